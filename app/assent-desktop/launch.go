@@ -1,0 +1,36 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/assent/assent/backend/httpapi"
+)
+
+const showPath = "/desktop/show"
+
+// routes lets a second launch raise the window. That needs no credential, since any request raises it too.
+func (s *shell) routes() httpapi.Routes {
+	return httpapi.Routes{"POST " + showPath: func(w http.ResponseWriter, _ *http.Request) error {
+		s.wanted.Raise()
+		return httpapi.NoContent(w, nil)
+	}}
+}
+
+// showFirstLaunch reports whether a desktop app on the port has raised its window.
+func showFirstLaunch(port int) bool {
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second) // it may be making its keys
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, fmt.Sprintf("http://127.0.0.1:%d%s", port, showPath), nil)
+	if err != nil {
+		return false
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return false
+	}
+	defer response.Body.Close()
+	return response.StatusCode == http.StatusNoContent
+}

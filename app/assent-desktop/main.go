@@ -1,0 +1,50 @@
+// Command assent-desktop is the Assent app: the server, a window and notifications.
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"log/slog"
+	"os"
+	"runtime"
+
+	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/store"
+)
+
+func main() {
+	folder := flag.String("data", "", "the `folder` of the store (default: the one that assent serve uses)")
+	port := flag.Int("port", server.DefaultPort, "the loopback port")
+	flag.Parse()
+	if err := run(*folder, *port); err != nil {
+		fmt.Fprintln(os.Stderr, "assent-desktop:", err)
+		os.Exit(1)
+	}
+}
+
+func run(folder string, port int) (err error) {
+	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "" {
+		return errors.New("there is no display; run assent serve, and approve in a browser")
+	}
+	if folder == "" {
+		if folder, err = server.DefaultFolder(); err != nil {
+			return err
+		}
+	}
+	logger := slog.New(slog.NewTextHandler(os.Stderr, nil))
+	shell := newShell(logger)
+	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
+	running, err := server.Start(server.Config{
+		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), OpenBrowser: shell.openBrowser,
+	})
+	if errors.Is(err, store.ErrLocked) && showFirstLaunch(port) {
+		fmt.Println("Assent is already running; its window is now in front.")
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	fmt.Println("Assent is serving at", running.Backend.Issuer)
+	return errors.Join(shell.run(running), running.Close())
+}

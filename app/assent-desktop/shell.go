@@ -1,0 +1,98 @@
+package main
+
+import (
+	"context"
+	"log/slog"
+	"sync/atomic"
+
+	"github.com/wailsapp/wails/v2"
+	"github.com/wailsapp/wails/v2/pkg/logger"
+	"github.com/wailsapp/wails/v2/pkg/options"
+	"github.com/wailsapp/wails/v2/pkg/options/assetserver"
+	"github.com/wailsapp/wails/v2/pkg/options/linux"
+	"github.com/wailsapp/wails/v2/pkg/options/mac"
+	"github.com/wailsapp/wails/v2/pkg/runtime"
+
+	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/build"
+)
+
+// Events that the UI listens for.
+const (
+	changedEvent = "changed"
+	raisedEvent  = "raised"
+)
+
+// shell is the window. It binds no Go method: the UI calls the same owner API as in a browser.
+type shell struct {
+	logger *slog.Logger
+	wanted event.Signal // the window should come to the front
+	links  chan string  // pages to open in the system browser
+}
+
+func newShell(logger *slog.Logger) *shell {
+	return &shell{logger: logger, wanted: event.NewSignal(), links: make(chan string, 1)}
+}
+
+func (s *shell) openBrowser(link string) {
+	select {
+	case s.links <- link:
+	default: // one is being opened
+	}
+}
+
+// run shows the window, and returns when the owner quits.
+func (s *shell) run(running *server.Server) error {
+	quitting, quit := context.WithCancel(context.Background())
+	defer quit()
+	var started atomic.Bool
+	return wails.Run(&options.App{
+		Title: "Assent", Width: 560, Height: 780, MinWidth: 360, MinHeight: 480,
+		HideWindowOnClose:  true,
+		LogLevelProduction: logger.ERROR,
+		AssetServer:        &assetserver.Options{Handler: running.Approver.WindowHandler()},
+		DragAndDrop:        &options.DragAndDrop{DisableWebViewDrop: true}, // a dropped link would load in the owner's window
+		Linux:              &linux.Options{Icon: build.Icon, ProgramName: "assent-desktop", WebviewGpuPolicy: linux.WebviewGpuPolicyNever},
+		Mac:                &mac.Options{About: &mac.AboutInfo{Title: "Assent", Icon: build.Icon}},
+		OnDomReady: func(window context.Context) {
+			if started.CompareAndSwap(false, true) {
+				go s.follow(window, quitting.Done(), running)
+				go newNotifier(window, s.logger, s.wanted).follow(quitting.Done(), running.Backend)
+			}
+		},
+		OnShutdown: func(context.Context) { quit() },
+	})
+}
+
+// follow keeps the window in step with the server.
+func (s *shell) follow(window context.Context, done <-chan struct{}, running *server.Server) {
+	changed := event.NewSignal()
+	defer running.Approver.Changed.Listen(func(struct{}) { changed.Raise() })()
+	defer running.Backend.Consent.Changed.Listen(func(request consent.Request) {
+		if request.State == consent.Pending {
+			s.wanted.Raise()
+		}
+	})()
+	changed.Raise() // for what happened while the page loaded
+	for confirming := false; ; {
+		select {
+		case <-done:
+			return
+		case link := <-s.links:
+			go runtime.BrowserOpenURL(window, link) // it may last as long as the browser does
+		case <-s.wanted:
+			runtime.EventsEmit(window, raisedEvent)
+			runtime.Show(window)
+			runtime.WindowShow(window)
+			runtime.WindowUnminimise(window)
+		case <-changed:
+			runtime.EventsEmit(window, changedEvent)
+			was := confirming
+			if confirming = running.Approver.AwaitsConfirmation(); confirming && !was {
+				s.wanted.Raise()
+			}
+		}
+	}
+}

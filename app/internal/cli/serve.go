@@ -1,0 +1,94 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/app/internal/server"
+)
+
+// serverOptions are the flags that serve and dev share.
+type serverOptions struct {
+	folder string
+	port   int
+	json   bool
+}
+
+// greeting is the first line on stdout with --json.
+type greeting struct {
+	Issuer       string `json:"issuer,omitempty"`
+	ControlToken string `json:"control_token,omitempty"`
+	SetupURL     string `json:"setup_url,omitempty"`
+}
+
+func (o *serverOptions) bind(command *cobra.Command, defaultPort int, folderHelp string) {
+	flags := command.Flags()
+	flags.StringVar(&o.folder, "data", "", folderHelp)
+	flags.IntVar(&o.port, "port", defaultPort, "the loopback port; 0 picks a free one")
+	flags.BoolVar(&o.json, "json", false, "announce the server as one line of JSON")
+}
+
+// run serves until the command is interrupted. It calls greet once the server listens.
+func (o *serverOptions) run(command *cobra.Command, dev *server.Dev, greet func(*server.Server) error) error {
+	if o.port < 0 || o.port > 65535 {
+		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
+	}
+	out := command.OutOrStdout()
+	running, err := server.Start(server.Config{
+		Folder: o.folder, Port: o.port, Dev: dev,
+		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
+		PrintLink: func(link string) {
+			if o.json {
+				_ = printJSON(out, greeting{SetupURL: link}) // the owner can ask again
+				return
+			}
+			fmt.Fprintf(out, "\nA browser asked for the set-up link. If that was you, open it; it works once:\n  %s\n", link)
+		},
+	})
+	if err != nil {
+		return failed(err)
+	}
+	if err = greet(running); err == nil {
+		<-command.Context().Done()
+	}
+	return failed(errors.Join(err, running.Close()))
+}
+
+func serveCommand() *cobra.Command {
+	var options serverOptions
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Run the real server without a window",
+		Long:  "Run the real server without a window. The owner approves in a browser.",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) (err error) {
+			if options.folder == "" {
+				if options.folder, err = server.DefaultFolder(); err != nil {
+					return failed(err)
+				}
+			}
+			return options.run(command, nil, func(running *server.Server) error { return greetOwner(command, running, options.json) })
+		},
+	}
+	options.bind(command, server.DefaultPort, "the `DIR` of the store (default: the one that the desktop app uses)")
+	return command
+}
+
+func greetOwner(command *cobra.Command, running *server.Server, asJSON bool) error {
+	link, err := running.Approver.SetupLink()
+	if err != nil {
+		return err
+	}
+	out := command.OutOrStdout()
+	if asJSON {
+		return printJSON(out, greeting{Issuer: running.Backend.Issuer, SetupURL: link})
+	}
+	fmt.Fprintf(out, "Assent is serving at %s\n", running.Backend.Issuer)
+	if link != "" {
+		fmt.Fprintf(out, "\nOpen this link to become its owner. It works once; give it to no agent.\n  %s\n", link)
+	}
+	return nil
+}

@@ -1,0 +1,143 @@
+// Package server puts the backend and the approver on a loopback port. The CLI
+// and the desktop app both start one.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/assent/assent/approver"
+	"github.com/assent/assent/backend"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/frontend"
+)
+
+// Default ports.
+const (
+	DefaultPort = 7466
+	DevPort     = 7467
+)
+
+const shutdownGrace = 2 * time.Second
+
+// Config says what to serve. The fields from PrintLink on are those of approver.Config.
+type Config struct {
+	Folder string
+	Port   int // zero picks a free one
+	Logger *slog.Logger
+	Dev    *Dev           // nil for a real server
+	Extra  httpapi.Routes // the host program's own routes
+
+	PrintLink   func(link string)
+	OpenBrowser func(link string)
+}
+
+// Dev is what only a dev server has.
+type Dev struct {
+	Settings     *settings.Settings
+	Script       consent.Script
+	ControlToken string
+}
+
+// Server is a running server.
+type Server struct {
+	Backend  *backend.Server
+	Approver *approver.Approver
+
+	http    *http.Server
+	stop    context.CancelFunc
+	running sync.WaitGroup
+}
+
+// Start opens the store, binds the port and serves, or fails at once with one line.
+func Start(config Config) (*Server, error) {
+	kind := store.Real
+	if config.Dev != nil {
+		kind = store.Dev
+	}
+	db, err := store.Open(config.Folder, kind)
+	if err != nil {
+		return nil, err
+	}
+	listeners, port, err := listen(config.Port)
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	s := &Server{}
+	handler, err := s.assemble(config, db, issuerAt(port))
+	if err != nil {
+		closeAll(listeners)
+		return nil, errors.Join(err, db.Close())
+	}
+	s.serve(handler, listeners, config.Logger)
+	return s, nil
+}
+
+func issuerAt(port int) *url.URL {
+	const httpPort = 80 // browsers leave it out of Host and Origin
+	if port == httpPort {
+		return &url.URL{Scheme: "http", Host: "localhost"}
+	}
+	return &url.URL{Scheme: "http", Host: fmt.Sprintf("localhost:%d", port)}
+}
+
+func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
+	core := backend.Config{Issuer: issuer.String(), DB: db, Now: time.Now, Logger: config.Logger}
+	if config.Dev != nil {
+		core.Settings, core.Script = config.Dev.Settings, config.Dev.Script
+	}
+	if s.Backend, err = backend.New(core); err != nil {
+		return nil, err
+	}
+	if s.Approver, err = approver.New(approver.Config{
+		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, PrintLink: config.PrintLink, OpenBrowser: config.OpenBrowser,
+	}); err != nil {
+		return nil, err
+	}
+	tables := []httpapi.Routes{s.Backend.Routes(), s.Approver.Routes(), config.Extra}
+	if config.Dev != nil {
+		tables = append(tables, controls{s.Backend, config.Dev.ControlToken}.routes())
+	}
+	return httpapi.Guard(issuer, httpapi.Serve(config.Logger, tables...)), nil
+}
+
+func (s *Server) serve(handler http.Handler, listeners []net.Listener, logger *slog.Logger) {
+	ctx, stop := context.WithCancel(context.Background())
+	s.stop = stop
+	// No write timeout: waiting polls and event streams are long by design.
+	s.http = &http.Server{
+		Handler: handler, BaseContext: func(net.Listener) context.Context { return ctx },
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+		MaxHeaderBytes: httpapi.MaxHeaderBytes, ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+	}
+	s.running.Go(func() { s.Backend.Run(ctx) })
+	for _, listener := range listeners {
+		s.running.Go(func() {
+			if err := s.http.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+				logger.Error("stopped listening", "address", listener.Addr(), "cause", err)
+			}
+		})
+	}
+}
+
+// Close ends waiting calls, lets running ones finish, and releases the port and the store.
+func (s *Server) Close() error {
+	s.stop()
+	ctx, cancel := context.WithTimeout(context.Background(), shutdownGrace)
+	defer cancel()
+	if s.http.Shutdown(ctx) != nil {
+		_ = s.http.Close() // its error only repeats that the listeners are closed
+	}
+	s.running.Wait()
+	return s.Backend.DB.Close()
+}

@@ -1,0 +1,68 @@
+// Package approver is the owner's side of the server: the UI, its API, and passkeys.
+//
+// Serve Routes to browsers, beside the backend's. In the desktop app, give
+// WindowHandler to the window, in process.
+package approver
+
+import (
+	"errors"
+	"io/fs"
+	"log/slog"
+	"net/http"
+
+	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/backend"
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/httpapi"
+)
+
+// Config is what an Approver is made from. Exactly one of PrintLink and OpenBrowser is set.
+type Config struct {
+	Server *backend.Server
+	UI     fs.FS // the built frontend
+	Logger *slog.Logger
+	// PrintLink shows a set-up link to whoever runs a server that has no window.
+	PrintLink func(link string)
+	// OpenBrowser opens a page in the system browser, for the desktop app.
+	OpenBrowser func(link string)
+}
+
+// Approver serves the owner of one server.
+type Approver struct {
+	// Changed fires when anything that the UI shows may have changed.
+	Changed event.Hub[struct{}]
+
+	config     Config
+	server     *backend.Server
+	passkeys   *passkey.Party
+	setupLink  setupLink
+	candidates candidates
+}
+
+// New returns the owner's side of a server.
+func New(config Config) (*Approver, error) {
+	if (config.PrintLink == nil) == (config.OpenBrowser == nil) {
+		return nil, errors.New("exactly one of PrintLink and OpenBrowser is required")
+	}
+	server := config.Server
+	party, err := passkey.NewParty(server.Issuer, server.Clock.Wall)
+	if err != nil {
+		return nil, err
+	}
+	a := &Approver{config: config, server: server, passkeys: party}
+	server.Log.Appended.Listen(func(audit.Entry) { a.Changed.Publish(struct{}{}) })
+	return a, server.DB.Update(owner.Create)
+}
+
+func (a *Approver) hasWindow() bool { return a.config.OpenBrowser != nil }
+
+// Routes returns all that a browser can call.
+func (a *Approver) Routes() httpapi.Routes { return a.routes(browser) }
+
+// WindowHandler serves the desktop window, which is the owner's without a
+// session. It must never be reachable from a socket.
+func (a *Approver) WindowHandler() http.Handler {
+	return httpapi.Harden(httpapi.Serve(a.config.Logger, a.routes(window)))
+}

@@ -1,0 +1,137 @@
+package approver
+
+import (
+	"encoding/base64"
+	"errors"
+	"net/http"
+
+	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/internal/strictjson"
+)
+
+// assertionHeader carries a WebAuthn assertion, as JSON in base64url. It is not
+// in the body, since the body is part of what the assertion signs.
+const assertionHeader = "Passkey-Assertion"
+
+// surface is where the UI runs.
+type surface string
+
+const (
+	browser surface = "browser"
+	window  surface = "window"
+)
+
+// call is a request to the owner's API.
+type call struct {
+	*http.Request
+	from    surface
+	isOwner bool
+	body    []byte
+}
+
+type handler func(http.ResponseWriter, *call) error
+
+// admit lets through what comes from the UI's own origin, and finds out whether it is the owner's.
+func (a *Approver) admit(from surface, next handler) httpapi.Handler {
+	return func(w http.ResponseWriter, r *http.Request) (err error) {
+		c := &call{Request: r, from: from}
+		if r.Method == http.MethodPost {
+			if from == browser && r.Header.Get("Origin") != a.server.Issuer {
+				return httpapi.Forbidden("this route is only for Assent's own pages")
+			}
+			if c.body, err = httpapi.ReadBody(r, httpapi.JSONType, httpapi.MaxBodyBytes); err != nil {
+				return err
+			}
+		}
+		if c.isOwner, err = a.isOwner(c); err != nil {
+			return err
+		}
+		err = next(w, c)
+		if needed, ok := errors.AsType[*passkeyNeeded](err); ok {
+			return httpapi.JSON(w, http.StatusForbidden, needed)
+		}
+		return err
+	}
+}
+
+func (a *Approver) isOwner(c *call) (bool, error) {
+	if c.from == window {
+		return true, nil
+	}
+	return store.Read(a.server.DB, func(tx *store.Tx) (bool, error) {
+		return owner.HasSession(tx, httpapi.Bearer(c.Request), a.server.Clock.Wall())
+	})
+}
+
+func ownerOnly(next handler) handler {
+	return func(w http.ResponseWriter, c *call) error {
+		if !c.isOwner {
+			return httpapi.Refuse("sign_in_required", "only the owner may do this; sign in first").WithChallenge("Bearer")
+		}
+		return next(w, c)
+	}
+}
+
+func (c *call) decode(target any) error {
+	if err := strictjson.UnmarshalKnown(c.body, target); err != nil {
+		return httpapi.Invalid("the body is wrong: %v", err)
+	}
+	return nil
+}
+
+// digest identifies the call by all that it asks for.
+func (c *call) digest() string {
+	return secret.Hash(c.Method + " " + c.URL.Path + "\n" + string(c.body))
+}
+
+// passkeyNeeded answers a call that must be repeated with an assertion for Options.
+type passkeyNeeded struct {
+	Code        string                 `json:"error"`
+	Description string                 `json:"error_description"`
+	Options     passkey.RequestOptions `json:"options"`
+}
+
+func (p *passkeyNeeded) Error() string { return p.Description }
+
+// requirePasskey verifies the call's assertion for a digest. A call that has
+// none gets an error that carries the challenge.
+func (a *Approver) requirePasskey(tx *store.Tx, c *call, digest string) (passkey.Proof, error) {
+	if c.from == window {
+		return passkey.Proof{}, httpapi.Refuse("browser_required", "this needs a passkey, which works only in the browser").
+			WithStatus(http.StatusForbidden)
+	}
+	if encoded := c.Header.Get(assertionHeader); encoded != "" {
+		assertion, err := base64.RawURLEncoding.DecodeString(encoded)
+		if err != nil {
+			return passkey.Proof{}, httpapi.Invalid("%s is not base64url", assertionHeader)
+		}
+		return a.passkeys.Verify(tx, digest, assertion)
+	}
+	options, err := a.passkeys.Challenge(tx, digest)
+	if err != nil {
+		return passkey.Proof{}, err
+	}
+	return passkey.Proof{}, &passkeyNeeded{Code: "passkey_required", Description: "this needs a passkey", Options: options}
+}
+
+// answerRead answers with what read finds.
+func answerRead[T any](w http.ResponseWriter, db *store.DB, read func(*store.Tx) (T, error)) error {
+	answer, err := store.Read(db, read)
+	if err != nil {
+		return err
+	}
+	return httpapi.OK(w, answer)
+}
+
+// answerWrite answers with what write makes, once that is on disk.
+func answerWrite[T any](w http.ResponseWriter, db *store.DB, write func(*store.Tx) (T, error)) error {
+	answer, err := store.Write(db, write)
+	if err != nil {
+		return err
+	}
+	return httpapi.OK(w, answer)
+}

@@ -1,0 +1,80 @@
+package passkey
+
+import (
+	"github.com/go-webauthn/webauthn/protocol"
+	"github.com/go-webauthn/webauthn/webauthn"
+
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+)
+
+const maxPasskeys = 20
+
+// CreationOptions is what a browser needs to make a passkey.
+type CreationOptions = protocol.PublicKeyCredentialCreationOptions
+
+// Warrant is the right to enrol a passkey. A server cannot tell a virtual
+// authenticator from a real one, so this is the whole guard. One of the first three is set.
+type Warrant struct {
+	SetupToken   string
+	RecoveryCode string
+	PasskeyID    string // an existing passkey, which has vouched
+	// MatchCode is shown in the browser and in the window, for the owner to compare.
+	MatchCode string
+}
+
+// Enrolment is a passkey on its way in.
+type Enrolment struct {
+	Warrant Warrant
+	Passkey Passkey // whole only once FinishEnrolment has returned it
+	session webauthn.SessionData
+}
+
+// BeginEnrolment starts making a passkey. The caller has checked the warrant.
+func (p *Party) BeginEnrolment(tx *store.Tx, name string, warrant Warrant) (CreationOptions, error) {
+	user, err := p.user(tx)
+	if err != nil {
+		return CreationOptions{}, err
+	}
+	if len(user.passkeys) >= maxPasskeys && warrant.RecoveryCode == "" {
+		return CreationOptions{}, httpapi.Conflict("too_many_passkeys", "there are already %d passkeys; remove one first", maxPasskeys)
+	}
+	options, session, err := p.webauthn.BeginRegistration(user,
+		webauthn.WithExclusions(webauthn.Credentials(user.WebAuthnCredentials()).CredentialDescriptors()))
+	if err != nil {
+		return CreationOptions{}, err
+	}
+	p.enrolments.put(session.Challenge, Enrolment{Warrant: warrant, Passkey: Passkey{Name: name}, session: *session}, p.now())
+	return options.Response, nil
+}
+
+// FinishEnrolment verifies a browser's new credential. It stores nothing: the
+// caller checks that the warrant still holds, and then calls Add.
+func (p *Party) FinishEnrolment(tx *store.Tx, response []byte) (Enrolment, error) {
+	creation, err := protocol.ParseCredentialCreationResponseBytes(response)
+	if err != nil {
+		return Enrolment{}, refuse(err)
+	}
+	enrolment, found := p.enrolments.take(creation.Response.CollectedClientData.Challenge, p.now(), func(Enrolment) bool { return true })
+	if !found {
+		return Enrolment{}, refuse("it answers no enrolment that is under way")
+	}
+	user, err := p.user(tx)
+	if err != nil {
+		return Enrolment{}, err
+	}
+	credential, err := p.webauthn.CreateCredential(user, enrolment.session, creation)
+	if err != nil {
+		return Enrolment{}, refuse(err)
+	}
+	enrolment.Passkey = Passkey{ID: idOf(credential.ID), Name: enrolment.Passkey.Name, Credential: *credential, CreatedAt: p.now()}
+	return enrolment, nil
+}
+
+// Add stores a new passkey.
+func Add(tx *store.Tx, passkey Passkey) error {
+	if passkeys.Has(tx, passkey.ID) {
+		return refuse("it is already enrolled")
+	}
+	return passkeys.Put(tx, passkey.ID, passkey, store.Forever)
+}

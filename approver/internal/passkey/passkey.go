@@ -1,0 +1,118 @@
+// Package passkey enrols the owner's passkeys and verifies their assertions.
+//
+// Each assertion is user-verified, made at this exact origin, bound to the
+// digest of what it allows, and good once.
+package passkey
+
+import (
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/go-webauthn/webauthn/protocol"
+	"github.com/go-webauthn/webauthn/webauthn"
+
+	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/secret"
+)
+
+// Passkey is an enrolled credential.
+type Passkey struct {
+	ID         string              `json:"id"`
+	Name       string              `json:"name"`
+	Credential webauthn.Credential `json:"credential"`
+	CreatedAt  time.Time           `json:"created_at"`
+	LastUsedAt time.Time           `json:"last_used_at,omitzero"`
+}
+
+var passkeys = store.NewBucket[Passkey]("passkeys")
+
+// idOf gives credential ids, which may have a kilobyte, one short length.
+func idOf(credentialID []byte) string {
+	return secret.Hash(base64.RawURLEncoding.EncodeToString(credentialID))
+}
+
+// List returns the passkeys, oldest first.
+func List(tx *store.Tx) ([]Passkey, error) {
+	all, err := passkeys.Records(tx, store.Range{})
+	slices.SortFunc(all, func(a, b Passkey) int { return a.CreatedAt.Compare(b.CreatedAt) })
+	return all, err
+}
+
+// Find returns a passkey, or the refusal that there is none.
+func Find(tx *store.Tx, id string) (Passkey, error) {
+	passkey, found, err := passkeys.Get(tx, id)
+	if err == nil && !found {
+		err = httpapi.NotFound("there is no such passkey")
+	}
+	return passkey, err
+}
+
+// Remove deletes a passkey.
+func Remove(tx *store.Tx, id string) error { return passkeys.Delete(tx, id) }
+
+// Party is the WebAuthn relying party of one origin.
+type Party struct {
+	webauthn   *webauthn.WebAuthn
+	account    string
+	now        func() time.Time
+	challenges pool[challenge]
+	// Anyone can ask for a sign-in challenge, so those cannot push out the others.
+	signIns    pool[challenge]
+	enrolments pool[Enrolment]
+}
+
+// NewParty returns the relying party of an origin such as http://localhost:7466.
+func NewParty(origin string, now func() time.Time) (*Party, error) {
+	address, err := url.Parse(origin)
+	if err != nil {
+		return nil, err
+	}
+	library, err := webauthn.New(&webauthn.Config{
+		RPID: address.Hostname(), RPDisplayName: "Assent", RPOrigins: []string{origin},
+		AttestationPreference: protocol.PreferNoAttestation,
+		AuthenticatorSelection: protocol.AuthenticatorSelection{
+			ResidentKey: protocol.ResidentKeyRequirementPreferred, UserVerification: protocol.VerificationRequired,
+		},
+	})
+	return &Party{webauthn: library, account: "Assent owner at " + address.Host, now: now}, err
+}
+
+// user is the owner as the library sees them.
+type user struct {
+	handle   []byte
+	name     string
+	passkeys []Passkey
+}
+
+func (p *Party) user(tx *store.Tx) (user, error) {
+	account, accountErr := owner.Load(tx)
+	all, err := List(tx)
+	return user{handle: account.Handle, name: p.account, passkeys: all}, errors.Join(accountErr, err)
+}
+
+func (u user) WebAuthnID() []byte          { return u.handle }
+func (u user) WebAuthnName() string        { return u.name }
+func (u user) WebAuthnDisplayName() string { return u.name }
+
+func (u user) WebAuthnCredentials() []webauthn.Credential {
+	credentials := make([]webauthn.Credential, len(u.passkeys))
+	for i, passkey := range u.passkeys {
+		credentials[i] = passkey.Credential
+	}
+	return credentials
+}
+
+func refuse(cause any) error {
+	if err, ok := cause.(error); ok {
+		if detailed, ok := errors.AsType[*protocol.Error](err); ok && detailed.DevInfo != "" {
+			cause = fmt.Sprintf("%s (%s)", detailed.Details, detailed.DevInfo)
+		}
+	}
+	return httpapi.Forbidden("the passkey was refused: %v", cause)
+}

@@ -1,0 +1,96 @@
+package approver
+
+import (
+	"errors"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+)
+
+const heartbeat = 20 * time.Second
+
+// status is what the UI needs to choose a screen. Anyone may read it.
+type status struct {
+	Issuer     string      `json:"issuer"`
+	Now        time.Time   `json:"now"` // countdowns follow the server's clock
+	Mode       owner.Mode  `json:"mode"`
+	HasPasskey bool        `json:"has_passkey"`
+	SignedIn   bool        `json:"signed_in"`
+	Surface    surface     `json:"surface"`
+	Desktop    bool        `json:"desktop"`
+	Dev        bool        `json:"dev"`
+	Candidates []candidate `json:"candidates,omitempty"` // only for the window
+}
+
+func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
+	return answerRead(w, a.server.DB, func(tx *store.Tx) (status, error) {
+		account, accountErr := owner.Load(tx)
+		enrolled, err := passkey.List(tx)
+		answer := status{
+			Issuer: a.server.Issuer, Now: a.server.Clock.Now(), Mode: account.Mode, HasPasskey: len(enrolled) > 0,
+			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev,
+		}
+		if c.from == window {
+			answer.Candidates = a.candidates.list()
+		}
+		return answer, errors.Join(accountErr, err)
+	})
+}
+
+// streamEvents tells a browser when to look again. The events carry no content.
+func (a *Approver) streamEvents(w http.ResponseWriter, c *call) error {
+	changed := event.NewSignal()
+	defer a.Changed.Listen(func(struct{}) { changed.Raise() })()
+	w.Header().Set("Content-Type", "text/event-stream")
+	w.Header().Set("Cache-Control", "no-store")
+	send := func(line string) bool {
+		_, err := io.WriteString(w, line+"\n\n")
+		return err == nil && http.NewResponseController(w).Flush() == nil
+	}
+	for line := "data: changed"; send(line) && a.isStillOwner(c); {
+		select {
+		case <-c.Context().Done():
+			return nil
+		case <-changed:
+			line = "data: changed"
+		case <-time.After(heartbeat):
+			line = ": still here"
+		}
+	}
+	return nil
+}
+
+func (a *Approver) isStillOwner(c *call) bool {
+	isOwner, err := a.isOwner(c)
+	return isOwner && err == nil
+}
+
+// signedIn hands a browser its session and, when one was made, the recovery code.
+type signedIn struct {
+	Session      string `json:"session,omitempty"`
+	RecoveryCode string `json:"recovery_code,omitempty"`
+}
+
+func (a *Approver) signIn(w http.ResponseWriter, c *call) error {
+	return answerWrite(w, a.server.DB, func(tx *store.Tx) (signedIn, error) {
+		proof, err := a.requirePasskey(tx, c, passkey.SignIn)
+		if err != nil {
+			return signedIn{}, err
+		}
+		token, err := owner.OpenSession(tx, proof.PasskeyID, a.server.Clock.Wall())
+		return signedIn{Session: token}, errors.Join(err, a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedIn}))
+	})
+}
+
+func (a *Approver) signOut(w http.ResponseWriter, c *call) error {
+	return httpapi.NoContent(w, a.server.DB.Update(func(tx *store.Tx) error {
+		return errors.Join(owner.CloseSession(tx, httpapi.Bearer(c.Request)), a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedOut}))
+	}))
+}

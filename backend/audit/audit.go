@@ -1,0 +1,129 @@
+// Package audit is the log of what happened. Append an entry in the transaction
+// that makes the change, so that the log and the state cannot disagree.
+package audit
+
+import (
+	"time"
+
+	"github.com/assent/assent/backend/clock"
+	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/store"
+)
+
+// Kind says what happened. The values are part of the store's format.
+type Kind string
+
+// Outcomes of requests.
+const (
+	RequestApproved  Kind = "request.approved"
+	RequestDenied    Kind = "request.denied"
+	RequestExpired   Kind = "request.expired"
+	RequestWithdrawn Kind = "request.withdrawn"
+	RequestCancelled Kind = "request.cancelled"
+)
+
+// Changes to who has access.
+const (
+	HostRegistered  Kind = "host.registered"
+	TokenReused     Kind = "token.reused"
+	ClickOnlyChosen Kind = "owner.click_only"
+	PasskeyAdded    Kind = "owner.passkey_added"
+	PasskeyRemoved  Kind = "owner.passkey_removed"
+	Recovered       Kind = "owner.recovered"
+	RecoveryRenewed Kind = "owner.recovery_renewed"
+)
+
+// Routine steps, which the history leaves out.
+const (
+	ClientRegistered  Kind = "client.registered"
+	RequestOpened     Kind = "request.opened"
+	SessionRegistered Kind = "session.registered"
+	SessionRevoked    Kind = "session.revoked"
+	SessionExpired    Kind = "session.expired"
+	TokenIssued       Kind = "token.issued"
+	TokenRevoked      Kind = "token.revoked"
+	SignedIn          Kind = "owner.signed_in"
+	SignedOut         Kind = "owner.signed_out"
+)
+
+func (k Kind) routine() bool {
+	switch k {
+	case ClientRegistered, RequestOpened, SessionRegistered, SessionRevoked, SessionExpired,
+		TokenIssued, TokenRevoked, SignedIn, SignedOut:
+		return true
+	default:
+		return false
+	}
+}
+
+// Entry is one line of the log. It never holds a token, a key or profile data.
+type Entry struct {
+	ID         string    `json:"id"`
+	Time       time.Time `json:"time"`
+	Kind       Kind      `json:"kind"`
+	ClientID   string    `json:"client_id,omitempty"`
+	RequestID  string    `json:"request_id,omitempty"`
+	SessionID  string    `json:"session_id,omitempty"`
+	Who        string    `json:"who,omitempty"`  // the agent's or client's name for itself
+	Text       string    `json:"text,omitempty"` // a binding message, or the name of what changed
+	Capability string    `json:"capability,omitempty"`
+	Method     string    `json:"method,omitempty"`
+}
+
+var (
+	entries = store.NewBucket[Entry]("audit")
+	history = store.NewBucket[struct{}]("audit_history") // the ids of entries that are not routine
+)
+
+// Log appends and reads entries.
+type Log struct {
+	Clock     *clock.Clock
+	Retention func() time.Duration
+	// Appended announces each entry once it is durable.
+	Appended event.Hub[Entry]
+}
+
+// Append adds an entry, and gives it its ID and Time.
+func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
+	if entry.ID, err = entries.NextKey(tx); err != nil {
+		return err
+	}
+	entry.Time = l.Clock.Now()
+	keepUntil := entry.Time.Add(l.Retention())
+	if !entry.Kind.routine() {
+		if err := history.Put(tx, entry.ID, struct{}{}, keepUntil); err != nil {
+			return err
+		}
+	}
+	tx.OnCommit(func() { l.Appended.Publish(entry) })
+	return entries.Put(tx, entry.ID, entry, keepUntil)
+}
+
+// Page is a part of the log, newest first.
+type Page struct {
+	Entries []Entry `json:"entries"`
+	Next    string  `json:"next,omitempty"` // where the following page starts; empty at the end
+}
+
+// History returns up to limit decisions and changes of access that are older than the entry before.
+func History(tx *store.Tx, before string, limit int) (Page, error) {
+	ids, err := history.List(tx, store.Range{Descending: true, After: before, Limit: limit + 1})
+	if err != nil {
+		return Page{}, err
+	}
+	page := Page{Entries: []Entry{}}
+	if len(ids) > limit {
+		ids = ids[:limit]
+		page.Next = ids[limit-1].Key
+	}
+	for _, id := range ids {
+		entry, found, err := entries.Get(tx, id.Key)
+		if err != nil {
+			return Page{}, err
+		}
+		if found { // a sweep may be between the entry and its index
+			page.Entries = append(page.Entries, entry)
+		}
+	}
+	return page, nil
+}

@@ -1,0 +1,112 @@
+// Package backend is the authorization server.
+//
+// Make one with New on an open store, serve its Routes, and keep Run going
+// beside them. It knows nothing of the owner's devices: their side decides
+// requests through Consent.
+package backend
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/assent/assent/backend/agent"
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/clock"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/internal/ciba"
+	"github.com/assent/assent/backend/internal/keys"
+	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/store"
+)
+
+const sweepEvery = time.Minute
+
+// Config is what a server is made from.
+type Config struct {
+	Issuer   string // such as http://localhost:7466
+	DB       *store.DB
+	Settings *settings.Settings // nil for the defaults
+	Now      func() time.Time
+	Logger   *slog.Logger
+	Script   consent.Script // only with a dev store
+}
+
+// Server is one authorization server.
+type Server struct {
+	Issuer   string
+	DB       *store.DB
+	Clock    *clock.Clock
+	Settings *settings.Current
+	Log      *audit.Log
+	Clients  *client.Directory
+	Agents   *agent.Directory
+	Consent  *consent.Service
+
+	logger     *slog.Logger
+	keys       *keys.Ring
+	tokens     *token.Issuer
+	clockMoved event.Signal
+}
+
+// New makes a server, and its keys if the store has none.
+func New(config Config) (*Server, error) {
+	if config.Script != nil && config.DB.Kind() != store.Dev {
+		return nil, errors.New("a real server takes no script")
+	}
+	s := &Server{
+		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now), Settings: &settings.Current{},
+		logger: config.Logger, clockMoved: event.NewSignal(),
+	}
+	var err error
+	if config.Settings == nil {
+		if config.Settings, err = settings.Check(settings.Document{}); err != nil {
+			return nil, err
+		}
+	}
+	s.Settings.Set(config.Settings)
+	if s.keys, err = keys.Load(s.DB); err != nil {
+		return nil, err
+	}
+	s.Log = &audit.Log{Clock: s.Clock, Retention: func() time.Duration { return s.Settings.Get().History }}
+	s.Clients = &client.Directory{DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Agents = &agent.Directory{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Consent = &consent.Service{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings, Clients: s.Clients, Script: config.Script,
+	}
+	s.tokens = &token.Issuer{
+		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents,
+	}
+	return s, s.restoreClock()
+}
+
+// Run expires requests, delivers pings and sweeps the store, until ctx ends.
+func (s *Server) Run(ctx context.Context) {
+	pinger := &ciba.Pinger{DB: s.DB, Consent: s.Consent, HTTP: outbound.System().CallbackClient(), Log: s.logger}
+	var chores sync.WaitGroup
+	chores.Go(func() { s.Consent.RunExpiry(ctx, s.logger, s.clockMoved) })
+	chores.Go(func() { pinger.Run(ctx) })
+	chores.Go(func() { s.sweep(ctx) })
+	chores.Wait()
+}
+
+func (s *Server) sweep(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(sweepEvery):
+		}
+		// Expiry comes first, since it reads the requests that a sweep may delete.
+		// The wall clock, since a moved one would forget proofs that are still fresh.
+		if err := errors.Join(s.Consent.ExpireOverdue(), s.DB.Sweep(s.Clock.Wall())); err != nil {
+			s.logger.Error("cannot sweep the store", "cause", err)
+		}
+	}
+}

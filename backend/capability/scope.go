@@ -1,0 +1,107 @@
+package capability
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Scopes of OpenID Connect that release the name and address in the owner's settings.
+const (
+	ScopeProfile = "profile"
+	ScopeEmail   = "email"
+)
+
+const maxScopes, maxScopeLength = 32, 128
+
+var meanings = map[string]string{
+	wire.ScopeOpenID:        "Know that you are this computer's owner",
+	wire.ScopeOfflineAccess: "Keep this access while you are away",
+	ScopeProfile:            "See the name in your settings",
+	ScopeEmail:              "See the e-mail address in your settings",
+	"proof:age":             "Learn whether you are 18 or older",
+	"proof:nationality":     "Learn whether you have stated a nationality",
+	"proof:verification":    "Learn whether anyone has verified your identity",
+	"proof:compliance":      "Learn whether your profile is complete",
+	"identity.name":         "See your full name",
+	"identity.address":      "See your postal address",
+	"identity.nationality":  "See your nationality",
+	"identity.dob":          "See your date of birth",
+}
+
+func reservedName(name string) bool { return meanings[name] != "" }
+
+// IsIdentityScope reports whether a scope releases personal data.
+func IsIdentityScope(scope string) bool { return strings.HasPrefix(scope, "identity.") }
+
+// IsProofScope reports whether a scope releases a yes-or-no fact.
+func IsProofScope(scope string) bool { return strings.HasPrefix(scope, "proof:") }
+
+// IsReservedScope reports whether a scope is in a family that only this server defines.
+func IsReservedScope(scope string) bool {
+	return IsIdentityScope(scope) || IsProofScope(scope) || strings.HasPrefix(scope, "agent:")
+}
+
+// ParseScopes splits a scope parameter (RFC 6749 section 3.3) and drops repeats.
+func ParseScopes(text string) ([]string, error) {
+	var scopes []string
+	for scope := range strings.SplitSeq(text, " ") {
+		if scope == "" || slices.Contains(scopes, scope) {
+			continue
+		}
+		if strings.ContainsFunc(scope, func(r rune) bool { return r < '!' || r > '~' || r == '"' || r == '\\' }) {
+			return nil, fmt.Errorf("the scope %q has a character that a scope cannot have", scope)
+		}
+		if scopes = append(scopes, scope); len(scopes) > maxScopes || len(scope) > maxScopeLength {
+			return nil, fmt.Errorf("at most %d scopes of %d characters each are allowed", maxScopes, maxScopeLength)
+		}
+	}
+	return scopes, nil
+}
+
+// Meaning puts a scope in plain words. It is empty for a scope that this server does not define.
+func (r *Registry) Meaning(scope string) string {
+	if capability, found := r.Find(scope); found {
+		return capability.Description
+	}
+	return meanings[scope]
+}
+
+// OfScope returns the name of the capability that a scope asks for, or the empty string.
+func (r *Registry) OfScope(scope string) string {
+	switch _, isCapability := r.Find(scope); {
+	case isCapability:
+		return scope
+	case IsIdentityScope(scope):
+		return ReadProfile
+	case IsProofScope(scope):
+		return CheckCompliance
+	}
+	return ""
+}
+
+// Needed returns each capability that a request asks for, and never none. The
+// first is the request's own, by the precedence of PACT section 6.5.
+func (r *Registry) Needed(scopes []string, details Details) []Capability {
+	var names []string
+	for _, detail := range details {
+		names = append(names, TypeOf(detail))
+	}
+	for _, scope := range scopes {
+		names = append(names, r.OfScope(scope))
+	}
+	var needed []Capability
+	for _, name := range append([]string{Purchase, ReadProfile, CheckCompliance}, names...) {
+		capability, found := r.Find(name)
+		if found && slices.Contains(names, name) && !slices.ContainsFunc(needed, named(name)) {
+			needed = append(needed, capability)
+		}
+	}
+	if needed == nil {
+		fallback, _ := r.Find(RequestApproval)
+		return []Capability{fallback}
+	}
+	return needed
+}

@@ -1,0 +1,138 @@
+package consent
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+)
+
+// Undecided returns a request that can still be decided, or the refusal that says why it cannot.
+func (s *Service) Undecided(tx *store.Tx, id string) (Request, error) {
+	request, found, err := s.Get(tx, id)
+	switch {
+	case err != nil:
+		return Request{}, err
+	case !found:
+		return Request{}, httpapi.NotFound("there is no such request")
+	case request.State == Redeemed:
+		return Request{}, httpapi.Conflict("not_pending", "this request is already %s", Approved)
+	case request.State != Pending:
+		return Request{}, httpapi.Conflict("not_pending", "this request is already %s", request.State)
+	}
+	return request, nil
+}
+
+// Approve approves a pending request. The decision must name the digest of the
+// request's document, and its method must meet the document's strength.
+func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
+	request, err := s.Undecided(tx, id)
+	if err == nil {
+		_, err = s.decide(tx, request, Approved, decision)
+	}
+	return err
+}
+
+// Deny denies a pending request.
+func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
+	request, err := s.Undecided(tx, id)
+	if err == nil {
+		_, err = s.decide(tx, request, Denied, Decision{Method: method, Digest: request.Digest})
+	}
+	return err
+}
+
+// decide is the only way to Approved.
+func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision Decision) (Request, error) {
+	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
+		return Request{}, errors.New("a real server takes no scripted decision")
+	}
+	if decision.Digest != request.Digest {
+		return Request{}, httpapi.Conflict("digest_mismatch", "the digest is not that of this request, so something else was shown")
+	}
+	decision.At = s.Clock.Now()
+	request.Decision = &decision
+	if verdict != Approved {
+		return s.settle(tx, request, Denied)
+	}
+	if !decision.Method.Meets(request.Document.Strength) {
+		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
+	}
+	if err := s.Clients.MarkApproved(tx, request.Document.Client.ID); err != nil {
+		return Request{}, err
+	}
+	return s.settle(tx, request, Approved)
+}
+
+// Meets reports whether an approval by this method has the given strength.
+func (m Method) Meets(strength capability.Strength) bool {
+	switch m {
+	case Passkey, Scripted:
+		return true
+	case Click:
+		return strength == capability.None || strength == capability.Session
+	}
+	return false
+}
+
+var outcomes = map[State]audit.Kind{
+	Approved:  audit.RequestApproved,
+	Denied:    audit.RequestDenied,
+	Expired:   audit.RequestExpired,
+	Withdrawn: audit.RequestWithdrawn,
+	Cancelled: audit.RequestCancelled,
+}
+
+func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, error) {
+	if err := prompts.Delete(tx, request.QueueKey); err != nil {
+		return Request{}, err
+	}
+	request.State, request.QueueKey = state, ""
+	return request, errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
+}
+
+// Redeem spends an approval. The request must have been read in this transaction.
+func (s *Service) Redeem(tx *store.Tx, request Request) error {
+	if request.State != Approved || s.IsOverdue(request) {
+		return fmt.Errorf("a request that is %s, or overdue, cannot be redeemed", request.State)
+	}
+	request.State = Redeemed
+	return s.save(tx, request)
+}
+
+// Withdraw takes back a request that is pending, or approved and not yet
+// redeemed. Any other stays as it is.
+func (s *Service) Withdraw(tx *store.Tx, request Request) (err error) {
+	if request.State == Pending || request.State == Approved && !s.IsOverdue(request) {
+		_, err = s.settle(tx, request, Withdrawn)
+	}
+	return err
+}
+
+// CancelSession takes an ended session's prompts off the owner's screen.
+func (s *Service) CancelSession(tx *store.Tx, sessionID string) error {
+	return s.settleAll(tx, Cancelled, func(candidate prompt) bool { return candidate.SessionID == sessionID })
+}
+
+func (s *Service) settleAll(tx *store.Tx, state State, matches func(prompt) bool) error {
+	all, err := prompts.Records(tx, store.Range{})
+	if err != nil {
+		return err
+	}
+	for _, candidate := range all {
+		if !matches(candidate) {
+			continue
+		}
+		request, found, err := requests.Get(tx, candidate.RequestID)
+		if err != nil || !found {
+			return errors.Join(fmt.Errorf("the pending request %s cannot be read", candidate.RequestID), err)
+		}
+		if _, err := s.settle(tx, request, state); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,108 @@
+// Package consent is the one path from a request to its decision.
+//
+// A front door turns its wire format into an Ask, checks it with Prepare, and
+// hands it to Submit. The owner's side calls Approve or Deny. The door then
+// calls Redeem, which succeeds once.
+package consent
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// State is where a request stands. Pending leads to any other but Redeemed;
+// Approved leads to Redeemed or Withdrawn; the rest are final.
+type State string
+
+// The states of a request.
+const (
+	Pending   State = "pending"
+	Approved  State = "approved"
+	Redeemed  State = "redeemed"
+	Denied    State = "denied"
+	Expired   State = "expired"
+	Withdrawn State = "withdrawn" // by its client
+	Cancelled State = "cancelled" // because its asker lost its standing
+)
+
+// Method is how a decision was made.
+type Method string
+
+// The methods, named as tokens name them in amr.
+const (
+	Click    Method = wire.ApprovedByClick
+	Passkey  Method = wire.ApprovedByPasskey
+	Scripted Method = wire.ApprovedByScript
+)
+
+// Request is a question to the owner.
+type Request struct {
+	Document  display.Document `json:"document"`
+	Digest    string           `json:"digest"`
+	Agent     *Agent           `json:"agent,omitempty"`
+	State     State            `json:"state"`
+	Decision  *Decision        `json:"decision,omitempty"`
+	CreatedAt time.Time        `json:"created_at"`
+	QueueKey  string           `json:"queue_key,omitempty"` // its place among the prompts
+}
+
+// Agent holds the internal identifiers of the session that signed a request.
+// They stay out of the document, which may be shown to others.
+type Agent struct {
+	SessionID string `json:"session_id"`
+	HostID    string `json:"host_id"`
+	TaskID    string `json:"task_id"`
+	TaskHash  string `json:"task_hash"`
+}
+
+// Decision is an answer to a request.
+type Decision struct {
+	Method Method    `json:"method"`
+	Digest string    `json:"digest,omitempty"` // of the document that was shown
+	At     time.Time `json:"at"`
+	// Proof is what the owner's side verified, such as a passkey's assertion.
+	Proof json.RawMessage `json:"proof,omitempty"`
+}
+
+// prompt is the index entry of a pending request.
+type prompt struct {
+	RequestID    string    `json:"request_id"`
+	ClientID     string    `json:"client_id"`
+	SessionID    string    `json:"session_id,omitempty"`
+	FirstContact bool      `json:"first_contact,omitempty"`
+	ExpiresAt    time.Time `json:"expires_at"`
+}
+
+var (
+	requests = store.NewBucket[Request]("requests")
+	prompts  = store.NewBucket[prompt]("requests_pending") // in order of arrival
+)
+
+// ID returns the request's identifier, which CIBA calls auth_req_id.
+func (r Request) ID() string { return r.Document.RequestID }
+
+// ExpiresAt returns when the request can be neither decided nor redeemed any more.
+func (r Request) ExpiresAt() time.Time { return r.Document.ExpiresAt }
+
+func (r Request) sessionID() string {
+	if r.Agent == nil {
+		return ""
+	}
+	return r.Agent.SessionID
+}
+
+func (r Request) entry(kind audit.Kind) audit.Entry {
+	entry := audit.Entry{
+		Kind: kind, ClientID: r.Document.Client.ID, RequestID: r.ID(), SessionID: r.sessionID(),
+		Who: r.Document.Who(), Text: r.Document.BindingMessage, Capability: r.Document.Purpose().Name,
+	}
+	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
+		entry.Method = string(r.Decision.Method)
+	}
+	return entry
+}

@@ -1,0 +1,46 @@
+package backend
+
+import (
+	"errors"
+	"time"
+
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/store"
+)
+
+// MaxClockLead is how far ahead a dev server's clock can be moved in all.
+const MaxClockLead = 100 * 365 * 24 * time.Hour
+
+// The lead is stored, so that a restart revives nothing that has aged.
+var clockLead = store.NewSingle[time.Duration]("clock_lead")
+
+// AdvanceClock ages every record of a dev server.
+func (s *Server) AdvanceClock(by time.Duration) error {
+	if s.DB.Kind() != store.Dev {
+		return errors.New("a real server's clock cannot be moved")
+	}
+	lead, err := store.Write(s.DB, func(tx *store.Tx) (time.Duration, error) {
+		lead, _, err := clockLead.Get(tx)
+		if err != nil {
+			return 0, err
+		}
+		if by < 0 || by > MaxClockLead-lead {
+			return 0, httpapi.Invalid("the clock moves only forwards, and by at most 100 years in all")
+		}
+		return lead + by, clockLead.Put(tx, lead+by)
+	})
+	if err != nil {
+		return err
+	}
+	s.Clock.MoveAhead(lead)
+	s.clockMoved.Raise()
+	return s.Consent.ExpireOverdue()
+}
+
+func (s *Server) restoreClock() error {
+	return s.DB.View(func(tx *store.Tx) error {
+		lead, _, err := clockLead.Get(tx)
+		s.Clock.MoveAhead(lead)
+		return err
+	})
+}

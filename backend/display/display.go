@@ -1,0 +1,108 @@
+// Package display defines the display document: all that the owner is shown of
+// a request. A decision names its digest and tokens are minted from it, so what
+// was shown, approved and issued cannot drift apart.
+//
+// A stored document must keep its digest, so a new member has to be one that is
+// left out of the JSON when it is empty.
+package display
+
+import (
+	"slices"
+	"time"
+
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Document describes one request.
+type Document struct {
+	Issuer         string              `json:"issuer"`
+	RequestID      string              `json:"request_id"`
+	Client         Client              `json:"client"`
+	Agent          *Agent              `json:"agent,omitempty"` // nil without a verified Agent-Assertion
+	BindingMessage string              `json:"binding_message,omitempty"`
+	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
+	Details        capability.Details  `json:"details,omitempty"`
+	Scopes         []Scope             `json:"scopes,omitempty"`
+	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
+	Abilities      []Ability           `json:"abilities,omitempty"`
+	Strength       capability.Strength `json:"strength"`
+	ExpiresAt      time.Time           `json:"expires_at"`
+}
+
+// Client is the program that asks.
+type Client struct {
+	ID           string `json:"id"`
+	Name         string `json:"name"`
+	Configured   bool   `json:"configured,omitempty"`    // the owner gave it this name
+	Public       bool   `json:"public,omitempty"`        // it has no credentials
+	FirstContact bool   `json:"first_contact,omitempty"` // the owner has never approved it
+}
+
+// Agent is the registered session that signed the request. All but Tier is its own word.
+type Agent struct {
+	wire.AgentDisplay
+	Host string `json:"host"`
+	Tier string `json:"tier"`
+}
+
+// Capability is an action that the request asks for.
+type Capability struct {
+	Name        string `json:"name"`
+	Description string `json:"description"`
+}
+
+// Scope is a requested scope. Meaning is empty when only the resource defines it.
+type Scope struct {
+	Name    string `json:"name"`
+	Meaning string `json:"meaning,omitempty"`
+}
+
+// Resource is the API that the token is for.
+type Resource struct {
+	ID  string `json:"id"`
+	New bool   `json:"new,omitempty"` // not in the owner's settings
+}
+
+// Ability is something lasting that an approval gives the client.
+type Ability string
+
+// The abilities.
+const (
+	Renew          Ability = "renew"           // it gets a refresh token
+	RegisterAgents Ability = "register_agents" // its token can be exchanged for a bootstrap token
+)
+
+// Digest returns the SHA-256 of the document's RFC 8785 form, in base64url.
+func (d Document) Digest() (string, error) {
+	canonical, err := strictjson.Canonical(d)
+	if err != nil {
+		return "", err
+	}
+	return secret.Hash(string(canonical)), nil
+}
+
+// Who returns the name that the asker goes by.
+func (d Document) Who() string {
+	if d.Agent != nil {
+		return d.Agent.Name
+	}
+	return d.Client.Name
+}
+
+// Purpose returns the request's own capability.
+func (d Document) Purpose() Capability { return d.Capabilities[0] }
+
+// ScopeNames returns the requested scopes.
+func (d Document) ScopeNames() []string {
+	names := make([]string, len(d.Scopes))
+	for i, scope := range d.Scopes {
+		names[i] = scope.Name
+	}
+	return names
+}
+
+// Gives reports whether approving the request gives an ability.
+func (d Document) Gives(ability Ability) bool { return slices.Contains(d.Abilities, ability) }

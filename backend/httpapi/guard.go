@@ -1,0 +1,57 @@
+package httpapi
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
+	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+
+// Guard keeps web pages away from next. It admits only the loopback names of
+// issuer's port as Host, which defeats DNS rebinding, and no request that a
+// browser made for another origin, except that a link may lead here.
+func Guard(issuer *url.URL, next http.Handler) http.Handler {
+	port := ""
+	if issuer.Port() != "" {
+		port = ":" + issuer.Port()
+	}
+	hosts := []string{"localhost" + port, "127.0.0.1" + port, "[::1]" + port}
+	origin := issuer.String()
+	return Harden(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case !slices.Contains(hosts, strings.ToLower(r.Host)):
+			Forbidden("this server answers only as %s", origin).write(w)
+		case fromElsewhere(r, origin):
+			Forbidden("web pages of other origins may not call this server").write(w)
+		default:
+			next.ServeHTTP(w, r)
+		}
+	}))
+}
+
+func fromElsewhere(r *http.Request, origin string) bool {
+	if claimed := r.Header.Values("Origin"); len(claimed) > 0 {
+		return len(claimed) > 1 || claimed[0] != origin
+	}
+	// Another port of localhost is same-site, and still another origin.
+	site := r.Header.Get("Sec-Fetch-Site")
+	followsLink := r.Method == http.MethodGet && r.Header.Get("Sec-Fetch-Dest") == "document"
+	return site != "" && site != "same-origin" && site != "none" && !followsLink
+}
+
+// Harden adds the headers that forbid framing, sniffing and foreign content.
+func Harden(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		header := w.Header()
+		header.Set("Content-Security-Policy", contentSecurityPolicy)
+		header.Set("X-Frame-Options", "DENY")
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Referrer-Policy", "same-origin")
+		header.Set("Cross-Origin-Opener-Policy", "same-origin")
+		header.Set("Cross-Origin-Resource-Policy", "same-origin")
+		next.ServeHTTP(w, r)
+	})
+}

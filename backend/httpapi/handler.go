@@ -1,0 +1,93 @@
+package httpapi
+
+import (
+	"encoding/json"
+	"errors"
+	"log/slog"
+	"maps"
+	"net/http"
+	"strings"
+
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Handler serves one route. When it returns an error, it has written nothing.
+type Handler func(http.ResponseWriter, *http.Request) error
+
+// Routes maps patterns of http.ServeMux, each with its method, to their handlers.
+type Routes map[string]Handler
+
+// Serve returns a handler for the routes, which answers every failure in JSON.
+func Serve(log *slog.Logger, tables ...Routes) http.Handler {
+	mux := http.NewServeMux()
+	for _, routes := range tables {
+		for pattern, handler := range routes {
+			mux.Handle(pattern, answering(log, handler))
+		}
+	}
+	mux.Handle("/", answering(log, unrouted(mux)))
+	return mux
+}
+
+func answering(log *slog.Logger, handler Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		err := handler(w, r)
+		if err == nil {
+			return
+		}
+		refusal, ok := errors.AsType[*Refusal](err)
+		if !ok {
+			log.Error("request failed", "route", r.Pattern, "cause", err)
+			refusal = Refuse("server_error", "Assent could not complete the request; its log has the cause").
+				WithStatus(http.StatusInternalServerError)
+		}
+		refusal.write(w)
+	}
+}
+
+func unrouted(mux *http.ServeMux) Handler {
+	return func(_ http.ResponseWriter, r *http.Request) error {
+		var allowed []string
+		for _, method := range []string{http.MethodGet, http.MethodPost} {
+			if _, pattern := mux.Handler(&http.Request{Method: method, Host: r.Host, URL: r.URL}); pattern != "/" {
+				allowed = append(allowed, method)
+			}
+		}
+		if allowed == nil {
+			return NotFound("there is nothing at %s", r.URL.Path)
+		}
+		return Invalid("this endpoint takes %s", strings.Join(allowed, " or ")).
+			WithStatus(http.StatusMethodNotAllowed).WithHeader("Allow", strings.Join(allowed, ", "))
+	}
+}
+
+func (r *Refusal) write(w http.ResponseWriter) {
+	maps.Copy(w.Header(), r.Header)
+	_ = JSON(w, r.Status, wire.Error{Code: r.Code, Description: r.Description}) // two strings always encode
+}
+
+// JSON answers with body. The answer is not cached, unless the handler has said otherwise.
+func JSON(w http.ResponseWriter, status int, body any) error {
+	encoded, err := json.Marshal(body)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	if w.Header().Get("Cache-Control") == "" {
+		w.Header().Set("Cache-Control", "no-store")
+	}
+	w.WriteHeader(status)
+	_, _ = w.Write(append(encoded, '\n')) // fails only when the caller has left
+	return nil
+}
+
+// OK answers with body and status 200.
+func OK(w http.ResponseWriter, body any) error { return JSON(w, http.StatusOK, body) }
+
+// NoContent answers with status 204, unless err is set.
+func NoContent(w http.ResponseWriter, err error) error {
+	if err == nil {
+		w.WriteHeader(http.StatusNoContent)
+	}
+	return err
+}

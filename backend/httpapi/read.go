@@ -1,0 +1,121 @@
+package httpapi
+
+import (
+	"io"
+	"mime"
+	"net/http"
+	"net/url"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/assent/assent/internal/strictjson"
+)
+
+// Bounds on what a caller sends.
+const (
+	MaxHeaderBytes = 32 << 10
+	MaxBodyBytes   = 64 << 10
+	// MaxRequestBytes is for routes that carry authorization_details, with room for their encoding.
+	MaxRequestBytes = 8 << 20
+)
+
+// Media types of request bodies.
+const (
+	FormType = "application/x-www-form-urlencoded"
+	JSONType = "application/json"
+)
+
+// Form holds request parameters. An empty one counts as absent (RFC 6749 section 3.1).
+type Form map[string]string
+
+// ReadForm reads a form body in which no parameter repeats. The query string is
+// not read: it would put credentials into logs.
+func ReadForm(r *http.Request, limit int64) (Form, error) {
+	body, err := ReadBody(r, FormType, limit)
+	if err != nil {
+		return nil, err
+	}
+	values, err := url.ParseQuery(string(body))
+	if err != nil {
+		return nil, Invalid("the body is not form-encoded: %v", err)
+	}
+	form := Form{}
+	for name, list := range values {
+		switch {
+		case len(list) > 1:
+			return nil, Invalid("the parameter %s is given more than once", name)
+		case !utf8.ValidString(list[0]):
+			return nil, Invalid("the parameter %s is not UTF-8", name)
+		case list[0] != "":
+			form[name] = list[0]
+		}
+	}
+	return form, nil
+}
+
+// Require returns a parameter, or the refusal that names it as missing.
+func (f Form) Require(name string) (string, error) {
+	if f[name] == "" {
+		return "", Invalid("%s is required", name)
+	}
+	return f[name], nil
+}
+
+// ReadJSON decodes a JSON body of at most MaxBodyBytes into target.
+func ReadJSON(r *http.Request, target any) error {
+	body, err := ReadBody(r, JSONType, MaxBodyBytes)
+	if err != nil {
+		return err
+	}
+	if err := strictjson.Unmarshal(body, target); err != nil {
+		return Invalid("the body is wrong: %v", err)
+	}
+	return nil
+}
+
+// HasType reports whether the request's body is of a media type.
+func HasType(r *http.Request, want string) bool {
+	mediaType, _, err := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	return err == nil && mediaType == want
+}
+
+// ReadBody returns a body that has the given media type and at most limit bytes.
+func ReadBody(r *http.Request, mediaType string, limit int64) ([]byte, error) {
+	if !HasType(r, mediaType) {
+		return nil, Invalid("Content-Type must be %s", mediaType)
+	}
+	return ReadAtMost(r, limit)
+}
+
+// ReadAtMost returns a body of any type that has at most limit bytes.
+func ReadAtMost(r *http.Request, limit int64) ([]byte, error) {
+	if r.ContentLength <= limit {
+		body, err := io.ReadAll(io.LimitReader(r.Body, limit+1))
+		if err != nil {
+			return nil, Invalid("the body did not arrive whole")
+		}
+		if int64(len(body)) <= limit {
+			return body, nil
+		}
+	}
+	return nil, Invalid("the body is larger than %d KiB", limit>>10).WithStatus(http.StatusRequestEntityTooLarge)
+}
+
+// Authorization splits the Authorization header. The scheme is in lower case;
+// both results are empty unless the request has exactly one such header.
+func Authorization(r *http.Request) (scheme, credentials string) {
+	values := r.Header.Values("Authorization")
+	if len(values) != 1 {
+		return "", ""
+	}
+	scheme, credentials, _ = strings.Cut(values[0], " ")
+	return strings.ToLower(scheme), strings.TrimSpace(credentials)
+}
+
+// Bearer returns the request's bearer token, or the empty string.
+func Bearer(r *http.Request) string {
+	if scheme, credentials := Authorization(r); scheme == "bearer" {
+		return credentials
+	}
+	return ""
+}

@@ -1,0 +1,94 @@
+// Package caller works out who is calling a client endpoint: it reads the form,
+// authenticates the client, and verifies a DPoP proof if there is one.
+package caller
+
+import (
+	"net/http"
+
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/clock"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/replay"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/dpop"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Call is a request from an authenticated client.
+type Call struct {
+	HTTP   *http.Request
+	Form   httpapi.Form
+	Client client.Client
+	Key    string // the thumbprint of its DPoP key; empty without a proof
+	// Proofs are those that the call came with. Spend them in its transaction.
+	Proofs []replay.Mark
+}
+
+// Handler serves a Call.
+type Handler func(http.ResponseWriter, *Call) error
+
+// Identifier turns requests into calls.
+type Identifier struct {
+	Issuer  string
+	DB      *store.DB
+	Clock   *clock.Clock
+	Clients *client.Directory
+}
+
+// Require returns a route that lets only an authenticated client through, with
+// a form of at most limit bytes.
+func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		form, err := httpapi.ReadForm(r, limit)
+		if err != nil {
+			return err
+		}
+		call := &Call{HTTP: r, Form: form}
+		if err := i.authenticate(call); err != nil {
+			return err
+		}
+		if err := i.checkDPoP(call); err != nil {
+			return err
+		}
+		return next(w, call)
+	}
+}
+
+func (i *Identifier) checkDPoP(call *Call) error {
+	values := call.HTTP.Header.Values(dpop.Header)
+	if len(values) == 0 {
+		return nil
+	}
+	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: i.Issuer + call.HTTP.URL.Path}, i.Clock.Wall())
+	if err != nil {
+		return RefuseProof(err)
+	}
+	call.Key = proof.Thumbprint
+	call.Proofs = append(call.Proofs, ProofMark(proof, RefuseProof("its jti was used before")))
+	return nil
+}
+
+// RefuseProof returns the refusal of a DPoP proof.
+func RefuseProof(cause any) *httpapi.Refusal {
+	return httpapi.Refuse(wire.InvalidDPoPProof, "DPoP proof: %v", cause)
+}
+
+// ProofMark returns the replay mark of a DPoP proof.
+func ProofMark(proof dpop.Proof, refusal error) replay.Mark {
+	return replay.Mark{Kind: dpop.Header, Signer: proof.Thumbprint, ID: proof.ID, StaleAt: proof.StaleAt, Refusal: refusal}
+}
+
+// RequireKey refuses a call that does not prove the DPoP key to which
+// something is bound. An empty bound key demands nothing.
+func (c *Call) RequireKey(bound, what string) error {
+	switch {
+	case bound == "" || bound == c.Key:
+		return nil
+	case c.Key == "":
+		return RefuseProof("one is required, since " + what + " is bound to a key")
+	}
+	return httpapi.Refuse(wire.InvalidGrant, "%s is bound to another DPoP key", what)
+}
+
+// Spend uses up the call's proofs.
+func (c *Call) Spend(tx *store.Tx) error { return replay.Spend(tx, c.Proofs...) }

@@ -1,0 +1,134 @@
+// Package ciba is the front door of OpenID Connect CIBA Core 1.0, in poll and ping mode.
+package ciba
+
+import (
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/assent/assent/backend/agent"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/clock"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/wire"
+)
+
+const interval = time.Second
+
+// A ticket outlives its request by this much, so that a late poll learns why it fails.
+const ticketRetention = 24 * time.Hour
+
+// ticket is what this door knows of a request beyond what consent does. An
+// auth_req_id without a ticket did not come through this door.
+type ticket struct {
+	Key      string    `json:"key,omitempty"` // the DPoP key that must redeem it
+	LastPoll time.Time `json:"last_poll,omitzero"`
+}
+
+var tickets = store.NewBucket[ticket]("ciba_tickets")
+
+func (t ticket) save(tx *store.Tx, request consent.Request) error {
+	return tickets.Put(tx, request.ID(), t, request.ExpiresAt().Add(ticketRetention))
+}
+
+// Door serves CIBA's endpoints and its grant type.
+type Door struct {
+	Issuer   string
+	DB       *store.DB
+	Clock    *clock.Clock
+	Settings *settings.Current
+	Agents   *agent.Directory
+	Consent  *consent.Service
+	Tokens   *token.Issuer
+}
+
+// ServeRequest is the backchannel authentication endpoint (section 7).
+func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
+	if err := call.Client.RequireGrant(wire.GrantCIBA); err != nil {
+		return err
+	}
+	parameters, err := d.parameters(call)
+	if err != nil {
+		return err
+	}
+	ask, err := d.readAsk(call.Client, parameters)
+	if err != nil {
+		return err
+	}
+	draft, err := d.Consent.Prepare(ask)
+	if err != nil {
+		return err
+	}
+	request, err := store.Write(d.DB, func(tx *store.Tx) (consent.Request, error) {
+		return d.open(tx, call, draft, parameters)
+	})
+	if err != nil {
+		return err
+	}
+	return httpapi.OK(w, wire.BackchannelResponse{
+		AuthReqID: request.ID(), ExpiresIn: int(ask.Lifetime.Seconds()), Interval: int(interval.Seconds()),
+	})
+}
+
+func (d *Door) open(tx *store.Tx, call *caller.Call, draft consent.Draft, parameters httpapi.Form) (consent.Request, error) {
+	err := call.Spend(tx)
+	if err != nil {
+		return consent.Request{}, err
+	}
+	var signer *agent.Caller
+	switch assertions := call.HTTP.Header.Values(wire.AgentAssertionHeader); len(assertions) {
+	case 0:
+	case 1:
+		signer, err = d.Agents.Assert(tx, assertions[0], call.Client.ID, parameters["binding_message"])
+	default:
+		err = httpapi.Invalid("only one %s header is allowed", wire.AgentAssertionHeader)
+	}
+	if err != nil {
+		return consent.Request{}, err
+	}
+	request, err := d.Consent.Submit(tx, draft, signer)
+	if err != nil {
+		return consent.Request{}, err
+	}
+	if call.Client.Metadata.DeliveryMode == client.Ping {
+		err = owePing(tx, request, call.Client, parameters["client_notification_token"])
+	}
+	return request, errors.Join(err, ticket{Key: call.Key}.save(tx, request))
+}
+
+// claim returns the request that a call names, if it is the caller's own.
+func (d *Door) claim(tx *store.Tx, call *caller.Call) (consent.Request, ticket, error) {
+	id, err := call.Form.Require("auth_req_id")
+	if err != nil {
+		return consent.Request{}, ticket{}, err
+	}
+	held, hasTicket, ticketErr := tickets.Get(tx, id)
+	request, found, err := d.Consent.Get(tx, id)
+	if err := errors.Join(ticketErr, err); err != nil {
+		return consent.Request{}, ticket{}, err
+	}
+	if !hasTicket || !found || request.Document.Client.ID != call.Client.ID {
+		return consent.Request{}, ticket{}, httpapi.Refuse(wire.InvalidGrant, "auth_req_id is unknown, or is another client's")
+	}
+	return request, held, call.RequireKey(held.Key, "the request")
+}
+
+// ServeWithdrawal lets a client take back its request, so that the owner is not
+// left with a prompt that nobody waits for. CIBA itself has no such endpoint.
+func (d *Door) ServeWithdrawal(w http.ResponseWriter, call *caller.Call) error {
+	return httpapi.NoContent(w, d.DB.Update(func(tx *store.Tx) error {
+		if err := call.Spend(tx); err != nil {
+			return err
+		}
+		request, _, err := d.claim(tx, call)
+		if err != nil {
+			return err
+		}
+		return errors.Join(pings.Delete(tx, request.ID()), d.Consent.Withdraw(tx, request))
+	}))
+}

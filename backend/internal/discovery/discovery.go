@@ -1,0 +1,101 @@
+// Package discovery serves the documents that anyone may read.
+package discovery
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/endpoint"
+	"github.com/assent/assent/backend/internal/keys"
+	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Documents describes one server.
+type Documents struct {
+	Issuer     string
+	Dev        bool
+	GrantTypes []string
+	Keys       *keys.Ring
+	Settings   *settings.Current
+}
+
+// ServeMetadata serves the document of RFC 8414 and of OpenID Connect Discovery.
+func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error {
+	current := d.Settings.Get()
+	general := []string{wire.ScopeOpenID, capability.ScopeProfile, capability.ScopeEmail, wire.ScopeOfflineAccess}
+	return httpapi.OK(w, wire.ServerMetadata{
+		Issuer:                    d.Issuer,
+		JWKSURI:                   d.Issuer + endpoint.JWKS,
+		RegistrationEndpoint:      d.Issuer + endpoint.Registration,
+		TokenEndpoint:             d.Issuer + endpoint.Token,
+		RevocationEndpoint:        d.Issuer + endpoint.Revocation,
+		UserinfoEndpoint:          d.Issuer + endpoint.Userinfo,
+		BackchannelEndpoint:       d.Issuer + endpoint.Backchannel,
+		WithdrawalEndpoint:        d.Issuer + endpoint.Withdrawal,
+		GrantTypes:                d.GrantTypes,
+		ResponseTypes:             []string{},
+		Scopes:                    slices.Concat(general, wire.BootstrapScopes(), current.Capabilities.Names(), current.ResourceScopes()),
+		Claims:                    []string{"iss", "sub", "aud", "exp", "iat", "auth_time", "acr", "amr", "name", "email", "email_verified"},
+		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
+		ACRValues:                 []string{wire.ACRSession, wire.ACRBiometric},
+		AuthorizationDetailsTypes: current.Capabilities.Names(),
+		TokenAuthMethods:          client.AuthMethods(),
+		TokenAuthAlgorithms:       jose.Algorithms(),
+		RevocationAuthMethods:     client.AuthMethods(),
+		RevocationAuthAlgorithms:  jose.Algorithms(),
+		IDTokenAlgorithms:         keys.Algorithms(),
+		DPoPAlgorithms:            jose.Algorithms(),
+		BackchannelDeliveryModes:  []string{client.Poll, client.Ping},
+		BackchannelAlgorithms:     jose.Algorithms(),
+		BackchannelUserCode:       current.Document.Owner.UserCode != "",
+		Dev:                       d.Dev,
+	})
+}
+
+// ServeAgentConfiguration serves the document of PACT section 10.1.
+func (d *Documents) ServeAgentConfiguration(w http.ResponseWriter, _ *http.Request) error {
+	w.Header().Set("Cache-Control", "public, max-age=3600")
+	return httpapi.OK(w, wire.AgentConfiguration{
+		Issuer:                   d.Issuer,
+		Version:                  wire.PACTVersion,
+		RegistrationEndpoint:     d.Issuer + endpoint.SessionRegistration,
+		HostRegistrationEndpoint: d.Issuer + endpoint.HostRegistration,
+		CapabilitiesEndpoint:     d.Issuer + endpoint.Capabilities,
+		RevocationEndpoint:       d.Issuer + endpoint.SessionRevocation,
+		JWKSURI:                  d.Issuer + endpoint.JWKS,
+		Algorithms:               []string{jose.EdDSA},
+		ApprovalMethods:          []string{"ciba"},
+		ApprovalPageTemplate:     d.Issuer + endpoint.ApprovalPage,
+		Features: wire.AgentFeatures{
+			TaskAttestation: true, PairwiseAgents: true, RiskGraduatedApproval: true, BootstrapTokenExchange: true,
+		},
+		Bootstrap: wire.BootstrapExchange{
+			Audience: d.Issuer, GrantType: wire.GrantTokenExchange, RequestedTokenType: wire.TokenTypeAccessToken,
+			Scopes: wire.BootstrapScopes(), TokenUse: wire.TokenUseBootstrap,
+		},
+	})
+}
+
+// ServeKeys serves the JWKS.
+func (d *Documents) ServeKeys(w http.ResponseWriter, _ *http.Request) error {
+	return httpapi.OK(w, d.Keys.JWKS())
+}
+
+// ServeCapabilities serves the whole registry.
+func (d *Documents) ServeCapabilities(w http.ResponseWriter, _ *http.Request) error {
+	return httpapi.OK(w, d.Settings.Get().Capabilities.All())
+}
+
+// ServeCapability serves the capability in the path's name.
+func (d *Documents) ServeCapability(w http.ResponseWriter, r *http.Request) error {
+	found, ok := d.Settings.Get().Capabilities.Find(r.PathValue("name"))
+	if !ok {
+		return httpapi.NotFound("there is no capability %s", r.PathValue("name"))
+	}
+	return httpapi.OK(w, found)
+}

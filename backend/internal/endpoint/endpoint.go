@@ -1,0 +1,23 @@
+// Package endpoint names the paths of the protocol's endpoints. Clients should
+// discover them, but PACT's first client hard-codes these, so they cannot move.
+package endpoint
+
+// OAuth and OpenID Connect.
+const (
+	Registration = "/api/auth/oauth2/register"
+	Backchannel  = "/api/auth/oauth2/bc-authorize"
+	Withdrawal   = "/api/auth/oauth2/bc-withdraw"
+	Token        = "/api/auth/oauth2/token"
+	Revocation   = "/api/auth/oauth2/revoke"
+	Userinfo     = "/api/auth/oauth2/userinfo"
+)
+
+// PACT.
+const (
+	JWKS                = "/api/auth/agent/jwks"
+	HostRegistration    = "/api/auth/agent/host/register"
+	SessionRegistration = "/api/auth/agent/register"
+	SessionRevocation   = "/api/auth/agent/revoke"
+	Capabilities        = "/api/auth/agent/capabilities"
+	ApprovalPage        = "/approve/{auth_req_id}"
+)

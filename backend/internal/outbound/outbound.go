@@ -1,0 +1,117 @@
+// Package outbound makes the HTTP requests whose address someone else chose.
+//
+// It resolves a name itself and dials only addresses that it has vetted, so no
+// DNS answer can point it at the owner's network.
+package outbound
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+)
+
+const maxURLLength = 2048
+
+// IsLoopback reports whether a URL's host names this machine.
+func IsLoopback(address *url.URL) bool {
+	ip, err := netip.ParseAddr(address.Hostname())
+	return strings.EqualFold(address.Hostname(), "localhost") || err == nil && ip.IsLoopback()
+}
+
+// ParseURL accepts HTTPS, and HTTP on loopback, with no credentials or fragment.
+func ParseURL(text string) (*url.URL, error) {
+	address, err := url.Parse(text)
+	switch {
+	case len(text) > maxURLLength:
+		return nil, fmt.Errorf("must have at most %d characters", maxURLLength)
+	case err != nil || address.Hostname() == "":
+		return nil, errors.New("must be an absolute URL")
+	case address.User != nil || strings.Contains(text, "#"):
+		return nil, errors.New("must have no credentials and no fragment")
+	case address.Scheme != "https" && (address.Scheme != "http" || !IsLoopback(address)):
+		return nil, errors.New("must use https, or http on localhost, 127.0.0.1 or [::1]")
+	}
+	return address, nil
+}
+
+// Network is how a client reaches the world.
+type Network struct {
+	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
+	Dial    func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+// System returns the machine's own network.
+func System() Network {
+	return Network{Resolve: net.DefaultResolver.LookupNetIP, Dial: (&net.Dialer{}).DialContext}
+}
+
+// CallbackClient reaches public addresses, and loopback when a URL names it
+// outright. It follows no redirect and uses no proxy.
+func (n Network) CallbackClient() *http.Client {
+	client := n.client(true)
+	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return client
+}
+
+func (n Network) client(allowLoopback bool) *http.Client {
+	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
+		return n.dial(ctx, network, address, allowLoopback)
+	}
+	return &http.Client{
+		Timeout:   5 * time.Second,
+		Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, MaxResponseHeaderBytes: 32 << 10},
+	}
+}
+
+func (n Network) dial(ctx context.Context, network, address string, allowLoopback bool) (net.Conn, error) {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, err
+	}
+	candidates, err := n.Resolve(ctx, "ip", host)
+	if err != nil {
+		return nil, err
+	}
+	allowed := isPublic
+	if allowLoopback && IsLoopback(&url.URL{Host: address}) {
+		allowed = netip.Addr.IsLoopback
+	}
+	failure := fmt.Errorf("%s has no address that Assent may call", host)
+	for _, candidate := range candidates {
+		if candidate = candidate.Unmap(); !allowed(candidate) {
+			continue
+		}
+		connection, err := n.Dial(ctx, network, net.JoinHostPort(candidate.String(), port))
+		if err == nil {
+			return connection, nil
+		}
+		failure = err
+	}
+	return nil, failure
+}
+
+// Blocks that netip counts as global although they are local or wrap an IPv4 address.
+var specialUse = []netip.Prefix{
+	netip.MustParsePrefix("0.0.0.0/8"),
+	netip.MustParsePrefix("100.64.0.0/10"),
+	netip.MustParsePrefix("192.0.0.0/24"),
+	netip.MustParsePrefix("198.18.0.0/15"),
+	netip.MustParsePrefix("240.0.0.0/4"),
+	netip.MustParsePrefix("::/96"),
+	netip.MustParsePrefix("64:ff9b::/32"),
+	netip.MustParsePrefix("2001::/32"),
+	netip.MustParsePrefix("2002::/16"),
+	netip.MustParsePrefix("fec0::/10"),
+}
+
+func isPublic(ip netip.Addr) bool {
+	return ip.IsGlobalUnicast() && !ip.IsPrivate() && ip.Zone() == "" &&
+		!slices.ContainsFunc(specialUse, func(block netip.Prefix) bool { return block.Contains(ip) })
+}

@@ -1,0 +1,120 @@
+package token
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Each use gives a new refresh token, so this is how long a client may stay away.
+const refreshLifetime = 180 * 24 * time.Hour
+
+// refresh is the record of a refresh token. A spent one is kept, to notice its reuse.
+type refresh struct {
+	GrantID   string    `json:"grant_id"`
+	ClientID  string    `json:"client_id"`
+	Key       string    `json:"key,omitempty"`
+	ExpiresAt time.Time `json:"expires_at"`
+	Spent     bool      `json:"spent,omitempty"`
+}
+
+var refreshTokens = store.NewBucket[refresh]("refresh_tokens") // by the token's hash
+
+func (i *Issuer) mintRefresh(tx *store.Tx, order Order, expiresAt time.Time) (string, error) {
+	text := "assent_rt_" + secret.New()
+	if i.DB.Kind() == store.Dev {
+		text = "assent_dev_rt_" + secret.New()
+	}
+	record := refresh{GrantID: order.Grant.ID(), ClientID: order.Client.ID, Key: order.Key, ExpiresAt: expiresAt}
+	return text, refreshTokens.Put(tx, secret.Hash(text), record, expiresAt)
+}
+
+func refuseRefresh(cause any) error {
+	return httpapi.Refuse(wire.InvalidGrant, "refresh_token: %v", cause)
+}
+
+// Refresh is the refresh_token grant. A token works once; its second use means
+// that two parties hold it, and revokes its whole family.
+func (i *Issuer) Refresh(call *caller.Call) (*Minted, error) {
+	text, err := call.Form.Require("refresh_token")
+	if err != nil {
+		return nil, err
+	}
+	return store.Write(i.DB, func(tx *store.Tx) (*Minted, error) {
+		if err := call.Spend(tx); err != nil {
+			return nil, err
+		}
+		grantID, err := i.spendRefresh(tx, call, secret.Hash(text))
+		if err != nil {
+			return nil, err
+		}
+		grant, holder, err := i.findGrant(tx, grantID)
+		if err != nil {
+			return nil, OnInactive(err, refuseRefresh)
+		}
+		order := i.wholeOrder(grant, holder, call.Key)
+		if order.Scopes, err = NarrowScopes(order.Scopes, call.Form["scope"]); err != nil {
+			return nil, err
+		}
+		if err := CheckResource(grant.Document, call.Form); err != nil {
+			return nil, err
+		}
+		return i.Mint(tx, order)
+	})
+}
+
+func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (grantID string, err error) {
+	record, found, err := refreshTokens.Get(tx, hash)
+	if err != nil {
+		return "", err
+	}
+	if !found || record.ClientID != call.Client.ID || !i.Clock.Now().Before(record.ExpiresAt) {
+		return "", refuseRefresh("it is unknown, has expired, or is another client's")
+	}
+	// A client with credentials may change its key (RFC 9449 section 5), but not drop it.
+	if call.Client.IsPublic() || call.Key == "" {
+		if err := call.RequireKey(record.Key, "the refresh token"); err != nil {
+			return "", err
+		}
+	}
+	if record.Spent {
+		tx.Regardless(func(tx *store.Tx) error { return i.revokeGrant(tx, record.GrantID, audit.TokenReused) })
+		return "", refuseRefresh("it was used before, so all tokens of its grant are now revoked")
+	}
+	record.Spent = true
+	return record.GrantID, refreshTokens.Put(tx, hash, record, record.ExpiresAt)
+}
+
+// NarrowScopes returns the scopes that a scope parameter picks from those held; all of them if it is empty.
+func NarrowScopes(held []string, parameter string) ([]string, error) {
+	wanted, err := capability.ParseScopes(parameter)
+	if err != nil {
+		return nil, httpapi.Refuse(wire.InvalidScope, "%v", err)
+	}
+	for _, scope := range wanted {
+		if !slices.Contains(held, scope) {
+			return nil, httpapi.Refuse(wire.InvalidScope, "the scope %s is beyond what was granted", scope)
+		}
+	}
+	if wanted == nil {
+		return held, nil
+	}
+	return wanted, nil
+}
+
+func (i *Issuer) revokeGrant(tx *store.Tx, id string, kind audit.Kind) error {
+	grant, found, err := grants.Get(tx, id)
+	if err != nil || !found || grant.Revoked {
+		return err
+	}
+	grant.Revoked = true
+	return errors.Join(grant.save(tx), i.Log.Append(tx, grant.entry(kind)))
+}

@@ -1,0 +1,128 @@
+// Package settings reads the owner's settings document, and gives the server a
+// checked, unchanging view of it.
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/agnivade/levenshtein"
+
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// MaxBytes bounds a settings document.
+const MaxBytes = 1 << 20
+
+// Document is the settings as they are written. Every key is optional.
+type Document struct {
+	Owner        Owner                   `json:"owner,omitzero"`
+	Capabilities []capability.Capability `json:"capabilities,omitempty"`
+	Clients      []Client                `json:"clients,omitempty"`
+	Resources    []Resource              `json:"resources,omitempty"`
+	Session      Session                 `json:"session,omitzero"`
+	Limits       Limits                  `json:"limits,omitzero"`
+}
+
+// Owner is what the settings say about the one person that the server serves.
+type Owner struct {
+	Name  string `json:"name,omitempty"`
+	Email string `json:"email,omitempty"`
+	// UserCode, when set, is what clients that registered CIBA's user_code must send.
+	UserCode string `json:"user_code,omitempty"`
+}
+
+// Client is a client that the owner defines.
+type Client struct {
+	ID     string `json:"client_id"`
+	Secret string `json:"client_secret,omitempty"`
+	wire.ClientMetadata
+}
+
+// Session sets the two clocks of an agent's session.
+type Session struct {
+	IdleTTLSec     *int `json:"idle_ttl_sec,omitempty"`
+	MaxLifetimeSec *int `json:"max_lifetime_sec,omitempty"`
+}
+
+// Limits bound what callers can pile up.
+type Limits struct {
+	PendingPerClient     *int `json:"pending_per_client,omitempty"`
+	PendingFirstContacts *int `json:"pending_first_contacts,omitempty"`
+	UnapprovedClients    *int `json:"unapproved_clients,omitempty"`
+	HostsPerClient       *int `json:"hosts_per_client,omitempty"`
+	HistoryDays          *int `json:"history_days,omitempty"`
+}
+
+// Settings is a Document that has been checked, with its defaults filled in.
+type Settings struct {
+	Document     Document
+	Capabilities *capability.Registry
+
+	SessionIdleTTL       time.Duration
+	SessionMaxLifetime   time.Duration
+	PendingPerClient     int
+	PendingFirstContacts int
+	UnapprovedClients    int
+	HostsPerClient       int
+	History              time.Duration
+
+	clients   map[string]client.Client
+	resources map[string]Resource
+}
+
+// Parse reads and checks a settings file, in any encoding that an editor saves.
+// An error names the place of the fault.
+func Parse(data []byte) (*Settings, error) {
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
+	}
+	var document Document
+	err := strictjson.UnmarshalKnown(strictjson.FromEditor(data), &document)
+	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
+		return nil, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+	}
+	return Check(document)
+}
+
+func hint(fault *strictjson.Error) string {
+	if fault.KnownNames == nil {
+		return ""
+	}
+	const maxTypos = 3
+	best, bestDistance := "", maxTypos+1
+	for _, known := range fault.KnownNames {
+		if distance := levenshtein.ComputeDistance(fault.UnknownName, known); distance < bestDistance {
+			best, bestDistance = known, distance
+		}
+	}
+	if best != "" {
+		return fmt.Sprintf("; did you mean %q?", best)
+	}
+	return fmt.Sprintf("; the keys here are %v", fault.KnownNames)
+}
+
+// Current holds the settings that are in force.
+type Current struct {
+	settings atomic.Pointer[Settings]
+}
+
+// Get returns the settings of this moment. Read them once for one decision.
+func (c *Current) Get() *Settings { return c.settings.Load() }
+
+// Set puts settings in force.
+func (c *Current) Set(settings *Settings) { c.settings.Store(settings) }
+
+// ConfiguredClient implements client.Settings.
+func (c *Current) ConfiguredClient(id string) (client.Client, bool) {
+	configured, found := c.Get().clients[id]
+	return configured, found
+}
+
+// MaxUnapprovedClients implements client.Settings.
+func (c *Current) MaxUnapprovedClients() int { return c.Get().UnapprovedClients }

@@ -1,0 +1,210 @@
+package store
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// Forever is the retention of a record that only Delete removes.
+var Forever time.Time
+
+// A stored value is its retention deadline (Unix seconds, zero for Forever)
+// followed by the record as JSON.
+const deadlineSize = 8
+
+// Bucket is a sorted collection of records of one type.
+type Bucket[T any] struct {
+	name []byte
+}
+
+// NewBucket names a collection. The name is part of the store's format.
+func NewBucket[T any](name string) Bucket[T] {
+	return Bucket[T]{name: []byte(name)}
+}
+
+// Get returns the record at key, and whether there is one.
+func (b Bucket[T]) Get(tx *Tx, key string) (T, bool, error) {
+	value := tx.get(b.name, []byte(key))
+	if value == nil {
+		var none T
+		return none, false, nil
+	}
+	record, err := b.decode(value)
+	return record, err == nil, err
+}
+
+// Has reports whether there is a record at key.
+func (b Bucket[T]) Has(tx *Tx, key string) bool {
+	return tx.get(b.name, []byte(key)) != nil
+}
+
+// Put stores a record, to be kept at least until keepUntil. Retention is not
+// validity: a record stays readable until a sweep comes by.
+func (b Bucket[T]) Put(tx *Tx, key string, record T, keepUntil time.Time) error {
+	encoded, err := json.Marshal(record)
+	if err != nil {
+		return fmt.Errorf("encoding a record of %s: %w", b.name, err)
+	}
+	if err := tx.unschedule(b.name, []byte(key)); err != nil {
+		return err
+	}
+	deadline := encodeDeadline(keepUntil)
+	if !keepUntil.IsZero() {
+		if err := tx.put(scheduleBucket, scheduleKey(deadline, b.name, []byte(key)), []byte{}); err != nil {
+			return err
+		}
+	}
+	return tx.put(b.name, []byte(key), append(deadline, encoded...))
+}
+
+// Delete removes the record at key, if there is one.
+func (b Bucket[T]) Delete(tx *Tx, key string) error {
+	if err := tx.unschedule(b.name, []byte(key)); err != nil {
+		return err
+	}
+	return tx.delete(b.name, []byte(key))
+}
+
+// NextKey returns a key that sorts after each one that it returned before.
+func (b Bucket[T]) NextKey(tx *Tx) (string, error) {
+	bucket, err := tx.writable(b.name)
+	if err != nil {
+		return "", err
+	}
+	sequence, err := bucket.NextSequence()
+	return fmt.Sprintf("%016x", sequence), err
+}
+
+// Range selects records by key. The zero Range selects all, in ascending order.
+type Range struct {
+	Prefix     string
+	Descending bool
+	After      string // resume past this key, in the direction of travel
+	Limit      int    // zero for no limit
+}
+
+// Entry is a record with its key.
+type Entry[T any] struct {
+	Key    string
+	Record T
+}
+
+// List returns the records in a range. They are copies, so the caller may
+// change the bucket while it walks them.
+func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
+	bucket := tx.bolt.Bucket(b.name)
+	if bucket == nil {
+		return nil, nil
+	}
+	cursor := bucket.Cursor()
+	step := cursor.Next
+	if span.Descending {
+		step = cursor.Prev
+	}
+	var entries []Entry[T]
+	for key, value := span.first(cursor); key != nil && bytes.HasPrefix(key, []byte(span.Prefix)); key, value = step() {
+		record, err := b.decode(value)
+		if err != nil {
+			return nil, err
+		}
+		if entries = append(entries, Entry[T]{string(key), record}); len(entries) == span.Limit {
+			break
+		}
+	}
+	return entries, nil
+}
+
+// Records is List without the keys. Its result is never nil.
+func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
+	entries, err := b.List(tx, span)
+	records := make([]T, len(entries))
+	for i, entry := range entries {
+		records[i] = entry.Record
+	}
+	return records, err
+}
+
+func (r Range) first(cursor *bolt.Cursor) (key, value []byte) {
+	if !r.Descending {
+		if r.After == "" {
+			return cursor.Seek([]byte(r.Prefix))
+		}
+		return cursor.Seek([]byte(r.After + "\x00"))
+	}
+	bound := r.After
+	if bound == "" {
+		bound = r.Prefix + "\xff" // keys are UTF-8, which has no such byte
+	}
+	if key, _ = cursor.Seek([]byte(bound)); key == nil {
+		return cursor.Last()
+	}
+	return cursor.Prev()
+}
+
+func (b Bucket[T]) decode(value []byte) (record T, err error) {
+	if len(value) < deadlineSize {
+		return record, fmt.Errorf("a record of %s is damaged", b.name)
+	}
+	if err := json.Unmarshal(value[deadlineSize:], &record); err != nil {
+		return record, fmt.Errorf("a record of %s is damaged: %w", b.name, err)
+	}
+	return record, nil
+}
+
+func encodeDeadline(keepUntil time.Time) []byte {
+	var seconds uint64
+	if !keepUntil.IsZero() {
+		seconds = uint64(max(keepUntil.Unix(), 0)) + 1 // rounded up
+	}
+	return binary.BigEndian.AppendUint64(nil, seconds)
+}
+
+// Single is a record of which there is at most one, kept forever.
+type Single[T any] struct {
+	bucket Bucket[T]
+	key    string
+}
+
+// NewSingle names such a record. The name is part of the store's format.
+func NewSingle[T any](name string) Single[T] {
+	return Single[T]{bucket: NewBucket[T]("singles"), key: name}
+}
+
+// Get returns the record, and whether there is one.
+func (s Single[T]) Get(tx *Tx) (T, bool, error) { return s.bucket.Get(tx, s.key) }
+
+// Put stores the record.
+func (s Single[T]) Put(tx *Tx, record T) error { return s.bucket.Put(tx, s.key, record, Forever) }
+
+func (tx *Tx) get(name, key []byte) []byte {
+	if bucket := tx.bolt.Bucket(name); bucket != nil {
+		return bucket.Get(key)
+	}
+	return nil
+}
+
+func (tx *Tx) writable(name []byte) (*bolt.Bucket, error) {
+	tx.written = true
+	return tx.bolt.CreateBucketIfNotExists(name)
+}
+
+func (tx *Tx) put(name, key, value []byte) error {
+	bucket, err := tx.writable(name)
+	if err != nil {
+		return err
+	}
+	return bucket.Put(key, value)
+}
+
+func (tx *Tx) delete(name, key []byte) error {
+	if tx.get(name, key) == nil {
+		return nil
+	}
+	tx.written = true
+	return tx.bolt.Bucket(name).Delete(key)
+}

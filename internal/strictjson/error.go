@@ -1,0 +1,115 @@
+package strictjson
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Error says where a document is wrong, and how.
+type Error struct {
+	Line  int
+	Place string // such as clients[0].scope; empty for the whole document
+	Cause string
+	// UnknownName and KnownNames are set when the fault is a name that the target lacks.
+	UnknownName string
+	KnownNames  []string
+}
+
+func (e *Error) Error() string {
+	if e.Place == "" {
+		return e.Cause
+	}
+	return e.Place + ": " + e.Cause
+}
+
+func errorAt(data []byte, offset int64, pointer jsontext.Pointer, cause string) *Error {
+	offset = min(offset, int64(len(data)))
+	return &Error{Line: 1 + bytes.Count(data[:offset], []byte("\n")), Place: place(pointer), Cause: cause}
+}
+
+func explain(data []byte, err error) *Error {
+	if semantic, ok := errors.AsType[*json.SemanticError](err); ok {
+		return explainMismatch(data, semantic)
+	}
+	syntactic, ok := errors.AsType[*jsontext.SyntacticError](err)
+	switch {
+	case ok && errors.Is(err, jsontext.ErrDuplicateName):
+		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "this name appears twice")
+	case ok:
+		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error())
+	case errors.Is(err, io.EOF):
+		return errorAt(data, 0, "", "empty where JSON is expected")
+	}
+	return errorAt(data, 0, "", err.Error())
+}
+
+func explainMismatch(data []byte, err *json.SemanticError) *Error {
+	explained := errorAt(data, err.ByteOffset, err.JSONPointer, "must be "+expected(err.GoType))
+	switch {
+	case errors.Is(err, json.ErrUnknownName):
+		explained.Cause = "unknown key"
+		explained.UnknownName = err.JSONPointer.LastToken()
+		explained.KnownNames = memberNames(err.GoType)
+	case errors.Is(err, strconv.ErrRange):
+		explained.Cause = "this number is out of range"
+	case err.Err != nil && !errors.Is(err, strconv.ErrSyntax):
+		explained.Cause = err.Err.Error()
+	}
+	return explained
+}
+
+func expected(target reflect.Type) string {
+	if target == nil {
+		return "another kind of value"
+	}
+	switch target.Kind() {
+	case reflect.String:
+		return "a string"
+	case reflect.Bool:
+		return "true or false"
+	case reflect.Int, reflect.Int64:
+		return "a whole number"
+	case reflect.Slice:
+		return "an array"
+	case reflect.Struct, reflect.Map:
+		return "an object"
+	default:
+		return "another kind of value"
+	}
+}
+
+func memberNames(target reflect.Type) []string {
+	if target == nil || target.Kind() != reflect.Struct {
+		return nil
+	}
+	var names []string
+	for _, field := range reflect.VisibleFields(target) {
+		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+func place(pointer jsontext.Pointer) string {
+	var path strings.Builder
+	for token := range pointer.Tokens() {
+		if index, err := strconv.Atoi(token); err == nil {
+			fmt.Fprintf(&path, "[%d]", index)
+			continue
+		}
+		if path.Len() > 0 {
+			path.WriteByte('.')
+		}
+		path.WriteString(token)
+	}
+	return path.String()
+}

@@ -1,0 +1,190 @@
+package strictjson
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// Kind is the type of a JSON value.
+type Kind string
+
+// The kinds of JSON value.
+const (
+	Object  Kind = "object"
+	Array   Kind = "array"
+	String  Kind = "string"
+	Number  Kind = "number"
+	Boolean Kind = "boolean"
+	Null    Kind = "null"
+)
+
+// Bounds on a tree. Those on numbers keep exact arithmetic cheap.
+const (
+	MaxNodes        = 10_000
+	maxNumberLength = 100
+	maxExponent     = 308
+)
+
+// Node is a JSON value that keeps its members' order and its numbers' digits.
+type Node struct {
+	Name     string `json:"name,omitempty"` // its name, if it is a member of an object
+	Kind     Kind   `json:"kind"`
+	Text     string `json:"text,omitempty"` // a string's content, or another scalar as written
+	Children []Node `json:"children,omitempty"`
+}
+
+// Parse reads data as a tree of at most MaxNodes values.
+func Parse(data []byte) (Node, error) {
+	if err := Check(data); err != nil {
+		return Node{}, err
+	}
+	parser := treeParser{data: data, decoder: jsontext.NewDecoder(bytes.NewBuffer(data))}
+	return parser.value()
+}
+
+type treeParser struct {
+	data    []byte
+	decoder *jsontext.Decoder
+	nodes   int
+}
+
+func (p *treeParser) value() (Node, error) {
+	if p.nodes++; p.nodes > MaxNodes {
+		return Node{}, errorAt(p.data, p.decoder.InputOffset(), "", fmt.Sprintf("holds more than %d values", MaxNodes))
+	}
+	token, err := p.decoder.ReadToken()
+	if err != nil {
+		return Node{}, explain(p.data, err)
+	}
+	switch token.Kind() {
+	case '{':
+		return p.children(Object, '}')
+	case '[':
+		return p.children(Array, ']')
+	case '"':
+		return Node{Kind: String, Text: token.String()}, nil
+	case '0':
+		if !modest(token.String()) {
+			return Node{}, errorAt(p.data, p.decoder.InputOffset(), p.decoder.StackPointer(), "this number is out of range")
+		}
+		return Node{Kind: Number, Text: token.String()}, nil
+	case 'n':
+		return Node{Kind: Null, Text: "null"}, nil
+	default:
+		return Node{Kind: Boolean, Text: token.String()}, nil
+	}
+}
+
+func (p *treeParser) children(kind Kind, closing jsontext.Kind) (Node, error) {
+	parent := Node{Kind: kind}
+	for p.decoder.PeekKind() != closing {
+		var name string
+		if kind == Object {
+			token, err := p.decoder.ReadToken()
+			if err != nil {
+				return Node{}, explain(p.data, err)
+			}
+			name = token.String()
+		}
+		child, err := p.value()
+		if err != nil {
+			return Node{}, err
+		}
+		child.Name = name
+		parent.Children = append(parent.Children, child)
+	}
+	_, err := p.decoder.ReadToken()
+	return parent, err
+}
+
+func modest(number string) bool {
+	if len(number) > maxNumberLength {
+		return false
+	}
+	_, written, found := strings.Cut(strings.ToLower(number), "e")
+	if !found {
+		return true
+	}
+	exponent, err := strconv.Atoi(written)
+	return err == nil && -maxExponent <= exponent && exponent <= maxExponent
+}
+
+// Member returns the member of an object that has the given name.
+func (n Node) Member(name string) (Node, bool) {
+	if n.Kind == Object {
+		for _, child := range n.Children {
+			if child.Name == name {
+				return child, true
+			}
+		}
+	}
+	return Node{}, false
+}
+
+// Value returns the node as maps, slices and scalars, with numbers as json.Number.
+func (n Node) Value() any {
+	switch n.Kind {
+	case Object:
+		members := make(map[string]any, len(n.Children))
+		for _, child := range n.Children {
+			members[child.Name] = child.Value()
+		}
+		return members
+	case Array:
+		items := make([]any, len(n.Children))
+		for i, child := range n.Children {
+			items[i] = child.Value()
+		}
+		return items
+	case String:
+		return n.Text
+	case Number:
+		return json.Number(n.Text)
+	case Boolean:
+		return n.Text == "true"
+	default:
+		return nil
+	}
+}
+
+// JSON returns the node as compact JSON, in its own order and digits.
+func (n Node) JSON() json.RawMessage {
+	return n.appendTo(nil)
+}
+
+func (n Node) appendTo(out []byte) []byte {
+	switch n.Kind {
+	case Object:
+		return append(n.appendChildren(append(out, '{')), '}')
+	case Array:
+		return append(n.appendChildren(append(out, '[')), ']')
+	case String:
+		return appendQuoted(out, n.Text)
+	default:
+		return append(out, n.Text...)
+	}
+}
+
+func (n Node) appendChildren(out []byte) []byte {
+	for i, child := range n.Children {
+		if i > 0 {
+			out = append(out, ',')
+		}
+		if n.Kind == Object {
+			out = append(appendQuoted(out, child.Name), ':')
+		}
+		out = child.appendTo(out)
+	}
+	return out
+}
+
+func appendQuoted(out []byte, text string) []byte {
+	// The one possible error is invalid UTF-8, which Parse has refused.
+	out, _ = jsontext.AppendQuote(out, text)
+	return out
+}

@@ -1,0 +1,74 @@
+// Package strictjson reads JSON that someone else wrote.
+//
+// Two readers must never see two meanings in one document, so it refuses
+// duplicate names, invalid Unicode and trailing data, and matches names by case.
+package strictjson
+
+import (
+	"bytes"
+	stdjson "encoding/json"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+)
+
+// MaxDepth is how deep arrays and objects may nest.
+const MaxDepth = 32
+
+// Unmarshal decodes data into target and ignores names that target lacks.
+// A failure is an *Error.
+func Unmarshal(data []byte, target any) error {
+	return unmarshal(data, target, false)
+}
+
+// UnmarshalKnown is Unmarshal, except that a name that target lacks is an error.
+func UnmarshalKnown(data []byte, target any) error {
+	return unmarshal(data, target, true)
+}
+
+func unmarshal(data []byte, target any, rejectUnknown bool) error {
+	if err := Check(data); err != nil {
+		return err
+	}
+	if err := json.Unmarshal(data, target, json.RejectUnknownMembers(rejectUnknown)); err != nil {
+		return explain(data, err)
+	}
+	return nil
+}
+
+// Check reports, as an *Error, why data is not exactly one acceptable value.
+func Check(data []byte) error {
+	decoder := jsontext.NewDecoder(bytes.NewBuffer(data))
+	for {
+		if _, err := decoder.ReadToken(); err != nil {
+			return explain(data, err)
+		}
+		if decoder.StackDepth() > MaxDepth {
+			return errorAt(data, decoder.InputOffset(), "", fmt.Sprintf("nested deeper than %d levels", MaxDepth))
+		}
+		if decoder.StackDepth() == 0 {
+			break
+		}
+	}
+	if _, err := decoder.ReadToken(); !errors.Is(err, io.EOF) {
+		return errorAt(data, decoder.InputOffset(), "", "more text follows the JSON value")
+	}
+	return nil
+}
+
+// Canonical returns the RFC 8785 form of value. That form rounds numbers to
+// doubles, so value must carry exact numbers as strings.
+func Canonical(value any) ([]byte, error) {
+	encoded, err := stdjson.Marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	canonical := jsontext.Value(encoded)
+	if err := canonical.Canonicalize(); err != nil {
+		return nil, err
+	}
+	return canonical, nil
+}

@@ -1,0 +1,118 @@
+package agent
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Request is what the owner is asked.
+type Request struct {
+	// Message is the question, in one line of at most wire.MaxBindingMessage characters.
+	Message string
+	// Details is authorization_details: an array of objects, each with a capability as its type.
+	Details json.RawMessage
+	// Biometric demands a passkey, whatever the capabilities need.
+	Biometric bool
+	Scopes    []string // besides openid
+	Resource  string   // the API that the token is for, if any
+}
+
+// Approval is the owner's yes to one Request, verified with the server's pinned keys.
+type Approval struct {
+	AccessToken string
+	Claims      wire.AccessToken
+	client      *client
+}
+
+// Authorize adds the token, and a DPoP proof for it, to a request to a resource server.
+func (a *Approval) Authorize(request *http.Request) error {
+	return a.client.authorize(request.Header, request.Method, request.URL.String(), a.AccessToken)
+}
+
+// Ask puts a request to the owner and waits for the answer, for ten minutes at
+// most. When ctx ends first, it withdraws the prompt and returns ErrExpired.
+func (a *Agent) Ask(ctx context.Context, request Request) (*Approval, error) {
+	if err := request.check(); err != nil {
+		return nil, err
+	}
+	approval, err := a.ask(ctx, request)
+	return approval, gaveUp(ctx, err)
+}
+
+func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
+	taskID := rand.Text()
+	asker, opened, err := a.open(ctx, request, taskID, nil)
+	if asker != nil && refusedWith(err, wire.InvalidRequest, wire.InvalidClient) { // the session may have ended
+		asker, opened, err = a.open(ctx, request, taskID, asker)
+	}
+	if err != nil {
+		return nil, err
+	}
+	answer, err := asker.client.await(ctx, opened, Wait{})
+	if err != nil {
+		return nil, err
+	}
+	switch claims := answer.claims; {
+	case claims.Task == nil || claims.Task.ID != taskID:
+		return nil, fmt.Errorf("%w: its token is for another request", ErrWrongServer)
+	case request.Biometric && claims.ACR != wire.ACRBiometric:
+		return nil, fmt.Errorf("%w: its token was not approved with a passkey", ErrWrongServer)
+	}
+	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: asker.client}, nil
+}
+
+func (a *Agent) open(ctx context.Context, request Request, taskID string, refused *session) (*session, wire.BackchannelResponse, error) {
+	asker, err := a.currentSession(ctx, refused)
+	if err != nil {
+		return nil, wire.BackchannelResponse{}, err
+	}
+	assertion, err := asker.key.Sign(jose.Header{Type: wire.TypeAgentAssertion}, wire.AgentAssertion{
+		Claims: jose.NewProof(asker.id, time.Now()), HostID: asker.hostID, TaskID: taskID, TaskHash: wire.TaskHash(request.Message),
+	})
+	if err != nil {
+		return nil, wire.BackchannelResponse{}, err
+	}
+	parameters := backchannelRequest{
+		Scope:          strings.Join(append([]string{wire.ScopeOpenID}, request.Scopes...), " "),
+		BindingMessage: request.Message, Details: request.Details, Resource: request.Resource,
+	}
+	if request.Biometric {
+		parameters.ACRValues = wire.ACRBiometric
+	}
+	opened, err := asker.client.open(ctx, parameters, http.Header{wire.AgentAssertionHeader: {assertion}})
+	return asker, opened, err
+}
+
+// check finds what it can before the owner is troubled with a pairing.
+func (r Request) check() error {
+	if strings.TrimSpace(r.Message) == "" {
+		return fmt.Errorf("%w: the message is empty", ErrInvalid)
+	}
+	if err := wire.CheckBindingMessage(r.Message); err != nil {
+		return fmt.Errorf("%w: the message %w", ErrInvalid, err)
+	}
+	if len(r.Details) == 0 {
+		return nil
+	}
+	var details []struct {
+		Type string `json:"type"`
+	}
+	if err := strictjson.Unmarshal(r.Details, &details); err != nil {
+		return fmt.Errorf("%w: the details: %w", ErrInvalid, err)
+	}
+	for i, detail := range details {
+		if detail.Type == "" {
+			return fmt.Errorf("%w: the details: [%d] has no type, such as \"purchase\" or \"request_approval\"", ErrInvalid, i)
+		}
+	}
+	return nil
+}

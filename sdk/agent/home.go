@@ -1,0 +1,101 @@
+package agent
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+)
+
+// home is the client's folder, as one program sees it for one server.
+type home struct {
+	folder  string
+	issuer  string
+	program string
+}
+
+func (h home) path(kind, identity string) string {
+	sum := sha256.Sum256([]byte(identity))
+	return filepath.Join(h.folder, kind, hex.EncodeToString(sum[:])+".json")
+}
+
+func (h home) pairingPath() string { return h.path("pairings", h.issuer+":"+h.program) }
+
+// hostPath follows PACT section 4.1.
+func (h home) hostPath(paired pairing) string {
+	return h.path("hosts", h.issuer+":"+paired.ClientID+":"+paired.Subject)
+}
+
+// lock keeps other processes out of this program's files. It calls onWait once
+// if another holds them for long, which means that it is pairing.
+func (h home) lock(ctx context.Context, onWait func()) (unlock func(), err error) {
+	const patience, retry = time.Second, 2 * time.Millisecond
+	if err := makePrivateFolder(filepath.Dir(h.pairingPath())); err != nil {
+		return nil, err
+	}
+	file := flock.New(h.pairingPath()+".lock", flock.SetPermissions(0o600))
+	briefly, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	if _, err = file.TryLockContext(briefly, retry); briefly.Err() != nil && ctx.Err() == nil && !file.Locked() {
+		onWait()
+		_, err = file.TryLockContext(ctx, 10*retry)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot lock %s: %w", file.Path(), err)
+	}
+	return func() { _ = file.Unlock() }, nil // the system unlocks it at exit in any case
+}
+
+func makePrivateFolder(folder string) error {
+	if err := os.MkdirAll(folder, 0o700); err != nil {
+		return fmt.Errorf("cannot make the folder for the client's keys: %w", err)
+	}
+	return nil
+}
+
+// load reads a file into record, and leaves record alone if there is none. A
+// file that cannot be read is an error: replacing it would drop a pin or a key unseen.
+func load(path string, record any) error {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err == nil {
+		err = json.Unmarshal(data, record)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot read %s: %w; mend it, or delete it to start afresh", path, err)
+	}
+	return nil
+}
+
+// save replaces a file whole or not at all, readable by its owner alone.
+func save(path string, record any) error {
+	data, err := json.MarshalIndent(record, "", "  ")
+	if err != nil {
+		return err
+	}
+	if err := makePrivateFolder(filepath.Dir(path)); err != nil {
+		return err
+	}
+	file, err := os.CreateTemp(filepath.Dir(path), ".saving-*") // mode 0600
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(fmt.Errorf("cannot write %s: %w", path, err), os.Remove(file.Name()))
+	}
+	return nil
+}

@@ -1,0 +1,202 @@
+package agent
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// pairing is what a program keeps about one server. Read and write it only under home.lock.
+type pairing struct {
+	Issuer   string          `json:"issuer"`
+	Program  string          `json:"program"`
+	Key      jose.PrivateKey `json:"client_key"`
+	ClientID string          `json:"client_id,omitempty"`
+	// The rest is set once the owner has approved.
+	ServerKeys         jose.KeySet `json:"server_keys,omitempty"`
+	Subject            string      `json:"subject,omitempty"`
+	RefreshToken       string      `json:"refresh_token,omitempty"`
+	BootstrapToken     string      `json:"bootstrap_token,omitempty"`
+	BootstrapExpiresAt time.Time   `json:"bootstrap_expires_at,omitzero"`
+	// DeniedAt lets processes that waited for a pairing share its denial, and not each prompt again.
+	DeniedAt time.Time `json:"denied_at,omitzero"`
+}
+
+// pairer holds the lock on a pairing while it brings it up to date.
+type pairer struct {
+	errand
+	home   home
+	stored pairing
+	client *client
+}
+
+// errand is why a pairing is needed.
+type errand struct {
+	started   time.Time // when the caller began to wait
+	mayPrompt bool
+}
+
+func (a *Agent) newPairer(found directory, why errand) (*pairer, error) {
+	p := &pairer{home: a.home, errand: why, stored: pairing{Issuer: a.server.issuer, Program: a.config.Program}}
+	err := load(a.home.pairingPath(), &p.stored)
+	if err == nil && p.stored.Key.Signer() == nil {
+		p.stored.Key, err = jose.Generate(jose.EdDSA)
+	}
+	if err != nil {
+		return nil, err
+	}
+	p.client = &client{config: a.config, server: a.server, directory: found, id: p.stored.ClientID, key: p.stored.Key, pinned: p.stored.ServerKeys}
+	if !p.isPinned() {
+		p.client.pinned = found.keys
+	} else if !sharesKey(p.stored.ServerKeys, found.keys) {
+		return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, a.server.issuer)
+	}
+	return p, nil
+}
+
+func (p *pairer) isPinned() bool { return len(p.stored.ServerKeys) > 0 }
+
+func (p *pairer) save() error { return save(p.home.pairingPath(), p.stored) }
+
+func sharesKey(pinned, offered jose.KeySet) bool {
+	return slices.ContainsFunc(pinned, func(pin jose.PublicKey) bool {
+		return slices.ContainsFunc(offered, func(key jose.PublicKey) bool { return key.Thumbprint() == pin.Thumbprint() })
+	})
+}
+
+func (p *pairer) hasBootstrap() bool { return time.Until(p.stored.BootstrapExpiresAt) > 10*time.Second }
+
+// renewBootstrap gets a bootstrap token, and pairs first if it has to.
+func (p *pairer) renewBootstrap(ctx context.Context) error {
+	login, err := p.login(ctx)
+	if err != nil {
+		return err
+	}
+	p.stored.ClientID, p.stored.ServerKeys = p.client.id, p.client.pinned
+	p.stored.Subject, p.stored.RefreshToken = login.claims.Subject, login.RefreshToken
+	if err := p.save(); err != nil {
+		return err
+	}
+	bootstrap, err := p.client.token(ctx, http.Header{}, url.Values{
+		"grant_type": {wire.GrantTokenExchange}, "subject_token": {login.AccessToken}, "subject_token_type": {wire.TokenTypeAccessToken},
+		"audience": {p.stored.Issuer}, "scope": {strings.Join(wire.BootstrapScopes(), " ")},
+	})
+	if err != nil {
+		return err
+	}
+	p.stored.BootstrapToken, p.stored.BootstrapExpiresAt = bootstrap.AccessToken, bootstrap.claims.Expiry.Time()
+	return p.save()
+}
+
+func (p *pairer) login(ctx context.Context) (issued, error) {
+	if p.stored.RefreshToken != "" {
+		lingering, cancel := linger(ctx) // a rotated token that is not saved ends the pairing
+		defer cancel()
+		login, err := p.client.token(lingering, http.Header{}, url.Values{
+			"grant_type": {wire.GrantRefreshToken}, "refresh_token": {p.stored.RefreshToken},
+		})
+		if !refusedWith(err, wire.InvalidGrant, wire.InvalidClient) {
+			return login, err
+		}
+	}
+	if !p.mayPrompt {
+		return issued{}, fmt.Errorf("%s is no longer paired with %s", p.stored.Program, p.stored.Issuer)
+	}
+	declined := fmt.Errorf("%w: the owner declined to pair with %s", ErrDenied, p.stored.Program)
+	if p.stored.DeniedAt.After(p.started) && p.stored.DeniedAt.Before(time.Now()) {
+		return issued{}, declined
+	}
+	login, err := p.pair(ctx)
+	if errors.Is(err, ErrDenied) {
+		p.stored.DeniedAt = time.Now()
+		return issued{}, errors.Join(declined, p.save())
+	}
+	return login, err
+}
+
+// pair asks the owner, by plain CIBA, to let this program in.
+func (p *pairer) pair(ctx context.Context) (issued, error) {
+	code := secret.Code(1)
+	request := backchannelRequest{
+		Scope:          wire.ScopeOpenID,
+		BindingMessage: fmt.Sprintf("Pair %s on %s? Its code is %s.", p.stored.Program, hostName(), code),
+	}
+	var opened wire.BackchannelResponse
+	var err error
+	if p.client.id != "" {
+		opened, err = p.client.open(ctx, request, http.Header{})
+	}
+	if p.client.id == "" || refusedWith(err, wire.InvalidClient) {
+		if err := p.register(ctx); err != nil {
+			return issued{}, err
+		}
+		opened, err = p.client.open(ctx, request, http.Header{})
+	}
+	if err != nil {
+		return issued{}, err
+	}
+	return p.client.await(ctx, opened, Wait{Pairing: true, PairingCode: code})
+}
+
+func (p *pairer) register(ctx context.Context) error {
+	jwks, err := jose.KeySet{p.stored.Key.Public()}.Publish()
+	if err != nil {
+		return err
+	}
+	var registered wire.ClientRegistration
+	if err := p.client.server.postJSON(ctx, p.client.directory.oauth.RegistrationEndpoint, http.Header{}, wire.ClientMetadata{
+		Name: p.stored.Program, GrantTypes: []string{wire.GrantCIBA, wire.GrantRefreshToken, wire.GrantTokenExchange},
+		AuthMethod: wire.AuthPrivateKeyJWT, JWKS: jwks, RequireDPoP: true,
+		DeliveryMode: "poll", RequestAlgorithm: jose.EdDSA, IDTokenAlgorithm: jose.EdDSA,
+	}, &registered); err != nil {
+		return err
+	}
+	p.client.id = registered.ClientID
+	if p.isPinned() {
+		// Anyone can say invalid_client. The stored pairing stands until the pinned keys sign a new one.
+		return nil
+	}
+	p.stored.ClientID = registered.ClientID
+	return p.save()
+}
+
+func hostName() string {
+	name, err := os.Hostname()
+	if err != nil || name == "" {
+		return "this computer"
+	}
+	return visible.Excerpt(visible.Text(name), 64)
+}
+
+// Unpair forgets the server, its pinned keys and the host key, so that the next
+// Ask pairs afresh. It reports whether there was a pairing, and does not call the server.
+func (a *Agent) Unpair(ctx context.Context) (bool, error) {
+	unlock, err := a.home.lock(ctx, func() {})
+	if err != nil {
+		return false, err
+	}
+	defer unlock()
+	var stored pairing
+	if load(a.home.pairingPath(), &stored) == nil { // a damaged pairing is deleted all the same
+		if err := os.Remove(a.home.hostPath(stored)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return false, err
+		}
+	}
+	err = os.Remove(a.home.pairingPath())
+	if errors.Is(err, fs.ErrNotExist) {
+		return false, nil
+	}
+	return err == nil, err
+}

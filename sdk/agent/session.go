@@ -1,0 +1,163 @@
+package agent
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// session is a registered runtime. Its key never leaves memory.
+type session struct {
+	client *client
+	id     string
+	hostID string
+	key    jose.PrivateKey
+}
+
+// host is this installation's durable identity.
+type host struct {
+	Key jose.PrivateKey `json:"key"`
+	ID  string          `json:"host_id,omitempty"`
+}
+
+func (a *Agent) takeTurn(ctx context.Context) (release func(), err error) {
+	select {
+	case a.turn <- struct{}{}:
+		return func() { <-a.turn }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+// currentSession returns the agent's session. It registers a new one if there
+// is none, or if the one there is the one that the server has just refused.
+func (a *Agent) currentSession(ctx context.Context, refused *session) (*session, error) {
+	why := errand{started: time.Now(), mayPrompt: true}
+	release, err := a.takeTurn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	if a.session != refused && a.session != nil {
+		return a.session, nil
+	}
+	a.session = nil
+	err = a.withPairing(ctx, why, func(p *pairer) (err error) {
+		a.session, err = p.registerSession(ctx)
+		return err
+	})
+	return a.session, err
+}
+
+// withPairing runs use with a bootstrap token, and once more with a new one if the server has stopped taking it.
+func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) error) error {
+	found, err := a.server.discover(ctx)
+	if err != nil {
+		return err
+	}
+	if found.oauth.Dev && !a.config.AllowScripted {
+		return ErrScripted
+	}
+	unlock, err := a.home.lock(ctx, func() { a.config.OnWait(Wait{URL: a.server.issuer + "/", Pairing: true}) })
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	p, err := a.newPairer(found, why)
+	if err != nil {
+		return err
+	}
+	if p.hasBootstrap() {
+		if err := use(p); !refusedWith(err, wire.InvalidToken) {
+			return err
+		}
+	}
+	if err := p.renewBootstrap(ctx); err != nil {
+		return err
+	}
+	return use(p)
+}
+
+func (p *pairer) registerSession(ctx context.Context) (*session, error) {
+	var installed host
+	if err := load(p.home.hostPath(p.stored), &installed); err != nil {
+		return nil, err
+	}
+	if installed.ID != "" {
+		if registered, err := p.registerUnder(ctx, installed); !refusedWith(err, wire.NotFound) {
+			return registered, err
+		}
+	}
+	if err := p.registerHost(ctx, &installed); err != nil {
+		return nil, err
+	}
+	return p.registerUnder(ctx, installed)
+}
+
+func (p *pairer) registerHost(ctx context.Context, installed *host) (err error) {
+	path := p.home.hostPath(p.stored)
+	if installed.Key.Signer() == nil {
+		if installed.Key, err = jose.Generate(jose.EdDSA); err != nil {
+			return err
+		}
+		if err := save(path, installed); err != nil {
+			return err
+		}
+	}
+	request := wire.HostRequest{Name: hostName()}
+	if request.PublicKey, err = installed.Key.Public().MarshalJSON(); err != nil {
+		return err
+	}
+	var answer wire.HostResponse
+	if err := p.client.postAsBootstrap(ctx, p.client.directory.pact.HostRegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
+		return outcome(err)
+	}
+	installed.ID = answer.HostID
+	return save(path, installed)
+}
+
+func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, error) {
+	key, err := jose.Generate(jose.EdDSA)
+	if err != nil {
+		return nil, err
+	}
+	claims := jose.NewProof(installed.ID, time.Now())
+	claims.Subject = wire.HostAttestationSubject
+	hostJWT, signErr := installed.Key.Sign(jose.Header{Type: wire.TypeHostAttestation}, claims)
+	publicKey, err := key.Public().MarshalJSON()
+	if err := errors.Join(signErr, err); err != nil {
+		return nil, err
+	}
+	request := wire.SessionRequest{HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display}
+	var answer wire.SessionResponse
+	if err := p.client.postAsBootstrap(ctx, p.client.directory.pact.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
+		return nil, outcome(err)
+	}
+	return &session{client: p.client, id: answer.SessionID, hostID: installed.ID, key: key}, nil
+}
+
+// Close revokes the agent's session, and with it the tokens that it got. It
+// never prompts. Without Close, the session ends when it has been idle for long enough.
+func (a *Agent) Close(ctx context.Context) error {
+	release, err := a.takeTurn(ctx)
+	if err != nil {
+		return err
+	}
+	defer release()
+	ending := a.session
+	if ending == nil {
+		return nil
+	}
+	a.session = nil
+	err = a.withPairing(ctx, errand{}, func(p *pairer) error {
+		endpoint := p.client.directory.pact.RevocationEndpoint
+		return p.client.postAsBootstrap(ctx, endpoint, p.stored.BootstrapToken, wire.RevocationRequest{SessionID: ending.id}, nil)
+	})
+	if refusedWith(err, wire.NotFound) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,170 @@
+package wire
+
+import (
+	"encoding/json"
+	"errors"
+	"time"
+)
+
+// Time is a JWT NumericDate. Zero means that the claim is absent.
+type Time int64
+
+// At returns t in whole seconds.
+func At(t time.Time) Time { return Time(t.Unix()) }
+
+// Time returns the moment that t names.
+func (t Time) Time() time.Time { return time.Unix(int64(t), 0) }
+
+// UnmarshalJSON accepts the fractions that RFC 7519 allows, and drops them.
+func (t *Time) UnmarshalJSON(data []byte) error {
+	const year9999 = 253402300799
+	var seconds float64
+	if err := json.Unmarshal(data, &seconds); err != nil || seconds < 0 || seconds > year9999 {
+		return errors.New("must be a number of seconds since 1970")
+	}
+	*t = Time(seconds)
+	return nil
+}
+
+// Audience is the aud claim: one string, or an array of them.
+type Audience []string
+
+// MarshalJSON writes a single audience as a string.
+func (a Audience) MarshalJSON() ([]byte, error) {
+	if len(a) == 1 {
+		return json.Marshal(a[0])
+	}
+	return json.Marshal([]string(a))
+}
+
+// UnmarshalJSON reads either form.
+func (a *Audience) UnmarshalJSON(data []byte) error {
+	var single string
+	if json.Unmarshal(data, &single) == nil {
+		*a = Audience{single}
+		return nil
+	}
+	if json.Unmarshal(data, (*[]string)(a)) != nil {
+		return errors.New("must be a string or an array of strings")
+	}
+	return nil
+}
+
+// Claims are the registered claims of RFC 7519.
+type Claims struct {
+	Issuer    string   `json:"iss,omitempty"`
+	Subject   string   `json:"sub,omitempty"`
+	Audience  Audience `json:"aud,omitempty"`
+	IssuedAt  Time     `json:"iat,omitempty"`
+	NotBefore Time     `json:"nbf,omitempty"`
+	Expiry    Time     `json:"exp,omitempty"`
+	ID        string   `json:"jti,omitempty"`
+}
+
+// Values of amr: how a request was approved.
+const (
+	ApprovedByClick   = "click"
+	ApprovedByPasskey = "passkey"
+	ApprovedByScript  = "scripted"
+)
+
+// Approval says how and when the request behind a token was approved.
+type Approval struct {
+	AuthTime Time     `json:"auth_time,omitempty"`
+	ACR      string   `json:"acr,omitempty"`
+	AMR      []string `json:"amr,omitempty"`
+	// Dev marks each token of a test server. Outside tests, refuse such a token.
+	Dev bool `json:"assent_dev,omitempty"`
+}
+
+// IDToken holds the claims of an ID token.
+type IDToken struct {
+	Claims
+	Approval
+}
+
+// TokenUseBootstrap marks a token that can only register and revoke agents.
+const TokenUseBootstrap = "agent_bootstrap"
+
+// AccessToken holds the claims of an access token (RFC 9068). The members from
+// Actor on are those of PACT section 7, and need a verified Agent-Assertion.
+type AccessToken struct {
+	Claims
+	Approval
+	ClientID             string          `json:"client_id"`
+	Scope                string          `json:"scope,omitempty"`
+	TokenUse             string          `json:"token_use,omitempty"`
+	Confirmation         *Confirmation   `json:"cnf,omitempty"`
+	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
+
+	Actor        *Actor            `json:"act,omitempty"`
+	Agent        *AgentClaim       `json:"agent,omitempty"`
+	Task         *TaskClaim        `json:"task,omitempty"`
+	Capabilities []CapabilityClaim `json:"capabilities,omitempty"`
+	Oversight    *OversightClaim   `json:"oversight,omitempty"`
+	Audit        *AuditClaim       `json:"audit,omitempty"`
+}
+
+// Confirmation names the DPoP key that a token is bound to.
+type Confirmation struct {
+	Thumbprint string `json:"jkt"`
+}
+
+// Actor is the party that acts for the owner.
+type Actor struct {
+	Subject string `json:"sub"`
+	Issuer  string `json:"iss"`
+	Profile string `json:"sub_profile"`
+}
+
+// AgentClaim describes the acting session. Only ID and Runtime.Attested are
+// verified; the rest is the agent's own word.
+type AgentClaim struct {
+	ID      string       `json:"id"`
+	Type    string       `json:"type"`
+	Model   *AgentModel  `json:"model,omitempty"`
+	Runtime AgentRuntime `json:"runtime"`
+}
+
+// AgentModel names the model behind an agent.
+type AgentModel struct {
+	ID      string `json:"id"`
+	Version string `json:"version,omitempty"`
+}
+
+// AgentRuntime says where an agent runs.
+type AgentRuntime struct {
+	Environment string `json:"environment,omitempty"`
+	Attested    bool   `json:"attested"`
+}
+
+// TaskClaim names the approved task. Purpose is a capability, never the agent's text.
+type TaskClaim struct {
+	ID      string `json:"id"`
+	Purpose string `json:"purpose"`
+}
+
+// CapabilityClaim is an approved capability.
+type CapabilityClaim struct {
+	Action      string       `json:"action"`
+	Constraints []Constraint `json:"constraints"`
+}
+
+// Constraint restricts one field of an authorization detail.
+type Constraint struct {
+	Field    string          `json:"field"`
+	Operator string          `json:"op"`
+	Value    json.RawMessage `json:"value"`
+}
+
+// OversightClaim ties a token to the request that was approved.
+type OversightClaim struct {
+	ApprovalReference        string   `json:"approval_reference"`
+	RequiresHumanApprovalFor []string `json:"requires_human_approval_for"`
+}
+
+// AuditClaim correlates a token with the server's log.
+type AuditClaim struct {
+	TraceID   string `json:"trace_id"`
+	SessionID string `json:"session_id"`
+}

@@ -1,0 +1,119 @@
+package wire
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"unicode"
+	"unicode/utf8"
+)
+
+// ServerMetadata is the discovery document of RFC 8414 and OpenID Connect.
+type ServerMetadata struct {
+	Issuer                    string   `json:"issuer"`
+	JWKSURI                   string   `json:"jwks_uri"`
+	RegistrationEndpoint      string   `json:"registration_endpoint"`
+	TokenEndpoint             string   `json:"token_endpoint"`
+	RevocationEndpoint        string   `json:"revocation_endpoint"`
+	UserinfoEndpoint          string   `json:"userinfo_endpoint"`
+	BackchannelEndpoint       string   `json:"backchannel_authentication_endpoint"`
+	WithdrawalEndpoint        string   `json:"backchannel_withdrawal_endpoint"`
+	GrantTypes                []string `json:"grant_types_supported"`
+	ResponseTypes             []string `json:"response_types_supported"`
+	Scopes                    []string `json:"scopes_supported"`
+	Claims                    []string `json:"claims_supported"`
+	SubjectTypes              []string `json:"subject_types_supported"`
+	ACRValues                 []string `json:"acr_values_supported"`
+	AuthorizationDetailsTypes []string `json:"authorization_details_types_supported"`
+	TokenAuthMethods          []string `json:"token_endpoint_auth_methods_supported"`
+	TokenAuthAlgorithms       []string `json:"token_endpoint_auth_signing_alg_values_supported"`
+	RevocationAuthMethods     []string `json:"revocation_endpoint_auth_methods_supported"`
+	RevocationAuthAlgorithms  []string `json:"revocation_endpoint_auth_signing_alg_values_supported"`
+	IDTokenAlgorithms         []string `json:"id_token_signing_alg_values_supported"`
+	DPoPAlgorithms            []string `json:"dpop_signing_alg_values_supported"`
+	BackchannelDeliveryModes  []string `json:"backchannel_token_delivery_modes_supported"`
+	BackchannelAlgorithms     []string `json:"backchannel_authentication_request_signing_alg_values_supported"`
+	BackchannelUserCode       bool     `json:"backchannel_user_code_parameter_supported"`
+	RequestURIParameter       bool     `json:"request_uri_parameter_supported"`
+	// Dev is true for a test server, whose approvals may be scripted.
+	Dev bool `json:"assent_dev,omitempty"`
+}
+
+// ClientMetadata describes a client (RFC 7591, with the members of OpenID
+// Connect, CIBA and DPoP).
+type ClientMetadata struct {
+	Name                 string          `json:"client_name,omitempty"`
+	RedirectURIs         []string        `json:"redirect_uris,omitempty"`
+	GrantTypes           []string        `json:"grant_types,omitempty"`
+	ResponseTypes        []string        `json:"response_types,omitempty"`
+	Scope                string          `json:"scope,omitempty"`
+	AuthMethod           string          `json:"token_endpoint_auth_method,omitempty"`
+	AuthAlgorithm        string          `json:"token_endpoint_auth_signing_alg,omitempty"`
+	JWKS                 json.RawMessage `json:"jwks,omitempty"`
+	JWKSURI              string          `json:"jwks_uri,omitempty"`
+	SubjectType          string          `json:"subject_type,omitempty"`
+	SectorIdentifierURI  string          `json:"sector_identifier_uri,omitempty"`
+	IDTokenAlgorithm     string          `json:"id_token_signed_response_alg,omitempty"`
+	RequireDPoP          bool            `json:"dpop_bound_access_tokens,omitempty"`
+	DeliveryMode         string          `json:"backchannel_token_delivery_mode,omitempty"`
+	NotificationEndpoint string          `json:"backchannel_client_notification_endpoint,omitempty"`
+	RequestAlgorithm     string          `json:"backchannel_authentication_request_signing_alg,omitempty"`
+	SendsUserCode        bool            `json:"backchannel_user_code_parameter,omitempty"`
+
+	// These are kept and returned, and never shown, fetched or trusted.
+	ApplicationType string   `json:"application_type,omitempty"`
+	ClientURI       string   `json:"client_uri,omitempty"`
+	LogoURI         string   `json:"logo_uri,omitempty"`
+	TermsURI        string   `json:"tos_uri,omitempty"`
+	PolicyURI       string   `json:"policy_uri,omitempty"`
+	Contacts        []string `json:"contacts,omitempty"`
+	SoftwareID      string   `json:"software_id,omitempty"`
+	SoftwareVersion string   `json:"software_version,omitempty"`
+}
+
+// ClientRegistration answers a dynamic registration.
+type ClientRegistration struct {
+	ClientID        string `json:"client_id"`
+	IssuedAt        Time   `json:"client_id_issued_at"`
+	Secret          string `json:"client_secret,omitempty"`
+	SecretExpiresAt *Time  `json:"client_secret_expires_at,omitempty"`
+	ClientMetadata
+}
+
+// MaxBindingMessage is how many characters a binding message may have.
+const MaxBindingMessage = 512
+
+// CheckBindingMessage says why a server would refuse a binding message.
+func CheckBindingMessage(message string) error {
+	if !utf8.ValidString(message) {
+		return errors.New("must be UTF-8")
+	}
+	if utf8.RuneCountInString(message) > MaxBindingMessage {
+		return fmt.Errorf("is longer than %d characters; put the rest in the details", MaxBindingMessage)
+	}
+	for _, r := range message {
+		if unicode.IsControl(r) {
+			return fmt.Errorf("must be one line of printable text, and has %U", r)
+		}
+	}
+	return nil
+}
+
+// BackchannelResponse acknowledges a CIBA request.
+type BackchannelResponse struct {
+	AuthReqID string `json:"auth_req_id"`
+	ExpiresIn int    `json:"expires_in"`
+	Interval  int    `json:"interval"`
+}
+
+// TokenResponse is a successful answer of the token endpoint.
+type TokenResponse struct {
+	AccessToken          string          `json:"access_token"`
+	TokenType            string          `json:"token_type"`
+	ExpiresIn            int             `json:"expires_in"`
+	Scope                string          `json:"scope,omitempty"`
+	IDToken              string          `json:"id_token,omitempty"`
+	RefreshToken         string          `json:"refresh_token,omitempty"`
+	IssuedTokenType      string          `json:"issued_token_type,omitempty"`
+	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
+}
