@@ -94,5 +94,5 @@ func notificationOf(shown display.Document) runtime.NotificationOptions {
 	if goruntime.GOOS == "linux" { // there the body is markup
 		body = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(body)
 	}
-	return runtime.NotificationOptions{ID: shown.RequestID, Title: "Assent: " + shown.Purpose().Description, Body: body}
+	return runtime.NotificationOptions{ID: shown.RequestID, Title: "Approval needed: " + shown.Purpose().Description, Body: body}
 }

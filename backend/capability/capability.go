@@ -70,7 +70,7 @@ var builtIn = []Capability{
 	}`)},
 	{Name: ReadProfile, Description: "Read your personal details", Strength: Session},
 	{Name: CheckCompliance, Description: "Check a yes-or-no fact about you", Strength: None},
-	{Name: RequestApproval, Description: "Get your approval", Strength: Session},
+	{Name: RequestApproval, Description: "Go ahead with a task", Strength: Session},
 	{Name: RunCommand, Description: "Run a command", Strength: None},
 	{Name: ToolCall, Description: "Use a tool", Strength: None},
 }

@@ -76,8 +76,6 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 		answer, err := c.token(ctx, header, url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
 		pause := interval - time.Since(started)
 		switch {
-		case err != nil && ctx.Err() != nil && outageSince.IsZero():
-			return issued{}, ctx.Err()
 		case errors.Is(err, ErrUnreachable):
 			if outageSince.IsZero() {
 				outageSince = time.Now()
@@ -135,7 +133,7 @@ func (m marked) Unwrap() []error { return []error{m.mark, m.refusal} }
 
 // gaveUp turns the end of ctx into ErrExpired, unless err already says more.
 func gaveUp(ctx context.Context, err error) error {
-	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+	if ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)) {
 		return fmt.Errorf("%w: %w", ErrExpired, ctx.Err())
 	}
 	return err

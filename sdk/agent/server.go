@@ -125,12 +125,12 @@ func (s *server) call(ctx context.Context, method, endpoint string, header http.
 	request.Header = header
 	response, err := s.http.Do(request)
 	if err != nil {
-		return s.unreachable(err)
+		return s.unreachable(ctx, err)
 	}
 	defer response.Body.Close()
 	received, err := io.ReadAll(io.LimitReader(response.Body, maxAnswerBytes))
 	if err != nil {
-		return s.unreachable(err)
+		return s.unreachable(ctx, err)
 	}
 	if response.StatusCode/100 == 2 {
 		if answer == nil || json.Unmarshal(received, answer) == nil {
@@ -142,7 +142,10 @@ func (s *server) call(ctx context.Context, method, endpoint string, header http.
 	return fmt.Errorf("%w at %s: something else does, with status %d", ErrUnreachable, s.issuer, response.StatusCode)
 }
 
-func (s *server) unreachable(cause error) error {
+func (s *server) unreachable(ctx context.Context, cause error) error {
+	if ctx.Err() != nil { // the caller gave up, which says nothing about the server
+		return ctx.Err()
+	}
 	for inner := cause; inner != nil; inner = errors.Unwrap(inner) {
 		cause = inner
 	}

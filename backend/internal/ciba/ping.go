@@ -110,7 +110,7 @@ func (p *Pinger) settle(ctx context.Context, request consent.Request) error {
 		failure = p.deliver(ctx, request.ID(), owed)
 	}
 	if ctx.Err() != nil {
-		return nil // the next start tries again
+		return ctx.Err() // the next start tries again
 	}
 	return errors.Join(failure, p.DB.Update(func(tx *store.Tx) error { return pings.Delete(tx, request.ID()) }))
 }

@@ -1,0 +1,49 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - gocognit
+    - gocritic
+    - misspell
+    - modernize
+    - nilerr
+    - revive
+    - unconvert
+    - unparam
+    - usestdlibvars
+  settings:
+    gocognit:
+      min-complexity: 25
+    errcheck:
+      exclude-functions: [crypto/rand.Read, fmt.Fprint, fmt.Fprintf, fmt.Fprintln, (io.ReadCloser).Close, (*os.File).Close]
+    depguard:
+      rules:
+        jwx-in-one-place:
+          files: ["!**/internal/jose/*.go"]
+          deny:
+            - {pkg: github.com/lestrrat-go/jwx, desc: go through internal/jose}
+        backend-knows-no-devices:
+          files: ["**/backend/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/app, desc: "imports run app, approver, backend"}
+            - {pkg: github.com/wailsapp, desc: only the desktop app knows Wails}
+        sdk-stands-alone:
+          files: ["**/sdk/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/app, desc: the SDK carries no server}
+            - {pkg: github.com/assent/assent/backend, desc: the SDK carries no server}
+            - {pkg: go.etcd.io/bbolt, desc: the SDK carries no store}
+  exclusions:
+    presets: []
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/assent/assent]

@@ -1,0 +1,64 @@
+# Each target installs what it lacks; see build/deps.sh.
+
+GOLANGCI_VERSION := v2.15.0
+GOLANGCI := build/tools/$(GOLANGCI_VERSION)/golangci-lint
+DESKTOP_TAGS := desktop,production,webkit2_41
+GO_BUILD := go build -trimpath -ldflags "-s -w"
+MODULES := frontend/node_modules/.package-lock.json
+UI := frontend/dist/index.html
+UI_SOURCES := $(shell find frontend/src) frontend/index.html frontend/vite.config.ts build/icon.svg
+PREFIX ?= /usr/local
+
+ifeq ($(shell uname),Darwin)
+HAS_DISPLAY := yes
+export CGO_LDFLAGS += -framework UniformTypeIdentifiers
+else
+HAS_DISPLAY := $(DISPLAY)$(WAYLAND_DISPLAY)
+endif
+
+.PHONY: run cli desktop test test-go test-ui lint format install clean need-build need-desktop need-test
+
+run: cli $(if $(HAS_DISPLAY),desktop)
+	@echo 'In another terminal, try: $(CURDIR)/build/bin/assent ask "Deploy to production?"'
+	$(if $(HAS_DISPLAY),build/bin/assent-desktop,build/bin/assent serve) $(ARGS)
+
+cli: $(UI)
+	CGO_ENABLED=0 $(GO_BUILD) -o build/bin/assent ./app/assent
+
+desktop: $(UI) need-desktop
+	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
+
+test: test-go test-ui
+
+test-go: $(UI) need-desktop
+	go test -race ./...
+
+test-ui: cli desktop need-test
+	cd frontend && npm test -- $(ARGS)
+
+lint: $(MODULES) $(GOLANGCI)
+	$(GOLANGCI) run
+	cd frontend && npm run lint
+
+format: $(MODULES) $(GOLANGCI)
+	$(GOLANGCI) fmt
+	cd frontend && npm run format
+
+install: cli $(if $(HAS_DISPLAY),desktop)
+	install -d "$(DESTDIR)$(PREFIX)/bin"
+	install build/bin/assent $(if $(HAS_DISPLAY),build/bin/assent-desktop) "$(DESTDIR)$(PREFIX)/bin"
+
+clean:
+	rm -rf build/bin frontend/dist/* frontend/test-results
+
+$(UI): $(UI_SOURCES) $(MODULES)
+	cd frontend && npm run build
+
+$(MODULES): frontend/package-lock.json | need-build
+	cd frontend && npm ci
+
+$(GOLANGCI): | need-build
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+need-build need-desktop need-test:
+	@build/deps.sh $(@:need-%=%)

@@ -1,0 +1,151 @@
+// Package testkit runs the whole server inside this module's tests, and plays
+// its clients, agents and owner over real HTTP. It is not an API.
+package testkit
+
+import (
+	"log/slog"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/settings"
+)
+
+// ControlToken is the control token of each dev server that a test starts.
+const ControlToken = "control-token"
+
+// Server is a server on a free loopback port, with a store of its own.
+type Server struct {
+	*server.Server
+	T   testing.TB
+	URL string
+	// Links receives what the server prints, or opens in the system browser.
+	Links chan string
+
+	config server.Config
+}
+
+// Real starts a server as assent serve does.
+func Real(t testing.TB) *Server {
+	return start(t, func(s *Server) { s.config.PrintLink = s.noteLink })
+}
+
+// Desktop starts a server as the desktop app does.
+func Desktop(t testing.TB) *Server {
+	return start(t, func(s *Server) { s.config.OpenBrowser = s.noteLink })
+}
+
+// Dev starts a dev server with a settings document, which may be empty.
+func Dev(t testing.TB, document string) *Server {
+	return DevDeciding(t, document, consent.Pending)
+}
+
+// DevDeciding starts a dev server that answers each prompt with verdict.
+func DevDeciding(t testing.TB, document string, verdict consent.State) *Server {
+	return start(t, func(s *Server) {
+		s.config.PrintLink = s.noteLink
+		s.config.Dev = &server.Dev{ControlToken: ControlToken, Script: func(consent.Request) consent.State { return verdict }}
+		if document != "" {
+			s.config.Dev.Settings = Must(settings.Parse([]byte(document)))
+		}
+	})
+}
+
+func start(t testing.TB, configure func(*Server)) *Server {
+	s := &Server{T: t, Links: make(chan string, 16)}
+	s.config = server.Config{Folder: t.TempDir(), Logger: slog.New(slog.NewTextHandler(t.Output(), nil))}
+	configure(s)
+	s.Resume()
+	t.Cleanup(s.Stop)
+	return s
+}
+
+func (s *Server) noteLink(link string) { s.Links <- link }
+
+// Resume starts a stopped server, on the same port and store.
+func (s *Server) Resume() {
+	s.Server = Must(server.Start(s.config))
+	s.URL = s.Backend.Issuer
+	s.config.Port = Must(strconv.Atoi(Must(url.Parse(s.URL)).Port()))
+}
+
+// Stop stops the server, if it runs.
+func (s *Server) Stop() {
+	if s.Server != nil {
+		Check(s.Close())
+		s.Server = nil
+	}
+}
+
+// Restart stops and resumes the server.
+func (s *Server) Restart() {
+	s.Stop()
+	s.Resume()
+}
+
+// Replace puts a server with a new store, and so new keys, on the same port.
+func (s *Server) Replace() {
+	s.Stop()
+	s.config.Folder = s.T.TempDir()
+	s.Resume()
+}
+
+// In returns the same server, reporting to a subtest.
+func (s *Server) In(t testing.TB) *Server {
+	view := *s
+	view.T = t
+	return &view
+}
+
+// Control calls a control route of a dev server.
+func (s *Server) Control(method, path, body string) Response {
+	return s.Do(method, path, body, Header{"Authorization": "Bearer " + ControlToken})
+}
+
+// Approve approves a request by script.
+func (s *Server) Approve(id string) {
+	s.T.Helper()
+	s.Control(http.MethodPost, "/dev/requests/"+id+"/approve", "").Want(http.StatusNoContent)
+}
+
+// Deny denies a request by script.
+func (s *Server) Deny(id string) {
+	s.T.Helper()
+	s.Control(http.MethodPost, "/dev/requests/"+id+"/deny", "").Want(http.StatusNoContent)
+}
+
+// Advance ages a dev server's records.
+func (s *Server) Advance(seconds int) {
+	s.T.Helper()
+	s.Control(http.MethodPost, "/dev/clock", `{"advance_sec":`+strconv.Itoa(seconds)+`}`).Want(http.StatusNoContent)
+}
+
+// Pending lists a dev server's prompts.
+func (s *Server) Pending() []Object {
+	s.T.Helper()
+	var pending []Object
+	s.Control(http.MethodGet, "/dev/requests", "").Want(http.StatusOK).Decode(&pending)
+	return pending
+}
+
+// NextPrompt waits until a request is pending, and returns the oldest.
+func (s *Server) NextPrompt() Object {
+	s.T.Helper()
+	Eventually(s.T, "a prompt", func() bool { return len(s.Pending()) > 0 })
+	return s.Pending()[0]
+}
+
+// SetupToken returns the secret of the link that assent serve prints.
+func (s *Server) SetupToken() string {
+	return TokenOf(Must(s.Approver.SetupLink()))
+}
+
+// TokenOf returns the secret of a set-up link.
+func TokenOf(link string) string {
+	_, token, _ := strings.Cut(link, "#")
+	return token
+}

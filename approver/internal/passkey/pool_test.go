@@ -1,0 +1,24 @@
+package passkey
+
+import (
+	"strconv"
+	"testing"
+	"time"
+)
+
+func TestPoolForgetsOldCeremonies(t *testing.T) {
+	var ceremonies pool[int]
+	start := time.Unix(0, 0)
+	for i := range poolSize + 1 {
+		ceremonies.put(strconv.Itoa(i), i, start)
+	}
+	for _, test := range []struct {
+		challenge string
+		after     time.Duration
+		want      bool
+	}{{"0", 0, false}, {"1", ceremonyLifetime - 1, true}, {"1", 0, false}, {"2", ceremonyLifetime, false}} {
+		if _, found := ceremonies.take(test.challenge, start.Add(test.after), func(int) bool { return true }); found != test.want {
+			t.Errorf("%+v: found is %v", test, found)
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package approver_test
+
+// Each test here is a row of the threat model in docs/security.md.
+
+import (
+	"net/http"
+	"strings"
+	"testing"
+
+	kit "github.com/assent/assent/app/testkit"
+)
+
+type (
+	object = kit.Object
+	header = kit.Header
+)
+
+func TestWebPageReachesNothing(t *testing.T) {
+	s := kit.Real(t)
+	owner := s.Owner()
+	session := header{"Authorization": "Bearer " + owner.Session}
+	port := strings.TrimPrefix(s.URL, "http://localhost")
+
+	for _, path := range []string{"/", "/owner/inbox", "/.well-known/openid-configuration", "/nowhere"} {
+		for _, host := range []string{"rebound.example" + port, "localhost", "localhost.example" + port} {
+			s.Get(path, session, header{"Host": host}).Refused(403, "access_denied", "answers only as")
+		}
+		for _, foreign := range []header{
+			{"Origin": "https://page.example"}, {"Origin": "null"}, {"Origin": "http://localhost:1"},
+			{"Sec-Fetch-Site": "same-site"}, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "iframe"},
+		} {
+			s.Get(path, session, foreign).Refused(403, "access_denied", "other origins")
+			s.Do(http.MethodOptions, path, "", foreign).Refused(403, "access_denied", "other origins")
+		}
+		got := s.Get(path, session).Header
+		if !strings.Contains(got.Get("Content-Security-Policy"), "frame-ancestors 'none'") || got.Get("Access-Control-Allow-Origin") != "" {
+			t.Errorf("%s has the headers %v", path, got)
+		}
+	}
+	s.Get("/approve/any", header{"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}).Want(200)
+	owner.Post("/owner/sign-out", nil, header{"Origin": ""}).Refused(403, "access_denied", "own pages")
+	owner.Post("/owner/sign-out", nil, header{"Content-Type": "text/plain"}).Refused(400, "invalid_request", "Content-Type")
+}
+
+func TestAgentWithHTTPCannotActAsOwner(t *testing.T) {
+	s := kit.Real(t)
+	owner, client := s.Owner(), s.Register(nil)
+	login := client.Ask(nil)
+	owner.Click(login).Want(204)
+	id := client.Ask(object{"binding_message": "A secret plan"})
+	_, approval := owner.Approval(id)
+	passkeyID := firstPasskey(owner)
+
+	for _, credential := range []string{"", id, client.Poll(login).OK().Text("access_token"), kit.ControlToken} {
+		agent := &kit.Browser{Server: s, Session: credential}
+		for _, path := range []string{"/owner/inbox", "/owner/history", "/owner/events", "/owner/passkeys", "/owner/requests/" + id} {
+			agent.Get(path).Refused(401, "sign_in_required", "")
+		}
+		for _, path := range []string{
+			"/owner/requests/" + id + "/approve", "/owner/requests/" + id + "/deny",
+			"/owner/passkeys", "/owner/passkeys/" + passkeyID + "/remove", "/owner/recovery/renew",
+		} {
+			agent.Post(path, approval).Refused(401, "sign_in_required", "")
+		}
+		agent.Post("/owner/window/open", nil).Want(404)
+		agent.Post("/dev/requests/"+id+"/approve", nil).Want(404)
+		agent.Post("/dev/clock", object{"advance_sec": 1}).Want(404)
+	}
+	if page := s.Get("/approve/" + id).Want(200).Body; strings.Contains(string(page), "secret plan") {
+		t.Error("the approval page holds the request")
+	}
+	agent := s.Stranger()
+	agent.Post("/owner/sign-in", nil, s.NewPasskey().Assert(agent.Post("/owner/sign-in", nil))).Refused(403, "access_denied", "passkey was refused")
+	client.Poll(id).Refused(400, "authorization_pending", "")
+}
+
+func TestAgentWithHTTPCannotBecomeOwner(t *testing.T) {
+	s := kit.Real(t)
+	agent := s.Stranger()
+	guess := func() {
+		for _, token := range []string{"", "guess"} {
+			agent.Post("/owner/setup/passkey", object{"setup_token": token}).Refused(403, "access_denied", "link is wrong")
+			agent.Post("/owner/setup/click-only", object{"setup_token": token}).Refused(403, "access_denied", "link is wrong")
+			agent.Post("/owner/recovery/passkey", object{"recovery_code": token}).Refused(403, "access_denied", "not the current")
+		}
+	}
+	guess()
+	if answer := agent.Post("/owner/setup/link", nil).Want(204); len(answer.Body) != 0 || kit.TokenOf(<-s.Links) != s.SetupToken() {
+		t.Error("the link must go to the terminal, and only there")
+	}
+	guess()
+
+	invented := object{"options": object{"challenge": "AAAAAAAAAAAAAAAAAAAAAA", "rp": object{"id": "localhost"}, "user": object{"id": "AA"}}}
+	agent.Finish(s.NewPasskey(), invented).Refused(403, "access_denied", "no enrolment")
+	agent.Get("/owner/status").OK().Has(t, object{"mode": "setup", "signed_in": false})
+}
+
+func TestOtherLocalServerCannotUseThePasskey(t *testing.T) {
+	s := kit.Real(t)
+	owner := s.Owner()
+	path, body := owner.Approval(s.Register(nil).Ask(kit.Purchase()))
+	owner.Passkey.Origin = "http://localhost:1"
+	owner.Confirm(path, body).Refused(403, "access_denied", "origin")
+	owner.Confirm("/owner/sign-in", nil).Refused(403, "access_denied", "origin")
+
+	owner.Passkey.Origin = s.URL
+	if cookies := owner.Confirm("/owner/sign-in", nil).Want(200).Header.Values("Set-Cookie"); cookies != nil {
+		t.Errorf("cookies %q would go to every port", cookies)
+	}
+}
+
+func TestDrivenBrowserCannotApproveBiometricOrWiden(t *testing.T) {
+	s := kit.Real(t)
+	owner, client := s.Owner(), s.Register(nil)
+	id := client.Ask(kit.Purchase())
+	path, body := owner.Approval(id)
+	remove := "/owner/passkeys/" + firstPasskey(owner) + "/remove"
+
+	signIn := owner.Passkey.Assert(owner.Post("/owner/sign-in", nil))
+	for path, body := range map[string]object{path: body, "/owner/passkeys": nil, remove: nil, "/owner/recovery/renew": nil} {
+		owner.Post(path, body, s.NewPasskey().Assert(owner.Post(path, body))).Refused(403, "access_denied", "passkey was refused")
+		owner.Post(path, body, signIn).Refused(403, "access_denied", "something else")
+		owner.Post(path, body, header{"Passkey-Assertion": "e30"}).Refused(403, "access_denied", "passkey was refused")
+		owner.Post(path, body, header{"Passkey-Assertion": "!"}).Refused(400, "invalid_request", "base64url")
+	}
+	forPurchase := owner.Passkey.Assert(owner.Post(path, body))
+	owner.Post("/owner/passkeys", nil, forPurchase).Refused(403, "access_denied", "something else")
+	client.Poll(id).Refused(400, "authorization_pending", "")
+}
+
+func TestDrivenWindowCannotApproveBiometricOrWiden(t *testing.T) {
+	s := kit.Desktop(t)
+	client := s.Register(nil)
+	id := client.Ask(kit.Purchase())
+	digest := s.Window("GET", "/owner/requests/"+id, nil).OK()["digest"]
+	s.Window("POST", "/owner/requests/"+id+"/approve", object{"digest": digest}).Refused(403, "browser_required", "passkey")
+	for _, path := range []string{"/owner/setup/passkey", "/owner/passkeys/finish", "/owner/recovery/renew"} {
+		s.Window("POST", path, nil).Want(404)
+	}
+	for _, path := range []string{"//page.example", "@page.example", "/a?b", "/../x"} {
+		s.Window("POST", "/owner/window/open", object{"path": path}).Refused(400, "invalid_request", "Assent's pages")
+	}
+	client.Poll(id).Refused(400, "authorization_pending", "")
+}
+
+func TestDrivenClickOnlyBrowserCannotEnrol(t *testing.T) {
+	s := kit.Real(t)
+	spent := s.SetupToken()
+	owner := s.ClickOnlyOwner()
+	owner.Post("/owner/passkeys", nil).Refused(409, "no_passkey", "")
+	owner.Post("/owner/setup/passkey", object{"setup_token": spent}).Refused(403, "access_denied", "link is wrong")
+	owner.Click(s.Register(nil).Ask(kit.Purchase())).Refused(409, "no_passkey", "")
+}

@@ -1,0 +1,78 @@
+#!/bin/sh
+# Makes sure that the machine has what a make target needs: deps.sh build|desktop|test ...
+# On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails.
+set -eu
+
+packages=""
+wanted=""
+
+# need PACKAGE DESCRIPTION CHECK...: notes the package unless the check succeeds.
+need() {
+	package=$1 description=$2
+	shift 2
+	if ! "$@" >/dev/null 2>&1; then
+		packages="$packages $package"
+		wanted="$wanted
+  - $description"
+	fi
+}
+
+has() { command -v "$1"; }
+
+has_chromium() {
+	[ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+		[ -d "/Applications/Google Chrome.app" ]
+}
+
+has_font() { [ -n "$(fc-list)" ]; }
+
+fail() {
+	echo "$1" >&2
+	exit 1
+}
+
+need_build() {
+	has go >/dev/null || fail "Go 1.26 or later is needed: https://go.dev/dl/"
+	if ! has npm >/dev/null || ! node -e 'const [a, b] = process.versions.node.split(".").map(Number)
+		process.exit(a > 22 || (a === 22 && b >= 12) || (a === 20 && b >= 19) ? 0 : 1)'; then
+		fail "Node.js 20.19, or 22.12 or later, is needed, with npm: https://nodejs.org/"
+	fi
+}
+
+need_desktop() {
+	case $(uname) in
+	Darwin) need - "the Xcode command line tools (xcode-select --install)" has cc ;;
+	Linux)
+		need build-essential "a C compiler" has gcc
+		need pkg-config "pkg-config" has pkg-config
+		need libgtk-3-dev "the GTK 3 development files" pkg-config --exists gtk+-3.0
+		need libwebkit2gtk-4.1-dev "the WebKitGTK 4.1 development files" pkg-config --exists webkit2gtk-4.1
+		need xdg-utils "xdg-open" has xdg-open
+		;;
+	esac
+}
+
+need_test() {
+	need chromium "Chromium or Chrome, on PATH or named by \$CHROMIUM" has_chromium
+	need xvfb "Xvfb" has Xvfb
+	need openbox "the Openbox window manager" has openbox
+	need xdotool "xdotool" has xdotool
+	need dbus "dbus-daemon and dbus-send" has dbus-daemon
+	need dunst "the dunst notification daemon" has dunst
+	need imagemagick "ImageMagick's import" has import
+	need "fontconfig fonts-dejavu-core" "fontconfig and a font" has_font
+}
+
+for group; do "need_$group"; done
+[ -n "$packages" ] || exit 0
+
+has apt-get >/dev/null || fail "Install these, then try again:$wanted"
+sudo=""
+if [ "$(id -u)" != 0 ]; then
+	has sudo >/dev/null || fail "As root, run this, then try again: apt-get install$packages"
+	sudo=sudo
+fi
+echo "Installing:$wanted"
+$sudo apt-get update -qq
+# shellcheck disable=SC2086 # the list is meant to be split
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages

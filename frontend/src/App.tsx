@@ -1,0 +1,68 @@
+import type { JSX } from "preact";
+import { useEffect } from "preact/hooks";
+import { Frame } from "./Frame";
+import { keepSession } from "./lib/api";
+import { followServer, refresh, useLive } from "./lib/live";
+import { usePath } from "./lib/route";
+import { StatusContext } from "./lib/status";
+import { syncClock } from "./lib/time";
+import type { InboxData, Status } from "./lib/types";
+import { Recover, Setup } from "./screens/Enrol";
+import { History } from "./screens/History";
+import { Inbox } from "./screens/Inbox";
+import { Passkeys } from "./screens/Passkeys";
+import { RequestPage } from "./screens/RequestPage";
+import { SignIn } from "./screens/SignIn";
+import { ConfirmPasskey } from "./screens/Welcome";
+
+const retryMs = 1000;
+
+function OwnerScreen({ path, inbox }: { path: string; inbox?: InboxData }): JSX.Element {
+  const requestId = /^\/approve\/([^/]+)$/.exec(path)?.[1];
+  if (requestId) return <RequestPage id={requestId} />;
+  if (path === "/history") return <History />;
+  if (path === "/passkeys") return <Passkeys />;
+  return <Inbox inbox={inbox} />;
+}
+
+/** Keeps the page in step with the server, and with the session that a dev server's link carries. */
+function useServer(fragment: string): { status?: Status; offline: boolean } {
+  const { data: status, error } = useLive<Status>("/owner/status");
+  if (status) syncClock(status);
+  useEffect(() => (status?.signed_in ? followServer() : undefined), [status?.signed_in]);
+  useEffect(() => {
+    const timer = error && setTimeout(refresh, retryMs);
+    return () => clearTimeout(timer);
+  }, [error]);
+  useEffect(() => {
+    // Only on a dev server: elsewhere any web page could sign the owner out with a link.
+    if (!status?.dev || !fragment.startsWith("dev=")) return;
+    keepSession(fragment.slice("dev=".length));
+    refresh();
+  }, [status?.dev, fragment]);
+  return { status, offline: Boolean(error) };
+}
+
+export function App({ fragment }: { fragment: string }): JSX.Element {
+  const path = usePath();
+  const { status, offline } = useServer(fragment);
+  const inbox = useLive<InboxData>(status?.signed_in ? "/owner/inbox" : undefined).data;
+  useEffect(() => {
+    document.title = inbox?.total ? `(${inbox.total}) Assent` : "Assent";
+  }, [inbox?.total]);
+  if (!status) return <Frame offline={offline} />;
+
+  const screen = (): JSX.Element | JSX.Element[] => {
+    if (status.candidates) return status.candidates.map((one) => <ConfirmPasskey key={one.id} candidate={one} />);
+    if (path === "/setup" && fragment) return <Setup token={fragment} />;
+    if (path === "/recover") return <Recover />;
+    return status.signed_in ? <OwnerScreen path={path} inbox={inbox} /> : <SignIn />;
+  };
+  return (
+    <StatusContext.Provider value={status}>
+      <Frame status={status} offline={offline} waiting={inbox?.total}>
+        {screen()}
+      </Frame>
+    </StatusContext.Provider>
+  );
+}

@@ -1,0 +1,78 @@
+import type { ComponentChildren, JSX } from "preact";
+import logo from "../../build/icon.svg";
+import { useAction } from "./lib/action";
+import { forgetSession, post } from "./lib/api";
+import { desktop } from "./lib/desktop";
+import type { Status } from "./lib/types";
+import { Link } from "./ui/Link";
+
+function Leave({ status }: { status: Status }): JSX.Element | null {
+  const action = useAction();
+  if (desktop) {
+    const title = "Stop Assent (Ctrl+Q). Closing the window leaves it serving.";
+    return (
+      <button type="button" class="quiet" title={title} onClick={() => desktop?.Quit()}>
+        Quit
+      </button>
+    );
+  }
+  return status.signed_in && status.has_passkey ? (
+    <button type="button" class="quiet" onClick={() => action.run(() => post("/owner/sign-out").then(forgetSession))}>
+      Sign out
+    </button>
+  ) : null;
+}
+
+function Banners({ status, offline }: { status?: Status; offline: boolean }): JSX.Element {
+  return (
+    <>
+      {offline && (
+        <p class="banner danger" role="alert">
+          Assent is not answering, so nothing can be approved. This page will catch up when it is back.
+        </p>
+      )}
+      {status?.dev && <p class="banner info">Dev server: for tests only. Scripts can approve its requests.</p>}
+      {status?.signed_in && status.mode === "click_only" && (
+        <p class="banner warning">
+          Click-only mode: requests that need a passkey cannot be approved. <Link to="/passkeys">Add one</Link>
+        </p>
+      )}
+    </>
+  );
+}
+
+interface Props {
+  status?: Status;
+  offline?: boolean;
+  waiting?: number;
+  children?: ComponentChildren;
+}
+
+/** What surrounds every screen. */
+export function Frame({ status, offline = false, waiting = 0, children }: Props): JSX.Element {
+  return (
+    <>
+      <header class="top">
+        <div class="bar">
+          <h1>
+            <img src={logo} alt="" width={26} height={26} />
+            Assent
+          </h1>
+          {status?.signed_in && (
+            <nav aria-label="Pages">
+              <Link to="/">Inbox{waiting > 0 && <span class="count">{waiting}</span>}</Link>
+              <Link to="/history">History</Link>
+              <Link to="/passkeys">Passkeys</Link>
+            </nav>
+          )}
+          {status && <Leave status={status} />}
+        </div>
+        <Banners status={status} offline={offline} />
+        <p class="spoken" role="status">
+          {waiting > 0 && `${waiting} waiting for your answer`}
+        </p>
+      </header>
+      <main>{children}</main>
+    </>
+  );
+}

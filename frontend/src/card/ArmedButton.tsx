@@ -1,0 +1,23 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useRef } from "preact/hooks";
+import { useArming } from "./armed";
+
+interface Props {
+  disabled?: boolean;
+  onPress(): void;
+  children: ComponentChildren;
+}
+
+/** The button that says yes. */
+export function ArmedButton({ disabled, onPress, children }: Props): JSX.Element {
+  const button = useRef<HTMLButtonElement>(null);
+  const { armed, confirm } = useArming(button);
+  const press = (): void => {
+    if (confirm() && !disabled) onPress();
+  };
+  return (
+    <button type="button" class="primary" ref={button} aria-disabled={!armed || disabled} onClick={press}>
+      {children}
+    </button>
+  );
+}

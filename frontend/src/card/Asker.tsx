@@ -1,0 +1,82 @@
+import type { JSX } from "preact";
+import type { DisplayDocument } from "../lib/types";
+import { Icon } from "../ui/Icon";
+import { Untrusted } from "../ui/Untrusted";
+
+type Props = { shown: DisplayDocument };
+
+function Trust({ shown: { agent, client } }: Props): JSX.Element {
+  const [tone, label] = agent
+    ? ["warning", "Unverified agent"]
+    : client.first_contact
+      ? ["warning", "First contact"]
+      : client.configured
+        ? ["good", "Client from your settings"]
+        : ["plain", "Client you approved before"];
+  return (
+    <span class={`badge ${tone}`}>
+      <Icon name={tone === "warning" ? "warning" : "shield"} />
+      {label}
+    </span>
+  );
+}
+
+/** Who asks, and how far that is verified. */
+export function Asker({ shown }: Props): JSX.Element {
+  const { agent, client } = shown;
+  return (
+    <div class="asker">
+      <p>
+        <strong>
+          <Untrusted text={agent?.name ?? client.name} />
+        </strong>
+        {agent && (
+          <span class="muted">
+            {" on "}
+            <Untrusted text={agent.host} />
+            {", through "}
+            <Untrusted text={client.name} />
+          </span>
+        )}
+      </p>
+      <Trust shown={shown} />
+    </div>
+  );
+}
+
+export function AboutAsker({ shown: { agent, client, request_id } }: Props): JSX.Element {
+  const facts = {
+    Client: client.name,
+    "Client id": client.id,
+    Agent: agent?.name,
+    Type: agent?.type,
+    Model: agent?.model,
+    Runtime: agent?.runtime,
+    Version: agent?.version,
+    Host: agent?.host,
+    Request: request_id,
+  };
+  return (
+    <details>
+      <summary>More about who asks</summary>
+      <dl class="fields">
+        {Object.entries(facts).map(
+          ([name, fact]) =>
+            fact && (
+              <div key={name}>
+                <dt>{name}</dt>
+                <dd>
+                  <Untrusted text={fact} />
+                </dd>
+              </div>
+            ),
+        )}
+      </dl>
+      <p class="muted">
+        {agent
+          ? "A session of this client signed the request. The agent chose its names, and no vendor vouches for them."
+          : `No agent session signed this request.${client.configured ? "" : " The client chose its own name."}`}
+      </p>
+    </details>
+  );
+}

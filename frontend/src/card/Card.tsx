@@ -1,0 +1,76 @@
+import type { JSX } from "preact";
+import { useId } from "preact/hooks";
+import { useSecondsUntil } from "../lib/time";
+import type { CardData, DisplayDocument } from "../lib/types";
+import { Icon } from "../ui/Icon";
+import { Untrusted } from "../ui/Untrusted";
+import { AboutAsker, Asker } from "./Asker";
+import { Decide, type Verdict } from "./Decide";
+import { Details } from "./Details";
+import { Cautions, Effects } from "./Effects";
+import { type Outcome, outcomeOf } from "./outcome";
+
+const urgentSeconds = 30;
+
+function Countdown({ until }: { until: string }): JSX.Element {
+  const left = useSecondsUntil(until);
+  return (
+    <span class={`countdown ${left <= urgentSeconds ? "urgent" : ""}`} role="timer" aria-label="Time left">
+      <Icon name="clock" />
+      {Math.floor(left / 60)}:{String(left % 60).padStart(2, "0")}
+    </span>
+  );
+}
+
+function titleOf({ capabilities, abilities, details }: DisplayDocument): string {
+  if (capabilities.length === 1 && capabilities[0].name === "request_approval") {
+    return abilities?.includes("register_agents") && !details ? "Pair with Assent" : "Approval needed";
+  }
+  return capabilities.map(({ description }) => description).join(" + ");
+}
+
+function Settled({ outcome }: { outcome: Outcome }): JSX.Element {
+  return (
+    <p class={`settled ${outcome.tone}`} role="status">
+      <Icon name={outcome.icon} />
+      {outcome.label}
+    </p>
+  );
+}
+
+interface Props {
+  card: CardData;
+  onDecided?(verdict: Verdict, card: CardData): void;
+}
+
+/** One request. It shows the display document and nothing else. */
+export function Card({ card, onDecided }: Props): JSX.Element {
+  const { document: shown, state } = card;
+  const titleId = useId();
+  return (
+    <article class="card" aria-labelledby={titleId}>
+      <header>
+        <h2 id={titleId}>{titleOf(shown)}</h2>
+        {state === "pending" && <Countdown until={shown.expires_at} />}
+      </header>
+      <Asker shown={shown} />
+      <Details shown={shown} />
+      {shown.binding_message && (
+        <section>
+          <h3>In its own words</h3>
+          <blockquote class={shown.details ? undefined : "leading"}>
+            <Untrusted text={shown.binding_message} />
+          </blockquote>
+        </section>
+      )}
+      <Effects shown={shown} />
+      {state === "pending" && <Cautions shown={shown} />}
+      <AboutAsker shown={shown} />
+      {state === "pending" ? (
+        <Decide card={card} onDecided={onDecided} />
+      ) : (
+        <Settled outcome={outcomeOf(state, card.method)} />
+      )}
+    </article>
+  );
+}

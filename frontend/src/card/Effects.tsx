@@ -1,0 +1,56 @@
+import type { JSX } from "preact";
+import type { DisplayDocument } from "../lib/types";
+import { Notice } from "../ui/Notice";
+import { Untrusted } from "../ui/Untrusted";
+
+type Props = { shown: DisplayDocument };
+
+const abilities = {
+  renew: "Stay signed in without asking again",
+  register_agents: "Start agents that send you requests under its name",
+};
+
+/** What an approval gives, in Assent's words. */
+export function Effects({ shown }: Props): JSX.Element {
+  const { scopes = [], resource } = shown;
+  const defined = scopes.flatMap(({ meaning }) => meaning ?? []);
+  const lasting = shown.abilities?.map((ability) => abilities[ability]) ?? [];
+  return (
+    <section>
+      <h3>Approving lets it</h3>
+      <ul class="effects">
+        {(shown.details || shown.agent) && <li>Go ahead with the above, this one time</li>}
+        {[...defined, ...lasting].map((effect) => (
+          <li key={effect}>{effect}</li>
+        ))}
+        {resource && (
+          <li>
+            Use this approval at{" "}
+            <code>
+              <Untrusted text={resource.id} />
+            </code>{" "}
+            {resource.new && <span class="badge warning">New address</span>}
+          </li>
+        )}
+        {scopes
+          .filter(({ meaning }) => !meaning)
+          .map(({ name }) => (
+            <li key={name}>
+              Do what the service calls <code>{name}</code>
+            </li>
+          ))}
+      </ul>
+    </section>
+  );
+}
+
+export function Cautions({ shown: { client, agent } }: Props): JSX.Element | null {
+  const borrowable = client.public && !agent;
+  if (!client.first_contact && !borrowable) return null;
+  return (
+    <Notice tone="warning">
+      {client.first_contact && "This program is new, and chose its own name. Approve only if you just started it. "}
+      {borrowable && "It has no credentials, so any program on this computer can ask under this name."}
+    </Notice>
+  );
+}

@@ -1,0 +1,56 @@
+import type { RefObject } from "preact";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { desktop } from "../lib/desktop";
+
+const delayMs = 700;
+const watchMs = 100;
+
+export interface Arming {
+  armed: boolean;
+  /** Looks again at this very moment. A click counts only if this is true. */
+  confirm(): boolean;
+}
+
+/**
+ * Keeps a button inert for a moment after it appears, moves or comes into view,
+ * so that a click or a key that was meant for something else cannot land on it.
+ */
+export function useArming(button: RefObject<HTMLElement | null>): Arming {
+  const [armed, setArmed] = useState(false);
+  const confirm = useRef((): boolean => false);
+
+  useLayoutEffect(() => {
+    let stillSince = performance.now();
+    let place = "";
+    let pageHeight = 0;
+    const look = (): boolean => {
+      const box = button.current?.getBoundingClientRect();
+      const here = box ? `${Math.round(box.left + scrollX)},${Math.round(box.top + scrollY)}` : "";
+      const height = document.documentElement.scrollHeight;
+      // A page that shrinks may scroll by itself, which moves the button on the screen.
+      if (!box || here !== place || height < pageHeight || document.hidden) stillSince = performance.now();
+      place = here;
+      pageHeight = height;
+      const ready = performance.now() - stillSince >= delayMs;
+      setArmed(ready);
+      return ready;
+    };
+    const restart = (): void => {
+      place = "";
+      if (document.activeElement === button.current) button.current?.blur();
+      look();
+    };
+    confirm.current = look;
+    look();
+    const timer = setInterval(look, watchMs);
+    const stopListening = desktop?.EventsOn("raised", restart);
+    document.addEventListener("visibilitychange", restart);
+    return () => {
+      clearInterval(timer);
+      stopListening?.();
+      document.removeEventListener("visibilitychange", restart);
+    };
+  }, [button]);
+
+  return { armed, confirm: () => confirm.current() };
+}

@@ -1,0 +1,7 @@
+interface WailsRuntime {
+  EventsOn(name: "changed" | "raised", listener: () => void): () => void;
+  Quit(): void;
+}
+
+/** The desktop app's runtime, which exists only in its window. */
+export const desktop = (window as { runtime?: WailsRuntime }).runtime;

@@ -1,0 +1,139 @@
+import type { PublicKeyCredentialCreationOptionsJSON } from "@simplewebauthn/browser";
+import type { ComponentChildren, JSX } from "preact";
+import { useState } from "preact/hooks";
+import { useAction } from "../lib/action";
+import { ApiError, keepSession, post } from "../lib/api";
+import { navigate } from "../lib/route";
+import { useStatus } from "../lib/status";
+import type { SignedIn } from "../lib/types";
+import { create } from "../lib/webauthn";
+import { Copyable } from "../ui/Copyable";
+import { Link } from "../ui/Link";
+import { Failure, Notice } from "../ui/Notice";
+import { Panel } from "../ui/Panel";
+import { ChooseClickOnly, Introduction } from "./Welcome";
+
+interface Start {
+  options: PublicKeyCredentialCreationOptionsJSON;
+  match_code?: string;
+}
+
+interface FormProps {
+  /** The route that checks the right to enrol, and what it takes as proof. */
+  path: string;
+  warrant?: Record<string, string>;
+  label: string;
+  onEnrolled(recoveryCode?: string): void;
+  children?: ComponentChildren;
+}
+
+export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormProps): JSX.Element {
+  const action = useAction();
+  const [name, setName] = useState("");
+  const [matchCode, setMatchCode] = useState<string>();
+  const enrol = async (): Promise<void> => {
+    const start = await post<Start>(path, { name, ...warrant });
+    const credential = await create(start.options);
+    setMatchCode(start.match_code);
+    const answer = await post<SignedIn>("/owner/passkeys/finish", credential).finally(() => setMatchCode(undefined));
+    keepSession(answer.session);
+    setName("");
+    onEnrolled(answer.recovery_code);
+  };
+  const submit = (event: Event): void => {
+    event.preventDefault();
+    void action.run(enrol);
+  };
+
+  if (matchCode) {
+    return (
+      <div role="status" class="stack">
+        <p>
+          <strong>One more step.</strong> Confirm in Assent's window that it shows this code:
+        </p>
+        <p class="match-code">{matchCode}</p>
+      </div>
+    );
+  }
+  return (
+    <form class="stack" onSubmit={submit}>
+      {children}
+      <label>
+        Name of the passkey
+        <input value={name} maxLength={100} placeholder="This laptop" onInput={(e) => setName(e.currentTarget.value)} />
+      </label>
+      <button type="submit" class="primary" disabled={action.busy}>
+        {label}
+      </button>
+      <Failure error={action.error} />
+      {action.error && !(action.error instanceof ApiError) && (
+        <p class="muted">
+          Some password managers refuse passkeys for localhost. If yours does, choose a phone or a security key in the
+          browser's prompt.
+        </p>
+      )}
+    </form>
+  );
+}
+
+export function RecoveryCode({ code, onSaved }: { code: string; onSaved(): void }): JSX.Element {
+  return (
+    <Panel icon="key" title="Save your recovery code">
+      <p>If you lose your passkeys, this code enrols a new one. It works once, and is not shown again.</p>
+      <Copyable text={code} label="the recovery code" />
+      <Notice tone="warning">Keep it where no agent can read it: on paper, or in a locked password manager.</Notice>
+      <button type="button" class="primary" onClick={onSaved}>
+        I have saved it
+      </button>
+    </Panel>
+  );
+}
+
+export function Setup({ token }: { token: string }): JSX.Element {
+  const { mode, desktop } = useStatus();
+  const [recoveryCode, setRecoveryCode] = useState<string>();
+  if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/")} />;
+  return (
+    <Panel icon="shield" title={mode === "setup" ? "Welcome to Assent" : "Create your passkey"}>
+      <Introduction />
+      <EnrolForm
+        path="/owner/setup/passkey"
+        warrant={{ setup_token: token }}
+        label="Create a passkey"
+        onEnrolled={setRecoveryCode}
+      />
+      {!desktop && mode !== "passkey" && (
+        <ChooseClickOnly label="Continue without a passkey" setupToken={token} onChosen={() => navigate("/")} />
+      )}
+      {mode === "passkey" && <Link to="/">Set-up is over. Go to the inbox</Link>}
+    </Panel>
+  );
+}
+
+export function Recover(): JSX.Element {
+  const [typed, setTyped] = useState("");
+  const [recoveryCode, setRecoveryCode] = useState<string>();
+  if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/passkeys")} />;
+  return (
+    <Panel icon="key" title="Replace a lost passkey">
+      <p>Enter the code that you saved at set-up. Every other browser is signed out, and you get a new code.</p>
+      <EnrolForm
+        path="/owner/recovery/passkey"
+        warrant={{ recovery_code: typed }}
+        label="Create a new passkey"
+        onEnrolled={setRecoveryCode}
+      >
+        <label>
+          Recovery code
+          <input
+            required
+            autocomplete="off"
+            spellcheck={false}
+            value={typed}
+            onInput={(event) => setTyped(event.currentTarget.value)}
+          />
+        </label>
+      </EnrolForm>
+    </Panel>
+  );
+}

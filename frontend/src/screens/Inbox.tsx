@@ -1,0 +1,75 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { Card } from "../card/Card";
+import type { Verdict } from "../card/Decide";
+import { outcomeOf } from "../card/outcome";
+import { useStatus } from "../lib/status";
+import type { CardData, InboxData } from "../lib/types";
+import { Copyable } from "../ui/Copyable";
+import { Icon } from "../ui/Icon";
+import { Panel } from "../ui/Panel";
+import { Untrusted } from "../ui/Untrusted";
+import { Welcome } from "./Welcome";
+
+const toastMs = 4000;
+
+function Empty(): JSX.Element {
+  const { issuer, dev } = useStatus();
+  const url = issuer === "http://localhost:7466" ? "" : `ASSENT_URL=${issuer} `;
+  return (
+    <Panel icon="inbox" title="Nothing is waiting for you">
+      <p>When an agent asks, its request appears here. To see one now, run this in a terminal:</p>
+      <Copyable
+        text={`${url}${dev ? "ASSENT_ALLOW_SCRIPTED=1 " : ""}assent ask "Deploy to production?"`}
+        label="the command"
+      />
+      <p class="muted">
+        The first time, you approve a pairing and then the question. In a source checkout the command is{" "}
+        <code>build/bin/assent</code>.
+      </p>
+    </Panel>
+  );
+}
+
+interface Decided {
+  verdict: Verdict;
+  card: CardData;
+}
+
+function Toast({ verdict, card: { document: shown } }: Decided): JSX.Element {
+  const { label, tone, icon } = outcomeOf(verdict);
+  return (
+    <p class={`toast ${tone}`}>
+      <Icon name={icon} />
+      <span>
+        <strong>{label}:</strong> <Untrusted text={shown.binding_message ?? shown.capabilities[0].description} />
+      </span>
+    </p>
+  );
+}
+
+export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
+  const { mode } = useStatus();
+  const [decided, setDecided] = useState<Decided>();
+  const isEmpty = inbox?.total === 0;
+  useEffect(() => {
+    // Under a card the note stays, since its going could move that card's buttons.
+    const timer = decided && isEmpty ? setTimeout(() => setDecided(undefined), toastMs) : undefined;
+    return () => clearTimeout(timer);
+  }, [decided, isEmpty]);
+
+  if (!inbox) return null;
+  const queued = inbox.total - inbox.cards.length;
+  return (
+    <>
+      {inbox.cards.map((card) => (
+        <Card key={card.document.request_id} card={card} onDecided={(verdict) => setDecided({ verdict, card })} />
+      ))}
+      {queued > 0 && <p class="muted centered">{queued} more will appear as you answer these.</p>}
+      {isEmpty && (mode === "setup" ? <Welcome /> : <Empty />)}
+      <div role="status" class="toasts">
+        {decided && <Toast {...decided} />}
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,23 @@
+import type { JSX } from "preact";
+import { Card } from "../card/Card";
+import { ApiError } from "../lib/api";
+import { useLive } from "../lib/live";
+import type { CardData } from "../lib/types";
+import { Link } from "../ui/Link";
+import { Failure } from "../ui/Notice";
+import { Panel } from "../ui/Panel";
+
+export function RequestPage({ id }: { id: string }): JSX.Element {
+  const { data, error } = useLive<CardData>(`/owner/requests/${id}`);
+  if (error instanceof ApiError && error.code === "not_found") {
+    return (
+      <Panel icon="info" title="There is no such request">
+        <p>The link may be incomplete, or the request may be older than the history.</p>
+        <Link to="/" class="button">
+          Go to the inbox
+        </Link>
+      </Panel>
+    );
+  }
+  return data ? <Card key={id} card={data} /> : <Failure error={error} />;
+}

@@ -1,0 +1,80 @@
+import type { JSX } from "preact";
+import { ArmedButton } from "../card/ArmedButton";
+import { useAction } from "../lib/action";
+import { keepSession, post } from "../lib/api";
+import type { Candidate, SignedIn } from "../lib/types";
+import { GetPasskey } from "../ui/Elsewhere";
+import { Failure } from "../ui/Notice";
+import { Panel } from "../ui/Panel";
+import { Untrusted } from "../ui/Untrusted";
+
+export function Introduction(): JSX.Element {
+  return (
+    <>
+      <p>Agents on this computer ask here before they act. You see who asks and what for, and you decide.</p>
+      <p>
+        A click answers everyday requests. A <strong>passkey</strong> answers those that matter, such as purchases,
+        because an agent cannot supply your fingerprint, face or PIN.
+      </p>
+    </>
+  );
+}
+
+interface ClickOnlyProps {
+  label: string;
+  setupToken?: string;
+  onChosen?(): void;
+}
+
+export function ChooseClickOnly({ label, setupToken, onChosen }: ClickOnlyProps): JSX.Element {
+  const action = useAction();
+  const choose = async (): Promise<void> => {
+    keepSession((await post<SignedIn>("/owner/setup/click-only", { setup_token: setupToken })).session);
+    onChosen?.();
+  };
+  return (
+    <div class="aside">
+      <button type="button" onClick={() => action.run(choose)}>
+        {label}
+      </button>
+      <p class="muted">In click-only mode, requests that need a passkey cannot be approved. You can add one later.</p>
+      <Failure error={action.error} />
+    </div>
+  );
+}
+
+/** The window's first screen. */
+export function Welcome(): JSX.Element {
+  return (
+    <Panel icon="shield" title="Welcome to Assent">
+      <Introduction />
+      <GetPasskey label="Create a passkey in your browser" primary />
+      <ChooseClickOnly label="Continue without a passkey" />
+    </Panel>
+  );
+}
+
+/** The window's question whether a first passkey is really the owner's. */
+export function ConfirmPasskey({ candidate }: { candidate: Candidate }): JSX.Element {
+  const action = useAction();
+  const judge = (confirm: boolean): Promise<void> =>
+    action.run(() => post(`/owner/window/candidates/${candidate.id}`, { confirm }));
+  return (
+    <Panel icon="key" title="Is this your passkey?">
+      <p>
+        A browser has made the passkey “<Untrusted text={candidate.name} />
+        ”. Confirm it only if you made it, and your browser shows this code:
+      </p>
+      <p class="match-code">{candidate.match_code}</p>
+      <div class="choices">
+        <button type="button" onClick={() => judge(false)}>
+          Reject
+        </button>
+        <ArmedButton disabled={action.busy} onPress={() => judge(true)}>
+          The codes match
+        </ArmedButton>
+      </div>
+      <Failure error={action.error} />
+    </Panel>
+  );
+}

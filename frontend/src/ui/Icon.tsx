@@ -1,0 +1,23 @@
+import type { JSX } from "preact";
+
+const paths = {
+  check: "m5 12.5 4.5 4.5L19 7",
+  cross: "M6 6l12 12M18 6 6 18",
+  clock: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zm0 4.5V12l3 2",
+  key: "M8 11a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9zm3.2 1.3L20 3.5M16.5 7l3 3",
+  warning: "M12 4 2.5 20h19zM12 10v4.5M12 17.3v.2",
+  shield: "M12 3 5 6v5.5c0 4.3 2.8 7.7 7 9.5 4.2-1.8 7-5.2 7-9.5V6zm-3 9 2.2 2.2L15 10",
+  inbox: "M3.5 13.5 6 5h12l2.5 8.5V19h-17zm0 0H9a3 3 0 0 0 6 0h5.5",
+  info: "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18zm0 8v5.5M12 7.7v.2",
+  undo: "M9 5 4 10l5 5M4 10h10.5a5 5 0 0 1 0 10H11",
+};
+
+export type IconName = keyof typeof paths;
+
+export function Icon({ name }: { name: IconName }): JSX.Element {
+  return (
+    <svg class="icon" viewBox="0 0 24 24" aria-hidden="true">
+      <path d={paths[name]} />
+    </svg>
+  );
+}

@@ -1,0 +1,94 @@
+// npm's openid-client, unmodified, as a client that we did not write.
+import { createServer } from "node:http";
+import { json } from "node:stream/consumers";
+import * as oidc from "openid-client";
+import { button, card, expect, test } from "./support/fixtures";
+
+const ciba = "urn:openid:params:grant-type:ciba";
+
+function register(issuer, metadata, authentication) {
+  return oidc.dynamicClientRegistration(
+    new URL(issuer),
+    { client_name: "openid-client", grant_types: [ciba, "refresh_token"], ...metadata },
+    authentication,
+    { execute: [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks] },
+  );
+}
+
+function ask(config, parameters = {}) {
+  return oidc.initiateBackchannelAuthentication(config, { scope: "openid", login_hint: "owner", ...parameters });
+}
+
+test("completes CIBA with DPoP against the real server", async ({ machine, page, owner: _ }) => {
+  const config = await register(machine.issuer, { token_endpoint_auth_method: "none" }, oidc.None());
+  const DPoP = oidc.getDPoPHandle(config, await oidc.randomDPoPKeyPair("ES256"));
+  const request = await ask(config, { binding_message: "Sign in from Node?" });
+  const polling = oidc.pollBackchannelAuthenticationGrant(config, request, undefined, { DPoP });
+
+  const shown = card(page, "Sign in from Node?");
+  await expect(shown).toContainText("First contact");
+  await expect(shown).toContainText("Stay signed in");
+  await button(shown, "Approve").click();
+  const tokens = await polling;
+  expect(tokens.token_type).toBe("dpop");
+
+  const { sub } = tokens.claims();
+  expect(await oidc.fetchUserInfo(config, tokens.access_token, sub, { DPoP })).toEqual({ sub });
+  await expect(oidc.fetchUserInfo(config, tokens.access_token, sub)).rejects.toMatchObject({ status: 401 });
+
+  const renewed = await oidc.refreshTokenGrant(config, tokens.refresh_token, undefined, { DPoP });
+  expect(renewed.claims().sub).toBe(sub);
+  await oidc.tokenRevocation(config, renewed.refresh_token);
+  await expect(oidc.fetchUserInfo(config, renewed.access_token, sub, { DPoP })).rejects.toMatchObject({ status: 401 });
+});
+
+for (const [method, proofAlgorithm, idTokenAlgorithm] of [
+  ["client_secret_basic", "Ed25519", "RS256"],
+  ["client_secret_post", "RS256", "ES256"],
+  ["private_key_jwt", "PS256", "EdDSA"],
+]) {
+  test(`authenticates with ${method}, proves with ${proofAlgorithm}, verifies ${idTokenAlgorithm}`, async ({
+    machine,
+  }) => {
+    await machine.dev("--decide", "approve");
+    const keys = await oidc.randomDPoPKeyPair("Ed25519");
+    const authentication = {
+      client_secret_basic: oidc.ClientSecretBasic(),
+      client_secret_post: oidc.ClientSecretPost(),
+      private_key_jwt: oidc.PrivateKeyJwt(keys.privateKey),
+    }[method];
+    const metadata = {
+      token_endpoint_auth_method: method,
+      id_token_signed_response_alg: idTokenAlgorithm,
+      jwks: { keys: [await crypto.subtle.exportKey("jwk", keys.publicKey)] },
+    };
+    const config = await register(machine.issuer, metadata, authentication);
+    const DPoP = oidc.getDPoPHandle(config, await oidc.randomDPoPKeyPair(proofAlgorithm));
+    const tokens = await oidc.pollBackchannelAuthenticationGrant(config, await ask(config), undefined, { DPoP });
+    expect(tokens.token_type).toBe("dpop");
+    expect(tokens.claims()).toMatchObject({ assent_dev: true, amr: ["scripted"] });
+  });
+}
+
+test("hears of a denial by ping", async ({ machine }) => {
+  const { control_token } = await machine.dev();
+  const pings = [];
+  const listener = createServer(async (request, response) => {
+    pings.push({ authorization: request.headers.authorization, ...(await json(request)) });
+    response.writeHead(204).end();
+  }).unref();
+  await new Promise((resolve) => listener.listen(0, "127.0.0.1", resolve));
+  const config = await register(machine.issuer, {
+    backchannel_token_delivery_mode: "ping",
+    backchannel_client_notification_endpoint: `http://127.0.0.1:${listener.address().port}/ping`,
+  });
+  const { auth_req_id } = await ask(config, { client_notification_token: "ring-ring" });
+  const headers = { Authorization: `Bearer ${control_token}` };
+  await fetch(`${machine.issuer}/dev/requests/${auth_req_id}/deny`, { method: "POST", headers });
+
+  await expect.poll(() => pings).toEqual([{ authorization: "Bearer ring-ring", auth_req_id }]);
+  await expect(oidc.genericGrantRequest(config, ciba, { auth_req_id })).rejects.toMatchObject({
+    error: "access_denied",
+  });
+  listener.close();
+});

@@ -1,0 +1,124 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { test as base, expect } from "@playwright/test";
+import { Child } from "./process";
+
+export { expect };
+
+export const binaries = resolve(import.meta.dirname, "../../../build/bin");
+
+export const purchase = JSON.stringify({
+  type: "purchase",
+  merchant: "Acme",
+  item: "Widget",
+  amount: { value: "29.99", currency: "USD" },
+});
+
+/** A scratch folder, and the processes that a test starts in it. */
+class Machine {
+  folder = mkdtempSync(join(tmpdir(), "assent-test-"));
+  issuer = "";
+  server;
+  #children = [];
+
+  start(command, args, env = {}) {
+    const child = new Child(command, args, env);
+    this.#children.push(child);
+    return child;
+  }
+
+  assent(...args) {
+    if (!this.issuer) throw new Error("start a server first: a test never calls the default port");
+    const env = { ASSENT_URL: this.issuer, ASSENT_HOME: join(this.folder, "home"), ASSENT_ALLOW_SCRIPTED: "" };
+    return this.start(join(binaries, "assent"), args, env);
+  }
+
+  /** Starts assent serve, on the port that it had before if it ran before. Returns its first line. */
+  serve() {
+    return this.#listen("serve", "--data", join(this.folder, "data"));
+  }
+
+  dev(...args) {
+    return this.#listen("dev", ...args);
+  }
+
+  async #listen(...args) {
+    const port = this.issuer ? new URL(this.issuer).port : "0";
+    this.server = this.start(join(binaries, "assent"), [...args, "--json", "--port", port]);
+    const greeting = JSON.parse((await this.server.printed(/^\{.*\n/))[0]);
+    this.issuer = greeting.issuer;
+    return greeting;
+  }
+
+  async stop() {
+    for (const child of this.#children.reverse()) await child.stop();
+    rmSync(this.folder, { recursive: true, force: true, maxRetries: 5 });
+  }
+}
+
+/** A virtual authenticator in one page. */
+export async function addAuthenticator(page, options = {}) {
+  const cdp = await page.context().newCDPSession(page);
+  await cdp.send("WebAuthn.enable");
+  const add = async (more) => {
+    const { authenticatorId } = await cdp.send("WebAuthn.addVirtualAuthenticator", {
+      options: {
+        protocol: "ctap2",
+        transport: "internal",
+        hasResidentKey: true,
+        hasUserVerification: true,
+        isUserVerified: true,
+        ...more,
+      },
+    });
+    return authenticatorId;
+  };
+  let authenticatorId = await add(options);
+  return {
+    skipUserVerification: (isBadUV) => cdp.send("WebAuthn.setResponseOverrideBits", { authenticatorId, isBadUV }),
+    /** Loses this authenticator, with its passkeys, and plugs in an empty one. */
+    async replace() {
+      await cdp.send("WebAuthn.removeVirtualAuthenticator", { authenticatorId });
+      authenticatorId = await add(options);
+    },
+  };
+}
+
+export function button(scope, name) {
+  return scope.getByRole("button", { name, exact: true });
+}
+
+export function card(page, text) {
+  return page.getByRole("article").filter({ hasText: text });
+}
+
+/** Finishes an enrolment that shows a recovery code, and returns that code. */
+export async function saveRecoveryCode(page) {
+  await expect(page.getByRole("heading", { name: "Save your recovery code" })).toBeVisible();
+  const code = await page.locator(".copyable code").innerText();
+  await button(page, "I have saved it").click();
+  return code;
+}
+
+export const test = base.extend({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the pattern
+  machine: async ({}, use) => {
+    const machine = new Machine();
+    await use(machine);
+    await machine.stop();
+  },
+
+  /** A real server whose owner has a passkey, is signed in at its inbox, and has paired the CLI. */
+  owner: async ({ machine, page }, use) => {
+    const authenticator = await addAuthenticator(page);
+    await page.goto((await machine.serve()).setup_url);
+    await button(page, "Create a passkey").click();
+    const recoveryCode = await saveRecoveryCode(page);
+    const first = machine.assent("ask", "First question");
+    await button(card(page, "Pair with Assent"), "Approve").click();
+    await button(card(page, "First question"), "Deny").click();
+    expect(await first.exit).toBe(1);
+    await use({ authenticator, recoveryCode });
+  },
+});
