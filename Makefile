@@ -16,7 +16,7 @@ else
 HAS_DISPLAY := $(DISPLAY)$(WAYLAND_DISPLAY)
 endif
 
-.PHONY: run cli desktop test test-go test-ui lint format install clean need-build need-desktop need-test
+.PHONY: run cli desktop test test-go test-ui bench lint format install clean need-build need-desktop need-test
 
 run: cli $(if $(HAS_DISPLAY),desktop)
 	@echo 'In another terminal, try: $(CURDIR)/build/bin/assent ask "Deploy to production?"'
@@ -35,6 +35,9 @@ test-go: $(UI) need-desktop
 
 test-ui: cli desktop need-test
 	cd frontend && npm test -- $(ARGS)
+
+bench: | need-build
+	go test -run '^$$' -bench . ./backend/...
 
 lint: $(MODULES) $(GOLANGCI)
 	$(GOLANGCI) run

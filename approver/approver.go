@@ -18,15 +18,22 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 )
 
-// Config is what an Approver is made from. Exactly one of PrintLink and OpenBrowser is set.
+// Config is what an Approver is made from. Exactly one of PrintLink and Desktop is set.
 type Config struct {
 	Server *backend.Server
 	UI     fs.FS // the built frontend
 	Logger *slog.Logger
 	// PrintLink shows a set-up link to whoever runs a server that has no window.
 	PrintLink func(link string)
-	// OpenBrowser opens a page in the system browser, for the desktop app.
-	OpenBrowser func(link string)
+	Desktop   Desktop
+}
+
+// Desktop is what the desktop app does for its window.
+type Desktop interface {
+	// OpenBrowser opens a page in the system browser.
+	OpenBrowser(link string)
+	// ChooseFile asks the owner where to save a file. The path is empty if they cancel.
+	ChooseFile(suggestedName string) (path string, err error)
 }
 
 // Approver serves the owner of one server.
@@ -43,8 +50,8 @@ type Approver struct {
 
 // New returns the owner's side of a server.
 func New(config Config) (*Approver, error) {
-	if (config.PrintLink == nil) == (config.OpenBrowser == nil) {
-		return nil, errors.New("exactly one of PrintLink and OpenBrowser is required")
+	if (config.PrintLink == nil) == (config.Desktop == nil) {
+		return nil, errors.New("exactly one of PrintLink and Desktop is required")
 	}
 	server := config.Server
 	party, err := passkey.NewParty(server.Issuer, server.Clock.Wall)
@@ -56,7 +63,7 @@ func New(config Config) (*Approver, error) {
 	return a, server.DB.Update(owner.Create)
 }
 
-func (a *Approver) hasWindow() bool { return a.config.OpenBrowser != nil }
+func (a *Approver) hasWindow() bool { return a.config.Desktop != nil }
 
 // Routes returns all that a browser can call.
 func (a *Approver) Routes() httpapi.Routes { return a.routes(browser) }

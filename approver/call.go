@@ -83,6 +83,15 @@ func (c *call) decode(target any) error {
 	return nil
 }
 
+// binaryHeader returns a header's base64url value, and nil if it is absent or malformed.
+func (c *call) binaryHeader(name string) []byte {
+	value, err := base64.RawURLEncoding.DecodeString(c.Header.Get(name))
+	if err != nil {
+		return nil
+	}
+	return value
+}
+
 // digest identifies the call by all that it asks for.
 func (c *call) digest() string {
 	return secret.Hash(c.Method + " " + c.URL.Path + "\n" + string(c.body))
@@ -93,6 +102,7 @@ type passkeyNeeded struct {
 	Code        string                 `json:"error"`
 	Description string                 `json:"error_description"`
 	Options     passkey.RequestOptions `json:"options"`
+	Unlock      bool                   `json:"unlock,omitempty"` // the call also has to open the vault
 }
 
 func (p *passkeyNeeded) Error() string { return p.Description }
@@ -104,18 +114,34 @@ func (a *Approver) requirePasskey(tx *store.Tx, c *call, digest string) (passkey
 		return passkey.Proof{}, httpapi.Refuse("browser_required", "this needs a passkey, which works only in the browser").
 			WithStatus(http.StatusForbidden)
 	}
-	if encoded := c.Header.Get(assertionHeader); encoded != "" {
-		assertion, err := base64.RawURLEncoding.DecodeString(encoded)
-		if err != nil {
-			return passkey.Proof{}, httpapi.Invalid("%s is not base64url", assertionHeader)
-		}
-		return a.passkeys.Verify(tx, digest, assertion)
+	if c.Header.Get(assertionHeader) != "" {
+		return a.passkeys.Verify(tx, digest, c.binaryHeader(assertionHeader))
 	}
 	options, err := a.passkeys.Challenge(tx, digest)
 	if err != nil {
 		return passkey.Proof{}, err
 	}
 	return passkey.Proof{}, &passkeyNeeded{Code: "passkey_required", Description: "this needs a passkey", Options: options}
+}
+
+// requireToWiden demands a passkey for a call that widens access, unless the owner has never had one.
+func (a *Approver) requireToWiden(tx *store.Tx, c *call) error {
+	account, err := owner.Load(tx)
+	if err == nil && account.Mode == owner.WithPasskey {
+		_, err = a.requirePasskey(tx, c, c.digest())
+	}
+	return err
+}
+
+// changing returns a handler that decodes a call's body, makes a change with it in one transaction, and answers 204.
+func changing[Body any](a *Approver, change func(*store.Tx, *call, Body) error) handler {
+	return func(w http.ResponseWriter, c *call) error {
+		var body Body
+		if err := c.decode(&body); err != nil {
+			return err
+		}
+		return httpapi.NoContent(w, a.server.DB.Update(func(tx *store.Tx) error { return change(tx, c, body) }))
+	}
 }
 
 // answerRead answers with what read finds.

@@ -100,16 +100,16 @@ func TestRealServerTakesNoScriptedDecision(t *testing.T) {
 	}
 }
 
-func TestInboxAndHistoryArePaged(t *testing.T) {
+func TestInboxAndActivityArePaged(t *testing.T) {
 	s := kit.Real(t)
 	owner, client := s.ClickOnlyOwner(), s.Register(nil)
 	for i := range 55 {
 		owner.Post("/owner/requests/"+client.Ask(object{"binding_message": strconv.Itoa(i)})+"/deny", nil).Want(204)
 	}
-	newest := owner.Get("/owner/history").OK().Has(t, object{
+	newest := owner.Get("/owner/activity").OK().Has(t, object{
 		"entries.0.text": "54", "entries.0.kind": "request.denied", "entries.0.method": "click", "entries.49.text": "5", "entries.50": nil,
 	})
-	owner.Get("/owner/history?before="+newest.Text("next")).OK().Has(t, object{
+	owner.Get("/owner/activity?before="+newest.Text("next")).OK().Has(t, object{
 		"entries.0.text": "4", "entries.5.kind": "owner.click_only", "entries.6": nil, "next": nil,
 	})
 
@@ -119,4 +119,6 @@ func TestInboxAndHistoryArePaged(t *testing.T) {
 	owner.Get("/owner/inbox").OK().Has(t, object{
 		"total": 22, "cards.0.document.binding_message": "0", "cards.19.document.binding_message": "19", "cards.20": nil,
 	})
+	s.Register(nil).Ask(object{"binding_message": "Not hidden by a flood"})
+	owner.Get("/owner/inbox").OK().Has(t, object{"total": 23, "cards.19.document.binding_message": "Not hidden by a flood"})
 }

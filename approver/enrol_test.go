@@ -8,9 +8,7 @@ import (
 )
 
 func firstPasskey(owner *kit.Browser) string {
-	var listed []object
-	owner.Get("/owner/passkeys").Want(200).Decode(&listed)
-	return listed[0].Text("id")
+	return owner.List("/owner/passkeys")[0].Text("id")
 }
 
 func TestSetupLinkMakesOneOwner(t *testing.T) {
@@ -98,6 +96,7 @@ func TestRecoveryCodeWorksOnce(t *testing.T) {
 	recovered := browser.Finish(browser.Passkey, first).OK()
 	browser.Finish(s.NewPasskey(), second).Refused(403, "access_denied", "not the current")
 	lost.Get("/owner/inbox").Want(401)
+	lost.Confirm("/owner/sign-in", nil).Refused(403, "access_denied", "passkey was refused")
 
 	browser.Session = recovered.Text("session")
 	renewed := browser.Confirm("/owner/recovery/renew", nil).OK()
@@ -120,6 +119,6 @@ func TestRemovedPasskeyVouchesForNothing(t *testing.T) {
 	owner.Finish(s.NewPasskey(), vouched).Refused(404, "not_found", "no such passkey")
 	owner.Post("/owner/sign-in", nil, signIn).Refused(403, "access_denied", "passkey was refused")
 	owner.Get("/owner/inbox").Want(401)
-	spare.Post("/owner/sign-out", nil).Want(204)
+	spare.Post("/owner/log-out", nil).Want(204)
 	spare.Get("/owner/inbox").Want(401)
 }

@@ -2,27 +2,29 @@ package approver
 
 import (
 	"encoding/json"
+	"errors"
 	"net/http"
 
-	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 )
 
-const inboxPage, historyPage = 20, 50
+const inboxPage = 20
 
 // card is a request as the UI gets it.
 type card struct {
-	Document display.Document `json:"document"`
-	Digest   string           `json:"digest"`
-	State    consent.State    `json:"state"`
-	Method   consent.Method   `json:"method,omitempty"`
+	Document     display.Document `json:"document"`
+	Digest       string           `json:"digest"`
+	NeedsPasskey bool             `json:"needs_passkey"`
+	State        consent.State    `json:"state"`
+	Method       consent.Method   `json:"method,omitempty"`
 }
 
 func cardOf(request consent.Request) card {
-	shown := card{Document: request.Document, Digest: request.Digest, State: request.State}
+	shown := card{Document: request.Document, Digest: request.Digest, NeedsPasskey: request.Document.NeedsPasskey(), State: request.State}
 	if request.Decision != nil {
 		shown.Method = request.Decision.Method
 	}
@@ -30,18 +32,20 @@ func cardOf(request consent.Request) card {
 }
 
 type inbox struct {
-	Cards []card `json:"cards"`
-	Total int    `json:"total"`
+	Cards      []card `json:"cards"`
+	Elevations int    `json:"elevations"` // that wait for an answer
+	Total      int    `json:"total"`
 }
 
 func (a *Approver) serveInbox(w http.ResponseWriter, _ *call) error {
 	return answerRead(w, a.server.DB, func(tx *store.Tx) (inbox, error) {
 		pending, total, err := a.server.Consent.Inbox(tx, inboxPage)
-		answer := inbox{Cards: []card{}, Total: total}
+		elevations, elevationsErr := a.countElevations(tx)
+		answer := inbox{Cards: []card{}, Total: total, Elevations: elevations}
 		for _, request := range pending {
 			answer.Cards = append(answer.Cards, cardOf(request))
 		}
-		return answer, err
+		return answer, errors.Join(err, elevationsErr)
 	})
 }
 
@@ -55,41 +59,43 @@ func (a *Approver) serveRequest(w http.ResponseWriter, c *call) error {
 	})
 }
 
-func (a *Approver) serveHistory(w http.ResponseWriter, c *call) error {
-	return answerRead(w, a.server.DB, func(tx *store.Tx) (audit.Page, error) {
-		return audit.History(tx, c.URL.Query().Get("before"), historyPage)
-	})
-}
-
-func (a *Approver) approve(w http.ResponseWriter, c *call) error {
-	var body struct {
-		Digest string `json:"digest"`
-	}
-	if err := c.decode(&body); err != nil {
+func (a *Approver) approve(tx *store.Tx, c *call, body struct {
+	Digest string `json:"digest"`
+}) error {
+	request, err := a.server.Consent.Undecided(tx, c.PathValue("id"))
+	if err != nil {
 		return err
 	}
-	return httpapi.NoContent(w, a.server.DB.Update(func(tx *store.Tx) error {
-		request, err := a.server.Consent.Undecided(tx, c.PathValue("id"))
+	decision := consent.Decision{Method: consent.Click, Digest: body.Digest}
+	if request.Document.NeedsPasskey() {
+		proof, err := a.provePresence(tx, c, request)
 		if err != nil {
 			return err
 		}
-		decision := consent.Decision{Method: consent.Click, Digest: body.Digest}
-		if !decision.Method.Meets(request.Document.Strength) {
-			proof, err := a.requirePasskey(tx, c, request.Digest)
-			if err != nil {
-				return err
-			}
-			decision.Method = consent.Passkey
-			if decision.Proof, err = json.Marshal(proof); err != nil {
-				return err
-			}
+		decision.Method = consent.Passkey
+		if decision.Proof, err = json.Marshal(proof); err != nil {
+			return err
 		}
-		return a.server.Consent.Approve(tx, request.ID(), decision)
-	}))
+	}
+	return a.server.Consent.Approve(tx, request.ID(), decision)
 }
 
-func (a *Approver) deny(w http.ResponseWriter, c *call) error {
-	return httpapi.NoContent(w, a.server.DB.Update(func(tx *store.Tx) error {
-		return a.server.Consent.Deny(tx, c.PathValue("id"), consent.Click)
-	}))
+// provePresence verifies the passkey for a request, and stages the personal data that the request asks for.
+func (a *Approver) provePresence(tx *store.Tx, c *call, request consent.Request) (passkey.Proof, error) {
+	if !request.Document.ReleasesIdentity() {
+		return a.requirePasskey(tx, c, request.Digest)
+	}
+	proof, key, err := a.requireUnlock(tx, c, request.Digest)
+	if err != nil {
+		return proof, err
+	}
+	opened, err := openProfile(tx, key)
+	if err == nil {
+		a.server.Profile.Stage(request.ID(), opened, request.Document.ScopeNames())
+	}
+	return proof, err
+}
+
+func (a *Approver) deny(tx *store.Tx, c *call, _ struct{}) error {
+	return a.server.Consent.Deny(tx, c.PathValue("id"), consent.Click)
 }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 )
 
@@ -26,21 +26,23 @@ type status struct {
 	Surface    surface     `json:"surface"`
 	Desktop    bool        `json:"desktop"`
 	Dev        bool        `json:"dev"`
+	Paused     bool        `json:"paused"`
 	Candidates []candidate `json:"candidates,omitempty"` // only for the window
 }
 
 func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
 	return answerRead(w, a.server.DB, func(tx *store.Tx) (status, error) {
 		account, accountErr := owner.Load(tx)
+		paused, pausedErr := agent.IsPaused(tx)
 		enrolled, err := passkey.List(tx)
 		answer := status{
 			Issuer: a.server.Issuer, Now: a.server.Clock.Now(), Mode: account.Mode, HasPasskey: len(enrolled) > 0,
-			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev,
+			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev, Paused: paused,
 		}
 		if c.from == window {
 			answer.Candidates = a.candidates.list()
 		}
-		return answer, errors.Join(accountErr, err)
+		return answer, errors.Join(accountErr, pausedErr, err)
 	})
 }
 
@@ -87,10 +89,4 @@ func (a *Approver) signIn(w http.ResponseWriter, c *call) error {
 		token, err := owner.OpenSession(tx, proof.PasskeyID, a.server.Clock.Wall())
 		return signedIn{Session: token}, errors.Join(err, a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedIn}))
 	})
-}
-
-func (a *Approver) signOut(w http.ResponseWriter, c *call) error {
-	return httpapi.NoContent(w, a.server.DB.Update(func(tx *store.Tx) error {
-		return errors.Join(owner.CloseSession(tx, httpapi.Bearer(c.Request)), a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedOut}))
-	}))
 }

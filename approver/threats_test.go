@@ -38,8 +38,8 @@ func TestWebPageReachesNothing(t *testing.T) {
 		}
 	}
 	s.Get("/approve/any", header{"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}).Want(200)
-	owner.Post("/owner/sign-out", nil, header{"Origin": ""}).Refused(403, "access_denied", "own pages")
-	owner.Post("/owner/sign-out", nil, header{"Content-Type": "text/plain"}).Refused(400, "invalid_request", "Content-Type")
+	owner.Post("/owner/log-out", nil, header{"Origin": ""}).Refused(403, "access_denied", "own pages")
+	owner.Post("/owner/log-out", nil, header{"Content-Type": "text/plain"}).Refused(400, "invalid_request", "Content-Type")
 }
 
 func TestAgentWithHTTPCannotActAsOwner(t *testing.T) {
@@ -53,12 +53,18 @@ func TestAgentWithHTTPCannotActAsOwner(t *testing.T) {
 
 	for _, credential := range []string{"", id, client.Poll(login).OK().Text("access_token"), kit.ControlToken} {
 		agent := &kit.Browser{Server: s, Session: credential}
-		for _, path := range []string{"/owner/inbox", "/owner/history", "/owner/events", "/owner/passkeys", "/owner/requests/" + id} {
+		for _, path := range []string{
+			"/owner/inbox", "/owner/activity", "/owner/events", "/owner/passkeys", "/owner/requests/" + id,
+			"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/agents", "/owner/settings", "/owner/profile", "/owner/activity/tallies", "/owner/export/csv",
+		} {
 			agent.Get(path).Refused(401, "sign_in_required", "")
 		}
 		for _, path := range []string{
 			"/owner/requests/" + id + "/approve", "/owner/requests/" + id + "/deny",
 			"/owner/passkeys", "/owner/passkeys/" + passkeyID + "/remove", "/owner/recovery/renew",
+			"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/rules/preview", "/owner/rules/revoke", "/owner/elevations/deny",
+			"/owner/clients/revoke", "/owner/hosts/revoke", "/owner/sessions/revoke", "/owner/pause", "/owner/resume", "/owner/log-out",
+			"/owner/capabilities/purchase/strength", "/owner/issuers/revoke", "/owner/profile", "/owner/profile/show", "/owner/profile/delete",
 		} {
 			agent.Post(path, approval).Refused(401, "sign_in_required", "")
 		}
@@ -121,11 +127,49 @@ func TestDrivenBrowserCannotApproveBiometricOrWiden(t *testing.T) {
 		owner.Post(path, body, s.NewPasskey().Assert(owner.Post(path, body))).Refused(403, "access_denied", "passkey was refused")
 		owner.Post(path, body, signIn).Refused(403, "access_denied", "something else")
 		owner.Post(path, body, header{"Passkey-Assertion": "e30"}).Refused(403, "access_denied", "passkey was refused")
-		owner.Post(path, body, header{"Passkey-Assertion": "!"}).Refused(400, "invalid_request", "base64url")
+		owner.Post(path, body, header{"Passkey-Assertion": "!"}).Refused(403, "access_denied", "passkey was refused")
 	}
 	forPurchase := owner.Passkey.Assert(owner.Post(path, body))
 	owner.Post("/owner/passkeys", nil, forPurchase).Refused(403, "access_denied", "something else")
 	client.Poll(id).Refused(400, "authorization_pending", "")
+}
+
+func TestDrivenBrowserOrWindowCannotLoosenAnything(t *testing.T) {
+	s := kit.Real(t)
+	owner := s.Owner()
+	agent := owner.Pair().NewSession(object{"requestedCapabilities": []string{"tool_call"}})
+	elevation := owner.List("/owner/rules")[0].Text("id")
+	owner.Post("/owner/rules", object{"effect": "deny", "terms": object{"capability": "purchase"}}).Want(204)
+	restriction := owner.List("/owner/rules")[0].Text("id")
+	learnable, command := agent.Ask(runCommand("ls")), object{"capability": "run_command"}
+	proposal, approval := owner.Approval(agent.Ask(kit.Proposal(`{"max_delegation_depth": 9}`)))
+	release, releaseApproval := owner.Approval(agent.Ask(object{"scope": "openid identity.name"}))
+	before := kit.JSON(owner.List("/owner/rules"))
+
+	for _, call := range []struct {
+		path string
+		body object
+	}{
+		{"/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": command}},
+		{"/owner/rules", object{"effect": "deny", "elevation": elevation}},
+		{"/owner/requests/" + learnable + "/rules", object{"digest": owner.Card(learnable)["digest"], "rules": []object{command}}},
+		{"/owner/rules/revoke", object{"id": restriction}},
+		{"/owner/capabilities/purchase/strength", object{"strength": "session"}},
+		{"/owner/capabilities/request_approval/strength", object{"strength": "none"}},
+		{"/owner/resume", nil},
+		{proposal, approval},
+		{release, releaseApproval},
+	} {
+		owner.Post(call.path, call.body, s.NewPasskey().Assert(owner.Post(call.path, call.body))).Refused(403, "access_denied", "passkey was refused")
+		s.Window("POST", call.path, call.body).Refused(403, "browser_required", "")
+	}
+
+	narrow := object{"effect": "allow", "host_id": agent.HostID, "terms": command.With(object{"daily_limit_count": 1})}
+	forNarrow := owner.Passkey.Assert(owner.Post("/owner/rules", narrow))
+	owner.Post("/owner/rules", narrow.With(object{"terms": command}), forNarrow).Refused(403, "access_denied", "something else")
+	if after := kit.JSON(owner.List("/owner/rules")); after != before {
+		t.Errorf("the rules changed to %s", after)
+	}
 }
 
 func TestDrivenWindowCannotApproveBiometricOrWiden(t *testing.T) {
@@ -150,4 +194,5 @@ func TestDrivenClickOnlyBrowserCannotEnrol(t *testing.T) {
 	owner.Post("/owner/passkeys", nil).Refused(409, "no_passkey", "")
 	owner.Post("/owner/setup/passkey", object{"setup_token": spent}).Refused(403, "access_denied", "link is wrong")
 	owner.Click(s.Register(nil).Ask(kit.Purchase())).Refused(409, "no_passkey", "")
+	owner.Post("/owner/capabilities/purchase/strength", object{"strength": "session"}).Refused(409, "no_passkey", "")
 }

@@ -32,7 +32,7 @@ func (a *Approver) openInBrowser(w http.ResponseWriter, c *call) error {
 
 // open also returns the link, for an owner whose system opens no browser.
 func (a *Approver) open(w http.ResponseWriter, link string) error {
-	a.config.OpenBrowser(link)
+	a.config.Desktop.OpenBrowser(link)
 	return httpapi.OK(w, map[string]string{"link": link})
 }
 

@@ -1,10 +1,13 @@
 package backend_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -33,6 +36,9 @@ func TestBootstrapExchange(t *testing.T) {
 	client.Exchange(tokens.Text("id_token"), nil).Refused(400, "invalid_grant", "not an access token")
 	client.Exchange(narrow.Bootstrap, nil).Refused(400, "invalid_grant", "not a login token")
 	client.Exchange(client.AgentFrom(login).Token(nil), nil).Refused(400, "invalid_grant", "not a login token")
+	for _, notForItself := range []object{kit.Purchase(), {"resource": "http://localhost:3000"}} {
+		client.Exchange(client.Login(notForItself).Text("access_token"), nil).Refused(400, "invalid_grant", "not a login token")
+	}
 	client.WithKey(kit.NewKey()).Exchange(login, nil).Refused(400, "invalid_grant", "another DPoP key")
 	s.Register(nil).WithKey(client.Key).Exchange(login, nil).Refused(400, "invalid_grant", "another client")
 	bearer := s.Register(nil)
@@ -88,6 +94,8 @@ func TestSessionRegistrationRefusals(t *testing.T) {
 		"display.name is required": {"display": object{}},
 		"is a host key":            {"agentPublicKey": agent.HostKey.Public()},
 		"'fly' is not a":           {"requestedCapabilities": []any{"purchase", object{"name": "fly"}}},
+		"must name an operator":    {"requestedCapabilities": []object{{"name": "purchase", "constraints": object{"merchant": "Acme"}}}},
+		"may have 32 entries":      {"requestedCapabilities": slices.Repeat([]string{"purchase"}, 33)},
 		"must be a name":           {"requestedCapabilities": []any{7}},
 	} {
 		agent.RegisterSession(kit.NewKey(), changes).Refused(400, "invalid_request", cause)
@@ -203,4 +211,44 @@ func TestSessionRevocationReachesRequestsAndTokens(t *testing.T) {
 	agent.Poll(approved).Refused(400, "access_denied", "session has ended")
 	agent.Userinfo(token).Refused(401, "invalid_token", "session has ended")
 	agent.Request(nil).Refused(400, "invalid_request", "session is revoked")
+	agent.RegisterSession(agent.SessionKey, nil).Refused(400, "invalid_request", "revoked session")
+}
+
+func TestStolenLoginTakesItsSessionsWithIt(t *testing.T) {
+	s := kit.Dev(t, "")
+	client := s.Register(nil).WithKey(kit.NewKey())
+	login := client.Login(nil)
+	agent := client.AgentFrom(login.Text("access_token"))
+	client.Refresh(login.Text("refresh_token"), nil).Want(200)
+	client.Refresh(login.Text("refresh_token"), nil).Refused(400, "invalid_grant", "used before")
+	agent.Request(nil).Refused(400, "invalid_request", "session is revoked")
+}
+
+func TestNoPromptOutlivesItsSession(t *testing.T) {
+	s := kit.Dev(t, `{"session": {"idle_ttl_sec": 50, "max_lifetime_sec": 200}}`)
+	agent := s.NewAgent()
+	opened := agent.Request(nil).OK()
+	if lifetime := opened["expires_in"].(float64); lifetime > 200 {
+		t.Errorf("expires_in is %v", lifetime)
+	}
+	s.Advance(50)
+	s.Control("POST", "/dev/requests/"+opened.Text("auth_req_id")+"/approve", "").Refused(409, "not_pending", "cancelled")
+	if pending := s.Pending(); len(pending) != 0 {
+		t.Errorf("prompts: %v", pending)
+	}
+}
+
+func TestObservedExpiryIsPersisted(t *testing.T) {
+	s := kit.Dev(t, "")
+	agent := s.NewAgent()
+	s.Advance(1800)
+	for range 2 {
+		agent.Request(nil).Refused(400, "invalid_request", "session is expired")
+	}
+	logged := kit.Must(store.Read(s.Backend.DB, func(tx *store.Tx) (audit.Page, error) {
+		return audit.Search(tx, audit.Query{Show: audit.Everything, Words: "session.expired", Limit: 10})
+	}))
+	if len(logged.Entries) != 1 {
+		t.Errorf("the expiry was recorded %d times", len(logged.Entries))
+	}
 }

@@ -17,11 +17,14 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/control"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/internal/ciba"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/policy"
+	"github.com/assent/assent/backend/profile"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 )
@@ -32,7 +35,7 @@ const sweepEvery = time.Minute
 type Config struct {
 	Issuer   string // such as http://localhost:7466
 	DB       *store.DB
-	Settings *settings.Settings // nil for the defaults
+	Settings *settings.Settings // in place of the stored ones; nil for none
 	Now      func() time.Time
 	Logger   *slog.Logger
 	Script   consent.Script // only with a dev store
@@ -47,11 +50,16 @@ type Server struct {
 	Log      *audit.Log
 	Clients  *client.Directory
 	Agents   *agent.Directory
+	Rules    *policy.Book
 	Consent  *consent.Service
+	Profile  *profile.Desk
+	Control  *control.Panel
 
 	logger     *slog.Logger
 	keys       *keys.Ring
 	tokens     *token.Issuer
+	door       *ciba.Door
+	outbox     *outbound.Outbox
 	clockMoved event.Signal
 }
 
@@ -61,37 +69,51 @@ func New(config Config) (*Server, error) {
 		return nil, errors.New("a real server takes no script")
 	}
 	s := &Server{
-		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now), Settings: &settings.Current{},
+		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now),
 		logger: config.Logger, clockMoved: event.NewSignal(),
 	}
 	var err error
-	if config.Settings == nil {
-		if config.Settings, err = settings.Check(settings.Document{}); err != nil {
-			return nil, err
-		}
+	if s.Settings, err = settings.Load(s.DB, config.Settings); err != nil {
+		return nil, err
 	}
-	s.Settings.Set(config.Settings)
 	if s.keys, err = keys.Load(s.DB); err != nil {
 		return nil, err
 	}
-	s.Log = &audit.Log{Clock: s.Clock, Retention: func() time.Duration { return s.Settings.Get().History }}
-	s.Clients = &client.Directory{DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings}
-	s.Agents = &agent.Directory{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
-	s.Consent = &consent.Service{
-		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings, Clients: s.Clients, Script: config.Script,
-	}
-	s.tokens = &token.Issuer{
-		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents,
-	}
+	s.assemble(config.Script)
 	return s, s.restoreClock()
 }
 
-// Run expires requests, delivers pings and sweeps the store, until ctx ends.
+func (s *Server) assemble(script consent.Script) {
+	s.Log = &audit.Log{Clock: s.Clock, Retention: func() time.Duration { return s.Settings.Get().History }}
+	s.outbox = outbound.NewOutbox(s.DB, s.Clock, outbound.System(), s.logger)
+	s.Clients = &client.Directory{DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Agents = &agent.Directory{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Rules = &policy.Book{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Profile = &profile.Desk{Clock: s.Clock, Dev: s.DB.Kind() == store.Dev}
+	s.Consent = &consent.Service{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings,
+		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Script: script,
+	}
+	s.tokens = &token.Issuer{
+		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings,
+		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Profile: s.Profile,
+	}
+	s.door = &ciba.Door{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,
+	}
+	s.Control = &control.Panel{
+		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
+		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
+	}
+	s.Agents.OnSessionEnd = s.Control.OnSessionEnd
+	s.Consent.OnSettled = append(s.Consent.OnSettled, s.Control.OnSettled, s.door.OnSettled)
+}
+
+// Run expires requests, delivers callbacks and sweeps the store, until ctx ends.
 func (s *Server) Run(ctx context.Context) {
-	pinger := &ciba.Pinger{DB: s.DB, Consent: s.Consent, HTTP: outbound.System().CallbackClient(), Log: s.logger}
 	var chores sync.WaitGroup
 	chores.Go(func() { s.Consent.RunExpiry(ctx, s.logger, s.clockMoved) })
-	chores.Go(func() { pinger.Run(ctx) })
+	chores.Go(func() { s.outbox.Run(ctx) })
 	chores.Go(func() { s.sweep(ctx) })
 	chores.Wait()
 }

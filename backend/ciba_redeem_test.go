@@ -1,6 +1,7 @@
 package backend_test
 
 import (
+	"encoding/base64"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -16,6 +17,9 @@ func TestPolling(t *testing.T) {
 	client := s.Register(nil)
 	id := client.Request(object{"requested_expiry": "99999999999999999999"}).OK().Has(t, object{"expires_in": 600, "interval": 1}).Text("auth_req_id")
 
+	if bits := 8 * len(kit.Must(base64.RawURLEncoding.DecodeString(id))); bits != 256 || id == client.Ask(nil) {
+		t.Errorf("auth_req_id %s has %d bits", id, bits)
+	}
 	client.Poll(id).Refused(400, "authorization_pending", "not answered")
 	kit.Eventually(t, "slow_down", func() bool { return client.Poll(id).Object()["error"] == "slow_down" })
 	s.Advance(1)

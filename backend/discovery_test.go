@@ -29,8 +29,13 @@ func TestDiscoveryListsOnlyWhatWorks(t *testing.T) {
 	agents.OK().Has(t, object{
 		"approval_page_url_template":                  s.URL + "/approve/{auth_req_id}",
 		"supported_features.bootstrap_token_exchange": true,
+		"supported_features.delegation_chains":        true,
 		"bootstrap_token_exchange.token_use":          "agent_bootstrap",
 		"bootstrap_token_exchange.audience":           s.URL,
+	})
+
+	s.Get("/.well-known/agent-card.json").OK().Has(t, object{
+		"capabilities.extensions.0.params.agent_configuration": s.URL + "/.well-known/agent-configuration", "skills.0.id": "purchase",
 	})
 
 	for _, document := range []object{metadata, agents.OK()} {

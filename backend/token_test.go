@@ -120,6 +120,7 @@ func TestWhoGetsARefreshToken(t *testing.T) {
 	client := s.Register(nil)
 	s.Register(object{"grant_types": []string{wire.GrantCIBA}}).Login(object{"scope": "openid offline_access"}).Has(t, object{"refresh_token": nil})
 	client.Login(object{"scope": "openid identity.name"}).Has(t, object{"refresh_token": nil})
+	client.Login(object{"scope": "openid offline_access purchase"}).Has(t, object{"refresh_token": nil, "scope": "openid purchase", "expires_in": 600})
 
 	token := client.Login(nil).Text("refresh_token")
 	s.Advance(180 * 86400)

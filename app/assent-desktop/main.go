@@ -36,7 +36,7 @@ func run(folder string, port int) (err error) {
 	shell := newShell(logger)
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
-		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), OpenBrowser: shell.openBrowser,
+		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell,
 	})
 	if errors.Is(err, store.ErrLocked) && showFirstLaunch(port) {
 		fmt.Println("Assent is already running; its window is now in front.")

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"log/slog"
+	"os"
 	"sync/atomic"
 
 	"github.com/wailsapp/wails/v2"
@@ -28,28 +30,35 @@ const (
 // shell is the window. It binds no Go method: the UI calls the same owner API as in a browser.
 type shell struct {
 	logger *slog.Logger
-	wanted event.Signal // the window should come to the front
-	links  chan string  // pages to open in the system browser
+	wanted event.Signal                    // the window should come to the front
+	window atomic.Pointer[context.Context] // Wails' handle on the window, once its page has loaded
 }
 
-func newShell(logger *slog.Logger) *shell {
-	return &shell{logger: logger, wanted: event.NewSignal(), links: make(chan string, 1)}
-}
+func newShell(logger *slog.Logger) *shell { return &shell{logger: logger, wanted: event.NewSignal()} }
 
-func (s *shell) openBrowser(link string) {
-	select {
-	case s.links <- link:
-	default: // one is being opened
+// OpenBrowser implements approver.Desktop.
+func (s *shell) OpenBrowser(link string) {
+	if window := s.window.Load(); window != nil {
+		go runtime.BrowserOpenURL(*window, link) // it may last as long as the browser does
 	}
+}
+
+// ChooseFile implements approver.Desktop.
+func (s *shell) ChooseFile(suggestedName string) (string, error) {
+	window := s.window.Load()
+	home, err := os.UserHomeDir()
+	if window == nil || err != nil {
+		return "", errors.Join(errors.New("no dialog can be shown"), err)
+	}
+	return runtime.SaveFileDialog(*window, runtime.SaveDialogOptions{Title: "Save the export", DefaultDirectory: home, DefaultFilename: suggestedName})
 }
 
 // run shows the window, and returns when the owner quits.
 func (s *shell) run(running *server.Server) error {
 	quitting, quit := context.WithCancel(context.Background())
 	defer quit()
-	var started atomic.Bool
 	return wails.Run(&options.App{
-		Title: "Assent", Width: 560, Height: 780, MinWidth: 360, MinHeight: 480,
+		Title: "Assent", Width: 680, Height: 800, MinWidth: 360, MinHeight: 480,
 		HideWindowOnClose:  true,
 		LogLevelProduction: logger.ERROR,
 		AssetServer:        &assetserver.Options{Handler: running.Approver.WindowHandler()},
@@ -57,7 +66,7 @@ func (s *shell) run(running *server.Server) error {
 		Linux:              &linux.Options{Icon: build.Icon, ProgramName: "assent-desktop", WebviewGpuPolicy: linux.WebviewGpuPolicyNever},
 		Mac:                &mac.Options{About: &mac.AboutInfo{Title: "Assent", Icon: build.Icon}},
 		OnDomReady: func(window context.Context) {
-			if started.CompareAndSwap(false, true) {
+			if s.window.CompareAndSwap(nil, &window) {
 				go s.follow(window, quitting.Done(), running)
 				go newNotifier(window, s.logger, s.wanted).follow(quitting.Done(), running.Backend)
 			}
@@ -80,8 +89,6 @@ func (s *shell) follow(window context.Context, done <-chan struct{}, running *se
 		select {
 		case <-done:
 			return
-		case link := <-s.links:
-			go runtime.BrowserOpenURL(window, link) // it may last as long as the browser does
 		case <-s.wanted:
 			runtime.EventsEmit(window, raisedEvent)
 			runtime.Show(window)

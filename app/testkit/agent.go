@@ -110,3 +110,25 @@ func (a *Agent) Token(changes Object) string {
 func Purchase() Object {
 	return Object{"authorization_details": `[{"type":"purchase","merchant":"Acme","amount":{"value":"29.99","currency":"USD"}}]`}
 }
+
+// Tip returns the parameters of a request with one tip in USD for each amount.
+func Tip(amounts ...any) Object {
+	var details []Object
+	for _, amount := range amounts {
+		details = append(details, Object{"type": "tip", "amount": Object{"value": amount, "currency": "USD"}})
+	}
+	return Object{"authorization_details": details}
+}
+
+// Passes reports whether a dev server's rules approve a request. One that prompts is denied, so that it uses up nothing.
+func (a *Agent) Passes(changes Object) bool {
+	a.T.Helper()
+	id := a.Ask(changes)
+	a.Control(http.MethodPost, "/dev/requests/"+id+"/deny", "") // which comes too late for a silent one
+	return a.Poll(id).Status == http.StatusOK
+}
+
+// Narrow exchanges a token, with only the given parameters.
+func (c *Client) Narrow(subjectToken string, parameters Object) Response {
+	return c.Exchange(subjectToken, Object{"audience": "", "scope": ""}.With(parameters))
+}

@@ -6,11 +6,14 @@ import (
 	"net/http/httptest"
 
 	"github.com/descope/virtualwebauthn"
+
+	"github.com/assent/assent/internal/secret"
 )
 
 // Passkey is a credential in a software authenticator.
 type Passkey struct {
 	Origin        string // what the browser reports
+	PRF           string // its PRF output in base64url; empty if it has none
 	Authenticator virtualwebauthn.Authenticator
 	Credential    virtualwebauthn.Credential
 }
@@ -18,7 +21,8 @@ type Passkey struct {
 // NewPasskey returns a passkey that is not enrolled.
 func (s *Server) NewPasskey() *Passkey {
 	return &Passkey{
-		Origin: s.URL, Authenticator: virtualwebauthn.NewAuthenticator(), Credential: virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2),
+		Origin: s.URL, PRF: secret.New(),
+		Authenticator: virtualwebauthn.NewAuthenticator(), Credential: virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2),
 	}
 }
 
@@ -38,7 +42,11 @@ func (p *Passkey) Assert(challenge Response) Header {
 	refusal := challenge.Refused(http.StatusForbidden, "passkey_required", "").Object()
 	options := Must(virtualwebauthn.ParseAssertionOptions(JSON(refusal["options"])))
 	assertion := virtualwebauthn.CreateAssertionResponse(p.party(), p.Authenticator, p.Credential, *options)
-	return Header{"Passkey-Assertion": base64.RawURLEncoding.EncodeToString([]byte(assertion))}
+	proof := Header{"Passkey-Assertion": base64.RawURLEncoding.EncodeToString([]byte(assertion))}
+	if refusal["unlock"] == true {
+		proof["Passkey-Secret"] = p.PRF
+	}
+	return proof
 }
 
 // Browser is a page of Assent's own origin.
@@ -87,7 +95,7 @@ func (b *Browser) Confirm(path string, body Object) Response {
 
 // Finish completes the enrolment that start began.
 func (b *Browser) Finish(passkey *Passkey, start Object) Response {
-	return b.Do(http.MethodPost, "/owner/passkeys/finish", passkey.Create(start), b.header())
+	return b.Do(http.MethodPost, "/owner/passkeys/finish", passkey.Create(start), b.header(), Header{"Passkey-Secret": passkey.PRF})
 }
 
 // Card returns a request as the UI gets it.
@@ -115,4 +123,31 @@ func (s *Server) Window(method, path string, body Object) Response {
 	request := newRequest(method, "wails://wails"+path, JSON(Object{}.With(body)), []Header{{"Content-Type": "application/json"}})
 	s.Approver.WindowHandler().ServeHTTP(recorder, request)
 	return Response{T: s.T, Status: recorder.Code, Header: recorder.Header(), Body: recorder.Body.Bytes()}
+}
+
+// Pair has the owner approve a new client, and takes it to a session.
+func (b *Browser) Pair() *Agent {
+	b.T.Helper()
+	client := b.Register(nil).WithKey(NewKey())
+	id := client.Ask(Object{"scope": "openid offline_access"})
+	b.Click(id).Want(http.StatusNoContent)
+	return client.AgentFrom(client.Poll(id).OK().Text("access_token"))
+}
+
+// Proposal returns the parameters of a request that proposes a settings file.
+func Proposal(file string) Object {
+	return Object{"authorization_details": []Object{{"type": "change_settings", "document": file}}}
+}
+
+// Apply has an agent propose settings, and approves them.
+func (b *Browser) Apply(proposer *Agent, file string) {
+	b.T.Helper()
+	b.Confirm(b.Approval(proposer.Ask(Proposal(file)))).Want(http.StatusNoContent)
+}
+
+// List reads an array from the owner's API.
+func (b *Browser) List(path string) (list []Object) {
+	b.T.Helper()
+	b.Get(path).Want(http.StatusOK).Decode(&list)
+	return list
 }

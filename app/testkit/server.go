@@ -6,6 +6,8 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
@@ -13,6 +15,7 @@ import (
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/store"
 )
 
 // ControlToken is the control token of each dev server that a test starts.
@@ -36,7 +39,15 @@ func Real(t testing.TB) *Server {
 
 // Desktop starts a server as the desktop app does.
 func Desktop(t testing.TB) *Server {
-	return start(t, func(s *Server) { s.config.OpenBrowser = s.noteLink })
+	return start(t, func(s *Server) { s.config.Desktop = desktop{s} })
+}
+
+type desktop struct{ s *Server }
+
+func (d desktop) OpenBrowser(link string) { d.s.noteLink(link) }
+
+func (d desktop) ChooseFile(name string) (string, error) {
+	return filepath.Join(d.s.T.TempDir(), name), nil
 }
 
 // Dev starts a dev server with a settings document, which may be empty.
@@ -148,4 +159,9 @@ func (s *Server) SetupToken() string {
 func TokenOf(link string) string {
 	_, token, _ := strings.Cut(link, "#")
 	return token
+}
+
+// StoreBytes returns all that the server has on disk.
+func (s *Server) StoreBytes() []byte {
+	return Must(os.ReadFile(filepath.Join(s.config.Folder, store.FileName)))
 }

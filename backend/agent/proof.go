@@ -65,6 +65,8 @@ func (d *Directory) checkSigned(token *jose.Token, claims wire.Claims, key jose.
 type Caller struct {
 	Session  Session
 	Host     Host
+	Tier     string
+	Attester string // the name of who vouches for the host
 	TaskID   string
 	TaskHash string
 }
@@ -100,12 +102,15 @@ func (d *Directory) Assert(tx *store.Tx, assertion, clientID, bindingMessage str
 	}); err != nil {
 		return nil, err
 	}
-	host, _, err := hosts.Get(tx, session.HostID)
+	host, err := d.Host(tx, session.HostID)
 	if err != nil {
 		return nil, err
 	}
 	session.LastSeenAt = d.Clock.Now()
-	return &Caller{Session: session, Host: host, TaskID: claims.TaskID, TaskHash: wire.TaskHash(bindingMessage)}, session.save(tx)
+	tier, attester := d.Trust(host)
+	return &Caller{
+		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: claims.TaskID, TaskHash: wire.TaskHash(bindingMessage),
+	}, session.save(tx)
 }
 
 func checkTask(claims wire.AgentAssertion, session Session, bindingMessage string) error {

@@ -2,6 +2,7 @@ package agent
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/assent/assent/backend/audit"
@@ -21,6 +22,9 @@ const (
 	Revoked Status = "revoked"
 )
 
+// SessionPrefix starts the id of every session.
+const SessionPrefix = "session_"
+
 // An ended session is kept this long, so that its agent is told why it is refused.
 const endedRetention = 24 * time.Hour
 
@@ -29,6 +33,7 @@ type Session struct {
 	ID         string            `json:"id"`
 	HostID     string            `json:"host_id"`
 	ClientID   string            `json:"client_id"`
+	LoginID    string            `json:"login_id"` // the grant whose bootstrap token registered it
 	Key        jose.PublicKey    `json:"key"`
 	Display    wire.AgentDisplay `json:"display"`
 	Status     Status            `json:"status"`
@@ -39,7 +44,17 @@ type Session struct {
 	MaxExpiresAt time.Time     `json:"max_expires_at"`
 }
 
-var sessions = store.NewBucket[Session]("sessions")
+// liveSession is the index entry of a session that has not been seen to end.
+type liveSession struct {
+	ID      string `json:"id"`
+	LoginID string `json:"login_id"`
+}
+
+var (
+	sessions     = store.NewBucket[Session]("sessions")
+	liveSessions = store.NewBucket[liveSession]("sessions_live") // by host id/session id
+	revokedKeys  = store.NewBucket[struct{}]("sessions_revoked_keys")
+)
 
 // ExpiresAt returns when the first of the session's two clocks runs out.
 func (s Session) ExpiresAt() time.Time {
@@ -50,7 +65,11 @@ func (s Session) ExpiresAt() time.Time {
 }
 
 func (s Session) save(tx *store.Tx) error {
-	return sessions.Put(tx, s.ID, s, s.ExpiresAt().Add(endedRetention))
+	err := sessions.Put(tx, s.ID, s, s.ExpiresAt().Add(endedRetention))
+	if s.Status != Active {
+		return errors.Join(err, liveSessions.Delete(tx, s.HostID+"/"+s.ID))
+	}
+	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID}, s.ExpiresAt()))
 }
 
 func (s Session) entry(kind audit.Kind) audit.Entry {
@@ -58,13 +77,13 @@ func (s Session) entry(kind audit.Kind) audit.Entry {
 }
 
 // RegisterSession starts a session under a host.
-func (d *Directory) RegisterSession(tx *store.Tx, host Host, key jose.PublicKey, display wire.AgentDisplay) (Session, error) {
-	if hostsByKey.Has(tx, key.Thumbprint()) {
-		return Session{}, httpapi.Invalid("the session key is a host key; make a fresh one for each session")
+func (d *Directory) RegisterSession(tx *store.Tx, host Host, loginID string, key jose.PublicKey, display wire.AgentDisplay) (Session, error) {
+	if hostsByKey.Has(tx, key.Thumbprint()) || revokedKeys.Has(tx, key.Thumbprint()) {
+		return Session{}, httpapi.Invalid("the session key is a host key, or a revoked session's; make a fresh one for each session")
 	}
 	now, current := d.Clock.Now(), d.Settings.Get()
 	session := Session{
-		ID: newID("session_"), HostID: host.ID, ClientID: host.ClientID, Key: key, Display: display, Status: Active,
+		ID: newID(SessionPrefix), HostID: host.ID, ClientID: host.ClientID, LoginID: loginID, Key: key, Display: display, Status: Active,
 		CreatedAt: now, LastSeenAt: now, IdleTTL: current.SessionIdleTTL, MaxExpiresAt: now.Add(current.SessionMaxLifetime),
 	}
 	return session, errors.Join(session.save(tx), d.Log.Append(tx, session.entry(audit.SessionRegistered)))
@@ -97,6 +116,41 @@ func (d *Directory) end(tx *store.Tx, id string, status Status, kind audit.Kind)
 	if err != nil || !found || session.Status != Active {
 		return err
 	}
-	session.Status = status
-	return errors.Join(session.save(tx), d.Log.Append(tx, session.entry(kind)))
+	if session.Status = status; status == Revoked {
+		err = revokedKeys.Put(tx, session.Key.Thumbprint(), struct{}{}, d.Clock.Now().Add(d.Settings.Get().History))
+	}
+	return errors.Join(err, session.save(tx), d.Log.Append(tx, session.entry(kind)), d.OnSessionEnd(tx, session))
+}
+
+// RevokeAllSessions ends every session.
+func (d *Directory) RevokeAllSessions(tx *store.Tx) error {
+	return d.revokeSessions(tx, "", func(liveSession) bool { return true })
+}
+
+// RevokeSessionsOfLogin ends the sessions that were registered on the strength of a grant.
+func (d *Directory) RevokeSessionsOfLogin(tx *store.Tx, loginID string) error {
+	return d.revokeSessions(tx, "", func(live liveSession) bool { return live.LoginID == loginID })
+}
+
+func (d *Directory) revokeSessions(tx *store.Tx, prefix string, matches func(liveSession) bool) error {
+	all, err := liveSessions.Records(tx, store.Range{Prefix: prefix})
+	for _, live := range all {
+		if err == nil && matches(live) {
+			err = d.RevokeSession(tx, live.ID)
+		}
+	}
+	return err
+}
+
+// SessionsOf returns a host's active sessions, the most recently used first.
+func (d *Directory) SessionsOf(tx *store.Tx, hostID string) (active []Session, err error) {
+	all, err := liveSessions.Records(tx, store.Range{Prefix: hostID + "/"})
+	for _, live := range all {
+		session, found, sessionErr := d.Session(tx, live.ID)
+		if err = errors.Join(err, sessionErr); found && session.Status == Active {
+			active = append(active, session)
+		}
+	}
+	slices.SortFunc(active, func(a, b Session) int { return b.LastSeenAt.Compare(a.LastSeenAt) })
+	return active, err
 }

@@ -3,6 +3,7 @@
 package audit
 
 import (
+	"errors"
 	"time"
 
 	"github.com/assent/assent/backend/clock"
@@ -24,13 +25,26 @@ const (
 
 // Changes to who has access.
 const (
-	HostRegistered  Kind = "host.registered"
-	TokenReused     Kind = "token.reused"
-	ClickOnlyChosen Kind = "owner.click_only"
-	PasskeyAdded    Kind = "owner.passkey_added"
-	PasskeyRemoved  Kind = "owner.passkey_removed"
-	Recovered       Kind = "owner.recovered"
-	RecoveryRenewed Kind = "owner.recovery_renewed"
+	HostRegistered   Kind = "host.registered"
+	HostAttested     Kind = "host.attested"
+	HostRevoked      Kind = "host.revoked"
+	ClientRevoked    Kind = "client.revoked"
+	RuleAdded        Kind = "rule.added"
+	RuleRevoked      Kind = "rule.revoked"
+	ElevationGranted Kind = "elevation.granted"
+	ElevationDenied  Kind = "elevation.denied"
+	SettingsChanged  Kind = "settings.changed"
+	Paused           Kind = "owner.paused"
+	Resumed          Kind = "owner.resumed"
+	LoggedOut        Kind = "owner.logged_out"
+	ProfileSaved     Kind = "profile.saved"
+	ProfileDeleted   Kind = "profile.deleted"
+	TokenReused      Kind = "token.reused"
+	ClickOnlyChosen  Kind = "owner.click_only"
+	PasskeyAdded     Kind = "owner.passkey_added"
+	PasskeyRemoved   Kind = "owner.passkey_removed"
+	Recovered        Kind = "owner.recovered"
+	RecoveryRenewed  Kind = "owner.recovery_renewed"
 )
 
 // Routine steps, which the history leaves out.
@@ -43,13 +57,12 @@ const (
 	TokenIssued       Kind = "token.issued"
 	TokenRevoked      Kind = "token.revoked"
 	SignedIn          Kind = "owner.signed_in"
-	SignedOut         Kind = "owner.signed_out"
 )
 
 func (k Kind) routine() bool {
 	switch k {
 	case ClientRegistered, RequestOpened, SessionRegistered, SessionRevoked, SessionExpired,
-		TokenIssued, TokenRevoked, SignedIn, SignedOut:
+		TokenIssued, TokenRevoked, SignedIn:
 		return true
 	default:
 		return false
@@ -68,6 +81,7 @@ type Entry struct {
 	Text       string    `json:"text,omitempty"` // a binding message, or the name of what changed
 	Capability string    `json:"capability,omitempty"`
 	Method     string    `json:"method,omitempty"`
+	Amount     string    `json:"amount,omitempty"`
 }
 
 var (
@@ -96,34 +110,5 @@ func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
 		}
 	}
 	tx.OnCommit(func() { l.Appended.Publish(entry) })
-	return entries.Put(tx, entry.ID, entry, keepUntil)
-}
-
-// Page is a part of the log, newest first.
-type Page struct {
-	Entries []Entry `json:"entries"`
-	Next    string  `json:"next,omitempty"` // where the following page starts; empty at the end
-}
-
-// History returns up to limit decisions and changes of access that are older than the entry before.
-func History(tx *store.Tx, before string, limit int) (Page, error) {
-	ids, err := history.List(tx, store.Range{Descending: true, After: before, Limit: limit + 1})
-	if err != nil {
-		return Page{}, err
-	}
-	page := Page{Entries: []Entry{}}
-	if len(ids) > limit {
-		ids = ids[:limit]
-		page.Next = ids[limit-1].Key
-	}
-	for _, id := range ids {
-		entry, found, err := entries.Get(tx, id.Key)
-		if err != nil {
-			return Page{}, err
-		}
-		if found { // a sweep may be between the entry and its index
-			page.Entries = append(page.Entries, entry)
-		}
-	}
-	return page, nil
+	return errors.Join(entries.Put(tx, entry.ID, entry, keepUntil), count(tx, entry, keepUntil))
 }

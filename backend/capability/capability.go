@@ -114,7 +114,7 @@ func (r *Registry) add(capability Capability) error {
 	case !namePattern.MatchString(capability.Name):
 		return fmt.Errorf("name: %q must be snake_case, such as leave_tip", capability.Name)
 	case reservedName(capability.Name):
-		return fmt.Errorf("name: %q is a scope of OpenID Connect; choose another", capability.Name)
+		return fmt.Errorf("name: %q is reserved; choose another", capability.Name)
 	case capability.Description == "":
 		return fmt.Errorf("description: is required; the card shows it, so say what %s does", capability.Name)
 	case !capability.Strength.Valid():

@@ -2,6 +2,7 @@ package capability
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -31,7 +32,7 @@ var meanings = map[string]string{
 	"identity.dob":          "See your date of birth",
 }
 
-func reservedName(name string) bool { return meanings[name] != "" }
+func reservedName(name string) bool { return meanings[name] != "" || name == wire.ChangeSettings }
 
 // IsIdentityScope reports whether a scope releases personal data.
 func IsIdentityScope(scope string) bool { return strings.HasPrefix(scope, "identity.") }
@@ -69,18 +70,25 @@ func (r *Registry) Meaning(scope string) string {
 	return meanings[scope]
 }
 
-// OfScope returns the name of the capability that a scope asks for, or the empty string.
-func (r *Registry) OfScope(scope string) string {
-	switch _, isCapability := r.Find(scope); {
-	case isCapability:
-		return scope
+// NameOfScope returns the name under which a scope asks for a capability, if there is one of that name.
+func NameOfScope(scope string) string {
+	switch {
 	case IsIdentityScope(scope):
 		return ReadProfile
 	case IsProofScope(scope):
 		return CheckCompliance
 	}
-	return ""
+	return scope
 }
+
+// OfScope returns the name of the capability that a scope asks for, or the empty string.
+func (r *Registry) OfScope(scope string) string {
+	capability, _ := r.Find(NameOfScope(scope))
+	return capability.Name
+}
+
+// StandardScopes returns the scopes that this server defines, apart from capabilities.
+func StandardScopes() []string { return slices.Sorted(maps.Keys(meanings)) }
 
 // Needed returns each capability that a request asks for, and never none. The
 // first is the request's own, by the precedence of PACT section 6.5.

@@ -32,6 +32,8 @@ type Client struct {
 	Sector       string    `json:"sector"`
 	RegisteredAt time.Time `json:"registered_at,omitzero"`
 	ApprovedAt   time.Time `json:"approved_at,omitzero"` // when the owner first approved one of its requests
+	// IsAgent is the owner's word that tokens exchanged for this client may keep their agent claims.
+	IsAgent bool `json:"-"`
 	// Configured clients come from the owner's settings, which vouch for their names.
 	Configured bool `json:"-"`
 }

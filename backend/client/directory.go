@@ -34,6 +34,7 @@ var (
 // Settings is the part of the owner's settings that concerns clients.
 type Settings interface {
 	ConfiguredClient(id string) (Client, bool)
+	ConfiguredClients() []Client
 	MaxUnapprovedClients() int
 }
 
@@ -64,6 +65,24 @@ func (d *Directory) MarkApproved(tx *store.Tx, id string) error {
 		return err
 	}
 	return clients.Put(tx, id, client, store.Forever)
+}
+
+// Known returns the clients that the owner has let in: those of the settings first, and then by age.
+func (d *Directory) Known(tx *store.Tx) ([]Client, error) {
+	registered, err := clients.Records(tx, store.Range{})
+	registered = slices.DeleteFunc(registered, func(c Client) bool { return !c.IsKnown() })
+	slices.SortFunc(registered, func(a, b Client) int { return a.ApprovedAt.Compare(b.ApprovedAt) })
+	return append(d.Settings.ConfiguredClients(), registered...), err
+}
+
+// Revoke forgets a client. Its approvals stay void even if the settings name its id again.
+func (d *Directory) Revoke(tx *store.Tx, doomed Client) error {
+	return errors.Join(
+		clients.Delete(tx, doomed.ID),
+		unapproved.Delete(tx, doomed.ID),
+		advance(tx, doomed.ID, func(epoch *Epoch) { epoch.ClientRevocations++ }),
+		d.Log.Append(tx, audit.Entry{Kind: audit.ClientRevoked, ClientID: doomed.ID, Text: doomed.Name()}),
+	)
 }
 
 // ServeRegistration is the endpoint of RFC 7591. It is open to all, and confers nothing.

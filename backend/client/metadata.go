@@ -78,6 +78,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 		{"token_endpoint_auth_method", metadata.AuthMethod, AuthMethods()},
 		{"token_endpoint_auth_signing_alg", metadata.AuthAlgorithm, jose.Algorithms()},
 		{"subject_type", metadata.SubjectType, []string{PairwiseSubject, PublicSubject}},
+		{"agent_subject_type", metadata.AgentSubjectType, []string{PairwiseSubject, PublicSubject}},
 		{"id_token_signed_response_alg", metadata.IDTokenAlgorithm, keys.Algorithms()},
 		{"backchannel_token_delivery_mode", metadata.DeliveryMode, []string{Poll, Ping}},
 		{"backchannel_authentication_request_signing_alg", metadata.RequestAlgorithm, jose.Algorithms()},
@@ -129,6 +130,9 @@ func checkKeys(metadata wire.ClientMetadata) error {
 }
 
 func checkDelivery(metadata wire.ClientMetadata) error {
+	if _, err := outbound.ParseURL(metadata.LogoutURI); metadata.LogoutURI != "" && err != nil {
+		return fmt.Errorf("backchannel_logout_uri: %w", err)
+	}
 	if metadata.DeliveryMode != Ping && metadata.NotificationEndpoint == "" {
 		return nil
 	}
@@ -136,6 +140,16 @@ func checkDelivery(metadata wire.ClientMetadata) error {
 		return fmt.Errorf("backchannel_client_notification_endpoint: %w", err)
 	}
 	return nil
+}
+
+const ownSectorPrefix = "client:"
+
+// SharedSector returns the web host whose identifiers the client gets, if it has no sector of its own.
+func (c Client) SharedSector() string {
+	if strings.HasPrefix(c.Sector, ownSectorPrefix) {
+		return ""
+	}
+	return c.Sector
 }
 
 // sectorOf returns the one web host of a client's redirects. A client without
@@ -158,7 +172,7 @@ func sectorOf(id string, metadata wire.ClientMetadata) (string, error) {
 		}
 		sector = cmp.Or(sector, host)
 	}
-	return cmp.Or(sector, "client:"+id), nil
+	return cmp.Or(sector, ownSectorPrefix+id), nil
 }
 
 // webHost checks a redirect URI. Its host is empty for loopback and for an app's own scheme.

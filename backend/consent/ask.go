@@ -34,46 +34,57 @@ type Draft struct {
 	client   client.Client
 	document display.Document
 	lifetime time.Duration
+	settings *settings.Revision
 }
 
 // Prepare checks an Ask. It is the costly part, so call it outside the transaction.
-func (s *Service) Prepare(ask Ask) (Draft, error) {
+func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	current := s.Settings.Get()
 	if err := wire.CheckBindingMessage(ask.BindingMessage); err != nil {
 		return Draft{}, httpapi.Refuse(wire.InvalidBindingMessage, "binding_message %v", err)
 	}
-	resource, err := describeResource(current, s.Issuer, ask.Resource)
-	if err != nil {
-		return Draft{}, err
-	}
-	scopes, err := describeScopes(current, ask, resource)
-	if err != nil {
-		return Draft{}, err
-	}
-	details, err := current.Capabilities.ParseDetails(ask.Details)
-	if err != nil {
-		return Draft{}, httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", err)
-	}
-	strength, err := strengthAskedFor(ask.ACRValues)
-	if err != nil {
-		return Draft{}, err
-	}
-	document := display.Document{
-		Issuer: s.Issuer, RequestID: secret.New(), BindingMessage: ask.BindingMessage,
-		Details: details, Scopes: scopes, Resource: resource, Strength: strength,
-		Client: display.Client{
-			ID: ask.Client.ID, Name: ask.Client.Name(), Configured: ask.Client.Configured,
-			Public: ask.Client.IsPublic(), FirstContact: !ask.Client.IsKnown(),
-		},
-	}
-	for _, needed := range current.Capabilities.Needed(document.ScopeNames(), details) {
-		document.Capabilities = append(document.Capabilities, display.Capability{Name: needed.Name, Description: needed.Description})
-		document.Strength = capability.Max(document.Strength, needed.Strength)
-	}
 	if ask.Lifetime <= 0 || ask.Lifetime > MaxLifetime {
 		ask.Lifetime = MaxLifetime
 	}
-	return Draft{client: ask.Client, document: document, lifetime: ask.Lifetime}, nil
+	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, document: display.Document{
+		Issuer: s.Issuer, RequestID: secret.New(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage,
+	}}
+	document := &draft.document
+	if ask.Resource != "" {
+		resource, err := current.FindResource(s.Issuer, ask.Resource)
+		if err != nil {
+			return Draft{}, httpapi.Refuse(wire.InvalidTarget, "the resource %v", err)
+		}
+		document.Resource = &resource
+	}
+	if document.Scopes, err = describeScopes(current, ask, document.Resource); err != nil {
+		return Draft{}, err
+	}
+	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
+		return Draft{}, err
+	}
+	if file, proposes := proposedSettings(ask.Details); proposes {
+		err = draft.proposeSettings(current, file)
+		return draft, err
+	}
+	if document.Details, err = current.Capabilities.ParseDetails(ask.Details); err != nil {
+		return Draft{}, httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", err)
+	}
+	for _, needed := range current.Capabilities.Needed(document.ScopeNames(), document.Details) {
+		document.Capabilities = append(document.Capabilities, display.Capability{Name: needed.Name, Description: needed.Description})
+	}
+	if document.ReleasesIdentity() { // whatever the owner has made of read_profile
+		document.Strength = capability.Max(document.Strength, capability.Session)
+	}
+	return draft, nil
+}
+
+func describeClient(asker client.Client) display.Client {
+	return display.Client{
+		ID: asker.ID, Name: asker.Name(), Configured: asker.Configured, Public: asker.IsPublic(), FirstContact: !asker.IsKnown(),
+		Sector:    asker.SharedSector(),
+		Trackable: asker.Metadata.SubjectType == client.PublicSubject || asker.Metadata.AgentSubjectType == client.PublicSubject,
+	}
 }
 
 func strengthAskedFor(acrValues string) (capability.Strength, error) {
@@ -86,26 +97,7 @@ func strengthAskedFor(acrValues string) (capability.Strength, error) {
 	case len(values) == 0 || slices.Contains(values, wire.ACRNone):
 		return capability.None, nil
 	}
-	return "", httpapi.Refuse("interaction_required", "no value in acr_values can be met; there are %s and %s", wire.ACRSession, wire.ACRBiometric)
-}
-
-func describeResource(current *settings.Settings, issuer, id string) (*display.Resource, error) {
-	if id == "" {
-		return nil, nil
-	}
-	key, err := settings.ResourceKey(id)
-	if err != nil {
-		return nil, httpapi.Refuse(wire.InvalidTarget, "resource %v", err)
-	}
-	switch listed, isListed := current.Resource(key); {
-	case key == issuer:
-		return &display.Resource{ID: issuer}, nil
-	case isListed:
-		return &display.Resource{ID: listed.ID}, nil
-	case settings.IsLoopbackResource(id):
-		return &display.Resource{ID: id, New: true}, nil
-	}
-	return nil, httpapi.Refuse(wire.InvalidTarget, "the resource %s is neither on loopback nor in the owner's settings", id)
+	return "", httpapi.Refuse(wire.InteractionRequired, "no value in acr_values can be met; there are %s and %s", wire.ACRSession, wire.ACRBiometric)
 }
 
 func describeScopes(current *settings.Settings, ask Ask, resource *display.Resource) ([]display.Scope, error) {
@@ -136,27 +128,30 @@ func isResourceScope(current *settings.Settings, resource *display.Resource, sco
 	if resource.New {
 		return !capability.IsReservedScope(scope)
 	}
-	key, _ := settings.ResourceKey(resource.ID) // it has been checked
-	listed, _ := current.Resource(key)
+	listed, _ := current.Resource(resource.ID)
 	return slices.Contains(listed.Scopes, scope)
 }
 
 // request completes the draft with what only the transaction knows.
 func (d Draft) request(caller *agent.Caller, now time.Time) Request {
-	request := Request{Document: d.document, State: Pending, CreatedAt: now}
+	request := Request{Document: d.document, Settings: d.settings, State: Pending, CreatedAt: now}
 	document := &request.Document
-	document.ExpiresAt = now.Add(d.lifetime).Truncate(time.Millisecond)
+	expiresAt := now.Add(d.lifetime)
 	if caller != nil {
 		request.Agent = &Agent{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
-		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, Tier: caller.Host.Tier}
-		return request
+		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, Tier: caller.Tier, Attester: caller.Attester}
+		// An approval after the session's end would be void, so the owner is not asked for one.
+		expiresAt = slices.MinFunc([]time.Time{expiresAt, caller.Session.MaxExpiresAt}, time.Time.Compare)
 	}
-	// An approval of one action, or of one look at personal data, is spent once.
-	oneOff := len(document.Details) > 0 || slices.ContainsFunc(document.ScopeNames(), capability.IsIdentityScope)
-	if d.client.Uses(wire.GrantRefreshToken) && !oneOff {
+	document.ExpiresAt = expiresAt.Truncate(time.Millisecond)
+
+	if d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
 		document.Abilities = append(document.Abilities, display.Renew)
+	} else {
+		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })
 	}
-	if d.client.Uses(wire.GrantTokenExchange) {
+	forItself := document.Resource == nil || document.Resource.ID == document.Issuer
+	if d.client.Uses(wire.GrantTokenExchange) && !document.IsOneOff() && forItself {
 		document.Abilities = append(document.Abilities, display.RegisterAgents)
 	}
 	return request

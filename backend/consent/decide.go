@@ -6,7 +6,9 @@ import (
 
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/store"
 )
 
@@ -58,22 +60,26 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if verdict != Approved {
 		return s.settle(tx, request, Denied)
 	}
-	if !decision.Method.Meets(request.Document.Strength) {
+	if !decision.Method.Meets(request.Document) {
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
-	if err := s.Clients.MarkApproved(tx, request.Document.Client.ID); err != nil {
+	matches, err := s.Rules.Charge(tx, request.ID(), s.question(request))
+	request.Matches = matches
+	if err := errors.Join(err, s.Clients.MarkApproved(tx, request.Document.Client.ID)); err != nil {
 		return Request{}, err
 	}
 	return s.settle(tx, request, Approved)
 }
 
-// Meets reports whether an approval by this method has the given strength.
-func (m Method) Meets(strength capability.Strength) bool {
+// Meets reports whether an approval by this method is enough for a request.
+func (m Method) Meets(shown display.Document) bool {
 	switch m {
 	case Passkey, Scripted:
 		return true
 	case Click:
-		return strength == capability.None || strength == capability.Session
+		return !shown.NeedsPasskey()
+	case Rule:
+		return shown.Strength == capability.None && shown.Agent != nil && !shown.NeedsPasskey()
 	}
 	return false
 }
@@ -91,7 +97,11 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 		return Request{}, err
 	}
 	request.State, request.QueueKey = state, ""
-	return request, errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
+	err := errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
+	for _, follow := range s.OnSettled {
+		err = errors.Join(err, follow(tx, request))
+	}
+	return request, err
 }
 
 // Redeem spends an approval. The request must have been read in this transaction.
@@ -112,9 +122,9 @@ func (s *Service) Withdraw(tx *store.Tx, request Request) (err error) {
 	return err
 }
 
-// CancelSession takes an ended session's prompts off the owner's screen.
-func (s *Service) CancelSession(tx *store.Tx, sessionID string) error {
-	return s.settleAll(tx, Cancelled, func(candidate prompt) bool { return candidate.SessionID == sessionID })
+// Cancel takes a holder's prompts off the owner's screen; everyone's, for the zero Holder.
+func (s *Service) Cancel(tx *store.Tx, holder policy.Holder) error {
+	return s.settleAll(tx, Cancelled, func(candidate prompt) bool { return holder.Includes(candidate.Holder) })
 }
 
 func (s *Service) settleAll(tx *store.Tx, state State, matches func(prompt) bool) error {

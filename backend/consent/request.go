@@ -7,11 +7,17 @@ package consent
 
 import (
 	"encoding/json"
+	"strings"
 	"time"
 
 	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/policy"
+	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -27,7 +33,7 @@ const (
 	Denied    State = "denied"
 	Expired   State = "expired"
 	Withdrawn State = "withdrawn" // by its client
-	Cancelled State = "cancelled" // because its asker lost its standing
+	Cancelled State = "cancelled" // by a revocation, a pause, a logout, or a change that outdated its card
 )
 
 // Method is how a decision was made.
@@ -37,18 +43,22 @@ type Method string
 const (
 	Click    Method = wire.ApprovedByClick
 	Passkey  Method = wire.ApprovedByPasskey
+	Rule     Method = wire.ApprovedByRule
 	Scripted Method = wire.ApprovedByScript
 )
 
 // Request is a question to the owner.
 type Request struct {
-	Document  display.Document `json:"document"`
-	Digest    string           `json:"digest"`
-	Agent     *Agent           `json:"agent,omitempty"`
-	State     State            `json:"state"`
-	Decision  *Decision        `json:"decision,omitempty"`
-	CreatedAt time.Time        `json:"created_at"`
-	QueueKey  string           `json:"queue_key,omitempty"` // its place among the prompts
+	Document  display.Document   `json:"document"`
+	Digest    string             `json:"digest"`
+	Agent     *Agent             `json:"agent,omitempty"`
+	Epoch     client.Epoch       `json:"epoch,omitzero"`
+	Settings  *settings.Revision `json:"settings,omitempty"` // what it proposes
+	Matches   []policy.Match     `json:"matches,omitempty"`  // the rules that covered it when it was approved
+	State     State              `json:"state"`
+	Decision  *Decision          `json:"decision,omitempty"`
+	CreatedAt time.Time          `json:"created_at"`
+	QueueKey  string             `json:"queue_key,omitempty"` // its place among the prompts
 }
 
 // Agent holds the internal identifiers of the session that signed a request.
@@ -71,9 +81,8 @@ type Decision struct {
 
 // prompt is the index entry of a pending request.
 type prompt struct {
-	RequestID    string    `json:"request_id"`
-	ClientID     string    `json:"client_id"`
-	SessionID    string    `json:"session_id,omitempty"`
+	RequestID string `json:"request_id"`
+	policy.Holder
 	FirstContact bool      `json:"first_contact,omitempty"`
 	ExpiresAt    time.Time `json:"expires_at"`
 }
@@ -89,20 +98,28 @@ func (r Request) ID() string { return r.Document.RequestID }
 // ExpiresAt returns when the request can be neither decided nor redeemed any more.
 func (r Request) ExpiresAt() time.Time { return r.Document.ExpiresAt }
 
-func (r Request) sessionID() string {
+// Holder returns who asks, as rules know them.
+func (r Request) Holder() policy.Holder {
 	if r.Agent == nil {
-		return ""
+		return policy.Holder{ClientID: r.Document.Client.ID}
 	}
-	return r.Agent.SessionID
+	return policy.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
 }
 
 func (r Request) entry(kind audit.Kind) audit.Entry {
 	entry := audit.Entry{
-		Kind: kind, ClientID: r.Document.Client.ID, RequestID: r.ID(), SessionID: r.sessionID(),
+		Kind: kind, ClientID: r.Document.Client.ID, RequestID: r.ID(), SessionID: r.Holder().SessionID,
 		Who: r.Document.Who(), Text: r.Document.BindingMessage, Capability: r.Document.Purpose().Name,
 	}
 	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
 		entry.Method = string(r.Decision.Method)
 	}
+	var amounts []string
+	for _, detail := range r.Document.Details {
+		if money, found := rule.AmountOf(detail); found == rule.Holds {
+			amounts = append(amounts, visible.Excerpt(money.String(), 40))
+		}
+	}
+	entry.Amount = strings.Join(amounts, " + ")
 	return entry
 }

@@ -2,14 +2,15 @@ package consent
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 )
@@ -26,30 +27,18 @@ type Service struct {
 	Log      *audit.Log
 	Settings *settings.Current
 	Clients  *client.Directory
-	Script   Script // nil on a real server
+	Agents   *agent.Directory
+	Rules    *policy.Book
+	// OnSettled runs in the transaction in which a request gets its outcome.
+	OnSettled []func(*store.Tx, Request) error
+	Script    Script // nil on a real server
 	// Changed announces a request each time that a new state of it is durable.
 	Changed event.Hub[Request]
 }
 
-// Submit creates a request. The caller is nil when no agent signed it.
-func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
-	request := draft.request(caller, s.Clock.Now())
-	request.Document.Strength = capability.Max(request.Document.Strength, capability.Session)
-	var err error
-	if request.Digest, err = request.Document.Digest(); err != nil {
-		return Request{}, err
-	}
-	if s.Script != nil {
-		if verdict := s.Script(request); verdict != Pending {
-			return s.decide(tx, request, verdict, Decision{Method: Scripted, Digest: request.Digest})
-		}
-	}
-	return s.enqueue(tx, request)
-}
-
 func (s *Service) enqueue(tx *store.Tx, request Request) (_ Request, err error) {
 	arrival := prompt{
-		RequestID: request.ID(), ClientID: request.Document.Client.ID, SessionID: request.sessionID(),
+		RequestID: request.ID(), Holder: request.Holder(),
 		FirstContact: request.Document.Client.FirstContact, ExpiresAt: request.ExpiresAt(),
 	}
 	if err := s.checkRoom(tx, arrival); err != nil {
@@ -98,11 +87,20 @@ func (s *Service) save(tx *store.Tx, request Request) error {
 // Get returns a request with its state as of now.
 func (s *Service) Get(tx *store.Tx, id string) (Request, bool, error) {
 	request, found, err := requests.Get(tx, id)
-	if found && request.State == Pending && s.IsOverdue(request) {
+	if !found || request.State != Pending {
+		return request, found, err
+	}
+	if s.IsOverdue(request) {
 		request.State = Expired
 		tx.Regardless(s.expireOverdue)
+	} else if request.Agent != nil {
+		// Finding the session expired records that, and so cancels the request.
+		var active bool
+		if active, err = s.Agents.IsActive(tx, request.Agent.SessionID); !active {
+			request.State = Cancelled
+		}
 	}
-	return request, found, err
+	return request, true, err
 }
 
 // IsOverdue reports whether the request's time has run out.
@@ -121,13 +119,13 @@ func (s *Service) waiting(tx *store.Tx) ([]prompt, error) {
 	return waiting, err
 }
 
-// Inbox returns the oldest pending requests, at most limit of them, and how many there are in all.
+// Inbox returns at most limit pending requests, oldest first, and how many there are in all.
 func (s *Service) Inbox(tx *store.Tx, limit int) (page []Request, total int, err error) {
 	waiting, err := s.waiting(tx)
 	if err != nil {
 		return nil, 0, err
 	}
-	for _, next := range waiting[:min(limit, len(waiting))] {
+	for _, next := range fairShare(waiting, limit) {
 		request, _, err := requests.Get(tx, next.RequestID)
 		if err != nil {
 			return nil, 0, err
@@ -135,4 +133,25 @@ func (s *Service) Inbox(tx *store.Tx, limit int) (page []Request, total int, err
 		page = append(page, request)
 	}
 	return page, len(waiting), nil
+}
+
+// fairShare picks limit prompts so that no flood hides another's: known clients
+// before strangers, and each client's oldest before anyone's next.
+func fairShare(waiting []prompt, limit int) []prompt {
+	turns, seen := map[string]int{}, map[string]int{}
+	for _, candidate := range waiting {
+		if turns[candidate.RequestID] = seen[candidate.ClientID]; candidate.FirstContact {
+			turns[candidate.RequestID] += len(waiting)
+		}
+		seen[candidate.ClientID]++
+	}
+	ranked := slices.Clone(waiting)
+	slices.SortStableFunc(ranked, func(a, b prompt) int { return turns[a.RequestID] - turns[b.RequestID] })
+	for _, left := range ranked[min(limit, len(ranked)):] {
+		delete(turns, left.RequestID)
+	}
+	return slices.DeleteFunc(slices.Clone(waiting), func(candidate prompt) bool {
+		_, picked := turns[candidate.RequestID]
+		return !picked
+	})
 }

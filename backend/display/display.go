@@ -25,33 +25,48 @@ type Document struct {
 	BindingMessage string              `json:"binding_message,omitempty"`
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
 	Details        capability.Details  `json:"details,omitempty"`
+	Changes        []Change            `json:"changes,omitempty"` // to the settings
 	Scopes         []Scope             `json:"scopes,omitempty"`
 	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
 	Abilities      []Ability           `json:"abilities,omitempty"`
+	Defaults       []string            `json:"defaults,omitempty"` // what its agents may then do without asking
 	Strength       capability.Strength `json:"strength"`
+	Reason         string              `json:"reason,omitempty"`    // why the rules did not approve it
+	Learnable      bool                `json:"learnable,omitempty"` // a rule could let the like of it pass
 	ExpiresAt      time.Time           `json:"expires_at"`
 }
 
 // Client is the program that asks.
 type Client struct {
-	ID           string `json:"id"`
-	Name         string `json:"name"`
-	Configured   bool   `json:"configured,omitempty"`    // the owner gave it this name
-	Public       bool   `json:"public,omitempty"`        // it has no credentials
+	ID         string `json:"id"`
+	Name       string `json:"name"`
+	Configured bool   `json:"configured,omitempty"` // the owner gave it this name
+	Public     bool   `json:"public,omitempty"`     // it has no credentials
+	// Sector is the web host whose identifiers it gets, and Trackable says that it has opted out of pairwise ones.
+	Sector       string `json:"sector,omitempty"`
+	Trackable    bool   `json:"trackable,omitempty"`
 	FirstContact bool   `json:"first_contact,omitempty"` // the owner has never approved it
 }
 
-// Agent is the registered session that signed the request. All but Tier is its own word.
+// Agent is the registered session that signed the request. All but Tier and Attester is its own word.
 type Agent struct {
 	wire.AgentDisplay
-	Host string `json:"host"`
-	Tier string `json:"tier"`
+	Host     string `json:"host"`
+	Tier     string `json:"tier"`
+	Attester string `json:"attester,omitempty"` // as the owner named it
 }
 
 // Capability is an action that the request asks for.
 type Capability struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
+}
+
+// Change is one difference that a proposal makes to the settings. Before is nil for an addition, After for a removal.
+type Change struct {
+	Place  string           `json:"place"`
+	Before *strictjson.Node `json:"before,omitempty"`
+	After  *strictjson.Node `json:"after,omitempty"`
 }
 
 // Scope is a requested scope. Meaning is empty when only the resource defines it.
@@ -106,3 +121,21 @@ func (d Document) ScopeNames() []string {
 
 // Gives reports whether approving the request gives an ability.
 func (d Document) Gives(ability Ability) bool { return slices.Contains(d.Abilities, ability) }
+
+// ReleasesIdentity reports whether approving the request has to unlock the owner's profile.
+func (d Document) ReleasesIdentity() bool {
+	return slices.ContainsFunc(d.ScopeNames(), capability.IsIdentityScope)
+}
+
+// NeedsPasskey reports whether a click is too little to approve the request.
+func (d Document) NeedsPasskey() bool {
+	return d.Strength != capability.None && d.Strength != capability.Session || d.ReleasesIdentity()
+}
+
+// IsOneOff reports whether the request is for one action. Such an approval is
+// spent once: it is not renewed, and logs nobody in.
+func (d Document) IsOneOff() bool {
+	return d.Agent != nil || len(d.Details)+len(d.Changes) > 0 || slices.ContainsFunc(d.Capabilities, func(c Capability) bool {
+		return slices.Contains(d.ScopeNames(), c.Name)
+	})
+}

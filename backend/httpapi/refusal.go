@@ -5,13 +5,10 @@ package httpapi
 import (
 	"fmt"
 	"net/http"
-	"strings"
 
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
 )
-
-const maxDescription = 400
 
 // Refusal is an error that the caller is meant to read. Any other error that
 // reaches a Handler is logged, and answered as server_error without detail.
@@ -24,7 +21,7 @@ type Refusal struct {
 
 // Refuse returns a refusal with status 400.
 func Refuse(code, format string, args ...any) *Refusal {
-	return &Refusal{Status: http.StatusBadRequest, Code: code, Description: plain(fmt.Sprintf(format, args...))}
+	return &Refusal{Status: http.StatusBadRequest, Code: code, Description: visible.ASCII(fmt.Sprintf(format, args...))}
 }
 
 // Invalid returns an invalid_request refusal.
@@ -74,17 +71,3 @@ func (r *Refusal) WithChallenge(scheme string) *Refusal {
 }
 
 func (r *Refusal) Error() string { return r.Code + ": " + r.Description }
-
-// plain keeps a description within the characters of RFC 6749 section 5.2, so
-// that input which it quotes can break neither a header nor a terminal.
-func plain(description string) string {
-	return strings.Map(func(r rune) rune {
-		switch {
-		case r == '"':
-			return '\''
-		case r == '\\' || r < ' ' || r > '~':
-			return '?'
-		}
-		return r
-	}, visible.Excerpt(description, maxDescription))
-}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/mail"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/assent/assent/backend/capability"
@@ -24,7 +25,9 @@ func Check(document Document) (*Settings, error) {
 	if settings.Capabilities, err = capability.NewRegistry(document.Capabilities); err != nil {
 		return nil, fmt.Errorf("capabilities%w", err)
 	}
-	for _, step := range []func() error{settings.checkOwner, settings.fillNumbers, settings.indexClients, settings.indexResources} {
+	for _, step := range []func() error{
+		settings.checkOwner, settings.fillNumbers, settings.checkPolicies, settings.indexClients, settings.indexResources, settings.checkIssuers,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -53,6 +56,7 @@ func (s *Settings) fillNumbers() error {
 	}{
 		{"session.idle_ttl_sec", session.IdleTTLSec, &idle, 1800, secondsPerYear},
 		{"session.max_lifetime_sec", session.MaxLifetimeSec, &lifetime, 86400, secondsPerYear},
+		{"max_delegation_depth", s.Document.MaxDelegationDepth, &s.MaxDelegationDepth, 5, 32},
 		{"limits.pending_per_client", limits.PendingPerClient, &s.PendingPerClient, 32, 10_000},
 		{"limits.pending_first_contacts", limits.PendingFirstContacts, &s.PendingFirstContacts, 128, 10_000},
 		{"limits.unapproved_clients", limits.UnapprovedClients, &s.UnapprovedClients, 100, 10_000},
@@ -75,7 +79,12 @@ func (s *Settings) fillNumbers() error {
 
 func (s *Settings) indexClients() error {
 	s.clients = map[string]client.Client{}
+	s.Document.Clients = slices.Clone(s.Document.Clients)
 	for i, written := range s.Document.Clients {
+		if written.Secret != "" {
+			written.Secret, written.SecretHash = "", secret.Hash(written.Secret)
+			s.Document.Clients[i] = written
+		}
 		if _, taken := s.clients[written.ID]; taken {
 			return fmt.Errorf("clients[%d].client_id: %q is defined twice", i, written.ID)
 		}
@@ -92,7 +101,7 @@ func (c Client) check() (client.Client, error) {
 	if !clientIDPattern.MatchString(c.ID) {
 		return client.Client{}, errors.New("client_id: is required, in ASCII without spaces")
 	}
-	hasSecret := c.Secret != ""
+	hasSecret := c.SecretHash != ""
 	if c.AuthMethod == "" && !hasSecret {
 		c.AuthMethod = wire.AuthNone
 		if c.JWKS != nil {
@@ -107,9 +116,7 @@ func (c Client) check() (client.Client, error) {
 		return client.Client{}, fmt.Errorf("client_secret: is required with %s", c.AuthMethod)
 	case !checked.UsesSecret() && hasSecret:
 		return client.Client{}, fmt.Errorf("client_secret: is not used with %s; remove one of the two", c.AuthMethod)
-	case hasSecret:
-		checked.SecretHash = secret.Hash(c.Secret)
 	}
-	checked.Configured = true
+	checked.SecretHash, checked.IsAgent, checked.Configured = c.SecretHash, c.IsAgent, true
 	return checked, nil
 }

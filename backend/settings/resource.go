@@ -3,44 +3,48 @@ package settings
 import (
 	"errors"
 	"fmt"
-	"net/url"
 	"slices"
-	"strings"
 
 	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Resource is an API that tokens may be meant for (RFC 8707).
 type Resource struct {
 	ID     string   `json:"id"`
 	Scopes []string `json:"scopes,omitempty"`
+	// ClientID is the client that speaks for the resource at introspection.
+	ClientID         string `json:"client_id,omitempty"`
+	IsAgent          bool   `json:"agent,omitempty"`
+	AgentSubjectType string `json:"agent_subject_type,omitempty"`
 }
 
-// ResourceKey returns the spelling by which two resource identifiers are
-// compared: scheme and host in lower case, and no lone trailing slash.
-func ResourceKey(id string) (string, error) {
-	address, err := url.Parse(id)
-	if err != nil || !address.IsAbs() || len(id) > 2048 || strings.ContainsAny(id, "# ") || address.User != nil {
-		return "", errors.New("must be an absolute URI without a fragment or credentials, such as https://shop.example")
-	}
-	address.Host = strings.ToLower(address.Host)
-	if address.Path == "/" {
-		address.Path = ""
-	}
-	return address.String(), nil
-}
-
-// IsLoopbackResource reports whether id is an HTTP address on this machine.
-func IsLoopbackResource(id string) bool {
-	address, err := outbound.ParseURL(id)
-	return err == nil && outbound.IsLoopback(address)
-}
-
-// Resource returns the listed resource with the given ResourceKey.
-func (s *Settings) Resource(key string) (Resource, bool) {
+// Resource returns the listed resource with the given identifier.
+func (s *Settings) Resource(id string) (Resource, bool) {
+	key, _ := wire.ResourceKey(id)
 	resource, found := s.resources[key]
 	return resource, found
+}
+
+// FindResource accepts the issuer, a listed resource, and, as new, any HTTP
+// address on this machine. An error completes "the resource …".
+func (s *Settings) FindResource(issuer, id string) (display.Resource, error) {
+	if _, err := wire.ResourceKey(id); err != nil {
+		return display.Resource{}, err
+	}
+	if wire.SameResource(id, issuer) {
+		return display.Resource{ID: issuer}, nil
+	}
+	if listed, found := s.Resource(id); found {
+		return display.Resource{ID: listed.ID}, nil
+	}
+	if address, err := outbound.ParseURL(id); err == nil && outbound.IsLoopback(address) {
+		return display.Resource{ID: id, New: true}, nil
+	}
+	return display.Resource{}, errors.New("is neither on loopback nor in the owner's settings")
 }
 
 // ResourceScopes returns the scopes of all listed resources.
@@ -56,12 +60,15 @@ func (s *Settings) ResourceScopes() []string {
 func (s *Settings) indexResources() error {
 	s.resources = map[string]Resource{}
 	for i, resource := range s.Document.Resources {
-		key, err := ResourceKey(resource.ID)
+		key, err := wire.ResourceKey(resource.ID)
 		if err != nil {
 			return fmt.Errorf("resources[%d].id: %w", i, err)
 		}
 		if _, taken := s.resources[key]; taken {
 			return fmt.Errorf("resources[%d].id: %q is defined twice", i, resource.ID)
+		}
+		if !slices.Contains([]string{"", client.PairwiseSubject, client.PublicSubject}, resource.AgentSubjectType) {
+			return fmt.Errorf("resources[%d].agent_subject_type: must be pairwise or public", i)
 		}
 		for j, scope := range resource.Scopes {
 			if parsed, err := capability.ParseScopes(scope); err != nil || !slices.Equal(parsed, []string{scope}) {

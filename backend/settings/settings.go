@@ -5,7 +5,6 @@ package settings
 import (
 	"errors"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/agnivade/levenshtein"
@@ -21,12 +20,16 @@ const MaxBytes = 1 << 20
 
 // Document is the settings as they are written. Every key is optional.
 type Document struct {
-	Owner        Owner                   `json:"owner,omitzero"`
-	Capabilities []capability.Capability `json:"capabilities,omitempty"`
-	Clients      []Client                `json:"clients,omitempty"`
-	Resources    []Resource              `json:"resources,omitempty"`
-	Session      Session                 `json:"session,omitzero"`
-	Limits       Limits                  `json:"limits,omitzero"`
+	Owner              Owner                   `json:"owner,omitzero"`
+	Capabilities       []capability.Capability `json:"capabilities,omitempty"`
+	DefaultPolicies    []Policy                `json:"default_policies,omitempty"`
+	Clients            []Client                `json:"clients,omitempty"`
+	Resources          []Resource              `json:"resources,omitempty"`
+	TrustedIssuers     []Issuer                `json:"trusted_issuers,omitempty"`
+	Actors             []Actor                 `json:"actors,omitempty"`
+	Session            Session                 `json:"session,omitzero"`
+	Limits             Limits                  `json:"limits,omitzero"`
+	MaxDelegationDepth *int                    `json:"max_delegation_depth,omitempty"`
 }
 
 // Owner is what the settings say about the one person that the server serves.
@@ -41,6 +44,9 @@ type Owner struct {
 type Client struct {
 	ID     string `json:"client_id"`
 	Secret string `json:"client_secret,omitempty"`
+	// SecretHash stands in for Secret once the document has been checked, so that no secret is stored.
+	SecretHash string `json:"client_secret_sha256,omitempty"`
+	IsAgent    bool   `json:"agent,omitempty"`
 	wire.ClientMetadata
 }
 
@@ -61,8 +67,10 @@ type Limits struct {
 
 // Settings is a Document that has been checked, with its defaults filled in.
 type Settings struct {
-	Document     Document
-	Capabilities *capability.Registry
+	Document        Document
+	Revision        int
+	Capabilities    *capability.Registry
+	DefaultPolicies []DefaultPolicy
 
 	SessionIdleTTL       time.Duration
 	SessionMaxLifetime   time.Duration
@@ -71,23 +79,31 @@ type Settings struct {
 	UnapprovedClients    int
 	HostsPerClient       int
 	History              time.Duration
+	MaxDelegationDepth   int
 
 	clients   map[string]client.Client
 	resources map[string]Resource
 }
 
-// Parse reads and checks a settings file, in any encoding that an editor saves.
-// An error names the place of the fault.
+// Parse reads and checks a settings file. An error names the place of the fault.
 func Parse(data []byte) (*Settings, error) {
-	if len(data) > MaxBytes {
-		return nil, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
-	}
-	var document Document
-	err := strictjson.UnmarshalKnown(strictjson.FromEditor(data), &document)
-	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
-		return nil, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+	document, err := Read(data)
+	if err != nil {
+		return nil, err
 	}
 	return Check(document)
+}
+
+// Read decodes a settings file, in any encoding that an editor saves. It checks only keys and types.
+func Read(data []byte) (document Document, err error) {
+	if len(data) > MaxBytes {
+		return document, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
+	}
+	err = strictjson.UnmarshalKnown(strictjson.FromEditor(data), &document)
+	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
+		err = fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+	}
+	return document, err
 }
 
 func hint(fault *strictjson.Error) string {
@@ -106,23 +122,3 @@ func hint(fault *strictjson.Error) string {
 	}
 	return fmt.Sprintf("; the keys here are %v", fault.KnownNames)
 }
-
-// Current holds the settings that are in force.
-type Current struct {
-	settings atomic.Pointer[Settings]
-}
-
-// Get returns the settings of this moment. Read them once for one decision.
-func (c *Current) Get() *Settings { return c.settings.Load() }
-
-// Set puts settings in force.
-func (c *Current) Set(settings *Settings) { c.settings.Store(settings) }
-
-// ConfiguredClient implements client.Settings.
-func (c *Current) ConfiguredClient(id string) (client.Client, bool) {
-	configured, found := c.Get().clients[id]
-	return configured, found
-}
-
-// MaxUnapprovedClients implements client.Settings.
-func (c *Current) MaxUnapprovedClients() int { return c.Get().UnapprovedClients }

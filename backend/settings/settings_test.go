@@ -1,6 +1,7 @@
 package settings_test
 
 import (
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -54,8 +55,29 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		`{"clients": [{"client_id": "a", "grant_types": ["magic"]}]}`:                           "clients[0].grant_types: ",
 		`{"clients": [{"client_id": "a", "token_endpoint_auth_method": "client_secret_post"}]}`: "clients[0].client_secret: is required",
 
+		`{"default_policies": [{"capability": "fly"}]}`:                                             "default_policies[0].capability: ",
+		`{"default_policies": [{"capability": "purchase", "constraints": {"a": {"like": 1}}}]}`:     `constraints: a: the operator must be`,
+		`{"default_policies": [{"capability": "purchase", "constraints": {"a": {"max": "lots"}}}]}`: "max takes a number",
+		`{"default_policies": [{"capability": "purchase", "constraints": {"a": {"not_in": []}}}]}`:  "not_in takes an array",
+		`{"default_policies": [{"capability": "purchase", "constraints": {"a..b": {"eq": 1}}}]}`:    "dotted path",
+		`{"default_policies": [{"capability": "purchase", "constraints": [{"field": "a"}]}]}`:       "exactly field, op and value",
+		`{"default_policies": [{"capability": "purchase", "constraints": "none"}]}`:                 "constraints: must look like",
+		`{"default_policies": [{"capability": "purchase", "daily_limit_amount": "1,50"}]}`:          "daily_limit_amount: must be a plain decimal",
+		`{"default_policies": [{"capability": "purchase", "daily_limit_amount": ""}]}`:              "daily_limit_amount: must be a plain decimal",
+		`{"default_policies": [{"capability": "purchase", "daily_limit_count": -1}]}`:               "daily_limit_count: ",
+		`{"default_policies": [{"capability": "purchase", "cooldown_sec": -1}]}`:                    "cooldown_sec: ",
+		`{"default_policies": [{"capability": "purchase", "expires_at": "tomorrow"}]}`:              "expires_at: ",
+		`{"default_policies": [{"capability": "purchase"}, {"capability": "purchase"}]}`:            "default_policies[1]: an earlier policy",
+
+		`{"trusted_issuers": [{"issuer": "a", "jwks": {"keys": []}, "roles": ["admin"]}]}`:                   "trusted_issuers[0].roles: ",
+		`{"trusted_issuers": [{"issuer": "a", "roles": ["attestation"]}]}`:                                   "either this or jwks_uri",
+		`{"trusted_issuers": [{"issuer": "a", "roles": ["attestation"], "jwks_uri": "https://localhost/"}]}`: "on the internet",
+		`{"actors": [{}]}`:            "actors[0].id: ",
+		`{"max_delegation_depth": 0}`: "max_delegation_depth: 0 must be from 1",
+
+		`{"capabilities": [{"name": "change_settings"}]}`:                             "is reserved",
 		`{"capabilities": [{"name": "Tip"}]}`:                                         "capabilities[0].name: ",
-		`{"capabilities": [{"name": "openid"}]}`:                                      "is a scope of OpenID Connect",
+		`{"capabilities": [{"name": "openid"}]}`:                                      "is reserved",
 		`{"capabilities": [{"name": "tip"}]}`:                                         "capabilities[0].description: is required",
 		`{"capabilities": [{"name": "purchase", "approval_strength": "low"}]}`:        "must be none, session or biometric",
 		`{"capabilities": [{` + tip + `}, {` + tip + `}]}`:                            "capabilities[1].name: ",
@@ -65,5 +87,15 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		if _, err := settings.Parse([]byte(document)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s\n got %v\nwant %s", document, err, want)
 		}
+	}
+}
+
+func TestDocumentedExampleLoads(t *testing.T) {
+	page, err := os.ReadFile("../../docs/settings.md")
+	_, example, _ := strings.Cut(string(page), "```json")
+	example, _, _ = strings.Cut(example, "```")
+	parsed, parseErr := settings.Parse([]byte(example))
+	if err != nil || parseErr != nil || len(parsed.DefaultPolicies) != 3 || parsed.Document.Clients[0].Secret != "" {
+		t.Errorf("%+v, %v, %v", parsed, err, parseErr)
 	}
 }

@@ -7,22 +7,31 @@ import { usePath } from "./lib/route";
 import { StatusContext } from "./lib/status";
 import { syncClock } from "./lib/time";
 import type { InboxData, Status } from "./lib/types";
+import { Activity } from "./screens/Activity";
+import { Agents } from "./screens/Agents";
 import { Recover, Setup } from "./screens/Enrol";
-import { History } from "./screens/History";
 import { Inbox } from "./screens/Inbox";
-import { Passkeys } from "./screens/Passkeys";
 import { RequestPage } from "./screens/RequestPage";
+import { Rules } from "./screens/Rules";
+import { Settings } from "./screens/Settings";
 import { SignIn } from "./screens/SignIn";
 import { ConfirmPasskey } from "./screens/Welcome";
+import { PassphraseDialog } from "./ui/PassphraseDialog";
 
 const retryMs = 1000;
+
+const pages: Record<string, () => JSX.Element> = {
+  "/rules": Rules,
+  "/agents": Agents,
+  "/activity": Activity,
+  "/settings": Settings,
+};
 
 function OwnerScreen({ path, inbox }: { path: string; inbox?: InboxData }): JSX.Element {
   const requestId = /^\/approve\/([^/]+)$/.exec(path)?.[1];
   if (requestId) return <RequestPage id={requestId} />;
-  if (path === "/history") return <History />;
-  if (path === "/passkeys") return <Passkeys />;
-  return <Inbox inbox={inbox} />;
+  const Page = pages[path];
+  return Page ? <Page /> : <Inbox inbox={inbox} />;
 }
 
 /** Keeps the page in step with the server, and with the session that a dev server's link carries. */
@@ -63,6 +72,7 @@ export function App({ fragment }: { fragment: string }): JSX.Element {
       <Frame status={status} offline={offline} waiting={inbox?.total}>
         {screen()}
       </Frame>
+      <PassphraseDialog />
     </StatusContext.Provider>
   );
 }

@@ -17,8 +17,13 @@ function Leave({ status }: { status: Status }): JSX.Element | null {
     );
   }
   return status.signed_in && status.has_passkey ? (
-    <button type="button" class="quiet" onClick={() => action.run(() => post("/owner/sign-out").then(forgetSession))}>
-      Sign out
+    <button
+      type="button"
+      class="quiet"
+      title="This also ends open requests and agents' sessions."
+      onClick={() => action.run(() => post("/owner/log-out").then(forgetSession))}
+    >
+      Log out
     </button>
   ) : null;
 }
@@ -31,10 +36,15 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
           Assent is not answering, so nothing can be approved. This page will catch up when it is back.
         </p>
       )}
+      {status?.signed_in && status.paused && (
+        <p class="banner danger">
+          Every agent is paused, and is refused without a prompt. <Link to="/agents">Resume</Link>
+        </p>
+      )}
       {status?.dev && <p class="banner info">Dev server: for tests only. Scripts can approve its requests.</p>}
       {status?.signed_in && status.mode === "click_only" && (
         <p class="banner warning">
-          Click-only mode: requests that need a passkey cannot be approved. <Link to="/passkeys">Add one</Link>
+          Click-only mode: requests that need a passkey cannot be approved. <Link to="/settings">Add one</Link>
         </p>
       )}
     </>
@@ -61,8 +71,10 @@ export function Frame({ status, offline = false, waiting = 0, children }: Props)
           {status?.signed_in && (
             <nav aria-label="Pages">
               <Link to="/">Inbox{waiting > 0 && <span class="count">{waiting}</span>}</Link>
-              <Link to="/history">History</Link>
-              <Link to="/passkeys">Passkeys</Link>
+              <Link to="/rules">Rules</Link>
+              <Link to="/agents">Agents</Link>
+              <Link to="/activity">Activity</Link>
+              <Link to="/settings">Settings</Link>
             </nav>
           )}
           {status && <Leave status={status} />}

@@ -7,6 +7,7 @@ import "./styles/base.css";
 import "./styles/frame.css";
 import "./styles/parts.css";
 import "./styles/card.css";
+import "./styles/dashboard.css";
 
 function start(): void {
   render(<App fragment={takeFragment()} />, document.getElementById("app") as HTMLElement);

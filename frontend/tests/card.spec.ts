@@ -17,7 +17,7 @@ test("the inbox follows requests as they come and go, in every tab", async ({ ma
 
   expect(await ask.stop("SIGINT")).toBe(3);
   await expect(last.getByRole("heading", { name: "Nothing is waiting for you" })).toBeVisible();
-  await last.getByRole("link", { name: "History" }).click();
+  await last.getByRole("link", { name: "Activity" }).click();
   await last.getByRole("link", { name: /Deploy to production/ }).click();
   await expect(card(last, "Deploy to production?")).toContainText("Withdrawn by the asker");
   await expect(button(last, "Approve")).toBeHidden();

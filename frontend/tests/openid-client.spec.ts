@@ -3,21 +3,7 @@ import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import * as oidc from "openid-client";
 import { button, card, expect, test } from "./support/fixtures";
-
-const ciba = "urn:openid:params:grant-type:ciba";
-
-function register(issuer, metadata, authentication) {
-  return oidc.dynamicClientRegistration(
-    new URL(issuer),
-    { client_name: "openid-client", grant_types: [ciba, "refresh_token"], ...metadata },
-    authentication,
-    { execute: [oidc.allowInsecureRequests, oidc.enableNonRepudiationChecks] },
-  );
-}
-
-function ask(config, parameters = {}) {
-  return oidc.initiateBackchannelAuthentication(config, { scope: "openid", login_hint: "owner", ...parameters });
-}
+import { ask, ciba, register } from "./support/pact";
 
 test("completes CIBA with DPoP against the real server", async ({ machine, page, owner: _ }) => {
   const config = await register(machine.issuer, { token_endpoint_auth_method: "none" }, oidc.None());

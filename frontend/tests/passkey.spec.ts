@@ -28,7 +28,7 @@ test("a purchase is approved by passkey", async ({ machine, page, owner: _ }) =>
     amr: ["passkey"],
     task: { purpose: "purchase" },
   });
-  await page.getByRole("link", { name: "History" }).click();
+  await page.getByRole("link", { name: "Activity" }).click();
   await expect(page.getByRole("link", { name: /Buy the widget/ })).toContainText("Approved with a passkey");
 });
 
@@ -92,7 +92,8 @@ test("requests, pairings and passkeys survive a restart", async ({ machine, page
 
   expect((await machine.serve()).setup_url).toBeUndefined();
   await expect(page.getByRole("alert")).toBeHidden();
-  await button(page, "Sign out").click();
+  await page.evaluate(() => localStorage.clear());
+  await page.reload();
   await button(page, "Sign in with a passkey").click();
   await button(card(page, "Asked before the restart"), approve).click();
   expect(await ask.exit).toBe(0);
@@ -128,31 +129,34 @@ test("click-only mode approves by click, and ends with the first passkey", async
 
 test("the recovery code enrols a replacement, once", async ({ page, owner }) => {
   await owner.authenticator.replace();
-  await button(page, "Sign out").click();
+  await button(page, "Log out").click();
   await page.getByRole("link", { name: "I lost my passkey" }).click();
-  await page.getByLabel("Recovery code").fill(owner.recoveryCode.toLowerCase().replaceAll("-", " "));
+  await page.getByLabel("Recovery code", { exact: true }).fill(owner.recoveryCode.toLowerCase().replaceAll("-", " "));
   await page.getByLabel("Name of the passkey").fill("Spare key");
   await button(page, "Create a new passkey").click();
   expect(await saveRecoveryCode(page)).not.toBe(owner.recoveryCode);
 
-  await button(page, "Remove Passkey").click();
-  await expect(page.getByRole("listitem")).toHaveText([/Spare key/]);
+  await expect(page.locator("section", { hasText: /^Your passkeys/ }).getByRole("listitem")).toHaveText([/Spare key/]);
 
   await page.goto(new URL("/recover", page.url()).href);
-  await page.getByLabel("Recovery code").fill(owner.recoveryCode);
+  await page.getByLabel("Recovery code", { exact: true }).fill(owner.recoveryCode);
   await button(page, "Create a new passkey").click();
   await expect(page.getByRole("alert")).toContainText("not the current recovery code");
 });
 
 test("a second passkey needs the first, and removing the last leaves only recovery", async ({ page, owner }) => {
-  await page.getByRole("link", { name: "Passkeys" }).click();
+  await page.getByRole("link", { name: "Settings" }).click();
   await page.route("**/owner/passkeys", async (route) => {
     if (route.request().headers()["passkey-assertion"]) await owner.authenticator.replace();
     await route.continue();
   });
+  await page.getByText("Add another passkey").click();
   await page.getByLabel("Name of the passkey").fill("Security key");
   await button(page, "Add a passkey").click();
-  await expect(page.getByRole("listitem")).toHaveText([/Passkey/, /Security key/]);
+  await expect(page.locator("section", { hasText: /^Your passkeys/ }).getByRole("listitem")).toHaveText([
+    /Passkey/,
+    /Security key/,
+  ]);
 
   await button(page, "Remove Passkey").click(); // which had signed this browser in
   await button(page, "Sign in with a passkey").click();

@@ -25,14 +25,14 @@ test("the screens of set-up and passkeys are accessible", async ({ machine, page
   await see("recovery-code", "Save your recovery code");
   await button(page, "I have saved it").click();
   await see("inbox-empty", "Nothing is waiting for you");
-  await page.getByRole("link", { name: "Passkeys" }).click();
+  await page.getByRole("link", { name: "Settings" }).click();
   await see("passkeys", "This laptop");
   await page.goto(`${machine.issuer}/approve/unknown`);
   await see("request-unknown", "There is no such request");
-  await button(page, "Sign out").click();
+  await button(page, "Log out").click();
   await see("sign-in", "Only the owner can see");
   await page.getByRole("link", { name: "I lost my passkey" }).click();
-  await page.getByLabel("Recovery code").fill("wrong");
+  await page.getByLabel("Recovery code", { exact: true }).fill("wrong");
   await button(page, "Create a new passkey").click();
   await see("recover", "not the current recovery code");
 });
@@ -54,7 +54,7 @@ test("the cards and the history are accessible", async ({ machine, page, owner: 
   await see("card-details", "write_file");
   await button(page, "Deny").click();
 
-  await page.getByRole("link", { name: "History" }).click();
+  await page.getByRole("link", { name: "Activity" }).click();
   await see("history", "Update the deployment?");
   await page.getByRole("link", { name: /Buy the widget/ }).click();
   await see("card-settled", "29.99 USD");
@@ -68,7 +68,7 @@ test("a dev server's link opens its inbox, and its screens are accessible", asyn
   const link = (await server.printed(/Inbox\s+(\S+)/))[1];
   const { origin } = new URL(link);
   await page.goto(link);
-  await page.getByRole("link", { name: "Passkeys" }).click();
+  await page.getByRole("link", { name: "Settings" }).click();
   await see("passkeys-none", "You have no passkey");
   await page.getByRole("link", { name: "Inbox" }).click();
 

@@ -101,10 +101,11 @@ test("an agent that drives the owner's browser cannot buy or enrol", async ({ ma
   await button(page, "Approve with passkey").click();
   await expect(page.getByRole("alert")).toContainText("Nothing has changed");
 
-  await page.getByRole("link", { name: "Passkeys" }).click();
+  await page.getByRole("link", { name: "Settings" }).click();
+  await page.getByText("Add another passkey").click();
   await button(page, "Add a passkey").click();
   await expect(page.getByRole("alert")).toContainText("Nothing has changed");
-  await expect(page.getByRole("listitem")).toHaveCount(1);
+  await expect(page.locator("section", { hasText: /^Your passkeys/ }).getByRole("listitem")).toHaveCount(1);
   expect(ask.running).toBe(true);
 });
 

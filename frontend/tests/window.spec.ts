@@ -1,3 +1,5 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { Desktop } from "./support/desktop";
 import { addAuthenticator, button, expect, purchase, saveRecoveryCode, test } from "./support/fixtures";
 import { keepScreenshot } from "./support/screens";
@@ -100,4 +102,21 @@ test("a passkey is confirmed in the window and used in the browser, and the wind
   expect(await ask.exit).toBe(0);
   await expect.poll(() => desktop.find()).toBeUndefined();
   keepScreenshot("window-empty-dark", desktop.screenshot());
+});
+
+test("the window shows the dashboard, and saves an export through a dialog", async ({ machine }) => {
+  const desktop = await Desktop.start(machine);
+  await desktop.launchFirst();
+  await desktop.primary("wide");
+  for (const key of ["Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to Activity
+  await expect.poll(() => desktop.find("wide")).toBeUndefined();
+  keepScreenshot("window-activity-light", desktop.screenshot());
+
+  for (const key of ["Tab", "Tab", "Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to the export as CSV
+  const file = join(machine.folder, "assent-activity.csv");
+  await expect(() => {
+    const dialog = desktop.window("Save the export");
+    if (dialog) desktop.press("Return", dialog);
+    expect(readFileSync(file, "utf8")).toContain('"time","kind"');
+  }).toPass({ timeout: 60_000 });
 });

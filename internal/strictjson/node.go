@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -187,4 +188,10 @@ func appendQuoted(out []byte, text string) []byte {
 	// The one possible error is invalid UTF-8, which Parse has refused.
 	out, _ = jsontext.AppendQuote(out, text)
 	return out
+}
+
+// Equal reports whether two values are the same, in whatever order their
+// members stand. Numbers are the same only if they are written the same.
+func (n Node) Equal(other Node) bool {
+	return reflect.DeepEqual(n.Value(), other.Value())
 }

@@ -1,4 +1,4 @@
-// Package visible prepares untrusted text for a terminal or a notification.
+// Package visible prepares untrusted text for a terminal, a notification, a header or an export.
 package visible
 
 import (
@@ -37,4 +37,19 @@ func Excerpt(text string, limit int) string {
 		count++
 	}
 	return text
+}
+
+// ASCII keeps an error_description short and within the characters of RFC 6749
+// section 5.2, so that input which it quotes can break neither a header nor a terminal.
+func ASCII(description string) string {
+	const limit = 400
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '"':
+			return '\''
+		case r == '\\' || r < ' ' || r > '~':
+			return '?'
+		}
+		return r
+	}, Excerpt(description, limit))
 }

@@ -18,6 +18,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -29,9 +30,9 @@ const DefaultURL = "http://localhost:7466"
 var (
 	ErrDenied      = errors.New("denied")
 	ErrExpired     = errors.New("no answer in time")
-	ErrInvalid     = errors.New("invalid request")
-	ErrUnreachable = errors.New("no Assent server answers")
-	ErrWrongServer = errors.New("this is not the paired server")
+	ErrInvalid     = remote.ErrInvalid
+	ErrUnreachable = remote.ErrUnreachable
+	ErrWrongServer = remote.ErrWrongServer
 	ErrScripted    = errors.New("this is a dev server, whose approvals can be scripted; set ASSENT_ALLOW_SCRIPTED=1 to accept them")
 )
 
@@ -43,6 +44,8 @@ type Config struct {
 	Program string
 	// Display describes the running agent. Its Name defaults to Program.
 	Display wire.AgentDisplay
+	// Capabilities are those that the agent would like to use without a prompt. The owner can grant them for its session.
+	Capabilities []wire.RequestedCapability
 	// AllowScripted accepts the tokens of a dev server.
 	AllowScripted bool
 	// OnWait, if set, is told each time that Ask begins to wait for the owner.
@@ -77,7 +80,7 @@ func ConfigFromEnv(program string) (Config, error) {
 // Agent is one PACT session, registered when it is first needed and again when it has expired.
 type Agent struct {
 	config Config
-	server *server
+	server *remote.Server
 	home   home
 	turn   chan struct{} // held while session is read or changed
 	// session is nil until the first Ask.
@@ -86,7 +89,7 @@ type Agent struct {
 
 // New checks the configuration. It neither touches the disk nor calls the server.
 func New(config Config) (*Agent, error) {
-	issuer, err := issuerOf(config.URL)
+	server, err := remote.New(config.URL)
 	if err != nil {
 		return nil, err
 	}
@@ -98,7 +101,7 @@ func New(config Config) (*Agent, error) {
 		config.OnWait = func(Wait) {}
 	}
 	return &Agent{
-		config: config, server: newServer(issuer), turn: make(chan struct{}, 1),
-		home: home{folder: config.Home, issuer: issuer, program: config.Program},
+		config: config, server: server, turn: make(chan struct{}, 1),
+		home: home{folder: config.Home, issuer: server.Issuer, program: config.Program},
 	}, nil
 }

@@ -2,6 +2,9 @@ package agent_test
 
 import (
 	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"io/fs"
 	"net/http"
@@ -12,6 +15,7 @@ import (
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -70,6 +74,12 @@ func TestPairsOnceAndKeepsOnlyDurableKeys(t *testing.T) {
 	approveNext(s, "Deploy?")
 	wantError(t, <-outcome, nil)
 
+	var stored kit.Object
+	kit.Check(json.Unmarshal(kit.Must(os.ReadFile(kit.Must(filepath.Glob(filepath.Join(config.Home, "pairings", "*.json")))[0])), &stored))
+	namespace := sha256.Sum256([]byte(s.URL + ":" + stored.Text("client_id") + ":" + stored.Text("subject")))
+	if _, err := os.Stat(filepath.Join(config.Home, "hosts", hex.EncodeToString(namespace[:])+".json")); err != nil {
+		t.Error(err)
+	}
 	privateKeys := 0
 	kit.Check(filepath.WalkDir(config.Home, func(path string, entry fs.DirEntry, err error) error {
 		if mode := kit.Must(entry.Info()).Mode(); mode.Perm()&0o077 != 0 {
@@ -167,6 +177,7 @@ func TestBadRequestsNeverPrompt(t *testing.T) {
 	for _, request := range []agent.Request{
 		{Message: " "}, {Message: "a\nb"}, {Message: "\xff"}, {Message: strings.Repeat("a", 513)},
 		{Message: "Ok?", Details: []byte(`{"type":"purchase"}`)}, {Message: "Ok?", Details: []byte(`[{}]`)},
+		{Message: "Ok?", Details: []byte(`[{"type":"purchse"}]`)},
 	} {
 		wantError(t, <-askLater(t.Context(), configFor(s), request), agent.ErrInvalid)
 	}
@@ -186,4 +197,28 @@ func TestDamagedPairingIsNotReplacedSilently(t *testing.T) {
 	if err := <-askLater(t.Context(), config, question); err == nil || !strings.Contains(err.Error(), path) {
 		t.Errorf("got %v, want an error that names the file", err)
 	}
+}
+
+func TestRevokedHostNeedsTheOwnerAgain(t *testing.T) {
+	s, config := paired(t)
+	kit.Check(s.Backend.DB.Update(func(tx *store.Tx) error {
+		hosts := kit.Must(s.Backend.Agents.HostsOf(tx, kit.Must(s.Backend.Clients.Known(tx))[0].ID))
+		return s.Backend.Control.RevokeHost(tx, hosts[0].ID)
+	}))
+	outcome := askLater(t.Context(), config, question)
+	s.Deny(s.NextPrompt().Text("id"))
+	wantError(t, <-outcome, agent.ErrDenied)
+
+	outcome = askLater(t.Context(), config, question)
+	approveNext(s, "Pair Test bot")
+	approveNext(s, "Deploy?")
+	wantError(t, <-outcome, nil)
+}
+
+func TestPairingOutlivesALogout(t *testing.T) {
+	s, config := paired(t)
+	s.Control("POST", "/dev/logout", "").Want(204)
+	outcome := askLater(t.Context(), config, question)
+	approveNext(s, "Deploy?")
+	wantError(t, <-outcome, nil)
 }

@@ -6,11 +6,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -36,6 +38,17 @@ type Approval struct {
 // Authorize adds the token, and a DPoP proof for it, to a request to a resource server.
 func (a *Approval) Authorize(request *http.Request) error {
 	return a.client.authorize(request.Header, request.Method, request.URL.String(), a.AccessToken)
+}
+
+// For exchanges the token for one that a resource server can act on: it carries
+// the approved details, and nothing about the agent but an id for that audience.
+// The audience is a resource's URL or a client's id.
+func (a *Approval) For(ctx context.Context, audience string) (*Approval, error) {
+	answer, err := a.client.exchange(ctx, a.AccessToken, audience)
+	if err != nil {
+		return nil, err
+	}
+	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: a.client}, nil
 }
 
 // Ask puts a request to the owner and waits for the answer, for ten minutes at
@@ -71,7 +84,7 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 }
 
 func (a *Agent) open(ctx context.Context, request Request, taskID string, refused *session) (*session, wire.BackchannelResponse, error) {
-	asker, err := a.currentSession(ctx, refused)
+	asker, err := a.currentSession(ctx, refused, request)
 	if err != nil {
 		return nil, wire.BackchannelResponse{}, err
 	}
@@ -100,19 +113,36 @@ func (r Request) check() error {
 	if err := wire.CheckBindingMessage(r.Message); err != nil {
 		return fmt.Errorf("%w: the message %w", ErrInvalid, err)
 	}
+	_, err := r.detailTypes()
+	return err
+}
+
+// checkTypes refuses details of a type that the server does not know.
+func (r Request) checkTypes(known []string) error {
+	types, err := r.detailTypes()
+	for _, name := range types {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("%w: the details: the type %q is not one of %s", ErrInvalid, name, visible.Text(strings.Join(known, ", ")))
+		}
+	}
+	return err
+}
+
+func (r Request) detailTypes() (types []string, _ error) {
 	if len(r.Details) == 0 {
-		return nil
+		return nil, nil
 	}
 	var details []struct {
 		Type string `json:"type"`
 	}
 	if err := strictjson.Unmarshal(r.Details, &details); err != nil {
-		return fmt.Errorf("%w: the details: %w", ErrInvalid, err)
+		return nil, fmt.Errorf("%w: the details: %w", ErrInvalid, err)
 	}
 	for i, detail := range details {
 		if detail.Type == "" {
-			return fmt.Errorf("%w: the details: [%d] has no type, such as \"purchase\" or \"request_approval\"", ErrInvalid, i)
+			return nil, fmt.Errorf("%w: the details: [%d] has no type, such as \"purchase\" or \"request_approval\"", ErrInvalid, i)
 		}
+		types = append(types, detail.Type)
 	}
-	return nil
+	return types, nil
 }

@@ -40,7 +40,7 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 		return opened, err
 	}
 	request.Claims = jose.NewProof(c.id, time.Now())
-	request.Audience, request.NotBefore, request.LoginHint = wire.Audience{c.server.issuer}, request.IssuedAt, "owner"
+	request.Audience, request.NotBefore, request.LoginHint = wire.Audience{c.server.Issuer}, request.IssuedAt, "owner"
 	if deadline, ok := ctx.Deadline(); ok {
 		request.RequestedExpiry = max(1, int(math.Ceil(time.Until(deadline).Seconds())))
 	}
@@ -50,19 +50,19 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 	}
 	ctx, cancel := linger(ctx)
 	defer cancel()
-	err = c.post(ctx, c.directory.oauth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
+	err = c.post(ctx, c.directory.OAuth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
 	return opened, outcome(err)
 }
 
 // await returns the request's tokens. If it gives up, it withdraws the prompt.
 func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wait Wait) (issued, error) {
-	wait.URL = strings.Replace(c.directory.pact.ApprovalPageTemplate, "{auth_req_id}", url.PathEscape(opened.AuthReqID), 1)
+	wait.URL = strings.Replace(c.directory.PACT.ApprovalPageTemplate, "{auth_req_id}", url.PathEscape(opened.AuthReqID), 1)
 	answer, err := c.poll(ctx, opened, func() { c.config.OnWait(wait) })
 	if err = outcome(err); err != nil && !errors.Is(err, ErrDenied) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawTimeout)
 		defer cancel()
 		// If this fails too, the prompt ends when it expires.
-		_ = c.post(ctx, c.directory.oauth.WithdrawalEndpoint, http.Header{}, url.Values{"auth_req_id": {opened.AuthReqID}}, nil)
+		_ = c.post(ctx, c.directory.OAuth.WithdrawalEndpoint, http.Header{}, url.Values{"auth_req_id": {opened.AuthReqID}}, nil)
 	}
 	return answer, err
 }

@@ -7,18 +7,20 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/dpop"
+	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/wire"
 )
 
 // client is the OAuth client that a pairing made, at the server that it pinned.
 type client struct {
 	config    Config
-	server    *server
-	directory directory
+	server    *remote.Server
+	directory remote.Directory
 	id        string
 	key       jose.PrivateKey // authenticates it, signs its requests, and is its DPoP key
 	pinned    jose.KeySet
@@ -28,7 +30,7 @@ type client struct {
 func (c *client) post(ctx context.Context, endpoint string, header http.Header, form url.Values, answer any) error {
 	now := time.Now()
 	claims := jose.NewProof(c.id, now)
-	claims.Subject, claims.Audience = c.id, wire.Audience{c.server.issuer}
+	claims.Subject, claims.Audience = c.id, wire.Audience{c.server.Issuer}
 	assertion, assertionErr := c.key.Sign(jose.Header{Type: "client-authentication+jwt"}, claims)
 	proof, proofErr := dpop.Sign(c.key.Signer(), dpop.Request{Method: http.MethodPost, URL: endpoint}, now)
 	if err := errors.Join(assertionErr, proofErr); err != nil {
@@ -37,7 +39,7 @@ func (c *client) post(ctx context.Context, endpoint string, header http.Header, 
 	form.Set("client_assertion_type", wire.AssertionJWTBearer)
 	form.Set("client_assertion", assertion)
 	header.Set(dpop.Header, proof)
-	return c.server.postForm(ctx, endpoint, header, form, answer)
+	return c.server.PostForm(ctx, endpoint, header, form, answer)
 }
 
 // authorize puts a bound token and its proof into a request's header.
@@ -53,7 +55,7 @@ func (c *client) postAsBootstrap(ctx context.Context, endpoint, bootstrapToken s
 	if err := c.authorize(header, http.MethodPost, endpoint, bootstrapToken); err != nil {
 		return err
 	}
-	return c.server.postJSON(ctx, endpoint, header, body, answer)
+	return c.server.PostJSON(ctx, endpoint, header, body, answer)
 }
 
 // issued is an answer of the token endpoint whose access token has been verified.
@@ -63,32 +65,48 @@ type issued struct {
 }
 
 func (c *client) token(ctx context.Context, header http.Header, form url.Values) (answer issued, err error) {
-	if err := c.post(ctx, c.directory.oauth.TokenEndpoint, header, form, &answer.TokenResponse); err != nil {
+	if err := c.post(ctx, c.directory.OAuth.TokenEndpoint, header, form, &answer.TokenResponse); err != nil {
 		return issued{}, err
 	}
 	if answer.claims, err = c.verify(answer.AccessToken); err != nil {
 		return issued{}, fmt.Errorf("%w: its token is not acceptable: %w", ErrWrongServer, err)
 	}
-	if (answer.claims.Dev || slices.Contains(answer.claims.AMR, wire.ApprovedByScript)) && !c.config.AllowScripted {
+	if answer.claims.IsScripted() && !c.config.AllowScripted {
 		return issued{}, ErrScripted
 	}
 	return answer, nil
 }
 
-func (c *client) verify(accessToken string) (claims wire.AccessToken, err error) {
-	token, err := jose.Parse(accessToken, &claims)
-	if err != nil {
-		return claims, err
-	}
-	switch {
-	case c.pinned.Verify(token) != nil:
-		err = errors.New("no pinned key signed it")
-	case !token.Header.HasType(wire.TypeAccessToken) || claims.Issuer != c.server.issuer:
-		err = errors.New("it is not an access token of this issuer")
-	case claims.ClientID != c.id || claims.Confirmation == nil || claims.Confirmation.Thumbprint != c.key.Public().Thumbprint():
+func (c *client) verify(accessToken string) (wire.AccessToken, error) {
+	claims, err := c.server.VerifyAccessToken(accessToken, c.pinned)
+	if err == nil && (claims.ClientID != c.id || claims.Confirmation == nil || claims.Confirmation.Thumbprint != c.key.Public().Thumbprint()) {
 		err = errors.New("it is another client's")
-	case !time.Now().Before(claims.Expiry.Time().Add(jose.Skew)):
-		err = errors.New("it has expired")
 	}
 	return claims, err
+}
+
+func (c *client) exchange(ctx context.Context, subjectToken, audience string, scopes ...string) (issued, error) {
+	answer, err := c.token(ctx, http.Header{}, url.Values{
+		"grant_type": {wire.GrantTokenExchange}, "subject_token": {subjectToken}, "subject_token_type": {wire.TokenTypeAccessToken},
+		"audience": {audience}, "scope": {strings.Join(scopes, " ")},
+	})
+	return answer, outcome(err)
+}
+
+// refusedWith reports whether err is the server's refusal with one of the given codes.
+func refusedWith(err error, codes ...string) bool {
+	refusal, ok := errors.AsType[*wire.Error](err)
+	return ok && slices.Contains(codes, refusal.Code)
+}
+
+// linger returns a context that outlasts ctx by a moment. A call that changes
+// the server's state runs under it, so that its answer is not thrown away.
+func linger(ctx context.Context) (context.Context, context.CancelFunc) {
+	const grace = 2 * time.Second
+	lingering, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return lingering, func() {
+		stop()
+		cancel()
+	}
 }

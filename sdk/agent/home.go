@@ -34,24 +34,37 @@ func (h home) hostPath(paired pairing) string {
 	return h.path("hosts", h.issuer+":"+paired.ClientID+":"+paired.Subject)
 }
 
-// lock keeps other processes out of this program's files. It calls onWait once
-// if another holds them for long, which means that it is pairing.
-func (h home) lock(ctx context.Context, onWait func()) (unlock func(), err error) {
-	const patience, retry = time.Second, 2 * time.Millisecond
+func (h home) markerPath() string { return h.pairingPath() + ".prompting" }
+
+// announcePairing tells processes that wait for the lock that they wait for the
+// owner, until the result is called. It only informs, so it ignores errors.
+func (h home) announcePairing() (done func()) {
+	_ = os.WriteFile(h.markerPath(), nil, 0o600)
+	return func() { _ = os.Remove(h.markerPath()) }
+}
+
+// lock keeps other processes out of this program's files. It calls onPairing
+// once if the one that holds them is waiting for the owner.
+func (h home) lock(ctx context.Context, onPairing func()) (unlock func(), err error) {
 	if err := makePrivateFolder(filepath.Dir(h.pairingPath())); err != nil {
 		return nil, err
 	}
 	file := flock.New(h.pairingPath()+".lock", flock.SetPermissions(0o600))
-	briefly, cancel := context.WithTimeout(ctx, patience)
-	defer cancel()
-	if _, err = file.TryLockContext(briefly, retry); briefly.Err() != nil && ctx.Err() == nil && !file.Locked() {
-		onWait()
-		_, err = file.TryLockContext(ctx, 10*retry)
+	for retry := 2 * time.Millisecond; ; {
+		if locked, err := file.TryLock(); err != nil {
+			return nil, fmt.Errorf("cannot lock %s: %w", file.Path(), err)
+		} else if locked {
+			_ = os.Remove(h.markerPath())            // which a killed process may have left
+			return func() { _ = file.Unlock() }, nil // the system unlocks it at exit in any case
+		}
+		if _, err := os.Stat(h.markerPath()); err == nil {
+			onPairing()
+			onPairing, retry = func() {}, 25*time.Millisecond
+		}
+		if !sleep(ctx, retry) {
+			return nil, ctx.Err()
+		}
 	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot lock %s: %w", file.Path(), err)
-	}
-	return func() { _ = file.Unlock() }, nil // the system unlocks it at exit in any case
 }
 
 func makePrivateFolder(folder string) error {

@@ -9,12 +9,12 @@ import (
 	"net/url"
 	"os"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -40,16 +40,19 @@ type pairer struct {
 	home   home
 	stored pairing
 	client *client
+	// mustPair means that the stored login is good, and still not enough.
+	mustPair bool
 }
 
 // errand is why a pairing is needed.
 type errand struct {
 	started   time.Time // when the caller began to wait
 	mayPrompt bool
+	request   Request
 }
 
-func (a *Agent) newPairer(found directory, why errand) (*pairer, error) {
-	p := &pairer{home: a.home, errand: why, stored: pairing{Issuer: a.server.issuer, Program: a.config.Program}}
+func (a *Agent) newPairer(found remote.Directory, why errand) (*pairer, error) {
+	p := &pairer{home: a.home, errand: why, stored: pairing{Issuer: a.server.Issuer, Program: a.config.Program}}
 	err := load(a.home.pairingPath(), &p.stored)
 	if err == nil && p.stored.Key.Signer() == nil {
 		p.stored.Key, err = jose.Generate(jose.EdDSA)
@@ -59,9 +62,9 @@ func (a *Agent) newPairer(found directory, why errand) (*pairer, error) {
 	}
 	p.client = &client{config: a.config, server: a.server, directory: found, id: p.stored.ClientID, key: p.stored.Key, pinned: p.stored.ServerKeys}
 	if !p.isPinned() {
-		p.client.pinned = found.keys
-	} else if !sharesKey(p.stored.ServerKeys, found.keys) {
-		return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, a.server.issuer)
+		p.client.pinned = found.Keys
+	} else if !sharesKey(p.stored.ServerKeys, found.Keys) {
+		return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, a.server.Issuer)
 	}
 	return p, nil
 }
@@ -89,10 +92,7 @@ func (p *pairer) renewBootstrap(ctx context.Context) error {
 	if err := p.save(); err != nil {
 		return err
 	}
-	bootstrap, err := p.client.token(ctx, http.Header{}, url.Values{
-		"grant_type": {wire.GrantTokenExchange}, "subject_token": {login.AccessToken}, "subject_token_type": {wire.TokenTypeAccessToken},
-		"audience": {p.stored.Issuer}, "scope": {strings.Join(wire.BootstrapScopes(), " ")},
-	})
+	bootstrap, err := p.client.exchange(ctx, login.AccessToken, p.stored.Issuer, wire.BootstrapScopes()...)
 	if err != nil {
 		return err
 	}
@@ -101,14 +101,14 @@ func (p *pairer) renewBootstrap(ctx context.Context) error {
 }
 
 func (p *pairer) login(ctx context.Context) (issued, error) {
-	if p.stored.RefreshToken != "" {
+	if p.stored.RefreshToken != "" && !p.mustPair {
 		lingering, cancel := linger(ctx) // a rotated token that is not saved ends the pairing
 		defer cancel()
 		login, err := p.client.token(lingering, http.Header{}, url.Values{
 			"grant_type": {wire.GrantRefreshToken}, "refresh_token": {p.stored.RefreshToken},
 		})
 		if !refusedWith(err, wire.InvalidGrant, wire.InvalidClient) {
-			return login, err
+			return login, outcome(err)
 		}
 	}
 	if !p.mayPrompt {
@@ -118,7 +118,16 @@ func (p *pairer) login(ctx context.Context) (issued, error) {
 	if p.stored.DeniedAt.After(p.started) && p.stored.DeniedAt.Before(time.Now()) {
 		return issued{}, declined
 	}
-	login, err := p.pair(ctx)
+	if err := p.request.checkTypes(p.client.directory.OAuth.AuthorizationDetailsTypes); err != nil {
+		return issued{}, err
+	}
+	code := secret.Code(1)
+	opened, err := p.openPairing(ctx, code)
+	if err != nil {
+		return issued{}, err
+	}
+	defer p.home.announcePairing()()
+	login, err := p.client.await(ctx, opened, Wait{Pairing: true, PairingCode: code})
 	if errors.Is(err, ErrDenied) {
 		p.stored.DeniedAt = time.Now()
 		return issued{}, errors.Join(declined, p.save())
@@ -126,28 +135,22 @@ func (p *pairer) login(ctx context.Context) (issued, error) {
 	return login, err
 }
 
-// pair asks the owner, by plain CIBA, to let this program in.
-func (p *pairer) pair(ctx context.Context) (issued, error) {
-	code := secret.Code(1)
+// openPairing asks the owner, by plain CIBA, to let this program in.
+func (p *pairer) openPairing(ctx context.Context, code string) (opened wire.BackchannelResponse, err error) {
 	request := backchannelRequest{
-		Scope:          wire.ScopeOpenID,
+		Scope:          wire.ScopeOpenID + " " + wire.ScopeOfflineAccess, // so that a logout does not unpair
 		BindingMessage: fmt.Sprintf("Pair %s on %s? Its code is %s.", p.stored.Program, hostName(), code),
 	}
-	var opened wire.BackchannelResponse
-	var err error
 	if p.client.id != "" {
 		opened, err = p.client.open(ctx, request, http.Header{})
 	}
 	if p.client.id == "" || refusedWith(err, wire.InvalidClient) {
 		if err := p.register(ctx); err != nil {
-			return issued{}, err
+			return opened, err
 		}
 		opened, err = p.client.open(ctx, request, http.Header{})
 	}
-	if err != nil {
-		return issued{}, err
-	}
-	return p.client.await(ctx, opened, Wait{Pairing: true, PairingCode: code})
+	return opened, err
 }
 
 func (p *pairer) register(ctx context.Context) error {
@@ -156,7 +159,7 @@ func (p *pairer) register(ctx context.Context) error {
 		return err
 	}
 	var registered wire.ClientRegistration
-	if err := p.client.server.postJSON(ctx, p.client.directory.oauth.RegistrationEndpoint, http.Header{}, wire.ClientMetadata{
+	if err := p.client.server.PostJSON(ctx, p.client.directory.OAuth.RegistrationEndpoint, http.Header{}, wire.ClientMetadata{
 		Name: p.stored.Program, GrantTypes: []string{wire.GrantCIBA, wire.GrantRefreshToken, wire.GrantTokenExchange},
 		AuthMethod: wire.AuthPrivateKeyJWT, JWKS: jwks, RequireDPoP: true,
 		DeliveryMode: "poll", RequestAlgorithm: jose.EdDSA, IDTokenAlgorithm: jose.EdDSA,

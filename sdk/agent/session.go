@@ -34,8 +34,8 @@ func (a *Agent) takeTurn(ctx context.Context) (release func(), err error) {
 
 // currentSession returns the agent's session. It registers a new one if there
 // is none, or if the one there is the one that the server has just refused.
-func (a *Agent) currentSession(ctx context.Context, refused *session) (*session, error) {
-	why := errand{started: time.Now(), mayPrompt: true}
+func (a *Agent) currentSession(ctx context.Context, refused *session, request Request) (*session, error) {
+	why := errand{started: time.Now(), mayPrompt: true, request: request}
 	release, err := a.takeTurn(ctx)
 	if err != nil {
 		return nil, err
@@ -54,14 +54,14 @@ func (a *Agent) currentSession(ctx context.Context, refused *session) (*session,
 
 // withPairing runs use with a bootstrap token, and once more with a new one if the server has stopped taking it.
 func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) error) error {
-	found, err := a.server.discover(ctx)
+	found, err := a.server.Discover(ctx)
 	if err != nil {
 		return err
 	}
-	if found.oauth.Dev && !a.config.AllowScripted {
+	if found.OAuth.Dev && !a.config.AllowScripted {
 		return ErrScripted
 	}
-	unlock, err := a.home.lock(ctx, func() { a.config.OnWait(Wait{URL: a.server.issuer + "/", Pairing: true}) })
+	unlock, err := a.home.lock(ctx, func() { a.config.OnWait(Wait{URL: a.server.Issuer + "/", Pairing: true}) })
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,14 @@ func (p *pairer) registerSession(ctx context.Context) (*session, error) {
 			return registered, err
 		}
 	}
-	if err := p.registerHost(ctx, &installed); err != nil {
+	err := p.registerHost(ctx, &installed)
+	if refusedWith(err, wire.InteractionRequired) { // the owner has revoked a host, and must approve the next
+		installed, p.mustPair = host{}, true
+		if err = p.renewBootstrap(ctx); err == nil {
+			err = p.registerHost(ctx, &installed)
+		}
+	}
+	if err != nil {
 		return nil, err
 	}
 	return p.registerUnder(ctx, installed)
@@ -112,7 +119,7 @@ func (p *pairer) registerHost(ctx context.Context, installed *host) (err error) 
 		return err
 	}
 	var answer wire.HostResponse
-	if err := p.client.postAsBootstrap(ctx, p.client.directory.pact.HostRegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
+	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.HostRegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
 		return outcome(err)
 	}
 	installed.ID = answer.HostID
@@ -131,9 +138,11 @@ func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, e
 	if err := errors.Join(signErr, err); err != nil {
 		return nil, err
 	}
-	request := wire.SessionRequest{HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display}
+	request := wire.SessionRequest{
+		HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display, RequestedCapabilities: p.client.config.Capabilities,
+	}
 	var answer wire.SessionResponse
-	if err := p.client.postAsBootstrap(ctx, p.client.directory.pact.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
+	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
 		return nil, outcome(err)
 	}
 	return &session{client: p.client, id: answer.SessionID, hostID: installed.ID, key: key}, nil
@@ -153,7 +162,7 @@ func (a *Agent) Close(ctx context.Context) error {
 	}
 	a.session = nil
 	err = a.withPairing(ctx, errand{}, func(p *pairer) error {
-		endpoint := p.client.directory.pact.RevocationEndpoint
+		endpoint := p.client.directory.PACT.RevocationEndpoint
 		return p.client.postAsBootstrap(ctx, endpoint, p.stored.BootstrapToken, wire.RevocationRequest{SessionID: ending.id}, nil)
 	})
 	if refusedWith(err, wire.NotFound) {

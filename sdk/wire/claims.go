@@ -3,6 +3,7 @@ package wire
 import (
 	"encoding/json"
 	"errors"
+	"slices"
 	"time"
 )
 
@@ -65,6 +66,7 @@ type Claims struct {
 const (
 	ApprovedByClick   = "click"
 	ApprovedByPasskey = "passkey"
+	ApprovedByRule    = "rule"
 	ApprovedByScript  = "scripted"
 )
 
@@ -77,14 +79,20 @@ type Approval struct {
 	Dev bool `json:"assent_dev,omitempty"`
 }
 
+// IsScripted reports whether the token is from a test server, and so may stand for no person.
+func (a Approval) IsScripted() bool { return a.Dev || slices.Contains(a.AMR, ApprovedByScript) }
+
 // IDToken holds the claims of an ID token.
 type IDToken struct {
 	Claims
 	Approval
 }
 
-// TokenUseBootstrap marks a token that can only register and revoke agents.
-const TokenUseBootstrap = "agent_bootstrap"
+// Values of token_use, which a token that stands for the owner's approval does not have.
+const (
+	TokenUseBootstrap = "agent_bootstrap" // it can only register and revoke agents
+	TokenUseClient    = "client"          // it is from client_credentials, and its sub is the client
+)
 
 // AccessToken holds the claims of an access token (RFC 9068). The members from
 // Actor on are those of PACT section 7, and need a verified Agent-Assertion.
@@ -96,6 +104,8 @@ type AccessToken struct {
 	TokenUse             string          `json:"token_use,omitempty"`
 	Confirmation         *Confirmation   `json:"cnf,omitempty"`
 	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
+	// ApprovalID is the same in all tokens for one audience that carry one approval's details.
+	ApprovalID string `json:"assent_approval,omitempty"`
 
 	Actor        *Actor            `json:"act,omitempty"`
 	Agent        *AgentClaim       `json:"agent,omitempty"`
@@ -103,6 +113,7 @@ type AccessToken struct {
 	Capabilities []CapabilityClaim `json:"capabilities,omitempty"`
 	Oversight    *OversightClaim   `json:"oversight,omitempty"`
 	Audit        *AuditClaim       `json:"audit,omitempty"`
+	Delegation   *DelegationClaim  `json:"delegation,omitempty"`
 }
 
 // Confirmation names the DPoP key that a token is bound to.
@@ -142,6 +153,8 @@ type AgentRuntime struct {
 type TaskClaim struct {
 	ID      string `json:"id"`
 	Purpose string `json:"purpose"`
+	// Description is the binding message. Only introspection gives it, to the token's client and audience.
+	Description string `json:"description,omitempty"`
 }
 
 // CapabilityClaim is an approved capability.
@@ -167,4 +180,13 @@ type OversightClaim struct {
 type AuditClaim struct {
 	TraceID   string `json:"trace_id"`
 	SessionID string `json:"session_id"`
+}
+
+// DelegationClaim is the lineage of an exchanged token.
+type DelegationClaim struct {
+	Depth    int      `json:"depth"` // how many exchanges led to it
+	MaxDepth int      `json:"max_depth"`
+	Chain    []string `json:"chain"` // the agents that have held it, oldest first
+	ParentID string   `json:"parent_jti"`
+	RootID   string   `json:"root_jti"`
 }

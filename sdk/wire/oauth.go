@@ -15,6 +15,7 @@ type ServerMetadata struct {
 	RegistrationEndpoint      string   `json:"registration_endpoint"`
 	TokenEndpoint             string   `json:"token_endpoint"`
 	RevocationEndpoint        string   `json:"revocation_endpoint"`
+	IntrospectionEndpoint     string   `json:"introspection_endpoint"`
 	UserinfoEndpoint          string   `json:"userinfo_endpoint"`
 	BackchannelEndpoint       string   `json:"backchannel_authentication_endpoint"`
 	WithdrawalEndpoint        string   `json:"backchannel_withdrawal_endpoint"`
@@ -29,11 +30,14 @@ type ServerMetadata struct {
 	TokenAuthAlgorithms       []string `json:"token_endpoint_auth_signing_alg_values_supported"`
 	RevocationAuthMethods     []string `json:"revocation_endpoint_auth_methods_supported"`
 	RevocationAuthAlgorithms  []string `json:"revocation_endpoint_auth_signing_alg_values_supported"`
+	IntrospectionAuthMethods  []string `json:"introspection_endpoint_auth_methods_supported"`
+	IntrospectionAlgorithms   []string `json:"introspection_endpoint_auth_signing_alg_values_supported"`
 	IDTokenAlgorithms         []string `json:"id_token_signing_alg_values_supported"`
 	DPoPAlgorithms            []string `json:"dpop_signing_alg_values_supported"`
 	BackchannelDeliveryModes  []string `json:"backchannel_token_delivery_modes_supported"`
 	BackchannelAlgorithms     []string `json:"backchannel_authentication_request_signing_alg_values_supported"`
 	BackchannelUserCode       bool     `json:"backchannel_user_code_parameter_supported"`
+	BackchannelLogout         bool     `json:"backchannel_logout_supported"`
 	RequestURIParameter       bool     `json:"request_uri_parameter_supported"`
 	// Dev is true for a test server, whose approvals may be scripted.
 	Dev bool `json:"assent_dev,omitempty"`
@@ -59,6 +63,9 @@ type ClientMetadata struct {
 	NotificationEndpoint string          `json:"backchannel_client_notification_endpoint,omitempty"`
 	RequestAlgorithm     string          `json:"backchannel_authentication_request_signing_alg,omitempty"`
 	SendsUserCode        bool            `json:"backchannel_user_code_parameter,omitempty"`
+	LogoutURI            string          `json:"backchannel_logout_uri,omitempty"`
+	// AgentSubjectType is "public" for a client that needs an agent's id to be the same for all who ask that.
+	AgentSubjectType string `json:"agent_subject_type,omitempty"`
 
 	// These are kept and returned, and never shown, fetched or trusted.
 	ApplicationType string   `json:"application_type,omitempty"`
@@ -116,4 +123,34 @@ type TokenResponse struct {
 	RefreshToken         string          `json:"refresh_token,omitempty"`
 	IssuedTokenType      string          `json:"issued_token_type,omitempty"`
 	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
+}
+
+// Introspection says whether a token is good now (RFC 7662). Only Active is set if it is not.
+type Introspection struct {
+	Active bool `json:"active"`
+	*AccessToken
+	TokenType   string       `json:"token_type,omitempty"`
+	Attestation *Attestation `json:"attestation,omitempty"`
+	Lifecycle   *Lifecycle   `json:"lifecycle,omitempty"`
+}
+
+// ResourceMetadata is the discovery document of a resource server (RFC 9728).
+type ResourceMetadata struct {
+	Resource             string   `json:"resource"`
+	Name                 string   `json:"resource_name,omitempty"`
+	AuthorizationServers []string `json:"authorization_servers"`
+	Scopes               []string `json:"scopes_supported,omitempty"`
+	DetailsTypes         []string `json:"authorization_details_types_supported,omitempty"`
+	BearerMethods        []string `json:"bearer_methods_supported"`
+	DPoPAlgorithms       []string `json:"dpop_signing_alg_values_supported"`
+	RequireDPoP          bool     `json:"dpop_bound_access_tokens_required"`
+}
+
+// ChangeSettings is the type of the authorization detail that proposes settings.
+const ChangeSettings = "change_settings"
+
+// SettingsProposal is that detail. It must be the request's only one.
+type SettingsProposal struct {
+	Type     string `json:"type"`
+	Document string `json:"document"` // the text of a settings file
 }

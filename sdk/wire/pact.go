@@ -4,6 +4,9 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
+
+	"github.com/assent/assent/internal/strictjson"
 )
 
 // PACTVersion is the revision of PACT that these types follow.
@@ -22,6 +25,7 @@ type AgentConfiguration struct {
 	RegistrationEndpoint     string            `json:"registration_endpoint"`
 	HostRegistrationEndpoint string            `json:"host_registration_endpoint"`
 	CapabilitiesEndpoint     string            `json:"capabilities_endpoint"`
+	IntrospectionEndpoint    string            `json:"introspection_endpoint"`
 	RevocationEndpoint       string            `json:"revocation_endpoint"`
 	JWKSURI                  string            `json:"jwks_uri"`
 	Algorithms               []string          `json:"supported_algorithms"`
@@ -76,12 +80,27 @@ type AgentDisplay struct {
 
 // SessionRequest registers one running agent under a host.
 type SessionRequest struct {
-	HostJWT   string          `json:"hostJwt"`
-	PublicKey json.RawMessage `json:"agentPublicKey,omitempty"`
-	DID       string          `json:"did,omitempty"`
-	Display   AgentDisplay    `json:"display"`
-	// Each is a capability's name, or an object with name and constraints.
-	RequestedCapabilities []json.RawMessage `json:"requestedCapabilities,omitempty"`
+	HostJWT               string                `json:"hostJwt"`
+	PublicKey             json.RawMessage       `json:"agentPublicKey,omitempty"`
+	DID                   string                `json:"did,omitempty"`
+	Display               AgentDisplay          `json:"display"`
+	RequestedCapabilities []RequestedCapability `json:"requestedCapabilities,omitempty"`
+}
+
+// RequestedCapability is what an agent would like to do without a prompt.
+type RequestedCapability struct {
+	Name string `json:"name"`
+	// Constraints are limits that the agent proposes for itself, such as {"amount.value":{"max":5}}.
+	Constraints json.RawMessage `json:"constraints,omitempty"`
+}
+
+// UnmarshalJSON also reads a bare name.
+func (r *RequestedCapability) UnmarshalJSON(data []byte) error {
+	type object RequestedCapability
+	if json.Unmarshal(data, &r.Name) != nil && strictjson.Unmarshal(data, (*object)(r)) != nil {
+		return errors.New("must be a name, or an object with one")
+	}
+	return nil
 }
 
 // SessionResponse answers a SessionRequest.
@@ -115,4 +134,19 @@ type AgentAssertion struct {
 func TaskHash(bindingMessage string) string {
 	sum := sha256.Sum256([]byte(bindingMessage))
 	return hex.EncodeToString(sum[:])
+}
+
+// Attestation is a host's trust tier, and the issuer that vouches for it.
+type Attestation struct {
+	Tier     string `json:"tier"`
+	Provider string `json:"provider,omitempty"`
+}
+
+// Lifecycle is where a session stands by its two clocks (section 9.1).
+type Lifecycle struct {
+	Status        string `json:"status"`
+	CreatedAt     Time   `json:"created_at"`
+	LastActiveAt  Time   `json:"last_active_at"`
+	IdleExpiresAt Time   `json:"idle_expires_at"`
+	MaxExpiresAt  Time   `json:"max_expires_at"`
 }

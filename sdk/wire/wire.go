@@ -2,10 +2,11 @@
 // and its clients exchange. It makes no calls and checks no signatures.
 package wire
 
-// Well-known paths, below the issuer.
+// Well-known paths.
 const (
 	OpenIDConfigurationPath = "/.well-known/openid-configuration"
 	OAuthServerPath         = "/.well-known/oauth-authorization-server"
+	ResourceMetadataPath    = "/.well-known/oauth-protected-resource"
 	AgentConfigurationPath  = "/.well-known/agent-configuration"
 )
 
@@ -76,6 +77,8 @@ const (
 	InvalidTarget               = "invalid_target"
 	InvalidToken                = "invalid_token"
 	InsufficientScope           = "insufficient_scope"
+	InteractionRequired         = "interaction_required"
+	NoChange                    = "no_change"
 	UnauthorizedClient          = "unauthorized_client"
 	NotFound                    = "not_found"
 )

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -16,14 +15,9 @@ import (
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/internal/strictjson"
-	"github.com/assent/assent/internal/version"
-	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
 )
-
-// program is the name under which every command shares one pairing.
-const program = "Assent CLI"
 
 type askOptions struct {
 	details   string
@@ -54,7 +48,7 @@ Exit codes: 0 approved, 1 denied, 2 wrong use, 3 expired or timed out,
 	flags := command.Flags()
 	flags.StringVar(&options.details, "details", "", "authorization_details as `JSON` (an object or an array), or @FILE")
 	flags.BoolVar(&options.biometric, "biometric", false, "accept only a passkey's approval")
-	flags.DurationVar(&options.timeout, "timeout", 2*time.Minute, "how long to wait; a request lives 10m at most")
+	bindTimeout(command, &options.timeout, 2*time.Minute)
 	flags.BoolVar(&options.json, "json", false, "print the outcome, and the token, as JSON")
 	return command
 }
@@ -65,9 +59,6 @@ type askOutcome struct {
 }
 
 func (o askOptions) run(command *cobra.Command, message string) error {
-	if o.timeout <= 0 {
-		return errors.New("--timeout must be positive, such as 90s or 2m")
-	}
 	request := agent.Request{Message: message, Biometric: o.biometric}
 	var err error
 	if command.Flags().Changed("details") {
@@ -75,64 +66,23 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 			return fmt.Errorf("--details: %w", err)
 		}
 	}
-	asker, err := newAgent("assent ask", command.ErrOrStderr())
-	if err != nil {
-		return err
-	}
-	ctx, cancel := context.WithTimeout(command.Context(), o.timeout)
-	defer cancel()
-	approval, err := asker.Ask(ctx, request)
-	if err != nil {
-		ended := explain(err)
-		if status := map[int]string{exitDenied: "denied", exitExpired: "expired"}[ended.code]; status != "" && o.json {
+	approval, err := askOwner(command, o.timeout, request)
+	if ended, ok := errors.AsType[*failure](err); ok && o.json {
+		if status := map[int]string{exitDenied: "denied", exitExpired: "expired"}[ended.code]; status != "" {
 			_ = printJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same
 		}
-		return ended
 	}
-	if o.json {
-		return failed(printJSON(command.OutOrStdout(), askOutcome{Status: "approved", AccessToken: approval.AccessToken}))
-	}
-	fmt.Fprintln(command.ErrOrStderr(), "Approved.")
-	return nil
-}
-
-func newAgent(name string, progress io.Writer) (*agent.Agent, error) {
-	config, err := agent.ConfigFromEnv(program)
-	if err != nil {
-		return nil, err
-	}
-	config.Display = wire.AgentDisplay{Name: name, Type: "cli", Runtime: "shell", Version: version.Number}
-	config.OnWait = func(wait agent.Wait) {
-		switch {
-		case wait.PairingCode != "":
-			fmt.Fprintf(progress, "First use: approve the pairing with the code %s in Assent, or at\n", wait.PairingCode)
-		case wait.Pairing:
-			fmt.Fprintln(progress, "Waiting for the pairing that another command began. Approve it in Assent, or at")
-		default:
-			fmt.Fprintln(progress, "Waiting for approval in Assent, or at")
-		}
-		fmt.Fprintln(progress, " ", visible.Text(wait.URL))
-	}
-	return agent.New(config)
-}
-
-// explain gives a failed Ask its exit code, and says what to do about it.
-func explain(err error) *failure {
 	switch {
-	case errors.Is(err, agent.ErrDenied):
-		return &failure{code: exitDenied, cause: err}
-	case errors.Is(err, context.Canceled):
-		return &failure{code: exitExpired, cause: errors.New("interrupted; the request is withdrawn")}
-	case errors.Is(err, agent.ErrExpired):
-		return &failure{code: exitExpired, cause: errors.New("the owner did not answer in time")}
-	case errors.Is(err, agent.ErrInvalid):
-		return &failure{code: exitUsage, cause: err}
-	case errors.Is(err, agent.ErrUnreachable):
-		return &failure{code: exitNoServer, cause: err, hint: "Start the Assent app or assent serve, or set ASSENT_URL."}
-	case errors.Is(err, agent.ErrWrongServer):
-		return &failure{code: exitNoServer, cause: err, hint: "If you replaced the server yourself, run assent unpair and ask again."}
+	case err != nil:
+		return err
+	case o.json:
+		return failed(printJSON(command.OutOrStdout(), askOutcome{Status: "approved", AccessToken: approval.AccessToken}))
+	case slices.Contains(approval.Claims.AMR, wire.ApprovedByRule):
+		fmt.Fprintln(command.ErrOrStderr(), "Approved by a rule.")
+	default:
+		fmt.Fprintln(command.ErrOrStderr(), "Approved.")
 	}
-	return &failure{code: exitNoServer, cause: err}
+	return nil
 }
 
 func readDetails(argument string) (json.RawMessage, error) {
@@ -167,27 +117,4 @@ func readFile(path string, limit int64) ([]byte, error) {
 		return nil, fmt.Errorf("%s is larger than %d MiB", path, limit>>20)
 	}
 	return data, err
-}
-
-func unpairCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:   "unpair",
-		Short: "Forget the server at ASSENT_URL and its pinned keys",
-		Args:  cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			asker, err := newAgent(program, command.ErrOrStderr())
-			if err != nil {
-				return err
-			}
-			switch wasPaired, err := asker.Unpair(command.Context()); {
-			case err != nil:
-				return failed(err)
-			case wasPaired:
-				fmt.Fprintln(command.OutOrStdout(), "Unpaired. The next request pairs afresh.")
-			default:
-				fmt.Fprintln(command.OutOrStdout(), "There was no pairing with that server.")
-			}
-			return nil
-		},
-	}
 }

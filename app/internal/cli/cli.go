@@ -37,6 +37,8 @@ type failure struct {
 
 func (f *failure) Error() string { return f.cause.Error() }
 
+func (f *failure) Unwrap() error { return f.cause }
+
 func failed(cause error) error {
 	if cause == nil {
 		return nil
@@ -56,7 +58,7 @@ func Main() int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(askCommand(), unpairCommand(), serveCommand(), devCommand(), versionCommand())
+	root.AddCommand(askCommand(), configCommand(), unpairCommand(), serveCommand(), devCommand(), versionCommand())
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitOK

@@ -44,7 +44,7 @@ func (o devOptions) run(command *cobra.Command) (err error) {
 	}
 	dev := &server.Dev{ControlToken: secret.New(), Script: func(consent.Request) consent.State { return verdict }}
 	if o.config != "" {
-		if dev.Settings, err = readSettings(o.config); err != nil {
+		if dev.Settings, err = readSettings(o.config, settings.Parse); err != nil {
 			return err
 		}
 	}
@@ -75,15 +75,3 @@ const devWelcome = `Assent dev is serving at %[1]s (for tests only; decisions: %
 Try it:
   ASSENT_URL=%[1]s ASSENT_ALLOW_SCRIPTED=1 ASSENT_HOME=$(mktemp -d) assent ask "Hello?"
 `
-
-func readSettings(path string) (*settings.Settings, error) {
-	data, err := readFile(path, settings.MaxBytes)
-	if err != nil {
-		return nil, &failure{code: exitUsage, cause: err}
-	}
-	parsed, err := settings.Parse(data)
-	if err != nil {
-		return nil, &failure{code: exitUsage, cause: fmt.Errorf("%s: %w", path, err)}
-	}
-	return parsed, nil
-}

@@ -27,6 +27,7 @@ func (c controls) routes() httpapi.Routes {
 		"GET /dev/requests":               c.guarded(c.list),
 		"POST /dev/requests/{id}/approve": c.guarded(c.approve),
 		"POST /dev/requests/{id}/deny":    c.guarded(c.deny),
+		"POST /dev/logout":                c.guarded(c.logOut),
 		"POST /dev/clock":                 c.guarded(c.advanceClock),
 	}
 }
@@ -85,6 +86,10 @@ func (c controls) deny(w http.ResponseWriter, r *http.Request) error {
 	return httpapi.NoContent(w, c.server.DB.Update(func(tx *store.Tx) error {
 		return c.server.Consent.Deny(tx, r.PathValue("id"), consent.Scripted)
 	}))
+}
+
+func (c controls) logOut(w http.ResponseWriter, _ *http.Request) error {
+	return httpapi.NoContent(w, c.server.DB.Update(c.server.Control.LogOut))
 }
 
 // advanceClock takes JSON under any Content-Type, since curl -d labels it a form.

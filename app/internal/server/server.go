@@ -38,8 +38,8 @@ type Config struct {
 	Dev    *Dev           // nil for a real server
 	Extra  httpapi.Routes // the host program's own routes
 
-	PrintLink   func(link string)
-	OpenBrowser func(link string)
+	PrintLink func(link string)
+	Desktop   approver.Desktop
 }
 
 // Dev is what only a dev server has.
@@ -100,7 +100,7 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 		return nil, err
 	}
 	if s.Approver, err = approver.New(approver.Config{
-		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, PrintLink: config.PrintLink, OpenBrowser: config.OpenBrowser,
+		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, PrintLink: config.PrintLink, Desktop: config.Desktop,
 	}); err != nil {
 		return nil, err
 	}

@@ -5,6 +5,7 @@ package owner
 import (
 	"strings"
 
+	"github.com/assent/assent/approver/internal/vault"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
 )
@@ -21,9 +22,10 @@ const (
 
 // Account is the owner's record.
 type Account struct {
-	Mode         Mode   `json:"mode"`
-	Handle       []byte `json:"handle"` // WebAuthn's user handle
-	RecoveryHash string `json:"recovery_hash,omitempty"`
+	Mode              Mode            `json:"mode"`
+	Handle            []byte          `json:"handle"` // WebAuthn's user handle
+	RecoveryHash      string          `json:"recovery_hash,omitempty"`
+	RecoveryRecipient vault.Recipient `json:"recovery_recipient,omitempty"`
 }
 
 var account = store.NewSingle[Account]("owner")
@@ -46,10 +48,11 @@ func Load(tx *store.Tx) (Account, error) {
 // Save stores the account.
 func (a Account) Save(tx *store.Tx) error { return account.Put(tx, a) }
 
-// RenewRecoveryCode returns a new code of 140 bits, and keeps only its hash.
+// RenewRecoveryCode returns a new code of 140 bits, and keeps only its hash and its public key.
 func (a *Account) RenewRecoveryCode() string {
 	code := secret.Code(7)
 	a.RecoveryHash = secret.Hash(NormalizeCode(code))
+	a.RecoveryRecipient = vault.RecoveryKey(NormalizeCode(code)).Recipient()
 	return code
 }
 

@@ -4,6 +4,7 @@ import (
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
 
+	"github.com/assent/assent/approver/internal/vault"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 )
@@ -21,6 +22,8 @@ type Warrant struct {
 	PasskeyID    string // an existing passkey, which has vouched
 	// MatchCode is shown in the browser and in the window, for the owner to compare.
 	MatchCode string
+	// VaultKey opens the profile, so that it can be sealed to the new passkey too.
+	VaultKey vault.Key
 }
 
 // Enrolment is a passkey on its way in.

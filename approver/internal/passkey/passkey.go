@@ -16,6 +16,7 @@ import (
 	"github.com/go-webauthn/webauthn/webauthn"
 
 	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/vault"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
@@ -26,6 +27,7 @@ type Passkey struct {
 	ID         string              `json:"id"`
 	Name       string              `json:"name"`
 	Credential webauthn.Credential `json:"credential"`
+	Recipient  vault.Recipient     `json:"recipient,omitempty"` // empty if it has no PRF
 	CreatedAt  time.Time           `json:"created_at"`
 	LastUsedAt time.Time           `json:"last_used_at,omitzero"`
 }

@@ -27,11 +27,12 @@ type pooled[T any] struct {
 func (p *pool[T]) put(challenge string, ceremony T, now time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.open = slices.DeleteFunc(p.open, func(entry pooled[T]) bool { return !now.Before(entry.expiresAt) })
 	if len(p.open) == poolSize {
 		p.open = p.open[1:]
 	}
 	p.open = append(p.open, pooled[T]{challenge, now.Add(ceremonyLifetime), ceremony})
+	// An enrolment holds a key to the profile, which must not linger.
+	time.AfterFunc(ceremonyLifetime, func() { p.take(challenge, now, func(T) bool { return true }) })
 }
 
 // take removes and returns the ceremony with the given challenge, if it is the wanted one.

@@ -3,6 +3,7 @@ package ciba
 
 import (
 	"errors"
+	"math"
 	"net/http"
 	"time"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
@@ -45,6 +47,7 @@ type Door struct {
 	Agents   *agent.Directory
 	Consent  *consent.Service
 	Tokens   *token.Issuer
+	Outbox   *outbound.Outbox
 }
 
 // ServeRequest is the backchannel authentication endpoint (section 7).
@@ -71,7 +74,7 @@ func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
 		return err
 	}
 	return httpapi.OK(w, wire.BackchannelResponse{
-		AuthReqID: request.ID(), ExpiresIn: int(ask.Lifetime.Seconds()), Interval: int(interval.Seconds()),
+		AuthReqID: request.ID(), ExpiresIn: int(math.Ceil(request.ExpiresAt().Sub(request.CreatedAt).Seconds())), Interval: int(interval.Seconds()),
 	})
 }
 
@@ -96,7 +99,7 @@ func (d *Door) open(tx *store.Tx, call *caller.Call, draft consent.Draft, parame
 		return consent.Request{}, err
 	}
 	if call.Client.Metadata.DeliveryMode == client.Ping {
-		err = owePing(tx, request, call.Client, parameters["client_notification_token"])
+		err = d.owePing(tx, request, call.Client, parameters["client_notification_token"])
 	}
 	return request, errors.Join(err, ticket{Key: call.Key}.save(tx, request))
 }
@@ -129,6 +132,6 @@ func (d *Door) ServeWithdrawal(w http.ResponseWriter, call *caller.Call) error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(pings.Delete(tx, request.ID()), d.Consent.Withdraw(tx, request))
+		return d.Consent.Withdraw(tx, request)
 	}))
 }

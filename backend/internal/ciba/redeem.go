@@ -80,10 +80,12 @@ func (d *Door) conclude(tx *store.Tx, call *caller.Call, request consent.Request
 	switch {
 	case request.State == consent.Redeemed:
 		return nil, httpapi.Refuse(wire.InvalidGrant, "auth_req_id was already redeemed")
+	case request.State == consent.Denied && request.Decision.Method == consent.Rule:
+		return nil, httpapi.Refuse(wire.AccessDenied, "one of the owner's rules denies this; asking again will not help")
 	case request.State == consent.Denied:
 		return nil, httpapi.Refuse(wire.AccessDenied, "the owner denied the request")
 	case request.State == consent.Cancelled:
-		return nil, httpapi.Refuse(wire.AccessDenied, "the request was cancelled, since its asker's access has ended")
+		return nil, httpapi.Refuse(wire.AccessDenied, "the request was cancelled: the owner has logged out, paused agents, or changed what they may do")
 	case request.State == consent.Withdrawn:
 		return nil, httpapi.Refuse(wire.ExpiredToken, "the client withdrew the request")
 	case d.Consent.IsOverdue(request) || request.State != consent.Approved:

@@ -27,32 +27,42 @@ type Documents struct {
 // ServeMetadata serves the document of RFC 8414 and of OpenID Connect Discovery.
 func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error {
 	current := d.Settings.Get()
-	general := []string{wire.ScopeOpenID, capability.ScopeProfile, capability.ScopeEmail, wire.ScopeOfflineAccess}
+	scopes := slices.Concat(
+		capability.StandardScopes(), wire.BootstrapScopes(), []string{wire.ScopeIntrospect}, current.Capabilities.Names(), current.ResourceScopes(),
+	)
+	claims := []string{
+		"iss", "sub", "aud", "exp", "iat", "auth_time", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
+		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",
+	}
 	return httpapi.OK(w, wire.ServerMetadata{
 		Issuer:                    d.Issuer,
 		JWKSURI:                   d.Issuer + endpoint.JWKS,
 		RegistrationEndpoint:      d.Issuer + endpoint.Registration,
 		TokenEndpoint:             d.Issuer + endpoint.Token,
 		RevocationEndpoint:        d.Issuer + endpoint.Revocation,
+		IntrospectionEndpoint:     d.Issuer + endpoint.Introspection,
 		UserinfoEndpoint:          d.Issuer + endpoint.Userinfo,
 		BackchannelEndpoint:       d.Issuer + endpoint.Backchannel,
 		WithdrawalEndpoint:        d.Issuer + endpoint.Withdrawal,
 		GrantTypes:                d.GrantTypes,
 		ResponseTypes:             []string{},
-		Scopes:                    slices.Concat(general, wire.BootstrapScopes(), current.Capabilities.Names(), current.ResourceScopes()),
-		Claims:                    []string{"iss", "sub", "aud", "exp", "iat", "auth_time", "acr", "amr", "name", "email", "email_verified"},
+		Scopes:                    scopes,
+		Claims:                    claims,
 		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
-		ACRValues:                 []string{wire.ACRSession, wire.ACRBiometric},
-		AuthorizationDetailsTypes: current.Capabilities.Names(),
+		ACRValues:                 []string{wire.ACRNone, wire.ACRSession, wire.ACRBiometric},
+		AuthorizationDetailsTypes: append(current.Capabilities.Names(), wire.ChangeSettings),
 		TokenAuthMethods:          client.AuthMethods(),
 		TokenAuthAlgorithms:       jose.Algorithms(),
 		RevocationAuthMethods:     client.AuthMethods(),
 		RevocationAuthAlgorithms:  jose.Algorithms(),
+		IntrospectionAuthMethods:  []string{wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT},
+		IntrospectionAlgorithms:   jose.Algorithms(),
 		IDTokenAlgorithms:         keys.Algorithms(),
 		DPoPAlgorithms:            jose.Algorithms(),
 		BackchannelDeliveryModes:  []string{client.Poll, client.Ping},
 		BackchannelAlgorithms:     jose.Algorithms(),
 		BackchannelUserCode:       current.Document.Owner.UserCode != "",
+		BackchannelLogout:         true,
 		Dev:                       d.Dev,
 	})
 }
@@ -66,13 +76,15 @@ func (d *Documents) ServeAgentConfiguration(w http.ResponseWriter, _ *http.Reque
 		RegistrationEndpoint:     d.Issuer + endpoint.SessionRegistration,
 		HostRegistrationEndpoint: d.Issuer + endpoint.HostRegistration,
 		CapabilitiesEndpoint:     d.Issuer + endpoint.Capabilities,
+		IntrospectionEndpoint:    d.Issuer + endpoint.AgentIntrospection,
 		RevocationEndpoint:       d.Issuer + endpoint.SessionRevocation,
 		JWKSURI:                  d.Issuer + endpoint.JWKS,
 		Algorithms:               []string{jose.EdDSA},
 		ApprovalMethods:          []string{"ciba"},
 		ApprovalPageTemplate:     d.Issuer + endpoint.ApprovalPage,
 		Features: wire.AgentFeatures{
-			TaskAttestation: true, PairwiseAgents: true, RiskGraduatedApproval: true, BootstrapTokenExchange: true,
+			TaskAttestation: true, PairwiseAgents: true, RiskGraduatedApproval: true,
+			CapabilityConstraints: true, DelegationChains: true, BootstrapTokenExchange: true,
 		},
 		Bootstrap: wire.BootstrapExchange{
 			Audience: d.Issuer, GrantType: wire.GrantTokenExchange, RequestedTokenType: wire.TokenTypeAccessToken,

@@ -4,12 +4,13 @@ package endpoint
 
 // OAuth and OpenID Connect.
 const (
-	Registration = "/api/auth/oauth2/register"
-	Backchannel  = "/api/auth/oauth2/bc-authorize"
-	Withdrawal   = "/api/auth/oauth2/bc-withdraw"
-	Token        = "/api/auth/oauth2/token"
-	Revocation   = "/api/auth/oauth2/revoke"
-	Userinfo     = "/api/auth/oauth2/userinfo"
+	Registration  = "/api/auth/oauth2/register"
+	Backchannel   = "/api/auth/oauth2/bc-authorize"
+	Withdrawal    = "/api/auth/oauth2/bc-withdraw"
+	Token         = "/api/auth/oauth2/token"
+	Revocation    = "/api/auth/oauth2/revoke"
+	Introspection = "/api/auth/oauth2/introspect"
+	Userinfo      = "/api/auth/oauth2/userinfo"
 )
 
 // PACT.
@@ -18,6 +19,8 @@ const (
 	HostRegistration    = "/api/auth/agent/host/register"
 	SessionRegistration = "/api/auth/agent/register"
 	SessionRevocation   = "/api/auth/agent/revoke"
+	AgentIntrospection  = "/api/auth/agent/introspect"
+	AgentCard           = "/.well-known/agent-card.json"
 	Capabilities        = "/api/auth/agent/capabilities"
 	ApprovalPage        = "/approve/{auth_req_id}"
 )

@@ -1,30 +1,38 @@
-// Package exchange is the token exchange grant of RFC 8693.
+// Package exchange is the token exchange grant of RFC 8693, as PACT profiles it:
+// an exchange only ever narrows, except for the one that yields a bootstrap token.
 package exchange
 
 import (
+	"cmp"
+	"slices"
+	"strings"
 	"time"
 
+	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
 
 const bootstrapLifetime = 5 * time.Minute
 
-// Exchanger trades a login token for PACT's bootstrap token (section 4.1).
+// Exchanger serves the grant type.
 type Exchanger struct {
-	DB     *store.DB
-	Tokens *token.Issuer
+	DB       *store.DB
+	Settings *settings.Current
+	Clients  *client.Directory
+	Tokens   *token.Issuer
 }
 
 func refuseSubject(cause any) error {
 	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
 }
 
-// Exchange serves the grant type.
+// Exchange trades an access token for another. Only the token's own client, with its key, can do that.
 func (e *Exchanger) Exchange(call *caller.Call) (*token.Minted, error) {
 	if err := checkTokenTypes(call.Form); err != nil {
 		return nil, err
@@ -47,13 +55,19 @@ func (e *Exchanger) Exchange(call *caller.Call) (*token.Minted, error) {
 		if err := call.RequireKey(subject.Key, "the subject token"); err != nil {
 			return nil, err
 		}
-		order, err := e.bootstrapOrder(call, subject)
+		orderOf := e.narrowedOrder
+		if slices.ContainsFunc(strings.Fields(call.Form["scope"]), isAgentScope) {
+			orderOf = e.bootstrapOrder
+		}
+		order, err := orderOf(tx, call, subject)
 		if err != nil {
 			return nil, err
 		}
 		return e.Tokens.Mint(tx, order)
 	})
 }
+
+func isAgentScope(scope string) bool { return strings.HasPrefix(scope, "agent:") }
 
 func checkTokenTypes(form httpapi.Form) error {
 	switch requested := form["requested_token_type"]; {
@@ -69,22 +83,20 @@ func checkTokenTypes(form httpapi.Form) error {
 	return nil
 }
 
-// bootstrapOrder is the one exchange that gains scopes, so it changes nothing
-// else: same client, same key, and this issuer as the audience.
-func (e *Exchanger) bootstrapOrder(call *caller.Call, subject token.Live) (token.Order, error) {
-	issuer := e.Tokens.URL
-	for _, name := range []string{"audience", "resource"} {
-		if target := call.Form[name]; target != "" && target != issuer {
-			return token.Order{}, httpapi.Refuse(wire.InvalidTarget, "the %s of a bootstrap token must be %s", name, issuer)
-		}
-	}
-	switch {
-	case call.Key == "":
-		return token.Order{}, caller.RefuseProof("one is required for a bootstrap token")
-	case subject.Use == wire.TokenUseBootstrap || !subject.Grant.Document.Gives(display.RegisterAgents):
-		return token.Order{}, refuseSubject("it is not a login token: one that the owner approved for this client, with no agent acting")
-	}
+// bootstrapOrder is the one exchange that gains scopes (PACT section 4.1), so it
+// changes nothing else: same client, same key, and this issuer as the audience.
+func (e *Exchanger) bootstrapOrder(_ *store.Tx, call *caller.Call, subject token.Live) (token.Order, error) {
 	scopes, err := token.NarrowScopes(wire.BootstrapScopes(), call.Form["scope"])
+	issuer := e.Tokens.URL
+	switch {
+	case err != nil:
+	case cmp.Or(call.Form["audience"], issuer) != issuer || cmp.Or(call.Form["resource"], issuer) != issuer:
+		err = httpapi.Refuse(wire.InvalidTarget, "the audience of a bootstrap token must be %s", issuer)
+	case call.Key == "":
+		err = caller.RefuseProof("one is required for a bootstrap token")
+	case subject.Use != "" || !subject.Grant.Document.Gives(display.RegisterAgents) || !subject.IsForHolder(issuer):
+		err = refuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
+	}
 	return token.Order{
 		Grant: subject.Grant, Client: call.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(call.Client, issuer),
 		Scopes: scopes, Key: call.Key, Lifetime: bootstrapLifetime, Use: wire.TokenUseBootstrap,

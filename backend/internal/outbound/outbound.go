@@ -6,6 +6,7 @@ package outbound
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -45,6 +46,7 @@ func ParseURL(text string) (*url.URL, error) {
 type Network struct {
 	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
 	Dial    func(ctx context.Context, network, address string) (net.Conn, error)
+	TLS     *tls.Config // nil for the system's roots
 }
 
 // System returns the machine's own network.
@@ -60,13 +62,36 @@ func (n Network) CallbackClient() *http.Client {
 	return client
 }
 
+// KeysClient reaches only public addresses, only by HTTPS, and through at most three redirects (PACT section 12.3).
+func (n Network) KeysClient() *http.Client {
+	const maxRedirects = 3
+	client := n.client(false)
+	client.Transport = httpsOnly{client.Transport}
+	client.CheckRedirect = func(_ *http.Request, via []*http.Request) error {
+		if len(via) > maxRedirects {
+			return fmt.Errorf("more than %d redirects", maxRedirects)
+		}
+		return nil
+	}
+	return client
+}
+
+type httpsOnly struct{ next http.RoundTripper }
+
+func (h httpsOnly) RoundTrip(request *http.Request) (*http.Response, error) {
+	if request.URL.Scheme != "https" {
+		return nil, errors.New("only https is allowed")
+	}
+	return h.next.RoundTrip(request)
+}
+
 func (n Network) client(allowLoopback bool) *http.Client {
 	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
 		return n.dial(ctx, network, address, allowLoopback)
 	}
 	return &http.Client{
 		Timeout:   5 * time.Second,
-		Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, MaxResponseHeaderBytes: 32 << 10},
+		Transport: &http.Transport{DialContext: dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: 32 << 10},
 	}
 }
 

@@ -51,3 +51,16 @@ func TestCallbackDialsOnlyVettedAddresses(t *testing.T) {
 		}
 	}
 }
+
+func TestKeysClientDialsOnlyPublicHTTPS(t *testing.T) {
+	for _, ip := range nonPublic {
+		for _, address := range []string{"https://issuer.example/", "https://localhost/"} {
+			if dialled := dialsFor(t, Network.KeysClient, address, ip); dialled != nil {
+				t.Errorf("%s at %s was dialled", address, ip)
+			}
+		}
+	}
+	if dialled := dialsFor(t, Network.KeysClient, "http://issuer.example/", "203.0.113.7"); dialled != nil {
+		t.Error("plain HTTP was dialled")
+	}
+}

@@ -3,19 +3,19 @@
 package pact
 
 import (
-	"encoding/json"
 	"errors"
 	"net/http"
-	"slices"
 
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/replay"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/internal/trust"
+	"github.com/assent/assent/backend/policy"
+	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
-	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -23,7 +23,8 @@ import (
 type Endpoints struct {
 	Settings *settings.Current
 	Agents   *agent.Directory
-	Consent  *consent.Service
+	Rules    *policy.Book
+	Trust    *trust.Issuers
 	Tokens   *token.Issuer
 }
 
@@ -50,10 +51,18 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 	if err := checkLabels("name", map[string]string{"name": body.Name}); err != nil {
 		return err
 	}
+	attestation, err := e.Trust.Attestation(r, trust.Subject{Server: e.Tokens.URL, ClientID: bootstrap.ClientID(), Key: key})
+	if err != nil {
+		return err
+	}
 	answer := wire.HostResponse{DID: didOf(key)}
 	if err := bootstrap.Use(func(tx *store.Tx, live token.Live) error {
-		host, created, err := e.Agents.RegisterHost(tx, live.Client.ID, body.Name, key)
-		answer.HostID, answer.Created, answer.AttestationTier = host.ID, created, host.Tier
+		if err := replay.Spend(tx, attestation.Proofs...); err != nil {
+			return err
+		}
+		host, created, err := e.registerHost(tx, live, agent.Host{ClientID: live.Client.ID, Name: body.Name, Key: key, Attester: attestation.Issuer})
+		answer.HostID, answer.Created = host.ID, created
+		answer.AttestationTier, _ = e.Agents.Trust(host)
 		return err
 	}); err != nil {
 		return err
@@ -62,6 +71,25 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 		return httpapi.JSON(w, http.StatusCreated, answer)
 	}
 	return httpapi.OK(w, answer)
+}
+
+func (e *Endpoints) registerHost(tx *store.Tx, bootstrap token.Live, offered agent.Host) (_ agent.Host, created bool, _ error) {
+	host, known, err := e.Agents.KnownHost(tx, offered.ClientID, offered.Key)
+	if err != nil {
+		return host, false, err
+	}
+	if known {
+		host, err = e.Agents.Attest(tx, host, offered.Attester)
+		return host, false, err
+	}
+	epoch, err := client.EpochOf(tx, offered.ClientID)
+	if err == nil && epoch.HostRevocations != bootstrap.Grant.Epoch.HostRevocations {
+		err = agent.NeedsApproval("the owner has revoked a host of this client since this login")
+	}
+	if err == nil {
+		host, err = e.Agents.AddHost(tx, offered)
+	}
+	return host, true, err
 }
 
 // ServeSessionRegistration starts a session under a host.
@@ -83,7 +111,8 @@ func (e *Endpoints) ServeSessionRegistration(w http.ResponseWriter, r *http.Requ
 		return err
 	}
 	answer := wire.SessionResponse{Status: string(agent.Active), DID: didOf(key)}
-	if answer.Grants, err = e.requestedGrants(body.RequestedCapabilities); err != nil {
+	proposals, err := e.readProposals(body.RequestedCapabilities)
+	if err != nil {
 		return err
 	}
 	if err := bootstrap.Use(func(tx *store.Tx, live token.Live) error {
@@ -91,8 +120,13 @@ func (e *Endpoints) ServeSessionRegistration(w http.ResponseWriter, r *http.Requ
 		if err != nil {
 			return err
 		}
-		session, err := e.Agents.RegisterSession(tx, host, key, shown)
+		session, err := e.Agents.RegisterSession(tx, host, live.GrantID, key, shown)
+		if err != nil {
+			return err
+		}
 		answer.SessionID = session.ID
+		holder := policy.Holder{ClientID: host.ClientID, HostID: host.ID, SessionID: session.ID}
+		answer.Grants, err = e.Rules.Seed(tx, holder, session.MaxExpiresAt, proposals)
 		return err
 	}); err != nil {
 		return err
@@ -100,23 +134,26 @@ func (e *Endpoints) ServeSessionRegistration(w http.ResponseWriter, r *http.Requ
 	return httpapi.JSON(w, http.StatusCreated, answer)
 }
 
-func (e *Endpoints) requestedGrants(requested []json.RawMessage) ([]wire.GrantStatus, error) {
-	grants := []wire.GrantStatus{}
-	for i, entry := range requested {
-		var wanted struct {
-			Name string `json:"name"`
-		}
-		if strictjson.Unmarshal(entry, &wanted.Name) != nil && strictjson.Unmarshal(entry, &wanted) != nil {
-			return nil, httpapi.Invalid("requestedCapabilities[%d] must be a name, or an object with one", i)
-		}
+func (e *Endpoints) readProposals(requested []wire.RequestedCapability) (proposals []rule.Terms, _ error) {
+	const maxProposals = 32
+	if len(requested) > maxProposals {
+		return nil, httpapi.Invalid("requestedCapabilities may have %d entries", maxProposals)
+	}
+	for i, wanted := range requested {
 		if _, found := e.Settings.Get().Capabilities.Find(wanted.Name); !found {
 			return nil, httpapi.Invalid("requestedCapabilities[%d]: %q is not a capability", i, wanted.Name)
 		}
-		if grant := (wire.GrantStatus{Capability: wanted.Name, Status: "pending"}); !slices.Contains(grants, grant) {
-			grants = append(grants, grant)
+		constraints, err := rule.ParseConstraints(wanted.Constraints)
+		if err != nil {
+			code := wire.InvalidRequest
+			if errors.Is(err, rule.ErrUnknownOperator) {
+				code = "constraint_violated"
+			}
+			return nil, httpapi.Refuse(code, "requestedCapabilities[%d].constraints: %v", i, err)
 		}
+		proposals = append(proposals, rule.Terms{Capability: wanted.Name, Constraints: constraints})
 	}
-	return grants, nil
+	return proposals, nil
 }
 
 // ServeSessionRevocation ends one of the client's sessions, with its prompts and tokens.
@@ -129,7 +166,7 @@ func (e *Endpoints) ServeSessionRevocation(w http.ResponseWriter, r *http.Reques
 	if body.SessionID == "" {
 		return httpapi.Invalid("sessionId is required")
 	}
-	if err := bootstrap.Use(func(tx *store.Tx, live token.Live) error {
+	if err := bootstrap.UseEvenIfPaused(func(tx *store.Tx, live token.Live) error {
 		session, found, err := e.Agents.Session(tx, body.SessionID)
 		if err != nil {
 			return err
@@ -137,7 +174,7 @@ func (e *Endpoints) ServeSessionRevocation(w http.ResponseWriter, r *http.Reques
 		if !found || session.ClientID != live.Client.ID {
 			return httpapi.NotFound("sessionId is not a session of this client")
 		}
-		return errors.Join(e.Agents.RevokeSession(tx, session.ID), e.Consent.CancelSession(tx, session.ID))
+		return e.Agents.RevokeSession(tx, session.ID)
 	}); err != nil {
 		return err
 	}

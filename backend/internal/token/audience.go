@@ -2,7 +2,7 @@ package token
 
 import (
 	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Audience is the party that a token is for. Identifiers in the token are derived for it.
@@ -10,11 +10,16 @@ type Audience struct {
 	ID            string `json:"id"`
 	Sector        string `json:"sector"`
 	PublicSubject bool   `json:"public_subject,omitempty"`
+	StableAgents  bool   `json:"stable_agents,omitempty"`
+	IsAgent       bool   `json:"is_agent,omitempty"`
 }
 
 // ClientAudience returns a client as an audience.
 func ClientAudience(target client.Client) Audience {
-	return Audience{ID: target.ID, Sector: target.Sector, PublicSubject: target.Metadata.SubjectType == client.PublicSubject}
+	return Audience{
+		ID: target.ID, Sector: target.Sector, IsAgent: target.IsAgent,
+		PublicSubject: target.Metadata.SubjectType == client.PublicSubject, StableAgents: target.Metadata.AgentSubjectType == client.PublicSubject,
+	}
 }
 
 // AudienceOf returns the audience of a client's token for a checked resource,
@@ -27,8 +32,9 @@ func (i *Issuer) AudienceOf(holder client.Client, resource string) Audience {
 		// The client's own sector: one for the issuer would be the same for all clients.
 		audience.ID = i.URL
 	default:
-		key, _ := settings.ResourceKey(resource)
-		audience = Audience{ID: resource, Sector: "resource:" + key}
+		key, _ := wire.ResourceKey(resource)
+		listed, _ := i.Settings.Get().Resource(resource)
+		audience = Audience{ID: resource, Sector: "resource:" + key, IsAgent: listed.IsAgent, StableAgents: listed.AgentSubjectType == client.PublicSubject}
 	}
 	return audience
 }
@@ -39,4 +45,12 @@ func (i *Issuer) Subject(audience Audience) string {
 		return i.Keys.OwnerID()
 	}
 	return i.Keys.Pairwise(audience.Sector, i.Keys.OwnerID())
+}
+
+// agentID returns what an audience calls a session. Even a stable id is not the raw one.
+func (i *Issuer) agentID(audience Audience, sessionID string) string {
+	if audience.StableAgents {
+		return i.Keys.Pairwise("stable:", sessionID)
+	}
+	return i.Keys.Pairwise(audience.Sector, sessionID)
 }

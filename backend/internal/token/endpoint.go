@@ -11,7 +11,6 @@ import (
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
-	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
@@ -52,13 +51,8 @@ func (g GrantTypes) Serve(w http.ResponseWriter, call *caller.Call) error {
 
 // CheckResource refuses a token request whose resource is not the one that the owner approved.
 func CheckResource(approved display.Document, form httpapi.Form) error {
-	if form["resource"] == "" {
+	if form["resource"] == "" || approved.Resource != nil && wire.SameResource(form["resource"], approved.Resource.ID) {
 		return nil
-	}
-	if wanted, err := settings.ResourceKey(form["resource"]); err == nil && approved.Resource != nil {
-		if named, _ := settings.ResourceKey(approved.Resource.ID); named == wanted {
-			return nil
-		}
 	}
 	return httpapi.Refuse(wire.InvalidTarget, "resource is not the one that the owner approved")
 }

@@ -6,13 +6,14 @@ import (
 	"slices"
 	"time"
 
+	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/store"
-	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -31,6 +32,8 @@ type Order struct {
 	Key      string // the DPoP thumbprint to bind to; empty for a bearer token
 	Lifetime time.Duration
 	Use      string
+	Details  []int // which of the approved ones
+	MaxDepth int
 	Parent   *Access // set by an exchange, which yields an access token alone
 }
 
@@ -47,8 +50,11 @@ type Minted struct {
 // Begin starts the grant of an approved request, and mints its first tokens.
 // It returns an Inactive if the asker has lost its standing since it asked.
 func (i *Issuer) Begin(tx *store.Tx, request consent.Request, key string) (*Minted, error) {
-	grant := Grant{Document: request.Document, Agent: request.Agent, Method: request.Decision.Method, ApprovedAt: request.Decision.At}
-	holder, err := i.checkStanding(tx, grant)
+	grant := Grant{
+		Document: request.Document, Agent: request.Agent, Method: request.Decision.Method, Matches: request.Matches,
+		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
+	}
+	holder, err := i.checkStanding(tx, grant, false)
 	if err != nil {
 		return nil, err
 	}
@@ -58,8 +64,11 @@ func (i *Issuer) Begin(tx *store.Tx, request consent.Request, key string) (*Mint
 // wholeOrder asks for all that a grant allows.
 func (i *Issuer) wholeOrder(grant Grant, holder client.Client, key string) Order {
 	order := Order{Grant: grant, Client: holder, Scopes: grant.Document.ScopeNames(), Key: key, Lifetime: signInLifetime}
-	if grant.Agent != nil || len(grant.Document.Details) > 0 {
+	if grant.Document.IsOneOff() {
 		order.Lifetime = actionLifetime
+	}
+	for index := range grant.Document.Details {
+		order.Details = append(order.Details, index)
 	}
 	var resource string
 	if grant.Document.Resource != nil {
@@ -71,16 +80,17 @@ func (i *Issuer) wholeOrder(grant Grant, holder client.Client, key string) Order
 
 // Mint records the tokens of an order. Every token is made here.
 func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
+	if order.Use != wire.TokenUseClient { // a resource server must still be able to ask
+		if err := agent.RequireUnpaused(tx); err != nil {
+			return nil, err
+		}
+	}
 	now, grant := i.Clock.Now().Truncate(time.Second), order.Grant
-	access := Access{
-		ID: rand.Text(), GrantID: grant.ID(), Audience: order.Audience, Scopes: order.Scopes,
-		Key: order.Key, Use: order.Use, ExpiresAt: now.Add(order.Lifetime),
+	access := i.record(order, now)
+	if access.Expiry <= access.IssuedAt {
+		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
 	}
-	if order.Parent != nil {
-		access.ParentID = order.Parent.ID
-		access.ExpiresAt = slices.MinFunc([]time.Time{access.ExpiresAt, order.Parent.ExpiresAt}, time.Time.Compare)
-	}
-	minted := i.render(order, access, now)
+	minted := i.render(order, access)
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
 	if order.Parent == nil && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)
@@ -94,14 +104,26 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 	return minted, errors.Join(access.save(tx), grant.save(tx), i.Log.Append(tx, grant.entry(audit.TokenIssued)))
 }
 
-func (i *Issuer) render(order Order, access Access, now time.Time) *Minted {
-	minted := &Minted{keys: i.Keys, access: i.accessClaims(order, access, now), idAlgorithm: order.Client.Metadata.IDTokenAlgorithm}
-	minted.response = wire.TokenResponse{TokenType: "Bearer", ExpiresIn: int(access.ExpiresAt.Sub(now).Seconds()), Scope: minted.access.Scope}
-	if access.Key != "" {
-		minted.response.TokenType = dpop.Header
+func (i *Issuer) record(order Order, now time.Time) Access {
+	access := Access{
+		ID: rand.Text(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
+		Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
 	}
+	access.RootID = access.ID
+	if parent := order.Parent; parent != nil {
+		access.ParentID, access.RootID, access.Depth = parent.ID, parent.RootID, parent.Depth+1
+		// Ending before its parent makes each exchange a reduction (PACT section 7.2).
+		access.ExpiresAt = slices.MinFunc([]time.Time{access.ExpiresAt, parent.ExpiresAt.Add(-time.Second)}, time.Time.Compare)
+	}
+	access.IssuedAt, access.Expiry = i.Wall(now), i.Wall(access.ExpiresAt)
+	return access
+}
+
+func (i *Issuer) render(order Order, access Access) *Minted {
+	minted := &Minted{keys: i.Keys, access: i.carried(order.Grant, access), idAlgorithm: order.Client.Metadata.IDTokenAlgorithm}
+	minted.response = wire.TokenResponse{TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: minted.access.Scope}
 	if order.Parent != nil {
-		minted.response.IssuedTokenType = wire.TokenTypeAccessToken
+		minted.response.IssuedTokenType, minted.response.AuthorizationDetails = wire.TokenTypeAccessToken, minted.access.AuthorizationDetails
 		return minted
 	}
 	minted.response.AuthorizationDetails = order.Grant.Document.Details.JSON()

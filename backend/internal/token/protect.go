@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
@@ -51,6 +52,9 @@ func (i *Issuer) Present(r *http.Request, scope string) (*Presented, error) {
 	return presented, nil
 }
 
+// ClientID returns the client that the token was issued to.
+func (p *Presented) ClientID() string { return p.claims.ClientID }
+
 func (p *Presented) refuse(cause any) error {
 	return httpapi.Refuse(wire.InvalidToken, "access token: %v", cause).WithChallenge(p.scheme)
 }
@@ -80,6 +84,16 @@ func (p *Presented) checkBinding(r *http.Request, text string) error {
 
 // Use runs act in a transaction in which the token is good and its proof is spent.
 func (p *Presented) Use(act func(*store.Tx, Live) error) error {
+	return p.UseEvenIfPaused(func(tx *store.Tx, live Live) error {
+		if err := agent.RequireUnpaused(tx); err != nil {
+			return err
+		}
+		return act(tx, live)
+	})
+}
+
+// UseEvenIfPaused is Use for what gives nobody access.
+func (p *Presented) UseEvenIfPaused(act func(*store.Tx, Live) error) error {
 	return p.issuer.DB.Update(func(tx *store.Tx) error {
 		live, err := p.issuer.Find(tx, p.claims.ID)
 		if err != nil {
@@ -99,7 +113,7 @@ func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	answer := map[string]any{}
-	if err := presented.Use(func(_ *store.Tx, live Live) error {
+	if err := presented.Use(func(tx *store.Tx, live Live) error {
 		owner := i.Settings.Get().Document.Owner
 		answer["sub"] = i.Subject(ClientAudience(live.Client))
 		if slices.Contains(live.Scopes, capability.ScopeProfile) && owner.Name != "" {
@@ -108,7 +122,11 @@ func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
 		if slices.Contains(live.Scopes, capability.ScopeEmail) && owner.Email != "" {
 			answer["email"], answer["email_verified"] = owner.Email, false
 		}
-		return nil
+		released, err := i.Profile.Release(tx, live.GrantID, live.Scopes)
+		for _, claim := range released {
+			answer[claim.Name], answer["self_asserted"] = claim.Value, true
+		}
+		return err
 	}); err != nil {
 		return err
 	}

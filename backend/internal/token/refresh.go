@@ -93,6 +93,30 @@ func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (gra
 	return record.GrantID, refreshTokens.Put(tx, hash, record, record.ExpiresAt)
 }
 
+// UseRefresh is the Use with which FindAny describes a refresh token.
+const UseRefresh = "refresh"
+
+// FindAny returns the access token or refresh token with the given text, or an Inactive.
+func (i *Issuer) FindAny(tx *store.Tx, text string) (Live, error) {
+	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
+	if err != nil {
+		return Live{}, err
+	}
+	if !found {
+		claims, err := i.Verify(text)
+		if err != nil {
+			return Live{}, err
+		}
+		return i.Find(tx, claims.ID)
+	}
+	if record.Spent || !i.Clock.Now().Before(record.ExpiresAt) {
+		return Live{}, Inactive("it was used, or has expired")
+	}
+	grant, holder, err := i.findGrant(tx, record.GrantID)
+	described := Access{Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Use: UseRefresh, Expiry: i.Wall(record.ExpiresAt)}
+	return Live{Access: described, Grant: grant, Client: holder}, err
+}
+
 // NarrowScopes returns the scopes that a scope parameter picks from those held; all of them if it is empty.
 func NarrowScopes(held []string, parameter string) ([]string, error) {
 	wanted, err := capability.ParseScopes(parameter)
@@ -116,5 +140,5 @@ func (i *Issuer) revokeGrant(tx *store.Tx, id string, kind audit.Kind) error {
 		return err
 	}
 	grant.Revoked = true
-	return errors.Join(grant.save(tx), i.Log.Append(tx, grant.entry(kind)))
+	return errors.Join(grant.save(tx), i.Log.Append(tx, grant.entry(kind)), i.Agents.RevokeSessionsOfLogin(tx, id))
 }

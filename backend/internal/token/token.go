@@ -6,18 +6,25 @@ package token
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/internal/keys"
+	"github.com/assent/assent/backend/policy"
+	"github.com/assent/assent/backend/profile"
+	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -31,22 +38,52 @@ type Issuer struct {
 	Settings *settings.Current
 	Clients  *client.Directory
 	Agents   *agent.Directory
+	Rules    *policy.Book
+	Profile  *profile.Desk
 }
 
-// Grant is a redeemed approval: the root of a family of tokens.
+// Grant is the root of a family of tokens: a redeemed approval or, with no Method, a client acting for itself.
 type Grant struct {
-	Document   display.Document `json:"document"`
-	Agent      *consent.Agent   `json:"agent,omitempty"`
-	Method     consent.Method   `json:"method"`
-	ApprovedAt time.Time        `json:"approved_at"`
-	KeepUntil  time.Time        `json:"keep_until"` // when its last token expires
-	Revoked    bool             `json:"revoked,omitempty"`
+	Document  display.Document `json:"document"`
+	Agent     *consent.Agent   `json:"agent,omitempty"`
+	Method    consent.Method   `json:"method"`
+	Matches   []policy.Match   `json:"matches,omitempty"`
+	Epoch     client.Epoch     `json:"epoch,omitzero"`
+	AuthTime  wire.Time        `json:"auth_time,omitempty"`
+	Payee     string           `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
+	KeepUntil time.Time        `json:"keep_until"`      // when its last token expires
+	Revoked   bool             `json:"revoked,omitempty"`
 }
 
 // ID returns the grant's identifier, which is its request's.
 func (g Grant) ID() string { return g.Document.RequestID }
 
 func (g Grant) save(tx *store.Tx) error { return grants.Put(tx, g.ID(), g, g.KeepUntil) }
+
+// constraintsOn returns the constraints under which a capability was approved,
+// if one rule covered all its actions.
+func (g Grant) constraintsOn(name string) rule.Constraints {
+	matches := slices.DeleteFunc(slices.Clone(g.Matches), func(match policy.Match) bool { return match.Capability != name })
+	details := slices.DeleteFunc(slices.Clone(g.Document.Details), func(detail strictjson.Node) bool { return capability.TypeOf(detail) != name })
+	if len(matches) < max(len(details), 1) || slices.ContainsFunc(matches, func(match policy.Match) bool { return match.RuleID != matches[0].RuleID }) {
+		return nil
+	}
+	return matches[0].Constraints
+}
+
+// silentRules returns the rules that approved the grant in the owner's place.
+func (g Grant) silentRules() (ids []string) {
+	for _, match := range g.Matches {
+		if g.Method == consent.Rule {
+			ids = append(ids, match.RuleID)
+		}
+	}
+	return ids
+}
+
+func (g Grant) outlivesLogout() bool {
+	return g.Method == "" || slices.Contains(g.Document.ScopeNames(), wire.ScopeOfflineAccess)
+}
 
 func (g Grant) entry(kind audit.Kind) audit.Entry {
 	return audit.Entry{Kind: kind, ClientID: g.Document.Client.ID, RequestID: g.ID(), Who: g.Document.Who()}
@@ -57,15 +94,32 @@ type Access struct {
 	ID        string    `json:"id"`
 	GrantID   string    `json:"grant_id"`
 	ParentID  string    `json:"parent_id,omitempty"` // the token that it was exchanged for
+	RootID    string    `json:"root_id"`
+	Depth     int       `json:"depth,omitempty"`
+	MaxDepth  int       `json:"max_depth,omitempty"`
 	Audience  Audience  `json:"audience"`
 	Scopes    []string  `json:"scopes,omitempty"`
-	Key       string    `json:"key,omitempty"` // the thumbprint that it is bound to
+	Details   []int     `json:"details,omitempty"` // which of the approved ones it holds
+	Key       string    `json:"key,omitempty"`     // the thumbprint that it is bound to
 	Use       string    `json:"use,omitempty"`
-	ExpiresAt time.Time `json:"expires_at"`
+	IssuedAt  wire.Time `json:"iat"` // as the token states it
+	Expiry    wire.Time `json:"exp"`
+	ExpiresAt time.Time `json:"expires_at"` // by the clock that records age by
 	Revoked   bool      `json:"revoked,omitempty"`
 }
 
 func (a Access) save(tx *store.Tx) error { return accessTokens.Put(tx, a.ID, a, a.ExpiresAt) }
+
+// Type returns the token's token_type.
+func (a Access) Type() string {
+	switch {
+	case a.Use == UseRefresh:
+		return ""
+	case a.Key != "":
+		return dpop.Header
+	}
+	return "Bearer"
+}
 
 var (
 	grants       = store.NewBucket[Grant]("grants")
@@ -77,6 +131,11 @@ type Live struct {
 	Access
 	Grant  Grant
 	Client client.Client
+}
+
+// IsForHolder reports whether the token is for its own client or for the issuer, and not for a third party.
+func (l Live) IsForHolder(issuer string) bool {
+	return l.Audience.ID == issuer || l.Audience.ID == l.Client.ID
 }
 
 // Inactive says why a token is not good. Each endpoint has its own error code for it.
@@ -139,22 +198,29 @@ func (i *Issuer) findGrant(tx *store.Tx, id string) (Grant, client.Client, error
 	if !found || grant.Revoked {
 		return Grant{}, client.Client{}, Inactive("it was revoked")
 	}
-	holder, err := i.checkStanding(tx, grant)
+	holder, err := i.checkStanding(tx, grant, grant.outlivesLogout())
 	return grant, holder, err
 }
 
-// checkStanding returns the grant's client, if it and the agent still exist.
-func (i *Issuer) checkStanding(tx *store.Tx, grant Grant) (client.Client, error) {
-	holder, found, err := i.Clients.Find(tx, grant.Document.Client.ID)
-	if err == nil && !found {
-		err = Inactive("its client was removed")
+// checkStanding returns the grant's client, unless the owner has taken back something that the grant rests on.
+func (i *Issuer) checkStanding(tx *store.Tx, grant Grant, outlivesLogout bool) (client.Client, error) {
+	clientID := grant.Document.Client.ID
+	holder, found, findErr := i.Clients.Find(tx, clientID)
+	epoch, err := client.EpochOf(tx, clientID)
+	active := true
+	if grant.Agent != nil && err == nil {
+		active, err = i.Agents.IsActive(tx, grant.Agent.SessionID)
 	}
-	if err != nil || grant.Agent == nil {
-		return holder, err
-	}
-	active, err := i.Agents.IsActive(tx, grant.Agent.SessionID)
-	if err == nil && !active {
+	switch err = errors.Join(findErr, err); {
+	case err != nil:
+	case !found || epoch.ClientRevocations != grant.Epoch.ClientRevocations:
+		err = Inactive("its client was revoked")
+	case epoch.Logouts != grant.Epoch.Logouts && !outlivesLogout:
+		err = Inactive("the owner has logged out")
+	case !active:
 		err = Inactive("its agent's session has ended")
+	case !i.Rules.Stands(tx, clientID, grant.silentRules()):
+		err = Inactive("the rule that approved it was revoked")
 	}
 	return holder, err
 }

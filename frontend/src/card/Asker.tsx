@@ -5,20 +5,28 @@ import { Untrusted } from "../ui/Untrusted";
 
 type Props = { shown: DisplayDocument };
 
-function Trust({ shown: { agent, client } }: Props): JSX.Element {
-  const [tone, label] = agent
-    ? ["warning", "Unverified agent"]
-    : client.first_contact
-      ? ["warning", "First contact"]
-      : client.configured
-        ? ["good", "Client from your settings"]
-        : ["plain", "Client you approved before"];
+function Badge({ tone, label }: { tone: "good" | "plain" | "warning"; label: string }): JSX.Element {
   return (
     <span class={`badge ${tone}`}>
       <Icon name={tone === "warning" ? "warning" : "shield"} />
       {label}
     </span>
   );
+}
+
+export function Tier({ attester }: { attester?: string }): JSX.Element {
+  return attester ? (
+    <Badge tone="good" label={`Verified by ${attester}`} />
+  ) : (
+    <Badge tone="warning" label="Unverified agent" />
+  );
+}
+
+function Trust({ shown: { agent, client } }: Props): JSX.Element {
+  if (agent) return <Tier attester={agent.attester} />;
+  if (client.first_contact) return <Badge tone="warning" label="First contact" />;
+  if (client.configured) return <Badge tone="good" label="Client from your settings" />;
+  return <Badge tone="plain" label="Client you approved before" />;
 }
 
 /** Who asks, and how far that is verified. */
@@ -74,7 +82,7 @@ export function AboutAsker({ shown: { agent, client, request_id } }: Props): JSX
       </dl>
       <p class="muted">
         {agent
-          ? "A session of this client signed the request. The agent chose its names, and no vendor vouches for them."
+          ? `A session of this client signed the request. The agent chose its names. ${agent.attester ?? "No vendor"} vouches for its host.`
           : `No agent session signed this request.${client.configured ? "" : " The client chose its own name."}`}
       </p>
     </details>

@@ -3,10 +3,11 @@ import { useId } from "preact/hooks";
 import { useSecondsUntil } from "../lib/time";
 import type { CardData, DisplayDocument } from "../lib/types";
 import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
 import { AboutAsker, Asker } from "./Asker";
 import { Decide, type Verdict } from "./Decide";
-import { Details } from "./Details";
+import { Changes, Details } from "./Details";
 import { Cautions, Effects } from "./Effects";
 import { type Outcome, outcomeOf } from "./outcome";
 
@@ -55,16 +56,22 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       </header>
       <Asker shown={shown} />
       <Details shown={shown} />
+      <Changes shown={shown} />
       {shown.binding_message && (
         <section>
           <h3>In its own words</h3>
-          <blockquote class={shown.details ? undefined : "leading"}>
+          <blockquote class={shown.details || shown.changes ? undefined : "leading"}>
             <Untrusted text={shown.binding_message} />
           </blockquote>
         </section>
       )}
       <Effects shown={shown} />
       {state === "pending" && <Cautions shown={shown} />}
+      {shown.reason && (
+        <Notice>
+          <Untrusted text={shown.reason} />
+        </Notice>
+      )}
       <AboutAsker shown={shown} />
       {state === "pending" ? (
         <Decide card={card} onDecided={onDecided} />

@@ -1,12 +1,13 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { useAction } from "../lib/action";
-import { openInBrowser, post } from "../lib/api";
-import { useStatus } from "../lib/status";
+import { post } from "../lib/api";
+import { useStatus, useWideningNeedsBrowser } from "../lib/status";
 import type { CardData } from "../lib/types";
-import { GetPasskey, InBrowser } from "../ui/Elsewhere";
+import { Feedback, GetPasskey, OpenInBrowser } from "../ui/Elsewhere";
 import { Icon } from "../ui/Icon";
-import { Failure, Notice } from "../ui/Notice";
+import { Notice } from "../ui/Notice";
+import { AllowNextTime } from "./AllowNextTime";
 import { ArmedButton } from "./ArmedButton";
 
 export type Verdict = "approved" | "denied";
@@ -18,14 +19,14 @@ interface Props {
 
 export function Decide({ card, onDecided }: Props): JSX.Element {
   const status = useStatus();
-  const action = useAction();
-  const [link, setLink] = useState<string>();
   const id = card.document.request_id;
-  const needsPasskey = card.document.strength === "biometric";
+  const action = useAction(`/approve/${id}`);
+  const inBrowser = useWideningNeedsBrowser();
+  const [learning, setLearning] = useState(false);
+  const needsPasskey = card.needs_passkey;
   const lacksPasskey = needsPasskey && !status.has_passkey;
 
   const approve = async (): Promise<void> => {
-    if (needsPasskey && status.surface === "window") return setLink(await openInBrowser(`/approve/${id}`));
     await post(`/owner/requests/${id}/approve`, { digest: card.digest });
     onDecided?.("approved", card);
   };
@@ -34,6 +35,10 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
     onDecided?.("denied", card);
   };
 
+  if (learning)
+    return (
+      <AllowNextTime card={card} onSaved={() => onDecided?.("approved", card)} onCancel={() => setLearning(false)} />
+    );
   return (
     <footer class="decide">
       {lacksPasskey && (
@@ -51,8 +56,15 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
           {needsPasskey ? "Approve with passkey" : "Approve"}
         </ArmedButton>
       </div>
-      <InBrowser link={link} />
-      <Failure error={action.error} />
+      {card.document.learnable &&
+        (inBrowser ? (
+          <OpenInBrowser path={`/approve/${id}`} label="Allow next time… (in your browser)" quiet />
+        ) : (
+          <button type="button" class="quiet" onClick={() => setLearning(true)}>
+            Allow next time…
+          </button>
+        ))}
+      <Feedback action={action} />
     </footer>
   );
 }

@@ -97,3 +97,31 @@ export function Details({ shown }: { shown: DisplayDocument }): JSX.Element | nu
     </section>
   );
 }
+
+export function Changes({ shown: { changes } }: { shown: DisplayDocument }): JSX.Element | null {
+  if (!changes) return null;
+  return (
+    <section>
+      <h3>What would change</h3>
+      {changes.map(({ place, before, after }) => (
+        <div class="detail" key={place}>
+          <h4>
+            <Untrusted text={place} />{" "}
+            <span class={`badge ${!before ? "good" : !after ? "danger" : "info"}`}>
+              {!before ? "Added" : !after ? "Removed" : "Changed"}
+            </span>
+          </h4>
+          {Object.entries({ Before: before, After: after }).map(
+            ([when, value]) =>
+              value && (
+                <div key={when} class={when === "Before" ? "was" : undefined}>
+                  {before && after && <h5>{when}</h5>}
+                  {value.kind === "object" && !value.children ? <em>not set</em> : <Shown value={value} />}
+                </div>
+              ),
+          )}
+        </div>
+      ))}
+    </section>
+  );
+}

@@ -12,9 +12,14 @@ const abilities = {
 
 /** What an approval gives, in Assent's words. */
 export function Effects({ shown }: Props): JSX.Element {
-  const { scopes = [], resource } = shown;
-  const defined = scopes.flatMap(({ meaning }) => meaning ?? []);
-  const lasting = shown.abilities?.map((ability) => abilities[ability]) ?? [];
+  const { scopes = [], resource, client } = shown;
+  const defined = scopes.flatMap(({ name, meaning }) => (name === "offline_access" ? [] : (meaning ?? [])));
+  if (client.trackable) defined.push("Recognise you, or your agents, across services");
+  if (client.sector) defined.push(`Know you by the same id as ${client.sector} does`);
+  const offline = scopes.some(({ name }) => name === "offline_access");
+  const lasting = (shown.abilities ?? []).map((ability) =>
+    ability === "renew" && offline ? "Stay signed in without asking again, even after you log out" : abilities[ability],
+  );
   return (
     <section>
       <h3>Approving lets it</h3>
@@ -22,6 +27,11 @@ export function Effects({ shown }: Props): JSX.Element {
         {(shown.details || shown.agent) && <li>Go ahead with the above, this one time</li>}
         {[...defined, ...lasting].map((effect) => (
           <li key={effect}>{effect}</li>
+        ))}
+        {shown.defaults?.map((sentence) => (
+          <li key={sentence}>
+            <span class="muted">Give those agents this rule:</span> {sentence}
+          </li>
         ))}
         {resource && (
           <li>

@@ -45,7 +45,10 @@ export function useArming(button: RefObject<HTMLElement | null>): Arming {
     const timer = setInterval(look, watchMs);
     const stopListening = desktop?.EventsOn("raised", restart);
     document.addEventListener("visibilitychange", restart);
+    // Any web page can open this one under a pop-up, and close that in the middle of a double click.
+    if (!desktop) addEventListener("focus", restart);
     return () => {
+      removeEventListener("focus", restart);
       clearInterval(timer);
       stopListening?.();
       document.removeEventListener("visibilitychange", restart);

@@ -3,7 +3,7 @@ import type { IconName } from "../ui/Icon";
 
 export interface Outcome {
   label: string;
-  tone: "good" | "danger" | "plain" | "warning";
+  tone: "good" | "danger" | "plain" | "warning" | "info";
   icon: IconName;
 }
 
@@ -13,12 +13,18 @@ const outcomes: Record<Exclude<State, "pending">, Outcome> = {
   denied: { label: "Denied", tone: "danger", icon: "cross" },
   expired: { label: "Expired without an answer", tone: "plain", icon: "clock" },
   withdrawn: { label: "Withdrawn by the asker", tone: "plain", icon: "undo" },
-  cancelled: { label: "Cancelled: the asker's access ended", tone: "plain", icon: "undo" },
+  cancelled: { label: "Cancelled by a change of access", tone: "plain", icon: "undo" },
 };
 
-const methods: Record<Method, string> = { click: "", passkey: " with a passkey", scripted: " by a script" };
+const methods: Record<Method, string> = {
+  click: "",
+  passkey: " with a passkey",
+  rule: " by a rule",
+  scripted: " by a script",
+};
 
 export function outcomeOf(state: Exclude<State, "pending">, method?: Method): Outcome {
   const outcome = outcomes[state];
+  if (method === "rule" && outcome.tone === "good") return { label: "Approved by a rule", tone: "info", icon: "bolt" };
   return method && outcome.tone !== "plain" ? { ...outcome, label: outcome.label + methods[method] } : outcome;
 }

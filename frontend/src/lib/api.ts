@@ -1,5 +1,6 @@
 import type { PublicKeyCredentialRequestOptionsJSON } from "@simplewebauthn/browser";
-import { assert } from "./webauthn";
+import { askPassphrase } from "./passphrase";
+import { assert, type Headers } from "./webauthn";
 
 // localStorage belongs to this origin alone. A cookie would go to every port of localhost.
 const sessionKey = "assent.session";
@@ -12,7 +13,7 @@ export function forgetSession(): void {
   localStorage.removeItem(sessionKey);
 }
 
-export function authorization(): Record<string, string> {
+export function authorization(): Headers {
   const token = localStorage.getItem(sessionKey);
   return token ? { Authorization: `Bearer ${token}` } : {};
 }
@@ -22,19 +23,24 @@ export class ApiError extends Error {
   constructor(
     readonly code: string,
     message: string,
-    readonly options?: PublicKeyCredentialRequestOptionsJSON,
+    readonly challenge?: Challenge,
   ) {
     super(message);
   }
 }
 
-interface Refusal {
-  error: string;
-  error_description: string;
+interface Challenge {
   options?: PublicKeyCredentialRequestOptionsJSON;
+  /** The call also has to unlock the profile. */
+  unlock?: boolean;
 }
 
-async function call<T>(path: string, init: RequestInit, headers: Record<string, string> = {}): Promise<T> {
+interface Refusal extends Challenge {
+  error: string;
+  error_description: string;
+}
+
+async function call<T>(path: string, init: RequestInit, headers: Headers = {}): Promise<T> {
   let response: Response;
   let body: unknown;
   try {
@@ -44,8 +50,8 @@ async function call<T>(path: string, init: RequestInit, headers: Record<string, 
     throw new ApiError("unreachable", "Assent is not answering. Check that it is running.");
   }
   if (response.ok) return body as T;
-  const { error, error_description: text, options } = body as Refusal;
-  throw new ApiError(error, `${text.charAt(0).toUpperCase()}${text.slice(1)}.`, options);
+  const { error, error_description: text, ...challenge } = body as Refusal;
+  throw new ApiError(error, `${text.charAt(0).toUpperCase()}${text.slice(1)}.`, challenge);
 }
 
 export function get<T>(path: string): Promise<T> {
@@ -53,15 +59,33 @@ export function get<T>(path: string): Promise<T> {
 }
 
 /** Posts, and if the server wants a passkey for this very call, asks the owner for one and posts again. */
-export async function post<T = undefined>(path: string, body: unknown = {}): Promise<T> {
-  const init = { method: "POST", body: JSON.stringify(body) };
-  const headers = { "Content-Type": "application/json" };
-  try {
-    return await call<T>(path, init, headers);
-  } catch (error) {
-    if (!(error instanceof ApiError && error.options)) throw error;
-    return call<T>(path, init, { ...headers, "Passkey-Assertion": await assert(error.options) });
-  }
+export async function post<T = undefined>(path: string, body: unknown = {}, extra: Headers = {}): Promise<T> {
+  const send = (more: Headers): Promise<T> =>
+    call(
+      path,
+      { method: "POST", body: JSON.stringify(body) },
+      { "Content-Type": "application/json", ...extra, ...more },
+    );
+  const challenged = await send({}).then(
+    (answer) => ({ answer }),
+    (error: unknown) => {
+      if (error instanceof ApiError && error.challenge?.options)
+        return { ...error.challenge, options: error.challenge.options };
+      throw error;
+    },
+  );
+  if ("answer" in challenged) return challenged.answer;
+
+  const proof = await assert(challenged.options, challenged.unlock);
+  const hasPassphrase = "Profile-Passphrase" in extra;
+  if (challenged.unlock && !proof["Passkey-Secret"] && !hasPassphrase)
+    return send({ ...proof, ...(await askPassphrase()) });
+  return send(proof).catch(async (error: unknown) => {
+    // The passkey gave a secret, but not one that the profile is sealed to.
+    if (error instanceof ApiError && error.code === "passphrase_required")
+      return post<T>(path, body, await askPassphrase());
+    throw error;
+  });
 }
 
 /** From the window, opens one of Assent's pages in the system browser, and returns its address. */

@@ -9,3 +9,9 @@ export function useStatus(): Status {
   if (!status) throw new Error("useStatus needs a StatusContext");
   return status;
 }
+
+/** True in the window of an owner who has a passkey, where whatever widens access goes on in the browser. */
+export function useWideningNeedsBrowser(): boolean {
+  const { surface, mode } = useStatus();
+  return surface === "window" && mode === "passkey";
+}

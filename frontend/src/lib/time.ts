@@ -1,19 +1,23 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { useStatus } from "./status";
 
 const leads = new WeakMap<object, number>();
 
 /** Returns the whole seconds until a moment by the server's clock, and renders again as they pass. */
 export function useSecondsUntil(moment: string): number {
-  const status = useStatus();
+  const now = useServerClock();
   const [, tick] = useState(0);
   useEffect(() => {
     const timer = setInterval(() => tick(Date.now()), 500);
     return () => clearInterval(timer);
   }, []);
-  const lead = leads.get(status) ?? 0;
-  const deadline = useMemo(() => Date.parse(moment), [moment]);
-  return Math.max(0, Math.ceil((deadline - Date.now() - lead) / 1000));
+  return Math.max(0, Math.ceil((Date.parse(moment) - now()) / 1000));
+}
+
+/** Returns a function that tells the time by the server's clock. */
+export function useServerClock(): () => number {
+  const status = useStatus();
+  return () => Date.now() + (leads.get(status) ?? 0);
 }
 
 /** Notes how far the server's clock is ahead of this one. Call it as a status arrives. */

@@ -1,7 +1,7 @@
 // The shapes of the owner's API. Their source is the Go code in approver/ and backend/display.
 
 export type Strength = "none" | "session" | "biometric";
-export type Method = "click" | "passkey" | "scripted";
+export type Method = "click" | "passkey" | "rule" | "scripted";
 export type State = "pending" | "approved" | "redeemed" | "denied" | "expired" | "withdrawn" | "cancelled";
 
 export interface Status {
@@ -13,6 +13,7 @@ export interface Status {
   surface: "browser" | "window";
   desktop: boolean;
   dev: boolean;
+  paused: boolean;
   candidates?: Candidate[];
 }
 
@@ -37,7 +38,15 @@ export interface Capability {
 
 export interface DisplayDocument {
   request_id: string;
-  client: { id: string; name: string; configured?: boolean; public?: boolean; first_contact?: boolean };
+  client: {
+    id: string;
+    name: string;
+    configured?: boolean;
+    public?: boolean;
+    first_contact?: boolean;
+    sector?: string;
+    trackable?: boolean;
+  };
   agent?: {
     name: string;
     type?: string;
@@ -46,20 +55,26 @@ export interface DisplayDocument {
     version?: string;
     host: string;
     tier: "unverified" | "attested";
+    attester?: string;
   };
   binding_message?: string;
   capabilities: [Capability, ...Capability[]];
   details?: Value[];
+  changes?: { place: string; before?: Value; after?: Value }[];
   scopes?: { name: string; meaning?: string }[];
   resource?: { id: string; new?: boolean };
   abilities?: ("renew" | "register_agents")[];
+  defaults?: string[];
   strength: Strength;
+  reason?: string;
+  learnable?: boolean;
   expires_at: string;
 }
 
 export interface CardData {
   document: DisplayDocument;
   digest: string;
+  needs_passkey: boolean;
   state: State;
   method?: Method;
 }
@@ -67,6 +82,7 @@ export interface CardData {
 export interface InboxData {
   cards: CardData[];
   total: number;
+  elevations: number;
 }
 
 export interface LogEntry {
@@ -77,6 +93,7 @@ export interface LogEntry {
   who?: string;
   text?: string;
   capability?: string;
+  amount?: string;
   method?: Method;
 }
 
@@ -96,4 +113,87 @@ export interface Passkey {
 export interface SignedIn {
   session?: string;
   recovery_code?: string;
+}
+
+export interface Tally {
+  from: string;
+  silent: number;
+  approved: number;
+  denied: number;
+  unanswered: number;
+}
+
+export type Effect = "allow" | "deny" | "passkey";
+
+export interface Constraint {
+  field: string;
+  op: string;
+  /** JSON text, so that no digit is lost. */
+  value: string;
+}
+
+export interface Terms {
+  capability: string;
+  constraints?: Constraint[];
+  scopes?: string[];
+  resource?: string;
+  exact?: boolean;
+  free?: string[];
+  daily_limit_count?: number;
+  daily_limit_amount?: string;
+  cooldown_sec?: number;
+  expires_at?: string;
+}
+
+export interface Rule {
+  id: string;
+  holder: { client_id?: string };
+  effect: Effect;
+  terms: Terms;
+  status: "active" | "pending";
+  source: "host_policy" | "session_elevation" | "user_grant";
+  sentence: string;
+  client?: string;
+  host?: string;
+  session?: string;
+  use: { count: number; amount: string; currency?: string; mixed?: boolean };
+  expired?: boolean;
+  dormant?: boolean;
+}
+
+export interface Session {
+  id: string;
+  name: string;
+  model?: string;
+  last_seen_at: string;
+  expires_at: string;
+}
+
+export interface Host {
+  id: string;
+  name: string;
+  attester?: string;
+  registered_at: string;
+  sessions: Session[];
+  session_count: number;
+}
+
+export interface Client {
+  id: string;
+  name: string;
+  configured: boolean;
+  approved_at?: string;
+  hosts: Host[];
+}
+
+export interface SettingsData {
+  capabilities: (Capability & { approval_strength: Strength })[];
+  issuers?: { issuer: string; name?: string; roles: string[] }[];
+}
+
+export interface Profile {
+  name?: string;
+  birthdate?: string;
+  nationality?: string;
+  address?: Record<string, string>;
 }

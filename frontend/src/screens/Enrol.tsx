@@ -8,6 +8,7 @@ import { useStatus } from "../lib/status";
 import type { SignedIn } from "../lib/types";
 import { create } from "../lib/webauthn";
 import { Copyable } from "../ui/Copyable";
+import { Field } from "../ui/Field";
 import { Link } from "../ui/Link";
 import { Failure, Notice } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
@@ -33,9 +34,11 @@ export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormPr
   const [matchCode, setMatchCode] = useState<string>();
   const enrol = async (): Promise<void> => {
     const start = await post<Start>(path, { name, ...warrant });
-    const credential = await create(start.options);
+    const { credential, headers } = await create(start.options);
     setMatchCode(start.match_code);
-    const answer = await post<SignedIn>("/owner/passkeys/finish", credential).finally(() => setMatchCode(undefined));
+    const answer = await post<SignedIn>("/owner/passkeys/finish", credential, headers).finally(() =>
+      setMatchCode(undefined),
+    );
     keepSession(answer.session);
     setName("");
     onEnrolled(answer.recovery_code);
@@ -58,10 +61,7 @@ export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormPr
   return (
     <form class="stack" onSubmit={submit}>
       {children}
-      <label>
-        Name of the passkey
-        <input value={name} maxLength={100} placeholder="This laptop" onInput={(e) => setName(e.currentTarget.value)} />
-      </label>
+      <Field label="Name of the passkey" placeholder="This laptop" value={name} onChange={setName} />
       <button type="submit" class="primary" disabled={action.busy}>
         {label}
       </button>
@@ -113,26 +113,20 @@ export function Setup({ token }: { token: string }): JSX.Element {
 export function Recover(): JSX.Element {
   const [typed, setTyped] = useState("");
   const [recoveryCode, setRecoveryCode] = useState<string>();
-  if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/passkeys")} />;
+  if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/settings")} />;
   return (
     <Panel icon="key" title="Replace a lost passkey">
-      <p>Enter the code that you saved at set-up. Every other browser is signed out, and you get a new code.</p>
+      <p>
+        Enter the code that you saved at set-up. Your other passkeys are removed, other browsers are signed out, and you
+        get a new code.
+      </p>
       <EnrolForm
         path="/owner/recovery/passkey"
         warrant={{ recovery_code: typed }}
         label="Create a new passkey"
         onEnrolled={setRecoveryCode}
       >
-        <label>
-          Recovery code
-          <input
-            required
-            autocomplete="off"
-            spellcheck={false}
-            value={typed}
-            onInput={(event) => setTyped(event.currentTarget.value)}
-          />
-        </label>
+        <Field label="Recovery code" required value={typed} onChange={setTyped} />
       </EnrolForm>
     </Panel>
   );

@@ -7,6 +7,8 @@ import { useStatus } from "../lib/status";
 import type { CardData, InboxData } from "../lib/types";
 import { Copyable } from "../ui/Copyable";
 import { Icon } from "../ui/Icon";
+import { Link } from "../ui/Link";
+import { Notice } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
 import { Untrusted } from "../ui/Untrusted";
 import { Welcome } from "./Welcome";
@@ -51,12 +53,11 @@ function Toast({ verdict, card: { document: shown } }: Decided): JSX.Element {
 export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
   const { mode } = useStatus();
   const [decided, setDecided] = useState<Decided>();
-  const isEmpty = inbox?.total === 0;
+  const [faded, setFaded] = useState<Decided>();
   useEffect(() => {
-    // Under a card the note stays, since its going could move that card's buttons.
-    const timer = decided && isEmpty ? setTimeout(() => setDecided(undefined), toastMs) : undefined;
+    const timer = setTimeout(() => setFaded(decided), toastMs);
     return () => clearTimeout(timer);
-  }, [decided, isEmpty]);
+  }, [decided]);
 
   if (!inbox) return null;
   const queued = inbox.total - inbox.cards.length;
@@ -65,9 +66,17 @@ export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
       {inbox.cards.map((card) => (
         <Card key={card.document.request_id} card={card} onDecided={(verdict) => setDecided({ verdict, card })} />
       ))}
+      {inbox.elevations > 0 && (
+        <Notice>
+          <Link to="/rules">
+            {inbox.elevations === 1 ? "An agent would" : `In ${inbox.elevations} cases, agents would`} like to act
+            without asking
+          </Link>
+        </Notice>
+      )}
       {queued > 0 && <p class="muted centered">{queued} more will appear as you answer these.</p>}
-      {isEmpty && (mode === "setup" ? <Welcome /> : <Empty />)}
-      <div role="status" class="toasts">
+      {inbox.total === 0 && (mode === "setup" ? <Welcome /> : <Empty />)}
+      <div role="status" class={faded === decided ? "toasts faded" : "toasts"}>
         {decided && <Toast {...decided} />}
       </div>
     </>

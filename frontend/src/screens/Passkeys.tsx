@@ -7,10 +7,9 @@ import { useStatus } from "../lib/status";
 import { formatDay } from "../lib/time";
 import type { Passkey, SignedIn } from "../lib/types";
 import { GetPasskey, OpenInBrowser } from "../ui/Elsewhere";
-import { Icon } from "../ui/Icon";
 import { Failure, Notice } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
-import { Untrusted } from "../ui/Untrusted";
+import { Row } from "../ui/Row";
 import { EnrolForm, RecoveryCode } from "./Enrol";
 
 function PasskeyRow({ passkey, isLast }: { passkey: Passkey; isLast: boolean }): JSX.Element {
@@ -20,18 +19,11 @@ function PasskeyRow({ passkey, isLast }: { passkey: Passkey; isLast: boolean }):
   const remove = (): Promise<void> => action.run(() => post(`/owner/passkeys/${passkey.id}/remove`));
   return (
     <li>
-      <div class="row">
-        <span class="mark plain">
-          <Icon name="key" />
-        </span>
-        <span class="grow">
-          <Untrusted text={passkey.name} />
-          <span class="muted line">
-            Added {formatDay(passkey.created_at)}
-            {passkey.last_used_at && ` · last used ${formatDay(passkey.last_used_at)}`}
-            {passkey.synced && " · synced"}
-          </span>
-        </span>
+      <Row
+        icon="key"
+        title={passkey.name}
+        note={`Added ${formatDay(passkey.created_at)}${passkey.last_used_at ? ` · last used ${formatDay(passkey.last_used_at)}` : ""}${passkey.synced ? " · synced" : ""}`}
+      >
         {surface === "browser" && (
           <button
             type="button"
@@ -42,7 +34,7 @@ function PasskeyRow({ passkey, isLast }: { passkey: Passkey; isLast: boolean }):
             Remove
           </button>
         )}
-      </div>
+      </Row>
       {doubting && (
         <Notice tone="warning">
           <p>This is your last passkey. Without it, only the recovery code can enrol another.</p>
@@ -62,23 +54,19 @@ function Manage({ onRecoveryCode }: { onRecoveryCode(code?: string): void }): JS
     onRecoveryCode((await post<SignedIn>("/owner/recovery/renew")).recovery_code);
   return (
     <>
-      <section>
-        <h2 class="label">Add a passkey</h2>
-        <div class="box stack">
-          <p class="muted">The browser asks twice: first for a passkey that you have, then to make the new one.</p>
-          <EnrolForm path="/owner/passkeys" label="Add a passkey" onEnrolled={() => undefined} />
-        </div>
-      </section>
-      <section>
-        <h2 class="label">Recovery code</h2>
-        <div class="box stack">
-          <p class="muted">If yours is lost, or someone has seen it, make a new one. The old one stops working.</p>
-          <button type="button" onClick={() => action.run(renew)}>
-            Make a new recovery code
-          </button>
-          <Failure error={action.error} />
-        </div>
-      </section>
+      <details class="box">
+        <summary>Add another passkey</summary>
+        <p class="muted">The browser asks twice: first for a passkey that you have, then to make the new one.</p>
+        <EnrolForm path="/owner/passkeys" label="Add a passkey" onEnrolled={() => undefined} />
+      </details>
+      <details class="box">
+        <summary>Replace the recovery code</summary>
+        <p class="muted">If yours is lost, or someone has seen it, make a new one. The old one stops working.</p>
+        <button type="button" onClick={() => action.run(renew)}>
+          Make a new recovery code
+        </button>
+        <Failure error={action.error} />
+      </details>
     </>
   );
 }
@@ -110,7 +98,7 @@ export function Passkeys(): JSX.Element {
         </ul>
       </section>
       {surface === "window" ? (
-        <OpenInBrowser path="/passkeys" label="Add or remove in your browser" />
+        <OpenInBrowser path="/settings" label="Add or remove in your browser" />
       ) : (
         <Manage onRecoveryCode={setRecoveryCode} />
       )}

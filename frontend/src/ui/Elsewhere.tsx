@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { useAction } from "../lib/action";
+import { type Action, useAction } from "../lib/action";
 import { openInBrowser, post } from "../lib/api";
 import { useStatus } from "../lib/status";
 import { Copyable } from "./Copyable";
@@ -9,7 +9,7 @@ import { Failure, Notice } from "./Notice";
 
 // Passkeys work only in a browser, so from the window these steps go on in the system's.
 
-export function InBrowser({ link }: { link?: string }): JSX.Element | null {
+function InBrowser({ link }: { link?: string }): JSX.Element | null {
   if (!link) return null;
   return (
     <Notice>
@@ -19,17 +19,32 @@ export function InBrowser({ link }: { link?: string }): JSX.Element | null {
   );
 }
 
+/** What came of an action, if that needs saying. */
+export function Feedback({ action }: { action: Action }): JSX.Element {
+  return (
+    <>
+      <InBrowser link={action.link} />
+      <Failure error={action.error} />
+    </>
+  );
+}
+
 interface ButtonProps {
   label: string;
   primary?: boolean;
+  quiet?: boolean;
 }
 
-function Opener({ label, primary, open }: ButtonProps & { open(): Promise<string> }): JSX.Element {
+function Opener({ label, primary, quiet, open }: ButtonProps & { open(): Promise<string> }): JSX.Element {
   const action = useAction();
   const [link, setLink] = useState<string>();
   return (
     <>
-      <button type="button" class={primary ? "primary" : ""} onClick={() => action.run(() => open().then(setLink))}>
+      <button
+        type="button"
+        class={primary ? "primary" : quiet ? "quiet" : ""}
+        onClick={() => action.run(() => open().then(setLink))}
+      >
         {label}
       </button>
       <InBrowser link={link} />

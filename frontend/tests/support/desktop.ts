@@ -68,9 +68,9 @@ export class Desktop {
   }
 
   /** The id of Assent's window, if it is on the screen. */
-  window() {
+  window(title = "Assent") {
     try {
-      return this.run("xdotool", "search", "--onlyvisible", "--name", "^Assent$").toString().trim();
+      return this.run("xdotool", "search", "--onlyvisible", "--name", `^${title}$`).toString().trim();
     } catch {
       return undefined; // xdotool fails when it finds nothing
     }
@@ -122,8 +122,8 @@ export class Desktop {
     }).toPass({ timeout: 90_000 });
   }
 
-  press(keys) {
-    this.run("xdotool", "windowactivate", "--sync", this.window(), "key", keys);
+  press(keys, window = this.window()) {
+    this.run("xdotool", "windowactivate", "--sync", window, "key", keys);
   }
 
   /** The links that the app has handed to the system browser. */

@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { test as base, expect } from "@playwright/test";
@@ -32,6 +32,13 @@ class Machine {
     if (!this.issuer) throw new Error("start a server first: a test never calls the default port");
     const env = { ASSENT_URL: this.issuer, ASSENT_HOME: join(this.folder, "home"), ASSENT_ALLOW_SCRIPTED: "" };
     return this.start(join(binaries, "assent"), args, env);
+  }
+
+  /** Proposes settings with assent config apply. */
+  propose(settings) {
+    const file = join(this.folder, "settings.json");
+    writeFileSync(file, JSON.stringify(settings));
+    return this.assent("config", "apply", file);
   }
 
   /** Starts assent serve, on the port that it had before if it ran before. Returns its first line. */
@@ -89,6 +96,10 @@ export function button(scope, name) {
   return scope.getByRole("button", { name, exact: true });
 }
 
+export function go(page, name) {
+  return page.getByRole("navigation").getByRole("link", { name }).click();
+}
+
 export function card(page, text) {
   return page.getByRole("article").filter({ hasText: text });
 }
@@ -109,9 +120,12 @@ export const test = base.extend({
     await machine.stop();
   },
 
+  /** Whether the owner's authenticator can derive a key. */
+  hasPrf: [true, { option: true }],
+
   /** A real server whose owner has a passkey, is signed in at its inbox, and has paired the CLI. */
-  owner: async ({ machine, page }, use) => {
-    const authenticator = await addAuthenticator(page);
+  owner: async ({ machine, page, hasPrf }, use) => {
+    const authenticator = await addAuthenticator(page, { hasPrf });
     await page.goto((await machine.serve()).setup_url);
     await button(page, "Create a passkey").click();
     const recoveryCode = await saveRecoveryCode(page);

@@ -1,4 +1,5 @@
-package agent
+// Package remote is how the SDK's packages reach an Assent server and verify its tokens.
+package remote
 
 import (
 	"context"
@@ -9,7 +10,6 @@ import (
 	"net"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 
@@ -24,11 +24,18 @@ const (
 	callTimeout    = 45 * time.Second // longer than the server holds a poll
 )
 
+// Reasons why a call fails, besides the server's own refusal, which is a *wire.Error.
+var (
+	ErrInvalid     = errors.New("invalid request")
+	ErrUnreachable = errors.New("no Assent server answers")
+	ErrWrongServer = errors.New("this is not the paired server")
+)
+
 // issuerOf returns the issuer that a user's URL stands for.
 func issuerOf(address string) (string, error) {
 	parsed, err := url.Parse(strings.TrimSpace(address))
 	if err != nil || parsed.Host == "" || strings.Trim(parsed.Path, "/") != "" {
-		return "", fmt.Errorf("%w: the server's URL must look like %s, not %q", ErrInvalid, DefaultURL, address)
+		return "", fmt.Errorf("%w: the server's URL must look like http://localhost:7466, not %q", ErrInvalid, address)
 	}
 	host := strings.ToLower(parsed.Host)
 	name := strings.ToLower(parsed.Hostname())
@@ -41,45 +48,51 @@ func issuerOf(address string) (string, error) {
 	return parsed.Scheme + "://" + host, nil
 }
 
-// server is the way to one issuer.
-type server struct {
-	issuer string
+// Server is the way to one issuer.
+type Server struct {
+	Issuer string
 	http   *http.Client
 }
 
-func newServer(issuer string) *server {
-	return &server{issuer: issuer, http: &http.Client{
+// New returns the server at a user's URL. It does not call it.
+func New(address string) (*Server, error) {
+	issuer, err := issuerOf(address)
+	if err != nil {
+		return nil, err
+	}
+	return &Server{Issuer: issuer, http: &http.Client{
 		Timeout:       callTimeout,
 		Transport:     &http.Transport{IdleConnTimeout: time.Minute}, // and so no proxy
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}
+	}}, nil
 }
 
-// directory is what a server says about itself. Only a token that the pinned keys verify proves any of it.
-type directory struct {
-	oauth wire.ServerMetadata
-	pact  wire.AgentConfiguration
-	keys  jose.KeySet
+// Directory is what a server says about itself. Only a token that the pinned keys verify proves any of it.
+type Directory struct {
+	OAuth wire.ServerMetadata
+	PACT  wire.AgentConfiguration
+	Keys  jose.KeySet
 }
 
-func (s *server) discover(ctx context.Context) (found directory, err error) {
+// Discover reads the server's documents and keys.
+func (s *Server) Discover(ctx context.Context) (found Directory, err error) {
 	var jwks json.RawMessage
-	if err := s.get(ctx, s.issuer+wire.OAuthServerPath, &found.oauth); err != nil {
+	if err := s.get(ctx, s.Issuer+wire.OAuthServerPath, &found.OAuth); err != nil {
 		return found, err
 	}
-	if err := s.get(ctx, s.issuer+wire.AgentConfigurationPath, &found.pact); err != nil {
+	if err := s.get(ctx, s.Issuer+wire.AgentConfigurationPath, &found.PACT); err != nil {
 		return found, err
 	}
-	if found.oauth.Issuer != s.issuer || found.pact.Issuer != s.issuer {
-		return found, fmt.Errorf("%w: the one at %s calls itself %q", ErrWrongServer, s.issuer, found.oauth.Issuer)
+	if found.OAuth.Issuer != s.Issuer || found.PACT.Issuer != s.Issuer {
+		return found, fmt.Errorf("%w: the one at %s calls itself %q", ErrWrongServer, s.Issuer, found.OAuth.Issuer)
 	}
-	if major(found.pact.Version) != major(wire.PACTVersion) {
-		return found, fmt.Errorf("%w: it speaks PACT %q, and this client speaks %s", ErrWrongServer, found.pact.Version, wire.PACTVersion)
+	if major(found.PACT.Version) != major(wire.PACTVersion) {
+		return found, fmt.Errorf("%w: it speaks PACT %q, and this client speaks %s", ErrWrongServer, found.PACT.Version, wire.PACTVersion)
 	}
-	if err := s.get(ctx, found.oauth.JWKSURI, &jwks); err != nil {
+	if err := s.get(ctx, found.OAuth.JWKSURI, &jwks); err != nil {
 		return found, err
 	}
-	if found.keys, err = jose.ParseKeySet(jwks); err != nil {
+	if found.Keys, err = jose.ParseKeySet(jwks); err != nil {
 		return found, fmt.Errorf("%w: its keys cannot be read: %w", ErrWrongServer, err)
 	}
 	return found, nil
@@ -91,15 +104,16 @@ func major(version string) string {
 }
 
 // get fetches a public document. A refusal of one means that this is some other server.
-func (s *server) get(ctx context.Context, endpoint string, answer any) error {
+func (s *Server) get(ctx context.Context, endpoint string, answer any) error {
 	err := s.call(ctx, http.MethodGet, endpoint, http.Header{}, "", answer)
 	if refusal, ok := errors.AsType[*wire.Error](err); ok {
-		return fmt.Errorf("%w at %s: %s", ErrUnreachable, s.issuer, refusal.Error())
+		return fmt.Errorf("%w at %s: %s", ErrUnreachable, s.Issuer, refusal.Error())
 	}
 	return err
 }
 
-func (s *server) postJSON(ctx context.Context, endpoint string, header http.Header, body, answer any) error {
+// PostJSON posts body, and decodes the answer.
+func (s *Server) PostJSON(ctx context.Context, endpoint string, header http.Header, body, answer any) error {
 	encoded, err := json.Marshal(body)
 	if err != nil {
 		return err
@@ -108,14 +122,15 @@ func (s *server) postJSON(ctx context.Context, endpoint string, header http.Head
 	return s.call(ctx, http.MethodPost, endpoint, header, string(encoded), answer)
 }
 
-func (s *server) postForm(ctx context.Context, endpoint string, header http.Header, form url.Values, answer any) error {
+// PostForm posts form, and decodes the answer.
+func (s *Server) PostForm(ctx context.Context, endpoint string, header http.Header, form url.Values, answer any) error {
 	header.Set("Content-Type", "application/x-www-form-urlencoded")
 	return s.call(ctx, http.MethodPost, endpoint, header, form.Encode(), answer)
 }
 
 // call decodes a success into answer, which may be nil, and returns a refusal as a *wire.Error.
-func (s *server) call(ctx context.Context, method, endpoint string, header http.Header, body string, answer any) error {
-	if !strings.HasPrefix(endpoint, s.issuer+"/") {
+func (s *Server) call(ctx context.Context, method, endpoint string, header http.Header, body string, answer any) error {
+	if !strings.HasPrefix(endpoint, s.Issuer+"/") {
 		return fmt.Errorf("%w: it names the endpoint %q, which is not its own", ErrWrongServer, endpoint)
 	}
 	request, err := http.NewRequestWithContext(ctx, method, endpoint, strings.NewReader(body))
@@ -139,33 +154,30 @@ func (s *server) call(ctx context.Context, method, endpoint string, header http.
 	} else if refusal := new(wire.Error); strictjson.Unmarshal(received, refusal) == nil && refusal.Code != "" {
 		return &wire.Error{Code: visible.Text(refusal.Code), Description: visible.Text(refusal.Description)}
 	}
-	return fmt.Errorf("%w at %s: something else does, with status %d", ErrUnreachable, s.issuer, response.StatusCode)
+	return fmt.Errorf("%w at %s: something else does, with status %d", ErrUnreachable, s.Issuer, response.StatusCode)
 }
 
-func (s *server) unreachable(ctx context.Context, cause error) error {
+func (s *Server) unreachable(ctx context.Context, cause error) error {
 	if ctx.Err() != nil { // the caller gave up, which says nothing about the server
 		return ctx.Err()
 	}
 	for inner := cause; inner != nil; inner = errors.Unwrap(inner) {
 		cause = inner
 	}
-	return fmt.Errorf("%w at %s (%s)", ErrUnreachable, s.issuer, cause.Error())
+	return fmt.Errorf("%w at %s (%s)", ErrUnreachable, s.Issuer, cause.Error())
 }
 
-// refusedWith reports whether err is the server's refusal with one of the given codes.
-func refusedWith(err error, codes ...string) bool {
-	refusal, ok := errors.AsType[*wire.Error](err)
-	return ok && slices.Contains(codes, refusal.Code)
-}
-
-// linger returns a context that outlasts ctx by a moment. A call that changes
-// the server's state runs under it, so that its answer is not thrown away.
-func linger(ctx context.Context) (context.Context, context.CancelFunc) {
-	const grace = 2 * time.Second
-	lingering, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return lingering, func() {
-		stop()
-		cancel()
+// VerifyAccessToken returns the claims of an unexpired access token that this issuer signed with one of the pinned keys.
+func (s *Server) VerifyAccessToken(compact string, pinned jose.KeySet) (claims wire.AccessToken, err error) {
+	token, err := jose.Parse(compact, &claims)
+	switch {
+	case err != nil:
+	case pinned.Verify(token) != nil:
+		err = errors.New("no pinned key signed it")
+	case !token.Header.HasType(wire.TypeAccessToken) || claims.Issuer != s.Issuer:
+		err = errors.New("it is not an access token of this issuer")
+	case !time.Now().Before(claims.Expiry.Time()):
+		err = errors.New("it has expired")
 	}
+	return claims, err
 }

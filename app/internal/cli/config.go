@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/agent"
+	"github.com/assent/assent/sdk/wire"
+)
+
+func configCommand() *cobra.Command {
+	var timeout time.Duration
+	apply := &cobra.Command{
+		Use:   "apply FILE",
+		Short: "Propose settings, for the owner to approve with a passkey",
+		Long: `Propose settings. The owner sees the difference, and approves it with a passkey.
+Each top-level key in the file replaces that key; the others stay as they are.
+
+The exit codes are those of assent ask. A file that changes nothing exits with 0.`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error { return applySettings(command, args[0], timeout) },
+	}
+	bindTimeout(apply, &timeout, 5*time.Minute)
+	config := &cobra.Command{
+		Use: "config", Short: "Change the server's settings", Args: cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error { return errors.New("config needs a subcommand: apply") },
+	}
+	config.AddCommand(apply)
+	return config
+}
+
+func applySettings(command *cobra.Command, path string, timeout time.Duration) error {
+	// What can be found wrong here is found before the owner is asked to pair.
+	file, err := readSettings(path, func(data []byte) ([]byte, error) {
+		_, err := settings.Read(data)
+		return strictjson.FromEditor(data), err
+	})
+	if err != nil {
+		return err
+	}
+	details, err := json.Marshal([]wire.SettingsProposal{{Type: wire.ChangeSettings, Document: string(file)}})
+	if err != nil {
+		return failed(err)
+	}
+	message := "Apply the settings in " + visible.Excerpt(visible.Text(filepath.Base(path)), 100) + "?"
+	_, err = askOwner(command, timeout, agent.Request{Message: message, Details: details, Biometric: true})
+	switch refusal, _ := errors.AsType[*wire.Error](err); {
+	case err == nil:
+		fmt.Fprintln(command.OutOrStdout(), "The settings are in force.")
+	case refusal != nil && refusal.Code == wire.NoChange:
+		fmt.Fprintln(command.OutOrStdout(), "These settings were in force already.")
+	default:
+		return err
+	}
+	return nil
+}
+
+// readSettings parses a settings file. A fault in it is wrong use.
+func readSettings[T any](path string, parse func([]byte) (T, error)) (parsed T, err error) {
+	data, err := readFile(path, settings.MaxBytes)
+	if err != nil {
+		return parsed, &failure{code: exitUsage, cause: err}
+	}
+	if parsed, err = parse(data); err != nil {
+		return parsed, &failure{code: exitUsage, cause: fmt.Errorf("%s: %w", path, err)}
+	}
+	return parsed, nil
+}

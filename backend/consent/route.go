@@ -1,0 +1,104 @@
+package consent
+
+import (
+	"slices"
+
+	"github.com/assent/assent/backend/agent"
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/policy"
+	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/backend/store"
+)
+
+// Submit creates a request and routes it: to a rule's decision, or to the
+// owner. The caller is nil when no agent signed it.
+func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Request, err error) {
+	if err := agent.RequireUnpaused(tx); err != nil {
+		return Request{}, err
+	}
+	request := draft.request(caller, s.Clock.Now())
+	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
+		return Request{}, err
+	}
+	ruling, err := s.Rules.Route(tx, s.question(request))
+	if err != nil {
+		return Request{}, err
+	}
+	shown := &request.Document
+	shown.Strength, shown.Reason = ruling.Strength, ruling.Reason
+	if ruling.Learnable {
+		_, shown.Learnable = s.DraftRules(request)
+	}
+	if shown.Gives(display.RegisterAgents) {
+		s.describePairing(tx, &request)
+	}
+	if request.Digest, err = shown.Digest(); err != nil {
+		return Request{}, err
+	}
+	switch {
+	case ruling.Denied:
+		return s.decide(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
+	case ruling.Strength == capability.None:
+		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+	case s.Script != nil:
+		if verdict := s.Script(request); verdict != Pending {
+			return s.decide(tx, request, verdict, Decision{Method: Scripted, Digest: request.Digest})
+		}
+	}
+	return s.enqueue(tx, request)
+}
+
+func (s *Service) describePairing(tx *store.Tx, request *Request) {
+	shown := &request.Document
+	for _, granted := range s.Rules.Defaults(tx, shown.Client.ID) {
+		if !s.Rules.IsDormant(granted) && !granted.Terms.HasExpired(s.Clock.Now()) {
+			shown.Defaults = append(shown.Defaults, s.Rules.Sentence(granted))
+		}
+	}
+	if request.Epoch.HostRevocations > 0 {
+		shown.Reason = "You have revoked a host of this client. Approving lets it register a new one."
+	}
+}
+
+// question puts a request to the rules, with its capabilities as strong as they are now.
+func (s *Service) question(request Request) policy.Question {
+	registry := s.Settings.Get().Capabilities
+	question := policy.Question{Asker: request.Holder(), Actions: rule.ActionsOf(request.Document, registry), Strength: request.Document.Strength}
+	for _, shown := range request.Document.Capabilities {
+		if known, found := registry.Find(shown.Name); found {
+			question.Strength = capability.Max(question.Strength, known.Strength)
+		}
+	}
+	return question
+}
+
+// DraftRules returns the narrowest rules that would let a request pass silently, if there can be any.
+func (s *Service) DraftRules(request Request) (drafts []rule.Terms, possible bool) {
+	sentences := []string{}
+	for _, action := range s.question(request).Actions {
+		terms, ok := rule.Draft(action, s.Clock.Now())
+		if !ok {
+			return nil, false
+		}
+		if sentence := terms.Sentence(rule.Allow, s.Settings.Get().Capabilities); !slices.Contains(sentences, sentence) {
+			drafts, sentences = append(drafts, terms), append(sentences, sentence)
+		}
+	}
+	return drafts, true
+}
+
+// CancelOutdated cancels each prompt that rules or settings would now deny,
+// make stronger, or describe differently. Its card no longer tells the truth.
+func (s *Service) CancelOutdated(tx *store.Tx) error {
+	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
+		request, _, err := requests.Get(tx, candidate.RequestID)
+		if err != nil {
+			return true // and settleAll reports the error
+		}
+		ruling, err := s.Rules.Route(tx, s.question(request))
+		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
+		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal
+	})
+}

@@ -1,0 +1,120 @@
+package exchange
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// narrowedOrder follows PACT sections 7.2 and 8. Mint makes the token end before
+// its parent, so each exchange is a reduction even when it narrows nothing else.
+func (e *Exchanger) narrowedOrder(tx *store.Tx, call *caller.Call, subject token.Live) (order token.Order, err error) {
+	if subject.Use != "" {
+		return order, refuseSubject("only a token that stands for the owner's approval can be exchanged")
+	}
+	if subject.Grant.Agent != nil && call.Key == "" {
+		return order, caller.RefuseProof("one is required to exchange an agent's token")
+	}
+	order = token.Order{Grant: subject.Grant, Client: call.Client, Parent: &subject.Access, Key: call.Key, Lifetime: time.Hour}
+	if order.MaxDepth, err = e.maxDepth(subject, call.Form["max_depth"]); err != nil {
+		return order, err
+	}
+	if order.Scopes, err = token.NarrowScopes(subject.Scopes, call.Form["scope"]); err != nil {
+		return order, err
+	}
+	if order.Details, err = narrowDetails(subject, call.Form["authorization_details"]); err != nil {
+		return order, err
+	}
+	if order.Audience, err = e.audience(tx, call, subject); err != nil {
+		return order, err
+	}
+	return order, e.confine(&order)
+}
+
+func (e *Exchanger) maxDepth(subject token.Live, parameter string) (int, error) {
+	configured := e.Settings.Get().MaxDelegationDepth
+	limit := min(cmp.Or(subject.MaxDepth, configured), configured)
+	if subject.Depth >= limit {
+		return 0, httpapi.Invalid("the subject token is at the maximum delegation depth of %d", limit)
+	}
+	if parameter == "" {
+		return limit, nil
+	}
+	lower, err := strconv.Atoi(parameter)
+	if err != nil || lower <= subject.Depth || lower > limit {
+		return 0, httpapi.Invalid("max_depth must be a number from %d to %d", subject.Depth+1, limit)
+	}
+	return lower, nil
+}
+
+// narrowDetails returns which of the approved details the new token keeps. Each
+// that is asked for must equal one that the subject token holds, and uses that one up.
+func narrowDetails(subject token.Live, parameter string) (kept []int, err error) {
+	if parameter == "" {
+		return subject.Details, nil
+	}
+	wanted, err := strictjson.Parse([]byte(parameter))
+	if err != nil || wanted.Kind != strictjson.Array {
+		return nil, httpapi.Refuse(wire.InvalidAuthorizationDetails, "authorization_details must be a JSON array")
+	}
+	held := slices.Clone(subject.Details)
+	for i, detail := range wanted.Children {
+		at := slices.IndexFunc(held, func(index int) bool { return subject.Grant.Document.Details[index].Equal(detail) })
+		if at < 0 {
+			return nil, httpapi.Refuse(wire.InvalidAuthorizationDetails, "authorization_details[%d] is not one that the subject token holds", i)
+		}
+		kept = append(kept, held[at])
+		held = slices.Delete(held, at, at+1)
+	}
+	return kept, nil
+}
+
+func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Live) (token.Audience, error) {
+	name, resource := call.Form["audience"], call.Form["resource"]
+	switch {
+	case name == "" && resource == "":
+		return subject.Audience, nil
+	case name != "" && resource != "" && name != resource:
+		return token.Audience{}, httpapi.Refuse(wire.InvalidTarget, "a token has one audience; send audience or resource, not both")
+	}
+	if target, found, err := e.Clients.Find(tx, name); found || err != nil {
+		return token.ClientAudience(target), err
+	}
+	known, err := e.Settings.Get().FindResource(e.Tokens.URL, cmp.Or(name, resource))
+	if err != nil {
+		return token.Audience{}, httpapi.Refuse(wire.InvalidTarget, "%s is no client, and as a resource it %v", cmp.Or(name, resource), err)
+	}
+	return e.Tokens.AudienceOf(call.Client, known.ID), nil
+}
+
+// confine keeps an approval where the owner meant it: at the resource that it
+// named, and, where it moves money, at the first audience that was given the amount.
+func (e *Exchanger) confine(order *token.Order) error {
+	approved := order.Grant.Document
+	if named := approved.Resource; named != nil && (named.ID != e.Tokens.URL || approved.IsOneOff()) &&
+		!wire.SameResource(named.ID, order.Audience.ID) {
+		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
+	}
+	var kept capability.Details
+	for _, index := range order.Details {
+		kept = append(kept, approved.Details[index])
+	}
+	if !rule.HasAmount(kept) {
+		return nil
+	}
+	if payee := order.Grant.Payee; payee != "" && payee != order.Audience.ID && !wire.SameResource(payee, order.Audience.ID) {
+		return httpapi.Refuse(wire.InvalidTarget, "an approval with an amount goes to one audience, and this one has gone to %s", payee)
+	}
+	order.Grant.Payee = order.Audience.ID
+	return nil
+}

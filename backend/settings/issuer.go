@@ -1,0 +1,88 @@
+package settings
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/internal/jose"
+)
+
+// RoleAttestation lets an issuer vouch for hosts.
+const RoleAttestation = "attestation"
+
+var roles = []string{"id_token", "workload", RoleAttestation, "grant"}
+
+// Issuer is an outside party whose signatures the owner trusts, in the given roles.
+type Issuer struct {
+	ID          string          `json:"issuer"`
+	Name        string          `json:"name,omitempty"`
+	JWKS        json.RawMessage `json:"jwks,omitempty"`
+	JWKSURI     string          `json:"jwks_uri,omitempty"`
+	Roles       []string        `json:"roles"`
+	TrustDomain string          `json:"trust_domain,omitempty"`
+	OwnerSub    string          `json:"owner_sub,omitempty"`
+}
+
+// Label returns what to call the issuer.
+func (i Issuer) Label() string { return cmp.Or(i.Name, i.ID) }
+
+// Actor is a workload that the owner names. It is checked and kept, and no grant reads it.
+type Actor struct {
+	ID             string `json:"id"`
+	Issuer         string `json:"issuer,omitempty"`
+	Name           string `json:"name,omitempty"`
+	SubProfile     string `json:"sub_profile,omitempty"`
+	ClientID       string `json:"client_id,omitempty"`
+	MayActForOwner bool   `json:"may_act_for_owner,omitempty"`
+}
+
+// IssuersFor returns the issuers that are trusted in a role.
+func (s *Settings) IssuersFor(role string) []Issuer {
+	return slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool { return !slices.Contains(i.Roles, role) })
+}
+
+func (s *Settings) checkIssuers() error {
+	for i, issuer := range s.Document.TrustedIssuers {
+		if slices.ContainsFunc(s.Document.TrustedIssuers[:i], func(other Issuer) bool { return other.ID == issuer.ID }) {
+			return fmt.Errorf("trusted_issuers[%d].issuer: %q is defined twice", i, issuer.ID)
+		}
+		if err := issuer.check(); err != nil {
+			return fmt.Errorf("trusted_issuers[%d].%w", i, err)
+		}
+	}
+	for i, actor := range s.Document.Actors {
+		if actor.ID == "" || slices.ContainsFunc(s.Document.Actors[:i], func(other Actor) bool { return other.ID == actor.ID }) {
+			return fmt.Errorf("actors[%d].id: is required, and must not repeat", i)
+		}
+	}
+	return nil
+}
+
+func (i Issuer) check() error {
+	unknownRole := slices.ContainsFunc(i.Roles, func(role string) bool { return !slices.Contains(roles, role) })
+	switch {
+	case i.ID == "":
+		return errors.New("issuer: is required")
+	case client.CheckLabel(i.Name) != nil:
+		return fmt.Errorf("name: %w", client.CheckLabel(i.Name))
+	case len(i.Roles) == 0 || unknownRole:
+		return fmt.Errorf("roles: must be some of %s", strings.Join(roles, ", "))
+	case (i.JWKS == nil) == (i.JWKSURI == ""):
+		return errors.New("jwks: give either this or jwks_uri")
+	case i.JWKS != nil:
+		if _, err := jose.ParseKeySet(i.JWKS); err != nil {
+			return fmt.Errorf("jwks: %w", err)
+		}
+	default:
+		if address, err := outbound.ParseURL(i.JWKSURI); err != nil || outbound.IsLoopback(address) {
+			return errors.New("jwks_uri: must be an https URL on the internet; put a local issuer's keys in jwks")
+		}
+	}
+	return nil
+}

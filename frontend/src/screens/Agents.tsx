@@ -1,0 +1,136 @@
+import type { JSX } from "preact";
+import { Tier } from "../card/Asker";
+import { useAction } from "../lib/action";
+import { forgetSession, post } from "../lib/api";
+import { useLive } from "../lib/live";
+import { useStatus } from "../lib/status";
+import { formatDay, formatTime } from "../lib/time";
+import type { Client, Host } from "../lib/types";
+import { Feedback } from "../ui/Elsewhere";
+import { Failure } from "../ui/Notice";
+import { Group, RevocableRow, Row } from "../ui/Row";
+
+function Switches(): JSX.Element {
+  const { paused } = useStatus();
+  const pausing = useAction();
+  const leaving = useAction();
+  return (
+    <ul class="rows">
+      <li>
+        <Row
+          icon="pause"
+          tone={paused ? "danger" : "plain"}
+          title="Pause every agent"
+          note="Cancels what is waiting. Until you resume, requests are refused and tokens are inactive."
+        >
+          <button
+            type="button"
+            class="switch"
+            role="switch"
+            aria-checked={paused}
+            aria-label="Pause every agent"
+            onClick={() => pausing.run(() => post(paused ? "/owner/resume" : "/owner/pause"))}
+          />
+        </Row>
+        <Feedback action={pausing} />
+      </li>
+      <li>
+        <Row
+          icon="undo"
+          title="Log out"
+          note="Ends open requests and agents' sessions, and tells clients. Pairings and rules stay."
+        >
+          <button
+            type="button"
+            class="small"
+            aria-label="Log out and end every session"
+            onClick={() => leaving.run(() => post("/owner/log-out").then(forgetSession))}
+          >
+            Log out
+          </button>
+        </Row>
+        <Feedback action={leaving} />
+      </li>
+    </ul>
+  );
+}
+
+function HostTree({ host }: { host: Host }): JSX.Element {
+  const { sessions, session_count: count } = host;
+  return (
+    <li>
+      <RevocableRow
+        icon="host"
+        title={host.name}
+        note={
+          <>
+            Host since {formatDay(host.registered_at)} <Tier attester={host.attester} />
+          </>
+        }
+        path="/owner/hosts/revoke"
+        body={{ id: host.id }}
+      />
+      {count > 0 && (
+        <details class="branch" open={count <= 3}>
+          <summary>
+            {count === 1 ? "1 live session" : `${count} live sessions`}
+            {count > sessions.length && `; the ${sessions.length} last used`}
+          </summary>
+          <ul>
+            {sessions.map((session) => (
+              <li key={session.id}>
+                <RevocableRow
+                  icon="bolt"
+                  title={session.name}
+                  note={`Last used ${formatTime(session.last_seen_at)} · ends by ${formatTime(session.expires_at)} if left idle`}
+                  path="/owner/sessions/revoke"
+                  body={{ id: session.id }}
+                />
+              </li>
+            ))}
+          </ul>
+        </details>
+      )}
+    </li>
+  );
+}
+
+function ClientTree({ client }: { client: Client }): JSX.Element {
+  return (
+    <>
+      <RevocableRow
+        icon="app"
+        title={client.name}
+        note={`${client.approved_at ? `Client since ${formatDay(client.approved_at)}` : "Client from your settings"} · ${client.id}`}
+        path="/owner/clients/revoke"
+        body={{ id: client.id }}
+      />
+      {client.hosts.length > 0 && (
+        <ul class="branch">
+          {client.hosts.map((host) => (
+            <HostTree key={host.id} host={host} />
+          ))}
+        </ul>
+      )}
+    </>
+  );
+}
+
+export function Agents(): JSX.Element {
+  const { data, error } = useLive<Client[]>("/owner/agents");
+  if (!data) return <Failure error={error} />;
+  return (
+    <>
+      <Switches />
+      <Group
+        title="Clients, their hosts and live sessions"
+        empty="None yet. A program appears here once you approve its first request."
+      >
+        {data.map((client) => (
+          <ClientTree key={client.id} client={client} />
+        ))}
+      </Group>
+      {data.length > 0 && <p class="muted centered">Revoking one ends all that is below it, for good.</p>}
+    </>
+  );
+}

@@ -1,0 +1,126 @@
+package resource
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/dpop"
+	"github.com/assent/assent/sdk/wire"
+)
+
+const unavailable = "temporarily_unavailable"
+
+// refusal is why a request is not let through. Without a code, it had no token at all.
+type refusal struct {
+	code  string
+	cause any
+}
+
+func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
+	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	sentAsBound := strings.EqualFold(scheme, dpop.Header)
+	if !sentAsBound && !strings.EqualFold(scheme, "Bearer") || len(r.Header.Values("Authorization")) != 1 {
+		return nil, &refusal{cause: "an access token is required"}
+	}
+	keys, err := g.keys(r.Context())
+	if err != nil {
+		return nil, &refusal{unavailable, "the issuer's keys cannot be fetched"}
+	}
+	claims, err := g.verify(token, keys, sentAsBound)
+	if err != nil {
+		return nil, &refusal{wire.InvalidToken, err}
+	}
+	access := accessOf(claims)
+	if slices.ContainsFunc(scopes, func(scope string) bool { return !slices.Contains(access.Scopes, scope) }) {
+		return nil, &refusal{wire.InsufficientScope, "the token must have the scopes " + strings.Join(scopes, " ")}
+	}
+	if sentAsBound {
+		if refused := g.checkProof(r, token, claims.Confirmation.Thumbprint); refused != nil {
+			return nil, refused
+		}
+	}
+	return access, g.introspect(r.Context(), token)
+}
+
+func (g *Guard) verify(token string, keys jose.KeySet, sentAsBound bool) (claims wire.AccessToken, err error) {
+	if claims, err = g.server.VerifyAccessToken(token, keys); err != nil {
+		return claims, err
+	}
+	switch bound := claims.Confirmation != nil; {
+	case !slices.ContainsFunc(claims.Audience, g.isOurs):
+		err = errors.New("it is for another audience")
+	case claims.IsScripted() && !g.config.AllowScripted:
+		err = errors.New("it is from a dev server")
+	case bound && !sentAsBound:
+		err = errors.New("it is bound to a key; send it with the DPoP scheme and a proof")
+	case !bound && (sentAsBound || !g.config.AllowBearer):
+		err = errors.New("it is not bound to a key")
+	}
+	return claims, err
+}
+
+func (g *Guard) isOurs(audience string) bool {
+	return audience != "" && (audience == g.config.ClientID || wire.SameResource(audience, g.config.Resource))
+}
+
+func accessOf(claims wire.AccessToken) *Access {
+	access := &Access{Client: claims.ClientID, Scopes: strings.Fields(claims.Scope), ApprovalID: claims.ApprovalID, Claims: claims}
+	if claims.TokenUse == "" {
+		access.User = claims.Subject
+	}
+	if claims.Actor != nil {
+		access.Actor = claims.Actor.Subject
+	}
+	_ = json.Unmarshal(claims.AuthorizationDetails, &access.Details) // absent, or an array that the issuer signed
+	return access
+}
+
+func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
+	// RequestURI, since a router may have cut a prefix off URL.
+	path := r.RequestURI
+	if !strings.HasPrefix(path, "/") {
+		path = r.URL.EscapedPath()
+	}
+	now := time.Now()
+	proof, err := dpop.Verify(r.Header.Values(dpop.Header), dpop.Request{Method: r.Method, URL: g.origin() + path, AccessToken: token}, now)
+	if err != nil {
+		return &refusal{wire.InvalidDPoPProof, err}
+	}
+	if proof.Thumbprint != thumbprint {
+		return &refusal{wire.InvalidToken, "it is bound to another key than the proof's"}
+	}
+	return g.proofs.spend(proof, now)
+}
+
+func (g *Guard) refuse(w http.ResponseWriter, refused *refusal, scopes []string) {
+	answer := wire.Error{Code: refused.code, Description: visible.ASCII(fmt.Sprint(refused.cause))}
+	if refused.code == unavailable {
+		writeJSON(w, http.StatusServiceUnavailable, answer)
+		return
+	}
+	parameters := fmt.Sprintf(`resource_metadata="%s"`, g.origin()+g.MetadataPath())
+	if refused.code != "" {
+		parameters += fmt.Sprintf(`, error="%s", error_description="%s"`, answer.Code, answer.Description)
+	} else {
+		answer.Code = wire.InvalidToken
+	}
+	if len(scopes) > 0 {
+		parameters += fmt.Sprintf(`, scope="%s"`, strings.Join(scopes, " "))
+	}
+	if g.config.AllowBearer {
+		w.Header().Add("WWW-Authenticate", "Bearer "+parameters)
+	}
+	w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
+	status := http.StatusUnauthorized
+	if refused.code == wire.InsufficientScope {
+		status = http.StatusForbidden
+	}
+	writeJSON(w, status, answer)
+}

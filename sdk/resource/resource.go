@@ -1,0 +1,141 @@
+// Package resource guards a net/http server with Assent's access tokens.
+//
+//	guard, err := resource.New(resource.Config{Issuer: "http://localhost:7466", Resource: "https://shop.example"})
+//	…
+//	mux.Handle("GET "+guard.MetadataPath(), guard.Metadata())
+//	mux.Handle("POST /orders", guard.Protect(orders, "cart:write"))
+//
+// The handler calls From to learn who acts for whom, and what was approved. It
+// must compare Details with what it is about to do.
+package resource
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/internal/remote"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Config describes a resource server.
+type Config struct {
+	Issuer string // Assent's URL
+	// Resource is this server's own URL, as clients reach it. Tokens must be for
+	// it, and DPoP proofs are checked against its origin, whatever a proxy does to Host.
+	Resource string
+	// JWKS pins the issuer's keys. Without it, they are fetched at the first
+	// request and kept for the life of the Guard.
+	JWKS json.RawMessage
+
+	// ClientID and ClientSecret are this server's client in the owner's settings.
+	// With the first, a token for that client is accepted too. With both, each
+	// token is introspected, so that a revocation counts at once and not only at expiry.
+	ClientID     string
+	ClientSecret string
+
+	AllowBearer   bool // accept tokens that are bound to no key
+	AllowScripted bool // accept the tokens of a dev server
+
+	// For the metadata.
+	Name         string
+	Scopes       []string
+	DetailsTypes []string
+}
+
+// Guard checks requests. It is safe for concurrent use.
+type Guard struct {
+	config  Config
+	server  *remote.Server
+	address *url.URL
+	proofs  seenProofs
+
+	mu        sync.Mutex
+	pinned    jose.KeySet
+	directory *remote.Directory
+}
+
+// New checks the configuration. It does not call the issuer.
+func New(config Config) (*Guard, error) {
+	server, err := remote.New(config.Issuer)
+	if err != nil {
+		return nil, err
+	}
+	address, err := url.Parse(config.Resource)
+	if err != nil || address.Host == "" || address.Fragment != "" || address.RawQuery != "" {
+		return nil, fmt.Errorf("the resource must be a URL without a query or fragment, not %q", config.Resource)
+	}
+	if config.ClientSecret != "" && config.ClientID == "" {
+		return nil, errors.New("ClientSecret needs ClientID")
+	}
+	guard := &Guard{config: config, server: server, address: address}
+	if config.JWKS != nil {
+		if guard.pinned, err = jose.ParseKeySet(config.JWKS); err != nil || len(guard.pinned) == 0 {
+			return nil, errors.Join(errors.New("JWKS has no usable key"), err)
+		}
+	}
+	return guard, nil
+}
+
+// Access is what a verified token says.
+type Access struct {
+	User   string // the owner, as this resource knows them; empty when a client acts for itself
+	Actor  string // the agent that acts for the owner; empty if none does
+	Client string
+	Scopes []string
+	// Details are the approved authorization details. An agent's token has them only once it has been exchanged.
+	Details []json.RawMessage
+	// ApprovalID is the same for each token that carries these details. Act on it once.
+	ApprovalID string
+	Claims     wire.AccessToken
+}
+
+type accessKey struct{}
+
+// From returns the Access of a request that Protect has let through, and nil for any other.
+func From(ctx context.Context) *Access {
+	access, _ := ctx.Value(accessKey{}).(*Access)
+	return access
+}
+
+// Protect lets a request through only with a good token that has all the given scopes.
+func (g *Guard) Protect(next http.Handler, scopes ...string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		access, refused := g.check(r, scopes)
+		if refused != nil {
+			g.refuse(w, refused, scopes)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), accessKey{}, access)))
+	})
+}
+
+// MetadataPath returns where to serve Metadata (RFC 9728 section 3.1).
+func (g *Guard) MetadataPath() string {
+	return wire.ResourceMetadataPath + strings.TrimSuffix(g.address.EscapedPath(), "/")
+}
+
+// Metadata serves the document that tells clients where to get a token.
+func (g *Guard) Metadata() http.Handler {
+	document := wire.ResourceMetadata{
+		Resource: g.config.Resource, Name: g.config.Name, AuthorizationServers: []string{g.server.Issuer},
+		Scopes: slices.Clone(g.config.Scopes), DetailsTypes: slices.Clone(g.config.DetailsTypes),
+		BearerMethods: []string{"header"}, DPoPAlgorithms: jose.Algorithms(), RequireDPoP: !g.config.AllowBearer,
+	}
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, document) })
+}
+
+func (g *Guard) origin() string { return g.address.Scheme + "://" + g.address.Host }
+
+func writeJSON(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // fails only when the caller has left
+}
