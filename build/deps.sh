@@ -61,6 +61,8 @@ need_test() {
 	need dunst "the dunst notification daemon" has dunst
 	need imagemagick "ImageMagick's import" has import
 	need "fontconfig fonts-dejavu-core" "fontconfig and a font" has_font
+	need python3 "Python 3.9 or later" has python3
+	need curl "curl" has curl
 }
 
 for group; do "need_$group"; done
