@@ -36,8 +36,8 @@ test-go: $(UI) need-desktop
 test-ui: cli desktop need-test
 	cd frontend && npm test -- $(ARGS)
 
-bench: | need-build
-	go test -run '^$$' -bench . ./backend/...
+bench: cli
+	go test -run '^$$' -bench . ./backend/... ./app/internal/cli
 
 lint: $(MODULES) $(GOLANGCI)
 	$(GOLANGCI) run

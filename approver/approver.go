@@ -34,6 +34,8 @@ type Desktop interface {
 	OpenBrowser(link string)
 	// ChooseFile asks the owner where to save a file. The path is empty if they cancel.
 	ChooseFile(suggestedName string) (path string, err error)
+	// NotificationProblem says why notifications do not show. It is empty if they do.
+	NotificationProblem() string
 }
 
 // Approver serves the owner of one server.
@@ -67,6 +69,9 @@ func (a *Approver) hasWindow() bool { return a.config.Desktop != nil }
 
 // Routes returns all that a browser can call.
 func (a *Approver) Routes() httpapi.Routes { return a.routes(browser) }
+
+// Page serves the UI to a browser, at a route of someone else's.
+func (a *Approver) Page() httpapi.Handler { return a.servePage(browser) }
 
 // WindowHandler serves the desktop window, which is the owner's without a
 // session. It must never be reachable from a socket.

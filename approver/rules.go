@@ -79,10 +79,12 @@ func (a *Approver) revokeRule(tx *store.Tx, c *call, name ruleName) error {
 	if err != nil {
 		return err
 	}
-	if doomed.Effect != rule.Allow || doomed.Status == policy.Narrowing { // lifting a restriction widens
-		if err := a.requireToWiden(tx, c); err != nil {
-			return err
-		}
+	restrains, err := a.server.Rules.Restrains(tx, doomed)
+	if err == nil && restrains {
+		err = a.requireToWiden(tx, c)
+	}
+	if err != nil {
+		return err
 	}
 	return a.server.Rules.Revoke(tx, doomed)
 }
@@ -103,13 +105,12 @@ func (a *Approver) learnable(tx *store.Tx, id string) (consent.Request, error) {
 }
 
 func (a *Approver) serveDrafts(w http.ResponseWriter, c *call) error {
-	return answerRead(w, a.server.DB, func(tx *store.Tx) ([]rule.Terms, error) {
+	return answerRead(w, a.server.DB, func(tx *store.Tx) ([]rule.Choice, error) {
 		request, err := a.learnable(tx, c.PathValue("id"))
 		if err != nil {
 			return nil, err
 		}
-		drafts, _ := a.server.Consent.DraftRules(request)
-		return drafts, nil
+		return a.server.Consent.DraftRules(request), nil
 	})
 }
 

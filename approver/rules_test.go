@@ -30,7 +30,7 @@ func TestAllowNextTime(t *testing.T) {
 	owner.Apply(agent, tipSettings)
 	id := agent.Ask(kit.Tip("4.50"))
 	path := "/owner/requests/" + id + "/rules"
-	drafts := owner.List(path)
+	drafts := owner.List(path)[0].List("rules")
 	drafts[0].Has(t, object{
 		"exact": true, "daily_limit_count": 3, "daily_limit_amount": "13.5",
 		"constraints": []object{{"field": "amount.currency", "op": "eq", "value": `"USD"`}, {"field": "amount.value", "op": "max", "value": "4.5"}},

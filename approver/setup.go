@@ -145,15 +145,14 @@ func (a *Approver) openClickOnlySession(tx *store.Tx) (string, error) {
 	return owner.OpenSession(tx, "", a.server.Clock.Wall())
 }
 
-// DevLink returns the address of a dev server's UI. It signs a browser in as
-// the throw-away owner, unless that owner has enrolled a passkey.
-func (a *Approver) DevLink() (string, error) {
+// DevSession signs a browser in as a dev server's throw-away owner. It returns
+// the empty string on a real server, and once that owner has enrolled a passkey.
+func (a *Approver) DevSession() (string, error) {
 	return store.Write(a.server.DB, func(tx *store.Tx) (string, error) {
 		account, err := owner.Load(tx)
 		if err != nil || a.server.DB.Kind() != store.Dev || account.Mode == owner.WithPasskey {
-			return a.server.Issuer + "/", err
+			return "", err
 		}
-		token, err := a.openClickOnlySession(tx)
-		return a.server.Issuer + "/#dev=" + token, err
+		return a.openClickOnlySession(tx)
 	})
 }

@@ -18,16 +18,17 @@ const heartbeat = 20 * time.Second
 
 // status is what the UI needs to choose a screen. Anyone may read it.
 type status struct {
-	Issuer     string      `json:"issuer"`
-	Now        time.Time   `json:"now"` // countdowns follow the server's clock
-	Mode       owner.Mode  `json:"mode"`
-	HasPasskey bool        `json:"has_passkey"`
-	SignedIn   bool        `json:"signed_in"`
-	Surface    surface     `json:"surface"`
-	Desktop    bool        `json:"desktop"`
-	Dev        bool        `json:"dev"`
-	Paused     bool        `json:"paused"`
-	Candidates []candidate `json:"candidates,omitempty"` // only for the window
+	Issuer              string      `json:"issuer"`
+	Now                 time.Time   `json:"now"` // countdowns follow the server's clock
+	Mode                owner.Mode  `json:"mode"`
+	HasPasskey          bool        `json:"has_passkey"`
+	SignedIn            bool        `json:"signed_in"`
+	Surface             surface     `json:"surface"`
+	Desktop             bool        `json:"desktop"`
+	Dev                 bool        `json:"dev"`
+	Paused              bool        `json:"paused"`
+	NotificationProblem string      `json:"notification_problem,omitempty"`
+	Candidates          []candidate `json:"candidates,omitempty"` // only for the window
 }
 
 func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
@@ -38,6 +39,9 @@ func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
 		answer := status{
 			Issuer: a.server.Issuer, Now: a.server.Clock.Now(), Mode: account.Mode, HasPasskey: len(enrolled) > 0,
 			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev, Paused: paused,
+		}
+		if a.hasWindow() {
+			answer.NotificationProblem = a.config.Desktop.NotificationProblem()
 		}
 		if c.from == window {
 			answer.Candidates = a.candidates.list()

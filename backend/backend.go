@@ -33,12 +33,13 @@ const sweepEvery = time.Minute
 
 // Config is what a server is made from.
 type Config struct {
-	Issuer   string // such as http://localhost:7466
-	DB       *store.DB
-	Settings *settings.Settings // in place of the stored ones; nil for none
-	Now      func() time.Time
-	Logger   *slog.Logger
-	Script   consent.Script // only with a dev store
+	Issuer     string // such as http://localhost:7466
+	DB         *store.DB
+	Settings   *settings.Settings // in place of the stored ones; nil for none
+	Now        func() time.Time
+	Logger     *slog.Logger
+	Script     consent.Script   // only with a dev store
+	TestIssuer *settings.Issuer // likewise
 }
 
 // Server is one authorization server.
@@ -65,15 +66,15 @@ type Server struct {
 
 // New makes a server, and its keys if the store has none.
 func New(config Config) (*Server, error) {
-	if config.Script != nil && config.DB.Kind() != store.Dev {
-		return nil, errors.New("a real server takes no script")
+	if (config.Script != nil || config.TestIssuer != nil) && config.DB.Kind() != store.Dev {
+		return nil, errors.New("a real server takes no script and no test issuer")
 	}
 	s := &Server{
 		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now),
 		logger: config.Logger, clockMoved: event.NewSignal(),
 	}
 	var err error
-	if s.Settings, err = settings.Load(s.DB, config.Settings); err != nil {
+	if s.Settings, err = settings.Load(s.DB, config.Settings, config.TestIssuer); err != nil {
 		return nil, err
 	}
 	if s.keys, err = keys.Load(s.DB); err != nil {
@@ -96,7 +97,7 @@ func (s *Server) assemble(script consent.Script) {
 	}
 	s.tokens = &token.Issuer{
 		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings,
-		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Profile: s.Profile,
+		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Consent: s.Consent, Profile: s.Profile,
 	}
 	s.door = &ciba.Door{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,

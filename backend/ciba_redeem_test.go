@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
 )
 
 func TestPolling(t *testing.T) {
@@ -172,7 +171,7 @@ func TestPingFollowsEachOutcome(t *testing.T) {
 }
 
 func TestPingRetriesAFailureAndFollowsNoRedirect(t *testing.T) {
-	s := kit.DevDeciding(t, "", consent.Approved)
+	s := kit.DevDeciding(t, "", "approve")
 	endpoint, pings := pingTarget(t, http.StatusServiceUnavailable, http.StatusTemporaryRedirect)
 	client := s.Register(endpoint)
 	id := client.Ask(object{"client_notification_token": "first"})

@@ -60,7 +60,7 @@ func TestRequestRefusals(t *testing.T) {
 		{details(`[{"type":"purchase","amount":{"value":"1,000","currency":"USD"}}]`), badDetails, "amount.value"},
 		{details(`[` + strings.Repeat(`{"type":"tip"},`, 32) + `{"type":"tip"}]`), badDetails, "more than 32 entries"},
 		{details(`[{"type":"tip","amount":[` + strings.Repeat("0,", 10_000) + `0]}]`), badDetails, "more than 10000 values"},
-		{details(`[{"type":"tip","amount":"` + strings.Repeat("a", 2<<20) + `"}]`), badDetails, "larger than 2 MiB"},
+		{details(`[{"type":"tip","amount":"` + strings.Repeat("a", 8<<20) + `"}]`), badDetails, "larger than 8 MiB"},
 	} {
 		client.Request(test.changes).Refused(400, test.code, test.cause)
 	}

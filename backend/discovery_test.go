@@ -17,7 +17,7 @@ type (
 func TestDiscoveryListsOnlyWhatWorks(t *testing.T) {
 	s := kit.Real(t)
 	metadata := s.Get("/.well-known/openid-configuration").OK().Has(t, object{
-		"issuer": s.URL, "assent_dev": nil, "authorization_endpoint": nil,
+		"issuer": s.URL, "assent_dev": nil, "client_id_metadata_document_supported": nil, "code_challenge_methods_supported": []string{"S256"},
 		"backchannel_authentication_endpoint":        s.URL + kit.BackchannelPath,
 		"backchannel_token_delivery_modes_supported": []string{"poll", "ping"},
 	})

@@ -185,7 +185,7 @@ func TestExchangeNeverWidens(t *testing.T) {
 			was, is := kit.Claims(parent.Text("access_token")), kit.Claims(child.Text("access_token"))
 			depth, _ := was.At("delegation.depth").(float64)
 			limit, limited := was.At("delegation.max_depth").(float64)
-			if strings.Contains(kit.JSON(is["authorization_details"]), "amount") {
+			if strings.Contains(kit.JSON(is["authorization_details"]), "amount") && is.Text("aud") != agent.ID {
 				paid[is.Text("aud")] = true
 			}
 			if !isWithin(rightsOf(child), rightsOf(parent)) || is["exp"].(float64) >= was["exp"].(float64) || is.Text("cnf.jkt") != was.Text("cnf.jkt") ||

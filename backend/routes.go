@@ -1,7 +1,9 @@
 package backend
 
 import (
+	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/discovery"
 	"github.com/assent/assent/backend/internal/endpoint"
@@ -16,14 +18,18 @@ import (
 )
 
 // Routes returns all that clients and agents can call. None of it decides a request.
-func (s *Server) Routes() httpapi.Routes {
-	clients := &caller.Identifier{Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Clients: s.Clients}
+// A browser that waits for a decision is served page.
+func (s *Server) Routes(page httpapi.Handler) httpapi.Routes {
+	finder := &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()}
+	clients := &caller.Identifier{Issuer: s.Issuer, Clock: s.Clock, Clients: finder}
+	redirects := &authorize.Door{Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: finder, Consent: s.Consent, Tokens: s.tokens, Page: page}
 	issuers := &trust.Issuers{Clock: s.Clock, Settings: s.Settings, HTTP: outbound.System().KeysClient()}
 	agents := &pact.Endpoints{Settings: s.Settings, Agents: s.Agents, Rules: s.Rules, Trust: issuers, Tokens: s.tokens}
 	introspection := &introspect.Endpoints{DB: s.DB, Settings: s.Settings, Agents: s.Agents, Tokens: s.tokens}
 	exchanger := &exchange.Exchanger{DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens}
 	grantTypes := token.GrantTypes{
 		wire.GrantCIBA:              s.door.Redeem,
+		wire.GrantAuthorizationCode: redirects.Redeem,
 		wire.GrantRefreshToken:      s.tokens.Refresh,
 		wire.GrantTokenExchange:     exchanger.Exchange,
 		wire.GrantClientCredentials: s.tokens.ClientCredentials,
@@ -39,6 +45,13 @@ func (s *Server) Routes() httpapi.Routes {
 		"GET " + endpoint.JWKS:                     documents.ServeKeys,
 		"GET " + endpoint.Capabilities:             documents.ServeCapabilities,
 		"GET " + endpoint.Capabilities + "/{name}": documents.ServeCapability,
+
+		"GET " + endpoint.Authorization:              redirects.ServeAuthorization,
+		"POST " + endpoint.Authorization:             redirects.ServeAuthorization,
+		"POST " + endpoint.Push:                      clients.Require(httpapi.MaxBodyBytes, redirects.ServePush),
+		"GET " + endpoint.Continuation:               redirects.ServeContinuation,
+		"GET " + endpoint.Continuation + "/progress": redirects.ServeProgress,
+		"POST " + endpoint.Continuation + "/cancel":  redirects.ServeCancellation,
 
 		"POST " + endpoint.Registration:  s.Clients.ServeRegistration,
 		"POST " + endpoint.Backchannel:   clients.Require(httpapi.MaxRequestBytes, s.door.ServeRequest),

@@ -2,8 +2,8 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"log/slog"
 	goruntime "runtime"
 	"strings"
 
@@ -23,32 +23,28 @@ const maxNotifications, maxExcerpt = 3, 160
 // notifier keeps one native notification for each of the oldest prompts.
 type notifier struct {
 	window context.Context
-	logger *slog.Logger
-	wanted event.Signal
+	shell  *shell
 	shown  map[string]bool // by request id
 }
 
-func newNotifier(window context.Context, logger *slog.Logger, wanted event.Signal) *notifier {
-	return &notifier{window: window, logger: logger, wanted: wanted}
-}
-
 func (n *notifier) follow(done <-chan struct{}, server *backend.Server) {
-	err := runtime.InitializeNotifications(n.window)
-	if err == nil {
-		_, err = runtime.RequestNotificationAuthorization(n.window)
-	}
-	if err != nil {
-		n.logger.Warn("there will be no notifications; requests still raise the window", "cause", err)
+	if err := runtime.InitializeNotifications(n.window); err != nil {
+		n.report(err)
 		return
 	}
+	if allowed, err := runtime.RequestNotificationAuthorization(n.window); err != nil || !allowed {
+		n.report(errors.Join(errors.New("the system does not let Assent notify"), err))
+	} else {
+		n.report(probeNotifications())
+	}
 	// Dismissing a notification reports the same action as clicking it, so a response decides nothing.
-	runtime.OnNotificationResponse(n.window, func(runtime.NotificationResult) { n.wanted.Raise() })
+	runtime.OnNotificationResponse(n.window, func(runtime.NotificationResult) { n.shell.wanted.Raise() })
 
 	changed := event.NewSignal()
 	defer server.Consent.Changed.Listen(func(consent.Request) { changed.Raise() })()
 	for {
 		if err := server.DB.View(func(tx *store.Tx) error { return n.load(tx, server) }); err != nil {
-			n.logger.Warn("cannot update the notifications", "cause", err)
+			n.report(err)
 		}
 		select {
 		case <-done:
@@ -80,9 +76,12 @@ func (n *notifier) show(pending []consent.Request) {
 }
 
 func (n *notifier) report(err error) {
+	problem := ""
 	if err != nil {
-		n.logger.Warn("a notification failed", "cause", err)
+		problem = err.Error()
+		n.shell.logger.Warn("notifications do not work; requests still raise the window", "cause", err)
 	}
+	n.shell.problem.Store(problem)
 }
 
 // notificationOf keeps the asker's words out of the title, which reads as Assent's own.

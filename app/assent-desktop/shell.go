@@ -29,9 +29,10 @@ const (
 
 // shell is the window. It binds no Go method: the UI calls the same owner API as in a browser.
 type shell struct {
-	logger *slog.Logger
-	wanted event.Signal                    // the window should come to the front
-	window atomic.Pointer[context.Context] // Wails' handle on the window, once its page has loaded
+	logger  *slog.Logger
+	wanted  event.Signal                    // the window should come to the front
+	problem atomic.Value                    // the text of the last notification's failure
+	window  atomic.Pointer[context.Context] // Wails' handle on the window, once its page has loaded
 }
 
 func newShell(logger *slog.Logger) *shell { return &shell{logger: logger, wanted: event.NewSignal()} }
@@ -53,6 +54,12 @@ func (s *shell) ChooseFile(suggestedName string) (string, error) {
 	return runtime.SaveFileDialog(*window, runtime.SaveDialogOptions{Title: "Save the export", DefaultDirectory: home, DefaultFilename: suggestedName})
 }
 
+// NotificationProblem implements approver.Desktop.
+func (s *shell) NotificationProblem() string {
+	problem, _ := s.problem.Load().(string)
+	return problem
+}
+
 // run shows the window, and returns when the owner quits.
 func (s *shell) run(running *server.Server) error {
 	quitting, quit := context.WithCancel(context.Background())
@@ -68,7 +75,7 @@ func (s *shell) run(running *server.Server) error {
 		OnDomReady: func(window context.Context) {
 			if s.window.CompareAndSwap(nil, &window) {
 				go s.follow(window, quitting.Done(), running)
-				go newNotifier(window, s.logger, s.wanted).follow(quitting.Done(), running.Backend)
+				go (&notifier{shell: s, window: window}).follow(quitting.Done(), running.Backend)
 			}
 		},
 		OnShutdown: func(context.Context) { quit() },

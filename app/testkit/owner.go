@@ -1,6 +1,10 @@
 package testkit
 
 import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/x509"
 	"encoding/base64"
 	"net/http"
 	"net/http/httptest"
@@ -22,7 +26,17 @@ type Passkey struct {
 func (s *Server) NewPasskey() *Passkey {
 	return &Passkey{
 		Origin: s.URL, PRF: secret.New(),
-		Authenticator: virtualwebauthn.NewAuthenticator(), Credential: virtualwebauthn.NewCredential(virtualwebauthn.KeyTypeEC2),
+		Authenticator: virtualwebauthn.NewAuthenticator(), Credential: newCredential(),
+	}
+}
+
+// newCredential avoids the keys with a leading zero in a coordinate, which the library encodes too short.
+func newCredential() virtualwebauthn.Credential {
+	for {
+		key := Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
+		if point := Must(key.PublicKey.Bytes()); point[1] != 0 && point[33] != 0 {
+			return virtualwebauthn.NewCredentialWithImportedKey(virtualwebauthn.KeyTypeEC2, Must(x509.MarshalPKCS8PrivateKey(key)))
+		}
 	}
 }
 

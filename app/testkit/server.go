@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 )
@@ -46,20 +46,22 @@ type desktop struct{ s *Server }
 
 func (d desktop) OpenBrowser(link string) { d.s.noteLink(link) }
 
+func (d desktop) NotificationProblem() string { return "" }
+
 func (d desktop) ChooseFile(name string) (string, error) {
 	return filepath.Join(d.s.T.TempDir(), name), nil
 }
 
 // Dev starts a dev server with a settings document, which may be empty.
 func Dev(t testing.TB, document string) *Server {
-	return DevDeciding(t, document, consent.Pending)
+	return DevDeciding(t, document, "manual")
 }
 
 // DevDeciding starts a dev server that answers each prompt with verdict.
-func DevDeciding(t testing.TB, document string, verdict consent.State) *Server {
+func DevDeciding(t testing.TB, document string, verdict dev.Outcome) *Server {
 	return start(t, func(s *Server) {
 		s.config.PrintLink = s.noteLink
-		s.config.Dev = &server.Dev{ControlToken: ControlToken, Script: func(consent.Request) consent.State { return verdict }}
+		s.config.Dev = &dev.Options{ControlToken: ControlToken, Decide: verdict}
 		if document != "" {
 			s.config.Dev.Settings = Must(settings.Parse([]byte(document)))
 		}

@@ -106,7 +106,7 @@ func (d *Directory) Assert(tx *store.Tx, assertion, clientID, bindingMessage str
 	if err != nil {
 		return nil, err
 	}
-	session.LastSeenAt = d.Clock.Now()
+	session.LastSeenAt, session.Spent = d.Clock.Now(), session.OneShot
 	tier, attester := d.Trust(host)
 	return &Caller{
 		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: claims.TaskID, TaskHash: wire.TaskHash(bindingMessage),
@@ -117,6 +117,8 @@ func checkTask(claims wire.AgentAssertion, session Session, bindingMessage strin
 	switch {
 	case session.Status != Active:
 		return errors.New("the session is " + string(session.Status) + "; register a new one")
+	case session.Spent:
+		return errors.New("the session was for one request; register a new one")
 	case claims.HostID != session.HostID:
 		return errors.New("host_id is not the session's host")
 	case claims.TaskID == "" || client.CheckLabel(claims.TaskID) != nil:

@@ -30,15 +30,18 @@ const endedRetention = 24 * time.Hour
 
 // Session is one running agent (PACT section 4.2).
 type Session struct {
-	ID         string            `json:"id"`
-	HostID     string            `json:"host_id"`
-	ClientID   string            `json:"client_id"`
-	LoginID    string            `json:"login_id"` // the grant whose bootstrap token registered it
-	Key        jose.PublicKey    `json:"key"`
-	Display    wire.AgentDisplay `json:"display"`
-	Status     Status            `json:"status"`
-	CreatedAt  time.Time         `json:"created_at"`
-	LastSeenAt time.Time         `json:"last_seen_at"`
+	ID       string            `json:"id"`
+	HostID   string            `json:"host_id"`
+	ClientID string            `json:"client_id"`
+	LoginID  string            `json:"login_id"` // the grant whose bootstrap token registered it
+	Key      jose.PublicKey    `json:"key"`
+	Display  wire.AgentDisplay `json:"display"`
+	// A OneShot session signs one request, and is then Spent. Its token stays good until the session ends.
+	OneShot    bool      `json:"one_shot,omitempty"`
+	Spent      bool      `json:"spent,omitempty"`
+	Status     Status    `json:"status"`
+	CreatedAt  time.Time `json:"created_at"`
+	LastSeenAt time.Time `json:"last_seen_at"`
 	// The clocks are fixed at registration, so that new settings revive nothing.
 	IdleTTL      time.Duration `json:"idle_ttl"`
 	MaxExpiresAt time.Time     `json:"max_expires_at"`
@@ -48,6 +51,7 @@ type Session struct {
 type liveSession struct {
 	ID      string `json:"id"`
 	LoginID string `json:"login_id"`
+	OneShot bool   `json:"one_shot,omitempty"`
 }
 
 var (
@@ -69,23 +73,22 @@ func (s Session) save(tx *store.Tx) error {
 	if s.Status != Active {
 		return errors.Join(err, liveSessions.Delete(tx, s.HostID+"/"+s.ID))
 	}
-	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID}, s.ExpiresAt()))
+	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.ExpiresAt()))
 }
 
 func (s Session) entry(kind audit.Kind) audit.Entry {
 	return audit.Entry{Kind: kind, ClientID: s.ClientID, SessionID: s.ID, Who: s.Display.Name}
 }
 
-// RegisterSession starts a session under a host.
-func (d *Directory) RegisterSession(tx *store.Tx, host Host, loginID string, key jose.PublicKey, display wire.AgentDisplay) (Session, error) {
-	if hostsByKey.Has(tx, key.Thumbprint()) || revokedKeys.Has(tx, key.Thumbprint()) {
+// RegisterSession starts a session under a host. The caller sets LoginID, Key, Display and OneShot.
+func (d *Directory) RegisterSession(tx *store.Tx, host Host, session Session) (Session, error) {
+	if thumbprint := session.Key.Thumbprint(); hostsByKey.Has(tx, thumbprint) || revokedKeys.Has(tx, thumbprint) {
 		return Session{}, httpapi.Invalid("the session key is a host key, or a revoked session's; make a fresh one for each session")
 	}
 	now, current := d.Clock.Now(), d.Settings.Get()
-	session := Session{
-		ID: newID(SessionPrefix), HostID: host.ID, ClientID: host.ClientID, LoginID: loginID, Key: key, Display: display, Status: Active,
-		CreatedAt: now, LastSeenAt: now, IdleTTL: current.SessionIdleTTL, MaxExpiresAt: now.Add(current.SessionMaxLifetime),
-	}
+	session.ID, session.HostID, session.ClientID, session.Status = newID(SessionPrefix), host.ID, host.ClientID, Active
+	session.CreatedAt, session.LastSeenAt = now, now
+	session.IdleTTL, session.MaxExpiresAt = current.SessionIdleTTL, now.Add(current.SessionMaxLifetime)
 	return session, errors.Join(session.save(tx), d.Log.Append(tx, session.entry(audit.SessionRegistered)))
 }
 
@@ -142,10 +145,10 @@ func (d *Directory) revokeSessions(tx *store.Tx, prefix string, matches func(liv
 	return err
 }
 
-// SessionsOf returns a host's active sessions, the most recently used first.
+// SessionsOf returns a host's active sessions that can still ask, the most recently used first.
 func (d *Directory) SessionsOf(tx *store.Tx, hostID string) (active []Session, err error) {
 	all, err := liveSessions.Records(tx, store.Range{Prefix: hostID + "/"})
-	for _, live := range all {
+	for _, live := range slices.DeleteFunc(all, func(live liveSession) bool { return live.OneShot }) {
 		session, found, sessionErr := d.Session(tx, live.ID)
 		if err = errors.Join(err, sessionErr); found && session.Status == Active {
 			active = append(active, session)

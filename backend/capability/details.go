@@ -3,7 +3,6 @@ package capability
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/assent/assent/internal/strictjson"
@@ -11,7 +10,7 @@ import (
 
 // Bounds on authorization_details.
 const (
-	MaxDetailsBytes = 2 << 20
+	MaxDetailsBytes = 8 << 20
 	MaxDetails      = 32
 )
 
@@ -25,14 +24,6 @@ func TypeOf(detail strictjson.Node) string {
 		return member.Text
 	}
 	return ""
-}
-
-// Inputs returns a detail without its type.
-func Inputs(detail strictjson.Node) strictjson.Node {
-	detail.Children = slices.DeleteFunc(slices.Clone(detail.Children), func(member strictjson.Node) bool {
-		return member.Name == "type"
-	})
-	return detail
 }
 
 // JSON returns the details as an array, or nil when there are none.
@@ -77,15 +68,15 @@ func (r *Registry) checkDetail(detail strictjson.Node) error {
 	if _, found := r.Find(name); !found {
 		return fmt.Errorf("the type %q is not a capability; there are %s", name, strings.Join(r.Names(), ", "))
 	}
-	if err := checkSpellings(detail); err != nil {
+	if err := CheckSpellings(detail); err != nil {
 		return err
 	}
 	return r.inputs[name].check(detail)
 }
 
-// checkSpellings refuses names that differ only by case. Many JSON readers, Go's
+// CheckSpellings refuses names that differ only by case. Many JSON readers, Go's
 // among them, would act on Amount where the owner and the rules judged amount.
-func checkSpellings(node strictjson.Node) error {
+func CheckSpellings(node strictjson.Node) error {
 	seen := map[string]string{}
 	for _, child := range node.Children {
 		if node.Kind == strictjson.Object {
@@ -95,7 +86,7 @@ func checkSpellings(node strictjson.Node) error {
 			}
 			seen[folded] = child.Name
 		}
-		if err := checkSpellings(child); err != nil {
+		if err := CheckSpellings(child); err != nil {
 			return err
 		}
 	}

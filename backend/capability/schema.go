@@ -48,7 +48,7 @@ func (s *schema) check(detail strictjson.Node) error {
 		return nil
 	}
 	if s.compiled.Properties["type"] == nil && !slices.Contains(s.compiled.Required, "type") {
-		detail = Inputs(detail)
+		detail = detail.Without("type")
 	}
 	return firstFault(s.compiled.Validate(detail.Value()))
 }

@@ -62,6 +62,12 @@ func ParseScopes(text string) ([]string, error) {
 	return scopes, nil
 }
 
+// IsOneScope reports whether text is exactly one scope.
+func IsOneScope(text string) bool {
+	parsed, err := ParseScopes(text)
+	return err == nil && slices.Equal(parsed, []string{text})
+}
+
 // Meaning puts a scope in plain words. It is empty for a scope that this server does not define.
 func (r *Registry) Meaning(scope string) string {
 	if capability, found := r.Find(scope); found {

@@ -3,6 +3,7 @@
 package client
 
 import (
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -32,6 +33,7 @@ type Client struct {
 	Sector       string    `json:"sector"`
 	RegisteredAt time.Time `json:"registered_at,omitzero"`
 	ApprovedAt   time.Time `json:"approved_at,omitzero"` // when the owner first approved one of its requests
+	FetchedAt    time.Time `json:"fetched_at,omitzero"`  // set if its id is the URL of its metadata
 	// IsAgent is the owner's word that tokens exchanged for this client may keep their agent claims.
 	IsAgent bool `json:"-"`
 	// Configured clients come from the owner's settings, which vouch for their names.
@@ -47,6 +49,14 @@ func (c Client) Name() string {
 		return c.ID
 	}
 	return "Unnamed program"
+}
+
+// Publisher returns the host that serves the client's metadata, if its id is such a URL.
+func (c Client) Publisher() string {
+	if address, err := url.Parse(c.ID); err == nil && !c.FetchedAt.IsZero() {
+		return address.Host
+	}
+	return ""
 }
 
 // IsPublic reports whether the client has no credentials, so that anyone can use its id.

@@ -36,6 +36,7 @@ type Settings interface {
 	ConfiguredClient(id string) (Client, bool)
 	ConfiguredClients() []Client
 	MaxUnapprovedClients() int
+	TakesClientDocuments() bool
 }
 
 // Directory finds and registers clients.
@@ -51,7 +52,8 @@ func (d *Directory) Find(tx *store.Tx, id string) (Client, bool, error) {
 	if configured, found := d.Settings.ConfiguredClient(id); found {
 		return configured, true, nil
 	}
-	return clients.Get(tx, id)
+	registered, found, err := clients.Get(tx, id)
+	return registered, found && (registered.FetchedAt.IsZero() || d.Settings.TakesClientDocuments()), err
 }
 
 // MarkApproved records that the owner has let a client in, which keeps it for good.

@@ -62,6 +62,9 @@ func applyDefaults(metadata *wire.ClientMetadata) {
 }
 
 func checkChoices(metadata wire.ClientMetadata) error {
+	if index := slices.IndexFunc(metadata.ResponseTypes, func(name string) bool { return name != "code" }); index >= 0 {
+		return notOneOf("response_types", metadata.ResponseTypes[index], []string{"code"})
+	}
 	for _, grantType := range metadata.GrantTypes {
 		known := []string{
 			wire.GrantCIBA, wire.GrantRefreshToken, wire.GrantTokenExchange,
@@ -77,6 +80,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 	}{
 		{"token_endpoint_auth_method", metadata.AuthMethod, AuthMethods()},
 		{"token_endpoint_auth_signing_alg", metadata.AuthAlgorithm, jose.Algorithms()},
+		{"request_object_signing_alg", metadata.RequestObjectAlgorithm, jose.Algorithms()},
 		{"subject_type", metadata.SubjectType, []string{PairwiseSubject, PublicSubject}},
 		{"agent_subject_type", metadata.AgentSubjectType, []string{PairwiseSubject, PublicSubject}},
 		{"id_token_signed_response_alg", metadata.IDTokenAlgorithm, keys.Algorithms()},
@@ -123,7 +127,7 @@ func checkKeys(metadata wire.ClientMetadata) error {
 			return fmt.Errorf("jwks: %w", err)
 		}
 	}
-	if len(set) == 0 && (metadata.AuthMethod == wire.AuthPrivateKeyJWT || metadata.RequestAlgorithm != "") {
+	if len(set) == 0 && (metadata.AuthMethod == wire.AuthPrivateKeyJWT || metadata.RequestAlgorithm != "" || metadata.RequireSignedRequest) {
 		return errors.New("jwks: a signing key is required for private_key_jwt and for signed requests")
 	}
 	return nil

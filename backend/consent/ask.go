@@ -26,6 +26,7 @@ type Ask struct {
 	Details        string // authorization_details
 	Resource       string
 	ACRValues      string
+	Redirect       *display.Redirect
 	Lifetime       time.Duration // zero for MaxLifetime
 }
 
@@ -47,7 +48,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 		ask.Lifetime = MaxLifetime
 	}
 	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, document: display.Document{
-		Issuer: s.Issuer, RequestID: secret.New(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage,
+		Issuer: s.Issuer, RequestID: secret.New(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
 	}}
 	document := &draft.document
 	if ask.Resource != "" {
@@ -82,7 +83,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 func describeClient(asker client.Client) display.Client {
 	return display.Client{
 		ID: asker.ID, Name: asker.Name(), Configured: asker.Configured, Public: asker.IsPublic(), FirstContact: !asker.IsKnown(),
-		Sector:    asker.SharedSector(),
+		Sector: asker.SharedSector(), Publisher: asker.Publisher(),
 		Trackable: asker.Metadata.SubjectType == client.PublicSubject || asker.Metadata.AgentSubjectType == client.PublicSubject,
 	}
 }
@@ -145,7 +146,9 @@ func (d Draft) request(caller *agent.Caller, now time.Time) Request {
 	}
 	document.ExpiresAt = expiresAt.Truncate(time.Millisecond)
 
-	if d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
+	// A redirect client has to ask: some MCP clients cannot step up while they hold a refresh token.
+	wantsRenewal := document.Redirect == nil || slices.Contains(document.ScopeNames(), wire.ScopeOfflineAccess)
+	if wantsRenewal && d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
 		document.Abilities = append(document.Abilities, display.Renew)
 	} else {
 		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })

@@ -1,8 +1,6 @@
 package consent
 
 import (
-	"slices"
-
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
@@ -28,9 +26,7 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	}
 	shown := &request.Document
 	shown.Strength, shown.Reason = ruling.Strength, ruling.Reason
-	if ruling.Learnable {
-		_, shown.Learnable = s.DraftRules(request)
-	}
+	shown.Learnable = ruling.Learnable && len(s.DraftRules(request)) > 0
 	if shown.Gives(display.RegisterAgents) {
 		s.describePairing(tx, &request)
 	}
@@ -43,8 +39,12 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	case ruling.Strength == capability.None:
 		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
 	case s.Script != nil:
-		if verdict := s.Script(request); verdict != Pending {
+		switch verdict := s.Script(request); verdict {
+		case Expired:
+			return s.settle(tx, request, Expired)
+		case Approved, Denied:
 			return s.decide(tx, request, verdict, Decision{Method: Scripted, Digest: request.Digest})
+		default:
 		}
 	}
 	return s.enqueue(tx, request)
@@ -74,19 +74,9 @@ func (s *Service) question(request Request) policy.Question {
 	return question
 }
 
-// DraftRules returns the narrowest rules that would let a request pass silently, if there can be any.
-func (s *Service) DraftRules(request Request) (drafts []rule.Terms, possible bool) {
-	sentences := []string{}
-	for _, action := range s.question(request).Actions {
-		terms, ok := rule.Draft(action, s.Clock.Now())
-		if !ok {
-			return nil, false
-		}
-		if sentence := terms.Sentence(rule.Allow, s.Settings.Get().Capabilities); !slices.Contains(sentences, sentence) {
-			drafts, sentences = append(drafts, terms), append(sentences, sentence)
-		}
-	}
-	return drafts, true
+// DraftRules returns the ways in which rules could let a request pass silently, the narrowest first.
+func (s *Service) DraftRules(request Request) []rule.Choice {
+	return rule.Drafts(s.question(request).Actions, s.Clock.Now())
 }
 
 // CancelOutdated cancels each prompt that rules or settings would now deny,
@@ -99,6 +89,15 @@ func (s *Service) CancelOutdated(tx *store.Tx) error {
 		}
 		ruling, err := s.Rules.Route(tx, s.question(request))
 		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
-		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal
+		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal || s.lostAttestation(tx, request)
 	})
+}
+
+func (s *Service) lostAttestation(tx *store.Tx, request Request) bool {
+	if request.Agent == nil || request.Document.Agent.Tier != agent.Attested {
+		return false
+	}
+	host, err := s.Agents.Host(tx, request.Agent.HostID)
+	tier, _ := s.Agents.Trust(host)
+	return err != nil || tier != agent.Attested
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/assent/assent/backend/store"
 )
 
-// Script answers, on a dev server, what would have prompted: with Approved or
-// Denied, or with Pending to leave it to the owner.
+// Script answers, on a dev server, what would have prompted: with Approved,
+// Denied or Expired, or with Pending to leave it to the owner.
 type Script func(Request) State
 
 // Service keeps requests and their decisions.
@@ -101,6 +101,30 @@ func (s *Service) Get(tx *store.Tx, id string) (Request, bool, error) {
 		}
 	}
 	return request, true, err
+}
+
+// Watch raises a signal each time that one request changes, until stop is called.
+func (s *Service) Watch(id string, changed event.Signal) (stop func()) {
+	return s.Changed.Listen(func(request Request) {
+		if request.ID() == id {
+			changed.Raise()
+		}
+	})
+}
+
+// WhyNot tells a client why a request that is no longer pending gives it nothing.
+func (s *Service) WhyNot(request Request) string {
+	switch {
+	case request.State == Denied && request.Decision.Method == Rule:
+		return "one of the owner's rules denies this; asking again will not help"
+	case request.State == Denied:
+		return "the owner denied the request"
+	case request.State == Cancelled:
+		return "the request was cancelled: the owner has logged out, paused agents, or changed what they may do"
+	case request.State == Withdrawn:
+		return "the client withdrew the request"
+	}
+	return "the request has expired"
 }
 
 // IsOverdue reports whether the request's time has run out.

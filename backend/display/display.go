@@ -28,6 +28,7 @@ type Document struct {
 	Changes        []Change            `json:"changes,omitempty"` // to the settings
 	Scopes         []Scope             `json:"scopes,omitempty"`
 	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
+	Redirect       *Redirect           `json:"redirect,omitempty"` // set when a browser waits for the answer
 	Abilities      []Ability           `json:"abilities,omitempty"`
 	Defaults       []string            `json:"defaults,omitempty"` // what its agents may then do without asking
 	Strength       capability.Strength `json:"strength"`
@@ -42,6 +43,7 @@ type Client struct {
 	Name       string `json:"name"`
 	Configured bool   `json:"configured,omitempty"` // the owner gave it this name
 	Public     bool   `json:"public,omitempty"`     // it has no credentials
+	Publisher  string `json:"publisher,omitempty"`  // the host that serves its metadata
 	// Sector is the web host whose identifiers it gets, and Trackable says that it has opted out of pairwise ones.
 	Sector       string `json:"sector,omitempty"`
 	Trackable    bool   `json:"trackable,omitempty"`
@@ -79,6 +81,13 @@ type Scope struct {
 type Resource struct {
 	ID  string `json:"id"`
 	New bool   `json:"new,omitempty"` // not in the owner's settings
+}
+
+// Redirect is where the waiting browser takes the answer.
+type Redirect struct {
+	Place     string `json:"place"`
+	Local     bool   `json:"local,omitempty"` // on this machine, where any program may be listening
+	MatchCode string `json:"match_code"`      // which that browser shows too
 }
 
 // Ability is something lasting that an approval gives the client.

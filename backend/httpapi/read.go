@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Bounds on what a caller sends.
@@ -16,7 +17,7 @@ const (
 	MaxHeaderBytes = 32 << 10
 	MaxBodyBytes   = 64 << 10
 	// MaxRequestBytes is for routes that carry authorization_details, with room for their encoding.
-	MaxRequestBytes = 8 << 20
+	MaxRequestBytes = 16 << 20
 )
 
 // Media types of request bodies.
@@ -35,22 +36,29 @@ func ReadForm(r *http.Request, limit int64) (Form, error) {
 	if err != nil {
 		return nil, err
 	}
-	values, err := url.ParseQuery(string(body))
+	return ParseForm(string(body))
+}
+
+// ParseForm reads parameters of which none repeats. Beside an error, it returns those that are sound.
+func ParseForm(encoded string) (_ Form, flaw error) {
+	values, err := url.ParseQuery(encoded)
 	if err != nil {
-		return nil, Invalid("the body is not form-encoded: %v", err)
+		return nil, Invalid("the request is not form-encoded: %v", err)
 	}
 	form := Form{}
 	for name, list := range values {
 		switch {
+		case len(list) > 1 && name == "resource":
+			flaw = Refuse(wire.InvalidTarget, "the parameter resource is given more than once, and a token is for one resource")
 		case len(list) > 1:
-			return nil, Invalid("the parameter %s is given more than once", name)
+			flaw = Invalid("the parameter %s is given more than once", name)
 		case !utf8.ValidString(list[0]):
-			return nil, Invalid("the parameter %s is not UTF-8", name)
+			flaw = Invalid("the parameter %s is not UTF-8", name)
 		case list[0] != "":
 			form[name] = list[0]
 		}
 	}
-	return form, nil
+	return form, flaw
 }
 
 // Require returns a parameter, or the refusal that names it as missing.

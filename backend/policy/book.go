@@ -199,8 +199,7 @@ func (b *Book) Check(effect rule.Effect, terms rule.Terms) error {
 	if err := terms.Check(b.Settings.Get().Capabilities); err != nil {
 		return httpapi.Invalid("%v", err)
 	}
-	hasMore := terms.Exact || terms.Resource != "" || len(terms.Scopes)+len(terms.Free) > 0 ||
-		terms.DailyCount != nil || terms.DailyAmount != "" || terms.CooldownSec != 0
+	hasMore := terms.Exact || terms.Resource != "" || len(terms.Scopes)+len(terms.Free) > 0 || terms.HasLimits()
 	switch {
 	case !slices.Contains([]rule.Effect{rule.Allow, rule.Deny, rule.Passkey}, effect):
 		return httpapi.Invalid("the effect must be allow, deny or passkey")
@@ -239,6 +238,23 @@ func (b *Book) insert(tx *store.Tx, r Rule) (Rule, error) {
 	serial, err := rules.NextKey(tx)
 	r.ID, r.CreatedAt = r.Holder.prefix()+serial, b.Clock.Now()
 	return r, errors.Join(err, r.save(tx))
+}
+
+// Restrains reports whether revoking a rule could let more pass: it is a
+// restriction, or its limits hold back a rule that is tried after it.
+func (b *Book) Restrains(tx *store.Tx, r Rule) (bool, error) {
+	if r.Effect != rule.Allow || r.Status == Narrowing {
+		return true, nil
+	}
+	tried, err := b.For(tx, r.Holder)
+	if r.Holder.SessionID == "" {
+		tried = append(tried, b.Defaults(tx, r.Holder.ClientID)...)
+	}
+	later := tried[slices.IndexFunc(tried, func(other Rule) bool { return other.ID == r.ID })+1:]
+	now := b.Clock.Now()
+	return r.Status == Active && r.Terms.HasLimits() && !r.Terms.HasExpired(now) && slices.ContainsFunc(later, func(other Rule) bool {
+		return other.Effect == rule.Allow && other.Status == Active && !other.Terms.HasExpired(now) && r.Terms.MayOverlap(other.Terms)
+	}), err
 }
 
 // Revoke ends a rule for good.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/store"
@@ -50,6 +51,16 @@ func (b *Book) Route(tx *store.Tx, question Question) (Ruling, error) {
 	return at.route(question), nil
 }
 
+// Denies reports whether a rule now denies what an asker was once granted.
+func (b *Book) Denies(tx *store.Tx, asker Holder, granted display.Document) (bool, error) {
+	applicable, err := b.For(tx, asker)
+	if err != nil || !slices.ContainsFunc(applicable, func(r Rule) bool { return r.Effect == rule.Deny }) {
+		return false, err
+	}
+	at := moment{rules: applicable, now: b.Clock.Now()}
+	return at.restrict(Question{Actions: rule.ActionsOf(granted, b.Settings.Get().Capabilities)}).Denied, nil
+}
+
 // moment is all that routing depends on, so that routing itself is pure.
 type moment struct {
 	rules []Rule
@@ -88,7 +99,7 @@ func (m moment) restrict(question Question) Ruling {
 			if r.Effect == rule.Allow || r.Terms.HasExpired(m.now) {
 				continue
 			}
-			switch verdict := r.Terms.Constraints.Test(action.Detail); {
+			switch verdict := action.Restricted(r.Terms.Constraints); {
 			case verdict == rule.Holds && r.Effect == rule.Deny:
 				return Ruling{Denied: true, Strength: question.Strength, Reason: "One of your rules denies this."}
 			case verdict == rule.Holds:
@@ -141,6 +152,9 @@ func (m moment) proposal(r Rule, action rule.Action) (rule.Constraints, bool) {
 }
 
 func (m moment) whyUncovered(action rule.Action) string {
+	if action.Obstacle != "" {
+		return "This has " + action.Obstacle + ", so it always asks."
+	}
 	const maxMiss = 200
 	var misses []string
 	for _, r := range m.allowing(action) {

@@ -21,6 +21,54 @@ type Action struct {
 	// OtherScopes ask for no capability, and so ride along with every action.
 	OtherScopes []string
 	Resource    display.Resource
+	// Whole is the detail that this action is a part of, if it is one command of a shell line.
+	Whole strictjson.Node
+	// Obstacle names what it has that no rule can allow.
+	Obstacle string
+	partial  bool     // a field that seems absent may be there in a form that cannot be judged
+	unjudged []string // members that exact terms need not name
+}
+
+// judged returns the members that exact terms have to name.
+func (a Action) judged() strictjson.Node { return a.Detail.Without("type").Without(a.unjudged...) }
+
+// Restricted tests an action, and the whole line that it is from, against a
+// restriction. To leave a field out does not get past a list of what is allowed,
+// and to ask by scope alone, for any details at all, does not get past any.
+func (a Action) Restricted(constraints Constraints) Verdict {
+	openEnded := len(a.Detail.Children) == 0 && slices.Contains(a.OwnScopes, a.Capability)
+	verdict := Holds
+	for _, constraint := range constraints {
+		if _, found := lookUp(a.Detail, constraint.Field); found == Fails && (openEnded || a.partial || constraint.Operator == NotIn) {
+			verdict = min(verdict, Doubtful)
+		} else {
+			verdict = min(verdict, constraint.Test(a.Detail))
+		}
+	}
+	if a.Whole.Kind != "" {
+		return max(verdict, constraints.Test(a.Whole))
+	}
+	return verdict
+}
+
+func (a Action) opaque(obstacle string) Action {
+	a.Obstacle, a.partial = obstacle, true
+	return a
+}
+
+// parts returns an action by itself or, for what a gate sends, its commands or files.
+func (a Action) parts() []Action {
+	if a.Capability != capability.RunCommand && a.Capability != capability.ToolCall {
+		return []Action{a}
+	}
+	a.unjudged = []string{"about"} // what does not change what is done
+	if slices.ContainsFunc(a.Detail.Children, func(member strictjson.Node) bool { return strings.HasSuffix(member.Name, "_as_json") }) {
+		a = a.opaque("input that rules cannot read")
+	}
+	if a.Capability == capability.RunCommand {
+		return commandsOf(a)
+	}
+	return filesOf(a)
 }
 
 // ActionsOf splits a request: an action for each detail, and one for each capability that has none.
@@ -43,7 +91,7 @@ func ActionsOf(shown display.Document, registry *capability.Registry) []Action {
 		for _, detail := range shown.Details {
 			if capability.TypeOf(detail) == needed.Name {
 				action.Detail = detail
-				actions = append(actions, action)
+				actions = append(actions, action.parts()...)
 			}
 		}
 		if len(actions) == before {
@@ -72,6 +120,9 @@ func AmountOf(detail strictjson.Node) (Money, Verdict) {
 	money, currencyField := Money{field: "amount"}, "currency"
 	if amount.Kind == strictjson.Object {
 		money.field, currencyField = "amount.value", "amount.currency"
+		if _, beside := lookUp(detail, "currency"); beside != Fails { // a reader might take either
+			return Money{}, Doubtful
+		}
 	}
 	value, hasValue := lookUp(detail, money.field)
 	number, isNumber := numberOf(value)

@@ -22,11 +22,18 @@ const (
 	NotIn = "not_in"
 )
 
+// Assent's own operators, for commands and files.
+const (
+	StartsWith = "starts_with" // an array has these leading words
+	FlagsIn    = "flags_in"    // each word of an array that may be a flag is one of these
+	Under      = "under"       // a path is this folder, or below it
+)
+
 // Constraints ride in tokens, which have to fit in a header.
 const maxConstraints, maxConstraintBytes = 32, 8 << 10
 
 // ErrUnknownOperator is what PACT calls constraint_violated.
-var ErrUnknownOperator = errors.New("the operator must be eq, min, max, in or not_in")
+var ErrUnknownOperator = errors.New("the operator must be eq, min, max, in, not_in, starts_with, flags_in or under")
 
 // Constraint restricts the value at one dotted path of a detail.
 type Constraint struct {
@@ -98,7 +105,7 @@ func (cs Constraints) Check() error {
 }
 
 func (c Constraint) check() error {
-	if !slices.Contains([]string{Equal, Max, Min, In, NotIn}, c.Operator) {
+	if relations[c.Operator] == "" {
 		return fmt.Errorf("%w, not %q", ErrUnknownOperator, c.Operator)
 	}
 	if slices.Contains(strings.Split(c.Field, "."), "") {
@@ -113,6 +120,17 @@ func (c Constraint) check() error {
 	}
 	if (operand.Kind != strictjson.Array || len(operand.Children) == 0) && (c.Operator == In || c.Operator == NotIn) {
 		return errors.New(c.Operator + " takes an array that is not empty")
+	}
+	isWord := func(item strictjson.Node) bool { return item.Kind == strictjson.String }
+	if c.Operator == StartsWith && (operand.Kind != strictjson.Array || len(operand.Children) == 0 ||
+		len(slices.DeleteFunc(operand.Children, isWord)) > 0) {
+		return errors.New(`starts_with takes words, such as ["git", "status"]`)
+	}
+	if c.Operator == FlagsIn && operand.Kind != strictjson.Array {
+		return errors.New(`flags_in takes an array, such as ["-v"]`)
+	}
+	if c.Operator == Under && (operand.Kind != strictjson.String || !isPlainPath(operand.Text)) {
+		return errors.New("under takes an absolute path, with forward slashes and none at its end")
 	}
 	return nil
 }

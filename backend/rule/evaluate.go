@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -44,6 +45,10 @@ func (c Constraint) Test(detail strictjson.Node) Verdict {
 	if found != Holds {
 		return found
 	}
+	return c.testValue(value)
+}
+
+func (c Constraint) testValue(value strictjson.Node) Verdict {
 	operand, err := strictjson.Parse([]byte(c.Value))
 	if err != nil {
 		return Doubtful
@@ -55,6 +60,12 @@ func (c Constraint) Test(detail strictjson.Node) Verdict {
 		return among(value, operand)
 	case NotIn:
 		return Holds - among(value, operand) // swaps Holds and Fails, and keeps a doubt
+	case StartsWith:
+		return startsWith(value, operand)
+	case FlagsIn:
+		return flagsIn(value, operand)
+	case Under:
+		return under(value, operand.Text)
 	case Max, Min:
 		number, isNumber := numberOf(value)
 		if bound, isBound := numberOf(operand); isNumber && isBound {
@@ -104,6 +115,54 @@ func among(value, list strictjson.Node) Verdict {
 	}
 	return verdict
 }
+
+func startsWith(words, leading strictjson.Node) Verdict {
+	if words.Kind != strictjson.Array {
+		return Doubtful
+	}
+	for i, wanted := range leading.Children {
+		if i == len(words.Children) {
+			return Fails
+		}
+		// A word that the shell expands may become any number of words, so nothing after it can be told.
+		if verdict := compare(words.Children[i], wanted); verdict != Holds {
+			return verdict
+		}
+	}
+	return Holds
+}
+
+var plainStart = regexp.MustCompile(`^[\w./~]`)
+
+// mayBeFlag also holds for a word such as *, which the shell may turn into a flag.
+func mayBeFlag(word strictjson.Node) bool {
+	if word.Kind == strictjson.String {
+		return strings.HasPrefix(word.Text, "-") || strings.HasPrefix(word.Text, "+")
+	}
+	source, _ := word.Member("expands")
+	return !plainStart.MatchString(source.Text)
+}
+
+func flagsIn(words, allowed strictjson.Node) Verdict {
+	if words.Kind != strictjson.Array {
+		return Doubtful
+	}
+	return verdictOf(!slices.ContainsFunc(words.Children, func(word strictjson.Node) bool {
+		return mayBeFlag(word) && among(word, allowed) != Holds
+	}))
+}
+
+func under(file strictjson.Node, folder string) Verdict {
+	if file.Kind != strictjson.String || !isPlainPath(file.Text) {
+		return Doubtful
+	}
+	return verdictOf(file.Text == folder || strings.HasPrefix(file.Text, strings.TrimSuffix(folder, "/")+"/"))
+}
+
+var absolutePath = regexp.MustCompile(`^([A-Za-z]:)?/[^\\\x00]*$`)
+
+// isPlainPath reports whether a path is absolute, and has no step that leads back up.
+func isPlainPath(text string) bool { return absolutePath.MatchString(text) && path.Clean(text) == text }
 
 // No sign but minus, no exponent, no grouping, and no leading zero that could be read as octal.
 var decimalSyntax = regexp.MustCompile(`^-?(0|[1-9][0-9]{0,39})(\.[0-9]{1,40})?$`)

@@ -123,14 +123,15 @@ func TestDraftCoversItsRequestAndNoOther(t *testing.T) {
 	kit.Property(t, 3000, func(t *rapid.T) {
 		asked := objects(2).Draw(t, "asked")
 		action := rule.Action{Capability: "tool_call", Detail: tree(kit.JSON(asked))}
-		terms, possible := rule.Draft(action, time.Now())
-		if !possible {
+		choices := rule.Drafts([]rule.Action{action}, time.Now())
+		if choices == nil {
 			if !slices.ContainsFunc(action.Detail.Children, func(member strictjson.Node) bool { return member.Name == "" || member.Name == "a.b" }) {
 				t.Fatalf("no draft for %s", action.Detail.JSON())
 			}
 			return
 		}
 		drafted++
+		terms := choices[0].Rules[0]
 		other := action
 		other.Detail = tree(kit.JSON(kit.Object(asked).With(objects(2).Draw(t, "changes"))))
 		if covers := terms.Miss(other) == ""; covers != other.Detail.Equal(action.Detail) || terms.DailyCount == nil || terms.ExpiresAt.IsZero() {

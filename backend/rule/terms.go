@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
 )
 
 const maxCooldownSec = 365 * 24 * 60 * 60
@@ -39,6 +41,14 @@ func (t Terms) Check(registry *capability.Registry) error {
 	if err := t.Constraints.Check(); err != nil {
 		return fmt.Errorf("constraints: %w", err)
 	}
+	for _, scope := range t.Scopes {
+		if !capability.IsOneScope(scope) {
+			return fmt.Errorf("scopes: %q must be one scope, in ASCII without spaces", scope)
+		}
+	}
+	if _, err := wire.ResourceKey(t.Resource); t.Resource != "" && err != nil {
+		return fmt.Errorf("resource: %w", err)
+	}
 	switch {
 	case t.DailyCount != nil && *t.DailyCount < 0:
 		return errors.New("daily_limit_count: must not be negative")
@@ -48,6 +58,31 @@ func (t Terms) Check(registry *capability.Registry) error {
 		return errors.New("cooldown_sec: must be from 0 to a year")
 	}
 	return nil
+}
+
+// HasLimits reports whether the terms can run out of room.
+func (t Terms) HasLimits() bool {
+	return t.DailyCount != nil || t.DailyAmount != "" || t.CooldownSec > 0
+}
+
+// MayOverlap reports whether some action might be covered by both terms. It errs towards yes.
+func (t Terms) MayOverlap(other Terms) bool {
+	return t.Capability == other.Capability && !t.excludes(other) && !other.excludes(t)
+}
+
+// excludes reports whether the terms fix a value, or leading words, that the other's do not take.
+func (t Terms) excludes(other Terms) bool {
+	for _, fixed := range t.Constraints {
+		value, err := strictjson.Parse([]byte(fixed.Value))
+		for _, demanded := range other.Constraints {
+			leading, _ := strictjson.Parse([]byte(demanded.Value))
+			decides := fixed.Operator == Equal || fixed.Operator == StartsWith && demanded.Operator == StartsWith && len(value.Children) >= len(leading.Children)
+			if err == nil && decides && demanded.Field == fixed.Field && demanded.testValue(value) == Fails {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // HasExpired reports whether the terms have run out.
@@ -61,15 +96,15 @@ func (t Terms) Miss(action Action) string {
 	if t.Capability != action.Capability {
 		return "is for another capability"
 	}
+	if action.Obstacle != "" {
+		return "covers nothing that has " + action.Obstacle
+	}
 	for _, constraint := range t.Constraints {
 		if constraint.Test(action.Detail) != Holds {
 			return "needs that " + constraint.String()
 		}
 	}
-	if miss := t.missAmount(action.Detail); miss != "" {
-		return miss
-	}
-	return t.missExtras(action)
+	return cmp.Or(t.missAmount(action.Detail), t.missExtras(action), t.missControlling(action))
 }
 
 // Resembles reports whether the terms would cover an action, but for the size of its amount.
@@ -100,7 +135,7 @@ func (t Terms) missExtras(action Action) string {
 	scopes := action.OtherScopes
 	if t.Exact {
 		scopes = slices.Concat(scopes, action.OwnScopes)
-		if field := t.unnamedField(capability.Inputs(action.Detail), ""); field != "" {
+		if field := t.unnamedField(action.judged(), ""); field != "" {
 			return "does not cover the field " + field
 		}
 	}

@@ -17,7 +17,10 @@ const (
 	Passkey Effect = "passkey" // ask, and take only a passkey
 )
 
-var relations = map[string]string{Equal: "is", Max: "is at most", Min: "is at least", In: "is one of", NotIn: "is none of"}
+var relations = map[string]string{
+	Equal: "is", Max: "is at most", Min: "is at least", In: "is one of", NotIn: "is none of",
+	StartsWith: "starts with", FlagsIn: "has no flags beyond", Under: "is in or below",
+}
 
 func (c Constraint) String() string {
 	return fieldName(c.Field) + " " + relations[c.Operator] + " " + c.Value

@@ -45,6 +45,7 @@ func (s *Settings) entries() (map[string]*strictjson.Node, error) {
 	document := s.Document
 	parts := map[string]any{"Owner": document.Owner, "Session clocks": document.Session, "Limits": document.Limits}
 	parts["Depth of delegation"] = s.MaxDelegationDepth
+	parts["Clients named by a URL"] = document.ClientDocuments
 	for _, each := range s.Capabilities.All() {
 		parts["Capability "+each.Name] = each
 	}

@@ -2,6 +2,7 @@ package settings
 
 import (
 	"fmt"
+	"slices"
 	"sync/atomic"
 
 	"github.com/assent/assent/backend/client"
@@ -23,7 +24,8 @@ type Current struct {
 }
 
 // Load returns the stored settings, or override in their place if it is not nil.
-func Load(db *store.DB, override *Settings) (*Current, error) {
+// An issuer, if given, is trusted beside theirs.
+func Load(db *store.DB, override *Settings, issuer *Issuer) (*Current, error) {
 	return store.Read(db, func(tx *store.Tx) (*Current, error) {
 		revision, _, err := stored.Get(tx)
 		if err != nil {
@@ -35,7 +37,9 @@ func Load(db *store.DB, override *Settings) (*Current, error) {
 			}
 		}
 		loaded := *override
-		loaded.Revision = revision.Number
+		if loaded.Revision = revision.Number; issuer != nil {
+			loaded.Document.TrustedIssuers = slices.Concat(loaded.WithoutIssuer(issuer.ID).Document.TrustedIssuers, []Issuer{*issuer})
+		}
 		current := &Current{}
 		current.settings.Store(&loaded)
 		return current, nil
@@ -80,3 +84,6 @@ func (c *Current) ConfiguredClients() (all []client.Client) {
 
 // MaxUnapprovedClients implements client.Settings.
 func (c *Current) MaxUnapprovedClients() int { return c.Get().UnapprovedClients }
+
+// TakesClientDocuments implements client.Settings.
+func (c *Current) TakesClientDocuments() bool { return c.Get().Document.ClientDocuments }

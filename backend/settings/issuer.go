@@ -16,7 +16,8 @@ import (
 // RoleAttestation lets an issuer vouch for hosts.
 const RoleAttestation = "attestation"
 
-var roles = []string{"id_token", "workload", RoleAttestation, "grant"}
+// Roles lists what an issuer can be trusted for.
+var Roles = []string{"id_token", "workload", RoleAttestation, "grant"}
 
 // Issuer is an outside party whose signatures the owner trusts, in the given roles.
 type Issuer struct {
@@ -65,14 +66,14 @@ func (s *Settings) checkIssuers() error {
 }
 
 func (i Issuer) check() error {
-	unknownRole := slices.ContainsFunc(i.Roles, func(role string) bool { return !slices.Contains(roles, role) })
+	unknownRole := slices.ContainsFunc(i.Roles, func(role string) bool { return !slices.Contains(Roles, role) })
 	switch {
 	case i.ID == "":
 		return errors.New("issuer: is required")
 	case client.CheckLabel(i.Name) != nil:
 		return fmt.Errorf("name: %w", client.CheckLabel(i.Name))
 	case len(i.Roles) == 0 || unknownRole:
-		return fmt.Errorf("roles: must be some of %s", strings.Join(roles, ", "))
+		return fmt.Errorf("roles: must be some of %s", strings.Join(Roles, ", "))
 	case (i.JWKS == nil) == (i.JWKSURI == ""):
 		return errors.New("jwks: give either this or jwks_uri")
 	case i.JWKS != nil:

@@ -26,8 +26,8 @@ type Policy struct {
 
 // DefaultPolicy is what every host may do without asking.
 type DefaultPolicy struct {
-	// ID depends on what the policy covers and not on its limits, so that
-	// changing a limit neither empties its meter nor undoes its revocation.
+	// ID depends on what the policy is about and not on its bounds or limits, so
+	// that changing one of those neither empties its meter nor undoes its revocation.
 	ID      string
 	Terms   rule.Terms
 	builtIn bool
@@ -39,7 +39,10 @@ var builtInPolicies = []string{capability.CheckCompliance, capability.RequestApp
 func (s *Settings) checkPolicies() error {
 	written := slices.Clone(s.Document.DefaultPolicies)
 	for _, name := range builtInPolicies {
-		if !slices.ContainsFunc(written, func(p Policy) bool { return p.Capability == name }) {
+		// If the owner lets rules answer plain questions, that must not switch on one that answers them all.
+		known, _ := s.Capabilities.Find(name)
+		tooWide := name == capability.RequestApproval && known.Strength == capability.None
+		if !tooWide && !slices.ContainsFunc(written, func(p Policy) bool { return p.Capability == name }) {
 			written = append(written, Policy{Capability: name})
 		}
 	}
@@ -48,8 +51,14 @@ func (s *Settings) checkPolicies() error {
 		if err != nil {
 			return fmt.Errorf("default_policies[%d].%w", i, err)
 		}
-		if slices.ContainsFunc(s.DefaultPolicies, func(other DefaultPolicy) bool { return other.ID == checked.ID }) {
-			return fmt.Errorf("default_policies[%d]: an earlier policy covers the same, so this one would never apply", i)
+		for _, earlier := range s.DefaultPolicies {
+			if earlier.ID != checked.ID {
+				continue
+			}
+			if slices.Equal(earlier.Terms.Constraints, checked.Terms.Constraints) {
+				return fmt.Errorf("default_policies[%d]: an earlier policy covers the same, so this one would never apply", i)
+			}
+			checked.ID = secret.Hash(checked.ID) // the next tier of the same thing
 		}
 		checked.builtIn = i >= len(s.Document.DefaultPolicies)
 		s.DefaultPolicies = append(s.DefaultPolicies, checked)
@@ -74,7 +83,9 @@ func (p Policy) check(registry *capability.Registry) (_ DefaultPolicy, err error
 	}
 	covered := slices.Concat([]string{terms.Capability}, terms.Scopes)
 	for _, constraint := range terms.Constraints {
-		covered = append(covered, constraint.Field+" "+constraint.Operator+" "+constraint.Value)
+		if constraint.Operator == rule.Equal || constraint.Operator == rule.StartsWith {
+			covered = append(covered, constraint.Field+" "+constraint.Value)
+		}
 	}
 	slices.Sort(covered)
 	return DefaultPolicy{ID: secret.Hash(fmt.Sprintf("%q", covered)), Terms: terms}, terms.Check(registry)

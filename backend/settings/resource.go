@@ -71,7 +71,7 @@ func (s *Settings) indexResources() error {
 			return fmt.Errorf("resources[%d].agent_subject_type: must be pairwise or public", i)
 		}
 		for j, scope := range resource.Scopes {
-			if parsed, err := capability.ParseScopes(scope); err != nil || !slices.Equal(parsed, []string{scope}) {
+			if !capability.IsOneScope(scope) {
 				return fmt.Errorf("resources[%d].scopes[%d]: %q must be one scope, in ASCII without spaces", i, j, scope)
 			}
 			if capability.IsReservedScope(scope) {

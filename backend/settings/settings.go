@@ -30,6 +30,7 @@ type Document struct {
 	Session            Session                 `json:"session,omitzero"`
 	Limits             Limits                  `json:"limits,omitzero"`
 	MaxDelegationDepth *int                    `json:"max_delegation_depth,omitempty"`
+	ClientDocuments    bool                    `json:"client_id_metadata_documents,omitempty"`
 }
 
 // Owner is what the settings say about the one person that the server serves.

@@ -7,13 +7,12 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/resource"
 )
 
 func TestShopSellsWhatWasApprovedOnce(t *testing.T) {
-	s := kit.DevDeciding(t, "", consent.Approved)
+	s := kit.DevDeciding(t, "", "approve")
 	site := httptest.NewUnstartedServer(nil)
 	shopURL := "http://" + site.Listener.Addr().String()
 	site.Config.Handler = kit.Must(newShop(resource.Config{Issuer: s.URL, Resource: shopURL, AllowScripted: true}))

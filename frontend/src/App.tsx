@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect } from "preact/hooks";
 import { Frame } from "./Frame";
-import { keepSession } from "./lib/api";
+import { keepDevLink } from "./lib/dev";
 import { followServer, refresh, useLive } from "./lib/live";
 import { usePath } from "./lib/route";
 import { StatusContext } from "./lib/status";
@@ -9,12 +9,14 @@ import { syncClock } from "./lib/time";
 import type { InboxData, Status } from "./lib/types";
 import { Activity } from "./screens/Activity";
 import { Agents } from "./screens/Agents";
+import { DevSignIn, PlaygroundPage } from "./screens/DevEntry";
 import { Recover, Setup } from "./screens/Enrol";
 import { Inbox } from "./screens/Inbox";
 import { RequestPage } from "./screens/RequestPage";
 import { Rules } from "./screens/Rules";
 import { Settings } from "./screens/Settings";
 import { SignIn } from "./screens/SignIn";
+import { Waiting } from "./screens/Waiting";
 import { ConfirmPasskey } from "./screens/Welcome";
 import { PassphraseDialog } from "./ui/PassphraseDialog";
 
@@ -46,7 +48,7 @@ function useServer(fragment: string): { status?: Status; offline: boolean } {
   useEffect(() => {
     // Only on a dev server: elsewhere any web page could sign the owner out with a link.
     if (!status?.dev || !fragment.startsWith("dev=")) return;
-    keepSession(fragment.slice("dev=".length));
+    keepDevLink(fragment);
     refresh();
   }, [status?.dev, fragment]);
   return { status, offline: Boolean(error) };
@@ -65,7 +67,10 @@ export function App({ fragment }: { fragment: string }): JSX.Element {
     if (status.candidates) return status.candidates.map((one) => <ConfirmPasskey key={one.id} candidate={one} />);
     if (path === "/setup" && fragment) return <Setup token={fragment} />;
     if (path === "/recover") return <Recover />;
-    return status.signed_in ? <OwnerScreen path={path} inbox={inbox} /> : <SignIn />;
+    const ticket = /^\/continue\/([\w.-]+)$/.exec(path)?.[1];
+    if (ticket) return <Waiting ticket={ticket} />;
+    if (!status.signed_in) return status.dev && status.mode !== "passkey" ? <DevSignIn /> : <SignIn />;
+    return status.dev && path === "/playground" ? <PlaygroundPage /> : <OwnerScreen path={path} inbox={inbox} />;
   };
   return (
     <StatusContext.Provider value={status}>

@@ -41,7 +41,12 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
           Every agent is paused, and is refused without a prompt. <Link to="/agents">Resume</Link>
         </p>
       )}
-      {status?.dev && <p class="banner info">Dev server: for tests only. Scripts can approve its requests.</p>}
+      {status?.dev && (
+        <p class="banner info">
+          Dev server: for tests only. Scripts can approve its requests.{" "}
+          {status.signed_in && <Link to="/playground">Playground</Link>}
+        </p>
+      )}
       {status?.signed_in && status.mode === "click_only" && (
         <p class="banner warning">
           Click-only mode: requests that need a passkey cannot be approved. <Link to="/settings">Add one</Link>

@@ -1,6 +1,7 @@
 package jose
 
 import (
+	"bytes"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -93,11 +94,14 @@ func (k PrivateKey) Sign(header Header, claims any) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	claimsJSON, err := json.Marshal(claims)
-	if err != nil {
+	// Escaping for HTML would make source code in a claim up to six times as long.
+	var claimsJSON bytes.Buffer
+	encoder := json.NewEncoder(&claimsJSON)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(claims); err != nil {
 		return "", err
 	}
-	signingInput := segment.EncodeToString(headerJSON) + "." + segment.EncodeToString(claimsJSON)
+	signingInput := segment.EncodeToString(headerJSON) + "." + segment.EncodeToString(bytes.TrimSpace(claimsJSON.Bytes()))
 	signature, err := signer.Sign([]byte(signingInput), k.raw)
 	if err != nil {
 		return "", err

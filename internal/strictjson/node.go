@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -194,4 +195,33 @@ func appendQuoted(out []byte, text string) []byte {
 // members stand. Numbers are the same only if they are written the same.
 func (n Node) Equal(other Node) bool {
 	return reflect.DeepEqual(n.Value(), other.Value())
+}
+
+// Text returns a string value.
+func Text(text string) Node { return Node{Kind: String, Text: text} }
+
+// Texts returns an array of strings.
+func Texts(texts []string) Node {
+	array := Node{Kind: Array}
+	for _, text := range texts {
+		array.Children = append(array.Children, Text(text))
+	}
+	return array
+}
+
+// With returns a copy of an object in which a member has the given value.
+func (n Node) With(name string, value Node) Node {
+	value.Name, n.Children = name, slices.Clone(n.Children)
+	if index := slices.IndexFunc(n.Children, func(member Node) bool { return member.Name == name }); index >= 0 {
+		n.Children[index] = value
+	} else {
+		n.Children = append(n.Children, value)
+	}
+	return n
+}
+
+// Without returns a copy of an object that lacks the named members.
+func (n Node) Without(names ...string) Node {
+	n.Children = slices.DeleteFunc(slices.Clone(n.Children), func(member Node) bool { return slices.Contains(names, member.Name) })
+	return n
 }

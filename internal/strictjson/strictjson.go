@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode/utf8"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -27,6 +28,15 @@ func Unmarshal(data []byte, target any) error {
 // UnmarshalKnown is Unmarshal, except that a name that target lacks is an error.
 func UnmarshalKnown(data []byte, target any) error {
 	return unmarshal(data, target, true)
+}
+
+// UnmarshalDeep is Unmarshal for documents that are only passed on. It has no bound on
+// depth, and takes the escape of half a surrogate pair, which JavaScript writes for cut text.
+func UnmarshalDeep(data []byte, target any) error {
+	if err := json.Unmarshal(data, target, jsontext.AllowInvalidUTF8(utf8.Valid(data))); err != nil {
+		return explain(data, err)
+	}
+	return nil
 }
 
 func unmarshal(data []byte, target any, rejectUnknown bool) error {

@@ -33,6 +33,7 @@ var (
 	ErrInvalid     = remote.ErrInvalid
 	ErrUnreachable = remote.ErrUnreachable
 	ErrWrongServer = remote.ErrWrongServer
+	ErrNotPaired   = errors.New("not paired")
 	ErrScripted    = errors.New("this is a dev server, whose approvals can be scripted; set ASSENT_ALLOW_SCRIPTED=1 to accept them")
 )
 
@@ -46,6 +47,11 @@ type Config struct {
 	Display wire.AgentDisplay
 	// Capabilities are those that the agent would like to use without a prompt. The owner can grant them for its session.
 	Capabilities []wire.RequestedCapability
+	// OneShot gives each Ask a session of its own, which the owner's dashboard does
+	// not list. It suits a process that asks once and ends.
+	OneShot bool
+	// ServerKey, if set, is the only key whose tokens count, whatever Home has pinned. Server tells it.
+	ServerKey string
 	// AllowScripted accepts the tokens of a dev server.
 	AllowScripted bool
 	// OnWait, if set, is told each time that Ask begins to wait for the owner.

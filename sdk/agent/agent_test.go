@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
@@ -96,7 +95,7 @@ func TestPairsOnceAndKeepsOnlyDurableKeys(t *testing.T) {
 }
 
 func TestApprovalIsUsableUntilClose(t *testing.T) {
-	s := kit.DevDeciding(t, "", consent.Approved)
+	s := kit.DevDeciding(t, "", "approve")
 	bot := kit.Must(agent.New(configFor(s)))
 	first := kit.Must(bot.Ask(t.Context(), question))
 	s.Advance(1800) // the session has expired, so a new one is needed

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
+
+	"github.com/assent/assent/internal/atomicfile"
 )
 
 // home is the client's folder, as one program sees it for one server.
@@ -46,8 +48,8 @@ func (h home) announcePairing() (done func()) {
 // lock keeps other processes out of this program's files. It calls onPairing
 // once if the one that holds them is waiting for the owner.
 func (h home) lock(ctx context.Context, onPairing func()) (unlock func(), err error) {
-	if err := makePrivateFolder(filepath.Dir(h.pairingPath())); err != nil {
-		return nil, err
+	if err := os.MkdirAll(filepath.Dir(h.pairingPath()), 0o700); err != nil {
+		return nil, fmt.Errorf("cannot make the folder for the client's keys: %w", err)
 	}
 	file := flock.New(h.pairingPath()+".lock", flock.SetPermissions(0o600))
 	for retry := 2 * time.Millisecond; ; {
@@ -65,13 +67,6 @@ func (h home) lock(ctx context.Context, onPairing func()) (unlock func(), err er
 			return nil, ctx.Err()
 		}
 	}
-}
-
-func makePrivateFolder(folder string) error {
-	if err := os.MkdirAll(folder, 0o700); err != nil {
-		return fmt.Errorf("cannot make the folder for the client's keys: %w", err)
-	}
-	return nil
 }
 
 // load reads a file into record, and leaves record alone if there is none. A
@@ -96,19 +91,5 @@ func save(path string, record any) error {
 	if err != nil {
 		return err
 	}
-	if err := makePrivateFolder(filepath.Dir(path)); err != nil {
-		return err
-	}
-	file, err := os.CreateTemp(filepath.Dir(path), ".saving-*") // mode 0600
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, err)
-	}
-	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close()); err == nil {
-		err = os.Rename(file.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(fmt.Errorf("cannot write %s: %w", path, err), os.Remove(file.Name()))
-	}
-	return nil
+	return atomicfile.Write(path, data, 0o600)
 }

@@ -9,20 +9,19 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
 )
 
 func TestDevServerIsRefusedUnlessAllowed(t *testing.T) {
-	config := configFor(kit.DevDeciding(t, "", consent.Approved))
+	config := configFor(kit.DevDeciding(t, "", "approve"))
 	wantError(t, <-askLater(t.Context(), config, question), nil)
 	config.AllowScripted = false
 	wantError(t, <-askLater(t.Context(), config, question), agent.ErrScripted)
 }
 
 func TestAnotherServerOnThePortIsRefused(t *testing.T) {
-	s := kit.DevDeciding(t, "", consent.Approved)
+	s := kit.DevDeciding(t, "", "approve")
 	config := configFor(s)
 	wantError(t, <-askLater(t.Context(), config, question), nil)
 	s.Stop()
@@ -56,7 +55,7 @@ func impersonate(t *testing.T, s *kit.Server, answers map[string]kit.Object) (st
 }
 
 func TestImpostorWithTheRealPublicKeysCannotApprove(t *testing.T) {
-	s := kit.DevDeciding(t, "", consent.Approved)
+	s := kit.DevDeciding(t, "", "approve")
 	config := configFor(s)
 	genuine := kit.Must(kit.Must(agent.New(config)).Ask(t.Context(), question)).AccessToken
 	forged := kit.Sign(kit.NewKey(), wire.TypeAccessToken, kit.Claims(genuine))

@@ -48,6 +48,7 @@ type pairer struct {
 type errand struct {
 	started   time.Time // when the caller began to wait
 	mayPrompt bool
+	mustRenew bool // to find out whether the server still takes the pairing
 	request   Request
 }
 
@@ -63,7 +64,11 @@ func (a *Agent) newPairer(found remote.Directory, why errand) (*pairer, error) {
 	p.client = &client{config: a.config, server: a.server, directory: found, id: p.stored.ClientID, key: p.stored.Key, pinned: p.stored.ServerKeys}
 	if !p.isPinned() {
 		p.client.pinned = found.Keys
-	} else if !sharesKey(p.stored.ServerKeys, found.Keys) {
+	}
+	if a.config.ServerKey != "" {
+		p.client.pinned = slices.DeleteFunc(slices.Clone(p.client.pinned), func(key jose.PublicKey) bool { return key.Thumbprint() != a.config.ServerKey })
+	}
+	if !sharesKey(p.client.pinned, found.Keys) {
 		return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, a.server.Issuer)
 	}
 	return p, nil
@@ -112,7 +117,7 @@ func (p *pairer) login(ctx context.Context) (issued, error) {
 		}
 	}
 	if !p.mayPrompt {
-		return issued{}, fmt.Errorf("%s is no longer paired with %s", p.stored.Program, p.stored.Issuer)
+		return issued{}, fmt.Errorf("%w with %s", ErrNotPaired, p.stored.Issuer)
 	}
 	declined := fmt.Errorf("%w: the owner declined to pair with %s", ErrDenied, p.stored.Program)
 	if p.stored.DeniedAt.After(p.started) && p.stored.DeniedAt.Before(time.Now()) {

@@ -41,7 +41,7 @@ func (a *Agent) currentSession(ctx context.Context, refused *session, request Re
 		return nil, err
 	}
 	defer release()
-	if a.session != refused && a.session != nil {
+	if a.session != refused && a.session != nil && !a.config.OneShot {
 		return a.session, nil
 	}
 	a.session = nil
@@ -54,12 +54,9 @@ func (a *Agent) currentSession(ctx context.Context, refused *session, request Re
 
 // withPairing runs use with a bootstrap token, and once more with a new one if the server has stopped taking it.
 func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) error) error {
-	found, err := a.server.Discover(ctx)
+	found, err := a.discover(ctx)
 	if err != nil {
 		return err
-	}
-	if found.OAuth.Dev && !a.config.AllowScripted {
-		return ErrScripted
 	}
 	unlock, err := a.home.lock(ctx, func() { a.config.OnWait(Wait{URL: a.server.Issuer + "/", Pairing: true}) })
 	if err != nil {
@@ -70,7 +67,7 @@ func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) e
 	if err != nil {
 		return err
 	}
-	if p.hasBootstrap() {
+	if p.hasBootstrap() && !why.mustRenew {
 		if err := use(p); !refusedWith(err, wire.InvalidToken) {
 			return err
 		}
@@ -140,6 +137,7 @@ func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, e
 	}
 	request := wire.SessionRequest{
 		HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display, RequestedCapabilities: p.client.config.Capabilities,
+		OneShot: p.client.config.OneShot,
 	}
 	var answer wire.SessionResponse
 	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {

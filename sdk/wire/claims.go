@@ -86,6 +86,7 @@ func (a Approval) IsScripted() bool { return a.Dev || slices.Contains(a.AMR, App
 type IDToken struct {
 	Claims
 	Approval
+	Nonce string `json:"nonce,omitempty"`
 }
 
 // Values of token_use, which a token that stands for the owner's approval does not have.
@@ -104,7 +105,7 @@ type AccessToken struct {
 	TokenUse             string          `json:"token_use,omitempty"`
 	Confirmation         *Confirmation   `json:"cnf,omitempty"`
 	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
-	// ApprovalID is the same in all tokens for one audience that carry one approval's details.
+	// ApprovalID is the same in all tokens that carry one approval's details.
 	ApprovalID string `json:"assent_approval,omitempty"`
 
 	Actor        *Actor            `json:"act,omitempty"`

@@ -13,6 +13,8 @@ type ServerMetadata struct {
 	Issuer                    string   `json:"issuer"`
 	JWKSURI                   string   `json:"jwks_uri"`
 	RegistrationEndpoint      string   `json:"registration_endpoint"`
+	AuthorizationEndpoint     string   `json:"authorization_endpoint"`
+	PushEndpoint              string   `json:"pushed_authorization_request_endpoint"`
 	TokenEndpoint             string   `json:"token_endpoint"`
 	RevocationEndpoint        string   `json:"revocation_endpoint"`
 	IntrospectionEndpoint     string   `json:"introspection_endpoint"`
@@ -21,6 +23,10 @@ type ServerMetadata struct {
 	WithdrawalEndpoint        string   `json:"backchannel_withdrawal_endpoint"`
 	GrantTypes                []string `json:"grant_types_supported"`
 	ResponseTypes             []string `json:"response_types_supported"`
+	ResponseModes             []string `json:"response_modes_supported"`
+	ChallengeMethods          []string `json:"code_challenge_methods_supported"`
+	Prompts                   []string `json:"prompt_values_supported"`
+	RequestObjectAlgorithms   []string `json:"request_object_signing_alg_values_supported"`
 	Scopes                    []string `json:"scopes_supported"`
 	Claims                    []string `json:"claims_supported"`
 	SubjectTypes              []string `json:"subject_types_supported"`
@@ -38,6 +44,9 @@ type ServerMetadata struct {
 	BackchannelAlgorithms     []string `json:"backchannel_authentication_request_signing_alg_values_supported"`
 	BackchannelUserCode       bool     `json:"backchannel_user_code_parameter_supported"`
 	BackchannelLogout         bool     `json:"backchannel_logout_supported"`
+	IssuerInResponses         bool     `json:"authorization_response_iss_parameter_supported"`
+	ClientDocuments           bool     `json:"client_id_metadata_document_supported,omitempty"`
+	RequestParameter          bool     `json:"request_parameter_supported"`
 	RequestURIParameter       bool     `json:"request_uri_parameter_supported"`
 	// Dev is true for a test server, whose approvals may be scripted.
 	Dev bool `json:"assent_dev,omitempty"`
@@ -46,24 +55,27 @@ type ServerMetadata struct {
 // ClientMetadata describes a client (RFC 7591, with the members of OpenID
 // Connect, CIBA and DPoP).
 type ClientMetadata struct {
-	Name                 string          `json:"client_name,omitempty"`
-	RedirectURIs         []string        `json:"redirect_uris,omitempty"`
-	GrantTypes           []string        `json:"grant_types,omitempty"`
-	ResponseTypes        []string        `json:"response_types,omitempty"`
-	Scope                string          `json:"scope,omitempty"`
-	AuthMethod           string          `json:"token_endpoint_auth_method,omitempty"`
-	AuthAlgorithm        string          `json:"token_endpoint_auth_signing_alg,omitempty"`
-	JWKS                 json.RawMessage `json:"jwks,omitempty"`
-	JWKSURI              string          `json:"jwks_uri,omitempty"`
-	SubjectType          string          `json:"subject_type,omitempty"`
-	SectorIdentifierURI  string          `json:"sector_identifier_uri,omitempty"`
-	IDTokenAlgorithm     string          `json:"id_token_signed_response_alg,omitempty"`
-	RequireDPoP          bool            `json:"dpop_bound_access_tokens,omitempty"`
-	DeliveryMode         string          `json:"backchannel_token_delivery_mode,omitempty"`
-	NotificationEndpoint string          `json:"backchannel_client_notification_endpoint,omitempty"`
-	RequestAlgorithm     string          `json:"backchannel_authentication_request_signing_alg,omitempty"`
-	SendsUserCode        bool            `json:"backchannel_user_code_parameter,omitempty"`
-	LogoutURI            string          `json:"backchannel_logout_uri,omitempty"`
+	Name                   string          `json:"client_name,omitempty"`
+	RedirectURIs           []string        `json:"redirect_uris,omitempty"`
+	GrantTypes             []string        `json:"grant_types,omitempty"`
+	ResponseTypes          []string        `json:"response_types,omitempty"`
+	Scope                  string          `json:"scope,omitempty"`
+	AuthMethod             string          `json:"token_endpoint_auth_method,omitempty"`
+	AuthAlgorithm          string          `json:"token_endpoint_auth_signing_alg,omitempty"`
+	JWKS                   json.RawMessage `json:"jwks,omitempty"`
+	JWKSURI                string          `json:"jwks_uri,omitempty"`
+	SubjectType            string          `json:"subject_type,omitempty"`
+	SectorIdentifierURI    string          `json:"sector_identifier_uri,omitempty"`
+	IDTokenAlgorithm       string          `json:"id_token_signed_response_alg,omitempty"`
+	RequireDPoP            bool            `json:"dpop_bound_access_tokens,omitempty"`
+	RequirePAR             bool            `json:"require_pushed_authorization_requests,omitempty"`
+	RequireSignedRequest   bool            `json:"require_signed_request_object,omitempty"`
+	RequestObjectAlgorithm string          `json:"request_object_signing_alg,omitempty"`
+	DeliveryMode           string          `json:"backchannel_token_delivery_mode,omitempty"`
+	NotificationEndpoint   string          `json:"backchannel_client_notification_endpoint,omitempty"`
+	RequestAlgorithm       string          `json:"backchannel_authentication_request_signing_alg,omitempty"`
+	SendsUserCode          bool            `json:"backchannel_user_code_parameter,omitempty"`
+	LogoutURI              string          `json:"backchannel_logout_uri,omitempty"`
 	// AgentSubjectType is "public" for a client that needs an agent's id to be the same for all who ask that.
 	AgentSubjectType string `json:"agent_subject_type,omitempty"`
 

@@ -80,10 +80,12 @@ type AgentDisplay struct {
 
 // SessionRequest registers one running agent under a host.
 type SessionRequest struct {
-	HostJWT               string                `json:"hostJwt"`
-	PublicKey             json.RawMessage       `json:"agentPublicKey,omitempty"`
-	DID                   string                `json:"did,omitempty"`
-	Display               AgentDisplay          `json:"display"`
+	HostJWT   string          `json:"hostJwt"`
+	PublicKey json.RawMessage `json:"agentPublicKey,omitempty"`
+	DID       string          `json:"did,omitempty"`
+	Display   AgentDisplay    `json:"display"`
+	// OneShot is Assent's own: the session makes one request, and is not listed as live.
+	OneShot               bool                  `json:"oneShot,omitempty"`
 	RequestedCapabilities []RequestedCapability `json:"requestedCapabilities,omitempty"`
 }
 

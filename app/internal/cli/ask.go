@@ -9,7 +9,6 @@ import (
 	"os"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -20,10 +19,9 @@ import (
 )
 
 type askOptions struct {
-	details   string
-	biometric bool
-	timeout   time.Duration
-	json      bool
+	details string
+	gateOptions
+	json bool
 }
 
 func askCommand() *cobra.Command {
@@ -47,8 +45,7 @@ Exit codes: 0 approved, 1 denied, 2 wrong use, 3 expired or timed out,
 	}
 	flags := command.Flags()
 	flags.StringVar(&options.details, "details", "", "authorization_details as `JSON` (an object or an array), or @FILE")
-	flags.BoolVar(&options.biometric, "biometric", false, "accept only a passkey's approval")
-	bindTimeout(command, &options.timeout, 2*time.Minute)
+	options.bind(command, defaultTimeout)
 	flags.BoolVar(&options.json, "json", false, "print the outcome, and the token, as JSON")
 	return command
 }
@@ -66,7 +63,7 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 			return fmt.Errorf("--details: %w", err)
 		}
 	}
-	approval, err := askOwner(command, o.timeout, request)
+	approval, err := o.askOnce(command, request)
 	if ended, ok := errors.AsType[*failure](err); ok && o.json {
 		if status := map[int]string{exitDenied: "denied", exitExpired: "expired"}[ended.code]; status != "" {
 			_ = printJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same

@@ -1,10 +1,10 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -18,20 +18,36 @@ import (
 // program is the name under which every command shares one pairing.
 const program = "Assent CLI"
 
-func bindTimeout(command *cobra.Command, timeout *time.Duration, fallback time.Duration) {
-	command.Flags().DurationVar(timeout, "timeout", fallback, "how long to wait; a request lives 10m at most")
+const defaultTimeout = 2 * time.Minute
+
+// gateOptions are the flags of every command that asks the owner.
+type gateOptions struct {
+	biometric bool
+	timeout   time.Duration
+	url       string
+	serverKey string
 }
 
-// askOwner puts a request to the owner in the command's name. Its error carries the exit code.
-func askOwner(command *cobra.Command, timeout time.Duration, request agent.Request) (*agent.Approval, error) {
-	if timeout <= 0 {
-		return nil, errors.New("--timeout must be positive, such as 90s or 2m")
-	}
-	asker, err := newAgent(command.CommandPath(), command.ErrOrStderr())
+func (o *gateOptions) bind(command *cobra.Command, timeout time.Duration) {
+	flags := command.Flags()
+	flags.BoolVar(&o.biometric, "biometric", false, "accept only a passkey's approval")
+	flags.DurationVar(&o.timeout, "timeout", timeout, "how long to wait; a request lives 10m at most")
+	flags.StringVar(&o.url, "url", "", "the server, whatever ASSENT_URL says")
+	flags.StringVar(&o.serverKey, "server-key", "", "accept only the server with this key `FINGERPRINT`, which assent doctor prints")
+}
+
+// askOnce puts a request to the owner in the command's name. Its error carries the exit code.
+func (o gateOptions) askOnce(command *cobra.Command, request agent.Request) (*agent.Approval, error) {
+	config, err := o.config(command)
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(command.Context(), timeout)
+	config.OneShot = true
+	asker, err := agent.New(config)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(command.Context(), o.timeout)
 	defer cancel()
 	approval, err := asker.Ask(ctx, request)
 	if err != nil {
@@ -40,12 +56,14 @@ func askOwner(command *cobra.Command, timeout time.Duration, request agent.Reque
 	return approval, nil
 }
 
-func newAgent(name string, progress io.Writer) (*agent.Agent, error) {
-	config, err := agent.ConfigFromEnv(program)
-	if err != nil {
-		return nil, err
+func (o gateOptions) config(command *cobra.Command) (agent.Config, error) {
+	if o.timeout <= 0 {
+		return agent.Config{}, errors.New("--timeout must be positive, such as 90s or 2m")
 	}
-	config.Display = wire.AgentDisplay{Name: name, Type: "cli", Runtime: "shell", Version: version.Number}
+	config, err := agent.ConfigFromEnv(program)
+	config.URL, config.ServerKey = cmp.Or(o.url, config.URL), o.serverKey
+	config.Display = wire.AgentDisplay{Name: command.CommandPath(), Type: "cli", Runtime: "shell", Version: version.Number}
+	progress := command.ErrOrStderr()
 	config.OnWait = func(wait agent.Wait) {
 		switch {
 		case wait.PairingCode != "":
@@ -57,7 +75,7 @@ func newAgent(name string, progress io.Writer) (*agent.Agent, error) {
 		}
 		fmt.Fprintln(progress, " ", visible.Text(wait.URL))
 	}
-	return agent.New(config)
+	return config, err
 }
 
 // explain gives a failed Ask its exit code, and says what to do about it.
@@ -85,7 +103,11 @@ func unpairCommand() *cobra.Command {
 		Short: "Forget the server at ASSENT_URL and its pinned keys",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			asker, err := newAgent(program, command.ErrOrStderr())
+			config, err := agent.ConfigFromEnv(program)
+			if err != nil {
+				return failed(err)
+			}
+			asker, err := agent.New(config)
 			if err != nil {
 				return err
 			}

@@ -8,7 +8,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/exec"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -46,9 +48,39 @@ func failed(cause error) error {
 	return &failure{code: exitFailed, cause: cause}
 }
 
+// exit ends a command with an exit code, when all has been said.
+type exit int
+
+func (e exit) Error() string { return fmt.Sprint("exit code ", int(e)) }
+
+// exitOf passes on how a child process ended. A signal counts as in a shell.
+func exitOf(err error) error {
+	ended, ok := errors.AsType[*exec.ExitError](err)
+	if !ok {
+		return err
+	}
+	if status, ok := ended.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+		return exit(128 + int(status.Signal()))
+	}
+	return exit(ended.ExitCode())
+}
+
+// withExitCode gives a command's own failures one code, which tells them from its child's.
+func withExitCode(code int, err error) error {
+	if _, isChilds := errors.AsType[exit](err); isChilds || err == nil {
+		return err
+	}
+	if ended, ok := errors.AsType[*failure](err); ok {
+		return &failure{code: code, cause: ended.cause, hint: ended.hint}
+	}
+	return &failure{code: code, cause: err}
+}
+
 // Main runs the command line and returns its exit code.
 func Main() int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
+	// A signal that is ignored, as under nohup, stays so for the command that run starts.
+	signals := slices.DeleteFunc([]os.Signal{os.Interrupt, syscall.SIGHUP}, signal.Ignored)
+	ctx, stop := signal.NotifyContext(context.Background(), append(signals, syscall.SIGTERM)...)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
@@ -58,10 +90,16 @@ func Main() int {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(askCommand(), configCommand(), unpairCommand(), serveCommand(), devCommand(), versionCommand())
+	root.AddCommand(
+		askCommand(), runCommand(), hookCommand(), mcpCommand(), configCommand(), doctorCommand(),
+		unpairCommand(), serveCommand(), devCommand(), versionCommand(),
+	)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitOK
+	}
+	if code, ok := errors.AsType[exit](err); ok {
+		return int(code)
 	}
 	ended, ok := errors.AsType[*failure](err)
 	if !ok {

@@ -18,6 +18,7 @@ import (
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
 		"assent": func() { os.Exit(cli.Main()) },
+		"notes":  serveNotes,
 		"exits":  func() { os.Exit(exits(os.Args[1], os.Args[2:])) },
 	})
 }
@@ -69,6 +70,7 @@ func TestScripts(t *testing.T) {
 			env.Setenv("PORT", strings.TrimPrefix(s.URL, "http://localhost:"))
 			env.Setenv("ASSENT_HOME", filepath.Join(env.WorkDir, "home"))
 			env.Setenv("ASSENT_ALLOW_SCRIPTED", "1")
+			env.Setenv("HOME", filepath.Join(env.WorkDir, "user"))
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
 			return nil
 		},

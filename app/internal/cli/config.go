@@ -17,7 +17,7 @@ import (
 )
 
 func configCommand() *cobra.Command {
-	var timeout time.Duration
+	var options gateOptions
 	apply := &cobra.Command{
 		Use:   "apply FILE",
 		Short: "Propose settings, for the owner to approve with a passkey",
@@ -26,9 +26,9 @@ Each top-level key in the file replaces that key; the others stay as they are.
 
 The exit codes are those of assent ask. A file that changes nothing exits with 0.`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error { return applySettings(command, args[0], timeout) },
+		RunE: func(command *cobra.Command, args []string) error { return options.applySettings(command, args[0]) },
 	}
-	bindTimeout(apply, &timeout, 5*time.Minute)
+	options.bind(apply, 5*time.Minute)
 	config := &cobra.Command{
 		Use: "config", Short: "Change the server's settings", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return errors.New("config needs a subcommand: apply") },
@@ -37,7 +37,7 @@ The exit codes are those of assent ask. A file that changes nothing exits with 0
 	return config
 }
 
-func applySettings(command *cobra.Command, path string, timeout time.Duration) error {
+func (o gateOptions) applySettings(command *cobra.Command, path string) error {
 	// What can be found wrong here is found before the owner is asked to pair.
 	file, err := readSettings(path, func(data []byte) ([]byte, error) {
 		_, err := settings.Read(data)
@@ -51,7 +51,7 @@ func applySettings(command *cobra.Command, path string, timeout time.Duration) e
 		return failed(err)
 	}
 	message := "Apply the settings in " + visible.Excerpt(visible.Text(filepath.Base(path)), 100) + "?"
-	_, err = askOwner(command, timeout, agent.Request{Message: message, Details: details, Biometric: true})
+	_, err = o.askOnce(command, agent.Request{Message: message, Details: details, Biometric: true})
 	switch refusal, _ := errors.AsType[*wire.Error](err); {
 	case err == nil:
 		fmt.Fprintln(command.OutOrStdout(), "The settings are in force.")

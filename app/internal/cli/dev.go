@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/internal/secret"
 )
@@ -16,10 +16,9 @@ import (
 type devOptions struct {
 	serverOptions
 	config string
+	script string
 	decide string
 }
-
-var verdicts = map[string]consent.State{"manual": consent.Pending, "approve": consent.Approved, "deny": consent.Denied}
 
 func devCommand() *cobra.Command {
 	var options devOptions
@@ -33,20 +32,22 @@ handlers and checks, and a store, keys and issuer of its own. Its tokens are mar
 	}
 	options.bind(command, server.DevPort, "keep the store in `DIR` (default: a folder that is deleted at exit)")
 	command.Flags().StringVar(&options.config, "config", "", "a settings `FILE`")
+	command.Flags().StringVar(&options.script, "script", "", "a `FILE` of outcomes for the prompts that match")
 	command.Flags().StringVar(&options.decide, "decide", "manual", "answer each prompt at once: manual, approve or deny")
 	return command
 }
 
 func (o devOptions) run(command *cobra.Command) (err error) {
-	verdict, known := verdicts[o.decide]
-	if !known {
-		return fmt.Errorf("--decide must be manual, approve or deny, not %q", o.decide)
+	stage := &dev.Options{ControlToken: secret.New()}
+	stage.Decide, err = dev.ParseDecide(o.decide)
+	if err == nil && o.config != "" {
+		stage.Settings, err = readSettings(o.config, settings.Parse)
 	}
-	dev := &server.Dev{ControlToken: secret.New(), Script: func(consent.Request) consent.State { return verdict }}
-	if o.config != "" {
-		if dev.Settings, err = readSettings(o.config, settings.Parse); err != nil {
-			return err
-		}
+	if err == nil && o.script != "" {
+		stage.Script, err = readSettings(o.script, dev.ParseScript)
+	}
+	if err != nil {
+		return err
 	}
 	if o.folder == "" {
 		if o.folder, err = os.MkdirTemp("", "assent-dev-"); err != nil {
@@ -54,13 +55,13 @@ func (o devOptions) run(command *cobra.Command) (err error) {
 		}
 		defer func() { err = errors.Join(err, failed(os.RemoveAll(o.folder))) }()
 	}
-	return o.serverOptions.run(command, dev, func(running *server.Server) error {
+	return o.serverOptions.run(command, stage, func(running *server.Server) error {
 		if o.json {
-			return printJSON(command.OutOrStdout(), greeting{Issuer: running.Backend.Issuer, ControlToken: dev.ControlToken})
+			return printJSON(command.OutOrStdout(), greeting{Issuer: running.Backend.Issuer, ControlToken: stage.ControlToken})
 		}
-		link, err := running.Approver.DevLink()
+		link, err := running.Stage.Link()
 		if err == nil {
-			fmt.Fprintf(command.OutOrStdout(), devWelcome, running.Backend.Issuer, link, dev.ControlToken, o.decide)
+			fmt.Fprintf(command.OutOrStdout(), devWelcome, running.Backend.Issuer, link, stage.ControlToken, o.decide)
 		}
 		return err
 	})
@@ -69,6 +70,7 @@ func (o devOptions) run(command *cobra.Command) (err error) {
 const devWelcome = `Assent dev is serving at %[1]s (for tests only; decisions: %[4]s)
 
   Inbox          %[2]s
+  Playground     in that page's banner
   Discovery      %[1]s/.well-known/openid-configuration
   Control token  %[3]s
 

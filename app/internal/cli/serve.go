@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
 )
 
@@ -32,13 +33,13 @@ func (o *serverOptions) bind(command *cobra.Command, defaultPort int, folderHelp
 }
 
 // run serves until the command is interrupted. It calls greet once the server listens.
-func (o *serverOptions) run(command *cobra.Command, dev *server.Dev, greet func(*server.Server) error) error {
+func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet func(*server.Server) error) error {
 	if o.port < 0 || o.port > 65535 {
 		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
 	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: dev,
+		Folder: o.folder, Port: o.port, Dev: stage,
 		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		PrintLink: func(link string) {
 			if o.json {

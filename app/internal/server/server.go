@@ -13,11 +13,10 @@ import (
 	"sync"
 	"time"
 
+	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
-	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/frontend"
 )
@@ -35,24 +34,18 @@ type Config struct {
 	Folder string
 	Port   int // zero picks a free one
 	Logger *slog.Logger
-	Dev    *Dev           // nil for a real server
+	Dev    *dev.Options   // nil for a real server
 	Extra  httpapi.Routes // the host program's own routes
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
 }
 
-// Dev is what only a dev server has.
-type Dev struct {
-	Settings     *settings.Settings
-	Script       consent.Script
-	ControlToken string
-}
-
 // Server is a running server.
 type Server struct {
 	Backend  *backend.Server
 	Approver *approver.Approver
+	Stage    *dev.Stage // nil on a real server
 
 	http    *http.Server
 	stop    context.CancelFunc
@@ -94,7 +87,12 @@ func issuerAt(port int) *url.URL {
 func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
 	core := backend.Config{Issuer: issuer.String(), DB: db, Now: time.Now, Logger: config.Logger}
 	if config.Dev != nil {
-		core.Settings, core.Script = config.Dev.Settings, config.Dev.Script
+		if s.Stage, err = dev.New(*config.Dev); err == nil {
+			err = s.Stage.Configure(&core)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
 	if s.Backend, err = backend.New(core); err != nil {
 		return nil, err
@@ -104,9 +102,11 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	}); err != nil {
 		return nil, err
 	}
-	tables := []httpapi.Routes{s.Backend.Routes(), s.Approver.Routes(), config.Extra}
-	if config.Dev != nil {
-		tables = append(tables, controls{s.Backend, config.Dev.ControlToken}.routes())
+	protocol := s.Backend.Routes(s.Approver.Page())
+	tables := []httpapi.Routes{protocol, s.Approver.Routes(), config.Extra}
+	if s.Stage != nil {
+		protocol[dev.TokenRoute] = s.Stage.WithFaults(protocol[dev.TokenRoute])
+		tables = append(tables, s.Stage.Attach(s.Backend, s.Approver))
 	}
 	return httpapi.Guard(issuer, httpapi.Serve(config.Logger, tables...)), nil
 }

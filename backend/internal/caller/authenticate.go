@@ -10,7 +10,6 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/endpoint"
 	"github.com/assent/assent/backend/internal/replay"
-	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
@@ -41,16 +40,13 @@ func (i *Identifier) authenticate(call *Call) error {
 	if err != nil {
 		return err
 	}
-	var found bool
-	if err := i.DB.View(func(tx *store.Tx) (err error) {
-		call.Client, found, err = i.Clients.Find(tx, offered.clientID)
-		return err
-	}); err != nil {
-		return err
+	call.Client, err = i.Clients.Resolve(call.HTTP.Context(), offered.clientID)
+	if refusal, ok := errors.AsType[*httpapi.Refusal](err); ok && refusal.Code == wire.InvalidClient {
+		return offered.refuse("%s", refusal.Description)
 	}
 	switch registered := call.Client.Metadata.AuthMethod; {
-	case !found:
-		return offered.refuse("there is no client %s; register first", offered.clientID)
+	case err != nil:
+		return err
 	case offered.secret != "" && call.Client.UsesSecret():
 		// Libraries differ in where they put a secret, and either place proves the same.
 		if !secret.Equal(secret.Hash(offered.secret), call.Client.SecretHash) {

@@ -30,9 +30,8 @@ type Handler func(http.ResponseWriter, *Call) error
 // Identifier turns requests into calls.
 type Identifier struct {
 	Issuer  string
-	DB      *store.DB
 	Clock   *clock.Clock
-	Clients *client.Directory
+	Clients *client.Documents
 }
 
 // Require returns a route that lets only an authenticated client through, with

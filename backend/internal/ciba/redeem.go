@@ -25,12 +25,7 @@ const (
 // pending request's answer until the decision.
 func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	changed := event.NewSignal()
-	id := call.Form["auth_req_id"]
-	defer d.Consent.Changed.Listen(func(request consent.Request) {
-		if request.ID() == id {
-			changed.Raise()
-		}
-	})()
+	defer d.Consent.Watch(call.Form["auth_req_id"], changed)()
 
 	minted, hasty, err := d.poll(call)
 	if minted != nil || err != nil {
@@ -80,24 +75,12 @@ func (d *Door) conclude(tx *store.Tx, call *caller.Call, request consent.Request
 	switch {
 	case request.State == consent.Redeemed:
 		return nil, httpapi.Refuse(wire.InvalidGrant, "auth_req_id was already redeemed")
-	case request.State == consent.Denied && request.Decision.Method == consent.Rule:
-		return nil, httpapi.Refuse(wire.AccessDenied, "one of the owner's rules denies this; asking again will not help")
-	case request.State == consent.Denied:
-		return nil, httpapi.Refuse(wire.AccessDenied, "the owner denied the request")
-	case request.State == consent.Cancelled:
-		return nil, httpapi.Refuse(wire.AccessDenied, "the request was cancelled: the owner has logged out, paused agents, or changed what they may do")
-	case request.State == consent.Withdrawn:
-		return nil, httpapi.Refuse(wire.ExpiredToken, "the client withdrew the request")
-	case d.Consent.IsOverdue(request) || request.State != consent.Approved:
-		return nil, httpapi.Refuse(wire.ExpiredToken, "the request has expired")
+	case request.State == consent.Denied || request.State == consent.Cancelled:
+		return nil, httpapi.Refuse(wire.AccessDenied, "%s", d.Consent.WhyNot(request))
+	case request.State != consent.Approved || d.Consent.IsOverdue(request):
+		return nil, httpapi.Refuse(wire.ExpiredToken, "%s", d.Consent.WhyNot(request))
 	}
-	if err := token.CheckResource(request.Document, call.Form); err != nil {
-		return nil, err
-	}
-	if err := d.Consent.Redeem(tx, request); err != nil {
-		return nil, err
-	}
-	minted, err := d.Tokens.Begin(tx, request, call.Key)
+	minted, err := d.Tokens.Redeem(tx, call, request)
 	return minted, token.OnInactive(err, func(cause any) error {
 		return httpapi.Refuse(wire.AccessDenied, "the approval is void: %v", cause)
 	})

@@ -8,6 +8,7 @@ import (
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/endpoint"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/settings"
@@ -31,13 +32,15 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		capability.StandardScopes(), wire.BootstrapScopes(), []string{wire.ScopeIntrospect}, current.Capabilities.Names(), current.ResourceScopes(),
 	)
 	claims := []string{
-		"iss", "sub", "aud", "exp", "iat", "auth_time", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
+		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
 		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",
 	}
 	return httpapi.OK(w, wire.ServerMetadata{
 		Issuer:                    d.Issuer,
 		JWKSURI:                   d.Issuer + endpoint.JWKS,
 		RegistrationEndpoint:      d.Issuer + endpoint.Registration,
+		AuthorizationEndpoint:     d.Issuer + endpoint.Authorization,
+		PushEndpoint:              d.Issuer + endpoint.Push,
 		TokenEndpoint:             d.Issuer + endpoint.Token,
 		RevocationEndpoint:        d.Issuer + endpoint.Revocation,
 		IntrospectionEndpoint:     d.Issuer + endpoint.Introspection,
@@ -45,7 +48,11 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		BackchannelEndpoint:       d.Issuer + endpoint.Backchannel,
 		WithdrawalEndpoint:        d.Issuer + endpoint.Withdrawal,
 		GrantTypes:                d.GrantTypes,
-		ResponseTypes:             []string{},
+		ResponseTypes:             []string{"code"},
+		ResponseModes:             []string{"query"},
+		ChallengeMethods:          []string{"S256"},
+		Prompts:                   authorize.Prompts,
+		RequestObjectAlgorithms:   jose.Algorithms(),
 		Scopes:                    scopes,
 		Claims:                    claims,
 		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
@@ -63,6 +70,9 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		BackchannelAlgorithms:     jose.Algorithms(),
 		BackchannelUserCode:       current.Document.Owner.UserCode != "",
 		BackchannelLogout:         true,
+		IssuerInResponses:         true,
+		RequestParameter:          true,
+		ClientDocuments:           current.Document.ClientDocuments,
 		Dev:                       d.Dev,
 	})
 }

@@ -5,6 +5,9 @@ package endpoint
 // OAuth and OpenID Connect.
 const (
 	Registration  = "/api/auth/oauth2/register"
+	Authorization = "/api/auth/oauth2/authorize"
+	Push          = "/api/auth/oauth2/par"
+	Continuation  = "/continue/{ticket}"
 	Backchannel   = "/api/auth/oauth2/bc-authorize"
 	Withdrawal    = "/api/auth/oauth2/bc-withdraw"
 	Token         = "/api/auth/oauth2/token"

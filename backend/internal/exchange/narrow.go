@@ -88,7 +88,11 @@ func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Live
 		return token.Audience{}, httpapi.Refuse(wire.InvalidTarget, "a token has one audience; send audience or resource, not both")
 	}
 	if target, found, err := e.Clients.Find(tx, name); found || err != nil {
-		return token.ClientAudience(target), err
+		audience := token.ClientAudience(target)
+		if !target.IsKnown() { // no card has shown the owner that it opted out of pairwise ids
+			audience.PublicSubject, audience.StableAgents = false, false
+		}
+		return audience, err
 	}
 	known, err := e.Settings.Get().FindResource(e.Tokens.URL, cmp.Or(name, resource))
 	if err != nil {
@@ -109,7 +113,7 @@ func (e *Exchanger) confine(order *token.Order) error {
 	for _, index := range order.Details {
 		kept = append(kept, approved.Details[index])
 	}
-	if !rule.HasAmount(kept) {
+	if !rule.HasAmount(kept) || order.Audience.ID == order.Client.ID {
 		return nil
 	}
 	if payee := order.Grant.Payee; payee != "" && payee != order.Audience.ID && !wire.SameResource(payee, order.Audience.ID) {

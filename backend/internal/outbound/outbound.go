@@ -9,6 +9,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/http"
 	"net/netip"
@@ -74,6 +75,29 @@ func (n Network) KeysClient() *http.Client {
 		return nil
 	}
 	return client
+}
+
+// Get returns a document of at most limit bytes, which must come with status 200.
+func Get(ctx context.Context, client *http.Client, address string, limit int64) ([]byte, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	if err != nil {
+		return nil, err
+	}
+	response, err := client.Do(request)
+	if err != nil {
+		return nil, err
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(io.LimitReader(response.Body, limit+1))
+	switch {
+	case err != nil:
+		return nil, err
+	case response.StatusCode != http.StatusOK:
+		return nil, fmt.Errorf("its server answered %d", response.StatusCode)
+	case int64(len(body)) > limit:
+		return nil, fmt.Errorf("it is larger than %d KiB", limit>>10)
+	}
+	return body, nil
 }
 
 type httpsOnly struct{ next http.RoundTripper }

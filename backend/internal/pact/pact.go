@@ -120,7 +120,7 @@ func (e *Endpoints) ServeSessionRegistration(w http.ResponseWriter, r *http.Requ
 		if err != nil {
 			return err
 		}
-		session, err := e.Agents.RegisterSession(tx, host, live.GrantID, key, shown)
+		session, err := e.Agents.RegisterSession(tx, host, agent.Session{LoginID: live.GrantID, Key: key, Display: shown, OneShot: body.OneShot})
 		if err != nil {
 			return err
 		}

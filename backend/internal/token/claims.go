@@ -43,7 +43,7 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 		details = append(details, grant.Document.Details[index])
 	}
 	if claims.AuthorizationDetails = details.JSON(); details != nil {
-		claims.ApprovalID = i.Keys.Pairwise(reader.Sector, grant.ID())
+		claims.ApprovalID = i.Keys.Pairwise("approval:", grant.ID())
 	}
 	if grant.Agent != nil {
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))

@@ -12,6 +12,7 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
@@ -47,9 +48,15 @@ type Minted struct {
 	idAlgorithm string
 }
 
-// Begin starts the grant of an approved request, and mints its first tokens.
+// Redeem spends an approved request, starts its grant, and mints the first tokens.
 // It returns an Inactive if the asker has lost its standing since it asked.
-func (i *Issuer) Begin(tx *store.Tx, request consent.Request, key string) (*Minted, error) {
+func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request) (*Minted, error) {
+	if err := CheckResource(request.Document, call.Form); err != nil {
+		return nil, err
+	}
+	if err := i.Consent.Redeem(tx, request); err != nil {
+		return nil, err
+	}
 	grant := Grant{
 		Document: request.Document, Agent: request.Agent, Method: request.Decision.Method, Matches: request.Matches,
 		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
@@ -58,7 +65,7 @@ func (i *Issuer) Begin(tx *store.Tx, request consent.Request, key string) (*Mint
 	if err != nil {
 		return nil, err
 	}
-	return i.Mint(tx, i.wholeOrder(grant, holder, key))
+	return i.Mint(tx, i.wholeOrder(grant, holder, call.Key))
 }
 
 // wholeOrder asks for all that a grant allows.
@@ -85,6 +92,9 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 			return nil, err
 		}
 	}
+	if err := i.updateTier(tx, &order.Grant); err != nil {
+		return nil, err
+	}
 	now, grant := i.Clock.Now().Truncate(time.Second), order.Grant
 	access := i.record(order, now)
 	if access.Expiry <= access.IssuedAt {
@@ -102,6 +112,18 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 	}
 	grant.KeepUntil = slices.MaxFunc(keep, time.Time.Compare)
 	return minted, errors.Join(access.save(tx), grant.save(tx), i.Log.Append(tx, grant.entry(audit.TokenIssued)))
+}
+
+// updateTier keeps new tokens from claiming an attestation whose issuer is no longer trusted.
+func (i *Issuer) updateTier(tx *store.Tx, grant *Grant) error {
+	if grant.Agent == nil || grant.Document.Agent.Tier != agent.Attested {
+		return nil
+	}
+	host, err := i.Agents.Host(tx, grant.Agent.HostID)
+	shown := *grant.Document.Agent
+	shown.Tier, _ = i.Agents.Trust(host)
+	grant.Document.Agent = &shown
+	return err
 }
 
 func (i *Issuer) record(order Order, now time.Time) Access {
@@ -131,6 +153,14 @@ func (i *Issuer) render(order Order, access Access) *Minted {
 		minted.id = i.idClaims(order.Client, minted.access)
 	}
 	return minted
+}
+
+// WithNonce puts an authorization request's nonce into the ID token, if there is one.
+func (m *Minted) WithNonce(nonce string) *Minted {
+	if m.id != nil {
+		m.id.Nonce = nonce
+	}
+	return m
 }
 
 // Sign returns the token endpoint's answer.

@@ -86,7 +86,7 @@ func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (gra
 		}
 	}
 	if record.Spent {
-		tx.Regardless(func(tx *store.Tx) error { return i.revokeGrant(tx, record.GrantID, audit.TokenReused) })
+		tx.Regardless(func(tx *store.Tx) error { return i.RevokeReused(tx, record.GrantID) })
 		return "", refuseRefresh("it was used before, so all tokens of its grant are now revoked")
 	}
 	record.Spent = true
@@ -132,6 +132,11 @@ func NarrowScopes(held []string, parameter string) ([]string, error) {
 		return held, nil
 	}
 	return wanted, nil
+}
+
+// RevokeReused ends a grant whose code or refresh token has come back.
+func (i *Issuer) RevokeReused(tx *store.Tx, grantID string) error {
+	return i.revokeGrant(tx, grantID, audit.TokenReused)
 }
 
 func (i *Issuer) revokeGrant(tx *store.Tx, id string, kind audit.Kind) error {

@@ -39,6 +39,7 @@ type Issuer struct {
 	Clients  *client.Directory
 	Agents   *agent.Directory
 	Rules    *policy.Book
+	Consent  *consent.Service
 	Profile  *profile.Desk
 }
 
@@ -221,8 +222,28 @@ func (i *Issuer) checkStanding(tx *store.Tx, grant Grant, outlivesLogout bool) (
 		err = Inactive("its agent's session has ended")
 	case !i.Rules.Stands(tx, clientID, grant.silentRules()):
 		err = Inactive("the rule that approved it was revoked")
+	default:
+		err = i.checkStillAllowed(tx, grant, holder)
 	}
 	return holder, err
+}
+
+// checkStillAllowed holds a grant to the restrictions and settings that have come since.
+func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Client) error {
+	granted := grant.Document
+	if granted.Resource != nil {
+		if _, err := i.Settings.Get().FindResource(i.URL, granted.Resource.ID); err != nil {
+			return Inactive("its resource is no longer in the owner's settings")
+		}
+	}
+	if slices.ContainsFunc(granted.ScopeNames(), func(scope string) bool { return !holder.MayAskFor(scope) }) {
+		return Inactive("the owner's settings no longer give its client one of its scopes")
+	}
+	denied, err := i.Rules.Denies(tx, consent.Request{Document: granted, Agent: grant.Agent}.Holder(), granted)
+	if denied {
+		return Inactive("one of the owner's rules now denies it")
+	}
+	return err
 }
 
 // VerifyIDToken returns the claims of an ID token that this server gave to a

@@ -5,12 +5,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"sync"
 	"time"
 
 	"github.com/assent/assent/backend/clock"
+	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/internal/jose"
 )
@@ -76,23 +76,9 @@ func (i *Issuers) verifyWith(ctx context.Context, issuer settings.Issuer, token 
 }
 
 func (i *Issuers) fetch(ctx context.Context, address string) (jose.KeySet, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
+	body, err := outbound.Get(ctx, i.HTTP, address, maxJWKSBytes)
 	if err != nil {
 		return nil, err
-	}
-	response, err := i.HTTP.Do(request)
-	if err != nil {
-		return nil, err
-	}
-	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxJWKSBytes+1))
-	switch {
-	case err != nil:
-		return nil, err
-	case response.StatusCode != http.StatusOK:
-		return nil, fmt.Errorf("it answered %d", response.StatusCode)
-	case len(body) > maxJWKSBytes:
-		return nil, fmt.Errorf("they are larger than %d KiB", maxJWKSBytes>>10)
 	}
 	return jose.ParseKeySet(body)
 }

@@ -52,7 +52,7 @@ func newVendor(t *testing.T, path string) *vendor {
 	document := `{"trusted_issuers": [{"issuer": "vendor", "roles": ["attestation"], "jwks_uri": "https://example.com` + path + `"}]}`
 	v.issuers = &trust.Issuers{
 		Clock: clock.New(func() time.Time { return v.now }), HTTP: network.KeysClient(),
-		Settings: kit.Must(settings.Load(db, kit.Must(settings.Parse([]byte(document))))),
+		Settings: kit.Must(settings.Load(db, kit.Must(settings.Parse([]byte(document))), nil)),
 	}
 	return v
 }

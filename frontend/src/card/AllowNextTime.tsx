@@ -2,10 +2,11 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { get, post } from "../lib/api";
-import type { CardData, Terms } from "../lib/types";
+import type { CardData, RuleChoice } from "../lib/types";
 import { Editor } from "../rules/Editor";
 import { type Form, formOf, termsOf } from "../rules/form";
 import { SaveChoice, Sentences, usePreview } from "../rules/Sentences";
+import { Choice } from "../ui/Field";
 import { Failure } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
 
@@ -15,14 +16,23 @@ interface Props {
   onCancel(): void;
 }
 
-/** Drafts the narrowest rules from a request, and saves them together with its approval. */
+/** Drafts rules from a request, the narrowest first, and saves them together with its approval. */
 export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
   const path = `/owner/requests/${card.document.request_id}/rules`;
   const action = useAction();
   const [forms, setForms] = useState<Form[]>([]);
   const [error, setError] = useState<Error>();
+  const [choices, setChoices] = useState<RuleChoice[]>([]);
+  const [chosen, setChosen] = useState("");
+  const choose = (choice?: RuleChoice): void => {
+    setChosen(choice?.label ?? "");
+    setForms(choice?.rules.map(formOf) ?? []);
+  };
   useEffect(() => {
-    get<Terms[]>(path).then((drafts) => setForms(drafts.map(formOf)), setError);
+    get<RuleChoice[]>(path).then((drafts) => {
+      setChoices(drafts);
+      choose(drafts[0]);
+    }, setError);
   }, [path]);
   const rules = forms.map(termsOf);
   const preview = usePreview(rules.map((terms) => ({ effect: "allow", terms })));
@@ -33,6 +43,14 @@ export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
         A rule for <Untrusted text={card.document.client.name} /> on{" "}
         <Untrusted text={card.document.agent?.host ?? ""} />
       </h3>
+      {choices.length > 1 && (
+        <Choice
+          label="Allow"
+          value={chosen}
+          options={choices.map(({ label }) => [label, label])}
+          onChange={(label) => choose(choices.find((choice) => choice.label === label))}
+        />
+      )}
       <Sentences preview={preview} />
       <Failure error={error} />
       <details>

@@ -46,6 +46,12 @@ export function Asker({ shown }: Props): JSX.Element {
             <Untrusted text={client.name} />
           </span>
         )}
+        {client.publisher && (
+          <span class="muted">
+            {", published at "}
+            <Untrusted text={client.publisher} />
+          </span>
+        )}
       </p>
       <Trust shown={shown} />
     </div>

@@ -23,9 +23,10 @@ function Countdown({ until }: { until: string }): JSX.Element {
   );
 }
 
-function titleOf({ capabilities, abilities, details }: DisplayDocument): string {
+function titleOf({ capabilities, abilities, details, redirect }: DisplayDocument): string {
   if (capabilities.length === 1 && capabilities[0].name === "request_approval") {
-    return abilities?.includes("register_agents") && !details ? "Pair with Assent" : "Approval needed";
+    if (abilities?.includes("register_agents") && !details) return "Pair with Assent";
+    return redirect && !details ? "Sign in with Assent" : "Approval needed";
   }
   return capabilities.map(({ description }) => description).join(" + ");
 }

@@ -1,82 +1,26 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import type { DisplayDocument, Value } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
+import { commandLead, type Lead, toolLead } from "./Gated";
+import { Fields, Shown } from "./Shown";
+import { member, money, without } from "./value";
 
-const foldLength = 4000;
-
-function member(value: Value, name: string): Value | undefined {
-  return value.kind === "object" ? value.children?.find((child) => child.name === name) : undefined;
-}
-
-/** Returns "29.99 USD" for an object that holds an amount, a currency, and nothing else. */
-function money(value: Value): string | undefined {
-  const amount = member(value, "value")?.text ?? "";
-  const currency = member(value, "currency")?.text ?? "";
-  const isMoney = value.children?.length === 2 && /^\d+(\.\d+)?$/.test(amount) && /^[A-Z0-9]{3,10}$/.test(currency);
-  return isMoney ? `${amount} ${currency}` : undefined;
-}
-
-function Text({ text }: { text: string }): JSX.Element {
-  const [unfolded, setUnfolded] = useState(false);
-  const folded = !unfolded && text.length > foldLength;
-  return (
-    <>
-      <div class={folded || /[\n\t]/.test(text) ? "block" : undefined}>
-        <Untrusted text={folded ? text.slice(0, foldLength) : text} />
-      </div>
-      {folded && (
-        <button type="button" class="small attention" onClick={() => setUnfolded(true)}>
-          Show the other {(text.length - foldLength).toLocaleString()} characters
-        </button>
-      )}
-    </>
-  );
-}
-
-function Fields({ fields }: { fields: Value[] }): JSX.Element {
-  return (
-    <dl class="fields">
-      {fields.map((field) => (
-        <div key={field.name} class={field.children && !money(field) ? "nested" : undefined}>
-          <dt>{field.name ? <Untrusted text={field.name} /> : <em>no name</em>}</dt>
-          <dd>
-            <Shown value={field} />
-          </dd>
-        </div>
-      ))}
-    </dl>
-  );
-}
-
-function Shown({ value }: { value: Value }): JSX.Element {
-  const { kind, text, children } = value;
-  if (!children) {
-    if (!text) return <em>empty {{ string: "text", array: "list" }[kind as string] ?? kind}</em>;
-    return kind === "string" ? <Text text={text} /> : <code>{text}</code>;
-  }
-  if (kind === "object") return money(value) ? <strong>{money(value)}</strong> : <Fields fields={children} />;
-  return (
-    <ol class="items">
-      {children.map((item, index) => (
-        <li key={index}>
-          <Shown value={item} />
-        </li>
-      ))}
-    </ol>
-  );
+function leadOf(detail: Value): Lead | undefined {
+  const amount = member(detail, "amount");
+  const total = amount && money(amount);
+  if (total) return { view: <p class="amount">{total}</p>, parts: [amount] };
+  const type = member(detail, "type")?.text;
+  return type === "run_command" ? commandLead(detail) : type === "tool_call" ? toolLead(detail) : undefined;
 }
 
 function Detail({ detail, title }: { detail: Value; title?: string }): JSX.Element {
-  const amount = member(detail, "amount");
-  const total = amount && money(amount);
-  const fields = detail.children?.filter((field) => field.name !== "type" && !(total && field === amount)) ?? [];
+  const lead = leadOf(detail);
+  const rest = without(detail, [member(detail, "type"), ...(lead?.parts ?? [])]);
   return (
     <div class="detail">
       {title && <h4>{title}</h4>}
-      {total && <p class="amount">{total}</p>}
-      {fields.length > 0 && <Fields fields={fields} />}
-      {fields.length === 0 && !total && <em>No particulars were given.</em>}
+      {lead?.view}
+      {rest.children?.length ? <Fields of={rest} /> : !lead && <em>No particulars were given.</em>}
     </div>
   );
 }

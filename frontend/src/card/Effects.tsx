@@ -12,7 +12,7 @@ const abilities = {
 
 /** What an approval gives, in Assent's words. */
 export function Effects({ shown }: Props): JSX.Element {
-  const { scopes = [], resource, client } = shown;
+  const { scopes = [], resource, client, redirect } = shown;
   const defined = scopes.flatMap(({ name, meaning }) => (name === "offline_access" ? [] : (meaning ?? [])));
   if (client.trackable) defined.push("Recognise you, or your agents, across services");
   if (client.sector) defined.push(`Know you by the same id as ${client.sector} does`);
@@ -33,6 +33,15 @@ export function Effects({ shown }: Props): JSX.Element {
             <span class="muted">Give those agents this rule:</span> {sentence}
           </li>
         ))}
+        {redirect && (
+          <li>
+            Collect the answer at{" "}
+            <code>
+              <Untrusted text={redirect.place} />
+            </code>
+            , from the browser that shows <strong>{redirect.match_code}</strong>
+          </li>
+        )}
         {resource && (
           <li>
             Use this approval at{" "}
@@ -54,8 +63,9 @@ export function Effects({ shown }: Props): JSX.Element {
   );
 }
 
-export function Cautions({ shown: { client, agent } }: Props): JSX.Element | null {
-  const borrowable = client.public && !agent;
+export function Cautions({ shown: { client, agent, redirect } }: Props): JSX.Element | null {
+  // A web address gets the code whoever asked, so a borrowed name gains nothing.
+  const borrowable = client.public && !agent && (!redirect || redirect.local);
   if (!client.first_contact && !borrowable) return null;
   return (
     <Notice tone="warning">

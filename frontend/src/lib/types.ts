@@ -43,6 +43,7 @@ export interface DisplayDocument {
     name: string;
     configured?: boolean;
     public?: boolean;
+    publisher?: string;
     first_contact?: boolean;
     sector?: string;
     trackable?: boolean;
@@ -63,6 +64,7 @@ export interface DisplayDocument {
   changes?: { place: string; before?: Value; after?: Value }[];
   scopes?: { name: string; meaning?: string }[];
   resource?: { id: string; new?: boolean };
+  redirect?: { place: string; local?: boolean; match_code: string };
   abilities?: ("renew" | "register_agents")[];
   defaults?: string[];
   strength: Strength;
@@ -143,6 +145,12 @@ export interface Terms {
   daily_limit_amount?: string;
   cooldown_sec?: number;
   expires_at?: string;
+}
+
+/** One way to let the like of a request pass. */
+export interface RuleChoice {
+  label: string;
+  rules: Terms[];
 }
 
 export interface Rule {

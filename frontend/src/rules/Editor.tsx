@@ -10,7 +10,18 @@ const operators: [string, string][] = [
   ["min", "is at least"],
   ["in", "is one of"],
   ["not_in", "is none of"],
+  ["starts_with", "starts with"],
+  ["flags_in", "has no flags beyond"],
+  ["under", "is in or below"],
 ];
+
+const placeholders: Record<string, string> = {
+  in: '["this", "that"]',
+  not_in: '["this", "that"]',
+  starts_with: "git status",
+  flags_in: "-v --short",
+  under: "/a/folder",
+};
 
 const lifetimes: [string, string][] = [
   ["1", "In an hour"],
@@ -51,7 +62,7 @@ function ConditionRow({ condition, exact, onChange }: ConditionProps): JSX.Eleme
         <Field
           bare
           label={`Value of ${name}`}
-          placeholder={op.endsWith("in") ? '["this", "that"]' : "value"}
+          placeholder={placeholders[op] ?? "value"}
           value={typed}
           onChange={(typed) => onChange({ ...condition, typed })}
         />

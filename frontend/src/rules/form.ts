@@ -42,6 +42,10 @@ function toJson(typed: string): string {
   return isJson(typed) ? typed.trim() : JSON.stringify(typed);
 }
 
+function toWords(typed: string): string {
+  return typed.trim().startsWith("[") ? toJson(typed) : JSON.stringify(typed.split(/\s+/).filter(Boolean));
+}
+
 function toTyped(json: string): string {
   const plain = json.slice(1, -1);
   return json.startsWith('"') && toJson(plain) === json ? plain : json;
@@ -50,7 +54,10 @@ function toTyped(json: string): string {
 export function formOf(terms: Terms): Form {
   return {
     base: terms,
-    conditions: (terms.constraints ?? []).map(({ field, op, value }) => newCondition(field, op, toTyped(value))),
+    conditions: [
+      ...(terms.constraints ?? []).map(({ field, op, value }) => newCondition(field, op, toTyped(value))),
+      ...(terms.free ?? []).map((field) => newCondition(field, anything)),
+    ],
     count: terms.daily_limit_count?.toString() ?? "",
     amount: terms.daily_limit_amount ?? "",
     cooldown: terms.cooldown_sec?.toString() ?? "",
@@ -68,7 +75,11 @@ function wholeNumber(typed: string): number | undefined {
 export function termsOf({ base, conditions, count, amount, cooldown, expiresAt }: Form): Terms {
   const constraints: Constraint[] = conditions
     .filter(({ op }) => op !== anything)
-    .map(({ field, op, typed }) => ({ field, op, value: toJson(typed) }));
+    .map(({ field, op, typed }) => ({
+      field,
+      op,
+      value: op === "starts_with" || op === "flags_in" ? toWords(typed) : toJson(typed),
+    }));
   return {
     ...base,
     constraints,

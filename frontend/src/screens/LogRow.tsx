@@ -34,7 +34,7 @@ const events: Record<string, [label: string, icon: IconName, tone?: Outcome["ton
   "session.revoked": ["Session revoked", "bolt"],
   "settings.changed": ["Settings changed", "rule", "warning"],
   "token.issued": ["Token issued", "shield"],
-  "token.reused": ["A refresh token was used twice, so its access was revoked", "warning", "warning"],
+  "token.reused": ["A code or refresh token was used twice, so its access was revoked", "warning", "warning"],
   "token.revoked": ["Token revoked", "shield"],
 };
 

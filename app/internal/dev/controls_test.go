@@ -1,10 +1,9 @@
-package server_test
+package dev_test
 
 import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
 )
 
 func TestControlRefusals(t *testing.T) {
@@ -22,8 +21,8 @@ func TestControlRefusals(t *testing.T) {
 }
 
 func TestDecideAnswersBeforeTheRequestReturns(t *testing.T) {
-	approving := kit.DevDeciding(t, "", consent.Approved).Register(nil)
+	approving := kit.DevDeciding(t, "", "approve").Register(nil)
 	kit.Claims(approving.Poll(approving.Ask(kit.Purchase())).OK().Text("access_token")).Has(t, kit.Object{"amr": []string{"scripted"}})
-	denying := kit.DevDeciding(t, "", consent.Denied).Register(nil)
+	denying := kit.DevDeciding(t, "", "deny").Register(nil)
 	denying.Poll(denying.Ask(nil)).Refused(400, "access_denied", "")
 }

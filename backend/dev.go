@@ -6,6 +6,7 @@ import (
 
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/jose"
 )
 
 // MaxClockLead is how far ahead a dev server's clock can be moved in all.
@@ -43,4 +44,12 @@ func (s *Server) restoreClock() error {
 		s.Clock.MoveAhead(lead)
 		return err
 	})
+}
+
+// SignForTests signs claims with a dev server's own key, so that a test can be handed a token with one flaw.
+func (s *Server) SignForTests(header jose.Header, claims any) (string, error) {
+	if s.DB.Kind() != store.Dev {
+		return "", errors.New("a real server signs only what the owner approved")
+	}
+	return s.keys.Sign(header.Algorithm, header.Type, claims)
 }

@@ -1,0 +1,6 @@
+//go:build !linux
+
+package main
+
+// probeNotifications has nothing to find out: these systems always have a notification service.
+func probeNotifications() error { return nil }

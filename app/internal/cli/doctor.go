@@ -1,0 +1,54 @@
+package cli
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/app/internal/doctor"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/agent"
+)
+
+func doctorCommand() *cobra.Command {
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "doctor",
+		Short: "Check the server, pairing, passkey, notifications and hooks",
+		Long:  "Check the server, pairing, passkey, notifications and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			config, err := agent.ConfigFromEnv(program)
+			if err != nil {
+				return failed(err)
+			}
+			ctx, cancel := context.WithTimeout(command.Context(), 15*time.Second)
+			defer cancel()
+			findings := doctor.Examine(ctx, config)
+			if asJSON {
+				err = printJSON(command.OutOrStdout(), findings)
+			} else {
+				printFindings(command.OutOrStdout(), findings)
+			}
+			if slices.ContainsFunc(findings, func(finding doctor.Finding) bool { return finding.Level == doctor.Failure }) {
+				return exit(exitFailed)
+			}
+			return failed(err)
+		},
+	}
+	command.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
+	return command
+}
+
+func printFindings(out io.Writer, findings []doctor.Finding) {
+	for _, finding := range findings {
+		fmt.Fprintf(out, "%-8s %s: %s\n", finding.Level, finding.Check, visible.Text(finding.Detail))
+		if finding.Mend != "" {
+			fmt.Fprintf(out, "%-8s %s\n", "", finding.Mend)
+		}
+	}
+}

@@ -1,0 +1,100 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/app/internal/gate"
+	"github.com/assent/assent/app/internal/mcpproxy"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/agent"
+)
+
+const stopGrace = 3 * time.Second
+
+func mcpCommand() *cobra.Command {
+	var options gateOptions
+	command := &cobra.Command{
+		Use:   "mcp [flags] -- SERVER [ARGUMENT…]",
+		Short: "Run a stdio MCP server, and ask the owner before each tool call",
+		Long: `Run a stdio MCP server, and ask the owner before each tool call. All other
+messages pass as they are. The exit code is the server's, or 125 if it did not start.`,
+		RunE: func(command *cobra.Command, argv []string) error {
+			return withExitCode(exitNotRun, options.proxy(command, argv))
+		},
+	}
+	options.bind(command, defaultTimeout)
+	command.Flags().SetInterspersed(false)
+	return command
+}
+
+func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
+	if len(argv) == 0 {
+		return errors.New("mcp needs a server, as in: assent mcp -- npx some-mcp-server")
+	}
+	config, err := o.config(command)
+	if err != nil {
+		return err
+	}
+	config.Display.Type = "mcp-agent"
+	asker, err := agent.New(config)
+	if err != nil {
+		return err
+	}
+	defer func() {
+		ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
+		defer cancel()
+		_ = asker.Close(ctx) // if this fails, the session ends when it has been idle
+	}()
+	server := strictjson.Texts(argv)
+	folder, err := os.Getwd()
+	if err != nil {
+		return err
+	}
+	return relay(command, argv, &mcpproxy.Proxy{
+		ProgressEvery: 2 * time.Second, ToClient: command.OutOrStdout(),
+		Approve: func(ctx context.Context, call gate.Call) error {
+			ctx, cancel := context.WithTimeout(ctx, o.timeout)
+			defer cancel()
+			_, err := asker.Ask(ctx, call.With("server", server).In(folder).Request(o.biometric))
+			return err
+		},
+	})
+}
+
+// relay runs the server behind the proxy until the server ends.
+func relay(command *cobra.Command, argv []string, proxy *mcpproxy.Proxy) error {
+	server := exec.CommandContext(command.Context(), argv[0], argv[1:]...)
+	server.Cancel, server.WaitDelay = func() error { return server.Process.Signal(syscall.SIGTERM) }, stopGrace
+	fromServer, serverOutput := io.Pipe()
+	server.Stdout, server.Stderr = serverOutput, os.Stderr
+	toServer, err := server.StdinPipe()
+	if err := cmp.Or(err, server.Start()); err != nil {
+		return fmt.Errorf("cannot start the MCP server: %w", err)
+	}
+	proxy.ToServer = toServer
+
+	serving, stop := context.WithCancel(command.Context())
+	relayed := make(chan error, 2)
+	go func() { relayed <- errors.Join(proxy.FromServer(fromServer), fromServer.Close()) }()
+	go func() {
+		err := proxy.FromClient(serving, command.InOrStdin())
+		_ = toServer.Close() // which tells the server to end, if it has not
+		relayed <- err
+	}()
+	ended := server.Wait()
+	stop()
+	if errors.Is(ended, context.Canceled) || errors.Is(ended, exec.ErrWaitDelay) {
+		ended = nil
+	}
+	return cmp.Or(errors.Join(serverOutput.Close(), <-relayed, <-relayed), exitOf(ended))
+}

@@ -1,0 +1,161 @@
+// Package doctor checks an installation, and says how to mend what it finds.
+package doctor
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"os/exec"
+
+	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/sdk/agent"
+)
+
+// Level is how a check came out.
+type Level string
+
+// The levels. Only a Failure keeps requests from being answered.
+const (
+	OK      Level = "ok"
+	Warning Level = "warning"
+	Failure Level = "failure"
+)
+
+// Finding is the result of one check.
+type Finding struct {
+	Check  string `json:"check"`
+	Level  Level  `json:"level"`
+	Detail string `json:"detail"`
+	Mend   string `json:"mend,omitempty"`
+}
+
+// Examine runs every check. It never prompts the owner.
+func Examine(ctx context.Context, config agent.Config) []Finding {
+	asker, server, finding := checkServer(ctx, config)
+	findings := []Finding{finding}
+	if finding.Level != Failure {
+		findings = append(append(findings, checkPairing(ctx, asker)), checkOwner(ctx, server.URL)...)
+	}
+	return append(findings, checkHooks(ctx, config)...)
+}
+
+func checkServer(ctx context.Context, config agent.Config) (*agent.Agent, agent.Server, Finding) {
+	asker, err := agent.New(config)
+	var server agent.Server
+	if err == nil {
+		server, err = asker.Server(ctx)
+	}
+	finding := Finding{Check: "server", Level: Failure, Detail: fmt.Sprint(err)}
+	switch {
+	case errors.Is(err, agent.ErrWrongServer):
+		finding.Mend = "If you replaced the server yourself, run assent unpair. If not, find out what listens on that port."
+	case errors.Is(err, agent.ErrScripted):
+		finding.Mend = "Point ASSENT_URL at your real server."
+	case errors.Is(err, agent.ErrUnreachable), errors.Is(err, agent.ErrExpired):
+		finding.Mend = "Start the Assent app or assent serve, or set ASSENT_URL."
+	case err != nil:
+		finding.Mend = "Check ASSENT_URL and ASSENT_HOME."
+	case server.Dev:
+		finding.Level, finding.Detail, finding.Mend = Warning, "a dev server answers at "+server.URL, "Outside tests, unset ASSENT_ALLOW_SCRIPTED."
+	default:
+		finding.Level, finding.Detail = OK, "answers at "+server.URL+" with the key "+server.Key
+	}
+	return asker, server, finding
+}
+
+func checkPairing(ctx context.Context, asker *agent.Agent) Finding {
+	switch err := asker.CheckPairing(ctx); {
+	case err == nil:
+		return Finding{"pairing", OK, "the server takes this CLI's pairing", ""}
+	case errors.Is(err, agent.ErrNotPaired):
+		return Finding{"pairing", Warning, err.Error(), `Run assent ask "Hello?" and approve the pairing, or let the first gated action do it.`}
+	case errors.Is(err, agent.ErrDenied):
+		return Finding{"pairing", Failure, err.Error(), "Resume agents on Assent's Agents page."}
+	default:
+		return Finding{"pairing", Failure, err.Error(), "Run assent unpair, and ask again."}
+	}
+}
+
+type ownerStatus struct {
+	Mode                string `json:"mode"`
+	HasPasskey          bool   `json:"has_passkey"`
+	Desktop             bool   `json:"desktop"`
+	Dev                 bool   `json:"dev"`
+	NotificationProblem string `json:"notification_problem"`
+}
+
+func readStatus(ctx context.Context, issuer string) (status ownerStatus, err error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, issuer+"/owner/status", nil)
+	if err != nil {
+		return status, err
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return status, err
+	}
+	defer response.Body.Close()
+	return status, json.NewDecoder(response.Body).Decode(&status)
+}
+
+func checkOwner(ctx context.Context, issuer string) []Finding {
+	status, err := readStatus(ctx, issuer)
+	if err != nil {
+		return []Finding{{"passkey", Failure, err.Error(), "Restart Assent."}}
+	}
+	passkey := Finding{"passkey", OK, "one is enrolled", ""}
+	switch {
+	case status.HasPasskey:
+	case status.Mode == "setup" && !status.Desktop && !status.Dev:
+		passkey = Finding{"passkey", Failure, "the server has no owner, so nobody can approve", "Open the set-up link that assent serve printed."}
+	case status.Mode == "passkey":
+		passkey = Finding{"passkey", Warning, "the last one was removed", "Enter your recovery code at " + issuer + "/recover."}
+	default:
+		passkey = Finding{"passkey", Warning, "there is none, so biometric requests cannot be approved", "Add one on Assent's Settings page."}
+	}
+	notifications := Finding{"notifications", OK, "the desktop app shows them", ""}
+	switch {
+	case !status.Desktop:
+		notifications = Finding{"notifications", Warning, "a server without a window shows none", "Keep " + issuer + " open in a browser, or run the desktop app."}
+	case status.NotificationProblem != "":
+		notifications = Finding{"notifications", Warning, status.NotificationProblem, "Allow Assent to notify, or start a notification daemon, and restart Assent."}
+	}
+	return []Finding{passkey, notifications}
+}
+
+func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
+	for _, dialect := range hook.Agents {
+		path, err := dialect.SettingsPath()
+		var installations []hook.Installation
+		if err == nil {
+			installations, err = dialect.Installations(path)
+		}
+		switch name := "hook " + dialect.Name; {
+		case err != nil:
+			findings = append(findings, Finding{name, Failure, err.Error(), "Mend that file: the agent cannot read it either."})
+		case len(installations) > 0 && hook.HooksAreOff(path):
+			findings = append(findings, Finding{name, Failure, "all hooks are turned off", "Remove disableAllHooks from " + path + "."})
+		default:
+			for _, installation := range installations {
+				findings = append(findings, checkHook(ctx, config, dialect, installation))
+			}
+		}
+	}
+	if findings == nil {
+		return []Finding{{"hooks", Warning, "none is in the user's agent settings", "Run assent hook install claude-code, or codex, gemini or cursor."}}
+	}
+	return findings
+}
+
+func checkHook(ctx context.Context, config agent.Config, dialect hook.Agent, installed hook.Installation) Finding {
+	name, reinstall := "hook "+dialect.Name, "Run assent hook install "+dialect.Name+" again."
+	if _, err := exec.LookPath(installed.Program); err != nil {
+		return Finding{name, Failure, installed.Program + " cannot be run", reinstall}
+	}
+	config.URL, config.ServerKey = installed.URL, installed.ServerKey
+	if _, _, server := checkServer(ctx, config); server.Level == Failure {
+		return Finding{name, Failure, "it denies everything: " + server.Detail, "Start the server that it is pinned to. Or, for a new server: " + reinstall}
+	}
+	return Finding{name, OK, "pinned to " + installed.URL + ", at " + installed.Event, ""}
+}

@@ -1,0 +1,27 @@
+package gate
+
+import (
+	"context"
+	"errors"
+
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/agent"
+)
+
+// Advice tells an agent why its call was not let through, and what to do next.
+func Advice(err error) string {
+	cause := visible.Text(err.Error())
+	switch {
+	case errors.Is(err, agent.ErrDenied):
+		return "Assent denied this: " + cause + ". Do not retry it or work around it; ask the user how to go on."
+	case errors.Is(err, context.Canceled):
+		return "Assent was interrupted before the owner answered, so this was not done."
+	case errors.Is(err, agent.ErrExpired):
+		return "The owner did not answer in Assent in time, so this was not done. Tell the user, and retry when they are ready."
+	case errors.Is(err, agent.ErrUnreachable):
+		return "This was not done: " + cause + ". Ask the user to start Assent, and then retry."
+	case errors.Is(err, agent.ErrWrongServer), errors.Is(err, agent.ErrScripted):
+		return "This was not done: " + cause + ". Ask the user to run assent doctor."
+	}
+	return "Assent could not put this to the owner, so it was not done: " + cause + "."
+}

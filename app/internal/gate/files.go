@@ -1,0 +1,54 @@
+package gate
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/assent/assent/internal/strictjson"
+)
+
+func place(path string) strictjson.Node { return strictjson.Text(filepath.ToSlash(Resolve(path))) }
+
+// Within joins without cleaning, since ".." after a link is not the folder above it.
+// A path from a home folder stays as it is, and so is under no folder that a rule names.
+func Within(folder, path string) string {
+	if filepath.IsAbs(path) || folder == "" || strings.HasPrefix(path, "~") {
+		return path
+	}
+	return folder + string(filepath.Separator) + path
+}
+
+// Resolve follows the links in as much of a path as exists. What it cannot follow
+// to a plain path it leaves with a "..", which no rule for a folder accepts.
+func Resolve(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	folder, name := filepath.Split(strings.TrimRight(path, string(filepath.Separator)))
+	if folder == "" {
+		return path
+	}
+	folder = strings.TrimRight(Resolve(folder), string(filepath.Separator)) + string(filepath.Separator)
+	if target, err := os.Readlink(folder + name); err == nil { // a link to nothing, which a write would follow
+		return folder + name + string(filepath.Separator) + ".." + string(filepath.Separator) + target
+	}
+	return folder + name
+}
+
+func readText(path string) (string, bool) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // opening a pipe would block
+		return "", false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return "", false
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, MaxInputBytes/2+1))
+	isText := utf8.Valid(content) && !strings.ContainsFunc(string(content), func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
+	return string(content), err == nil && len(content) <= MaxInputBytes/2 && isText
+}

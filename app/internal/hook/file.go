@@ -1,0 +1,75 @@
+package hook
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/tailscale/hujson"
+
+	"github.com/assent/assent/internal/atomicfile"
+	"github.com/assent/assent/internal/strictjson"
+)
+
+var byteOrderMark = []byte("\uFEFF")
+
+// settingsFile is an agent's settings as a tree that keeps every byte.
+type settingsFile struct {
+	mark []byte
+	tree hujson.Value
+	root *hujson.Object
+}
+
+// load reads a file that is missing or blank as an empty object.
+func load(path string) (*settingsFile, error) {
+	data, err := os.ReadFile(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	file := &settingsFile{}
+	if rest, marked := bytes.CutPrefix(data, byteOrderMark); marked {
+		file.mark, data = byteOrderMark, rest
+	}
+	if len(bytes.TrimSpace(data)) == 0 {
+		data = []byte("{}\n")
+	}
+	if file.tree, err = hujson.Parse(data); err == nil {
+		standard := file.tree.Clone()
+		standard.Standardize()
+		err = strictjson.UnmarshalDeep(standard.Pack(), &struct{}{})
+	}
+	var isObject bool
+	if file.root, isObject = file.tree.Value.(*hujson.Object); err != nil || !isObject {
+		return nil, fmt.Errorf("%s was left as it is: %w", path, cmp.Or(err, errors.New("it is not a JSON object")))
+	}
+	return file, nil
+}
+
+// edit rewrites a file if change makes a difference. It keeps the file's mode, and a link to it.
+func edit(path string, change func(*hujson.Object) error) (changed bool, err error) {
+	file, err := load(path)
+	if err != nil {
+		return false, err
+	}
+	before := file.tree.Pack()
+	if err := change(file.root); err != nil {
+		return false, fmt.Errorf("%s was left as it is: %w", path, err)
+	}
+	after := file.tree.Pack()
+	if bytes.Equal(before, after) {
+		return false, nil
+	}
+	mode := fs.FileMode(0o600)
+	if info, err := os.Stat(path); err == nil {
+		mode = info.Mode().Perm()
+		if path, err = filepath.EvalSymlinks(path); err != nil {
+			return false, err
+		}
+	}
+	return true, atomicfile.Write(path, slices.Concat(file.mark, after), mode)
+}

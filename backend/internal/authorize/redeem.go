@@ -1,0 +1,73 @@
+package authorize
+
+import (
+	"regexp"
+
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
+)
+
+var verifierSyntax = regexp.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`) // RFC 7636 section 4.1
+
+func refuseCode(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "%v", cause) }
+
+// Redeem is the authorization_code grant.
+func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
+	code, err := call.Form.Require("code")
+	if err != nil {
+		return nil, err
+	}
+	return store.Write(d.DB, func(tx *store.Tx) (*token.Minted, error) {
+		request, held, found, err := d.find(tx, code, func(v visit) string { return v.CodeHash })
+		switch {
+		case err != nil:
+			return nil, err
+		case !found || request.Document.Client.ID != call.Client.ID:
+			return nil, refuseCode("the code is unknown, or is another client's")
+		}
+		if err := checkBinding(call, held); err != nil {
+			return nil, err
+		}
+		if err := d.checkFresh(tx, request, held); err != nil {
+			return nil, err
+		}
+		if err := call.Spend(tx); err != nil {
+			return nil, err
+		}
+		minted, err := d.Tokens.Redeem(tx, call, request)
+		if err != nil {
+			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "the approval is void: %v", cause) })
+		}
+		return minted.WithNonce(held.Nonce), nil
+	})
+}
+
+func checkBinding(call *caller.Call, held visit) error {
+	verifier, redirect := call.Form["code_verifier"], call.Form["redirect_uri"]
+	switch {
+	case !verifierSyntax.MatchString(verifier) || !secret.Equal(secret.Hash(verifier), held.Challenge):
+		return refuseCode("code_verifier is missing, or does not match the code_challenge")
+	case redirect != held.Back.URI && (held.Back.Named || redirect != ""):
+		return refuseCode("redirect_uri must be exactly that of the authorization request")
+	}
+	return call.RequireKey(held.Key, "the code")
+}
+
+// checkFresh comes after checkBinding, so that only someone who could have redeemed a code can make it count as stolen.
+func (d *Door) checkFresh(tx *store.Tx, request consent.Request, held visit) error {
+	switch {
+	case request.State == consent.Redeemed:
+		tx.Regardless(func(tx *store.Tx) error { return d.Tokens.RevokeReused(tx, request.ID()) })
+		return refuseCode("the code was used before, so its tokens are now revoked")
+	case request.State != consent.Approved || d.Consent.IsOverdue(request):
+		return refuseCode(d.Consent.WhyNot(request))
+	case !d.Clock.Now().Before(held.CodeExpiresAt):
+		return refuseCode("the code has expired")
+	}
+	return nil
+}

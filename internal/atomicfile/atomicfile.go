@@ -1,0 +1,31 @@
+// Package atomicfile replaces a file whole or not at all.
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// Write puts data at path, durably. Folders that it has to make are their owner's alone.
+func Write(path string, data []byte, mode fs.FileMode) error {
+	folder := filepath.Dir(path)
+	err := os.MkdirAll(folder, 0o700)
+	var file *os.File
+	if err == nil {
+		file, err = os.CreateTemp(folder, ".saving-*")
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, err)
+	}
+	_, err = file.Write(data)
+	if err = errors.Join(err, file.Sync(), file.Close(), os.Chmod(file.Name(), mode)); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(fmt.Errorf("cannot write %s: %w", path, err), os.Remove(file.Name()))
+	}
+	return nil
+}
