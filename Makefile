@@ -6,7 +6,7 @@ DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
 MODULES := frontend/node_modules/.package-lock.json
 UI := frontend/dist/index.html
-UI_SOURCES := $(shell find frontend/src) frontend/index.html frontend/vite.config.ts build/icon.svg
+UI_SOURCES := $(shell find frontend/src frontend/worker frontend/public) frontend/index.html frontend/vite.config.ts build/icon.svg
 PREFIX ?= /usr/local
 
 ifeq ($(shell uname),Darwin)

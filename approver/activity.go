@@ -1,15 +1,13 @@
 package approver
 
 import (
-	"errors"
 	"net/http"
-	"os"
 	"time"
 
-	"github.com/assent/assent/approver/internal/export"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/strictjson"
 )
 
 const (
@@ -29,43 +27,15 @@ func (a *Approver) serveTallies(w http.ResponseWriter, _ *call) error {
 	})
 }
 
-func formatOf(c *call) (export.Format, error) {
-	format, known := export.Formats[c.PathValue("format")]
-	if !known {
-		return format, httpapi.NotFound("the format must be jsonl or csv")
+// checkLog needs no session, since assent doctor has none. It tells only the log's length and its last hash.
+func (a *Approver) checkLog(w http.ResponseWriter, c *call) error {
+	var witness audit.Link
+	if given := c.URL.Query().Get("witness"); given != "" && strictjson.Unmarshal([]byte(given), &witness) != nil {
+		return httpapi.Invalid("witness must be the head of an earlier check")
 	}
-	return format, nil
-}
-
-func (a *Approver) downloadActivity(w http.ResponseWriter, c *call) error {
-	format, err := formatOf(c)
-	if err != nil {
-		return err
+	if !a.checkingLog.TryLock() {
+		return httpapi.Busy("the log is being checked already")
 	}
-	w.Header().Set("Content-Type", format.MediaType)
-	w.Header().Set("Cache-Control", "no-store")
-	if err := format.Write(w, a.server.DB); err != nil {
-		a.config.Logger.Error("an export broke off", "cause", err)
-		panic(http.ErrAbortHandler) // so that the browser does not take a part for the whole
-	}
-	return nil
-}
-
-// saveActivity is the window's download, since its web view has none.
-func (a *Approver) saveActivity(w http.ResponseWriter, c *call) error {
-	format, err := formatOf(c)
-	if err != nil {
-		return err
-	}
-	path, err := a.config.Desktop.ChooseFile(format.FileName)
-	if err == nil && path != "" {
-		var file *os.File
-		if file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600); err == nil {
-			err = errors.Join(format.Write(file, a.server.DB), file.Close())
-		}
-	}
-	if err != nil {
-		return httpapi.Conflict("not_saved", "the export was not saved: %v", err)
-	}
-	return httpapi.OK(w, map[string]string{"path": path})
+	defer a.checkingLog.Unlock()
+	return answerRead(w, a.server.DB, func(tx *store.Tx) (audit.Verdict, error) { return audit.Verify(tx, witness, a.server.Clock.Wall()) })
 }

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -94,5 +94,8 @@ func (a *Approver) resume(tx *store.Tx, c *call, _ struct{}) error {
 
 // logOut is PACT's logout. From a browser it also ends that browser's session.
 func (a *Approver) logOut(tx *store.Tx, c *call, _ struct{}) error {
-	return errors.Join(owner.CloseSession(tx, httpapi.Bearer(c.Request)), a.server.Control.LogOut(tx))
+	return errors.Join(owner.CloseSession(tx, c.session.ID),
+		push.Remove(tx, func(each push.Subscription) bool {
+			return c.from != window && each.Origin == c.party.Origin && each.PasskeyID == c.session.PasskeyID
+		}), a.server.Control.LogOut(tx))
 }

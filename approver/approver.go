@@ -1,4 +1,4 @@
-// Package approver is the owner's side of the server: the UI, its API, and passkeys.
+// Package approver is the owner's side of the server: the UI, its API, passkeys, phones and notifications.
 //
 // Serve Routes to browsers, beside the backend's. In the desktop app, give
 // WindowHandler to the window, in process.
@@ -9,20 +9,25 @@ import (
 	"io/fs"
 	"log/slog"
 	"net/http"
+	"sync"
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/outbound"
+	"github.com/assent/assent/backend/store"
 )
 
 // Config is what an Approver is made from. Exactly one of PrintLink and Desktop is set.
 type Config struct {
-	Server *backend.Server
-	UI     fs.FS // the built frontend
-	Logger *slog.Logger
+	Server   *backend.Server
+	UI       fs.FS // the built frontend
+	Logger   *slog.Logger
+	Listener PublicListener
 	// PrintLink shows a set-up link to whoever runs a server that has no window.
 	PrintLink func(link string)
 	Desktop   Desktop
@@ -43,11 +48,15 @@ type Approver struct {
 	// Changed fires when anything that the UI shows may have changed.
 	Changed event.Hub[struct{}]
 
-	config     Config
-	server     *backend.Server
-	passkeys   *passkey.Party
-	setupLink  setupLink
-	candidates candidates
+	config      Config
+	server      *backend.Server
+	local       *passkey.Party
+	public      publicSurface
+	pushes      *push.Sender
+	invitation  invitation
+	checkingLog sync.Mutex
+	setupLink   setupLink
+	candidates  candidates
 }
 
 // New returns the owner's side of a server.
@@ -60,15 +69,18 @@ func New(config Config) (*Approver, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Approver{config: config, server: server, passkeys: party}
-	server.Log.Appended.Listen(func(audit.Entry) { a.Changed.Publish(struct{}{}) })
-	return a, server.DB.Update(owner.Create)
+	a := &Approver{config: config, server: server, local: party}
+	a.pushes = &push.Sender{DB: server.DB, HTTP: outbound.System().CallbackClient(), Now: server.Clock.Now, Noted: a.announce}
+	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
+	return a, server.DB.Update(func(tx *store.Tx) error { return errors.Join(owner.Create(tx), push.CreateKeys(tx)) })
 }
+
+func (a *Approver) announce() { a.Changed.Publish(struct{}{}) }
 
 func (a *Approver) hasWindow() bool { return a.config.Desktop != nil }
 
 // Routes returns all that a browser can call.
-func (a *Approver) Routes() httpapi.Routes { return a.routes(browser) }
+func (a *Approver) Routes() httpapi.Routes { return a.routes(browser, a.local) }
 
 // Page serves the UI to a browser, at a route of someone else's.
 func (a *Approver) Page() httpapi.Handler { return a.servePage(browser) }
@@ -76,5 +88,5 @@ func (a *Approver) Page() httpapi.Handler { return a.servePage(browser) }
 // WindowHandler serves the desktop window, which is the owner's without a
 // session. It must never be reachable from a socket.
 func (a *Approver) WindowHandler() http.Handler {
-	return httpapi.Harden(httpapi.Serve(a.config.Logger, a.routes(window)))
+	return httpapi.Harden(httpapi.Serve(a.config.Logger, a.routes(window, a.local)))
 }

@@ -23,24 +23,27 @@ type surface string
 const (
 	browser surface = "browser"
 	window  surface = "window"
+	phone   surface = "phone" // any browser at the public URL
 )
 
 // call is a request to the owner's API.
 type call struct {
 	*http.Request
 	from    surface
+	party   *passkey.Party // of the origin that it came to
 	isOwner bool
+	session owner.Session
 	body    []byte
 }
 
 type handler func(http.ResponseWriter, *call) error
 
 // admit lets through what comes from the UI's own origin, and finds out whether it is the owner's.
-func (a *Approver) admit(from surface, next handler) httpapi.Handler {
+func (a *Approver) admit(from surface, party *passkey.Party, next handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) (err error) {
-		c := &call{Request: r, from: from}
+		c := &call{Request: r, from: from, party: party}
 		if r.Method == http.MethodPost {
-			if from == browser && r.Header.Get("Origin") != a.server.Issuer {
+			if from != window && r.Header.Get("Origin") != party.Address {
 				return httpapi.Forbidden("this route is only for Assent's own pages")
 			}
 			if c.body, err = httpapi.ReadBody(r, httpapi.JSONType, httpapi.MaxBodyBytes); err != nil {
@@ -62,8 +65,9 @@ func (a *Approver) isOwner(c *call) (bool, error) {
 	if c.from == window {
 		return true, nil
 	}
-	return store.Read(a.server.DB, func(tx *store.Tx) (bool, error) {
-		return owner.HasSession(tx, httpapi.Bearer(c.Request), a.server.Clock.Wall())
+	return store.Read(a.server.DB, func(tx *store.Tx) (open bool, err error) {
+		c.session, open, err = owner.FindSession(tx, c.party.Origin, httpapi.Bearer(c.Request), a.server.Clock.Wall())
+		return open, err
 	})
 }
 
@@ -115,9 +119,9 @@ func (a *Approver) requirePasskey(tx *store.Tx, c *call, digest string) (passkey
 			WithStatus(http.StatusForbidden)
 	}
 	if c.Header.Get(assertionHeader) != "" {
-		return a.passkeys.Verify(tx, digest, c.binaryHeader(assertionHeader))
+		return c.party.Verify(tx, digest, c.binaryHeader(assertionHeader))
 	}
-	options, err := a.passkeys.Challenge(tx, digest)
+	options, err := c.party.Challenge(tx, digest)
 	if err != nil {
 		return passkey.Proof{}, err
 	}

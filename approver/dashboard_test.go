@@ -161,5 +161,5 @@ func TestActivitySearchAndExport(t *testing.T) {
 	if lines := exported("jsonl"); strings.Count(lines, "\n") != len(rows)-1 || !strings.Contains(lines, `"text":"=1+1"`) {
 		t.Errorf("got %s", lines)
 	}
-	s.Window("POST", "/owner/window/export/xml", nil).Refused(404, "not_found", "jsonl or csv")
+	s.Window("POST", "/owner/window/export/xml", nil).Refused(404, "not_found", "jsonl, csv")
 }

@@ -58,13 +58,8 @@ func TestPasskeyApproval(t *testing.T) {
 	owner.Confirm(path, body).Want(204)
 	kit.Claims(client.Poll(id).OK().Text("access_token")).Has(t, object{"amr": []string{"passkey"}, "acr": wire.ACRBiometric})
 
-	// The stored proof ties the passkey's own signature to the document.
-	request := kit.Must(store.Read(s.Backend.DB, func(tx *store.Tx) (consent.Request, error) {
-		request, _, err := s.Backend.Consent.Get(tx, id)
-		return request, err
-	}))
-	var proof, clientData object
-	kit.Check(json.Unmarshal(request.Decision.Proof, &proof))
+	// The receipt ties the passkey's own signature to the document.
+	proof, clientData := owner.Get("/owner/export/receipt?request="+id).OK(), object{}
 	decode := func(name string) []byte { return kit.Must(base64.RawURLEncoding.DecodeString(proof.Text(name))) }
 	kit.Check(json.Unmarshal(decode("client_data_json"), &clientData))
 	challenge := sha256.Sum256(slices.Concat(decode("nonce"), []byte(body.Text("digest"))))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/approver/internal/vault"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/client"
@@ -20,6 +21,7 @@ type enrolmentRequest struct {
 	Name         string `json:"name"`
 	SetupToken   string `json:"setup_token"`
 	RecoveryCode string `json:"recovery_code"`
+	Invitation   string `json:"invitation"`
 }
 
 type enrolmentStart struct {
@@ -64,7 +66,7 @@ func (a *Approver) beginEnrolment(w http.ResponseWriter, c *call, warrantOf func
 		if err != nil {
 			return enrolmentStart{}, err
 		}
-		options, err := a.passkeys.BeginEnrolment(tx, cmp.Or(strings.TrimSpace(body.Name), "Passkey"), warrant)
+		options, err := c.party.BeginEnrolment(tx, cmp.Or(strings.TrimSpace(body.Name), "Passkey"), warrant)
 		return enrolmentStart{Options: options, MatchCode: warrant.MatchCode}, err
 	})
 }
@@ -79,15 +81,19 @@ func checkRecoveryCode(tx *store.Tx, code string) error {
 
 func (a *Approver) finishPasskey(w http.ResponseWriter, c *call) error {
 	enrolment, err := store.Read(a.server.DB, func(tx *store.Tx) (passkey.Enrolment, error) {
-		return a.passkeys.FinishEnrolment(tx, c.body)
+		return c.party.FinishEnrolment(tx, c.body)
 	})
 	if err != nil {
 		return err
 	}
-	if enrolment.Warrant.MatchCode != "" {
-		if err := a.awaitWindow(c.Context(), enrolment); err != nil {
-			return err
-		}
+	if token := enrolment.Warrant.Invitation; token != "" {
+		err = a.invitation.check(token, c.party, a.server.Clock.Wall(), true)
+	}
+	if err == nil && enrolment.Warrant.MatchCode != "" {
+		enrolment, err = a.awaitConfirmation(c.Context(), enrolment)
+	}
+	if err != nil {
+		return err
 	}
 	enrolment.Passkey.Recipient = vault.PasskeyKey(c.binaryHeader(prfHeader)).Recipient()
 	return answerWrite(w, a.server.DB, func(tx *store.Tx) (answer signedIn, err error) {
@@ -102,6 +108,9 @@ func (a *Approver) finishPasskey(w http.ResponseWriter, c *call) error {
 		} else {
 			answer, err = a.handOver(tx, enrolment)
 		}
+		if err == nil && (enrolment.Warrant.PasskeyID == "" || enrolment.Warrant.Invitation != "") {
+			answer.Session, err = owner.OpenSession(tx, c.party.Origin, enrolment.Passkey.ID, a.server.Clock.Wall())
+		}
 		return answer, errors.Join(err, a.resealProfile(tx, enrolment.Warrant.VaultKey))
 	})
 }
@@ -114,6 +123,8 @@ func (a *Approver) checkWarrant(tx *store.Tx, warrant passkey.Warrant) error {
 		return err
 	case warrant.RecoveryCode != "":
 		return checkRecoveryCode(tx, warrant.RecoveryCode)
+	case warrant.Invitation != "":
+		return requireOpenSetup(tx)
 	}
 	return a.checkSetupToken(tx, warrant.SetupToken)
 }
@@ -138,9 +149,6 @@ func (a *Approver) handOver(tx *store.Tx, enrolment passkey.Enrolment) (answer s
 	if enrolment.Warrant.RecoveryCode != "" {
 		entry.Kind = audit.Recovered
 	}
-	if err := errors.Join(account.Save(tx), owner.CloseAllSessions(tx), a.server.Log.Append(tx, entry)); err != nil {
-		return signedIn{}, err
-	}
-	answer.Session, err = owner.OpenSession(tx, enrolment.Passkey.ID, a.server.Clock.Wall())
-	return answer, err
+	everyone := func(push.Subscription) bool { return true }
+	return answer, errors.Join(account.Save(tx), owner.CloseAllSessions(tx), push.Remove(tx, everyone), a.server.Log.Append(tx, entry))
 }

@@ -69,8 +69,8 @@ func TestDesktopNeedsTheWindowForTheFirstPasskey(t *testing.T) {
 
 		browser.Get("/owner/status").OK().Has(t, object{"has_passkey": false, "candidates": nil})
 		shown := s.Window("GET", "/owner/status", nil).OK().Has(t, object{"candidates.0.match_code": start.Text("match_code")})
-		path := "/owner/window/candidates/" + shown.Text("candidates.0.id")
-		browser.Post(path, object{"confirm": true}).Want(404)
+		path := "/owner/candidates/" + shown.Text("candidates.0.id")
+		browser.Post(path, object{"confirm": true}).Want(403)
 		s.Window("POST", path, object{"confirm": confirm}).Want(204)
 		s.Window("POST", path, object{"confirm": true}).Refused(404, "not_found", "no longer waiting")
 		return link, <-finished

@@ -27,6 +27,16 @@ func (a *Approver) servePage(from surface) httpapi.Handler {
 	}
 }
 
+// serveFixed serves one of the UI's files whose address has to stay the same.
+func (a *Approver) serveFixed(name, mediaType string) httpapi.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		w.Header().Set("Content-Type", mediaType)
+		w.Header().Set("Cache-Control", "no-cache")
+		http.ServeFileFS(w, r, a.config.UI, name)
+		return nil
+	}
+}
+
 func (a *Approver) serveAsset(w http.ResponseWriter, r *http.Request) error {
 	name := "assets/" + r.PathValue("file")
 	if info, err := fs.Stat(a.config.UI, name); err != nil || info.IsDir() {

@@ -7,9 +7,11 @@ import (
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/approver/internal/vault"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/receipt"
 )
 
 type listedPasskey struct {
@@ -34,6 +36,24 @@ func (a *Approver) listPasskeys(w http.ResponseWriter, _ *call) error {
 	})
 }
 
+// OwnerKeys returns the public keys that receipts are checked against.
+func (a *Approver) OwnerKeys(tx *store.Tx) (keys receipt.Keys, err error) {
+	enrolled, err := passkey.List(tx)
+	for _, each := range enrolled {
+		keys.Keys = append(keys.Keys, each.Key(a.server.Issuer))
+	}
+	return keys, err
+}
+
+var retiredKeys = store.NewBucket[receipt.Key]("passkeys_retired") // for their past receipts
+
+func (a *Approver) allOwnerKeys(tx *store.Tx) (receipt.Keys, error) {
+	keys, keysErr := a.OwnerKeys(tx)
+	retired, err := retiredKeys.Records(tx, store.Range{})
+	keys.Retired = retired
+	return keys, errors.Join(keysErr, err)
+}
+
 func (a *Approver) removePasskey(tx *store.Tx, c *call, _ struct{}) error {
 	doomed, err := passkey.Find(tx, c.PathValue("id"))
 	if err != nil {
@@ -42,6 +62,10 @@ func (a *Approver) removePasskey(tx *store.Tx, c *call, _ struct{}) error {
 	if _, err := a.requirePasskey(tx, c, c.digest()); err != nil {
 		return err
 	}
+	return a.dropPasskey(tx, doomed)
+}
+
+func (a *Approver) dropPasskey(tx *store.Tx, doomed passkey.Passkey) error {
 	sealed, err := vault.Load(tx)
 	delete(sealed.Copies, doomed.Recipient)
 	return errors.Join(err, sealed.Save(tx), a.forgetPasskey(tx, doomed))
@@ -50,7 +74,9 @@ func (a *Approver) removePasskey(tx *store.Tx, c *call, _ struct{}) error {
 func (a *Approver) forgetPasskey(tx *store.Tx, doomed passkey.Passkey) error {
 	return errors.Join(
 		passkey.Remove(tx, doomed.ID),
+		retiredKeys.Put(tx, doomed.ID, doomed.Key(a.server.Issuer), store.Forever),
 		owner.CloseSessionsOf(tx, doomed.ID),
+		push.Remove(tx, func(each push.Subscription) bool { return each.PasskeyID == doomed.ID }),
 		a.server.Log.Append(tx, audit.Entry{Kind: audit.PasskeyRemoved, Text: doomed.Name}),
 	)
 }

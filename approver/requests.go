@@ -1,7 +1,6 @@
 package approver
 
 import (
-	"encoding/json"
 	"errors"
 	"net/http"
 
@@ -72,10 +71,7 @@ func (a *Approver) approve(tx *store.Tx, c *call, body struct {
 		if err != nil {
 			return err
 		}
-		decision.Method = consent.Passkey
-		if decision.Proof, err = json.Marshal(proof); err != nil {
-			return err
-		}
+		decision.Method, decision.Proof = consent.Passkey, &proof
 	}
 	return a.server.Consent.Approve(tx, request.ID(), decision)
 }

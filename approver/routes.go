@@ -3,13 +3,14 @@ package approver
 import (
 	"maps"
 
+	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/httpapi"
 )
 
 // routes is the owner's whole surface.
-func (a *Approver) routes(from surface) httpapi.Routes {
-	open := func(next handler) httpapi.Handler { return a.admit(from, next) }
-	signedIn := func(next handler) httpapi.Handler { return a.admit(from, ownerOnly(next)) }
+func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
+	open := func(next handler) httpapi.Handler { return a.admit(from, party, next) }
+	signedIn := func(next handler) httpapi.Handler { return a.admit(from, party, ownerOnly(next)) }
 	page := a.servePage(from)
 
 	routes := httpapi.Routes{
@@ -20,12 +21,21 @@ func (a *Approver) routes(from surface) httpapi.Routes {
 		"GET /recover":       page,
 		"GET /rules":         page,
 		"GET /settings":      page,
-		"GET /setup":         page,
+		"GET /pair":          page,
 		"GET /assets/{file}": a.serveAsset,
 
-		"GET /owner/status":            open(a.serveStatus),
-		"POST /owner/setup/link":       open(a.offerSetupLink),
-		"POST /owner/setup/click-only": open(a.chooseClickOnly),
+		"GET /sw.js":                a.serveFixed("sw.js", "text/javascript"),
+		"GET /manifest.webmanifest": a.serveFixed("manifest.webmanifest", "application/manifest+json"),
+		"GET /icon.png":             a.serveFixed("icon.png", "image/png"),
+
+		"GET /owner/status":           open(a.serveStatus),
+		"POST /owner/invitation":      open(a.invitePhone),
+		"POST /owner/candidates/{id}": open(a.judgeCandidate),
+
+		"GET /owner/devices":              signedIn(a.serveDevices),
+		"POST /owner/devices/{id}/remove": signedIn(changing(a, a.removeDevice)),
+		"POST /owner/devices/{id}/test":   signedIn(a.sendTestPush),
+		"POST /owner/alerts":              signedIn(changing(a, a.setDiscreet)),
 
 		"GET /owner/inbox":                  signedIn(a.serveInbox),
 		"GET /owner/requests/{id}":          signedIn(a.serveRequest),
@@ -58,23 +68,37 @@ func (a *Approver) routes(from surface) httpapi.Routes {
 		"GET /owner/profile":                       signedIn(a.serveProfileState),
 		"POST /owner/profile/delete":               signedIn(changing(a, a.deleteProfile)),
 	}
+	if from != phone {
+		maps.Copy(routes, httpapi.Routes{
+			"GET /setup":                   page,
+			"POST /owner/setup/link":       open(a.offerSetupLink),
+			"POST /owner/setup/click-only": open(a.chooseClickOnly),
+			"GET /owner/log/check":         open(a.checkLog),
+			"GET /owner/public":            signedIn(a.servePublicState),
+			"POST /owner/public":           signedIn(changing(a, a.setPublic)),
+		})
+	}
+	if from == browser {
+		routes["POST /owner/setup/passkey"] = open(a.beginFirstPasskey)
+	}
 	if from == window {
 		maps.Copy(routes, httpapi.Routes{
 			"POST /owner/window/open":            signedIn(a.openInBrowser),
-			"POST /owner/window/candidates/{id}": signedIn(a.judgeCandidate),
-			"POST /owner/window/export/{format}": signedIn(a.saveActivity),
+			"POST /owner/window/export/{format}": signedIn(a.saveFile),
 		})
 		return routes
 	}
 	// The window has no WebAuthn and cannot stream, so the rest is for browsers.
 	maps.Copy(routes, httpapi.Routes{
-		"POST /owner/sign-in":          open(a.signIn),
-		"POST /owner/setup/passkey":    open(a.beginFirstPasskey),
-		"POST /owner/recovery/passkey": open(a.beginReplacementPasskey),
-		"POST /owner/passkeys/finish":  open(a.finishPasskey),
+		"POST /owner/sign-in":            open(a.signIn),
+		"POST /owner/invitation/passkey": open(a.beginInvitedPasskey),
+		"POST /owner/push/answer":        open(changing(a, a.answerPush)),
+		"POST /owner/recovery/passkey":   open(a.beginReplacementPasskey),
+		"POST /owner/passkeys/finish":    open(a.finishPasskey),
 
 		"GET /owner/events":                signedIn(a.streamEvents),
-		"GET /owner/export/{format}":       signedIn(a.downloadActivity),
+		"GET /owner/export/{format}":       signedIn(a.download),
+		"POST /owner/push":                 signedIn(changing(a, a.subscribe)),
 		"POST /owner/passkeys":             signedIn(a.beginAnotherPasskey),
 		"POST /owner/passkeys/{id}/remove": signedIn(changing(a, a.removePasskey)),
 		"POST /owner/recovery/renew":       signedIn(a.renewRecoveryCode),

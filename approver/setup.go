@@ -1,11 +1,14 @@
 package approver
 
 import (
+	"cmp"
 	"net/http"
+	"slices"
 	"sync"
 	"time"
 
 	"github.com/assent/assent/approver/internal/owner"
+	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
@@ -86,18 +89,32 @@ func (a *Approver) checkSetupToken(tx *store.Tx, token string) error {
 // offerSetupLink sends the link where only the owner sees it: from the window to
 // the system browser, or to the terminal of a server that has no window.
 func (a *Approver) offerSetupLink(w http.ResponseWriter, c *call) error {
-	if err := a.server.DB.View(requireOpenSetup); err != nil {
-		return err
-	}
+	link, err := store.Read(a.server.DB, a.wayIn)
 	switch {
+	case err != nil:
+		return err
 	case c.from == window:
-		return a.open(w, a.setupLink.url(a.server.Issuer))
+		return a.open(w, link())
 	case a.hasWindow():
 		return httpapi.Forbidden("set-up starts in Assent's window")
 	case a.setupLink.mayPrint(a.server.Clock.Wall()):
-		a.config.PrintLink(a.setupLink.url(a.server.Issuer))
+		a.config.PrintLink(link())
 	}
 	return httpapi.NoContent(w, nil)
+}
+
+// wayIn returns the maker of the link to this computer's first passkey. If
+// phones have the only ones, it is an invitation, which one of them confirms.
+func (a *Approver) wayIn(tx *store.Tx) (func() string, error) {
+	enrolled, err := passkey.List(tx)
+	if len(enrolled) > 0 && !hasPasskeyAt(enrolled, a.local) {
+		return func() string { return a.invitation.renew(a.local, a.server.Clock.Wall()) }, err
+	}
+	return func() string { return a.setupLink.url(a.server.Issuer) }, cmp.Or(err, requireOpenSetup(tx))
+}
+
+func hasPasskeyAt(enrolled []passkey.Passkey, party *passkey.Party) bool {
+	return slices.ContainsFunc(enrolled, func(each passkey.Passkey) bool { return each.Origin == party.Origin })
 }
 
 func (a *Approver) chooseClickOnly(w http.ResponseWriter, c *call) error {
@@ -142,7 +159,7 @@ func (a *Approver) openClickOnlySession(tx *store.Tx) (string, error) {
 	if err := a.enterClickOnly(tx); err != nil {
 		return "", err
 	}
-	return owner.OpenSession(tx, "", a.server.Clock.Wall())
+	return owner.OpenSession(tx, "", "", a.server.Clock.Wall())
 }
 
 // DevSession signs a browser in as a dev server's throw-away owner. It returns

@@ -22,31 +22,36 @@ type status struct {
 	Now                 time.Time   `json:"now"` // countdowns follow the server's clock
 	Mode                owner.Mode  `json:"mode"`
 	HasPasskey          bool        `json:"has_passkey"`
+	PasskeyHere         bool        `json:"passkey_here"` // one is enrolled at this origin
+	Pushes              bool        `json:"pushes"`       // some browser gets notifications
+	Phones              bool        `json:"phones"`       // there is a public URL
 	SignedIn            bool        `json:"signed_in"`
 	Surface             surface     `json:"surface"`
 	Desktop             bool        `json:"desktop"`
 	Dev                 bool        `json:"dev"`
 	Paused              bool        `json:"paused"`
 	NotificationProblem string      `json:"notification_problem,omitempty"`
-	Candidates          []candidate `json:"candidates,omitempty"` // only for the window
+	Candidates          []candidate `json:"candidates,omitempty"` // only for whoever may judge them
 }
 
 func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
 	return answerRead(w, a.server.DB, func(tx *store.Tx) (status, error) {
 		account, accountErr := owner.Load(tx)
 		paused, pausedErr := agent.IsPaused(tx)
+		subscriptions, pushErr := a.reachable(tx)
 		enrolled, err := passkey.List(tx)
 		answer := status{
 			Issuer: a.server.Issuer, Now: a.server.Clock.Now(), Mode: account.Mode, HasPasskey: len(enrolled) > 0,
 			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev, Paused: paused,
+			PasskeyHere: hasPasskeyAt(enrolled, c.party), Phones: a.public.get().party != nil, Pushes: len(subscriptions) > 0,
 		}
 		if a.hasWindow() {
 			answer.NotificationProblem = a.config.Desktop.NotificationProblem()
 		}
-		if c.from == window {
+		if a.mayPair(c, account) {
 			answer.Candidates = a.candidates.list()
 		}
-		return answer, errors.Join(accountErr, pausedErr, err)
+		return answer, errors.Join(accountErr, pausedErr, pushErr, err)
 	})
 }
 
@@ -90,7 +95,7 @@ func (a *Approver) signIn(w http.ResponseWriter, c *call) error {
 		if err != nil {
 			return signedIn{}, err
 		}
-		token, err := owner.OpenSession(tx, proof.PasskeyID, a.server.Clock.Wall())
+		token, err := owner.OpenSession(tx, c.party.Origin, proof.PasskeyID, a.server.Clock.Wall())
 		return signedIn{Session: token}, errors.Join(err, a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedIn}))
 	})
 }

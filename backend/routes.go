@@ -9,17 +9,18 @@ import (
 	"github.com/assent/assent/backend/internal/endpoint"
 	"github.com/assent/assent/backend/internal/exchange"
 	"github.com/assent/assent/backend/internal/introspect"
-	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/internal/pact"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/internal/trust"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
 // Routes returns all that clients and agents can call. None of it decides a request.
-// A browser that waits for a decision is served page.
-func (s *Server) Routes(page httpapi.Handler) httpapi.Routes {
+// A browser that waits for a decision is served page, and a receipt comes with ownerKeys.
+func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt.Keys, error)) httpapi.Routes {
 	finder := &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()}
 	clients := &caller.Identifier{Issuer: s.Issuer, Clock: s.Clock, Clients: finder}
 	redirects := &authorize.Door{Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: finder, Consent: s.Consent, Tokens: s.tokens, Page: page}
@@ -56,6 +57,7 @@ func (s *Server) Routes(page httpapi.Handler) httpapi.Routes {
 		"POST " + endpoint.Registration:  s.Clients.ServeRegistration,
 		"POST " + endpoint.Backchannel:   clients.Require(httpapi.MaxRequestBytes, s.door.ServeRequest),
 		"POST " + endpoint.Withdrawal:    clients.Require(httpapi.MaxBodyBytes, s.door.ServeWithdrawal),
+		"POST " + endpoint.Receipt:       clients.Require(httpapi.MaxBodyBytes, s.door.Receipts(ownerKeys)),
 		"POST " + endpoint.Token:         clients.Require(httpapi.MaxRequestBytes, grantTypes.Serve),
 		"POST " + endpoint.Revocation:    clients.Require(httpapi.MaxRequestBytes, s.tokens.ServeRevocation),
 		"POST " + endpoint.Introspection: clients.Require(httpapi.MaxRequestBytes, introspection.ServeOAuth),

@@ -54,6 +54,7 @@ need_desktop() {
 
 need_test() {
 	need chromium "Chromium or Chrome, on PATH or named by \$CHROMIUM" has_chromium
+	need openssl "openssl" has openssl
 	need xvfb "Xvfb" has Xvfb
 	need openbox "the Openbox window manager" has openbox
 	need xdotool "xdotool" has xdotool

@@ -10,20 +10,23 @@ import (
 	"runtime"
 
 	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend/store"
 )
 
 func main() {
 	folder := flag.String("data", "", "the `folder` of the store (default: the one that assent serve uses)")
 	port := flag.Int("port", server.DefaultPort, "the loopback port")
+	var public approver.Public
+	server.PublicFlags(&public, flag.StringVar)
 	flag.Parse()
-	if err := run(*folder, *port); err != nil {
+	if err := run(*folder, *port, public); err != nil {
 		fmt.Fprintln(os.Stderr, "assent-desktop:", err)
 		os.Exit(1)
 	}
 }
 
-func run(folder string, port int) (err error) {
+func run(folder string, port int, public approver.Public) (err error) {
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "" {
 		return errors.New("there is no display; run assent serve, and approve in a browser")
 	}
@@ -36,7 +39,7 @@ func run(folder string, port int) (err error) {
 	shell := newShell(logger)
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
-		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell,
+		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,
 	})
 	if errors.Is(err, store.ErrLocked) && showFirstLaunch(port) {
 		fmt.Println("Assent is already running; its window is now in front.")

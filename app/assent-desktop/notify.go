@@ -3,31 +3,29 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	goruntime "runtime"
 	"strings"
 
 	"github.com/wailsapp/wails/v2/pkg/runtime"
 
-	"github.com/assent/assent/backend"
+	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/store"
-	"github.com/assent/assent/internal/visible"
 )
 
-// Only the oldest few prompts have a notification, so that a burst does not fill the screen.
-const maxNotifications, maxExcerpt = 3, 160
+const answerable, approveAction, denyAction = "answerable", "approve", "deny"
 
 // notifier keeps one native notification for each of the oldest prompts.
 type notifier struct {
-	window context.Context
-	shell  *shell
-	shown  map[string]bool // by request id
+	window  context.Context
+	shell   *shell
+	running *server.Server
+	shown   map[string]bool // by request id
 }
 
-func (n *notifier) follow(done <-chan struct{}, server *backend.Server) {
+func (n *notifier) follow(done <-chan struct{}) {
 	if err := runtime.InitializeNotifications(n.window); err != nil {
 		n.report(err)
 		return
@@ -37,13 +35,16 @@ func (n *notifier) follow(done <-chan struct{}, server *backend.Server) {
 	} else {
 		n.report(probeNotifications())
 	}
-	// Dismissing a notification reports the same action as clicking it, so a response decides nothing.
-	runtime.OnNotificationResponse(n.window, func(runtime.NotificationResult) { n.shell.wanted.Raise() })
+	actions := []runtime.NotificationAction{{ID: denyAction, Title: "Deny"}, {ID: approveAction, Title: "Approve"}}
+	if err := runtime.RegisterNotificationCategory(n.window, runtime.NotificationCategory{ID: answerable, Actions: actions}); err != nil {
+		n.report(err)
+	}
+	runtime.OnNotificationResponse(n.window, func(result runtime.NotificationResult) { n.respond(result.Response) })
 
 	changed := event.NewSignal()
-	defer server.Consent.Changed.Listen(func(consent.Request) { changed.Raise() })()
+	defer n.running.Backend.Consent.Changed.Listen(func(consent.Request) { changed.Raise() })()
 	for {
-		if err := server.DB.View(func(tx *store.Tx) error { return n.load(tx, server) }); err != nil {
+		if err := n.running.Backend.DB.View(n.load); err != nil {
 			n.report(err)
 		}
 		select {
@@ -54,21 +55,32 @@ func (n *notifier) follow(done <-chan struct{}, server *backend.Server) {
 	}
 }
 
-func (n *notifier) load(tx *store.Tx, server *backend.Server) error {
-	pending, _, err := server.Consent.Inbox(tx, maxNotifications)
-	tx.OnCommit(func() { n.show(pending) }) // outside the transaction, since the desktop may be slow
+// respond decides only for a button: to dismiss a notification reports the same action as to click it.
+func (n *notifier) respond(response runtime.NotificationResponse) {
+	action := response.ActionIdentifier
+	digest, _ := response.UserInfo["digest"].(string)
+	if action != approveAction && action != denyAction || n.running.Backend.DB.Update(func(tx *store.Tx) error {
+		return n.running.Approver.AnswerAlert(tx, response.ID, digest, action == approveAction)
+	}) != nil {
+		n.shell.wanted.Raise()
+	}
+}
+
+func (n *notifier) load(tx *store.Tx) error {
+	alerts, err := n.running.Approver.Alerts(tx)
+	tx.OnCommit(func() { n.show(alerts) }) // outside the transaction, since the desktop may be slow
 	return err
 }
 
-func (n *notifier) show(pending []consent.Request) {
+func (n *notifier) show(alerts []approver.Alert) {
 	stale := n.shown
 	n.shown = map[string]bool{}
-	for _, request := range pending {
-		if !stale[request.ID()] {
-			n.report(runtime.SendNotification(n.window, notificationOf(request.Document)))
+	for _, alert := range alerts {
+		if !stale[alert.RequestID] {
+			n.report(n.send(alert))
 		}
-		delete(stale, request.ID())
-		n.shown[request.ID()] = true
+		delete(stale, alert.RequestID)
+		n.shown[alert.RequestID] = true
 	}
 	for id := range stale {
 		n.report(runtime.RemoveDeliveredNotification(n.window, id))
@@ -84,14 +96,14 @@ func (n *notifier) report(err error) {
 	n.shell.problem.Store(problem)
 }
 
-// notificationOf keeps the asker's words out of the title, which reads as Assent's own.
-func notificationOf(shown display.Document) runtime.NotificationOptions {
-	body := fmt.Sprintf("“%s” asks", visible.Text(shown.Who()))
-	if shown.BindingMessage != "" {
-		body += ": " + visible.Text(visible.Excerpt(shown.BindingMessage, maxExcerpt))
-	}
+func (n *notifier) send(alert approver.Alert) error {
+	options := runtime.NotificationOptions{ID: alert.RequestID, Title: alert.Title, Body: alert.Body}
 	if goruntime.GOOS == "linux" { // there the body is markup
-		body = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(body)
+		options.Body = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(alert.Body)
 	}
-	return runtime.NotificationOptions{ID: shown.RequestID, Title: "Approval needed: " + shown.Purpose().Description, Body: body}
+	if alert.Digest == "" {
+		return runtime.SendNotification(n.window, options)
+	}
+	options.CategoryID, options.Data = answerable, map[string]any{"digest": alert.Digest}
+	return runtime.SendNotificationWithActions(n.window, options)
 }

@@ -75,7 +75,7 @@ func (s *shell) run(running *server.Server) error {
 		OnDomReady: func(window context.Context) {
 			if s.window.CompareAndSwap(nil, &window) {
 				go s.follow(window, quitting.Done(), running)
-				go (&notifier{shell: s, window: window}).follow(quitting.Done(), running.Backend)
+				go (&notifier{shell: s, window: window, running: running}).follow(quitting.Done())
 			}
 		},
 		OnShutdown: func(context.Context) { quit() },

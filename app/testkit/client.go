@@ -20,6 +20,7 @@ const (
 	WithdrawPath     = "/api/auth/oauth2/bc-withdraw"
 	TokenPath        = "/api/auth/oauth2/token"
 	RevokePath       = "/api/auth/oauth2/revoke"
+	ReceiptPath      = "/api/auth/oauth2/receipt"
 	UserinfoPath     = "/api/auth/oauth2/userinfo"
 	HostPath         = "/api/auth/agent/host/register"
 	SessionPath      = "/api/auth/agent/register"

@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"cmp"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -8,6 +9,7 @@ import (
 	"encoding/base64"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 
 	"github.com/descope/virtualwebauthn"
 
@@ -41,7 +43,7 @@ func newCredential() virtualwebauthn.Credential {
 }
 
 func (p *Passkey) party() virtualwebauthn.RelyingParty {
-	return virtualwebauthn.RelyingParty{ID: "localhost", Origin: p.Origin}
+	return virtualwebauthn.RelyingParty{ID: Must(url.Parse(p.Origin)).Hostname(), Origin: p.Origin}
 }
 
 // Create answers the start of an enrolment.
@@ -69,6 +71,7 @@ type Browser struct {
 	Session      string
 	Passkey      *Passkey
 	RecoveryCode string
+	Origin       string // empty for this computer's
 }
 
 // Stranger returns a browser that is not signed in.
@@ -90,7 +93,8 @@ func (s *Server) ClickOnlyOwner() *Browser {
 }
 
 func (b *Browser) header() Header {
-	return Header{"Origin": b.URL, "Authorization": "Bearer " + b.Session, "Content-Type": "application/json"}
+	origin := cmp.Or(b.Origin, b.URL)
+	return Header{"Origin": origin, "Host": Must(url.Parse(origin)).Host, "Authorization": "Bearer " + b.Session, "Content-Type": "application/json"}
 }
 
 // Get reads from the owner's API.

@@ -16,6 +16,7 @@ import (
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/jose"
 )
 
 // ControlToken is the control token of each dev server that a test starts.
@@ -166,4 +167,15 @@ func TokenOf(link string) string {
 // StoreBytes returns all that the server has on disk.
 func (s *Server) StoreBytes() []byte {
 	return Must(os.ReadFile(filepath.Join(s.config.Folder, store.FileName)))
+}
+
+// Forge signs an access token with a key taken from the store, as an agent that reads the owner's files could.
+func (s *Server) Forge(claims Object) string {
+	type material struct{ Signing []jose.PrivateKey }
+	stolen := Must(store.Read(s.Backend.DB, func(tx *store.Tx) (material, error) {
+		stolen, _, err := store.NewSingle[material]("keys").Get(tx)
+		return stolen, err
+	}))
+	key := stolen.Signing[1]
+	return Must(key.Sign(jose.Header{Type: "at+jwt", KeyID: key.Public().Thumbprint()}, claims))
 }

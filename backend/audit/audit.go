@@ -43,6 +43,9 @@ const (
 	ClickOnlyChosen  Kind = "owner.click_only"
 	PasskeyAdded     Kind = "owner.passkey_added"
 	PasskeyRemoved   Kind = "owner.passkey_removed"
+	PushEnabled      Kind = "owner.push_enabled"
+	PushDisabled     Kind = "owner.push_disabled"
+	PublicChanged    Kind = "owner.public_changed"
 	Recovered        Kind = "owner.recovered"
 	RecoveryRenewed  Kind = "owner.recovery_renewed"
 )
@@ -82,6 +85,7 @@ type Entry struct {
 	Capability string    `json:"capability,omitempty"`
 	Method     string    `json:"method,omitempty"`
 	Amount     string    `json:"amount,omitempty"`
+	Previous   Link      `json:"previous,omitzero"`
 }
 
 var (
@@ -103,7 +107,10 @@ func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
 		return err
 	}
 	entry.Time = l.Clock.Now()
-	keepUntil := entry.Time.Add(l.Retention())
+	keepUntil, err := chain(tx, &entry, entry.Time.Add(l.Retention()))
+	if err != nil {
+		return err
+	}
 	if !entry.Kind.routine() {
 		if err := history.Put(tx, entry.ID, struct{}{}, keepUntil); err != nil {
 			return err

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"

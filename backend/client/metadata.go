@@ -12,7 +12,7 @@ import (
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/internal/keys"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )

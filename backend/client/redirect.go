@@ -5,7 +5,7 @@ import (
 	"net/url"
 	"slices"
 
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 )
 
 // Redirect returns the redirect URI to use, given the one that a request names,

@@ -140,7 +140,7 @@ func (d Draft) request(caller *agent.Caller, now time.Time) Request {
 	expiresAt := now.Add(d.lifetime)
 	if caller != nil {
 		request.Agent = &Agent{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
-		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, Tier: caller.Tier, Attester: caller.Attester}
+		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, TaskID: caller.TaskID, Tier: caller.Tier, Attester: caller.Attester}
 		// An approval after the session's end would be void, so the owner is not asked for one.
 		expiresAt = slices.MinFunc([]time.Time{expiresAt, caller.Session.MaxExpiresAt}, time.Time.Compare)
 	}

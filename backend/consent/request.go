@@ -13,11 +13,13 @@ import (
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -75,8 +77,8 @@ type Decision struct {
 	Method Method    `json:"method"`
 	Digest string    `json:"digest,omitempty"` // of the document that was shown
 	At     time.Time `json:"at"`
-	// Proof is what the owner's side verified, such as a passkey's assertion.
-	Proof json.RawMessage `json:"proof,omitempty"`
+	// Proof is the passkey's signature over the digest, which the owner's side has verified.
+	Proof *receipt.Assertion `json:"proof,omitempty"`
 }
 
 // prompt is the index entry of a pending request.
@@ -104,6 +106,15 @@ func (r Request) Holder() policy.Holder {
 		return policy.Holder{ClientID: r.Document.Client.ID}
 	}
 	return policy.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
+}
+
+// Receipt returns the proof of an approval by passkey, or the refusal that there is none.
+func (r Request) Receipt() (receipt.Receipt, error) {
+	if r.Decision == nil || r.Decision.Proof == nil {
+		return receipt.Receipt{}, httpapi.NotFound("only an approval by passkey has a receipt")
+	}
+	document, err := json.Marshal(r.Document)
+	return receipt.Receipt{Version: receipt.Version, Document: document, Assertion: *r.Decision.Proof}, err
 }
 
 func (r Request) entry(kind audit.Kind) audit.Entry {

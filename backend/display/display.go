@@ -54,6 +54,7 @@ type Client struct {
 type Agent struct {
 	wire.AgentDisplay
 	Host     string `json:"host"`
+	TaskID   string `json:"task_id,omitempty"` // by which the agent knows a receipt to be fresh
 	Tier     string `json:"tier"`
 	Attester string `json:"attester,omitempty"` // as the owner named it
 }

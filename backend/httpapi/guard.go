@@ -8,7 +8,7 @@ import (
 )
 
 const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; " +
-	"connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+	"connect-src 'self'; manifest-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 
 // Guard keeps web pages away from next. It admits only the loopback names of
 // issuer's port as Host, which defeats DNS rebinding, and no request that a
@@ -18,8 +18,15 @@ func Guard(issuer *url.URL, next http.Handler) http.Handler {
 	if issuer.Port() != "" {
 		port = ":" + issuer.Port()
 	}
-	hosts := []string{"localhost" + port, "127.0.0.1" + port, "[::1]" + port}
-	origin := issuer.String()
+	return guard(issuer.String(), []string{"localhost" + port, "127.0.0.1" + port, "[::1]" + port}, next)
+}
+
+// GuardPublic is Guard for an HTTPS origin. A proxy in front has to pass Host on.
+func GuardPublic(origin *url.URL, next http.Handler) http.Handler {
+	return guard(origin.String(), []string{origin.Host, origin.Host + ":443"}, next)
+}
+
+func guard(origin string, hosts []string, next http.Handler) http.Handler {
 	return Harden(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch {
 		case !slices.Contains(hosts, strings.ToLower(r.Host)):

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/internal/jose"
 )
 

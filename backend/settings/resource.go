@@ -8,7 +8,7 @@ import (
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/display"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/sdk/wire"
 )
 

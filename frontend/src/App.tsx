@@ -7,10 +7,11 @@ import { usePath } from "./lib/route";
 import { StatusContext } from "./lib/status";
 import { syncClock } from "./lib/time";
 import type { InboxData, Status } from "./lib/types";
+import { startWorker } from "./phone/push";
 import { Activity } from "./screens/Activity";
 import { Agents } from "./screens/Agents";
 import { DevSignIn, PlaygroundPage } from "./screens/DevEntry";
-import { Recover, Setup } from "./screens/Enrol";
+import { Pair, Recover, Setup } from "./screens/Enrol";
 import { Inbox } from "./screens/Inbox";
 import { RequestPage } from "./screens/RequestPage";
 import { Rules } from "./screens/Rules";
@@ -51,6 +52,10 @@ function useServer(fragment: string): { status?: Status; offline: boolean } {
     keepDevLink(fragment);
     refresh();
   }, [status?.dev, fragment]);
+  useEffect(() => {
+    // Without it a phone still works, but has no page of its own for when the computer is out of reach.
+    if (status?.surface === "phone" && "serviceWorker" in navigator) startWorker().catch(() => undefined);
+  }, [status?.surface]);
   return { status, offline: Boolean(error) };
 }
 
@@ -64,6 +69,7 @@ export function App({ fragment }: { fragment: string }): JSX.Element {
   if (!status) return <Frame offline={offline} />;
 
   const screen = (): JSX.Element | JSX.Element[] => {
+    if (path === "/pair" && fragment) return <Pair invitation={fragment} />;
     if (status.candidates) return status.candidates.map((one) => <ConfirmPasskey key={one.id} candidate={one} />);
     if (path === "/setup" && fragment) return <Setup token={fragment} />;
     if (path === "/recover") return <Recover />;

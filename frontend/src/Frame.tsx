@@ -33,7 +33,8 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
     <>
       {offline && (
         <p class="banner danger" role="alert">
-          Assent is not answering, so nothing can be approved. This page will catch up when it is back.
+          Assent is not answering, so nothing can be approved, and nothing is queued. This page will catch up when it is
+          back.
         </p>
       )}
       {status?.signed_in && status.paused && (

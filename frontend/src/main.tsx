@@ -1,5 +1,6 @@
 import { render } from "preact";
 import { App } from "./App";
+import { keepSetupToken } from "./lib/api";
 import { desktop } from "./lib/desktop";
 import { refresh } from "./lib/live";
 import { navigate, takeFragment } from "./lib/route";
@@ -8,9 +9,12 @@ import "./styles/frame.css";
 import "./styles/parts.css";
 import "./styles/card.css";
 import "./styles/dashboard.css";
+import "./styles/phone.css";
 
 function start(): void {
-  render(<App fragment={takeFragment()} />, document.getElementById("app") as HTMLElement);
+  const fragment = takeFragment();
+  if (location.pathname === "/setup") keepSetupToken(fragment);
+  render(<App fragment={fragment} />, document.getElementById("app") as HTMLElement);
 }
 
 addEventListener("hashchange", start); // a new set-up link, pasted into the same tab

@@ -40,6 +40,27 @@ test("a click in the real window ends assent ask with 0", async ({ machine }) =>
   expect(second.stderr).not.toContain("pairing");
 });
 
+test("a native notification has buttons only when it shows the whole request", async ({ machine }) => {
+  const desktop = await Desktop.start(machine);
+  await desktop.launchFirst();
+  await desktop.primary("wide");
+  const ask = machine.assent("ask", "Deploy to staging?");
+  await pair(desktop, ask);
+  await desktop.notifications.printed(/Deploy to staging\?[^}]*"approve": "Approve"/);
+  desktop.chooseAction("Approve");
+  expect(await ask.exit).toBe(0);
+
+  const long = machine.assent("ask", `Tidy up${", and more".repeat(30)}`);
+  const [shown] = await desktop.notifications.printed(/Tidy up.*?script_count/s);
+  expect(shown).not.toContain('"approve"');
+  await long.stop();
+
+  const denied = machine.assent("ask", "Drop the table?");
+  await desktop.notifications.printed(/Drop the table\?[^}]*"deny": "Deny"/);
+  desktop.chooseAction("Deny");
+  expect(await denied.exit).toBe(1);
+});
+
 test("a closed window goes on serving, and comes back for a request or a second launch", async ({ machine }) => {
   const desktop = await Desktop.start(machine);
   const app = await desktop.launchFirst();

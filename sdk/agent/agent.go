@@ -19,6 +19,7 @@ import (
 	"path/filepath"
 
 	"github.com/assent/assent/sdk/internal/remote"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -52,6 +53,9 @@ type Config struct {
 	OneShot bool
 	// ServerKey, if set, is the only key whose tokens count, whatever Home has pinned. Server tells it.
 	ServerKey string
+	// OwnerKeys are the only passkeys whose receipts count.
+	// Without them, the first biometric approval pins the server's list in Home.
+	OwnerKeys receipt.Keys
 	// AllowScripted accepts the tokens of a dev server.
 	AllowScripted bool
 	// OnWait, if set, is told each time that Ask begins to wait for the owner.

@@ -22,7 +22,7 @@ type Request struct {
 	Message string
 	// Details is authorization_details: an array of objects, each with a capability as its type.
 	Details json.RawMessage
-	// Biometric demands a passkey, whatever the capabilities need.
+	// Biometric demands a passkey, whatever the capabilities need, and checks its receipt.
 	Biometric bool
 	Scopes    []string // besides openid
 	Resource  string   // the API that the token is for, if any
@@ -33,6 +33,7 @@ type Approval struct {
 	AccessToken string
 	Claims      wire.AccessToken
 	client      *client
+	requestID   string
 }
 
 // Authorize adds the token, and a DPoP proof for it, to a request to a resource server.
@@ -48,7 +49,7 @@ func (a *Approval) For(ctx context.Context, audience string) (*Approval, error) 
 	if err != nil {
 		return nil, err
 	}
-	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: a.client}, nil
+	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: a.client, requestID: a.requestID}, nil
 }
 
 // Ask puts a request to the owner and waits for the answer, for ten minutes at
@@ -80,7 +81,13 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 	case request.Biometric && claims.ACR != wire.ACRBiometric:
 		return nil, fmt.Errorf("%w: its token was not approved with a passkey", ErrWrongServer)
 	}
-	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: asker.client}, nil
+	approval := &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: asker.client, requestID: opened.AuthReqID}
+	if scripted := a.config.AllowScripted && slices.Contains(answer.claims.AMR, wire.ApprovedByScript); request.Biometric && !scripted {
+		if err := a.demandReceipt(ctx, approval, request); err != nil {
+			return nil, err
+		}
+	}
+	return approval, nil
 }
 
 func (a *Agent) open(ctx context.Context, request Request, taskID string, refused *session) (*session, wire.BackchannelResponse, error) {

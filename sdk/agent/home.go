@@ -36,6 +36,8 @@ func (h home) hostPath(paired pairing) string {
 	return h.path("hosts", h.issuer+":"+paired.ClientID+":"+paired.Subject)
 }
 
+func (h home) ownerKeysPath() string { return h.path("owners", h.issuer+":"+h.program) }
+
 func (h home) markerPath() string { return h.pairingPath() + ".prompting" }
 
 // announcePairing tells processes that wait for the lock that they wait for the

@@ -196,6 +196,9 @@ func (a *Agent) Unpair(ctx context.Context) (bool, error) {
 		return false, err
 	}
 	defer unlock()
+	if err := a.UnpinOwner(); err != nil {
+		return false, err
+	}
 	var stored pairing
 	if load(a.home.pairingPath(), &stored) == nil { // a damaged pairing is deleted all the same
 		if err := os.Remove(a.home.hostPath(stored)); err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -96,7 +96,7 @@ func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 	if proof.Thumbprint != thumbprint {
 		return &refusal{wire.InvalidToken, "it is bound to another key than the proof's"}
 	}
-	return g.proofs.spend(proof, now)
+	return g.proofs.spend(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
 }
 
 func (g *Guard) refuse(w http.ResponseWriter, refused *refusal, scopes []string) {

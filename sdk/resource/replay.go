@@ -6,21 +6,19 @@ import (
 	"time"
 
 	"github.com/assent/assent/internal/secret"
-	"github.com/assent/assent/sdk/dpop"
-	"github.com/assent/assent/sdk/wire"
 )
 
 const maxSeenProofs, forgetEvery = 1 << 20, 10 * time.Second
 
-// seenProofs remembers, in this process, each proof until it is stale.
+// seenProofs remembers, in this process, each proof or receipt until it is stale.
 type seenProofs struct {
 	mu       sync.Mutex
 	staleAt  map[string]time.Time
 	forgotAt time.Time
 }
 
-func (s *seenProofs) spend(proof dpop.Proof, now time.Time) *refusal {
-	key := secret.Hash(proof.Thumbprint + proof.ID)
+func (s *seenProofs) spend(id string, staleAt, now time.Time, replayed refusal) *refusal {
+	key := secret.Hash(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.staleAt == nil {
@@ -32,11 +30,11 @@ func (s *seenProofs) spend(proof dpop.Proof, now time.Time) *refusal {
 		s.forgotAt = now
 	}
 	if _, seen := s.staleAt[key]; seen {
-		return &refusal{wire.InvalidDPoPProof, "its jti was used before"}
+		return &replayed
 	}
 	if len(s.staleAt) >= maxSeenProofs {
 		return &refusal{unavailable, "there are too many requests to remember their proofs"}
 	}
-	s.staleAt[key] = proof.StaleAt
+	s.staleAt[key] = staleAt
 	return nil
 }

@@ -22,6 +22,7 @@ import (
 
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/internal/remote"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -34,6 +35,8 @@ type Config struct {
 	// JWKS pins the issuer's keys. Without it, they are fetched at the first
 	// request and kept for the life of the Guard.
 	JWKS json.RawMessage
+	// OwnerKeys is the owner's export of their passkeys. ProtectWithReceipt needs it.
+	OwnerKeys json.RawMessage
 
 	// ClientID and ClientSecret are this server's client in the owner's settings.
 	// With the first, a token for that client is accepted too. With both, each
@@ -52,10 +55,12 @@ type Config struct {
 
 // Guard checks requests. It is safe for concurrent use.
 type Guard struct {
-	config  Config
-	server  *remote.Server
-	address *url.URL
-	proofs  seenProofs
+	config   Config
+	server   *remote.Server
+	address  *url.URL
+	owner    receipt.Keys
+	proofs   seenProofs
+	receipts seenProofs
 
 	mu        sync.Mutex
 	pinned    jose.KeySet
@@ -81,6 +86,11 @@ func New(config Config) (*Guard, error) {
 			return nil, errors.Join(errors.New("JWKS has no usable key"), err)
 		}
 	}
+	if config.OwnerKeys != nil {
+		if guard.owner, err = receipt.ParseKeys(config.OwnerKeys); err != nil {
+			return nil, fmt.Errorf("OwnerKeys: %w", err)
+		}
+	}
 	return guard, nil
 }
 
@@ -95,6 +105,8 @@ type Access struct {
 	// ApprovalID is the same for each token that carries these details. Act on it once.
 	ApprovalID string
 	Claims     wire.AccessToken
+	// Receipt is what the passkey signed. It is set behind ProtectWithReceipt, where ApprovalID comes from it.
+	Receipt *receipt.Approved
 }
 
 type accessKey struct{}

@@ -19,7 +19,7 @@ import (
 )
 
 type askOptions struct {
-	details string
+	details, resource, receiptFile string
 	gateOptions
 	json bool
 }
@@ -45,6 +45,8 @@ Exit codes: 0 approved, 1 denied, 2 wrong use, 3 expired or timed out,
 	}
 	flags := command.Flags()
 	flags.StringVar(&options.details, "details", "", "authorization_details as `JSON` (an object or an array), or @FILE")
+	flags.StringVar(&options.resource, "resource", "", "the `URL` of the API that the approval is for")
+	flags.StringVar(&options.receiptFile, "receipt", "", "save the passkey's receipt in `FILE`; implies --biometric")
 	options.bind(command, defaultTimeout)
 	flags.BoolVar(&options.json, "json", false, "print the outcome, and the token, as JSON")
 	return command
@@ -56,7 +58,7 @@ type askOutcome struct {
 }
 
 func (o askOptions) run(command *cobra.Command, message string) error {
-	request := agent.Request{Message: message, Biometric: o.biometric}
+	request := agent.Request{Message: message, Resource: o.resource, Biometric: o.biometric || o.receiptFile != ""}
 	var err error
 	if command.Flags().Changed("details") {
 		if request.Details, err = readDetails(o.details); err != nil {
@@ -68,6 +70,9 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 		if status := map[int]string{exitDenied: "denied", exitExpired: "expired"}[ended.code]; status != "" {
 			_ = printJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same
 		}
+	}
+	if err == nil && o.receiptFile != "" {
+		err = saveReceipt(command.Context(), approval, o.receiptFile)
 	}
 	switch {
 	case err != nil:

@@ -12,6 +12,7 @@ import (
 	"github.com/assent/assent/internal/version"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -26,11 +27,13 @@ type gateOptions struct {
 	timeout   time.Duration
 	url       string
 	serverKey string
+	ownerKeys string
 }
 
 func (o *gateOptions) bind(command *cobra.Command, timeout time.Duration) {
 	flags := command.Flags()
 	flags.BoolVar(&o.biometric, "biometric", false, "accept only a passkey's approval")
+	flags.StringVar(&o.ownerKeys, "owner-keys", "", "with --biometric, accept only the passkeys in this `FILE`")
 	flags.DurationVar(&o.timeout, "timeout", timeout, "how long to wait; a request lives 10m at most")
 	flags.StringVar(&o.url, "url", "", "the server, whatever ASSENT_URL says")
 	flags.StringVar(&o.serverKey, "server-key", "", "accept only the server with this key `FINGERPRINT`, which assent doctor prints")
@@ -61,6 +64,9 @@ func (o gateOptions) config(command *cobra.Command) (agent.Config, error) {
 		return agent.Config{}, errors.New("--timeout must be positive, such as 90s or 2m")
 	}
 	config, err := agent.ConfigFromEnv(program)
+	if err == nil && command.Flags().Changed("owner-keys") {
+		config.OwnerKeys, err = readOwnerKeys("--owner-keys", o.ownerKeys)
+	}
 	config.URL, config.ServerKey = cmp.Or(o.url, config.URL), o.serverKey
 	config.Display = wire.AgentDisplay{Name: command.CommandPath(), Type: "cli", Runtime: "shell", Version: version.Number}
 	progress := command.ErrOrStderr()
@@ -91,6 +97,8 @@ func explain(err error) *failure {
 		return &failure{code: exitUsage, cause: err}
 	case errors.Is(err, agent.ErrUnreachable):
 		return &failure{code: exitNoServer, cause: err, hint: "Start the Assent app or assent serve, or set ASSENT_URL."}
+	case errors.Is(err, receipt.ErrUnknownPasskey):
+		return &failure{code: exitNoServer, cause: err, hint: "Only if you added or replaced a passkey yourself: export the --owner-keys file again or, without one, run assent receipt unpin."}
 	case errors.Is(err, agent.ErrWrongServer):
 		return &failure{code: exitNoServer, cause: err, hint: "If you replaced the server yourself, run assent unpair and ask again."}
 	}

@@ -18,15 +18,15 @@ func doctorCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the server, pairing, passkey, notifications and hooks",
-		Long:  "Check the server, pairing, passkey, notifications and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
+		Short: "Check the server, pairing, passkey, notifications, log and hooks",
+		Long:  "Check the server, pairing, passkey, notifications, log and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			config, err := agent.ConfigFromEnv(program)
 			if err != nil {
 				return failed(err)
 			}
-			ctx, cancel := context.WithTimeout(command.Context(), 15*time.Second)
+			ctx, cancel := context.WithTimeout(command.Context(), time.Minute)
 			defer cancel()
 			findings := doctor.Examine(ctx, config)
 			if asJSON {

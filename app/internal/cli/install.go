@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -101,6 +102,9 @@ func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Agent)
 	if !given("biometric") {
 		o.biometric = earlier[0].Biometric
 	}
+	if !given("owner-keys") {
+		o.ownerKeys = earlier[0].OwnerKeys
+	}
 	if !given("timeout") {
 		o.timeout = earlier[0].Timeout
 	}
@@ -140,7 +144,12 @@ func (o *installOptions) pin(command *cobra.Command) (hook.Installation, error) 
 		return hook.Installation{}, explain(err)
 	}
 	program, err := ownPath()
-	return hook.Installation{Program: program, URL: server.URL, ServerKey: server.Key, Timeout: o.timeout, Biometric: o.biometric}, failed(err)
+	if err == nil && o.ownerKeys != "" {
+		o.ownerKeys, err = filepath.Abs(o.ownerKeys)
+	}
+	return hook.Installation{
+		Program: program, URL: server.URL, ServerKey: server.Key, Timeout: o.timeout, Biometric: o.biometric, OwnerKeys: o.ownerKeys,
+	}, failed(err)
 }
 
 // ownPath prefers the name on PATH, which outlives an upgrade, to the file that it links to now.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/approver"
 )
 
 // serverOptions are the flags that serve and dev share.
@@ -16,6 +17,7 @@ type serverOptions struct {
 	folder string
 	port   int
 	json   bool
+	public approver.Public
 }
 
 // greeting is the first line on stdout with --json.
@@ -37,9 +39,12 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	if o.port < 0 || o.port > 65535 {
 		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
 	}
+	if err := o.public.Check(); err != nil {
+		return err
+	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: stage,
+		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public,
 		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		PrintLink: func(link string) {
 			if o.json {
@@ -75,6 +80,7 @@ func serveCommand() *cobra.Command {
 		},
 	}
 	options.bind(command, server.DefaultPort, "the `DIR` of the store (default: the one that the desktop app uses)")
+	server.PublicFlags(&options.public, command.Flags().StringVar)
 	return command
 }
 

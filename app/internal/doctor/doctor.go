@@ -37,6 +37,7 @@ func Examine(ctx context.Context, config agent.Config) []Finding {
 	findings := []Finding{finding}
 	if finding.Level != Failure {
 		findings = append(append(findings, checkPairing(ctx, asker)), checkOwner(ctx, server.URL)...)
+		findings = append(findings, checkLog(ctx, config.Home, server))
 	}
 	return append(findings, checkHooks(ctx, config)...)
 }
@@ -81,27 +82,31 @@ func checkPairing(ctx context.Context, asker *agent.Agent) Finding {
 type ownerStatus struct {
 	Mode                string `json:"mode"`
 	HasPasskey          bool   `json:"has_passkey"`
+	Pushes              bool   `json:"pushes"`
 	Desktop             bool   `json:"desktop"`
 	Dev                 bool   `json:"dev"`
 	NotificationProblem string `json:"notification_problem"`
 }
 
-func readStatus(ctx context.Context, issuer string) (status ownerStatus, err error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, issuer+"/owner/status", nil)
+func getJSON(ctx context.Context, address string, answer any) error {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
-		return status, err
+		return err
 	}
 	response, err := http.DefaultClient.Do(request)
 	if err != nil {
-		return status, err
+		return err
 	}
 	defer response.Body.Close()
-	return status, json.NewDecoder(response.Body).Decode(&status)
+	if response.StatusCode != http.StatusOK {
+		return errors.New("the server answered " + response.Status)
+	}
+	return json.NewDecoder(response.Body).Decode(answer)
 }
 
 func checkOwner(ctx context.Context, issuer string) []Finding {
-	status, err := readStatus(ctx, issuer)
-	if err != nil {
+	var status ownerStatus
+	if err := getJSON(ctx, issuer+"/owner/status", &status); err != nil {
 		return []Finding{{"passkey", Failure, err.Error(), "Restart Assent."}}
 	}
 	passkey := Finding{"passkey", OK, "one is enrolled", ""}
@@ -116,8 +121,10 @@ func checkOwner(ctx context.Context, issuer string) []Finding {
 	}
 	notifications := Finding{"notifications", OK, "the desktop app shows them", ""}
 	switch {
+	case status.Pushes && (!status.Desktop || status.NotificationProblem != ""):
+		notifications.Detail = "Web Push is on"
 	case !status.Desktop:
-		notifications = Finding{"notifications", Warning, "a server without a window shows none", "Keep " + issuer + " open in a browser, or run the desktop app."}
+		notifications = Finding{"notifications", Warning, "a server without a window shows none", "Turn on Web Push at " + issuer + "/settings, or run the desktop app."}
 	case status.NotificationProblem != "":
 		notifications = Finding{"notifications", Warning, status.NotificationProblem, "Allow Assent to notify, or start a notification daemon, and restart Assent."}
 	}

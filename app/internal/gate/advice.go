@@ -6,6 +6,7 @@ import (
 
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
+	"github.com/assent/assent/sdk/receipt"
 )
 
 // Advice tells an agent why its call was not let through, and what to do next.
@@ -20,6 +21,8 @@ func Advice(err error) string {
 		return "The owner did not answer in Assent in time, so this was not done. Tell the user, and retry when they are ready."
 	case errors.Is(err, agent.ErrUnreachable):
 		return "This was not done: " + cause + ". Ask the user to start Assent, and then retry."
+	case errors.Is(err, receipt.ErrUnknownPasskey):
+		return "This was not done: " + cause + ". Tell the user. Only if that passkey is theirs should they pin their passkeys anew: see assent receipt --help."
 	case errors.Is(err, agent.ErrWrongServer), errors.Is(err, agent.ErrScripted):
 		return "This was not done: " + cause + ". Ask the user to run assent doctor."
 	}

@@ -28,6 +28,7 @@ type Installation struct {
 	Tools     string // empty for all
 	Timeout   time.Duration
 	Biometric bool
+	OwnerKeys string // the path of a file
 }
 
 func (i Installation) command(agent Agent) (string, error) {
@@ -35,16 +36,23 @@ func (i Installation) command(agent Agent) (string, error) {
 	if i.Biometric {
 		words = append(words, "--biometric")
 	}
-	if runtime.GOOS == "windows" { // double quotes and forward slashes suit both cmd and a POSIX shell
-		words[0] = `"` + strings.ReplaceAll(i.Program, `\`, "/") + `"`
-		return strings.Join(words, " "), nil
+	var err, keysErr error
+	if words[0], err = quotePath(i.Program); i.OwnerKeys != "" { // the other words need no quotes
+		words = append(words, "--owner-keys", "")
+		words[len(words)-1], keysErr = quotePath(i.OwnerKeys)
 	}
-	quoted, err := syntax.Quote(i.Program, syntax.LangPOSIX)
-	words[0] = quoted                                           // the rest are made of characters that need no quotes
-	if i.Event != PermissionRequest && agent.Name != "cursor" { // the one leaves the agent's own prompt, the other has failClosed
+	err = errors.Join(err, keysErr)
+	if i.Event != PermissionRequest && agent.Name != "cursor" && runtime.GOOS != "windows" { // the one leaves the agent's own prompt, the other has failClosed
 		return strings.Join(words, " ") + orBlock, err
 	}
 	return strings.Join(words, " "), err
+}
+
+func quotePath(path string) (string, error) {
+	if runtime.GOOS == "windows" { // double quotes and forward slashes suit both cmd and a POSIX shell
+		return `"` + strings.ReplaceAll(path, `\`, "/") + `"`, nil
+	}
+	return syntax.Quote(path, syntax.LangPOSIX)
 }
 
 // installationOf recognises a command that hook install wrote.
@@ -54,6 +62,9 @@ func installationOf(agent Agent, entry hujson.Value) (found Installation, ours b
 		return found, false
 	}
 	found = Installation{Program: words[0], Event: words[4], URL: words[6], Biometric: slices.Contains(words, "--biometric")}
+	if words[len(words)-2] == "--owner-keys" {
+		found.OwnerKeys = words[len(words)-1]
+	}
 	found.ServerKey, ours = strings.CutPrefix(words[7], "--server-key=")
 	found.Timeout, err = time.ParseDuration(words[9])
 	return found, ours && err == nil

@@ -15,6 +15,7 @@ import (
 
 var installation = []hook.Installation{{
 	Program: "/my apps/it's/assent", URL: "http://localhost:1", ServerKey: "-key", Event: hook.PreToolUse, Tools: "Bash", Timeout: time.Minute, Biometric: true,
+	OwnerKeys: "/my keys.json",
 }}
 
 // settings returns a link to a file with the given text, and a way to read that file.

@@ -34,8 +34,9 @@ type Config struct {
 	Folder string
 	Port   int // zero picks a free one
 	Logger *slog.Logger
-	Dev    *dev.Options   // nil for a real server
-	Extra  httpapi.Routes // the host program's own routes
+	Dev    *dev.Options    // nil for a real server
+	Extra  httpapi.Routes  // the host program's own routes
+	Public approver.Public // in place of what the owner has set
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
@@ -48,6 +49,7 @@ type Server struct {
 	Stage    *dev.Stage // nil on a real server
 
 	http    *http.Server
+	public  publicListener
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
@@ -73,6 +75,9 @@ func Start(config Config) (*Server, error) {
 		return nil, errors.Join(err, db.Close())
 	}
 	s.serve(handler, listeners, config.Logger)
+	if err := s.Approver.OpenPublic(config.Public); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
 	return s, nil
 }
 
@@ -98,11 +103,11 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 		return nil, err
 	}
 	if s.Approver, err = approver.New(approver.Config{
-		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, PrintLink: config.PrintLink, Desktop: config.Desktop,
+		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, Listener: &s.public, PrintLink: config.PrintLink, Desktop: config.Desktop,
 	}); err != nil {
 		return nil, err
 	}
-	protocol := s.Backend.Routes(s.Approver.Page())
+	protocol := s.Backend.Routes(s.Approver.Page(), s.Approver.OwnerKeys)
 	tables := []httpapi.Routes{protocol, s.Approver.Routes(), config.Extra}
 	if s.Stage != nil {
 		protocol[dev.TokenRoute] = s.Stage.WithFaults(protocol[dev.TokenRoute])
@@ -115,11 +120,15 @@ func (s *Server) serve(handler http.Handler, listeners []net.Listener, logger *s
 	ctx, stop := context.WithCancel(context.Background())
 	s.stop = stop
 	// No write timeout: waiting polls and event streams are long by design.
-	s.http = &http.Server{
-		Handler: handler, BaseContext: func(net.Listener) context.Context { return ctx },
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
-		MaxHeaderBytes: httpapi.MaxHeaderBytes, ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+	s.public.newServer = func(handler http.Handler) *http.Server {
+		return &http.Server{
+			Handler: handler, BaseContext: func(net.Listener) context.Context { return ctx },
+			ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
+			MaxHeaderBytes: httpapi.MaxHeaderBytes, ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
+		}
 	}
+	s.http = s.public.newServer(handler)
+	s.running.Go(func() { s.Approver.Run(ctx) })
 	s.running.Go(func() { s.Backend.Run(ctx) })
 	for _, listener := range listeners {
 		s.running.Go(func() {
@@ -138,6 +147,7 @@ func (s *Server) Close() error {
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // its error only repeats that the listeners are closed
 	}
+	err := s.public.Serve(approver.Public{}, nil)
 	s.running.Wait()
-	return s.Backend.DB.Close()
+	return errors.Join(err, s.Backend.DB.Close())
 }

@@ -16,6 +16,8 @@ const (
 // Session is a signed-in browser. The browser keeps its token in localStorage,
 // which belongs to one origin; a cookie would go to every port of localhost.
 type Session struct {
+	ID        string    `json:"-"`                    // its token's hash
+	Origin    string    `json:"origin,omitempty"`     // where it works; empty for this computer
 	PasskeyID string    `json:"passkey_id,omitempty"` // the passkey that opened it
 	ExpiresAt time.Time `json:"expires_at"`
 }
@@ -23,8 +25,8 @@ type Session struct {
 var sessions = store.NewBucket[Session]("owner_sessions") // by the token's hash
 
 // OpenSession returns the token of a new session. In click-only mode passkeyID is empty.
-func OpenSession(tx *store.Tx, passkeyID string, now time.Time) (string, error) {
-	session := Session{PasskeyID: passkeyID, ExpiresAt: now.Add(passkeySessionLifetime)}
+func OpenSession(tx *store.Tx, origin, passkeyID string, now time.Time) (string, error) {
+	session := Session{Origin: origin, PasskeyID: passkeyID, ExpiresAt: now.Add(passkeySessionLifetime)}
 	if passkeyID == "" {
 		session.ExpiresAt = now.Add(clickOnlySessionLifetime)
 	}
@@ -32,14 +34,15 @@ func OpenSession(tx *store.Tx, passkeyID string, now time.Time) (string, error) 
 	return token, sessions.Put(tx, secret.Hash(token), session, session.ExpiresAt)
 }
 
-// HasSession reports whether token belongs to a session that is still open.
-func HasSession(tx *store.Tx, token string, now time.Time) (bool, error) {
+// FindSession returns the session of a token, and whether it is open at an origin.
+func FindSession(tx *store.Tx, origin, token string, now time.Time) (Session, bool, error) {
 	session, found, err := sessions.Get(tx, secret.Hash(token))
-	return found && now.Before(session.ExpiresAt), err
+	session.ID = secret.Hash(token)
+	return session, found && session.Origin == origin && now.Before(session.ExpiresAt), err
 }
 
-// CloseSession ends the session with the given token.
-func CloseSession(tx *store.Tx, token string) error { return sessions.Delete(tx, secret.Hash(token)) }
+// CloseSession ends one session.
+func CloseSession(tx *store.Tx, id string) error { return sessions.Delete(tx, id) }
 
 // CloseAllSessions signs out every browser.
 func CloseAllSessions(tx *store.Tx) error {

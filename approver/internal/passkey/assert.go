@@ -1,15 +1,13 @@
 package passkey
 
 import (
-	"crypto/sha256"
-	"slices"
-
 	"github.com/go-webauthn/webauthn/protocol"
 	"github.com/go-webauthn/webauthn/webauthn"
 
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/receipt"
 )
 
 // SignIn stands in for a digest when an assertion only signs a browser in. No digest has this form.
@@ -24,14 +22,8 @@ type challenge struct {
 	session webauthn.SessionData
 }
 
-// Proof is a verified assertion. Its challenge is SHA-256(Nonce, then the digest as ASCII).
-type Proof struct {
-	PasskeyID         string                    `json:"passkey_id"`
-	Nonce             protocol.URLEncodedBase64 `json:"nonce"`
-	AuthenticatorData protocol.URLEncodedBase64 `json:"authenticator_data"`
-	ClientDataJSON    protocol.URLEncodedBase64 `json:"client_data_json"`
-	Signature         protocol.URLEncodedBase64 `json:"signature"`
-}
+// Proof is a verified assertion.
+type Proof = receipt.Assertion
 
 func (p *Party) poolFor(digest string) *pool[challenge] {
 	if digest == SignIn {
@@ -47,12 +39,11 @@ func (p *Party) Challenge(tx *store.Tx, digest string) (RequestOptions, error) {
 		return RequestOptions{}, err
 	}
 	if len(user.passkeys) == 0 {
-		return RequestOptions{}, httpapi.Conflict("no_passkey", "this needs a passkey, and none is enrolled")
+		return RequestOptions{}, httpapi.Conflict("no_passkey", "this needs a passkey, and none is enrolled at this address")
 	}
-	nonce := secret.Bytes(32)
-	bound := sha256.Sum256(slices.Concat(nonce, []byte(digest)))
+	nonce := secret.Bytes(receipt.NonceSize)
 	options, session, err := p.webauthn.BeginLogin(user,
-		webauthn.WithChallenge(bound[:]), webauthn.WithUserVerification(protocol.VerificationRequired))
+		webauthn.WithChallenge(receipt.Challenge(nonce, digest)), webauthn.WithUserVerification(protocol.VerificationRequired))
 	if err != nil {
 		return RequestOptions{}, err
 	}
@@ -91,6 +82,6 @@ func (p *Party) Verify(tx *store.Tx, digest string, response []byte) (Proof, err
 	signed := assertion.Raw.AssertionResponse
 	return Proof{
 		PasskeyID: used.ID, Nonce: asked.nonce,
-		AuthenticatorData: signed.AuthenticatorData, ClientDataJSON: signed.ClientDataJSON, Signature: signed.Signature,
+		AuthenticatorData: []byte(signed.AuthenticatorData), ClientDataJSON: []byte(signed.ClientDataJSON), Signature: []byte(signed.Signature),
 	}, passkeys.Put(tx, used.ID, used, store.Forever)
 }

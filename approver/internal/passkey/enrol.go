@@ -15,12 +15,13 @@ const maxPasskeys = 20
 type CreationOptions = protocol.PublicKeyCredentialCreationOptions
 
 // Warrant is the right to enrol a passkey. A server cannot tell a virtual
-// authenticator from a real one, so this is the whole guard. One of the first three is set.
+// authenticator from a real one, so this is the whole guard. It starts with one of the first four.
 type Warrant struct {
 	SetupToken   string
 	RecoveryCode string
+	Invitation   string // which counts only once the owner has confirmed
 	PasskeyID    string // an existing passkey, which has vouched
-	// MatchCode is shown in the browser and in the window, for the owner to compare.
+	// MatchCode is shown on both sides, for the owner to compare.
 	MatchCode string
 	// VaultKey opens the profile, so that it can be sealed to the new passkey too.
 	VaultKey vault.Key
@@ -70,7 +71,7 @@ func (p *Party) FinishEnrolment(tx *store.Tx, response []byte) (Enrolment, error
 	if err != nil {
 		return Enrolment{}, refuse(err)
 	}
-	enrolment.Passkey = Passkey{ID: idOf(credential.ID), Name: enrolment.Passkey.Name, Credential: *credential, CreatedAt: p.now()}
+	enrolment.Passkey = Passkey{ID: idOf(credential.ID), Name: enrolment.Passkey.Name, Origin: p.Origin, Credential: *credential, CreatedAt: p.now()}
 	return enrolment, nil
 }
 

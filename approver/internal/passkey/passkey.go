@@ -5,6 +5,7 @@
 package passkey
 
 import (
+	"cmp"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -20,16 +21,24 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/receipt"
 )
 
 // Passkey is an enrolled credential.
 type Passkey struct {
-	ID         string              `json:"id"`
-	Name       string              `json:"name"`
-	Credential webauthn.Credential `json:"credential"`
-	Recipient  vault.Recipient     `json:"recipient,omitempty"` // empty if it has no PRF
-	CreatedAt  time.Time           `json:"created_at"`
-	LastUsedAt time.Time           `json:"last_used_at,omitzero"`
+	ID          string              `json:"id"`
+	Name        string              `json:"name"`
+	Credential  webauthn.Credential `json:"credential"`
+	Recipient   vault.Recipient     `json:"recipient,omitempty"` // empty if it has no PRF
+	Origin      string              `json:"origin,omitempty"`    // empty for this computer's, whose port may change
+	Endorsement *Proof              `json:"endorsement,omitempty"`
+	CreatedAt   time.Time           `json:"created_at"`
+	LastUsedAt  time.Time           `json:"last_used_at,omitzero"`
+}
+
+// Key returns the passkey's public half.
+func (p Passkey) Key(localOrigin string) receipt.Key {
+	return receipt.Key{ID: p.ID, Origin: cmp.Or(p.Origin, localOrigin), Public: p.Credential.PublicKey, Endorsement: p.Endorsement}
 }
 
 var passkeys = store.NewBucket[Passkey]("passkeys")
@@ -60,6 +69,9 @@ func Remove(tx *store.Tx, id string) error { return passkeys.Delete(tx, id) }
 
 // Party is the WebAuthn relying party of one origin.
 type Party struct {
+	Address string // its origin
+	Origin  string // as its passkeys and sessions record it
+
 	webauthn   *webauthn.WebAuthn
 	account    string
 	now        func() time.Time
@@ -82,7 +94,7 @@ func NewParty(origin string, now func() time.Time) (*Party, error) {
 			ResidentKey: protocol.ResidentKeyRequirementPreferred, UserVerification: protocol.VerificationRequired,
 		},
 	})
-	return &Party{webauthn: library, account: "Assent owner at " + address.Host, now: now}, err
+	return &Party{Address: origin, webauthn: library, account: "Assent owner at " + address.Host, now: now}, err
 }
 
 // user is the owner as the library sees them.
@@ -95,6 +107,7 @@ type user struct {
 func (p *Party) user(tx *store.Tx) (user, error) {
 	account, accountErr := owner.Load(tx)
 	all, err := List(tx)
+	all = slices.DeleteFunc(all, func(each Passkey) bool { return each.Origin != p.Origin })
 	return user{handle: account.Handle, name: p.account, passkeys: all}, errors.Join(accountErr, err)
 }
 

@@ -13,8 +13,8 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
-	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
@@ -104,21 +104,34 @@ func (d *Door) open(tx *store.Tx, call *caller.Call, draft consent.Draft, parame
 	return request, errors.Join(err, ticket{Key: call.Key}.save(tx, request))
 }
 
-// claim returns the request that a call names, if it is the caller's own.
-func (d *Door) claim(tx *store.Tx, call *caller.Call) (consent.Request, ticket, error) {
+func refuseID() error {
+	return httpapi.Refuse(wire.InvalidGrant, "auth_req_id is unknown, or is another client's")
+}
+
+// own returns the request that a call names, if it is the caller's own, and whether it came through this door.
+func (d *Door) own(tx *store.Tx, call *caller.Call) (request consent.Request, held ticket, isCIBA bool, err error) {
 	id, err := call.Form.Require("auth_req_id")
 	if err != nil {
-		return consent.Request{}, ticket{}, err
+		return request, held, false, err
 	}
-	held, hasTicket, ticketErr := tickets.Get(tx, id)
+	held, isCIBA, ticketErr := tickets.Get(tx, id)
 	request, found, err := d.Consent.Get(tx, id)
 	if err := errors.Join(ticketErr, err); err != nil {
-		return consent.Request{}, ticket{}, err
+		return request, held, false, err
 	}
-	if !hasTicket || !found || request.Document.Client.ID != call.Client.ID {
-		return consent.Request{}, ticket{}, httpapi.Refuse(wire.InvalidGrant, "auth_req_id is unknown, or is another client's")
+	if !found || request.Document.Client.ID != call.Client.ID {
+		return consent.Request{}, held, false, refuseID()
 	}
-	return request, held, call.RequireKey(held.Key, "the request")
+	return request, held, isCIBA, call.RequireKey(held.Key, "the request")
+}
+
+// claim is own, for a request that has to be this door's.
+func (d *Door) claim(tx *store.Tx, call *caller.Call) (consent.Request, ticket, error) {
+	request, held, isCIBA, err := d.own(tx, call)
+	if err == nil && !isCIBA {
+		err = refuseID()
+	}
+	return request, held, err
 }
 
 // ServeWithdrawal lets a client take back its request, so that the owner is not

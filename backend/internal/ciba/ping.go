@@ -8,7 +8,7 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/store"
 )
 

@@ -9,6 +9,7 @@ const (
 	Push          = "/api/auth/oauth2/par"
 	Continuation  = "/continue/{ticket}"
 	Backchannel   = "/api/auth/oauth2/bc-authorize"
+	Receipt       = "/api/auth/oauth2/receipt"
 	Withdrawal    = "/api/auth/oauth2/bc-withdraw"
 	Token         = "/api/auth/oauth2/token"
 	Revocation    = "/api/auth/oauth2/revoke"

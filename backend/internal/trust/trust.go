@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/clock"
-	"github.com/assent/assent/backend/internal/outbound"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/internal/jose"
 )

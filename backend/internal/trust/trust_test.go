@@ -15,8 +15,8 @@ import (
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/clock"
-	"github.com/assent/assent/backend/internal/outbound"
 	"github.com/assent/assent/backend/internal/trust"
+	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useId } from "preact/hooks";
 import { useSecondsUntil } from "../lib/time";
 import type { CardData, DisplayDocument } from "../lib/types";
+import { Downloads } from "../ui/Download";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
@@ -78,6 +79,13 @@ export function Card({ card, onDecided }: Props): JSX.Element {
         <Decide card={card} onDecided={onDecided} />
       ) : (
         <Settled outcome={outcomeOf(state, card.method)} />
+      )}
+      {card.method === "passkey" && (
+        <Downloads
+          offers={[
+            { label: "Save the receipt", what: `receipt?request=${shown.request_id}`, fileName: "assent-receipt.json" },
+          ]}
+        />
       )}
     </article>
   );

@@ -24,7 +24,7 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
   const inBrowser = useWideningNeedsBrowser();
   const [learning, setLearning] = useState(false);
   const needsPasskey = card.needs_passkey;
-  const lacksPasskey = needsPasskey && !status.has_passkey;
+  const lacksPasskey = needsPasskey && !status.passkey_here;
 
   const approve = async (): Promise<void> => {
     await post(`/owner/requests/${id}/approve`, { digest: card.digest });
@@ -43,7 +43,10 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
     <footer class="decide">
       {lacksPasskey && (
         <Notice tone="warning">
-          <p>Only a passkey can approve this request, and you have none.</p>
+          <p>
+            Only a passkey can approve this request, and{" "}
+            {status.has_passkey ? "yours is on your phone. Approve it there" : "you have none"}.
+          </p>
           <GetPasskey label="Set up a passkey" />
         </Notice>
       )}

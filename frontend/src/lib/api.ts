@@ -5,6 +5,8 @@ import { assert, type Headers } from "./webauthn";
 // localStorage belongs to this origin alone. A cookie would go to every port of localhost.
 const sessionKey = "assent.session";
 
+const phonePatienceMs = 15_000;
+
 export function keepSession(token: string | undefined): void {
   if (token) localStorage.setItem(sessionKey, token);
 }
@@ -13,9 +15,16 @@ export function forgetSession(): void {
   localStorage.removeItem(sessionKey);
 }
 
+let setupToken = "";
+
+/** Lets this page pair a phone as the first passkey. It is never stored. */
+export function keepSetupToken(token: string): void {
+  setupToken = token;
+}
+
 export function authorization(): Headers {
   const token = localStorage.getItem(sessionKey);
-  return token ? { Authorization: `Bearer ${token}` } : {};
+  return { ...(token && { Authorization: `Bearer ${token}` }), ...(setupToken && { "Setup-Token": setupToken }) };
 }
 
 /** The server's refusal, or its absence. */
@@ -43,8 +52,13 @@ interface Refusal extends Challenge {
 async function call<T>(path: string, init: RequestInit, headers: Headers = {}): Promise<T> {
   let response: Response;
   let body: unknown;
+  // A computer that is asleep does not refuse a phone's call. Left open, an approval could land when it wakes.
+  const patience = new AbortController();
+  const isBrief = location.protocol === "https:" && path !== "/owner/passkeys/finish";
+  const timer = isBrief ? setTimeout(() => patience.abort(), phonePatienceMs) : undefined;
   try {
-    response = await fetch(path, { ...init, headers: { ...authorization(), ...headers } });
+    response = await fetch(path, { ...init, signal: patience.signal, headers: { ...authorization(), ...headers } });
+    clearTimeout(timer);
     body = response.status === 204 ? undefined : await response.json();
   } catch {
     throw new ApiError("unreachable", "Assent is not answering. Check that it is running.");

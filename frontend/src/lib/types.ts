@@ -9,8 +9,12 @@ export interface Status {
   now: string;
   mode: "setup" | "click_only" | "passkey";
   has_passkey: boolean;
+  /** One is enrolled at this origin. */
+  passkey_here: boolean;
+  /** There is a public URL. */
+  phones: boolean;
   signed_in: boolean;
-  surface: "browser" | "window";
+  surface: "browser" | "window" | "phone";
   desktop: boolean;
   dev: boolean;
   paused: boolean;
@@ -21,6 +25,7 @@ export interface Candidate {
   id: string;
   name: string;
   match_code: string;
+  phone?: boolean;
 }
 
 /** A JSON value as the server read it, with its order and digits kept. */

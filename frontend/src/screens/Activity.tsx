@@ -1,13 +1,11 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { useAction } from "../lib/action";
-import { authorization, post } from "../lib/api";
-import { desktop } from "../lib/desktop";
 import { useLive } from "../lib/live";
 import { formatDay } from "../lib/time";
 import type { LogEntry, LogPage } from "../lib/types";
+import { Downloads, type Offer } from "../ui/Download";
 import { Choice, Field } from "../ui/Field";
-import { Failure, Notice } from "../ui/Notice";
+import { Failure } from "../ui/Notice";
 import { Group } from "../ui/Row";
 import { Chart } from "./Chart";
 import { LogRow } from "./LogRow";
@@ -27,36 +25,10 @@ function byDay(entries: LogEntry[]): [string, LogEntry[]][] {
   return [...days];
 }
 
-async function download(format: string): Promise<void> {
-  const response = await fetch(`/owner/export/${format}`, { headers: authorization() });
-  if (!response.ok) throw new Error("The export failed. Sign in again, and retry.");
-  const link = document.createElement("a");
-  link.href = URL.createObjectURL(await response.blob());
-  link.download = `assent-activity.${format}`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-}
-
-function Export(): JSX.Element {
-  const action = useAction();
-  const [saved, setSaved] = useState("");
-  const save = async (format: string): Promise<void> =>
-    desktop ? setSaved((await post<{ path: string }>(`/owner/window/export/${format}`)).path) : download(format);
-  return (
-    <>
-      <div class="buttons">
-        <button type="button" class="small" onClick={() => action.run(() => save("jsonl"))}>
-          Export all as JSON Lines
-        </button>
-        <button type="button" class="small" onClick={() => action.run(() => save("csv"))}>
-          Export all as CSV
-        </button>
-      </div>
-      {saved && <Notice>Saved as {saved}</Notice>}
-      <Failure error={action.error} />
-    </>
-  );
-}
+const exports: Offer[] = [
+  { label: "Export all as JSON Lines", what: "jsonl", fileName: "assent-activity.jsonl" },
+  { label: "Export all as CSV", what: "csv", fileName: "assent-activity.csv" },
+];
 
 export function Activity(): JSX.Element {
   const [query, setQuery] = useState({ words: "", show: "", trail: [] as string[] });
@@ -120,7 +92,7 @@ export function Activity(): JSX.Element {
           </button>
         </div>
       )}
-      <Export />
+      <Downloads offers={exports} />
     </>
   );
 }

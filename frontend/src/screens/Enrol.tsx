@@ -7,6 +7,7 @@ import { navigate } from "../lib/route";
 import { useStatus } from "../lib/status";
 import type { SignedIn } from "../lib/types";
 import { create } from "../lib/webauthn";
+import { Invite } from "../phone/Invite";
 import { Copyable } from "../ui/Copyable";
 import { Field } from "../ui/Field";
 import { Link } from "../ui/Link";
@@ -30,7 +31,9 @@ interface FormProps {
 
 export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormProps): JSX.Element {
   const action = useAction();
-  const [name, setName] = useState("");
+  const { surface, has_passkey } = useStatus();
+  const elsewhere = surface === "phone" ? "on your computer" : has_passkey ? "on your phone" : "in Assent's window";
+  const [name, setName] = useState(surface === "phone" ? "Phone" : "");
   const [matchCode, setMatchCode] = useState<string>();
   const enrol = async (): Promise<void> => {
     const start = await post<Start>(path, { name, ...warrant });
@@ -52,7 +55,7 @@ export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormPr
     return (
       <div role="status" class="stack">
         <p>
-          <strong>One more step.</strong> Confirm in Assent's window that it shows this code:
+          <strong>One more step.</strong> Confirm {elsewhere} that it shows this code:
         </p>
         <p class="match-code">{matchCode}</p>
       </div>
@@ -66,7 +69,7 @@ export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormPr
         {label}
       </button>
       <Failure error={action.error} />
-      {action.error && !(action.error instanceof ApiError) && (
+      {action.error && surface !== "phone" && !(action.error instanceof ApiError) && (
         <p class="muted">
           Some password managers refuse passkeys for localhost. If yours does, choose a phone or a security key in the
           browser's prompt.
@@ -90,7 +93,7 @@ export function RecoveryCode({ code, onSaved }: { code: string; onSaved(): void 
 }
 
 export function Setup({ token }: { token: string }): JSX.Element {
-  const { mode, desktop } = useStatus();
+  const { mode, desktop, phones } = useStatus();
   const [recoveryCode, setRecoveryCode] = useState<string>();
   if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/")} />;
   return (
@@ -102,10 +105,32 @@ export function Setup({ token }: { token: string }): JSX.Element {
         label="Create a passkey"
         onEnrolled={setRecoveryCode}
       />
+      {!desktop && mode !== "passkey" && phones && <Invite label="Use my phone instead" />}
       {!desktop && mode !== "passkey" && (
         <ChooseClickOnly label="Continue without a passkey" setupToken={token} onChosen={() => navigate("/")} />
       )}
       {mode === "passkey" && <Link to="/">Set-up is over. Go to the inbox</Link>}
+    </Panel>
+  );
+}
+
+/** Where an invitation leads: a phone, or the computer of an owner whose only passkey is on a phone. */
+export function Pair({ invitation }: { invitation: string }): JSX.Element {
+  const { surface } = useStatus();
+  const [recoveryCode, setRecoveryCode] = useState<string>();
+  if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => navigate("/")} />;
+  return (
+    <Panel
+      icon={surface === "phone" ? "phone" : "key"}
+      title={surface === "phone" ? "Pair this phone" : "Add a passkey"}
+    >
+      <p>It gets a passkey of its own, with which you answer your agents' requests.</p>
+      <EnrolForm
+        path="/owner/invitation/passkey"
+        warrant={{ invitation }}
+        label="Create a passkey"
+        onEnrolled={(code) => (code ? setRecoveryCode(code) : navigate("/"))}
+      />
     </Panel>
   );
 }

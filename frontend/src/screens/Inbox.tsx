@@ -5,6 +5,7 @@ import type { Verdict } from "../card/Decide";
 import { outcomeOf } from "../card/outcome";
 import { useStatus } from "../lib/status";
 import type { CardData, InboxData } from "../lib/types";
+import { TurnOnPush } from "../phone/Devices";
 import { Copyable } from "../ui/Copyable";
 import { Icon } from "../ui/Icon";
 import { Link } from "../ui/Link";
@@ -16,7 +17,15 @@ import { Welcome } from "./Welcome";
 const toastMs = 4000;
 
 function Empty(): JSX.Element {
-  const { issuer, dev } = useStatus();
+  const { issuer, dev, surface } = useStatus();
+  if (surface === "phone") {
+    return (
+      <Panel icon="inbox" title="Nothing is waiting for you">
+        <p>When an agent asks, its request appears here.</p>
+        <TurnOnPush />
+      </Panel>
+    );
+  }
   const url = issuer === "http://localhost:7466" ? "" : `ASSENT_URL=${issuer} `;
   return (
     <Panel icon="inbox" title="Nothing is waiting for you">

@@ -6,6 +6,7 @@ import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { formatDay } from "../lib/time";
 import type { Passkey, SignedIn } from "../lib/types";
+import { Downloads } from "../ui/Download";
 import { GetPasskey, OpenInBrowser } from "../ui/Elsewhere";
 import { Failure, Notice } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
@@ -13,7 +14,7 @@ import { Row } from "../ui/Row";
 import { EnrolForm, RecoveryCode } from "./Enrol";
 
 function PasskeyRow({ passkey, isLast }: { passkey: Passkey; isLast: boolean }): JSX.Element {
-  const { surface } = useStatus();
+  const { surface, passkey_here } = useStatus();
   const action = useAction();
   const [doubting, setDoubting] = useState(false);
   const remove = (): Promise<void> => action.run(() => post(`/owner/passkeys/${passkey.id}/remove`));
@@ -24,7 +25,7 @@ function PasskeyRow({ passkey, isLast }: { passkey: Passkey; isLast: boolean }):
         title={passkey.name}
         note={`Added ${formatDay(passkey.created_at)}${passkey.last_used_at ? ` · last used ${formatDay(passkey.last_used_at)}` : ""}${passkey.synced ? " · synced" : ""}`}
       >
-        {surface === "browser" && (
+        {surface !== "window" && passkey_here && (
           <button
             type="button"
             class="small"
@@ -56,7 +57,10 @@ function Manage({ onRecoveryCode }: { onRecoveryCode(code?: string): void }): JS
     <>
       <details class="box">
         <summary>Add another passkey</summary>
-        <p class="muted">The browser asks twice: first for a passkey that you have, then to make the new one.</p>
+        <p class="muted">
+          The browser asks twice: first for a passkey that you have, then to make the new one. Gates that have pinned
+          your passkeys take the new one after <code>assent receipt unpin</code>.
+        </p>
         <EnrolForm path="/owner/passkeys" label="Add a passkey" onEnrolled={() => undefined} />
       </details>
       <details class="box">
@@ -72,7 +76,7 @@ function Manage({ onRecoveryCode }: { onRecoveryCode(code?: string): void }): JS
 }
 
 export function Passkeys(): JSX.Element {
-  const { surface } = useStatus();
+  const { surface, passkey_here } = useStatus();
   const { data, error } = useLive<Passkey[]>("/owner/passkeys");
   const [recoveryCode, setRecoveryCode] = useState<string>();
   if (recoveryCode) return <RecoveryCode code={recoveryCode} onSaved={() => setRecoveryCode(undefined)} />;
@@ -97,7 +101,14 @@ export function Passkeys(): JSX.Element {
           ))}
         </ul>
       </section>
-      {surface === "window" ? (
+      <Downloads
+        offers={[
+          { label: "Export the public keys, for receipts", what: "owner-keys", fileName: "assent-owner-keys.json" },
+        ]}
+      />
+      {!passkey_here ? (
+        <GetPasskey label="Add a passkey on this computer" />
+      ) : surface === "window" ? (
         <OpenInBrowser path="/settings" label="Add or remove in your browser" />
       ) : (
         <Manage onRecoveryCode={setRecoveryCode} />

@@ -87,7 +87,7 @@ function ProfileForm({ opened, needsPassphrase, onClose }: FormProps): JSX.Eleme
 }
 
 export function ProfileSection(): JSX.Element | null {
-  const { surface, has_passkey } = useStatus();
+  const { surface, has_passkey, passkey_here } = useStatus();
   const state = useLive<ProfileState>("/owner/profile").data;
   const action = useAction();
   const [opened, setOpened] = useState<Profile>();
@@ -110,7 +110,7 @@ export function ProfileSection(): JSX.Element | null {
             {has_passkey && surface === "window" && (
               <OpenInBrowser path="/settings" label={`${label} in your browser`} />
             )}
-            {has_passkey && surface === "browser" && (
+            {passkey_here && surface !== "window" && (
               <button type="button" onClick={() => action.run(open)}>
                 {label}
               </button>

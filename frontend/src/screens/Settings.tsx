@@ -3,6 +3,7 @@ import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
 import type { Rule, SettingsData, Strength } from "../lib/types";
+import { Devices } from "../phone/Devices";
 import { Feedback } from "../ui/Elsewhere";
 import { Choice } from "../ui/Field";
 import { Group, RevocableRow, Row } from "../ui/Row";
@@ -62,6 +63,7 @@ export function Settings(): JSX.Element {
   return (
     <>
       <Passkeys />
+      <Devices />
       <ProfileSection />
       <Group title="Capabilities, and what approves each">
         {(settings?.capabilities ?? []).map((capability) => (

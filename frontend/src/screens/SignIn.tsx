@@ -10,11 +10,11 @@ import { Panel } from "../ui/Panel";
 
 /** What a browser sees when it is not the owner's, at whatever address. */
 export function SignIn(): JSX.Element {
-  const { mode, has_passkey, desktop } = useStatus();
+  const { mode, has_passkey, passkey_here, surface, desktop } = useStatus();
   const action = useAction();
   const signIn = async (): Promise<void> => keepSession((await post<SignedIn>("/owner/sign-in")).session);
 
-  if (has_passkey) {
+  if (passkey_here) {
     return (
       <Panel icon="key" title="Sign in">
         <p>Only the owner can see and answer requests.</p>
@@ -23,6 +23,22 @@ export function SignIn(): JSX.Element {
         </button>
         <Failure error={action.error} />
         <Link to="/recover">I lost my passkey</Link>
+      </Panel>
+    );
+  }
+  if (surface === "phone") {
+    return (
+      <Panel icon="phone" title="This phone is not paired">
+        <p>On your computer, open Assent's Settings, choose “Pair a phone”, and scan the code.</p>
+      </Panel>
+    );
+  }
+  if (has_passkey) {
+    return (
+      <Panel icon="phone" title="Your passkey is on your phone">
+        <p>To sign in here, add one on this computer. Your phone confirms it.</p>
+        <GetPasskey label="Add a passkey on this computer" primary />
+        <Link to="/recover">I lost my phone</Link>
       </Panel>
     );
   }

@@ -2,8 +2,10 @@ import type { JSX } from "preact";
 import { ArmedButton } from "../card/ArmedButton";
 import { useAction } from "../lib/action";
 import { keepSession, post } from "../lib/api";
+import { useStatus } from "../lib/status";
 import type { Candidate, SignedIn } from "../lib/types";
-import { GetPasskey } from "../ui/Elsewhere";
+import { Invite } from "../phone/Invite";
+import { Feedback, GetPasskey } from "../ui/Elsewhere";
 import { Failure } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
 import { Untrusted } from "../ui/Untrusted";
@@ -45,25 +47,28 @@ export function ChooseClickOnly({ label, setupToken, onChosen }: ClickOnlyProps)
 
 /** The window's first screen. */
 export function Welcome(): JSX.Element {
+  const { phones } = useStatus();
   return (
     <Panel icon="shield" title="Welcome to Assent">
       <Introduction />
       <GetPasskey label="Create a passkey in your browser" primary />
+      {phones && <Invite label="Use my phone instead" />}
       <ChooseClickOnly label="Continue without a passkey" />
     </Panel>
   );
 }
 
-/** The window's question whether a first passkey is really the owner's. */
+/** The question whether a new passkey is really the owner's. */
 export function ConfirmPasskey({ candidate }: { candidate: Candidate }): JSX.Element {
   const action = useAction();
+  const maker = candidate.phone ? "phone" : "browser";
   const judge = (confirm: boolean): Promise<void> =>
-    action.run(() => post(`/owner/window/candidates/${candidate.id}`, { confirm }));
+    action.run(() => post(`/owner/candidates/${candidate.id}`, { confirm }));
   return (
-    <Panel icon="key" title="Is this your passkey?">
+    <Panel icon="key" title={candidate.phone ? "Is this your phone?" : "Is this your passkey?"}>
       <p>
-        A browser has made the passkey “<Untrusted text={candidate.name} />
-        ”. Confirm it only if you made it, and your browser shows this code:
+        A {maker} has made the passkey “<Untrusted text={candidate.name} />
+        ”. Confirm it only if you made it, and your {maker} shows this code:
       </p>
       <p class="match-code">{candidate.match_code}</p>
       <div class="choices">
@@ -74,7 +79,7 @@ export function ConfirmPasskey({ candidate }: { candidate: Candidate }): JSX.Ele
           The codes match
         </ArmedButton>
       </div>
-      <Failure error={action.error} />
+      <Feedback action={action} />
     </Panel>
   );
 }

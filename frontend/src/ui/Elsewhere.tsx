@@ -76,10 +76,10 @@ function PrintLink({ label, primary }: ButtonProps): JSX.Element {
   );
 }
 
-/** Leads an owner who has no passkey to one, by the way that this surface and mode allow. */
+/** Leads an owner who has no passkey on this computer to one, by the way that this surface and mode allow. */
 export function GetPasskey(button: ButtonProps): JSX.Element {
-  const { mode, surface, desktop } = useStatus();
-  if (mode === "passkey") {
+  const { mode, surface, desktop, has_passkey } = useStatus();
+  if (mode === "passkey" && !has_passkey) {
     const label = "Use the recovery code";
     if (surface === "window") return <OpenInBrowser path="/recover" label={label} />;
     return (

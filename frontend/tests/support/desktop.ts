@@ -45,7 +45,15 @@ export class Desktop {
       ...env,
     };
     await machine.start("openbox", ["--startup", "echo ready"], desktop.env).printed(/ready/);
-    desktop.notifications = machine.start("dunst", ["-print"], desktop.env);
+    writeFileSync(
+      join(folder, "bin/menu"),
+      `#!/bin/sh\ngrep "^#$(cat "${folder}/action") " | sort -t[ -k2 -n | tail -1\n`,
+      {
+        mode: 0o755,
+      },
+    );
+    writeFileSync(join(folder, "dunstrc"), `[global]\ndmenu = ${folder}/bin/menu\n[all]\nsummary = *\ntimeout = 0\n`);
+    desktop.notifications = machine.start("dunst", ["-print", "-conf", join(folder, "dunstrc")], desktop.env);
     const names = ["--print-reply", "--dest=org.freedesktop.DBus", "/", "org.freedesktop.DBus.ListNames"];
     await expect.poll(() => desktop.run("dbus-send", ...names).toString()).toContain("org.freedesktop.Notifications");
     return desktop;
@@ -53,6 +61,12 @@ export class Desktop {
 
   run(command, ...args) {
     return execFileSync(command, args.map(String), { env: { ...process.env, ...this.env }, maxBuffer: 1 << 26 });
+  }
+
+  /** Presses a notification's button, through the daemon's menu. */
+  chooseAction(label) {
+    writeFileSync(join(this.machine.folder, "action"), label);
+    this.run("dunstctl", "context");
   }
 
   launch() {

@@ -42,8 +42,8 @@ class Machine {
   }
 
   /** Starts assent serve, on the port that it had before if it ran before. Returns its first line. */
-  serve() {
-    return this.#listen("serve", "--data", join(this.folder, "data"));
+  serve(...flags) {
+    return this.#listen("serve", "--data", join(this.folder, "data"), ...flags);
   }
 
   dev(...args) {

@@ -43,6 +43,18 @@ func ParseURL(text string) (*url.URL, error) {
 	return address, nil
 }
 
+// CheckURL is ParseURL, and also refuses an IP address that no client here would dial.
+func CheckURL(text string) error {
+	address, err := ParseURL(text)
+	if err != nil {
+		return err
+	}
+	if ip, err := netip.ParseAddr(address.Hostname()); err == nil && !ip.IsLoopback() && !isPublic(ip.Unmap()) {
+		return errors.New("must not be on a private network")
+	}
+	return nil
+}
+
 // Network is how a client reaches the world.
 type Network struct {
 	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)

@@ -1,0 +1,38 @@
+package doctor
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+
+	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/internal/atomicfile"
+	"github.com/assent/assent/sdk/agent"
+)
+
+// checkLog has the server walk its log, and keeps the head, which the next check must find again.
+func checkLog(ctx context.Context, home string, server agent.Server) Finding {
+	path := filepath.Join(home, "log-heads", server.Key+".json")
+	witness, err := os.ReadFile(path)
+	var verdict audit.Verdict
+	if err == nil || errors.Is(err, fs.ErrNotExist) {
+		err = getJSON(ctx, server.URL+"/owner/log/check?"+url.Values{"witness": {string(witness)}}.Encode(), &verdict)
+	}
+	if err == nil && verdict.Problem != "" {
+		return Finding{"log", Failure, verdict.Problem, "Do not rely on the history. If you restored an older store yourself, delete " + path + "."}
+	}
+	if err == nil {
+		if witness, err = json.Marshal(verdict.Head); err == nil {
+			err = atomicfile.Write(path, witness, 0o600)
+		}
+	}
+	if err != nil {
+		return Finding{"log", Failure, err.Error(), "Check " + path + ", and try again."}
+	}
+	return Finding{"log", OK, fmt.Sprintf("the chain of %d entries is whole, and ends in %q", verdict.Entries, verdict.Head.Hash), ""}
+}
