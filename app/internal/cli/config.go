@@ -51,7 +51,7 @@ func (o gateOptions) applySettings(command *cobra.Command, path string) error {
 		return failed(err)
 	}
 	message := "Apply the settings in " + visible.Excerpt(visible.Text(filepath.Base(path)), 100) + "?"
-	_, err = o.askOnce(command, agent.Request{Message: message, Details: details, Biometric: true})
+	_, err = o.askOnce(command, agent.Request{Message: message, Details: details})
 	switch refusal, _ := errors.AsType[*wire.Error](err); {
 	case err == nil:
 		fmt.Fprintln(command.OutOrStdout(), "The settings are in force.")
