@@ -99,3 +99,16 @@ func (a *Approver) logOut(tx *store.Tx, c *call, _ struct{}) error {
 			return c.from != window && each.Origin == c.party.Origin && each.PasskeyID == c.session.PasskeyID
 		}), a.server.Control.LogOut(tx))
 }
+
+func (a *Approver) serveActors(w http.ResponseWriter, _ *call) error {
+	return answerRead(w, a.server.DB, a.server.Actors.List)
+}
+
+func (a *Approver) restoreActor(tx *store.Tx, c *call, body struct {
+	ID string `json:"id"`
+}) error {
+	if err := a.requireToWiden(tx, c); err != nil {
+		return err
+	}
+	return a.server.Actors.Restore(tx, body.ID)
+}

@@ -12,6 +12,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/client"
@@ -33,13 +34,14 @@ const sweepEvery = time.Minute
 
 // Config is what a server is made from.
 type Config struct {
-	Issuer     string // such as http://localhost:7466
-	DB         *store.DB
-	Settings   *settings.Settings // in place of the stored ones; nil for none
-	Now        func() time.Time
-	Logger     *slog.Logger
-	Script     consent.Script   // only with a dev store
-	TestIssuer *settings.Issuer // likewise
+	Issuer       string // such as http://localhost:7466
+	MutualTLSURL string // where X509-SVIDs are taken, if anywhere
+	DB           *store.DB
+	Settings     *settings.Settings // in place of the stored ones; nil for none
+	Now          func() time.Time
+	Logger       *slog.Logger
+	Script       consent.Script   // only with a dev store
+	TestIssuer   *settings.Issuer // likewise
 }
 
 // Server is one authorization server.
@@ -51,17 +53,19 @@ type Server struct {
 	Log      *audit.Log
 	Clients  *client.Directory
 	Agents   *agent.Directory
+	Actors   *actor.Directory
 	Rules    *policy.Book
 	Consent  *consent.Service
 	Profile  *profile.Desk
 	Control  *control.Panel
 
-	logger     *slog.Logger
-	keys       *keys.Ring
-	tokens     *token.Issuer
-	door       *ciba.Door
-	outbox     *outbound.Outbox
-	clockMoved event.Signal
+	mutualTLSURL string
+	logger       *slog.Logger
+	keys         *keys.Ring
+	tokens       *token.Issuer
+	door         *ciba.Door
+	outbox       *outbound.Outbox
+	clockMoved   event.Signal
 }
 
 // New makes a server, and its keys if the store has none.
@@ -71,7 +75,7 @@ func New(config Config) (*Server, error) {
 	}
 	s := &Server{
 		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now),
-		logger: config.Logger, clockMoved: event.NewSignal(),
+		mutualTLSURL: config.MutualTLSURL, logger: config.Logger, clockMoved: event.NewSignal(),
 	}
 	var err error
 	if s.Settings, err = settings.Load(s.DB, config.Settings, config.TestIssuer); err != nil {
@@ -89,6 +93,7 @@ func (s *Server) assemble(script consent.Script) {
 	s.outbox = outbound.NewOutbox(s.DB, s.Clock, outbound.System(), s.logger)
 	s.Clients = &client.Directory{DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings}
 	s.Agents = &agent.Directory{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Actors = &actor.Directory{Issuer: s.Issuer, Clock: s.Clock, Log: s.Log, Settings: s.Settings, Clients: s.Clients}
 	s.Rules = &policy.Book{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
 	s.Profile = &profile.Desk{Clock: s.Clock, Dev: s.DB.Kind() == store.Dev}
 	s.Consent = &consent.Service{
@@ -97,7 +102,7 @@ func (s *Server) assemble(script consent.Script) {
 	}
 	s.tokens = &token.Issuer{
 		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings,
-		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Consent: s.Consent, Profile: s.Profile,
+		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Actors: s.Actors, Consent: s.Consent, Profile: s.Profile,
 	}
 	s.door = &ciba.Door{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,

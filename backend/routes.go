@@ -3,6 +3,7 @@ package backend
 import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/discovery"
@@ -22,21 +23,29 @@ import (
 // A browser that waits for a decision is served page, and a receipt comes with ownerKeys.
 func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt.Keys, error)) httpapi.Routes {
 	finder := &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()}
-	clients := &caller.Identifier{Issuer: s.Issuer, Clock: s.Clock, Clients: finder}
-	redirects := &authorize.Door{Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: finder, Consent: s.Consent, Tokens: s.tokens, Page: page}
 	issuers := &trust.Issuers{Clock: s.Clock, Settings: s.Settings, HTTP: outbound.System().KeysClient()}
+	clients := &caller.Identifier{Issuer: s.Issuer, Clock: s.Clock, Clients: finder, Trust: issuers}
+	actorTokens := &actortoken.Verifier{Callers: clients, Trust: issuers, Tokens: s.tokens, Actors: s.Actors}
+	redirects := &authorize.Door{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: finder, Consent: s.Consent, Tokens: s.tokens, ActorTokens: actorTokens, Page: page,
+	}
 	agents := &pact.Endpoints{Settings: s.Settings, Agents: s.Agents, Rules: s.Rules, Trust: issuers, Tokens: s.tokens}
 	introspection := &introspect.Endpoints{DB: s.DB, Settings: s.Settings, Agents: s.Agents, Tokens: s.tokens}
-	exchanger := &exchange.Exchanger{DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens}
+	exchanger := &exchange.Exchanger{
+		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
+		Actors: s.Actors, ActorTokens: actorTokens, Callers: clients, Trust: issuers, Browsers: redirects,
+	}
 	grantTypes := token.GrantTypes{
 		wire.GrantCIBA:              s.door.Redeem,
 		wire.GrantAuthorizationCode: redirects.Redeem,
 		wire.GrantRefreshToken:      s.tokens.Refresh,
 		wire.GrantTokenExchange:     exchanger.Exchange,
+		wire.GrantJWTBearer:         exchanger.Bearer,
+		wire.GrantJWTDPoP:           exchanger.Bearer,
 		wire.GrantClientCredentials: s.tokens.ClientCredentials,
 	}
 	documents := &discovery.Documents{
-		Issuer: s.Issuer, Dev: s.DB.Kind() == store.Dev, GrantTypes: grantTypes.Names(), Keys: s.keys, Settings: s.Settings,
+		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: grantTypes.Names(), Keys: s.keys, Settings: s.Settings,
 	}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,

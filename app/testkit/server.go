@@ -179,3 +179,9 @@ func (s *Server) Forge(claims Object) string {
 	key := stolen.Signing[1]
 	return Must(key.Sign(jose.Header{Type: "at+jwt", KeyID: key.Public().Thumbprint()}, claims))
 }
+
+// RestartWithMutualTLS restarts the server with a listener for X509-SVIDs.
+func (s *Server) RestartWithMutualTLS(port int, certFile, keyFile string) {
+	s.config.MutualTLS = server.MutualTLS{Port: port, CertFile: certFile, KeyFile: keyFile}
+	s.Restart()
+}

@@ -29,6 +29,9 @@ const (
 	HostAttested     Kind = "host.attested"
 	HostRevoked      Kind = "host.revoked"
 	ClientRevoked    Kind = "client.revoked"
+	Delegated        Kind = "actor.delegated"
+	ActorRevoked     Kind = "actor.revoked"
+	ActorRestored    Kind = "actor.restored"
 	RuleAdded        Kind = "rule.added"
 	RuleRevoked      Kind = "rule.revoked"
 	ElevationGranted Kind = "elevation.granted"
@@ -85,6 +88,7 @@ type Entry struct {
 	Capability string    `json:"capability,omitempty"`
 	Method     string    `json:"method,omitempty"`
 	Amount     string    `json:"amount,omitempty"`
+	Chain      []string  `json:"chain,omitempty"` // the names of actors, the one that acts last
 	Previous   Link      `json:"previous,omitzero"`
 }
 

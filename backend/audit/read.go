@@ -70,10 +70,12 @@ func older(tx *store.Tx, show Show, before string, limit int) ([]Entry, error) {
 	return batch, err
 }
 
-func (e Entry) isSilent() bool { return e.Kind == RequestApproved && e.Method == wire.ApprovedByRule }
+func (e Entry) isSilent() bool {
+	return e.Kind == RequestApproved && (e.Method == wire.ApprovedByRule || e.Method == wire.ApprovedByDelegation)
+}
 
 func (e Entry) matches(show Show, words []string) bool {
-	text := strings.ToLower(strings.Join([]string{string(e.Kind), e.Who, e.Text, e.Capability, e.Method, e.Amount}, " "))
+	text := strings.ToLower(strings.Join([]string{string(e.Kind), e.Who, e.Text, e.Capability, e.Method, e.Amount, strings.Join(e.Chain, " ")}, " "))
 	for _, word := range words {
 		// An id matches only whole, since any short word occurs in some random one.
 		if !strings.Contains(text, word) && !strings.EqualFold(word, e.ClientID) && !strings.EqualFold(word, e.RequestID) {

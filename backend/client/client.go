@@ -70,7 +70,7 @@ func (c Client) Uses(grantType string) bool { return slices.Contains(c.Metadata.
 
 // RequireGrant refuses a client that did not register a grant type.
 func (c Client) RequireGrant(grantType string) error {
-	if !c.Uses(grantType) {
+	if !c.Uses(grantType) && (grantType != wire.GrantJWTDPoP || !c.Uses(wire.GrantJWTBearer)) { // which is the same grant
 		return httpapi.Refuse(wire.UnauthorizedClient, "this client's grant_types do not include %s", grantType)
 	}
 	return nil

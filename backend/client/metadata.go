@@ -26,7 +26,7 @@ var errRedirectURI = errors.New("redirect_uris")
 
 // AuthMethods lists the ways in which a client can authenticate.
 func AuthMethods() []string {
-	return []string{wire.AuthNone, wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT}
+	return append([]string{wire.AuthNone, wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT}, workloadMethods...)
 }
 
 // UsesSecret reports whether the client authenticates with a shared secret.
@@ -41,6 +41,9 @@ func New(id string, metadata wire.ClientMetadata) (Client, error) {
 		if err := check(metadata); err != nil {
 			return Client{}, err
 		}
+	}
+	if err := checkWorkload(id, metadata); err != nil {
+		return Client{}, err
 	}
 	sector, err := sectorOf(id, metadata)
 	return Client{ID: id, Metadata: metadata, Sector: sector}, err
@@ -68,7 +71,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 	for _, grantType := range metadata.GrantTypes {
 		known := []string{
 			wire.GrantCIBA, wire.GrantRefreshToken, wire.GrantTokenExchange,
-			wire.GrantAuthorizationCode, wire.GrantClientCredentials,
+			wire.GrantAuthorizationCode, wire.GrantClientCredentials, wire.GrantJWTBearer, wire.GrantJWTDPoP,
 		}
 		if !slices.Contains(known, grantType) {
 			return notOneOf("grant_types", grantType, known)

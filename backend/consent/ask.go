@@ -28,14 +28,22 @@ type Ask struct {
 	ACRValues      string
 	Redirect       *display.Redirect
 	Lifetime       time.Duration // zero for MaxLifetime
+
+	Actors []display.Actor
+	Peer   *display.Resource // in place of Resource
+	// Standing means that the last actor has a right to act for the owner, which can spare them a plain prompt.
+	Standing bool
+	// Once means that the approval gives no refresh token and no login.
+	Once bool
 }
 
 // Draft is an Ask that has passed every check that needs no store.
 type Draft struct {
-	client   client.Client
-	document display.Document
-	lifetime time.Duration
-	settings *settings.Revision
+	client         client.Client
+	document       display.Document
+	lifetime       time.Duration
+	settings       *settings.Revision
+	standing, once bool
 }
 
 // Prepare checks an Ask. It is the costly part, so call it outside the transaction.
@@ -47,8 +55,9 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if ask.Lifetime <= 0 || ask.Lifetime > MaxLifetime {
 		ask.Lifetime = MaxLifetime
 	}
-	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, document: display.Document{
+	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, standing: ask.Standing, once: ask.Once, document: display.Document{
 		Issuer: s.Issuer, RequestID: secret.New(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
+		Actors: ask.Actors, Resource: ask.Peer,
 	}}
 	document := &draft.document
 	if ask.Resource != "" {
@@ -64,7 +73,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
 		return Draft{}, err
 	}
-	if file, proposes := proposedSettings(ask.Details); proposes {
+	if file, proposes := proposedSettings(ask.Details); proposes && !ask.Once {
 		err = draft.proposeSettings(current, file)
 		return draft, err
 	}
@@ -126,10 +135,10 @@ func isResourceScope(current *settings.Settings, resource *display.Resource, sco
 	if resource == nil {
 		return slices.Contains(current.ResourceScopes(), scope)
 	}
-	if resource.New {
+	listed, found := current.Resource(resource.ID)
+	if resource.New || resource.Peer && (!found || listed.Scopes == nil) {
 		return !capability.IsReservedScope(scope)
 	}
-	listed, _ := current.Resource(resource.ID)
 	return slices.Contains(listed.Scopes, scope)
 }
 
@@ -146,15 +155,16 @@ func (d Draft) request(caller *agent.Caller, now time.Time) Request {
 	}
 	document.ExpiresAt = expiresAt.Truncate(time.Millisecond)
 
-	// A redirect client has to ask: some MCP clients cannot step up while they hold a refresh token.
-	wantsRenewal := document.Redirect == nil || slices.Contains(document.ScopeNames(), wire.ScopeOfflineAccess)
+	// What may be an MCP client has to ask, since some cannot step up while they hold a refresh token.
+	mayBeMCP := document.Redirect != nil && document.Resource != nil && document.Actors == nil
+	wantsRenewal := !d.once && (!mayBeMCP || slices.Contains(document.ScopeNames(), wire.ScopeOfflineAccess))
 	if wantsRenewal && d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
 		document.Abilities = append(document.Abilities, display.Renew)
 	} else {
 		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })
 	}
 	forItself := document.Resource == nil || document.Resource.ID == document.Issuer
-	if d.client.Uses(wire.GrantTokenExchange) && !document.IsOneOff() && forItself {
+	if d.client.Uses(wire.GrantTokenExchange) && !document.IsOneOff() && forItself && !d.once && document.Actors == nil {
 		document.Abilities = append(document.Abilities, display.RegisterAgents)
 	}
 	return request

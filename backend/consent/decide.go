@@ -3,6 +3,7 @@ package consent
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/capability"
@@ -10,6 +11,7 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Undecided returns a request that can still be decided, or the refusal that says why it cannot.
@@ -64,8 +66,10 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
 	matches, err := s.Rules.Charge(tx, request.ID(), s.question(request))
-	request.Matches = matches
-	if err := errors.Join(err, s.Clients.MarkApproved(tx, request.Document.Client.ID)); err != nil {
+	if request.Matches = matches; err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
+		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
+	}
+	if err != nil {
 		return Request{}, err
 	}
 	return s.settle(tx, request, Approved)
@@ -80,6 +84,9 @@ func (m Method) Meets(shown display.Document) bool {
 		return !shown.NeedsPasskey()
 	case Rule:
 		return shown.Strength == capability.None && shown.Agent != nil && !shown.NeedsPasskey()
+	case Delegation: // covers only what resources define, and none of Assent's capabilities or the owner's data
+		isOwn := func(scope display.Scope) bool { return scope.Meaning != "" && scope.Name != wire.ScopeOpenID }
+		return len(shown.Actors) > 0 && !shown.NeedsPasskey() && !shown.IsOneOff() && !slices.ContainsFunc(shown.Scopes, isOwn)
 	}
 	return false
 }

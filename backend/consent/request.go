@@ -43,10 +43,11 @@ type Method string
 
 // The methods, named as tokens name them in amr.
 const (
-	Click    Method = wire.ApprovedByClick
-	Passkey  Method = wire.ApprovedByPasskey
-	Rule     Method = wire.ApprovedByRule
-	Scripted Method = wire.ApprovedByScript
+	Click      Method = wire.ApprovedByClick
+	Passkey    Method = wire.ApprovedByPasskey
+	Rule       Method = wire.ApprovedByRule
+	Delegation Method = wire.ApprovedByDelegation
+	Scripted   Method = wire.ApprovedByScript
 )
 
 // Request is a question to the owner.
@@ -124,6 +125,9 @@ func (r Request) entry(kind audit.Kind) audit.Entry {
 	}
 	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
 		entry.Method = string(r.Decision.Method)
+	}
+	for _, actor := range r.Document.Actors {
+		entry.Chain = append(entry.Chain, actor.Name)
 	}
 	var amounts []string
 	for _, detail := range r.Document.Details {

@@ -27,6 +27,10 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	shown := &request.Document
 	shown.Strength, shown.Reason = ruling.Strength, ruling.Reason
 	shown.Learnable = ruling.Learnable && len(s.DraftRules(request)) > 0
+	delegated := draft.standing && !ruling.Denied && Delegation.Meets(*shown)
+	if delegated {
+		shown.Strength = capability.None
+	}
 	if shown.Gives(display.RegisterAgents) {
 		s.describePairing(tx, &request)
 	}
@@ -38,6 +42,8 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 		return s.decide(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
 	case ruling.Strength == capability.None:
 		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+	case delegated:
+		return s.decide(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
 	case s.Script != nil:
 		switch verdict := s.Script(request); verdict {
 		case Expired:

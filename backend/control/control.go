@@ -91,7 +91,7 @@ func (p *Panel) endClient(tx *store.Tx, doomed client.Client) error {
 		err = errors.Join(err, p.RevokeHost(tx, host.ID))
 	}
 	holder := policy.Holder{ClientID: doomed.ID}
-	return errors.Join(err, p.Rules.Forget(tx, holder), p.Consent.Cancel(tx, holder), p.Clients.Revoke(tx, doomed))
+	return errors.Join(err, p.Rules.Forget(tx, holder), p.Consent.Cancel(tx, holder), p.Tokens.Actors.EndClient(tx, doomed.ID), p.Clients.Revoke(tx, doomed))
 }
 
 // ChangeSettings puts a revision in force, and ends the clients that it drops.

@@ -21,7 +21,8 @@ type Document struct {
 	Issuer         string              `json:"issuer"`
 	RequestID      string              `json:"request_id"`
 	Client         Client              `json:"client"`
-	Agent          *Agent              `json:"agent,omitempty"` // nil without a verified Agent-Assertion
+	Agent          *Agent              `json:"agent,omitempty"`  // nil without a verified Agent-Assertion
+	Actors         []Actor             `json:"actors,omitempty"` // that would act for the owner, the last one now
 	BindingMessage string              `json:"binding_message,omitempty"`
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
 	Details        capability.Details  `json:"details,omitempty"`
@@ -59,6 +60,16 @@ type Agent struct {
 	Attester string `json:"attester,omitempty"` // as the owner named it
 }
 
+// Actor is one link of a delegation chain.
+type Actor struct {
+	ID      string `json:"id"`
+	Issuer  string `json:"issuer"`
+	Profile string `json:"profile,omitempty"`
+	Name    string `json:"name"`
+	Listed  bool   `json:"listed,omitempty"`  // the owner gave it this name
+	Voucher string `json:"voucher,omitempty"` // the trusted issuer whose word it rests on
+}
+
 // Capability is an action that the request asks for.
 type Capability struct {
 	Name        string `json:"name"`
@@ -80,8 +91,10 @@ type Scope struct {
 
 // Resource is the API that the token is for.
 type Resource struct {
-	ID  string `json:"id"`
-	New bool   `json:"new,omitempty"` // not in the owner's settings
+	ID     string `json:"id"`
+	New    bool   `json:"new,omitempty"`    // not in the owner's settings
+	Peer   bool   `json:"peer,omitempty"`   // another server, or a trust domain
+	Behind string `json:"behind,omitempty"` // the API that such a server guards
 }
 
 // Redirect is where the waiting browser takes the answer.

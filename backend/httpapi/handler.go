@@ -7,8 +7,6 @@ import (
 	"maps"
 	"net/http"
 	"strings"
-
-	"github.com/assent/assent/sdk/wire"
 )
 
 // Handler serves one route. When it returns an error, it has written nothing.
@@ -63,7 +61,9 @@ func unrouted(mux *http.ServeMux) Handler {
 
 func (r *Refusal) write(w http.ResponseWriter) {
 	maps.Copy(w.Header(), r.Header)
-	_ = JSON(w, r.Status, wire.Error{Code: r.Code, Description: r.Description}) // two strings always encode
+	body := map[string]any{"error": r.Code, "error_description": r.Description}
+	maps.Copy(body, r.Members)
+	_ = JSON(w, r.Status, body) // strings and numbers always encode
 }
 
 // JSON answers with body. The answer is not cached, unless the handler has said otherwise.

@@ -17,6 +17,7 @@ type Refusal struct {
 	Code        string
 	Description string
 	Header      http.Header
+	Members     map[string]any // of the body, beside the error
 }
 
 // Refuse returns a refusal with status 400.
@@ -61,6 +62,12 @@ func (r *Refusal) WithHeader(name, value string) *Refusal {
 		r.Header = http.Header{}
 	}
 	r.Header.Add(name, value)
+	return r
+}
+
+// WithMembers adds to the body.
+func (r *Refusal) WithMembers(members map[string]any) *Refusal {
+	r.Members = members
 	return r
 }
 

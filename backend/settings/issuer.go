@@ -13,11 +13,16 @@ import (
 	"github.com/assent/assent/internal/jose"
 )
 
-// RoleAttestation lets an issuer vouch for hosts.
-const RoleAttestation = "attestation"
+// What an issuer can be trusted for.
+const (
+	RoleIDToken     = "id_token"
+	RoleWorkload    = "workload"    // workloads' credentials, as actors and as clients
+	RoleAttestation = "attestation" // hosts' and clients' keys
+	RoleGrant       = "grant"       // JWT grants, access tokens and transaction tokens for the owner
+)
 
-// Roles lists what an issuer can be trusted for.
-var Roles = []string{"id_token", "workload", RoleAttestation, "grant"}
+// Roles lists them.
+var Roles = []string{RoleIDToken, RoleWorkload, RoleAttestation, RoleGrant}
 
 // Issuer is an outside party whose signatures the owner trusts, in the given roles.
 type Issuer struct {
@@ -33,16 +38,6 @@ type Issuer struct {
 // Label returns what to call the issuer.
 func (i Issuer) Label() string { return cmp.Or(i.Name, i.ID) }
 
-// Actor is a workload that the owner names. It is checked and kept, and no grant reads it.
-type Actor struct {
-	ID             string `json:"id"`
-	Issuer         string `json:"issuer,omitempty"`
-	Name           string `json:"name,omitempty"`
-	SubProfile     string `json:"sub_profile,omitempty"`
-	ClientID       string `json:"client_id,omitempty"`
-	MayActForOwner bool   `json:"may_act_for_owner,omitempty"`
-}
-
 // IssuersFor returns the issuers that are trusted in a role.
 func (s *Settings) IssuersFor(role string) []Issuer {
 	return slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool { return !slices.Contains(i.Roles, role) })
@@ -57,12 +52,7 @@ func (s *Settings) checkIssuers() error {
 			return fmt.Errorf("trusted_issuers[%d].%w", i, err)
 		}
 	}
-	for i, actor := range s.Document.Actors {
-		if actor.ID == "" || slices.ContainsFunc(s.Document.Actors[:i], func(other Actor) bool { return other.ID == actor.ID }) {
-			return fmt.Errorf("actors[%d].id: is required, and must not repeat", i)
-		}
-	}
-	return nil
+	return s.checkActors()
 }
 
 func (i Issuer) check() error {

@@ -31,6 +31,7 @@ type Document struct {
 	Limits             Limits                  `json:"limits,omitzero"`
 	MaxDelegationDepth *int                    `json:"max_delegation_depth,omitempty"`
 	ClientDocuments    bool                    `json:"client_id_metadata_documents,omitempty"`
+	SelfIssuedGrants   bool                    `json:"self_issued_grants,omitempty"`
 }
 
 // Owner is what the settings say about the one person that the server serves.

@@ -16,8 +16,11 @@ const MaxKeys = 16
 // KeySet holds the keys of one party.
 type KeySet []PublicKey
 
-// ParseKeySet reads the signature keys of a JWKS, and skips its encryption keys.
-func ParseKeySet(data []byte) (KeySet, error) {
+// ParseKeySet reads the signature keys of a JWKS, and skips those for any other use.
+func ParseKeySet(data []byte) (KeySet, error) { return ParseKeySetFor(data, "sig") }
+
+// ParseKeySetFor is ParseKeySet, and also takes the keys for the given use.
+func ParseKeySetFor(data []byte, use string) (KeySet, error) {
 	var document struct {
 		Keys []json.RawMessage `json:"keys"`
 	}
@@ -32,7 +35,7 @@ func ParseKeySet(data []byte) (KeySet, error) {
 		var purpose struct {
 			Use string `json:"use"`
 		}
-		if strictjson.Unmarshal(member, &purpose) == nil && purpose.Use == "enc" {
+		if strictjson.Unmarshal(member, &purpose) == nil && purpose.Use != "" && purpose.Use != "sig" && purpose.Use != use {
 			continue
 		}
 		var key PublicKey

@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -38,15 +39,25 @@ func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 		return nil, &refusal{wire.InvalidToken, err}
 	}
 	access := accessOf(claims)
-	if slices.ContainsFunc(scopes, func(scope string) bool { return !slices.Contains(access.Scopes, scope) }) {
-		return nil, &refusal{wire.InsufficientScope, "the token must have the scopes " + strings.Join(scopes, " ")}
+	if refused := cmp.Or(g.checkChain(claims.Actor), requireScopes(access, scopes)); refused != nil {
+		return nil, refused
 	}
 	if sentAsBound {
 		if refused := g.checkProof(r, token, claims.Confirmation.Thumbprint); refused != nil {
 			return nil, refused
 		}
 	}
-	return access, g.introspect(r.Context(), token)
+	if refused := g.introspect(r.Context(), token); refused != nil {
+		return nil, refused
+	}
+	return access, g.authorizeActor(r, access)
+}
+
+func requireScopes(access *Access, scopes []string) *refusal {
+	if slices.ContainsFunc(scopes, func(scope string) bool { return !slices.Contains(access.Scopes, scope) }) {
+		return &refusal{wire.InsufficientScope, "the token must have the scopes " + strings.Join(scopes, " ")}
+	}
+	return nil
 }
 
 func (g *Guard) verify(token string, keys jose.KeySet, sentAsBound bool) (claims wire.AccessToken, err error) {
@@ -76,20 +87,24 @@ func accessOf(claims wire.AccessToken) *Access {
 		access.User = claims.Subject
 	}
 	if claims.Actor != nil {
-		access.Actor = claims.Actor.Subject
+		access.Actor, access.Chain = claims.Actor.Subject, claims.Actor.Chain()
 	}
 	_ = json.Unmarshal(claims.AuthorizationDetails, &access.Details) // absent, or an array that the issuer signed
 	return access
 }
 
-func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
-	// RequestURI, since a router may have cut a prefix off URL.
-	path := r.RequestURI
+// urlOf returns what the caller has asked for. It reads RequestURI, since a router may have cut a prefix off URL.
+func (g *Guard) urlOf(r *http.Request) string {
+	path, _, _ := strings.Cut(r.RequestURI, "?")
 	if !strings.HasPrefix(path, "/") {
 		path = r.URL.EscapedPath()
 	}
+	return g.origin() + path
+}
+
+func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 	now := time.Now()
-	proof, err := dpop.Verify(r.Header.Values(dpop.Header), dpop.Request{Method: r.Method, URL: g.origin() + path, AccessToken: token}, now)
+	proof, err := dpop.Verify(r.Header.Values(dpop.Header), dpop.Request{Method: r.Method, URL: g.urlOf(r), AccessToken: token}, now)
 	if err != nil {
 		return &refusal{wire.InvalidDPoPProof, err}
 	}
@@ -99,7 +114,7 @@ func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 	return g.proofs.spend(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
 }
 
-func (g *Guard) refuse(w http.ResponseWriter, refused *refusal, scopes []string) {
+func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal, scopes []string) {
 	answer := wire.Error{Code: refused.code, Description: visible.ASCII(fmt.Sprint(refused.cause))}
 	if refused.code == unavailable {
 		writeJSON(w, http.StatusServiceUnavailable, answer)
@@ -114,13 +129,18 @@ func (g *Guard) refuse(w http.ResponseWriter, refused *refusal, scopes []string)
 	if len(scopes) > 0 {
 		parameters += fmt.Sprintf(`, scope="%s"`, strings.Join(scopes, " "))
 	}
-	if g.config.AllowBearer {
+	// An actor is refused in the one scheme that its token has.
+	scheme, _, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	asBearer, aboutActor := g.config.AllowBearer, refused.code == wire.ActorUnauthorized
+	if aboutActor {
+		asBearer = !strings.EqualFold(scheme, dpop.Header)
+	}
+	if asBearer {
 		w.Header().Add("WWW-Authenticate", "Bearer "+parameters)
 	}
-	w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
-	status := http.StatusUnauthorized
-	if refused.code == wire.InsufficientScope {
-		status = http.StatusForbidden
+	if !asBearer || !aboutActor {
+		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
 	}
-	writeJSON(w, status, answer)
+	statuses := map[string]int{wire.InsufficientScope: http.StatusForbidden, wire.ActorUnauthorized: http.StatusForbidden, wire.InvalidRequest: http.StatusBadRequest}
+	writeJSON(w, cmp.Or(statuses[refused.code], http.StatusUnauthorized), answer)
 }

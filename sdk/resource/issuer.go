@@ -66,6 +66,8 @@ func (g *Guard) introspect(ctx context.Context, token string) *refusal {
 		return &refusal{unavailable, "the token cannot be introspected: " + err.Error()}
 	case !answer.Active:
 		return &refusal{wire.InvalidToken, "the issuer says that it is not active"}
+	case answer.ChainComplete != nil && !*answer.ChainComplete:
+		return &refusal{wire.InvalidToken, "the issuer withholds a part of its chain"}
 	}
 	return nil
 }

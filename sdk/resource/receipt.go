@@ -19,7 +19,7 @@ const InvalidReceipt = "invalid_receipt"
 func (g *Guard) ProtectWithReceipt(next http.Handler, scopes ...string) http.Handler {
 	return g.Protect(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if refused := g.checkReceipt(r, From(r.Context())); refused != nil {
-			g.refuse(w, refused, scopes)
+			g.refuse(w, r, refused, scopes)
 			return
 		}
 		next.ServeHTTP(w, r)

@@ -44,6 +44,16 @@ type Config struct {
 	ClientID     string
 	ClientSecret string
 
+	// RequireActor refuses a token that names no actor.
+	RequireActor bool
+	// AuthorizeActor, if set, says whether the actor that presents a token may make a request for its user.
+	AuthorizeActor func(r *http.Request, user string, actor wire.Actor) bool
+	MaxChainDepth  int // zero for wire.MaxChainDepth
+
+	// TrustDomain, and the keys that sign its workloads' identity tokens, are for ProtectTransaction.
+	TrustDomain  string
+	WorkloadJWKS json.RawMessage
+
 	AllowBearer   bool // accept tokens that are bound to no key
 	AllowScripted bool // accept the tokens of a dev server
 
@@ -55,12 +65,13 @@ type Config struct {
 
 // Guard checks requests. It is safe for concurrent use.
 type Guard struct {
-	config   Config
-	server   *remote.Server
-	address  *url.URL
-	owner    receipt.Keys
-	proofs   seenProofs
-	receipts seenProofs
+	config       Config
+	server       *remote.Server
+	address      *url.URL
+	workloadKeys jose.KeySet
+	owner        receipt.Keys
+	proofs       seenProofs
+	receipts     seenProofs
 
 	mu        sync.Mutex
 	pinned    jose.KeySet
@@ -86,6 +97,11 @@ func New(config Config) (*Guard, error) {
 			return nil, errors.Join(errors.New("JWKS has no usable key"), err)
 		}
 	}
+	if config.WorkloadJWKS != nil {
+		if guard.workloadKeys, err = jose.ParseKeySetFor(config.WorkloadJWKS, "wit-svid"); err != nil {
+			return nil, fmt.Errorf("WorkloadJWKS: %w", err)
+		}
+	}
 	if config.OwnerKeys != nil {
 		if guard.owner, err = receipt.ParseKeys(config.OwnerKeys); err != nil {
 			return nil, fmt.Errorf("OwnerKeys: %w", err)
@@ -96,8 +112,10 @@ func New(config Config) (*Guard, error) {
 
 // Access is what a verified token says.
 type Access struct {
-	User   string // the owner, as this resource knows them; empty when a client acts for itself
-	Actor  string // the agent that acts for the owner; empty if none does
+	User  string // the owner, as this resource knows them; empty when a client acts for itself
+	Actor string // the agent that acts for the owner; empty if none does
+	// Chain lists the actors, ending in that one. Those before it are history, and have proven nothing.
+	Chain  []wire.Actor
 	Client string
 	Scopes []string
 	// Details are the approved authorization details. An agent's token has them only once it has been exchanged.
@@ -105,6 +123,8 @@ type Access struct {
 	// ApprovalID is the same for each token that carries these details. Act on it once.
 	ApprovalID string
 	Claims     wire.AccessToken
+	// Transaction is set, in place of Claims, behind ProtectTransaction.
+	Transaction *wire.TransactionToken
 	// Receipt is what the passkey signed. It is set behind ProtectWithReceipt, where ApprovalID comes from it.
 	Receipt *receipt.Approved
 }
@@ -122,7 +142,7 @@ func (g *Guard) Protect(next http.Handler, scopes ...string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		access, refused := g.check(r, scopes)
 		if refused != nil {
-			g.refuse(w, refused, scopes)
+			g.refuse(w, r, refused, scopes)
 			return
 		}
 		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), accessKey{}, access)))
@@ -140,6 +160,8 @@ func (g *Guard) Metadata() http.Handler {
 		Resource: g.config.Resource, Name: g.config.Name, AuthorizationServers: []string{g.server.Issuer},
 		Scopes: slices.Clone(g.config.Scopes), DetailsTypes: slices.Clone(g.config.DetailsTypes),
 		BearerMethods: []string{"header"}, DPoPAlgorithms: jose.Algorithms(), RequireDPoP: !g.config.AllowBearer,
+		RequireActor: g.config.RequireActor, AuthorizesActor: g.config.AuthorizeActor != nil, MaxChainDepth: g.maxChainDepth(),
+		RequireTransaction: g.config.TrustDomain != "",
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, document) })
 }

@@ -67,7 +67,9 @@ const (
 	ApprovedByClick   = "click"
 	ApprovedByPasskey = "passkey"
 	ApprovedByRule    = "rule"
-	ApprovedByScript  = "scripted"
+	// ApprovedByDelegation means that an actor had a standing right to act for the owner.
+	ApprovedByDelegation = "delegation"
+	ApprovedByScript     = "scripted"
 )
 
 // Approval says how and when the request behind a token was approved.
@@ -86,7 +88,8 @@ func (a Approval) IsScripted() bool { return a.Dev || slices.Contains(a.AMR, App
 type IDToken struct {
 	Claims
 	Approval
-	Nonce string `json:"nonce,omitempty"`
+	SubjectProfile string `json:"sub_profile,omitempty"`
+	Nonce          string `json:"nonce,omitempty"`
 }
 
 // Values of token_use, which a token that stands for the owner's approval does not have.
@@ -96,11 +99,13 @@ const (
 )
 
 // AccessToken holds the claims of an access token (RFC 9068). The members from
-// Actor on are those of PACT section 7, and need a verified Agent-Assertion.
+// Agent on are those of PACT section 7, and need a verified Agent-Assertion.
 type AccessToken struct {
 	Claims
 	Approval
 	ClientID             string          `json:"client_id"`
+	AuthorizedParty      string          `json:"azp,omitempty"`
+	SubjectProfile       string          `json:"sub_profile,omitempty"`
 	Scope                string          `json:"scope,omitempty"`
 	TokenUse             string          `json:"token_use,omitempty"`
 	Confirmation         *Confirmation   `json:"cnf,omitempty"`
@@ -120,13 +125,6 @@ type AccessToken struct {
 // Confirmation names the DPoP key that a token is bound to.
 type Confirmation struct {
 	Thumbprint string `json:"jkt"`
-}
-
-// Actor is the party that acts for the owner.
-type Actor struct {
-	Subject string `json:"sub"`
-	Issuer  string `json:"iss"`
-	Profile string `json:"sub_profile"`
 }
 
 // AgentClaim describes the acting session. Only ID and Runtime.Attested are

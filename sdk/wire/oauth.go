@@ -49,6 +49,7 @@ type ServerMetadata struct {
 	ClientDocuments           bool     `json:"client_id_metadata_document_supported,omitempty"`
 	RequestParameter          bool     `json:"request_parameter_supported"`
 	RequestURIParameter       bool     `json:"request_uri_parameter_supported"`
+	ActorMetadata
 	// Dev is true for a test server, whose approvals may be scripted.
 	Dev bool `json:"assent_dev,omitempty"`
 }
@@ -77,6 +78,8 @@ type ClientMetadata struct {
 	RequestAlgorithm       string          `json:"backchannel_authentication_request_signing_alg,omitempty"`
 	SendsUserCode          bool            `json:"backchannel_user_code_parameter,omitempty"`
 	LogoutURI              string          `json:"backchannel_logout_uri,omitempty"`
+	// SPIFFEID is the workload that may authenticate as the client. A last segment of * stands for any below it.
+	SPIFFEID string `json:"spiffe_id,omitempty"`
 	// AgentSubjectType is "public" for a client that needs an agent's id to be the same for all who ask that.
 	AgentSubjectType string `json:"agent_subject_type,omitempty"`
 
@@ -142,9 +145,11 @@ type TokenResponse struct {
 type Introspection struct {
 	Active bool `json:"active"`
 	*AccessToken
-	TokenType   string       `json:"token_type,omitempty"`
-	Attestation *Attestation `json:"attestation,omitempty"`
-	Lifecycle   *Lifecycle   `json:"lifecycle,omitempty"`
+	TokenType string `json:"token_type,omitempty"`
+	// ChainComplete is false if actors are left out of act.
+	ChainComplete *bool        `json:"chain_complete,omitempty"`
+	Attestation   *Attestation `json:"attestation,omitempty"`
+	Lifecycle     *Lifecycle   `json:"lifecycle,omitempty"`
 }
 
 // ResourceMetadata is the discovery document of a resource server (RFC 9728).
@@ -157,6 +162,10 @@ type ResourceMetadata struct {
 	BearerMethods        []string `json:"bearer_methods_supported"`
 	DPoPAlgorithms       []string `json:"dpop_signing_alg_values_supported"`
 	RequireDPoP          bool     `json:"dpop_bound_access_tokens_required"`
+	RequireActor         bool     `json:"actor_profile_required,omitempty"`
+	AuthorizesActor      bool     `json:"actor_authorization_required,omitempty"`
+	MaxChainDepth        int      `json:"actor_profile_max_chain_depth,omitempty"`
+	RequireTransaction   bool     `json:"transaction_token_required,omitempty"`
 }
 
 // ChangeSettings is the type of the authorization detail that proposes settings.

@@ -14,10 +14,11 @@ import (
 
 // serverOptions are the flags that serve and dev share.
 type serverOptions struct {
-	folder string
-	port   int
-	json   bool
-	public approver.Public
+	folder    string
+	port      int
+	json      bool
+	public    approver.Public
+	mutualTLS server.MutualTLS
 }
 
 // greeting is the first line on stdout with --json.
@@ -31,6 +32,9 @@ func (o *serverOptions) bind(command *cobra.Command, defaultPort int, folderHelp
 	flags := command.Flags()
 	flags.StringVar(&o.folder, "data", "", folderHelp)
 	flags.IntVar(&o.port, "port", defaultPort, "the loopback port; 0 picks a free one")
+	flags.IntVar(&o.mutualTLS.Port, "mtls-port", 0, "a second loopback port, with TLS, for clients that show an X509-SVID")
+	flags.StringVar(&o.mutualTLS.CertFile, "mtls-cert", "", "that port's certificate `FILE`")
+	flags.StringVar(&o.mutualTLS.KeyFile, "mtls-key", "", "its key `FILE`")
 	flags.BoolVar(&o.json, "json", false, "announce the server as one line of JSON")
 }
 
@@ -39,12 +43,12 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	if o.port < 0 || o.port > 65535 {
 		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
 	}
-	if err := o.public.Check(); err != nil {
+	if err := errors.Join(o.public.Check(), o.mutualTLS.Check()); err != nil {
 		return err
 	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public,
+		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS,
 		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		PrintLink: func(link string) {
 			if o.json {

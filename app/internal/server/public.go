@@ -21,7 +21,8 @@ func PublicFlags(public *approver.Public, define func(target *string, name, valu
 
 // publicListener implements approver.PublicListener.
 type publicListener struct {
-	newServer func(http.Handler) *http.Server
+	newServer  func(http.Handler) *http.Server
+	clientAuth tls.ClientAuthType
 
 	mu       sync.Mutex
 	settings approver.Public
@@ -55,7 +56,7 @@ func (p *publicListener) start(settings approver.Public, handler http.Handler) e
 		if _, err := files.get(nil); err != nil {
 			return err
 		}
-		server.TLSConfig = &tls.Config{GetCertificate: files.get, MinVersion: tls.VersionTLS12}
+		server.TLSConfig = &tls.Config{GetCertificate: files.get, ClientAuth: p.clientAuth, MinVersion: tls.VersionTLS12}
 	}
 	listener, err := net.Listen("tcp", settings.Listen)
 	if err != nil {

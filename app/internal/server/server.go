@@ -31,12 +31,13 @@ const shutdownGrace = 2 * time.Second
 
 // Config says what to serve. The fields from PrintLink on are those of approver.Config.
 type Config struct {
-	Folder string
-	Port   int // zero picks a free one
-	Logger *slog.Logger
-	Dev    *dev.Options    // nil for a real server
-	Extra  httpapi.Routes  // the host program's own routes
-	Public approver.Public // in place of what the owner has set
+	Folder    string
+	Port      int // zero picks a free one
+	Logger    *slog.Logger
+	Dev       *dev.Options    // nil for a real server
+	Extra     httpapi.Routes  // the host program's own routes
+	Public    approver.Public // in place of what the owner has set
+	MutualTLS MutualTLS
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
@@ -48,10 +49,12 @@ type Server struct {
 	Approver *approver.Approver
 	Stage    *dev.Stage // nil on a real server
 
-	http    *http.Server
-	public  publicListener
-	stop    context.CancelFunc
-	running sync.WaitGroup
+	http     *http.Server
+	public   publicListener
+	mutual   publicListener
+	protocol httpapi.Routes
+	stop     context.CancelFunc
+	running  sync.WaitGroup
 }
 
 // Start opens the store, binds the port and serves, or fails at once with one line.
@@ -75,7 +78,7 @@ func Start(config Config) (*Server, error) {
 		return nil, errors.Join(err, db.Close())
 	}
 	s.serve(handler, listeners, config.Logger)
-	if err := s.Approver.OpenPublic(config.Public); err != nil {
+	if err := errors.Join(s.Approver.OpenPublic(config.Public), s.openMutualTLS(config)); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
@@ -90,7 +93,7 @@ func issuerAt(port int) *url.URL {
 }
 
 func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
-	core := backend.Config{Issuer: issuer.String(), DB: db, Now: time.Now, Logger: config.Logger}
+	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: time.Now, Logger: config.Logger}
 	if config.Dev != nil {
 		if s.Stage, err = dev.New(*config.Dev); err == nil {
 			err = s.Stage.Configure(&core)
@@ -108,6 +111,7 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 		return nil, err
 	}
 	protocol := s.Backend.Routes(s.Approver.Page(), s.Approver.OwnerKeys)
+	s.protocol = protocol
 	tables := []httpapi.Routes{protocol, s.Approver.Routes(), config.Extra}
 	if s.Stage != nil {
 		protocol[dev.TokenRoute] = s.Stage.WithFaults(protocol[dev.TokenRoute])
@@ -147,7 +151,7 @@ func (s *Server) Close() error {
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // its error only repeats that the listeners are closed
 	}
-	err := s.public.Serve(approver.Public{}, nil)
+	err := errors.Join(s.public.Serve(approver.Public{}, nil), s.mutual.Serve(approver.Public{}, nil))
 	s.running.Wait()
 	return errors.Join(err, s.Backend.DB.Close())
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/replay"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
@@ -26,12 +27,13 @@ import (
 
 // Door serves the flow's endpoints and its grant type.
 type Door struct {
-	Issuer    string
-	DB        *store.DB
-	Clock     *clock.Clock
-	Documents *client.Documents
-	Consent   *consent.Service
-	Tokens    *token.Issuer
+	Issuer      string
+	DB          *store.DB
+	Clock       *clock.Clock
+	Documents   *client.Documents
+	Consent     *consent.Service
+	Tokens      *token.Issuer
+	ActorTokens *actortoken.Verifier
 	// Page serves the UI, in which a browser waits.
 	Page httpapi.Handler
 }
@@ -120,13 +122,18 @@ func (d *Door) prepare(arrived arrival, back returnAddress) (consent.Draft, erro
 	if err != nil {
 		return consent.Draft{}, err
 	}
-	address, _ := url.Parse(back.URI) // it is a registered one
-	ask.Redirect = &display.Redirect{Place: address.Host, MatchCode: secret.Code(1)}
-	if address.Scheme != "http" && address.Scheme != "https" {
-		ask.Redirect.Place = address.Scheme + ":"
-	}
-	ask.Redirect.Local = !client.IsWebRedirect(back.URI)
+	ask.Redirect = Describe(back.URI)
 	return d.Consent.Prepare(ask)
+}
+
+// Describe returns what a card says of a registered redirect URI.
+func Describe(uri string) *display.Redirect {
+	address, _ := url.Parse(uri) // registration has parsed it
+	shown := &display.Redirect{Place: address.Host, Local: !client.IsWebRedirect(uri), MatchCode: secret.Code(1)}
+	if address.Scheme != "http" && address.Scheme != "https" {
+		shown.Place = address.Scheme + ":"
+	}
+	return shown
 }
 
 // returnAddress is where a browser takes the answer.

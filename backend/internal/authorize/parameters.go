@@ -5,10 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/requestobject"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -16,7 +18,7 @@ const maxEchoBytes = 4 << 10
 
 var parameterNames = []string{
 	"client_id", "response_type", "response_mode", "redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method", "dpop_jkt",
-	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint",
+	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint", "requested_actor",
 }
 
 // Prompts lists the values that prompt takes.
@@ -71,6 +73,13 @@ func (d *Door) readAsk(arrived arrival) (consent.Ask, error) {
 	ask := consent.Ask{
 		Client: arrived.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
 		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"],
+	}
+	if id := parameters["requested_actor"]; id != "" {
+		link, err := store.Read(d.DB, func(tx *store.Tx) (actor.Link, error) { return d.Tokens.Actors.Requested(tx, id, arrived.client.ID) })
+		if err != nil {
+			return ask, err
+		}
+		ask.Actors = actor.Chain{link}.Shown()
 	}
 	// Each approval is fresh, which meets any other max_age. To authenticate anew takes more than a click.
 	maxAge := parameters["max_age"]

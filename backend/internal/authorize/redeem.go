@@ -1,10 +1,14 @@
 package authorize
 
 import (
+	"cmp"
 	"regexp"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
@@ -22,6 +26,10 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	if err != nil {
 		return nil, err
 	}
+	presented, err := d.ActorTokens.Verify(call, wire.TokenTypeJWT)
+	if err != nil {
+		return nil, err
+	}
 	return store.Write(d.DB, func(tx *store.Tx) (*token.Minted, error) {
 		request, held, found, err := d.find(tx, code, func(v visit) string { return v.CodeHash })
 		switch {
@@ -30,7 +38,7 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 		case !found || request.Document.Client.ID != call.Client.ID:
 			return nil, refuseCode("the code is unknown, or is another client's")
 		}
-		if err := checkBinding(call, held); err != nil {
+		if err := cmp.Or(checkBinding(call, held), checkActor(request.Document.Actors, presented)); err != nil {
 			return nil, err
 		}
 		if err := d.checkFresh(tx, request, held); err != nil {
@@ -39,12 +47,42 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 		if err := call.Spend(tx); err != nil {
 			return nil, err
 		}
-		minted, err := d.Tokens.Redeem(tx, call, request)
+		minted, err := d.mint(tx, call, request, presented)
 		if err != nil {
 			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "the approval is void: %v", cause) })
 		}
 		return minted.WithNonce(held.Nonce), nil
 	})
+}
+
+func (d *Door) mint(tx *store.Tx, call *caller.Call, request consent.Request, presented *actortoken.Presented) (*token.Minted, error) {
+	if presented == nil {
+		return d.Tokens.Redeem(tx, call, request)
+	}
+	if err := token.CheckResource(request.Document, call.Form); err != nil {
+		return nil, err
+	}
+	order, err := d.Tokens.Start(tx, request, actor.Chain{presented.Link}, token.Origin{})
+	if err != nil {
+		return nil, err
+	}
+	order.Key, order.Instance = presented.Key, call.Instance
+	return d.Tokens.Mint(tx, order)
+}
+
+func checkActor(approved []display.Actor, presented *actortoken.Presented) error {
+	switch {
+	case approved == nil && presented == nil:
+		return nil
+	case approved == nil:
+		return refuseCode("the owner approved no actor, so actor_token has no place here")
+	case presented == nil:
+		return refuseCode("actor_token is required, since the request had a requested_actor")
+	// The settings list an id once, so two listed actors with one id are the same.
+	case presented.Actor.Subject != approved[0].ID || presented.Actor.Issuer != approved[0].Issuer && (!presented.Listed || !approved[0].Listed):
+		return refuseCode("actor_token is not that of the requested_actor")
+	}
+	return nil
 }
 
 func checkBinding(call *caller.Call, held visit) error {

@@ -28,7 +28,7 @@ type visit struct {
 	TicketHash    string        `json:"ticket_hash"`
 	Back          returnAddress `json:"back"`
 	Nonce         string        `json:"nonce,omitempty"`
-	Challenge     string        `json:"challenge"`
+	Challenge     string        `json:"challenge"`     // empty for a visit from Await
 	Key           string        `json:"key,omitempty"` // the DPoP key that must redeem it
 	CodeHash      string        `json:"code_hash,omitempty"`
 	CodeExpiresAt time.Time     `json:"code_expires_at,omitzero"`
@@ -38,6 +38,12 @@ var visits = store.NewBucket[visit]("authorize_visits")
 
 func (v visit) save(tx *store.Tx, request consent.Request) error {
 	return visits.Put(tx, request.ID(), v, request.ExpiresAt().Add(visitRetention))
+}
+
+// Await returns an address at which a browser waits for another door's request. It is then sent back with no code.
+func (d *Door) Await(tx *store.Tx, request consent.Request, back string) (string, error) {
+	key := secret.New()
+	return d.Issuer + "/continue/" + request.ID() + "." + key, visit{TicketHash: secret.Hash(key), Back: returnAddress{URI: back}}.save(tx, request)
 }
 
 // find returns the request of a ticket or a code, if hashOf the visit is that of its secret.
@@ -69,6 +75,8 @@ func (d *Door) conclude(w http.ResponseWriter, r *http.Request, ticket string) e
 		switch {
 		case err != nil || request.State == consent.Pending:
 			return nil, err
+		case held.Challenge == "":
+			return url.Values{}, nil
 		case request.State == consent.Redeemed:
 			return nil, httpapi.Conflict(wire.InvalidRequest, "this sign-in is complete")
 		case request.State != consent.Approved || d.Consent.IsOverdue(request):

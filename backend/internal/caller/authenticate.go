@@ -1,12 +1,14 @@
 package caller
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"net/url"
 	"slices"
 	"time"
 
+	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/endpoint"
 	"github.com/assent/assent/backend/internal/replay"
@@ -47,6 +49,10 @@ func (i *Identifier) authenticate(call *Call) error {
 	switch registered := call.Client.Metadata.AuthMethod; {
 	case err != nil:
 		return err
+	case call.Client.IsVouchedFor():
+		if err := i.checkWorkload(call, offered); err != nil {
+			return offered.refuse("%v", err)
+		}
 	case offered.secret != "" && call.Client.UsesSecret():
 		// Libraries differ in where they put a secret, and either place proves the same.
 		if !secret.Equal(secret.Hash(offered.secret), call.Client.SecretHash) {
@@ -55,7 +61,7 @@ func (i *Identifier) authenticate(call *Call) error {
 	case offered.method != registered || call.Client.UsesSecret():
 		return offered.refuse("this client must authenticate with %s", registered)
 	case offered.assertion != nil:
-		return i.checkAssertion(call, offered)
+		return i.checkAssertion(call, call.Client, offered, func(cause any) error { return offered.refuse("client_assertion: %v", cause) })
 	}
 	return nil
 }
@@ -66,7 +72,7 @@ func readCredentials(call *Call) (credentials, error) {
 	hasAssertion := form["client_assertion"] != "" || form["client_assertion_type"] != ""
 	hasBasic, hasSecret := scheme == "basic", form["client_secret"] != ""
 
-	offered := credentials{method: wire.AuthNone, clientID: form["client_id"]}
+	offered := credentials{method: wire.AuthNone, clientID: cmp.Or(form["client_id"], attestedID(call))}
 	var err error
 	switch {
 	case hasBasic && (hasSecret || hasAssertion) || hasSecret && hasAssertion:
@@ -103,32 +109,51 @@ func readBasic(r *http.Request) (credentials, error) {
 
 func readAssertion(form httpapi.Form) (credentials, error) {
 	offered := credentials{method: wire.AuthPrivateKeyJWT}
-	if form["client_assertion_type"] != wire.AssertionJWTBearer {
-		return offered, errors.New("client_assertion_type must be " + wire.AssertionJWTBearer)
+	switch form["client_assertion_type"] {
+	case wire.AssertionJWTBearer:
+	case wire.AssertionSPIFFE:
+		offered.method, offered.clientID = wire.AuthSPIFFEJWT, form["client_id"]
+	default:
+		return offered, errors.New("client_assertion_type must be " + wire.AssertionJWTBearer + " or " + wire.AssertionSPIFFE)
 	}
 	var err error
 	if offered.assertion, err = jose.Parse(form["client_assertion"], &offered.claims); err != nil {
 		return offered, errors.New("client_assertion: " + err.Error())
 	}
-	offered.clientID = offered.claims.Subject
+	offered.clientID = cmp.Or(offered.clientID, offered.claims.Subject)
 	return offered, nil
 }
 
+// VerifyAssertion checks a client's assertion that is not what the call authenticates with, and adds it to the call's proofs.
+func (i *Identifier) VerifyAssertion(call *Call, clientID, text string, refuse func(cause any) error) (signer client.Client, err error) {
+	var offered credentials
+	if offered.assertion, err = jose.Parse(text, &offered.claims); err == nil {
+		signer, err = i.Clients.Resolve(call.HTTP.Context(), clientID)
+	}
+	if err != nil {
+		return signer, refuse(err)
+	}
+	return signer, i.checkAssertion(call, signer, offered, refuse)
+}
+
+// IsOwnAudience reports whether an assertion with this audience is for this server.
+func (i *Identifier) IsOwnAudience(audience string) bool {
+	return audience == i.Issuer || audience == i.Issuer+endpoint.Token
+}
+
 // checkAssertion follows RFC 7523 section 3, with the audiences of CIBA section 7.1.
-func (i *Identifier) checkAssertion(call *Call, offered credentials) error {
-	refuse := func(cause any) error { return offered.refuse("client_assertion: %v", cause) }
+func (i *Identifier) checkAssertion(call *Call, signer client.Client, offered credentials, refuse func(cause any) error) error {
 	claims, header := offered.claims, offered.assertion.Header
-	if err := call.Client.VerifySignature(offered.assertion, call.Client.Metadata.AuthAlgorithm); err != nil {
+	if err := signer.VerifySignature(offered.assertion, signer.Metadata.AuthAlgorithm); err != nil {
 		return refuse(err)
 	}
 	if header.Type != "" && !header.HasType("JWT") && !header.HasType("client-authentication+jwt") {
 		return refuse("its typ is that of another kind of token")
 	}
-	if claims.Issuer != call.Client.ID {
+	if claims.Issuer != signer.ID {
 		return refuse("iss and sub must both be the client id")
 	}
-	ours := []string{i.Issuer, i.Issuer + endpoint.Token, i.Issuer + call.HTTP.URL.Path}
-	foreign := func(audience string) bool { return !slices.Contains(ours, audience) }
+	foreign := func(audience string) bool { return !i.IsOwnAudience(audience) && audience != call.URL }
 	if len(claims.Audience) == 0 || slices.ContainsFunc(claims.Audience, foreign) {
 		return refuse("aud must be " + i.Issuer)
 	}
@@ -136,7 +161,7 @@ func (i *Identifier) checkAssertion(call *Call, offered credentials) error {
 		return refuse(err)
 	}
 	call.Proofs = append(call.Proofs, replay.Mark{
-		Kind: "client_assertion", Signer: call.Client.ID, ID: claims.ID, StaleAt: claims.Expiry.Time(),
+		Kind: "client_assertion", Signer: signer.ID, ID: claims.ID, StaleAt: claims.Expiry.Time(),
 		Refusal: refuse("its jti was used before"),
 	})
 	return nil

@@ -3,12 +3,14 @@
 package caller
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/replay"
+	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/wire"
@@ -17,9 +19,12 @@ import (
 // Call is a request from an authenticated client.
 type Call struct {
 	HTTP   *http.Request
+	URL    string // that was called
 	Form   httpapi.Form
 	Client client.Client
 	Key    string // the thumbprint of its DPoP key; empty without a proof
+	// Workload and Instance are the subject and the key of an issuer's credential, if the client authenticated with one.
+	Workload, Instance string
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
 }
@@ -32,6 +37,7 @@ type Identifier struct {
 	Issuer  string
 	Clock   *clock.Clock
 	Clients *client.Documents
+	Trust   *trust.Issuers
 }
 
 // Require returns a route that lets only an authenticated client through, with
@@ -42,11 +48,12 @@ func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
 		if err != nil {
 			return err
 		}
-		call := &Call{HTTP: r, Form: form}
-		if err := i.authenticate(call); err != nil {
-			return err
+		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, Form: form}
+		if r.TLS != nil { // the listener for X509-SVIDs, whose guard has checked Host
+			call.URL = "https://" + r.Host + r.URL.Path
 		}
-		if err := i.checkDPoP(call); err != nil {
+		proofErr := i.checkDPoP(call) // first, since an attestation may rest on it
+		if err := cmp.Or(i.authenticate(call), proofErr); err != nil {
 			return err
 		}
 		return next(w, call)
@@ -58,7 +65,7 @@ func (i *Identifier) checkDPoP(call *Call) error {
 	if len(values) == 0 {
 		return nil
 	}
-	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: i.Issuer + call.HTTP.URL.Path}, i.Clock.Wall())
+	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: call.URL}, i.Clock.Wall())
 	if err != nil {
 		return RefuseProof(err)
 	}

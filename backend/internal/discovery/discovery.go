@@ -18,11 +18,12 @@ import (
 
 // Documents describes one server.
 type Documents struct {
-	Issuer     string
-	Dev        bool
-	GrantTypes []string
-	Keys       *keys.Ring
-	Settings   *settings.Current
+	Issuer       string
+	MutualTLSURL string
+	Dev          bool
+	GrantTypes   []string
+	Keys         *keys.Ring
+	Settings     *settings.Current
 }
 
 // ServeMetadata serves the document of RFC 8414 and of OpenID Connect Discovery.
@@ -35,6 +36,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
 		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",
 	}
+	methods := slices.DeleteFunc(client.AuthMethods(), func(name string) bool { return name == wire.AuthSPIFFEX509 && d.MutualTLSURL == "" })
 	return httpapi.OK(w, wire.ServerMetadata{
 		Issuer:                    d.Issuer,
 		JWKSURI:                   d.Issuer + endpoint.JWKS,
@@ -59,11 +61,11 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
 		ACRValues:                 []string{wire.ACRNone, wire.ACRSession, wire.ACRBiometric},
 		AuthorizationDetailsTypes: append(current.Capabilities.Names(), wire.ChangeSettings),
-		TokenAuthMethods:          client.AuthMethods(),
+		TokenAuthMethods:          methods,
 		TokenAuthAlgorithms:       jose.Algorithms(),
-		RevocationAuthMethods:     client.AuthMethods(),
+		RevocationAuthMethods:     methods,
 		RevocationAuthAlgorithms:  jose.Algorithms(),
-		IntrospectionAuthMethods:  []string{wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT},
+		IntrospectionAuthMethods:  methods[1:], // all but none
 		IntrospectionAlgorithms:   jose.Algorithms(),
 		IDTokenAlgorithms:         keys.Algorithms(),
 		DPoPAlgorithms:            jose.Algorithms(),
@@ -74,6 +76,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		IssuerInResponses:         true,
 		RequestParameter:          true,
 		ClientDocuments:           current.Document.ClientDocuments,
+		ActorMetadata:             d.actorMetadata(),
 		Dev:                       d.Dev,
 	})
 }

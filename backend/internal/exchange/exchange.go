@@ -1,65 +1,113 @@
-// Package exchange is the token exchange grant of RFC 8693, as PACT profiles it:
-// an exchange only ever narrows, except for the one that yields a bootstrap token.
+// Package exchange serves token exchange (RFC 8693) and the JWT bearer grant, as PACT and the Actor Profile shape them.
+//
+// A token of this server is narrowed, and the new one stays in its family. Any
+// other subject starts a new grant, by the usual consent path.
 package exchange
 
 import (
-	"cmp"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/actortoken"
+	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )
 
-const bootstrapLifetime = 5 * time.Minute
+// SubjectTypes lists what an exchange takes as its subject.
+var SubjectTypes = []string{
+	wire.TokenTypeAccessToken, wire.TokenTypeIDToken, wire.TokenTypeRefreshToken, wire.TokenTypeJWT, wire.TokenTypeIDJAG, wire.TokenTypeTransaction,
+}
 
-// Exchanger serves the grant type.
+// Exchanger serves the grant types.
 type Exchanger struct {
-	DB       *store.DB
-	Settings *settings.Current
-	Clients  *client.Directory
-	Tokens   *token.Issuer
+	DB          *store.DB
+	Settings    *settings.Current
+	Clients     *client.Directory
+	Tokens      *token.Issuer
+	Consent     *consent.Service
+	Actors      *actor.Directory
+	ActorTokens *actortoken.Verifier
+	Callers     *caller.Identifier
+	Trust       *trust.Issuers
+	Browsers    *authorize.Door
+}
+
+// trade is one exchange, with all that can be checked without the store checked.
+type trade struct {
+	*caller.Call
+	actor  *actortoken.Presented // nil without an actor_token
+	output output
+}
+
+// key returns what the new token is bound to.
+func (t trade) key() string {
+	if t.actor != nil {
+		return t.actor.Key
+	}
+	return t.Key
 }
 
 func refuseSubject(cause any) error {
 	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
 }
 
-// Exchange trades an access token for another. Only the token's own client, with its key, can do that.
-func (e *Exchanger) Exchange(call *caller.Call) (*token.Minted, error) {
-	if err := checkTokenTypes(call.Form); err != nil {
+// Exchange is the token exchange grant.
+func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
+	text, kind := call.Form["subject_token"], call.Form["subject_token_type"]
+	switch {
+	case text == "":
+		return nil, httpapi.Invalid("subject_token is required")
+	case !slices.Contains(SubjectTypes, kind):
+		return nil, httpapi.Invalid("subject_token_type must be one of %s", strings.Join(SubjectTypes, ", "))
+	}
+	deal := trade{Call: call}
+	if deal.output, err = e.readOutput(call.Form); err != nil {
 		return nil, err
 	}
-	claims, err := e.Tokens.Verify(call.Form["subject_token"])
+	if deal.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
+		return nil, err
+	}
+	var claimed wire.Claims
+	_, malformed := jose.Parse(text, &claimed)
+	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
+	if isOwn || kind == wire.TokenTypeRefreshToken {
+		return e.exchangeOwn(deal, text, kind)
+	}
+	subject, err := e.readInbound(call, text, kind, refuseSubject)
 	if err != nil {
-		return nil, refuseSubject(err)
+		return nil, err
+	}
+	return e.start(deal, subject)
+}
+
+func (e *Exchanger) exchangeOwn(deal trade, text, kind string) (*token.Minted, error) {
+	find, err := e.finderOf(&deal, text, kind)
+	if err != nil {
+		return nil, token.OnInactive(err, refuseSubject)
 	}
 	return store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
-		if err := call.Spend(tx); err != nil {
+		if err := deal.Spend(tx); err != nil {
 			return nil, err
 		}
-		subject, err := e.Tokens.Find(tx, claims.ID)
+		subject, err := find(tx)
 		if err != nil {
 			return nil, token.OnInactive(err, refuseSubject)
 		}
-		if subject.Client.ID != call.Client.ID {
-			return nil, refuseSubject("it was issued to another client")
-		}
-		if err := call.RequireKey(subject.Key, "the subject token"); err != nil {
-			return nil, err
-		}
 		orderOf := e.narrowedOrder
-		if slices.ContainsFunc(strings.Fields(call.Form["scope"]), isAgentScope) {
+		if slices.ContainsFunc(strings.Fields(deal.Form["scope"]), isAgentScope) {
 			orderOf = e.bootstrapOrder
 		}
-		order, err := orderOf(tx, call, subject)
+		order, err := orderOf(tx, deal, subject)
 		if err != nil {
 			return nil, err
 		}
@@ -67,38 +115,21 @@ func (e *Exchanger) Exchange(call *caller.Call) (*token.Minted, error) {
 	})
 }
 
-func isAgentScope(scope string) bool { return strings.HasPrefix(scope, "agent:") }
-
-func checkTokenTypes(form httpapi.Form) error {
-	switch requested := form["requested_token_type"]; {
-	case form["subject_token"] == "":
-		return httpapi.Invalid("subject_token is required")
-	case form["subject_token_type"] != wire.TokenTypeAccessToken:
-		return httpapi.Invalid("subject_token_type must be %s", wire.TokenTypeAccessToken)
-	case requested != "" && requested != wire.TokenTypeAccessToken:
-		return httpapi.Invalid("requested_token_type must be %s", wire.TokenTypeAccessToken)
-	case form["actor_token"] != "" || form["actor_token_type"] != "":
-		return httpapi.Invalid("actor_token is not supported")
+// finderOf verifies one of this server's tokens, and returns how to find its record.
+func (e *Exchanger) finderOf(deal *trade, text, kind string) (func(*store.Tx) (token.Live, error), error) {
+	byID := func(id string) func(*store.Tx) (token.Live, error) {
+		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.Find(tx, id) }
 	}
-	return nil
-}
-
-// bootstrapOrder is the one exchange that gains scopes (PACT section 4.1), so it
-// changes nothing else: same client, same key, and this issuer as the audience.
-func (e *Exchanger) bootstrapOrder(_ *store.Tx, call *caller.Call, subject token.Live) (token.Order, error) {
-	scopes, err := token.NarrowScopes(wire.BootstrapScopes(), call.Form["scope"])
-	issuer := e.Tokens.URL
-	switch {
-	case err != nil:
-	case cmp.Or(call.Form["audience"], issuer) != issuer || cmp.Or(call.Form["resource"], issuer) != issuer:
-		err = httpapi.Refuse(wire.InvalidTarget, "the audience of a bootstrap token must be %s", issuer)
-	case call.Key == "":
-		err = caller.RefuseProof("one is required for a bootstrap token")
-	case subject.Use != "" || !subject.Grant.Document.Gives(display.RegisterAgents) || !subject.IsForHolder(issuer):
-		err = refuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
+	switch kind {
+	case wire.TokenTypeRefreshToken:
+		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.FindRefresh(tx, deal.Call, text) }, nil
+	case wire.TokenTypeTransaction:
+		claims, err := e.Tokens.VerifyTransaction(text)
+		if err == nil {
+			err = deal.output.continueTransaction(claims.Transaction, claims.Audience)
+		}
+		return byID(claims.ID), err
 	}
-	return token.Order{
-		Grant: subject.Grant, Client: call.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(call.Client, issuer),
-		Scopes: scopes, Key: call.Key, Lifetime: bootstrapLifetime, Use: wire.TokenUseBootstrap,
-	}, err
+	claims, err := e.Tokens.Verify(text)
+	return byID(claims.ID), err
 }

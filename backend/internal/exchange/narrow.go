@@ -18,27 +18,47 @@ import (
 
 // narrowedOrder follows PACT sections 7.2 and 8. Mint makes the token end before
 // its parent, so each exchange is a reduction even when it narrows nothing else.
-func (e *Exchanger) narrowedOrder(tx *store.Tx, call *caller.Call, subject token.Live) (order token.Order, err error) {
-	if subject.Use != "" {
+func (e *Exchanger) narrowedOrder(tx *store.Tx, deal trade, subject token.Live) (order token.Order, err error) {
+	order = token.Order{Grant: subject.Grant, Client: deal.Client, Chain: subject.Chain, Key: deal.key(), Lifetime: time.Hour, Exchanged: true}
+	if order.AddsActor = deal.addsActor(subject.Chain); order.AddsActor {
+		order.Chain, err = e.extend(tx, deal, subject.Chain, subject.Key != "", nil)
+	} else {
+		err = requireHolder(deal, subject)
+	}
+	switch {
+	case err != nil:
+		return order, err
+	case !slices.Contains([]string{"", token.UseTransaction, token.UseRefresh}, subject.Use):
 		return order, refuseSubject("only a token that stands for the owner's approval can be exchanged")
-	}
-	if subject.Grant.Agent != nil && call.Key == "" {
+	case subject.Grant.Agent != nil && order.Key == "":
 		return order, caller.RefuseProof("one is required to exchange an agent's token")
+	case subject.Use != token.UseRefresh:
+		order.Parent = &subject.Access
 	}
-	order = token.Order{Grant: subject.Grant, Client: call.Client, Parent: &subject.Access, Key: call.Key, Lifetime: time.Hour}
-	if order.MaxDepth, err = e.maxDepth(subject, call.Form["max_depth"]); err != nil {
+	if err := e.narrow(&order, deal, subject); err != nil {
 		return order, err
 	}
-	if order.Scopes, err = token.NarrowScopes(subject.Scopes, call.Form["scope"]); err != nil {
-		return order, err
+	if deal.output.use == "" {
+		order.Audience, err = e.audience(tx, deal.Call, subject)
 	}
-	if order.Details, err = narrowDetails(subject, call.Form["authorization_details"]); err != nil {
-		return order, err
+	deal.shape(&order)
+	return order, cmp.Or(err, e.confine(&order))
+}
+
+func (e *Exchanger) narrow(order *token.Order, deal trade, subject token.Live) (err error) {
+	if order.MaxDepth, err = e.maxDepth(subject, deal.Form["max_depth"]); err != nil {
+		return err
 	}
-	if order.Audience, err = e.audience(tx, call, subject); err != nil {
-		return order, err
+	// A new holder gets no scope that the settings keep from it.
+	held := slices.DeleteFunc(slices.Clone(subject.Scopes), func(scope string) bool { return !deal.Client.MayAskFor(scope) })
+	if order.Scopes, err = token.NarrowScopes(held, deal.Form["scope"]); err != nil {
+		return err
 	}
-	return order, e.confine(&order)
+	if len(order.Scopes) == 0 && len(subject.Scopes) > 0 {
+		return httpapi.Refuse(wire.InvalidScope, "the owner's settings give this client none of the subject token's scopes")
+	}
+	order.Details, err = narrowDetails(subject, deal.Form["authorization_details"])
+	return err
 }
 
 func (e *Exchanger) maxDepth(subject token.Live, parameter string) (int, error) {
@@ -105,7 +125,12 @@ func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Live
 // named, and, where it moves money, at the first audience that was given the amount.
 func (e *Exchanger) confine(order *token.Order) error {
 	approved := order.Grant.Document
-	if named := approved.Resource; named != nil && (named.ID != e.Tokens.URL || approved.IsOneOff()) &&
+	if order.Use != "" {
+		return e.confineToPeer(order)
+	}
+	last, _ := order.Chain.Last()
+	mayLeave := last.Standing && !approved.IsOneOff() // a standing actor may call on other resources
+	if named := approved.Resource; named != nil && !mayLeave && (named.ID != e.Tokens.URL || approved.IsOneOff()) &&
 		!wire.SameResource(named.ID, order.Audience.ID) {
 		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
 	}
@@ -121,4 +146,21 @@ func (e *Exchanger) confine(order *token.Order) error {
 	}
 	order.Grant.Payee = order.Audience.ID
 	return nil
+}
+
+// confineToPeer judges a JWT grant or a transaction token, neither of which can be called back.
+func (e *Exchanger) confineToPeer(order *token.Order) error {
+	approved, isTransaction := order.Grant.Document, order.Use == token.UseTransaction
+	last, _ := order.Chain.Last()
+	isNamed := approved.Resource != nil && (approved.Resource.ID == order.Audience.ID || wire.SameResource(approved.Resource.ID, order.Audience.ID))
+	_, notResource := e.Settings.Get().FindResource(e.Tokens.URL, order.Audience.ID) // and so a trust domain
+	switch {
+	case approved.IsOneOff() && (!isTransaction || !last.Standing):
+		return refuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
+	case !isTransaction && len(order.Scopes) == 0: // the other server would read that as no limit
+		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
+	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || notResource != nil):
+		return nil
+	}
+	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", order.Audience.ID)
 }

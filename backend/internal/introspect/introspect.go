@@ -102,6 +102,9 @@ func (e *Endpoints) inspect(tx *store.Tx, reader client.Client, text string) (wi
 		return wire.Introspection{}, nil
 	}
 	answer := wire.Introspection{Active: true, AccessToken: new(e.Tokens.Claims(live.Grant, live.Access, view)), TokenType: live.Type()}
+	if answer.Actor != nil {
+		answer.ChainComplete = new(true)
+	}
 	if live.Grant.Agent == nil {
 		return answer, nil
 	}

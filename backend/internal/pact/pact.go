@@ -51,7 +51,7 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 	if err := checkLabels("name", map[string]string{"name": body.Name}); err != nil {
 		return err
 	}
-	attestation, err := e.Trust.Attestation(r, trust.Subject{Server: e.Tokens.URL, ClientID: bootstrap.ClientID(), Key: key})
+	attestation, err := e.Trust.Attestation(r, trust.Subject{Server: e.Tokens.URL, ClientID: bootstrap.ClientID(), HostKey: &key})
 	if err != nil {
 		return err
 	}

@@ -23,14 +23,25 @@ type Mark struct {
 	Refusal error     // the answer to a second use
 }
 
+func (m Mark) key() string { return secret.Hash(m.Kind + "\x00" + m.Signer + "\x00" + m.ID) }
+
+// Check returns the Refusal of a mark that has been spent.
+func Check(tx *store.Tx, marks ...Mark) error {
+	for _, mark := range marks {
+		if spent.Has(tx, mark.key()) {
+			return mark.Refusal
+		}
+	}
+	return nil
+}
+
 // Spend records each mark, or returns the Refusal of one that was spent before.
 func Spend(tx *store.Tx, marks ...Mark) error {
 	for _, mark := range marks {
-		key := secret.Hash(mark.Kind + "\x00" + mark.Signer + "\x00" + mark.ID)
-		if spent.Has(tx, key) {
-			return mark.Refusal
+		if err := Check(tx, mark); err != nil {
+			return err
 		}
-		if err := spent.Put(tx, key, struct{}{}, mark.StaleAt.Add(jose.Skew)); err != nil {
+		if err := spent.Put(tx, mark.key(), struct{}{}, mark.StaleAt.Add(jose.Skew)); err != nil {
 			return err
 		}
 	}

@@ -29,6 +29,9 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 		},
 		ClientID: grant.Document.Client.ID, Scope: strings.Join(access.Scopes, " "), TokenUse: access.Use,
 	}
+	if access.Holder != nil {
+		claims.ClientID = access.Holder.ClientID
+	}
 	claims.Dev = i.DB.Kind() == store.Dev
 	if access.Key != "" {
 		claims.Confirmation = &wire.Confirmation{Thumbprint: access.Key}
@@ -48,6 +51,7 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 	if grant.Agent != nil {
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))
 	}
+	addChain(&claims, grant, access)
 	return claims
 }
 
@@ -70,7 +74,7 @@ func (i *Issuer) Wall(t time.Time) wire.Time { return wire.At(i.Clock.ToWall(t))
 // addAgent adds the claims of PACT section 7 for an agent that the reader calls agentID.
 func addAgent(claims *wire.AccessToken, grant Grant, access Access, agentID string) {
 	shown := grant.Document.Agent
-	claims.Actor = &wire.Actor{Subject: agentID, Issuer: claims.Issuer, Profile: "ai_agent"}
+	claims.Actor = &wire.Actor{Subject: agentID, Issuer: claims.Issuer, Profile: wire.ProfileAgent}
 	claims.Agent = &wire.AgentClaim{
 		ID: agentID, Type: cmp.Or(shown.Type, "ai-agent"),
 		Runtime: wire.AgentRuntime{Environment: shown.Runtime, Attested: shown.Tier == agent.Attested},
@@ -83,7 +87,6 @@ func addAgent(claims *wire.AccessToken, grant Grant, access Access, agentID stri
 	claims.Oversight = &wire.OversightClaim{ApprovalReference: grant.ID(), RequiresHumanApprovalFor: []string{"identity.*"}}
 	claims.Audit = &wire.AuditClaim{TraceID: grant.ID(), SessionID: agentID}
 	if access.ParentID != "" {
-		// Only a token's own agent can exchange it, so the lineage is that one session.
 		claims.Delegation = &wire.DelegationClaim{
 			Depth: access.Depth, MaxDepth: access.MaxDepth, Chain: []string{agentID}, ParentID: access.ParentID, RootID: access.RootID,
 		}
@@ -118,8 +121,9 @@ func (i *Issuer) idClaims(holder client.Client, access wire.AccessToken) *wire.I
 		Claims: wire.Claims{
 			Issuer: i.URL, Subject: i.Subject(ClientAudience(holder)), Audience: wire.Audience{holder.ID},
 			IssuedAt: access.IssuedAt, Expiry: access.Expiry,
+			ID: access.ID, // by which an exchange finds out whether the sign-in stands
 		},
-		Approval: access.Approval,
+		Approval: access.Approval, SubjectProfile: wire.ProfileUser,
 	}
 }
 

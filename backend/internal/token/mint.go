@@ -1,11 +1,13 @@
 package token
 
 import (
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"slices"
 	"time"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/client"
@@ -35,7 +37,17 @@ type Order struct {
 	Use      string
 	Details  []int // which of the approved ones
 	MaxDepth int
-	Parent   *Access // set by an exchange, which yields an access token alone
+	Parent   *Access // the token that it is exchanged for
+	Instance string  // the attested key to bind a refresh token to
+	// Exchanged marks the answer to a token exchange. Then, and with Alone, no refresh or ID token comes with it.
+	Exchanged, Alone bool
+
+	Chain     actor.Chain // nil for the grant's
+	AddsActor bool
+	// For the uses that are no access tokens.
+	Transaction  wire.Transaction
+	Workload     string
+	PeerResource string
 }
 
 // Minted is a recorded set of tokens. Sign it after the commit, so that
@@ -43,7 +55,8 @@ type Order struct {
 type Minted struct {
 	keys        *keys.Ring
 	response    wire.TokenResponse
-	access      wire.AccessToken
+	tokenType   string
+	claims      any
 	id          *wire.IDToken
 	idAlgorithm string
 }
@@ -54,18 +67,31 @@ func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request
 	if err := CheckResource(request.Document, call.Form); err != nil {
 		return nil, err
 	}
-	if err := i.Consent.Redeem(tx, request); err != nil {
-		return nil, err
-	}
-	grant := Grant{
-		Document: request.Document, Agent: request.Agent, Method: request.Decision.Method, Matches: request.Matches,
-		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
-	}
-	holder, err := i.checkStanding(tx, grant, false)
+	order, err := i.Start(tx, request, nil, Origin{})
 	if err != nil {
 		return nil, err
 	}
-	return i.Mint(tx, i.wholeOrder(grant, holder, call.Key))
+	order.Key, order.Instance = call.Key, call.Instance
+	return i.Mint(tx, order)
+}
+
+// Start is Redeem for a door that has more to say. It returns the order for all of the new grant, bound to no key.
+func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin Origin) (Order, error) {
+	if err := i.Consent.Redeem(tx, request); err != nil {
+		return Order{}, err
+	}
+	grant := Grant{
+		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method, Matches: request.Matches,
+		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
+	}
+	holder, err := i.checkStanding(tx, grant, false)
+	return i.wholeOrder(grant, holder, ""), err
+}
+
+// Again returns such an order for a grant that has been started, or an Inactive.
+func (i *Issuer) Again(tx *store.Tx, grantID string) (Order, error) {
+	grant, holder, err := i.findGrant(tx, grantID)
+	return i.wholeOrder(grant, holder, ""), err
 }
 
 // wholeOrder asks for all that a grant allows.
@@ -92,7 +118,7 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 			return nil, err
 		}
 	}
-	if err := i.updateTier(tx, &order.Grant); err != nil {
+	if err := cmp.Or(i.updateTier(tx, &order.Grant), i.admitChain(tx, &order)); err != nil {
 		return nil, err
 	}
 	now, grant := i.Clock.Now().Truncate(time.Second), order.Grant
@@ -100,9 +126,16 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 	if access.Expiry <= access.IssuedAt {
 		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
 	}
+	if order.Client.ID != grant.Document.Client.ID {
+		epoch, err := client.EpochOf(tx, order.Client.ID)
+		if err != nil {
+			return nil, err
+		}
+		access.Holder = &Holder{ClientID: order.Client.ID, Revocations: epoch.ClientRevocations}
+	}
 	minted := i.render(order, access)
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
-	if order.Parent == nil && grant.Document.Gives(display.Renew) {
+	if !order.Exchanged && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)
 		var err error
 		if minted.response.RefreshToken, err = i.mintRefresh(tx, order, expiresAt); err != nil {
@@ -129,7 +162,7 @@ func (i *Issuer) updateTier(tx *store.Tx, grant *Grant) error {
 func (i *Issuer) record(order Order, now time.Time) Access {
 	access := Access{
 		ID: rand.Text(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
-		Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
+		Chain: order.Chain, Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
 	}
 	access.RootID = access.ID
 	if parent := order.Parent; parent != nil {
@@ -142,15 +175,18 @@ func (i *Issuer) record(order Order, now time.Time) Access {
 }
 
 func (i *Issuer) render(order Order, access Access) *Minted {
-	minted := &Minted{keys: i.Keys, access: i.carried(order.Grant, access), idAlgorithm: order.Client.Metadata.IDTokenAlgorithm}
-	minted.response = wire.TokenResponse{TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: minted.access.Scope}
-	if order.Parent != nil {
-		minted.response.IssuedTokenType, minted.response.AuthorizationDetails = wire.TokenTypeAccessToken, minted.access.AuthorizationDetails
+	claims := i.carried(order.Grant, access)
+	minted := &Minted{keys: i.Keys, idAlgorithm: order.Client.Metadata.IDTokenAlgorithm}
+	minted.tokenType, minted.claims = recast(order, claims)
+	minted.response = wire.TokenResponse{TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope}
+	if order.Exchanged {
+		minted.response.IssuedTokenType = cmp.Or(IssuedTypes[order.Use], wire.TokenTypeAccessToken)
+		minted.response.AuthorizationDetails = claims.AuthorizationDetails
 		return minted
 	}
 	minted.response.AuthorizationDetails = order.Grant.Document.Details.JSON()
-	if slices.Contains(order.Scopes, wire.ScopeOpenID) {
-		minted.id = i.idClaims(order.Client, minted.access)
+	if slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone {
+		minted.id = i.idClaims(order.Client, claims)
 	}
 	return minted
 }
@@ -166,7 +202,7 @@ func (m *Minted) WithNonce(nonce string) *Minted {
 // Sign returns the token endpoint's answer.
 func (m *Minted) Sign() (response wire.TokenResponse, err error) {
 	response = m.response
-	if response.AccessToken, err = m.keys.Sign(accessAlgorithm, wire.TypeAccessToken, m.access); err != nil {
+	if response.AccessToken, err = m.keys.Sign(accessAlgorithm, m.tokenType, m.claims); err != nil {
 		return wire.TokenResponse{}, err
 	}
 	if m.id != nil {

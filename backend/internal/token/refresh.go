@@ -22,6 +22,7 @@ type refresh struct {
 	GrantID   string    `json:"grant_id"`
 	ClientID  string    `json:"client_id"`
 	Key       string    `json:"key,omitempty"`
+	Instance  string    `json:"instance,omitempty"` // an attested client's key
 	ExpiresAt time.Time `json:"expires_at"`
 	Spent     bool      `json:"spent,omitempty"`
 }
@@ -33,7 +34,7 @@ func (i *Issuer) mintRefresh(tx *store.Tx, order Order, expiresAt time.Time) (st
 	if i.DB.Kind() == store.Dev {
 		text = "assent_dev_rt_" + secret.New()
 	}
-	record := refresh{GrantID: order.Grant.ID(), ClientID: order.Client.ID, Key: order.Key, ExpiresAt: expiresAt}
+	record := refresh{GrantID: order.Grant.ID(), ClientID: order.Client.ID, Key: order.Key, Instance: order.Instance, ExpiresAt: expiresAt}
 	return text, refreshTokens.Put(tx, secret.Hash(text), record, expiresAt)
 }
 
@@ -52,15 +53,19 @@ func (i *Issuer) Refresh(call *caller.Call) (*Minted, error) {
 		if err := call.Spend(tx); err != nil {
 			return nil, err
 		}
-		grantID, err := i.spendRefresh(tx, call, secret.Hash(text))
+		record, err := i.spendRefresh(tx, call, secret.Hash(text))
 		if err != nil {
 			return nil, err
 		}
-		grant, holder, err := i.findGrant(tx, grantID)
+		grant, holder, err := i.findGrant(tx, record.GrantID)
 		if err != nil {
 			return nil, OnInactive(err, refuseRefresh)
 		}
+		if len(grant.Chain) > 0 && record.Key != "" && record.Key != call.Key {
+			return nil, refuseRefresh("it is bound to its actor's key")
+		}
 		order := i.wholeOrder(grant, holder, call.Key)
+		order.Instance = call.Instance
 		if order.Scopes, err = NarrowScopes(order.Scopes, call.Form["scope"]); err != nil {
 			return nil, err
 		}
@@ -71,26 +76,26 @@ func (i *Issuer) Refresh(call *caller.Call) (*Minted, error) {
 	})
 }
 
-func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (grantID string, err error) {
+func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (refresh, error) {
 	record, found, err := refreshTokens.Get(tx, hash)
 	if err != nil {
-		return "", err
+		return record, err
 	}
-	if !found || record.ClientID != call.Client.ID || !i.Clock.Now().Before(record.ExpiresAt) {
-		return "", refuseRefresh("it is unknown, has expired, or is another client's")
+	if !found || record.ClientID != call.Client.ID || record.Instance != call.Instance || !i.Clock.Now().Before(record.ExpiresAt) {
+		return record, refuseRefresh("it is unknown, has expired, or is another client's")
 	}
 	// A client with credentials may change its key (RFC 9449 section 5), but not drop it.
 	if call.Client.IsPublic() || call.Key == "" {
 		if err := call.RequireKey(record.Key, "the refresh token"); err != nil {
-			return "", err
+			return record, err
 		}
 	}
 	if record.Spent {
 		tx.Regardless(func(tx *store.Tx) error { return i.RevokeReused(tx, record.GrantID) })
-		return "", refuseRefresh("it was used before, so all tokens of its grant are now revoked")
+		return record, refuseRefresh("it was used before, so all tokens of its grant are now revoked")
 	}
 	record.Spent = true
-	return record.GrantID, refreshTokens.Put(tx, hash, record, record.ExpiresAt)
+	return record, refreshTokens.Put(tx, hash, record, record.ExpiresAt)
 }
 
 // UseRefresh is the Use with which FindAny describes a refresh token.
@@ -113,8 +118,25 @@ func (i *Issuer) FindAny(tx *store.Tx, text string) (Live, error) {
 		return Live{}, Inactive("it was used, or has expired")
 	}
 	grant, holder, err := i.findGrant(tx, record.GrantID)
-	described := Access{Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Use: UseRefresh, Expiry: i.Wall(record.ExpiresAt)}
+	described := Access{Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Chain: grant.Chain, Use: UseRefresh, Expiry: i.Wall(record.ExpiresAt)}
 	return Live{Access: described, Grant: grant, Client: holder}, err
+}
+
+// FindRefresh returns the caller's own refresh token as the access token that it would yield, or an Inactive. It does not spend it.
+func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Live, error) {
+	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
+	if err == nil && (!found || record.ClientID != call.Client.ID || record.Instance != call.Instance) {
+		err = Inactive("it is unknown, or is another client's")
+	}
+	if err != nil {
+		return Live{}, err
+	}
+	if record.Spent && record.Key == call.Key {
+		tx.Regardless(func(tx *store.Tx) error { return i.RevokeReused(tx, record.GrantID) })
+	}
+	live, err := i.FindAny(tx, text)
+	live.Key, live.Audience = record.Key, i.wholeOrder(live.Grant, live.Client, "").Audience
+	return live, err
 }
 
 // NarrowScopes returns the scopes that a scope parameter picks from those held; all of them if it is empty.

@@ -5,10 +5,12 @@
 package token
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
 
+	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/capability"
@@ -38,6 +40,7 @@ type Issuer struct {
 	Settings *settings.Current
 	Clients  *client.Directory
 	Agents   *agent.Directory
+	Actors   *actor.Directory
 	Rules    *policy.Book
 	Consent  *consent.Service
 	Profile  *profile.Desk
@@ -47,6 +50,8 @@ type Issuer struct {
 type Grant struct {
 	Document  display.Document `json:"document"`
 	Agent     *consent.Agent   `json:"agent,omitempty"`
+	Chain     actor.Chain      `json:"chain,omitempty"` // that its first token has
+	Origin    Origin           `json:"origin,omitzero"`
 	Method    consent.Method   `json:"method"`
 	Matches   []policy.Match   `json:"matches,omitempty"`
 	Epoch     client.Epoch     `json:"epoch,omitzero"`
@@ -92,21 +97,30 @@ func (g Grant) entry(kind audit.Kind) audit.Entry {
 
 // Access is the record of an access token.
 type Access struct {
-	ID        string    `json:"id"`
-	GrantID   string    `json:"grant_id"`
-	ParentID  string    `json:"parent_id,omitempty"` // the token that it was exchanged for
-	RootID    string    `json:"root_id"`
-	Depth     int       `json:"depth,omitempty"`
-	MaxDepth  int       `json:"max_depth,omitempty"`
-	Audience  Audience  `json:"audience"`
-	Scopes    []string  `json:"scopes,omitempty"`
-	Details   []int     `json:"details,omitempty"` // which of the approved ones it holds
-	Key       string    `json:"key,omitempty"`     // the thumbprint that it is bound to
-	Use       string    `json:"use,omitempty"`
-	IssuedAt  wire.Time `json:"iat"` // as the token states it
-	Expiry    wire.Time `json:"exp"`
-	ExpiresAt time.Time `json:"expires_at"` // by the clock that records age by
-	Revoked   bool      `json:"revoked,omitempty"`
+	ID       string `json:"id"`
+	GrantID  string `json:"grant_id"`
+	ParentID string `json:"parent_id,omitempty"` // the token that it was exchanged for
+	// Holder is set once a new actor has taken the token to a client other than the grant's.
+	Holder    *Holder     `json:"holder,omitempty"`
+	Chain     actor.Chain `json:"chain,omitempty"` // beyond a PACT session
+	RootID    string      `json:"root_id"`
+	Depth     int         `json:"depth,omitempty"`
+	MaxDepth  int         `json:"max_depth,omitempty"`
+	Audience  Audience    `json:"audience"`
+	Scopes    []string    `json:"scopes,omitempty"`
+	Details   []int       `json:"details,omitempty"` // which of the approved ones it holds
+	Key       string      `json:"key,omitempty"`     // the thumbprint that it is bound to
+	Use       string      `json:"use,omitempty"`
+	IssuedAt  wire.Time   `json:"iat"` // as the token states it
+	Expiry    wire.Time   `json:"exp"`
+	ExpiresAt time.Time   `json:"expires_at"` // by the clock that records age by
+	Revoked   bool        `json:"revoked,omitempty"`
+}
+
+// Holder is a client, as it stood when it got a token.
+type Holder struct {
+	ClientID    string `json:"client_id"`
+	Revocations int    `json:"revocations,omitempty"`
 }
 
 func (a Access) save(tx *store.Tx) error { return accessTokens.Put(tx, a.ID, a, a.ExpiresAt) }
@@ -116,6 +130,8 @@ func (a Access) Type() string {
 	switch {
 	case a.Use == UseRefresh:
 		return ""
+	case a.Use != "" && IssuedTypes[a.Use] != "":
+		return "N_A"
 	case a.Key != "":
 		return dpop.Header
 	}
@@ -175,7 +191,21 @@ func (i *Issuer) Find(tx *store.Tx, id string) (Live, error) {
 		return Live{}, err
 	}
 	grant, holder, err := i.findGrant(tx, access.GrantID)
+	if err == nil && access.Holder != nil {
+		holder, _, err = i.Clients.Find(tx, access.Holder.ClientID)
+	}
+	if err == nil {
+		err = i.checkChain(tx, access.Chain)
+	}
 	return Live{Access: access, Grant: grant, Client: holder}, err
+}
+
+func (i *Issuer) checkChain(tx *store.Tx, chain actor.Chain) error {
+	cause, err := i.Actors.Lapsed(tx, chain)
+	if cause != "" {
+		return Inactive(cause)
+	}
+	return err
 }
 
 func (i *Issuer) findAccess(tx *store.Tx, id string) (Access, error) {
@@ -187,8 +217,14 @@ func (i *Issuer) findAccess(tx *store.Tx, id string) (Access, error) {
 		return Access{}, Inactive("it has expired")
 	case access.Revoked:
 		return Access{}, Inactive("it was revoked")
+	case access.Holder == nil:
+		return access, nil
 	}
-	return access, nil
+	epoch, err := client.EpochOf(tx, access.Holder.ClientID)
+	if err == nil && epoch.ClientRevocations != access.Holder.Revocations {
+		err = Inactive("a client that held it was revoked")
+	}
+	return access, err
 }
 
 func (i *Issuer) findGrant(tx *store.Tx, id string) (Grant, client.Client, error) {
@@ -200,6 +236,9 @@ func (i *Issuer) findGrant(tx *store.Tx, id string) (Grant, client.Client, error
 		return Grant{}, client.Client{}, Inactive("it was revoked")
 	}
 	holder, err := i.checkStanding(tx, grant, grant.outlivesLogout())
+	if err == nil {
+		err = i.checkChain(tx, grant.Chain)
+	}
 	return grant, holder, err
 }
 
@@ -231,8 +270,18 @@ func (i *Issuer) checkStanding(tx *store.Tx, grant Grant, outlivesLogout bool) (
 // checkStillAllowed holds a grant to the restrictions and settings that have come since.
 func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Client) error {
 	granted := grant.Document
+	if origin := grant.Origin; origin.Issuer != "" && !i.Settings.Get().NamesOwner(origin.Issuer, origin.Role, origin.Subject) {
+		return Inactive("the issuer or the account that it came from is no longer trusted")
+	}
+	if login, _, err := grants.Get(tx, grant.Origin.Login); login.Revoked || err != nil {
+		return cmp.Or[error](err, Inactive("the sign-in that it came from was revoked"))
+	}
 	if granted.Resource != nil {
-		if _, err := i.Settings.Get().FindResource(i.URL, granted.Resource.ID); err != nil {
+		find := i.Settings.Get().FindResource
+		if granted.Resource.Peer {
+			find = i.Settings.Get().FindPeer
+		}
+		if _, err := find(i.URL, granted.Resource.ID); err != nil {
 			return Inactive("its resource is no longer in the owner's settings")
 		}
 	}

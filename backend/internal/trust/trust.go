@@ -2,8 +2,8 @@
 package trust
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"net/http"
 	"sync"
@@ -36,49 +36,48 @@ type Issuers struct {
 type fetchedKeys struct {
 	mu   sync.Mutex
 	at   time.Time
-	keys jose.KeySet
+	jwks []byte
 	err  error
 }
 
 // Verify returns the issuer, trusted in the given role, that signed a token. If
 // the token names an issuer, only that one is tried.
 func (i *Issuers) Verify(ctx context.Context, role, claimed string, token *jose.Token) (settings.Issuer, error) {
+	return i.firstToVerify(ctx, role, token, func(issuer settings.Issuer) bool { return claimed == "" || claimed == issuer.ID })
+}
+
+func (i *Issuers) firstToVerify(ctx context.Context, role string, token *jose.Token, fits func(settings.Issuer) bool) (settings.Issuer, error) {
 	failure := fmt.Errorf("the owner trusts no such issuer for %s", role)
 	for _, issuer := range i.Settings.Get().IssuersFor(role) {
-		if claimed != "" && claimed != issuer.ID {
+		if !fits(issuer) {
 			continue
 		}
-		if failure = i.verifyWith(ctx, issuer, token); failure == nil {
+		if failure = i.withKeys(ctx, issuer, func(jwks []byte) error {
+			keys, err := keysFor(role, token, issuer, jwks)
+			return cmp.Or(err, keys.Verify(token))
+		}); failure == nil {
 			return issuer, nil
 		}
 	}
 	return settings.Issuer{}, failure
 }
 
-func (i *Issuers) verifyWith(ctx context.Context, issuer settings.Issuer, token *jose.Token) error {
+// withKeys runs verify on an issuer's JWKS, which may be a SPIFFE bundle.
+func (i *Issuers) withKeys(ctx context.Context, issuer settings.Issuer, verify func(jwks []byte) error) error {
 	if issuer.JWKS != nil {
-		keys, err := jose.ParseKeySet(issuer.JWKS)
-		return errors.Join(err, keys.Verify(token))
+		return verify(issuer.JWKS)
 	}
 	entry, _ := i.fetched.LoadOrStore(issuer.JWKSURI, &fetchedKeys{})
 	cached := entry.(*fetchedKeys)
 	cached.mu.Lock()
 	defer cached.mu.Unlock()
 	age := i.Clock.Wall().Sub(cached.at).Abs()
-	if age >= keysLifetime || age >= refetchPause && cached.keys.Verify(token) != nil {
-		cached.keys, cached.err = i.fetch(context.WithoutCancel(ctx), issuer.JWKSURI)
+	if age >= keysLifetime || age >= refetchPause && verify(cached.jwks) != nil {
+		cached.jwks, cached.err = outbound.Get(context.WithoutCancel(ctx), i.HTTP, issuer.JWKSURI, maxJWKSBytes)
 		cached.at = i.Clock.Wall()
 	}
 	if cached.err != nil {
 		return fmt.Errorf("the issuer's keys cannot be fetched: %w", cached.err)
 	}
-	return cached.keys.Verify(token)
-}
-
-func (i *Issuers) fetch(ctx context.Context, address string) (jose.KeySet, error) {
-	body, err := outbound.Get(ctx, i.HTTP, address, maxJWKSBytes)
-	if err != nil {
-		return nil, err
-	}
-	return jose.ParseKeySet(body)
+	return verify(cached.jwks)
 }

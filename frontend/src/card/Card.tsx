@@ -6,6 +6,7 @@ import { Downloads } from "../ui/Download";
 import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
+import { Actors } from "./Actors";
 import { AboutAsker, Asker } from "./Asker";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
@@ -24,9 +25,10 @@ function Countdown({ until }: { until: string }): JSX.Element {
   );
 }
 
-function titleOf({ capabilities, abilities, details, redirect }: DisplayDocument): string {
+function titleOf({ capabilities, abilities, details, redirect, actors }: DisplayDocument): string {
   if (capabilities.length === 1 && capabilities[0].name === "request_approval") {
     if (abilities?.includes("register_agents") && !details) return "Pair with Assent";
+    if (actors) return "Let an agent act for you";
     return redirect && !details ? "Sign in with Assent" : "Approval needed";
   }
   return capabilities.map(({ description }) => description).join(" + ");
@@ -57,6 +59,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
         {state === "pending" && <Countdown until={shown.expires_at} />}
       </header>
       <Asker shown={shown} />
+      <Actors shown={shown} />
       <Details shown={shown} />
       <Changes shown={shown} />
       {shown.binding_message && (

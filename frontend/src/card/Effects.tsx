@@ -44,9 +44,9 @@ export function Effects({ shown }: Props): JSX.Element {
         )}
         {resource && (
           <li>
-            Use this approval at{" "}
+            {resource.peer ? "Present itself in your name at" : "Use this approval at"}{" "}
             <code>
-              <Untrusted text={resource.id} />
+              <Untrusted text={resource.behind ? `${resource.id}, for ${resource.behind}` : resource.id} />
             </code>{" "}
             {resource.new && <span class="badge warning">New address</span>}
           </li>

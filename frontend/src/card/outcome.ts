@@ -20,11 +20,13 @@ const methods: Record<Method, string> = {
   click: "",
   passkey: " with a passkey",
   rule: " by a rule",
+  delegation: " by a standing delegation",
   scripted: " by a script",
 };
 
 export function outcomeOf(state: Exclude<State, "pending">, method?: Method): Outcome {
   const outcome = outcomes[state];
-  if (method === "rule" && outcome.tone === "good") return { label: "Approved by a rule", tone: "info", icon: "bolt" };
+  if ((method === "rule" || method === "delegation") && outcome.tone === "good")
+    return { label: `Approved${methods[method]}`, tone: "info", icon: "bolt" };
   return method && outcome.tone !== "plain" ? { ...outcome, label: outcome.label + methods[method] } : outcome;
 }

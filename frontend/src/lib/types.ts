@@ -1,7 +1,7 @@
 // The shapes of the owner's API. Their source is the Go code in approver/ and backend/display.
 
 export type Strength = "none" | "session" | "biometric";
-export type Method = "click" | "passkey" | "rule" | "scripted";
+export type Method = "click" | "passkey" | "rule" | "delegation" | "scripted";
 export type State = "pending" | "approved" | "redeemed" | "denied" | "expired" | "withdrawn" | "cancelled";
 
 export interface Status {
@@ -63,12 +63,13 @@ export interface DisplayDocument {
     tier: "unverified" | "attested";
     attester?: string;
   };
+  actors?: { id: string; issuer: string; name: string; profile?: string; listed?: boolean; voucher?: string }[];
   binding_message?: string;
   capabilities: [Capability, ...Capability[]];
   details?: Value[];
   changes?: { place: string; before?: Value; after?: Value }[];
   scopes?: { name: string; meaning?: string }[];
-  resource?: { id: string; new?: boolean };
+  resource?: { id: string; new?: boolean; peer?: boolean; behind?: string };
   redirect?: { place: string; local?: boolean; match_code: string };
   abilities?: ("renew" | "register_agents")[];
   defaults?: string[];
@@ -101,6 +102,7 @@ export interface LogEntry {
   text?: string;
   capability?: string;
   amount?: string;
+  chain?: string[];
   method?: Method;
 }
 

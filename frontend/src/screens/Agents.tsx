@@ -9,6 +9,7 @@ import type { Client, Host } from "../lib/types";
 import { Feedback } from "../ui/Elsewhere";
 import { Failure } from "../ui/Notice";
 import { Group, RevocableRow, Row } from "../ui/Row";
+import { ActorList } from "./ActorList";
 
 function Switches(): JSX.Element {
   const { paused } = useStatus();
@@ -131,6 +132,7 @@ export function Agents(): JSX.Element {
         ))}
       </Group>
       {data.length > 0 && <p class="muted centered">Revoking one ends all that is below it, for good.</p>}
+      <ActorList />
     </>
   );
 }

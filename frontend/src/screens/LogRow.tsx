@@ -2,12 +2,16 @@ import type { JSX } from "preact";
 import { type Outcome, outcomeOf } from "../card/outcome";
 import { formatTime } from "../lib/time";
 import type { LogEntry, State } from "../lib/types";
+import { Chain } from "../ui/Chain";
 import type { IconName } from "../ui/Icon";
 import { Link } from "../ui/Link";
 import { Row } from "../ui/Row";
 import { Untrusted } from "../ui/Untrusted";
 
 const events: Record<string, [label: string, icon: IconName, tone?: Outcome["tone"]]> = {
+  "actor.delegated": ["Token delegated", "bolt", "info"],
+  "actor.restored": ["Actor allowed again", "bolt", "warning"],
+  "actor.revoked": ["Actor revoked", "bolt", "danger"],
   "client.registered": ["Client registered", "app"],
   "client.revoked": ["Client revoked", "app", "danger"],
   "elevation.denied": ["Elevation denied", "rule"],
@@ -58,7 +62,19 @@ export function LogRow({ entry }: { entry: LogEntry }): JSX.Element {
     </span>
   ));
   const row = (
-    <Row icon={icon} tone={tone} title={entry.text ?? label} note={note.length > 0 && note}>
+    <Row
+      icon={icon}
+      tone={tone}
+      title={entry.text ?? label}
+      note={
+        (note.length > 0 || entry.chain) && (
+          <>
+            {note}
+            {entry.chain && <Chain names={entry.chain} />}
+          </>
+        )
+      }
+    >
       <time class="muted" dateTime={entry.time}>
         {formatTime(entry.time)}
       </time>

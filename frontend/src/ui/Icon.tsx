@@ -15,6 +15,7 @@ const paths = {
   app: "M4 5h16v14H4zM4 9h16",
   host: "M5 5h14v10H5zM3 19h18",
   phone: "M7.5 3h9v18h-9zM11 18h2",
+  arrow: "M3 12h17m-6-6 6 6-6 6",
   undo: "M9 5 4 10l5 5M4 10h10.5a5 5 0 0 1 0 10H11",
 };
 

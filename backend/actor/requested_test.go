@@ -1,0 +1,78 @@
+package actor_test
+
+import (
+	"strings"
+	"testing"
+
+	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// codeFor has the owner approve a requested actor, and returns the code with the card.
+func (w world) codeFor(client *kit.Client, id string) (code string, card object) {
+	pushed := client.Post(kit.PushPath, client.Authorization(object{"requested_actor": id, "scope": "openid read", "resource": api})).Want(201).Object()
+	page := strings.TrimPrefix(w.Open(object{"client_id": client.ID, "request_uri": pushed["request_uri"]}).Location(), w.URL)
+	request := w.NextPrompt().Text("id")
+	card = (&kit.Browser{Server: w.Server, Session: kit.Must(w.Approver.DevSession())}).Card(request)
+	w.Approve(request)
+	return w.Get(page).SentBack().Text("code"), card
+}
+
+func TestTheCodeIsBoundToTheRequestedActor(t *testing.T) {
+	w := newWorld(t, nil)
+	code, card := w.codeFor(w.app, booker)
+	card.Has(t, object{"document.client.id": "app", "document.actors.0.name": "Booker", "document.actors.0.listed": true})
+	key := kit.NewKey()
+	for cause, presented := range map[string]object{
+		"is required":    nil,
+		"not that of":    w.as(tool),
+		"no known key":   asActor(kit.Sign(kit.NewKey(), "JWT", lasting(idp).With(object{"sub": booker}))),
+		"exp has passed": asActor(w.issue("JWT", object{"sub": booker, "iat": 1, "exp": 2})),
+		"aud must be":    asActor(w.issue("JWT", object{"sub": booker, "aud": "app"})),
+		"bound to a key": asActor(w.wit(booker, key)),
+		"does not name":  asActor(w.issue(wire.TypeIDJAG, object{"sub": booker})),
+	} {
+		w.app.Redeem(code, presented).Refused(400, "invalid_grant", cause)
+	}
+	holder := w.app.WithKey(key)
+	tokens := holder.Redeem(code, object{"actor_token": w.wit(booker, key)}).OK()
+	w.app.WithKey(kit.NewKey()).Refresh(tokens.Text("refresh_token"), nil).Refused(400, "invalid_grant", "actor's key")
+	renewed := holder.Refresh(tokens.Text("refresh_token"), nil).OK()
+	for _, issued := range []object{tokens, renewed} {
+		kit.Claims(issued.Text("access_token")).Has(t, object{
+			"act": object{"sub": booker, "iss": idp, "sub_profile": "ai_agent"}, "azp": "app", "client_id": "app", "aud": api, "sub_profile": "user",
+		})
+	}
+
+	own := w.userToken()
+	w.change("actors/revoke", booker)
+	w.Open(w.app.Authorization(object{"requested_actor": booker})).SentBack().Has(t, object{"error": "access_denied"})
+	w.change("actors/restore", booker)
+	holder.Refresh(renewed.Text("refresh_token"), nil).Refused(400, "invalid_grant", "actors was revoked")
+	if isActive(w.app, renewed.Text("access_token")) || !isActive(w.app, own) {
+		t.Error("revoking the actor has to end its tokens, and no others")
+	}
+}
+
+func TestActorsComeFromSettingsRegistrationOrAnIssuer(t *testing.T) {
+	w, key := newWorld(t, nil), kit.NewKey()
+	code, card := w.codeFor(w.app, stranger)
+	card.Has(t, object{"document.actors.0.voucher": idp})
+	kit.Claims(tokenOf(w.app.Redeem(code, w.as(stranger)))).Has(t, object{"act": act(stranger, nil)})
+
+	registered := w.Register(object{"client_name": "Helper", "token_endpoint_auth_method": "private_key_jwt", "jwks": kit.JWKS(key)})
+	code, card = w.codeFor(w.app, registered.ID)
+	card.Has(t, object{"document.actors": []object{{"id": registered.ID, "issuer": w.URL, "name": "Helper"}}})
+	w.app.Redeem(code, w.as(registered.ID)).Refused(400, "invalid_grant", "")
+	token := tokenOf(w.app.Redeem(code, asActor(kit.Sign(key, "JWT", kit.Fresh(registered.ID).With(object{"sub": registered.ID, "aud": w.URL})))))
+	kit.Claims(token).Has(t, object{"act.sub": registered.ID, "act.iss": w.URL})
+	if w.change("clients/revoke", registered.ID); isActive(w.app, token) {
+		t.Error("the token outlives its actor's registration")
+	}
+
+	for client, id := range map[*kit.Client]string{w.app: "spiffe://elsewhere.example/a", w.other: booker, w.app.WithKey(nil): w.Register(nil).ID} {
+		w.Open(client.Authorization(object{"requested_actor": id})).SentBack().Has(t, object{"error": "invalid_request"})
+	}
+	code, _ = w.codeFor(w.app, "")
+	w.app.Redeem(code, w.as(booker)).Refused(400, "invalid_grant", "approved no actor")
+}

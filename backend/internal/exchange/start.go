@@ -1,0 +1,151 @@
+package exchange
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/assent/assent/backend/actor"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/authorize"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/replay"
+	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Bearer is the JWT bearer grant (RFC 7523), which also redeems an ID-JAG.
+func (e *Exchanger) Bearer(call *caller.Call) (*token.Minted, error) {
+	text, err := call.Form.Require("assertion")
+	if err != nil {
+		return nil, err
+	}
+	if call.Form["actor_token"] != "" {
+		return nil, httpapi.Invalid("actor_token goes with token exchange")
+	}
+	subject, err := e.readInbound(call, text, wire.TokenTypeJWT, func(cause any) error {
+		return httpapi.Refuse(wire.InvalidGrant, "assertion: %v", cause)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return e.start(trade{Call: call}, subject)
+}
+
+// opening is a new grant on its way.
+type opening struct {
+	trade
+	subject inbound
+	chain   actor.Chain
+	draft   consent.Draft
+}
+
+// start opens a grant for a subject that is in no family of this server's.
+func (e *Exchanger) start(deal trade, subject inbound) (*token.Minted, error) {
+	if subject.kind == wire.TokenTypeTransaction {
+		if err := deal.output.continueTransaction(subject.Transaction, subject.Audience); err != nil {
+			return nil, err
+		}
+	}
+	ask, err := e.askOf(deal, subject)
+	if err != nil {
+		return nil, err
+	}
+	next := opening{trade: deal, subject: subject}
+	if err := e.DB.View(func(tx *store.Tx) (err error) {
+		next.chain, ask.Standing, err = e.chainOf(tx, deal, subject)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	ask.Actors = next.chain.Shown()
+	if next.draft, err = e.Consent.Prepare(ask); err != nil {
+		return nil, err
+	}
+	var waiting error // which is an answer, and not a refusal that undoes the transaction
+	minted, err := store.Write(e.DB, func(tx *store.Tx) (minted *token.Minted, err error) {
+		if err := deal.Spend(tx); err != nil {
+			return nil, err
+		}
+		minted, waiting, err = e.interact(tx, next)
+		return minted, err
+	})
+	return minted, cmp.Or(err, waiting)
+}
+
+// chainOf returns the new grant's chain, and whether a standing delegation covers its last actor.
+func (e *Exchanger) chainOf(tx *store.Tx, deal trade, subject inbound) (chain actor.Chain, standing bool, err error) {
+	if deal.addsActor(subject.chain) {
+		chain, err = e.extend(tx, deal, subject.chain, subject.key() != "", subject.mayAct())
+		return chain, true, err
+	}
+	if subject.isGrant() && len(subject.chain) > 0 && deal.Key != "" && subject.key() == "" {
+		return nil, false, httpapi.Invalid("a delegated grant that comes with a DPoP proof needs cnf.jkt")
+	}
+	chain = slices.Clone(subject.chain)
+	if last, found := chain.Last(); found {
+		// The token has to be the caller's own, and from the actor's own issuer, unless the settings tie the actor to this client.
+		isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == deal.Client.ID
+		isFirstHand := cmp.Or(subject.origin.Issuer, e.Tokens.URL) == last.Actor.Issuer
+		isProven := deal.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, deal.Client.ID)
+		if standing = isProven && e.Actors.HasStanding(last, deal.Client.ID); standing {
+			chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, deal.Client.ID
+		}
+	}
+	return chain, standing, cmp.Or(requireSameKey(deal, subject.key(), subject.refuse), e.Actors.RefuseBarred(tx, chain...))
+}
+
+func (e *Exchanger) askOf(deal trade, subject inbound) (ask consent.Ask, err error) {
+	form := deal.Form
+	ask = consent.Ask{
+		Client: deal.Client, Resource: cmp.Or(form["resource"], form["audience"]), Details: cmp.Or(string(subject.Details), form["authorization_details"]),
+		Lifetime: max(time.Second, subject.Expiry.Time().Sub(e.Tokens.Clock.Wall())), Once: true,
+	}
+	if ask.Scope, err = subject.scopes(form["scope"]); err != nil {
+		return ask, err
+	}
+	if ask.Resource, err = resourceWithin(subject, deal.output, ask.Resource); err != nil {
+		return ask, err
+	}
+	switch {
+	case deal.output.use != "":
+		if ask.Details != "" {
+			return ask, httpapi.Refuse(wire.InvalidAuthorizationDetails, "only an access token can carry authorization_details")
+		}
+		ask.Resource, ask.Peer = "", &deal.output.peer
+	case ask.Resource == deal.Client.ID:
+		ask.Resource = ""
+	}
+	if address := form["redirect_uri"]; address != "" {
+		if _, err := deal.Client.Redirect(address); err != nil {
+			return ask, httpapi.Invalid("redirect_uri %v", err)
+		}
+		ask.Redirect = authorize.Describe(address)
+	}
+	return ask, nil
+}
+
+// resourceWithin holds a new token to the resources that a grant names.
+func resourceWithin(subject inbound, wanted output, asked string) (string, error) {
+	named := subject.Resource
+	if !subject.isGrant() || len(named) == 0 || wanted.use == token.UseTransaction {
+		return asked, nil
+	}
+	if asked = cmp.Or(asked, named[0]); !slices.ContainsFunc(named, func(resource string) bool { return wire.SameResource(resource, asked) }) {
+		return "", httpapi.Refuse(wire.InvalidTarget, "the grant is for another resource")
+	}
+	return asked, nil
+}
+
+// mint makes the opening's token from an order for all of its grant.
+func (e *Exchanger) mint(tx *store.Tx, next opening, order token.Order) (*token.Minted, error) {
+	order.Key, order.Lifetime = next.key(), min(order.Lifetime, next.subject.lifetime(e.Tokens.Clock.Wall()))
+	order.Exchanged, order.Alone = next.Form["grant_type"] == wire.GrantTokenExchange, true
+	next.shape(&order)
+	if err := replay.Spend(tx, next.subject.once...); err != nil {
+		return nil, err
+	}
+	return e.Tokens.Mint(tx, order)
+}

@@ -1,0 +1,28 @@
+import type { JSX } from "preact";
+import type { DisplayDocument } from "../lib/types";
+import { Chain } from "../ui/Chain";
+import { Untrusted } from "../ui/Untrusted";
+
+/** Who would act for the owner, apart from the client that asks. */
+export function Actors({ shown: { actors } }: { shown: DisplayDocument }): JSX.Element | null {
+  const acting = actors?.at(-1);
+  if (!actors || !acting) return null;
+  const { id, issuer, profile, listed, voucher } = acting;
+  const source = listed
+    ? "It is named in your settings."
+    : voucher
+      ? `${voucher} vouches for it.`
+      : "It registered itself here, and chose its own name.";
+  return (
+    <section>
+      <h3>Who would act for you</h3>
+      <Chain names={actors.map(({ name }) => name)} />
+      <p class="muted">
+        <code>
+          <Untrusted text={id} />
+        </code>{" "}
+        <Untrusted text={`(${profile ? `${profile}, ` : ""}at ${issuer})`} />. {source}
+      </p>
+    </section>
+  );
+}

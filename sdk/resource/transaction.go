@@ -1,0 +1,89 @@
+package resource
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
+	"github.com/assent/assent/sdk/workload"
+)
+
+const anyLifetime = 10 * 365 * 24 * time.Hour // a credential's is its issuer's to choose
+
+// ProtectTransaction is Protect for a service inside a trust domain. It takes a
+// Txn-Token for Config.TrustDomain, from a workload that proves itself with a WIT and a WPT.
+func (g *Guard) ProtectTransaction(next http.Handler, scopes ...string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		access, refused := g.checkTransaction(r, scopes)
+		if refused != nil {
+			g.refuse(w, r, refused, scopes)
+			return
+		}
+		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), accessKey{}, access)))
+	})
+}
+
+func (g *Guard) checkTransaction(r *http.Request, scopes []string) (*Access, *refusal) {
+	keys, err := g.keys(r.Context())
+	if err != nil || g.config.TrustDomain == "" || len(g.workloadKeys) == 0 {
+		return nil, &refusal{unavailable, "the issuer's keys, the trust domain or its workload keys are missing"}
+	}
+	claims, err := g.verifyTransaction(r.Header.Values(wire.TransactionHeader), keys)
+	if err != nil {
+		return nil, &refusal{wire.InvalidToken, wire.TransactionHeader + ": " + err.Error()}
+	}
+	access := &Access{User: claims.Subject, Scopes: strings.Fields(claims.Scope), Chain: claims.Actor.Chain(), Transaction: &claims}
+	if claims.Actor != nil {
+		access.Actor = claims.Actor.Subject
+	}
+	if refused := cmp.Or(g.checkChain(claims.Actor), requireScopes(access, scopes)); refused != nil {
+		return nil, refused
+	}
+	return access, cmp.Or(g.checkWorkload(r, claims.Confirmation), g.authorizeActor(r, access))
+}
+
+func (g *Guard) verifyTransaction(values []string, keys jose.KeySet) (claims wire.TransactionToken, err error) {
+	if len(values) != 1 {
+		return claims, errors.New("exactly one is required")
+	}
+	token, err := jose.Parse(values[0], &claims)
+	switch {
+	case err != nil:
+	case !token.Header.HasType(wire.TypeTransaction) || claims.Issuer != g.server.Issuer || claims.TransactionID == "":
+		err = errors.New("it is not a transaction token of this issuer")
+	case !slices.Equal(claims.Audience, wire.Audience{g.config.TrustDomain}):
+		err = errors.New("it is for another trust domain")
+	case claims.IsScripted() && !g.config.AllowScripted:
+		err = errors.New("it is from a dev server")
+	default:
+		err = cmp.Or(keys.Verify(token), jose.CheckLifetime(claims.Claims, time.Now(), anyLifetime))
+	}
+	return claims, err
+}
+
+func (g *Guard) checkWorkload(r *http.Request, bound *wire.Confirmation) *refusal {
+	var claims wire.Claims
+	var proof workload.Proof
+	now, credential := time.Now(), r.Header.Get(workload.IdentityHeader)
+	token, err := jose.Parse(credential, &claims)
+	if err != nil || !token.Header.HasType(workload.TypeIdentity) || len(r.Header.Values(workload.IdentityHeader)) != 1 {
+		err = errors.New("exactly one " + workload.IdentityHeader + " is required")
+	} else if err = cmp.Or(g.workloadKeys.Verify(token), jose.CheckLifetime(claims, now, anyLifetime)); err == nil {
+		proof, err = workload.VerifyProof(r.Header, workload.Expected{
+			Credential: credential, URL: g.urlOf(r), TransactionToken: r.Header.Get(wire.TransactionHeader), MustNameTransaction: true,
+		}, now)
+	}
+	switch {
+	case err != nil:
+		return &refusal{wire.InvalidRequest, err}
+	case bound != nil && bound.Thumbprint != proof.Thumbprint:
+		return &refusal{wire.InvalidToken, "the transaction token is bound to another workload's key"}
+	}
+	return g.proofs.spend(workload.TypeProof+proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidRequest, "the workload proof's jti was used before"})
+}
