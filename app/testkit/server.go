@@ -185,3 +185,11 @@ func (s *Server) RestartWithMutualTLS(port int, certFile, keyFile string) {
 	s.config.MutualTLS = server.MutualTLS{Port: port, CertFile: certFile, KeyFile: keyFile}
 	s.Restart()
 }
+
+// RealWith starts a server on a copy of a store.
+func RealWith(t testing.TB, stored []byte) *Server {
+	return start(t, func(s *Server) {
+		s.config.PrintLink = s.noteLink
+		Check(os.WriteFile(filepath.Join(s.config.Folder, store.FileName), stored, 0o600))
+	})
+}

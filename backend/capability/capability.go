@@ -4,9 +4,12 @@ package capability
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
+	"unicode"
 )
 
 // Strength is the least that the owner must do to approve.
@@ -117,6 +120,8 @@ func (r *Registry) add(capability Capability) error {
 		return fmt.Errorf("name: %q is reserved; choose another", capability.Name)
 	case capability.Description == "":
 		return fmt.Errorf("description: is required; the card shows it, so say what %s does", capability.Name)
+	case strings.ContainsFunc(capability.Description, unicode.IsControl):
+		return errors.New("description: must be one line of printable text, since it is a card's title")
 	case !capability.Strength.Valid():
 		return fmt.Errorf("approval_strength: %q must be none, session or biometric", capability.Strength)
 	}

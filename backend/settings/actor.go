@@ -90,6 +90,14 @@ func (s *Settings) NamesOwner(id, role, account string) bool {
 	return slices.ContainsFunc(s.IssuersFor(role), func(issuer Issuer) bool { return issuer.ID == id && issuer.OwnerSub == account })
 }
 
+// IsTrustDomain reports whether an id names the trust domain of a trusted issuer.
+func (s *Settings) IsTrustDomain(id string) bool {
+	return slices.ContainsFunc(s.Document.TrustedIssuers, func(issuer Issuer) bool {
+		domain := issuer.Domain()
+		return domain != "" && slices.Contains([]string{domain, "spiffe://" + domain, "https://" + domain}, id)
+	})
+}
+
 // FindPeer accepts what a JWT grant or a transaction token can be for: a trusted issuer or an
 // endpoint of it, a trust domain, or any resource but this server. An error completes "the audience …".
 func (s *Settings) FindPeer(self, id string) (display.Resource, error) {
@@ -100,11 +108,11 @@ func (s *Settings) FindPeer(self, id string) (display.Resource, error) {
 		return display.Resource{ID: listed.ID, Peer: true}, nil
 	}
 	for _, issuer := range s.Document.TrustedIssuers {
-		domain, base := issuer.Domain(), strings.TrimSuffix(issuer.ID, "/")
+		base := strings.TrimSuffix(issuer.ID, "/")
 		if id == base || id == base+"/" {
 			return display.Resource{ID: issuer.ID, Peer: true}, nil
 		}
-		if strings.HasPrefix(id, base+"/") || domain != "" && slices.Contains([]string{domain, "spiffe://" + domain, "https://" + domain}, id) {
+		if strings.HasPrefix(id, base+"/") || s.IsTrustDomain(id) {
 			return display.Resource{ID: id, Peer: true}, nil
 		}
 	}

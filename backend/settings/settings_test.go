@@ -78,6 +78,7 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		`{"capabilities": [{"name": "change_settings"}]}`:                             "is reserved",
 		`{"capabilities": [{"name": "Tip"}]}`:                                         "capabilities[0].name: ",
 		`{"capabilities": [{"name": "openid"}]}`:                                      "is reserved",
+		`{"capabilities": [{"name": "tip", "description": "a\u001b[1m"}]}`:            "capabilities[0].description: must be one line",
 		`{"capabilities": [{"name": "tip"}]}`:                                         "capabilities[0].description: is required",
 		`{"capabilities": [{"name": "purchase", "approval_strength": "low"}]}`:        "must be none, session or biometric",
 		`{"capabilities": [{` + tip + `}, {` + tip + `}]}`:                            "capabilities[1].name: ",

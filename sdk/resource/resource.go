@@ -139,8 +139,12 @@ func From(ctx context.Context) *Access {
 
 // Protect lets a request through only with a good token that has all the given scopes.
 func (g *Guard) Protect(next http.Handler, scopes ...string) http.Handler {
+	return g.protect(g.check, next, scopes)
+}
+
+func (g *Guard) protect(check func(*http.Request, []string) (*Access, *refusal), next http.Handler, scopes []string) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		access, refused := g.check(r, scopes)
+		access, refused := check(r, scopes)
 		if refused != nil {
 			g.refuse(w, r, refused, scopes)
 			return

@@ -2,7 +2,6 @@ package resource
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"net/http"
 	"slices"
@@ -19,14 +18,7 @@ const anyLifetime = 10 * 365 * 24 * time.Hour // a credential's is its issuer's 
 // ProtectTransaction is Protect for a service inside a trust domain. It takes a
 // Txn-Token for Config.TrustDomain, from a workload that proves itself with a WIT and a WPT.
 func (g *Guard) ProtectTransaction(next http.Handler, scopes ...string) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		access, refused := g.checkTransaction(r, scopes)
-		if refused != nil {
-			g.refuse(w, r, refused, scopes)
-			return
-		}
-		next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), accessKey{}, access)))
-	})
+	return g.protect(g.checkTransaction, next, scopes)
 }
 
 func (g *Guard) checkTransaction(r *http.Request, scopes []string) (*Access, *refusal) {

@@ -105,17 +105,22 @@ func explain(err error) *failure {
 	return &failure{code: exitNoServer, cause: err}
 }
 
+// ownAgent returns the CLI as the environment sets it up, for commands that ask nothing.
+func ownAgent() (*agent.Agent, error) {
+	config, err := agent.ConfigFromEnv(program)
+	if err != nil {
+		return nil, failed(err)
+	}
+	return agent.New(config)
+}
+
 func unpairCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "unpair",
 		Short: "Forget the server at ASSENT_URL and its pinned keys",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			config, err := agent.ConfigFromEnv(program)
-			if err != nil {
-				return failed(err)
-			}
-			asker, err := agent.New(config)
+			asker, err := ownAgent()
 			if err != nil {
 				return err
 			}

@@ -30,11 +30,7 @@ func receiptCommand() *cobra.Command {
 		Short: "Forget the owner's passkeys, so that the next biometric approval pins them anew",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			config, err := agent.ConfigFromEnv(program)
-			if err != nil {
-				return failed(err)
-			}
-			asker, err := agent.New(config)
+			asker, err := ownAgent()
 			if err != nil {
 				return err
 			}

@@ -153,13 +153,12 @@ func (e *Exchanger) confineToPeer(order *token.Order) error {
 	approved, isTransaction := order.Grant.Document, order.Use == token.UseTransaction
 	last, _ := order.Chain.Last()
 	isNamed := approved.Resource != nil && (approved.Resource.ID == order.Audience.ID || wire.SameResource(approved.Resource.ID, order.Audience.ID))
-	_, notResource := e.Settings.Get().FindResource(e.Tokens.URL, order.Audience.ID) // and so a trust domain
 	switch {
 	case approved.IsOneOff() && (!isTransaction || !last.Standing):
 		return refuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
 	case !isTransaction && len(order.Scopes) == 0: // the other server would read that as no limit
 		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
-	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || notResource != nil):
+	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || e.Settings.Get().IsTrustDomain(order.Audience.ID)):
 		return nil
 	}
 	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", order.Audience.ID)
