@@ -94,3 +94,26 @@ func TestTheFirstDecisionWinsAndARemovedPhoneHasNoMore(t *testing.T) {
 	owner.Get("/owner/devices").OK().Has(t, object{"devices": []any{}, "subscribed": []any{}})
 	owner.Post("/owner/devices/"+owner.List("/owner/passkeys")[0].Text("id")+"/remove", nil).Want(404)
 }
+
+func TestInTheAppOnlyTheWindowConfirmsAPhoneAsTheFirstPasskey(t *testing.T) {
+	s := kit.Desktop(t)
+	listen := kit.FreeAddress()
+	s.Window("POST", "/owner/public", object{"url": kit.PublicURL, "listen": listen}).Want(204)
+	phone := s.PhoneAt(listen)
+	link := s.Window("POST", "/owner/invitation", nil).OK().Text("link")
+	start := phone.Post("/owner/invitation/passkey", object{"invitation": kit.TokenOf(link)}).OK()
+	finished := make(chan kit.Response)
+	go func() { finished <- phone.Finish(phone.Passkey, start) }()
+	kit.Eventually(t, "a candidate", s.Approver.AwaitsConfirmation)
+
+	judge := "/owner/candidates/" + s.Window("GET", "/owner/status", nil).OK().Text("candidates.0.id")
+	setupToken := kit.TokenOf(s.Window("POST", "/owner/setup/link", nil).OK().Text("link"))
+	s.Stranger().Post(judge, object{"confirm": true}, kit.Header{"Setup-Token": setupToken}).Want(403)
+	s.Window("POST", judge, object{"confirm": true}).Want(204)
+	phone.Session = (<-finished).OK().Text("session")
+	phone.Get("/owner/status").OK().Has(t, object{"mode": "passkey", "signed_in": true})
+
+	// It is now the last passkey, so a click no longer removes it.
+	device := phone.Get("/owner/devices").OK().Text("devices.0.id")
+	phone.Post("/owner/devices/"+device+"/remove", nil).Refused(403, "passkey_required", "")
+}

@@ -24,7 +24,12 @@ func (b *Browser) OpenToPhones() *Browser {
 	} else {
 		b.Confirm("/owner/public", settings).Want(http.StatusNoContent)
 	}
-	phone := &Browser{Server: &Server{T: b.T, URL: "http://" + settings.Text("listen")}, Origin: PublicURL, Passkey: b.NewPasskey()}
+	return b.PhoneAt(settings.Text("listen"))
+}
+
+// PhoneAt returns a phone that reaches the public listener at an address.
+func (s *Server) PhoneAt(address string) *Browser {
+	phone := &Browser{Server: &Server{T: s.T, URL: "http://" + address}, Origin: PublicURL, Passkey: s.NewPasskey()}
 	phone.Passkey.Origin = PublicURL
 	return phone
 }

@@ -90,3 +90,15 @@ func TestRevocationAndSettingsReachEveryToken(t *testing.T) {
 		}
 	}
 }
+
+func TestTheTestIssuersTokensWorkAsSubjectAndActor(t *testing.T) {
+	const id = "spiffe://assent.test/agent"
+	w, key := newWorld(t, object{"actors": []object{{"id": id, "may_act_for_owner": true}}}), kit.NewKey()
+	issue := func(kind string, claims object) string {
+		return w.Control("POST", "/dev/issuer/"+kind, kit.JSON(claims)).OK().Text("token")
+	}
+	for _, credential := range []string{issue("workload", object{"cnf": object{"jwk": key.Public()}}), issue("jwt-svid", object{"aud": w.URL})} {
+		token := tokenOf(exchange(w.app.WithKey(key), issue("id-token", object{"aud": "app"}), wire.TokenTypeIDToken, asActor(credential)))
+		kit.Claims(token).Has(t, object{"sub": "test-owner", "act": object{"sub": id, "iss": "https://issuer.assent.test"}})
+	}
+}
