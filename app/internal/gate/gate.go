@@ -101,8 +101,10 @@ func (c Call) In(folder string) Call {
 func (c Call) On(path string, present bool) Call {
 	path = Resolve(path)
 	c.Summary = "Change " + filepath.Base(path) + "?"
-	if content, readable := readText(path); present && readable {
-		c = c.About("present_content", strictjson.Text(content))
+	if present {
+		if content, readable := readText(path); readable {
+			c = c.About("present_content", strictjson.Text(content))
+		}
 	}
 	return c.With("path", strictjson.Text(filepath.ToSlash(path)))
 }
