@@ -24,7 +24,7 @@ import (
 )
 
 // DefaultURL is where Assent listens unless told otherwise.
-const DefaultURL = "http://localhost:7466"
+const DefaultURL = remote.DefaultURL
 
 // Reasons why Ask fails, for errors.Is. The server's own refusal of a request
 // is a *wire.Error, for errors.As.

@@ -24,6 +24,9 @@ const (
 	callTimeout    = 45 * time.Second // longer than the server holds a poll
 )
 
+// DefaultURL is where a server listens unless it is told otherwise.
+const DefaultURL = "http://localhost:7466"
+
 // Reasons why a call fails, besides the server's own refusal, which is a *wire.Error.
 var (
 	ErrInvalid     = errors.New("invalid request")
@@ -35,7 +38,7 @@ var (
 func issuerOf(address string) (string, error) {
 	parsed, err := url.Parse(strings.TrimSpace(address))
 	if err != nil || parsed.Host == "" || strings.Trim(parsed.Path, "/") != "" {
-		return "", fmt.Errorf("%w: the server's URL must look like http://localhost:7466, not %q", ErrInvalid, address)
+		return "", fmt.Errorf("%w: the server's URL must look like %s, not %q", ErrInvalid, DefaultURL, address)
 	}
 	host := strings.ToLower(parsed.Host)
 	name := strings.ToLower(parsed.Hostname())
