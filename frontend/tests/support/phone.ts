@@ -72,10 +72,18 @@ function takeTurns() {
   for (const method of ["showNotification", "getNotifications"]) {
     const original = self.registration[method].bind(self.registration);
     self.registration[method] = (...args) => {
-      self.turn = self.turn.then(() => original(...args));
-      return self.turn;
+      const result = self.turn.then(() => original(...args));
+      self.turn = result.catch(() => undefined); // a failure is its caller's alone
+      return result;
     };
   }
+}
+
+/** The service worker, once it takes turns. Pushes wait for that too, since a call that is under way has no turn. */
+async function orderlyWorker(context) {
+  const worker = context.serviceWorkers().at(-1) ?? (await context.waitForEvent("serviceworker"));
+  await worker.evaluate(takeTurns);
+  return worker;
 }
 
 /** Chromium's own subscriptions go through Google, so the page gets the test's. Delivery to the worker is Chromium's. */
@@ -87,9 +95,10 @@ async function connectPush(context, page, origin) {
   });
   await cdp.send("ServiceWorker.enable");
   const service = new PushService();
-  const subscription = await service.start((data) =>
-    cdp.send("ServiceWorker.deliverPushMessage", { origin, registrationId, data }),
-  );
+  const subscription = await service.start(async (data) => {
+    await orderlyWorker(context);
+    await cdp.send("ServiceWorker.deliverPushMessage", { origin, registrationId, data });
+  });
   await context.exposeFunction("noteServerKey", (bytes) => {
     service.serverKey = Buffer.from(bytes).toString("base64url");
   });
@@ -128,11 +137,7 @@ export const test = base.extend({
     const [page] = context.pages();
     await addAuthenticator(page, { hasPrf: true });
     const service = await connectPush(context, page, origin);
-    const inWorker = async (work, argument) => {
-      const worker = context.serviceWorkers().at(-1);
-      await worker.evaluate(takeTurns);
-      return worker.evaluate(work, argument);
-    };
+    const inWorker = async (work, argument) => (await orderlyWorker(context)).evaluate(work, argument);
     await use({
       page,
       service,
