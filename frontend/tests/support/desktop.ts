@@ -44,7 +44,14 @@ export class Desktop {
       NO_AT_BRIDGE: "1",
       ...env,
     };
-    await machine.start("openbox", ["--startup", "echo ready"], desktop.env).printed(/ready/);
+    // xdotool's first key changes the keymap, and Openbox would miss the rest of the chord while it rebinds its keys.
+    const openbox = join(folder, "openbox.xml");
+    writeFileSync(
+      openbox,
+      `<openbox_config xmlns="http://openbox.org/3.4/rc"><keyboard><rebindOnMappingNotify>no</rebindOnMappingNotify>
+      <keybind key="A-F4"><action name="Close"/></keybind></keyboard></openbox_config>`,
+    );
+    await machine.start("openbox", ["--config-file", openbox, "--startup", "echo ready"], desktop.env).printed(/ready/);
     writeFileSync(
       join(folder, "bin/menu"),
       `#!/bin/sh\ngrep "^#$(cat "${folder}/action") " | sort -t[ -k2 -n | tail -1\n`,
@@ -85,8 +92,9 @@ export class Desktop {
   window(title = "Assent") {
     try {
       return this.run("xdotool", "search", "--onlyvisible", "--name", `^${title}$`).toString().trim();
-    } catch {
-      return undefined; // xdotool fails when it finds nothing
+    } catch (error) {
+      // xdotool fails when it finds nothing, but also when any window goes away during its search.
+      return String(error.stderr).includes("BadWindow") ? this.window(title) : undefined;
     }
   }
 
