@@ -21,7 +21,7 @@ const (
 )
 
 // deadline is a backstop. The budget should end an evaluation long before.
-const deadline = 10 * time.Second
+const deadline = 30 * time.Second
 
 const notAllowed = "the policy does not allow this request"
 
@@ -72,6 +72,7 @@ func (r *run) query(guarded *ast.Compiler, entryPoint string) (*ast.Term, error)
 	const decision = "decision"
 	results, err := topdown.NewQuery(ast.NewBody(ast.Equality.Expr(ast.VarTerm(decision), guardedRule(entryPoint)))).
 		WithCompiler(guarded).
+		WithVirtualCache(ruleCache{}).
 		WithStrictBuiltinErrors(true).
 		WithBuiltins(map[string]*topdown.Builtin{
 			stepBuiltin: declare(stepBuiltin, r.callStep, types.S, types.A),

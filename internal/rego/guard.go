@@ -12,20 +12,23 @@ import (
 // on a value. Its only built-ins are the steps, and its only variables are fresh.
 type guarder struct {
 	module    *module
+	current   *rule
+	uses      map[*rule][]*rule
 	variables int
 	at        *ast.Location // of the statement that is being rewritten
 	fault     *Fault        // the first; the output is void once it is set
 }
 
 func guard(m *module) (*ast.Compiler, *Fault) {
-	g := &guarder{module: m}
+	g := &guarder{module: m, uses: map[*rule][]*rule{}}
 	guarded := &ast.Module{Package: &ast.Package{Path: guardedPackage()}}
 	for _, r := range m.rules {
+		g.current = r
 		rewritten := g.rule(r)
 		rewritten.Module = guarded
 		guarded.Rules = append(guarded.Rules, rewritten)
 	}
-	if g.fault != nil {
+	if g.refuseCycles(m.rules, map[*rule]bool{}); g.fault != nil {
 		return nil, g.fault
 	}
 	return link(guarded)
@@ -37,20 +40,35 @@ func guardedRule(name string) *ast.Term {
 	return ast.NewTerm(guardedPackage().Append(ast.StringTerm(name)))
 }
 
+// use notes that the rule in hand depends on another, and returns that rule's new name.
+func (g *guarder) use(r *rule) *ast.Term {
+	g.uses[g.current] = append(g.uses[g.current], r)
+	return guardedRule(r.name)
+}
+
+// refuseCycles visits rules depth first. A rule is open until all that it uses are visited.
+func (g *guarder) refuseCycles(rules []*rule, open map[*rule]bool) {
+	for _, r := range rules {
+		if isOpen, visited := open[r]; isOpen {
+			g.at = r.location
+			g.refuse("%s depends on itself", r.name)
+		} else if !visited {
+			open[r] = true
+			g.refuseCycles(g.uses[r], open)
+			open[r] = false
+		}
+	}
+}
+
 // link readies a guarded module for evaluation. It is in OPA's normal form already.
 func link(guarded *ast.Module) (*ast.Compiler, *Fault) {
-	needed := []ast.StageID{
-		ast.StageSetModuleTree, ast.StageSetRuleTree, ast.StageSetGraph, ast.StageCheckRecursion, ast.StageBuildRuleIndices,
+	needed := []ast.StageID{ast.StageSetModuleTree, ast.StageSetRuleTree, ast.StageBuildRuleIndices}
+	others := slices.DeleteFunc(slices.Clone(ast.AllStages()), func(stage ast.StageID) bool { return slices.Contains(needed, stage) })
+	compiler := ast.NewCompiler().WithCapabilities(&ast.Capabilities{}).WithSkipStages(others...)
+	if compiler.Compile(map[string]*ast.Module{fileName: guarded}); compiler.Failed() {
+		return nil, firstFault(compiler.Errors)
 	}
-	others := slices.DeleteFunc(ast.AllStages(), func(stage ast.StageID) bool { return slices.Contains(needed, stage) })
-	compiler := ast.NewCompiler().WithCapabilities(&ast.Capabilities{}).WithSkipStages(others...).SetErrorLimit(1)
-	if compiler.Compile(map[string]*ast.Module{fileName: guarded}); !compiler.Failed() {
-		return compiler, nil
-	}
-	if first := compiler.Errors[0]; first.Code == ast.RecursionErr {
-		return nil, faultAt(first.Location, "this rule depends on itself")
-	}
-	return nil, firstFault(compiler.Errors)
+	return compiler, nil
 }
 
 func (g *guarder) refuse(format string, args ...any) *ast.Term {

@@ -78,7 +78,7 @@ func (b *block) lookUp(term *ast.Term) *ast.Term {
 	case r.arity > 0:
 		return b.refuse("%s needs arguments", r.name)
 	default:
-		current = b.assign(guardedRule(r.name))
+		current = b.assign(b.use(r))
 	}
 	for _, key := range keys {
 		if b.isPattern(key) {
@@ -108,19 +108,18 @@ func (b *block) call(call []*ast.Term) *ast.Term {
 		return b.refuse("%s is not allowed in a policy", name)
 	}
 	if len(call)-1 != arity {
-		return b.refuse("%s takes %d arguments, not %d", name, arity, len(call)-1)
+		return b.refuse("%s has the wrong number of arguments: it takes %d", name, arity)
 	}
 	args := b.values(call[1:])
 	switch {
 	case r == nil:
 		return b.step(name, args...)
 	case arity == 0:
-		return b.assign(guardedRule(name))
+		return b.assign(b.use(r))
 	}
-	// The array pays for OPA's comparing the arguments with those of earlier calls.
-	checked, result := b.step(arrayStep, args...), b.variable()
-	b.emit(slices.Concat([]*ast.Term{guardedRule(name)}, args, []*ast.Term{result})...)
-	return b.step(resultStep, checked, result)
+	result := b.variable()
+	b.emit(slices.Concat([]*ast.Term{b.use(r)}, args, []*ast.Term{result})...)
+	return b.step(resultStep, append([]*ast.Term{result}, args...)...)
 }
 
 func (b *block) values(terms []*ast.Term) []*ast.Term {

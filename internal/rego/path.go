@@ -21,8 +21,10 @@ const (
 
 func (p path) with(name string) path { return append(slices.Clone(p), name) }
 
+func (p path) equals(other path) bool { return slices.Equal(p, other) }
+
 func (p path) hasPrefix(prefix path) bool {
-	return len(p) >= len(prefix) && slices.Equal(p[:len(prefix)], prefix)
+	return len(p) >= len(prefix) && prefix.equals(p[:len(prefix)])
 }
 
 // fits reports whether a field of a request is one that a policy's path stands for.

@@ -55,7 +55,7 @@ func (r *run) step(name string, args []*ast.Term) *ast.Term {
 	case objectStep:
 		return r.object(args[0])
 	case resultStep:
-		return resultOf(args[0], args[1])
+		return r.resultOf(args[0], args[1:])
 	case solutionStep:
 		return r.solution(args[0], args[1:])
 	case joinStep:
@@ -94,9 +94,9 @@ func (r *run) holds(value *ast.Term) *ast.Term {
 }
 
 // resultOf returns a function's result, unless its arguments are in doubt.
-func resultOf(arguments, result *ast.Term) *ast.Term {
-	if spoils(arguments) {
-		return arguments
+func (r *run) resultOf(result *ast.Term, arguments []*ast.Term) *ast.Term {
+	if i := slices.IndexFunc(arguments, spoils); i >= 0 {
+		return r.blame(arguments[i], mustBeGiven)
 	}
 	return result
 }

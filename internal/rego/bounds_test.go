@@ -1,0 +1,152 @@
+package rego
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+// maxAllocated bounds all that one policy allocates, freed or not. It stands in for a bound on time too.
+const maxAllocated = 256 << 20
+
+// chain repeats a format in which %[1]d is 1, 2, … and %[2]d is one less.
+func chain(format string, count int) string {
+	var text strings.Builder
+	for i := range count {
+		fmt.Fprintf(&text, format, i+1, i)
+	}
+	return text.String()
+}
+
+func nest(open, core, closing string, depth int) string {
+	return strings.Repeat(open, depth) + core + strings.Repeat(closing, depth)
+}
+
+// exercise compiles, reads and evaluates, and fails the test if that allocates too much.
+func exercise(t *testing.T, source, input string) (Verdict, error) {
+	t.Helper()
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	defer func() {
+		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > maxAllocated {
+			t.Errorf("allocated %d MB", (after.TotalAlloc-before.TotalAlloc)>>20)
+		}
+	}()
+	policy, err := Compile(source, "")
+	if err != nil {
+		return Verdict{}, err
+	}
+	checkReading(t, policy.Read())
+	return policy.Evaluate(t.Context(), []byte(input), noon())
+}
+
+func largeInput() string {
+	return `{"n":99999999999,"text":"` + strings.Repeat("a", 20_000) + `","list":[` + chain("0.%[1]d%[2]d,", 3000) + `1]}`
+}
+
+func TestEvaluationBombsAreStopped(t *testing.T) {
+	for name, bomb := range map[string]struct {
+		rules string
+		want  error
+	}{
+		"doubling variables": {"allow if { a0 := input.n;" + chain("a%[1]d := [a%[2]d, a%[2]d];", 60) + "a60 == a60 }", errOverBudget},
+		"doubling rules":     {"a0 := 1\n" + chain("a%[1]d := {1: a%[2]d, 2: a%[2]d}\n", 60) + "allow if a60 == a60", errOverBudget},
+		"doubling functions": {"f0(x) := [x, x]\n" + chain("f%[1]d(x) := f%[2]d(f%[2]d(x))\n", 40) + "allow if f40(1)", errOverBudget},
+		"doubling columns":   {"a0 := 1\n" + chain("a%[1]d := [a%[2]d | [1, 2][_]]\n", 60) + "allow if a60", errOverBudget},
+		"deepening":          {"f0(x) := [x]\n" + chain("f%[1]d(x) := f%[2]d(f%[2]d(x))\n", 40) + "allow if f40(1)", errOverBudget},
+		"branching calls":    {"f0(x) := x\n" + chain("f%[1]d(x) := f%[2]d(x * 2) + f%[2]d(x * 2 + 1)\n", 60) + "allow if f60(1)", errOverBudget},
+		"cross product":      {"allow if { " + strings.Repeat("input.list[_];", 5) + "false }", errOverBudget},
+		"comprehensions":     {"allow if " + nest("[", "1", " | input.list[_]]", 8), errOverBudget},
+		"colliding hashes":   {"allow if { input.list[_]; {x | some x in input.list} }", errOverBudget},
+		"colliding calls":    {"f(x) := x\nallow if { some a in [0.1, 0.2, 0.3, 0.4]; f(input.list[_] * a) }", errOverBudget},
+		"searching":          {"allow if { some x in input.list; not x in input.list }", errOverBudget},
+		"splitting":          {`allow if { input.list[_]; split(input.text, "") }`, errOverBudget},
+		"time zones":         {`allow if { input.list[_]; [1, 2][_]; time.clock([0, "Nowhere"]) }`, errOverBudget},
+		"squaring":           {"allow if { a0 := input.n;" + chain("a%[1]d := a%[2]d * a%[2]d;", 60) + "true }", errNumberTooLong},
+		"squaring fractions": {"a0 := 0.1\n" + chain("a%[1]d := a%[2]d * a%[2]d\n", 60) + "allow if a60", errNumberTooLong},
+		"a large regex":      {`allow if regex.match("(abcdefgh){1000}", "a")`, errPatternTooLarge},
+		"a regex from input": {`allow if regex.match(input.text, "a")`, errPatternTooLarge},
+		"a slow regex":       {`allow if regex.match("a{900}b", input.text)`, errOverBudget},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if verdict, err := exercise(t, "package agent\n"+bomb.rules, largeInput()); !errors.Is(err, bomb.want) || verdict.Allowed {
+				t.Errorf("got %+v, %v", verdict, err)
+			}
+		})
+	}
+}
+
+// Whether these compile does not matter, only what they cost.
+func TestCompilationBombsAreCheap(t *testing.T) {
+	const depth = maxNesting - 1
+	fill := func(line string) string { return strings.Repeat(line, (MaxSourceBytes-100)/len(line)) }
+	for name, rules := range map[string]string{
+		"nested sets":           fill("a := " + nest("{", "1", "}", depth) + "\n"),
+		"nested objects":        fill("a := " + nest("{", "1", ":1}", depth) + "\n"),
+		"nested bodies":         fill("a if " + nest("{1|", "1", "}", depth) + "\n"),
+		"nested heads":          fill("a if " + nest("[", "1", "|1]", depth) + "\n"),
+		"nested membership":     fill("a if " + nest("{1,", "1", " in a}", depth) + "\n"),
+		"nested every":          fill("a if " + nest("every _ in input {", "1", "}", depth) + "\n"),
+		"nested some":           fill("a if " + nest("[1|some _ in ", "1", "]", depth) + "\n"),
+		"nested not":            fill("a{" + nest("not {", "1", "}", depth) + "}\n"),
+		"nested and broken":     "a if " + nest("{[(", "1 1", ")]}", depth/3),
+		"unclosed":              "a if " + strings.Repeat("{x|", depth),
+		"a long sum":            "allow if 1" + fill("+1"),
+		"a long membership":     "allow if 1" + fill(" in a") + "\na := 1",
+		"many signs":            "allow if " + fill("-") + "input.n",
+		"a long reference":      "allow if input" + fill(".a"),
+		"a long body":           "allow if {" + fill("input.a/2;") + "1}",
+		"a long else":           "allow if 1" + fill(" else if 1"),
+		"many loops":            "a := [1]\nallow if {" + fill("a[_];") + "1}",
+		"many comprehensions":   "allow if {" + chain("x%[1]d:=[%[2]d|1];", 550) + "1}",
+		"many bodies":           "allow" + fill("{1}"),
+		"a long chain of rules": "a0:=1\n" + chain("a%[1]d:=a%[2]d\n", 700) + "allow:=a700",
+		"a long cycle":          "a0:=a700\n" + chain("a%[1]d:=a%[2]d\n", 700),
+		"colliding literals":    "allow if input.n in {" + chain(".%[1]d%[2]d,", 990) + "1}",
+		"doubling ways":         "a0 if 1\n" + chain("a%[1]d if {a%[2]d;input.x%[1]d}\na%[1]d if {a%[2]d;input.y%[1]d}\n", 100) + "allow if a100",
+		"many cases":            chain("allow if {input.a!=%[1]d;input.b!=%[1]d;input.c!=%[1]d;input.d!=%[2]d;input.e!=%[2]d;input.f!=%[2]d}\n", maxWays),
+	} {
+		t.Run(name, func(t *testing.T) {
+			_, err := exercise(t, "package agent\n"+rules, `{}`)
+			if err != nil && strings.Contains(err.Error(), "longer than") {
+				t.Error("the bomb is too long to test anything")
+			}
+		})
+	}
+}
+
+func TestBoundsOnInput(t *testing.T) {
+	policy := compiled(t, "allow := true")
+	if _, err := policy.Evaluate(t.Context(), make([]byte, MaxInputBytes+1), noon()); err == nil {
+		t.Error("took a request that is too long")
+	}
+	if verdict, err := policy.Evaluate(t.Context(), []byte(nest(`{"a":`, "1", "}", 5000)), noon()); err != nil || verdict.Allowed {
+		t.Errorf("a deep request: got %+v, %v", verdict, err)
+	}
+}
+
+func TestAnHonestPolicyFitsTheBudgetOnALongList(t *testing.T) {
+	input := `{"items":[` + strings.Repeat(`{"price":19.99,"kind":"books"},`, 2000) + `{"price":1,"kind":"music"}]}`
+	checkVerdicts(t, `allow if {
+		every item in input.items { item.price <= 20; item.kind in {"books", "music"} }
+		sum([item.price | some item in input.items]) <= 50000
+	}`, verdicts{input: allowed})
+}
+
+func TestEvaluationEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if verdict, err := compiled(t, "allow := true").Evaluate(ctx, []byte(`{}`), noon()); !errors.Is(err, context.Canceled) || verdict.Allowed {
+		t.Errorf("got %+v, %v", verdict, err)
+	}
+}
+
+func TestAPanicInTheEngineIsAnError(t *testing.T) {
+	broken := &Policy{entryPoint: DefaultEntryPoint}
+	if verdict, err := broken.Evaluate(t.Context(), []byte(`{}`), noon()); err == nil || verdict.Allowed {
+		t.Errorf("got %+v, %v", verdict, err)
+	}
+}
