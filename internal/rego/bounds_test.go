@@ -59,7 +59,7 @@ func TestEvaluationBombsAreStopped(t *testing.T) {
 		"deepening":          {"f0(x) := [x]\n" + chain("f%[1]d(x) := f%[2]d(f%[2]d(x))\n", 40) + "allow if f40(1)", errOverBudget},
 		"branching calls":    {"f0(x) := x\n" + chain("f%[1]d(x) := f%[2]d(x * 2) + f%[2]d(x * 2 + 1)\n", 60) + "allow if f60(1)", errOverBudget},
 		"cross product":      {"allow if { " + strings.Repeat("input.list[_];", 5) + "false }", errOverBudget},
-		"comprehensions":     {"allow if " + nest("[", "1", " | input.list[_]]", 8), errOverBudget},
+		"comprehensions":     {"allow if " + nest("[", "1", " | input.list[_]]", 6), errOverBudget},
 		"colliding hashes":   {"allow if { input.list[_]; {x | some x in input.list} }", errOverBudget},
 		"colliding calls":    {"f(x) := x\nallow if { some a in [0.1, 0.2, 0.3, 0.4]; f(input.list[_] * a) }", errOverBudget},
 		"searching":          {"allow if { some x in input.list; not x in input.list }", errOverBudget},
@@ -81,19 +81,17 @@ func TestEvaluationBombsAreStopped(t *testing.T) {
 
 // Whether these compile does not matter, only what they cost.
 func TestCompilationBombsAreCheap(t *testing.T) {
-	const depth = maxNesting - 1
 	fill := func(line string) string { return strings.Repeat(line, (MaxSourceBytes-100)/len(line)) }
 	for name, rules := range map[string]string{
-		"nested sets":           fill("a := " + nest("{", "1", "}", depth) + "\n"),
-		"nested objects":        fill("a := " + nest("{", "1", ":1}", depth) + "\n"),
-		"nested bodies":         fill("a if " + nest("{1|", "1", "}", depth) + "\n"),
-		"nested heads":          fill("a if " + nest("[", "1", "|1]", depth) + "\n"),
-		"nested membership":     fill("a if " + nest("{1,", "1", " in a}", depth) + "\n"),
-		"nested every":          fill("a if " + nest("every _ in input {", "1", "}", depth) + "\n"),
-		"nested some":           fill("a if " + nest("[1|some _ in ", "1", "]", depth) + "\n"),
-		"nested not":            fill("a{" + nest("not {", "1", "}", depth) + "}\n"),
-		"nested and broken":     "a if " + nest("{[(", "1 1", ")]}", depth/3),
-		"unclosed":              "a if " + strings.Repeat("{x|", depth),
+		"nested sets":           "a := " + nest("{", "1", "}", maxNesting),
+		"nested bodies":         "a if " + nest("{1|", "1", "}", maxNesting),
+		"nested every":          "a if " + nest("every _ in input {", "1", "}", maxNesting),
+		"nested not":            "a{" + nest("not {", "1", "}", maxNesting-1) + "}",
+		"broken and deep":       "a if " + nest("{1|1,", "1+1 1", " in a}", maxNesting),
+		"broken and wide":       "a if " + nest("{1|1,", strings.Repeat("1+", 1800)+"1 1", " in a}", 4),
+		"broken some":           "a if " + nest("[1|some 1,", strings.Repeat("1+", 150)+"1 1", " in a]", 6),
+		"a long union":          "a := " + fill("x|") + "1{1}",
+		"a union of signs":      "a := " + fill("-x|") + "1{1}",
 		"a long sum":            "allow if 1" + fill("+1"),
 		"a long membership":     "allow if 1" + fill(" in a") + "\na := 1",
 		"many signs":            "allow if " + fill("-") + "input.n",
@@ -111,8 +109,8 @@ func TestCompilationBombsAreCheap(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := exercise(t, "package agent\n"+rules, `{}`)
-			if err != nil && strings.Contains(err.Error(), "longer than") {
-				t.Error("the bomb is too long to test anything")
+			if err != nil && (strings.Contains(err.Error(), "longer than") || strings.Contains(err.Error(), "brackets")) {
+				t.Error("the bomb is refused before it tests anything")
 			}
 		})
 	}

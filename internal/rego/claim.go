@@ -2,6 +2,8 @@ package rego
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 	"unique"
 )
 
@@ -83,22 +85,19 @@ func (w way) implies(other way) bool {
 
 // only returns the rail of one atom.
 func (r *reader) only(a atom) rail {
-	id := a.verb + a.subject.key() + a.object.key() + a.source
+	parts := []string{a.verb, a.subject.key(), a.object.key(), a.source}
 	for _, inner := range a.inner {
-		id += "|"
+		parts = append(parts, "|")
 		for _, part := range inner {
-			if id += "&" + part.id.Value(); part.negated {
-				id += "!"
-			}
-			if !r.spend(len(id) / bytesPerUnit) {
-				return lost()
-			}
+			parts = append(parts, strconv.FormatBool(part.negated), part.id.Value())
 		}
 	}
-	if !r.spend(len(id)) {
-		return lost()
+	for _, part := range parts {
+		if !r.spend(len(part)) {
+			return lost()
+		}
 	}
-	a.id, a.line = unique.Make(id), r.line
+	a.id, a.line = unique.Make(strings.Join(parts, "")), r.line
 	return rail{ways: []way{{a}}}
 }
 

@@ -40,7 +40,10 @@ func (r *run) members(term *ast.Term) iter.Seq2[*ast.Term, *ast.Term] {
 		term := r.collection(term)
 		switch collection := term.Value.(type) {
 		case *ast.Array:
-			for i := 0; i < collection.Len() && yield(ast.InternedTerm(i), collection.Elem(i)); i++ {
+			for i := range collection.Len() {
+				if !yield(ast.InternedTerm(i), collection.Elem(i)) {
+					return
+				}
 			}
 		case ast.Set:
 			collection.Until(func(item *ast.Term) bool { return !yield(item, item) })
@@ -70,7 +73,10 @@ func (r *run) get(collection, key *ast.Term) *ast.Term {
 	case ast.Set:
 		return r.getKey(value.Slice(), key, func() *ast.Term { return key })
 	}
-	if doubtOf(collection) == missing || doubtOf(collection) == undefined {
+	switch doubtOf(collection) {
+	case undefined:
+		return collection
+	case missing:
 		return r.lacking(collection, key)
 	}
 	return r.blame(collection, "must be an object")
@@ -105,14 +111,13 @@ func (r *run) getKey(keys []*ast.Term, key *ast.Term, found func() *ast.Term) *a
 }
 
 func (r *run) lacking(collection, key *ast.Term) *ast.Term {
-	if !r.isFromInput(collection) {
-		return undefined.term()
-	}
 	field, name := missing.term(), anyItem
 	if text, ok := key.Value.(ast.String); ok {
 		name = string(text)
 	}
-	r.origins[field] = origin{collection, name}
+	if r.isFromInput(collection) {
+		r.origins[field] = origin{collection, name}
+	}
 	return field
 }
 

@@ -13,7 +13,7 @@ type doubt string
 const (
 	sure      doubt = ""
 	unknown   doubt = "\xffunknown"   // computed from a value that is unfit
-	missing   doubt = "\xffmissing"   // a field that the request lacks
+	missing   doubt = "\xffmissing"   // a field that the request lacks, or an item that an array lacks
 	undefined doubt = "\xffundefined" // a rule without a value, or a key that the policy's own data lacks
 	negative  doubt = "\xffnegative"  // a number of the request: it may be passed on, but not used
 )

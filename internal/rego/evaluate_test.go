@@ -162,6 +162,7 @@ func TestVerdicts(t *testing.T) {
 		`allow if regex.match("^[a-z]+@acme\\.com$", input.mail)`:                {`{"mail":"a@acme.com"}`: allowed, `{"mail":"a@acme.org"}`: notAllowed},
 		`allow if lower(split(input.mail, "@")[1]) == "acme.com"`:                {`{"mail":"a@ACME.com"}`: allowed, `{"mail":"a"}`: notAllowed},
 		`allow if { is_number(input.a); count(input.b) == 1 }`:                   {`{"a":-1,"b":[-1]}`: allowed},
+		"deny if split(input.mail, `@`)[1] != `a`\nallow if not deny":            {`{"mail":"x@a"}`: allowed, `{"mail":"x"}`: notAllowed},
 		`allow := input.a`:                                                       {`{"a":true}`: allowed, `{"a":"true"}`: notAllowed},
 		"allow := true if input.a\nallow := false if input.b":                    {`{"a":true}`: allowed, `{"a":true,"b":true}`: notAllowed},
 		"limits := {\"books\": 20}\nallow if input.n <= limits[input.kind]":      {`{"kind":"books","n":20}`: allowed, `{"kind":"toys","n":1}`: notAllowed},
@@ -173,6 +174,16 @@ func TestVerdicts(t *testing.T) {
 		`allow if time.clock([time.now_ns(), input.zone])[0] >= 0`:               {`{"zone":"Local"}`: "zone must name a time zone", `{"zone":"Asia//Tokyo"}`: "zone must name a time zone"},
 	} {
 		checkVerdicts(t, rules, want)
+	}
+}
+
+func TestArithmeticIsDecimal(t *testing.T) {
+	for _, statement := range []string{
+		`input.n - 2.4 == 0.1`, `input.n / 4 == 0.625`, `(input.n * 2) % 3 == 2`, `abs(0 - input.n) == 2.5`,
+		`round(input.n) == 3`, `ceil(input.n) == 3`, `floor(input.n) == 2`, `min([input.n, 3]) == 2.50`,
+		`{"a": input.n} == {"a": 25e-1}`, `{"a": input.n} != {"b": 2.5}`, `[input.n, 1] = [x, 1]; x == 2.5`,
+	} {
+		checkVerdicts(t, "allow if { "+statement+" }", verdicts{`{"n":2.5}`: allowed})
 	}
 }
 

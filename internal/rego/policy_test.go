@@ -45,7 +45,8 @@ func TestFaults(t *testing.T) {
 		{"allow if input.a == `x\ny`", "line 2: a string must end on the line on which it starts"},
 		{"allow := \"\xff\"", "the policy is not valid UTF-8"},
 		{`allow if input.a < 1e999999999`, "line 2: a number must be well formed, with at most 40 digits on either side of the point"},
-		{"allow := " + strings.Repeat("[", 13), "line 2: brackets nest deeper than 12 levels"},
+		{"allow := " + strings.Repeat("[", 9), "line 2: brackets nest deeper than 8 levels"},
+		{"allow := " + nest("[", strings.Repeat("1,", 50), "]", 8), "line 2: too much of the policy stands deep inside brackets"},
 		{strings.Repeat(" ", MaxSourceBytes), "the policy is longer than 8192 bytes"},
 	} {
 		_, err := Compile("package agent\n"+row[0], "")

@@ -3,12 +3,18 @@ package rego
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"strings"
 	"unicode/utf8"
 )
 
-// maxNesting is how deep brackets may nest. OPA's parser backtracks at each level.
-const maxNesting = 12
+// OPA's parser backtracks at each bracket, and can be made to read what is inside
+// twice. So a token weighs more the deeper it stands, with room to spare.
+const (
+	maxNesting     = 8
+	weightPerLevel = 3
+	maxWeight      = 300_000
+)
 
 // scan refuses what would be costly for OPA to parse. It returns the source with
 // spaces in place of comments, which are the author's words and never shown.
@@ -27,13 +33,22 @@ func scan(source string) (string, *Fault) {
 			if cause != "" {
 				return "", &Fault{Line: i + 1, Cause: cause}
 			}
+			if line[0] != ' ' {
+				scanner.weight += math.Pow(weightPerLevel, float64(scanner.depth))
+			}
+			if scanner.weight > maxWeight {
+				return "", &Fault{Line: i + 1, Cause: "too much of the policy stands deep inside brackets"}
+			}
 			line = line[length:]
 		}
 	}
 	return string(bytes.Join(lines, []byte("\n"))), nil
 }
 
-type scanner struct{ depth int }
+type scanner struct {
+	depth  int
+	weight float64
+}
 
 // token returns the length of the token that starts the rest of a line, or why it is refused.
 func (s *scanner) token(rest []byte) (length int, cause string) {

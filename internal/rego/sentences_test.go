@@ -83,8 +83,8 @@ func (o owner) holds(text string, object map[string]any) bool {
 	}
 	var orders []int
 	for other := range strings.SplitSeq(operand, ", ") {
-		order, comparable := order(value, o.value(other, object))
-		if _, isNumber := value.(*big.Rat); !comparable || !isNumber && (strings.Contains(relation, " at ") || strings.Contains(relation, " than")) {
+		order, sameType := order(value, o.value(other, object))
+		if _, isNumber := value.(*big.Rat); !sameType || !isNumber && (strings.Contains(relation, " at ") || strings.Contains(relation, " than")) {
 			return false
 		}
 		orders = append(orders, order)
