@@ -109,7 +109,7 @@ func mimicsFrame(shown display.Document) bool {
 func isPlain(shown display.Document) bool {
 	client := shown.Client
 	return !shown.NeedsPasskey() && len(shown.Capabilities) == 1 && len(shown.Details) <= 1 &&
-		len(shown.Actors)+len(shown.Changes)+len(shown.Abilities)+len(shown.Defaults) == 0 && shown.Resource == nil && shown.Redirect == nil &&
+		len(shown.Actors)+len(shown.Changes)+len(shown.Abilities)+len(shown.Defaults) == 0 && shown.Operation == nil && shown.Resource == nil && shown.Redirect == nil &&
 		slices.Equal(shown.ScopeNames(), []string{wire.ScopeOpenID}) &&
 		!client.FirstContact && !client.Trackable && client.Sector == "" && (!client.Public || shown.Agent != nil)
 }

@@ -20,12 +20,22 @@ type card struct {
 	NeedsPasskey bool             `json:"needs_passkey"`
 	State        consent.State    `json:"state"`
 	Method       consent.Method   `json:"method,omitempty"`
+	Delegation   *choice          `json:"delegation,omitempty"`
+}
+
+// choice is a sentence that the owner can add to a card. They do so by approving this digest in place of the card's.
+type choice struct {
+	Text   string `json:"text"`
+	Digest string `json:"digest"`
 }
 
 func cardOf(request consent.Request) card {
 	shown := card{Document: request.Document, Digest: request.Digest, NeedsPasskey: request.Document.NeedsPasskey(), State: request.State}
 	if request.Decision != nil {
 		shown.Method = request.Decision.Method
+	}
+	if chosen, offered := request.Delegating(); offered && request.State == consent.Pending {
+		shown.Delegation = &choice{consent.DelegationSentence, chosen.Digest}
 	}
 	return shown
 }
@@ -67,7 +77,7 @@ func (a *Approver) approve(tx *store.Tx, c *call, body struct {
 	}
 	decision := consent.Decision{Method: consent.Click, Digest: body.Digest}
 	if request.Document.NeedsPasskey() {
-		proof, err := a.provePresence(tx, c, request)
+		proof, err := a.provePresence(tx, c, request.AsShown(body.Digest))
 		if err != nil {
 			return err
 		}

@@ -43,6 +43,12 @@ func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
 		"POST /owner/requests/{id}/deny":    signedIn(changing(a, a.deny)),
 		"GET /owner/requests/{id}/rules":    signedIn(a.serveDrafts),
 		"POST /owner/requests/{id}/rules":   signedIn(changing(a, a.allowNextTime)),
+		"POST /owner/requests/{id}/try":     signedIn(a.tryPolicy),
+
+		"GET /owner/tokens":               signedIn(a.serveTokens),
+		"POST /owner/tokens":              signedIn(a.proposeToken),
+		"POST /owner/tokens/{id}/collect": signedIn(a.collectToken),
+		"POST /owner/tokens/revoke":       signedIn(a.revoking(a.server.Control.RevokeOperation)),
 
 		"GET /owner/rules":            signedIn(a.serveRules),
 		"POST /owner/rules":           signedIn(changing(a, a.saveRule)),

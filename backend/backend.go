@@ -20,9 +20,13 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/control"
 	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/internal/actortoken"
+	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/ciba"
 	"github.com/assent/assent/backend/internal/keys"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/profile"
@@ -63,6 +67,9 @@ type Server struct {
 	logger       *slog.Logger
 	keys         *keys.Ring
 	tokens       *token.Issuer
+	issuers      *trust.Issuers
+	callers      *caller.Identifier
+	proposals    *proposal.Reader
 	door         *ciba.Door
 	outbox       *outbound.Outbox
 	clockMoved   event.Signal
@@ -104,8 +111,10 @@ func (s *Server) assemble(script consent.Script) {
 		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings,
 		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Actors: s.Actors, Consent: s.Consent, Profile: s.Profile,
 	}
+	s.identify()
 	s.door = &ciba.Door{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,
+		Proposals: s.proposals,
 	}
 	s.Control = &control.Panel{
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
@@ -113,6 +122,17 @@ func (s *Server) assemble(script consent.Script) {
 	}
 	s.Agents.OnSessionEnd = s.Control.OnSessionEnd
 	s.Consent.OnSettled = append(s.Consent.OnSettled, s.Control.OnSettled, s.door.OnSettled)
+}
+
+// identify assembles the parts that find out who calls.
+func (s *Server) identify() {
+	s.issuers = &trust.Issuers{Clock: s.Clock, Settings: s.Settings, HTTP: outbound.System().KeysClient()}
+	s.callers = &caller.Identifier{
+		Issuer: s.Issuer, Clock: s.Clock, Trust: s.issuers, Clients: &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()},
+	}
+	s.proposals = &proposal.Reader{
+		Tokens: s.tokens, Trust: s.issuers, Agents: &actortoken.Verifier{Callers: s.callers, Trust: s.issuers, Tokens: s.tokens, Actors: s.Actors},
+	}
 }
 
 // Run expires requests, delivers callbacks and sweeps the store, until ctx ends.

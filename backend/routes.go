@@ -1,19 +1,15 @@
 package backend
 
 import (
-	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/authorize"
-	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/discovery"
 	"github.com/assent/assent/backend/internal/endpoint"
 	"github.com/assent/assent/backend/internal/exchange"
 	"github.com/assent/assent/backend/internal/introspect"
 	"github.com/assent/assent/backend/internal/pact"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
-	"github.com/assent/assent/backend/internal/trust"
-	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
@@ -22,27 +18,25 @@ import (
 // Routes returns all that clients and agents can call. None of it decides a request.
 // A browser that waits for a decision is served page, and a receipt comes with ownerKeys.
 func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt.Keys, error)) httpapi.Routes {
-	finder := &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()}
-	issuers := &trust.Issuers{Clock: s.Clock, Settings: s.Settings, HTTP: outbound.System().KeysClient()}
-	clients := &caller.Identifier{Issuer: s.Issuer, Clock: s.Clock, Clients: finder, Trust: issuers}
-	actorTokens := &actortoken.Verifier{Callers: clients, Trust: issuers, Tokens: s.tokens, Actors: s.Actors}
+	clients, issuers, actorTokens := s.callers, s.issuers, s.proposals.Agents
 	redirects := &authorize.Door{
-		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: finder, Consent: s.Consent, Tokens: s.tokens, ActorTokens: actorTokens, Page: page,
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: clients.Clients, Consent: s.Consent, Tokens: s.tokens,
+		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,
 	}
 	agents := &pact.Endpoints{Settings: s.Settings, Agents: s.Agents, Rules: s.Rules, Trust: issuers, Tokens: s.tokens}
 	introspection := &introspect.Endpoints{DB: s.DB, Settings: s.Settings, Agents: s.Agents, Tokens: s.tokens}
 	exchanger := &exchange.Exchanger{
 		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
-		Actors: s.Actors, ActorTokens: actorTokens, Callers: clients, Trust: issuers, Browsers: redirects,
+		Actors: s.Actors, ActorTokens: actorTokens, Callers: clients, Trust: issuers, Browsers: redirects, Proposals: s.proposals,
 	}
 	grantTypes := token.GrantTypes{
-		wire.GrantCIBA:              s.door.Redeem,
-		wire.GrantAuthorizationCode: redirects.Redeem,
-		wire.GrantRefreshToken:      s.tokens.Refresh,
+		wire.GrantCIBA:              proposal.Refusing(s.door.Redeem),
+		wire.GrantAuthorizationCode: proposal.Refusing(redirects.Redeem),
+		wire.GrantRefreshToken:      proposal.Refusing(s.tokens.Refresh),
 		wire.GrantTokenExchange:     exchanger.Exchange,
 		wire.GrantJWTBearer:         exchanger.Bearer,
 		wire.GrantJWTDPoP:           exchanger.Bearer,
-		wire.GrantClientCredentials: s.tokens.ClientCredentials,
+		wire.GrantClientCredentials: proposal.Refusing(s.tokens.ClientCredentials),
 	}
 	documents := &discovery.Documents{
 		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: grantTypes.Names(), Keys: s.keys, Settings: s.Settings,
@@ -55,6 +49,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"GET " + endpoint.JWKS:                     documents.ServeKeys,
 		"GET " + endpoint.Capabilities:             documents.ServeCapabilities,
 		"GET " + endpoint.Capabilities + "/{name}": documents.ServeCapability,
+		"GET " + endpoint.Policies + "/{id}":       s.tokens.ServePolicy,
 
 		"GET " + endpoint.Authorization:              redirects.ServeAuthorization,
 		"POST " + endpoint.Authorization:             redirects.ServeAuthorization,

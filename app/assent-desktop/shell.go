@@ -16,6 +16,7 @@ import (
 	"github.com/wailsapp/wails/v2/pkg/runtime"
 
 	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/build"
@@ -87,7 +88,7 @@ func (s *shell) follow(window context.Context, done <-chan struct{}, running *se
 	changed := event.NewSignal()
 	defer running.Approver.Changed.Listen(func(struct{}) { changed.Raise() })()
 	defer running.Backend.Consent.Changed.Listen(func(request consent.Request) {
-		if request.State == consent.Pending {
+		if request.State == consent.Pending && request.Document.Client.ID != client.DashboardID { // whose card the owner has before them
 			s.wanted.Raise()
 		}
 	})()

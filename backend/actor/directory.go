@@ -20,6 +20,8 @@ import (
 // A record outlives the longest-lived token that can name its actor.
 const retention = 200 * 24 * time.Hour
 
+const maxName = 100
+
 // Record is what is kept of an actor that a token has named, or that the owner has revoked.
 type Record struct {
 	Key        string    `json:"key"`
@@ -74,12 +76,23 @@ func (d *Directory) namespaceOf(listed settings.Actor) string {
 
 // Describe returns the link for an actor that is new to a chain.
 func (d *Directory) Describe(actor wire.Actor, ownName string) Link {
-	const maxName = 100
 	link := Link{Actor: actor, Name: cmp.Or(ownName, visible.Excerpt(actor.Subject, maxName))}
 	if listed, found := d.Listing(actor); found {
 		link.Listed, link.Name, link.Actor.Profile = true, cmp.Or(listed.Name, link.Name), cmp.Or(listed.SubProfile, actor.Profile)
 	}
 	return link
+}
+
+// OfKey returns the link for an agent that only its own key speaks for. Its id is the key's (RFC 9278), so that it can claim no other's.
+func (d *Directory) OfKey(thumbprint, ownName string) Link {
+	id := wire.Actor{Subject: "urn:ietf:params:oauth:jwk-thumbprint:sha-256:" + thumbprint, Issuer: d.Issuer, Profile: wire.ProfileAgent}
+	return d.Describe(id, visible.Excerpt(ownName, maxName))
+}
+
+// IsEnrolled reports whether a token has named an actor that the owner has not revoked.
+func (d *Directory) IsEnrolled(tx *store.Tx, link Link) (bool, error) {
+	record, found, err := records.Get(tx, d.keyOf(link.Actor))
+	return found && !record.Barred, err
 }
 
 // Inherit returns the links of a chain that a trusted issuer has conveyed. Its actors stay as they are.

@@ -42,6 +42,7 @@ const (
 	LoggedOut        Kind = "owner.logged_out"
 	ProfileSaved     Kind = "profile.saved"
 	ProfileDeleted   Kind = "profile.deleted"
+	OperationRevoked Kind = "operation.revoked"
 	TokenReused      Kind = "token.reused"
 	ClickOnlyChosen  Kind = "owner.click_only"
 	PasskeyAdded     Kind = "owner.passkey_added"

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Strength is the least that the owner must do to approve.
@@ -76,6 +78,7 @@ var builtIn = []Capability{
 	{Name: RequestApproval, Description: "Go ahead with a task", Strength: Session},
 	{Name: RunCommand, Description: "Run a command", Strength: None},
 	{Name: ToolCall, Description: "Use a tool", Strength: None},
+	{Name: wire.RegoPolicy, Description: "Act within a policy", Strength: Session},
 }
 
 var namePattern = regexp.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)

@@ -40,6 +40,14 @@ type Client struct {
 	Configured bool `json:"-"`
 }
 
+// DashboardID is the client_id of the tokens that the owner issues.
+const DashboardID = "urn:assent:dashboard"
+
+// Dashboard returns that client. It has no grant type, and no way to authenticate.
+func Dashboard() Client {
+	return Client{ID: DashboardID, Sector: ownSectorPrefix + DashboardID, ApprovedAt: time.Unix(0, 0), Metadata: wire.ClientMetadata{Name: "Assent's dashboard", AuthMethod: "the owner's passkey"}}
+}
+
 // Name returns what to call the client.
 func (c Client) Name() string {
 	if c.Metadata.Name != "" {

@@ -52,6 +52,9 @@ func (d *Directory) Find(tx *store.Tx, id string) (Client, bool, error) {
 	if configured, found := d.Settings.ConfiguredClient(id); found {
 		return configured, true, nil
 	}
+	if id == DashboardID {
+		return Dashboard(), true, nil
+	}
 	registered, found, err := clients.Get(tx, id)
 	return registered, found && (registered.FetchedAt.IsZero() || d.Settings.TakesClientDocuments()), err
 }

@@ -86,6 +86,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 		{"request_object_signing_alg", metadata.RequestObjectAlgorithm, jose.Algorithms()},
 		{"subject_type", metadata.SubjectType, []string{PairwiseSubject, PublicSubject}},
 		{"agent_subject_type", metadata.AgentSubjectType, []string{PairwiseSubject, PublicSubject}},
+		{"evidence_format", metadata.EvidenceFormat, []string{wire.EvidenceAsCredential}},
 		{"id_token_signed_response_alg", metadata.IDTokenAlgorithm, keys.Algorithms()},
 		{"backchannel_token_delivery_mode", metadata.DeliveryMode, []string{Poll, Ping}},
 		{"backchannel_authentication_request_signing_alg", metadata.RequestAlgorithm, jose.Algorithms()},

@@ -35,6 +35,8 @@ type Ask struct {
 	Standing bool
 	// Once means that the approval gives no refresh token and no login.
 	Once bool
+
+	Proposal *Proposal // which sets Actors and Standing itself
 }
 
 // Draft is an Ask that has passed every check that needs no store.
@@ -43,6 +45,7 @@ type Draft struct {
 	document       display.Document
 	lifetime       time.Duration
 	settings       *settings.Revision
+	mandate        *Mandate
 	standing, once bool
 }
 
@@ -73,7 +76,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
 		return Draft{}, err
 	}
-	if file, proposes := proposedSettings(ask.Details); proposes && !ask.Once {
+	if file, proposes := proposedSettings(ask.Details); proposes && !ask.Once && ask.Proposal == nil {
 		err = draft.proposeSettings(current, file)
 		return draft, err
 	}
@@ -86,7 +89,8 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.ReleasesIdentity() { // whatever the owner has made of read_profile
 		document.Strength = capability.Max(document.Strength, capability.Session)
 	}
-	return draft, nil
+	err = draft.proposeOperation(current, ask.Proposal)
+	return draft, err
 }
 
 func describeClient(asker client.Client) display.Client {
@@ -144,7 +148,7 @@ func isResourceScope(current *settings.Settings, resource *display.Resource, sco
 
 // request completes the draft with what only the transaction knows.
 func (d Draft) request(caller *agent.Caller, now time.Time) Request {
-	request := Request{Document: d.document, Settings: d.settings, State: Pending, CreatedAt: now}
+	request := Request{Document: d.document, Settings: d.settings, Mandate: d.mandate, State: Pending, CreatedAt: now}
 	document := &request.Document
 	expiresAt := now.Add(d.lifetime)
 	if caller != nil {

@@ -11,6 +11,7 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -54,7 +55,7 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
 		return Request{}, errors.New("a real server takes no scripted decision")
 	}
-	if decision.Digest != request.Digest {
+	if request = request.AsShown(decision.Digest); decision.Digest != request.Digest {
 		return Request{}, httpapi.Conflict("digest_mismatch", "the digest is not that of this request, so something else was shown")
 	}
 	decision.At = s.Clock.Now()
@@ -86,7 +87,9 @@ func (m Method) Meets(shown display.Document) bool {
 		return shown.Strength == capability.None && shown.Agent != nil && !shown.NeedsPasskey()
 	case Delegation: // covers only what resources define, and none of Assent's capabilities or the owner's data
 		isOwn := func(scope display.Scope) bool { return scope.Meaning != "" && scope.Name != wire.ScopeOpenID }
-		return len(shown.Actors) > 0 && !shown.NeedsPasskey() && !shown.IsOneOff() && !slices.ContainsFunc(shown.Scopes, isOwn)
+		isAction := func(detail strictjson.Node) bool { return capability.TypeOf(detail) != wire.RegoPolicy }
+		handsOn := shown.Operation != nil && shown.Operation.Delegated && !slices.ContainsFunc(shown.Details, isAction)
+		return len(shown.Actors) > 0 && !shown.NeedsPasskey() && (!shown.IsOneOff() || handsOn) && !slices.ContainsFunc(shown.Scopes, isOwn)
 	}
 	return false
 }

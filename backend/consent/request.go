@@ -57,6 +57,7 @@ type Request struct {
 	Agent     *Agent             `json:"agent,omitempty"`
 	Epoch     client.Epoch       `json:"epoch,omitzero"`
 	Settings  *settings.Revision `json:"settings,omitempty"` // what it proposes
+	Mandate   *Mandate           `json:"mandate,omitempty"`  // set for an operation
 	Matches   []policy.Match     `json:"matches,omitempty"`  // the rules that covered it when it was approved
 	State     State              `json:"state"`
 	Decision  *Decision          `json:"decision,omitempty"`

@@ -5,9 +5,11 @@ import (
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Submit creates a request and routes it: to a rule's decision, or to the
@@ -15,6 +17,9 @@ import (
 func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Request, err error) {
 	if err := agent.RequireUnpaused(tx); err != nil {
 		return Request{}, err
+	}
+	if caller != nil && draft.mandate != nil { // PACT keeps what evidence holds out of its tokens
+		return Request{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
 	}
 	request := draft.request(caller, s.Clock.Now())
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
@@ -48,8 +53,10 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 		switch verdict := s.Script(request); verdict {
 		case Expired:
 			return s.settle(tx, request, Expired)
-		case Approved, Denied:
-			return s.decide(tx, request, verdict, Decision{Method: Scripted, Digest: request.Digest})
+		case Approved:
+			return s.decide(tx, request, Approved, request.ScriptedApproval())
+		case Denied:
+			return s.decide(tx, request, Denied, Decision{Method: Scripted, Digest: request.Digest})
 		default:
 		}
 	}

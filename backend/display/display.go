@@ -27,6 +27,7 @@ type Document struct {
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
 	Details        capability.Details  `json:"details,omitempty"`
 	Changes        []Change            `json:"changes,omitempty"` // to the settings
+	Operation      *Operation          `json:"operation,omitempty"`
 	Scopes         []Scope             `json:"scopes,omitempty"`
 	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
 	Redirect       *Redirect           `json:"redirect,omitempty"` // set when a browser waits for the answer
@@ -111,6 +112,7 @@ type Ability string
 const (
 	Renew          Ability = "renew"           // it gets a refresh token
 	RegisterAgents Ability = "register_agents" // its token can be exchanged for a bootstrap token
+	Delegate       Ability = "delegate"        // its agent can hand a part of an operation to another
 )
 
 // Digest returns the SHA-256 of the document's RFC 8785 form, in base64url.
@@ -155,10 +157,10 @@ func (d Document) NeedsPasskey() bool {
 	return d.Strength != capability.None && d.Strength != capability.Session || d.ReleasesIdentity()
 }
 
-// IsOneOff reports whether the request is for one action. Such an approval is
-// spent once: it is not renewed, and logs nobody in.
+// IsOneOff reports whether the request is for one action or one operation.
+// Such an approval is redeemed once: it is not renewed, and logs nobody in.
 func (d Document) IsOneOff() bool {
-	return d.Agent != nil || len(d.Details)+len(d.Changes) > 0 || slices.ContainsFunc(d.Capabilities, func(c Capability) bool {
+	return d.Agent != nil || d.Operation != nil || len(d.Details)+len(d.Changes) > 0 || slices.ContainsFunc(d.Capabilities, func(c Capability) bool {
 		return slices.Contains(d.ScopeNames(), c.Name)
 	})
 }

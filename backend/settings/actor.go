@@ -120,3 +120,14 @@ func (s *Settings) FindPeer(self, id string) (display.Resource, error) {
 	found.Peer = true
 	return found, err
 }
+
+// IdentityLevel rates a trusted issuer's word for an agent. An identity provider's
+// is an enterprise identity, unless the agent has a workload's kind of id.
+func (s *Settings) IdentityLevel(voucher, id string) int {
+	scheme, _, _ := strings.Cut(id, "://")
+	isProvider := slices.ContainsFunc(s.IssuersFor(RoleIDToken), func(issuer Issuer) bool { return issuer.ID == voucher })
+	if isProvider && !slices.Contains([]string{"spiffe", "wimse", "wit"}, scheme) {
+		return wire.IdentityEnterprise
+	}
+	return wire.IdentityWorkload
+}

@@ -20,6 +20,9 @@ type Resource struct {
 	ClientID         string `json:"client_id,omitempty"`
 	IsAgent          bool   `json:"agent,omitempty"`
 	AgentSubjectType string `json:"agent_subject_type,omitempty"`
+	// Account is the owner's id there, for the sub of an operation's token. AccountIssuers may name it in its place.
+	Account        string   `json:"account,omitempty"`
+	AccountIssuers []string `json:"account_issuers,omitempty"`
 }
 
 // Resource returns the listed resource with the given identifier.

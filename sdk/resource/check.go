@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/dpop"
+	"github.com/assent/assent/sdk/internal/enforcement"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -37,6 +38,11 @@ func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 	claims, err := g.verify(token, keys, sentAsBound)
 	if err != nil {
 		return nil, &refusal{wire.InvalidToken, err}
+	}
+	if ground := enforcement.Promised(r); ground != nil {
+		*ground = enforcement.Ground{Server: g.server, Keys: keys, Resource: g.config.Resource, MetadataURL: g.origin() + g.MetadataPath()}
+	} else if claims.IsPolicyBound() {
+		return nil, &refusal{wire.InvalidToken, "a policy binds it, and this route enforces none"}
 	}
 	access := accessOf(claims)
 	if refused := cmp.Or(g.checkChain(claims.Actor), requireScopes(access, scopes)); refused != nil {
@@ -117,7 +123,7 @@ func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal, scopes []string) {
 	answer := wire.Error{Code: refused.code, Description: visible.ASCII(fmt.Sprint(refused.cause))}
 	if refused.code == unavailable {
-		writeJSON(w, http.StatusServiceUnavailable, answer)
+		enforcement.WriteJSON(w, http.StatusServiceUnavailable, answer)
 		return
 	}
 	parameters := fmt.Sprintf(`resource_metadata="%s"`, g.origin()+g.MetadataPath())
@@ -142,5 +148,5 @@ func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal,
 		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
 	}
 	statuses := map[string]int{wire.InsufficientScope: http.StatusForbidden, wire.ActorUnauthorized: http.StatusForbidden, wire.InvalidRequest: http.StatusBadRequest}
-	writeJSON(w, cmp.Or(statuses[refused.code], http.StatusUnauthorized), answer)
+	enforcement.WriteJSON(w, cmp.Or(statuses[refused.code], http.StatusUnauthorized), answer)
 }

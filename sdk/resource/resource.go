@@ -21,6 +21,7 @@ import (
 	"sync"
 
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/internal/enforcement"
 	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
@@ -138,6 +139,7 @@ func From(ctx context.Context) *Access {
 }
 
 // Protect lets a request through only with a good token that has all the given scopes.
+// It refuses a token that a policy binds; the package policy takes those.
 func (g *Guard) Protect(next http.Handler, scopes ...string) http.Handler {
 	return g.protect(g.check, next, scopes)
 }
@@ -167,13 +169,7 @@ func (g *Guard) Metadata() http.Handler {
 		RequireActor: g.config.RequireActor, AuthorizesActor: g.config.AuthorizeActor != nil, MaxChainDepth: g.maxChainDepth(),
 		RequireTransaction: g.config.TrustDomain != "",
 	}
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, http.StatusOK, document) })
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { enforcement.WriteJSON(w, http.StatusOK, document) })
 }
 
 func (g *Guard) origin() string { return g.address.Scheme + "://" + g.address.Host }
-
-func writeJSON(w http.ResponseWriter, status int, body any) {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body) // fails only when the caller has left
-}

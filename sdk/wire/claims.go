@@ -99,7 +99,7 @@ const (
 )
 
 // AccessToken holds the claims of an access token (RFC 9068). The members from
-// Agent on are those of PACT section 7, and need a verified Agent-Assertion.
+// Agent to Delegation are those of PACT section 7, and need a verified Agent-Assertion.
 type AccessToken struct {
 	Claims
 	Approval
@@ -120,6 +120,8 @@ type AccessToken struct {
 	Oversight    *OversightClaim   `json:"oversight,omitempty"`
 	Audit        *AuditClaim       `json:"audit,omitempty"`
 	Delegation   *DelegationClaim  `json:"delegation,omitempty"`
+
+	OperationClaims
 }
 
 // Confirmation names the DPoP key that a token is bound to.

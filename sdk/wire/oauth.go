@@ -49,6 +49,9 @@ type ServerMetadata struct {
 	ClientDocuments           bool     `json:"client_id_metadata_document_supported,omitempty"`
 	RequestParameter          bool     `json:"request_parameter_supported"`
 	RequestURIParameter       bool     `json:"request_uri_parameter_supported"`
+	PolicyTemplate            string   `json:"policy_url_template"` // its {id} takes an id or a hash
+	PolicyTypes               []string `json:"policy_types_supported"`
+	EvidenceFormats           []string `json:"evidence_formats_supported"`
 	ActorMetadata
 	// Dev is true for a test server, whose approvals may be scripted.
 	Dev bool `json:"assent_dev,omitempty"`
@@ -82,6 +85,8 @@ type ClientMetadata struct {
 	SPIFFEID string `json:"spiffe_id,omitempty"`
 	// AgentSubjectType is "public" for a client that needs an agent's id to be the same for all who ask that.
 	AgentSubjectType string `json:"agent_subject_type,omitempty"`
+	// EvidenceFormat is EvidenceAsCredential, or empty for a confirmation record.
+	EvidenceFormat string `json:"evidence_format,omitempty"`
 
 	// These are kept and returned, and never shown, fetched or trusted.
 	ApplicationType string   `json:"application_type,omitempty"`

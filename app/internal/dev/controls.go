@@ -62,7 +62,7 @@ func (s *Stage) answer(id string, approved bool) error {
 		if err != nil {
 			return err
 		}
-		return s.server.Consent.Approve(tx, id, consent.Decision{Method: consent.Scripted, Digest: request.Digest})
+		return s.server.Consent.Approve(tx, id, request.ScriptedApproval())
 	})
 }
 

@@ -169,10 +169,7 @@ func (v *Verifier) ofWorkload(issuer settings.Issuer, claims trust.Credential) a
 }
 
 func (v *Verifier) checkPossession(call *caller.Call, text string, claims trust.Credential, presented *Presented) error {
-	bound := claims.Confirmation.Thumbprint
-	if claims.Confirmation.Key != nil {
-		bound = claims.Confirmation.Key.Thumbprint()
-	}
+	bound := claims.BoundKey()
 	if call.HTTP.Header.Get(workload.ProofHeader) == "" {
 		if bound != "" && bound != call.Key && bound != call.Instance {
 			return errors.New("it is bound to a key, which a DPoP proof or a " + workload.ProofHeader + " has to prove")

@@ -18,6 +18,7 @@ import (
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/actortoken"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/replay"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
@@ -34,6 +35,7 @@ type Door struct {
 	Consent     *consent.Service
 	Tokens      *token.Issuer
 	ActorTokens *actortoken.Verifier
+	Proposals   *proposal.Reader
 	// Page serves the UI, in which a browser waits.
 	Page httpapi.Handler
 }
@@ -42,6 +44,7 @@ type Door struct {
 type arrival struct {
 	client     client.Client
 	parameters httpapi.Form
+	proposal   *consent.Proposal // only a pushed request can have one
 	proofs     []replay.Mark
 	pushedKey  string // set if it came by a request_uri
 	flaw       error  // of the form, to be told to the client

@@ -9,6 +9,7 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/requestobject"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
@@ -16,10 +17,10 @@ import (
 
 const maxEchoBytes = 4 << 10
 
-var parameterNames = []string{
+var parameterNames = append([]string{
 	"client_id", "response_type", "response_mode", "redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method", "dpop_jkt",
 	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint", "requested_actor",
-}
+}, proposal.Parameters...)
 
 // Prompts lists the values that prompt takes.
 var Prompts = []string{"none", "login", "consent", "select_account"}
@@ -41,7 +42,9 @@ func (d *Door) gather(asker client.Client, form httpapi.Form) (arrival, error) {
 		}
 		parameters := httpapi.Form{}
 		for _, name := range parameterNames {
-			parameters[name] = form[name]
+			if form[name] != "" {
+				parameters[name] = form[name]
+			}
 		}
 		return arrival{client: asker, parameters: parameters}, nil
 	}
@@ -65,6 +68,9 @@ func (d *Door) readAsk(arrived arrival) (consent.Ask, error) {
 	if err := checkProtocol(parameters); err != nil {
 		return consent.Ask{}, err
 	}
+	if arrived.proposal == nil && (proposal.IsIn(parameters) || parameters["subject_token"] != "") {
+		return consent.Ask{}, proposal.RefuseDoor()
+	}
 	if hint := parameters["id_token_hint"]; hint != "" {
 		if _, err := d.Tokens.VerifyIDToken(hint, arrived.client.ID); err != nil {
 			return consent.Ask{}, httpapi.Invalid("id_token_hint: %v", err)
@@ -72,7 +78,7 @@ func (d *Door) readAsk(arrived arrival) (consent.Ask, error) {
 	}
 	ask := consent.Ask{
 		Client: arrived.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
-		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"],
+		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: arrived.proposal,
 	}
 	if id := parameters["requested_actor"]; id != "" {
 		link, err := store.Read(d.DB, func(tx *store.Tx) (actor.Link, error) { return d.Tokens.Actors.Requested(tx, id, arrived.client.ID) })

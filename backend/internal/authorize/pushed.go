@@ -8,8 +8,10 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
 )
@@ -21,8 +23,9 @@ const (
 )
 
 type pushed struct {
-	Parameters httpapi.Form `json:"parameters"`
-	ExpiresAt  time.Time    `json:"expires_at"`
+	Parameters httpapi.Form      `json:"parameters"`
+	Proposal   *consent.Proposal `json:"proposal,omitempty"`
+	ExpiresAt  time.Time         `json:"expires_at"`
 }
 
 var pushedRequests = store.NewBucket[pushed]("pushed_requests")
@@ -41,7 +44,7 @@ func (d *Door) ServePush(w http.ResponseWriter, call *caller.Call) error {
 		expiresAt := d.Clock.Now().Add(pushedLifetime)
 		return errors.Join(
 			call.Spend(tx), d.makeRoom(tx, call.Client.ID),
-			pushedRequests.Put(tx, pushedPrefix(call.Client.ID)+secret.Hash(handle), pushed{arrived.parameters, expiresAt}, expiresAt),
+			pushedRequests.Put(tx, pushedPrefix(call.Client.ID)+secret.Hash(handle), pushed{arrived.parameters, arrived.proposal, expiresAt}, expiresAt),
 		)
 	}); err != nil {
 		return err
@@ -57,11 +60,18 @@ func (d *Door) checkPush(call *caller.Call) (arrival, error) {
 	if err != nil {
 		return arrived, err
 	}
+	if call.Form["request"] != "" && (proposal.IsIn(call.Form) || call.Form["subject_token"] != "") {
+		return arrived, httpapi.Invalid("a proposal must be inside the signed request, not beside it")
+	}
 	key := cmp.Or(arrived.parameters["dpop_jkt"], call.Key)
 	if call.Key != "" && key != call.Key {
 		return arrived, caller.RefuseProof("its key is not the one in dpop_jkt")
 	}
 	arrived.parameters["dpop_jkt"] = key
+	call.Signed = len(arrived.proofs) > 0
+	if arrived.proposal, err = d.Proposals.Read(call, arrived.parameters, nil); err != nil {
+		return arrived, err
+	}
 	back, err := arrived.returnAddress()
 	if err == nil {
 		_, err = d.prepare(arrived, back)
@@ -97,7 +107,7 @@ func (d *Door) collectPushed(asker client.Client, requestURI string) (arrival, e
 		if err == nil && (!found || !d.Clock.Now().Before(held.ExpiresAt)) {
 			err = refuseRequestURI()
 		}
-		return arrival{client: asker, parameters: held.Parameters, pushedKey: key}, err
+		return arrival{client: asker, parameters: held.Parameters, proposal: held.Proposal, pushedKey: key}, err
 	})
 }
 

@@ -38,7 +38,13 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 		case !found || request.Document.Client.ID != call.Client.ID:
 			return nil, refuseCode("the code is unknown, or is another client's")
 		}
-		if err := cmp.Or(checkBinding(call, held), checkActor(request.Document.Actors, presented)); err != nil {
+		requested := request.Document.Actors
+		if mandate := request.Mandate; mandate != nil { // whose agent has been verified already
+			if requested = nil; mandate.Key != "" && mandate.Key == call.Key {
+				held.Key = mandate.Key // a delegatee may fetch its own token
+			}
+		}
+		if err := cmp.Or(checkBinding(call, held), checkActor(requested, presented)); err != nil {
 			return nil, err
 		}
 		if err := d.checkFresh(tx, request, held); err != nil {
@@ -62,7 +68,7 @@ func (d *Door) mint(tx *store.Tx, call *caller.Call, request consent.Request, pr
 	if err := token.CheckResource(request.Document, call.Form); err != nil {
 		return nil, err
 	}
-	order, err := d.Tokens.Start(tx, request, actor.Chain{presented.Link}, token.Origin{})
+	order, err := d.Tokens.Start(tx, request, actor.Chain{presented.Link}, consent.Origin{})
 	if err != nil {
 		return nil, err
 	}

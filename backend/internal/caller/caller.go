@@ -23,8 +23,10 @@ type Call struct {
 	Form   httpapi.Form
 	Client client.Client
 	Key    string // the thumbprint of its DPoP key; empty without a proof
-	// Workload and Instance are the subject and the key of an issuer's credential, if the client authenticated with one.
-	Workload, Instance string
+	// Voucher, Workload and Instance are the issuer, the subject and the key of a credential that the client authenticated with.
+	Voucher, Workload, Instance string
+	// Signed means that the door has verified the form's request object, and has added its jti to Proofs.
+	Signed bool
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
 }

@@ -25,6 +25,8 @@ func (i *Identifier) checkWorkload(call *Call, offered credentials) error {
 			return errors.New("this client must show its X509-SVID, at one of mtls_endpoint_aliases")
 		}
 		id, err = i.Trust.X509SVID(call.HTTP.Context(), call.HTTP.TLS.PeerCertificates)
+		covering, _ := i.Trust.Settings.Get().IssuerCovering(id)
+		call.Voucher = covering.ID
 	default:
 		id, err = i.checkAttested(call, method)
 	}
@@ -45,7 +47,8 @@ func (i *Identifier) checkJWTSVID(call *Call, offered credentials) (string, erro
 		return "", errors.New("aud must be " + i.Issuer + " alone")
 	}
 	offered.claims.Issuer = "" // the trust domain picks the keys
-	_, err := i.Trust.Workload(call.HTTP.Context(), offered.assertion, trust.Credential{Claims: offered.claims})
+	issuer, err := i.Trust.Workload(call.HTTP.Context(), offered.assertion, trust.Credential{Claims: offered.claims})
+	call.Voucher = issuer.ID
 	return offered.claims.Subject, err
 }
 
@@ -61,7 +64,7 @@ func (i *Identifier) checkAttested(call *Call, method string) (string, error) {
 	if err == nil && attestation.Issuer == "" {
 		err = errors.New("the header " + trust.AttestationHeader + " is required")
 	}
-	call.Instance, call.Proofs = attestation.Key, append(call.Proofs, attestation.Proofs...)
+	call.Voucher, call.Instance, call.Proofs = attestation.Issuer, attestation.Key, append(call.Proofs, attestation.Proofs...)
 	return attestation.Subject, err
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/settings"
@@ -40,14 +41,15 @@ func (t ticket) save(tx *store.Tx, request consent.Request) error {
 
 // Door serves CIBA's endpoints and its grant type.
 type Door struct {
-	Issuer   string
-	DB       *store.DB
-	Clock    *clock.Clock
-	Settings *settings.Current
-	Agents   *agent.Directory
-	Consent  *consent.Service
-	Tokens   *token.Issuer
-	Outbox   *outbound.Outbox
+	Issuer    string
+	DB        *store.DB
+	Clock     *clock.Clock
+	Settings  *settings.Current
+	Agents    *agent.Directory
+	Consent   *consent.Service
+	Tokens    *token.Issuer
+	Outbox    *outbound.Outbox
+	Proposals *proposal.Reader
 }
 
 // ServeRequest is the backchannel authentication endpoint (section 7).
@@ -59,7 +61,11 @@ func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
 	if err != nil {
 		return err
 	}
-	ask, err := d.readAsk(call.Client, parameters)
+	proposed, err := d.propose(call, parameters)
+	if err != nil {
+		return err
+	}
+	ask, err := d.readAsk(call.Client, parameters, proposed)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,8 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
@@ -22,8 +24,17 @@ var (
 	secondsSyntax = regexp.MustCompile(`^0*[1-9][0-9]{0,30}$`)
 )
 
+// propose reads a request's policy proposal, if it has one.
+func (d *Door) propose(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
+	proposed, err := d.Proposals.Read(call, parameters, &proposal.Given{})
+	if err == nil && proposed != nil && proposed.User != "" && parameters["login_hint"]+parameters["login_hint_token"] == "" {
+		parameters["login_hint"] = "owner" // as its user's token has shown
+	}
+	return proposed, err
+}
+
 // readAsk checks the parameters that are CIBA's own (section 7.1), and leaves the rest to consent.
-func (d *Door) readAsk(asker client.Client, parameters httpapi.Form) (consent.Ask, error) {
+func (d *Door) readAsk(asker client.Client, parameters httpapi.Form, proposed *consent.Proposal) (consent.Ask, error) {
 	scope, err := parameters.Require("scope")
 	if err != nil {
 		return consent.Ask{}, err
@@ -41,7 +52,7 @@ func (d *Door) readAsk(asker client.Client, parameters httpapi.Form) (consent.As
 		}
 	}
 	return consent.Ask{
-		Client: asker, Scope: scope, Lifetime: lifetime, BindingMessage: parameters["binding_message"],
+		Client: asker, Scope: scope, Lifetime: lifetime, BindingMessage: parameters["binding_message"], Proposal: proposed,
 		Details: parameters["authorization_details"], Resource: parameters["resource"], ACRValues: parameters["acr_values"],
 	}, nil
 }

@@ -3,9 +3,11 @@ package ciba
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/requestobject"
 	"github.com/assent/assent/internal/jose"
 )
@@ -32,6 +34,10 @@ func (d *Door) parameters(call *caller.Call) (httpapi.Form, error) {
 			return nil, httpapi.Invalid("%s must be inside the signed request, not beside it", name)
 		}
 	}
+	if proposal.IsIn(call.Form) {
+		return nil, httpapi.Invalid("a proposal must be inside the signed request, not beside it")
+	}
+	call.Signed = true
 	parameters, err := d.readSigned(call, signed)
 	if err != nil {
 		return nil, httpapi.Invalid("request: %v", err)
@@ -41,7 +47,8 @@ func (d *Door) parameters(call *caller.Call) (httpapi.Form, error) {
 
 func (d *Door) readSigned(call *caller.Call, signed string) (httpapi.Form, error) {
 	object, err := requestobject.Read(signed, requestobject.Expected{
-		Signer: call.Client, Algorithm: call.Client.Metadata.RequestAlgorithm, Issuer: d.Issuer, Now: d.Clock.Wall(), Parameters: parameterNames,
+		Signer: call.Client, Algorithm: call.Client.Metadata.RequestAlgorithm, Issuer: d.Issuer, Now: d.Clock.Wall(),
+		Parameters: slices.Concat(parameterNames, proposal.Parameters),
 	})
 	if err == nil && (object.Claims.IssuedAt == 0 || object.Claims.NotBefore == 0) {
 		err = errors.New("iat and nbf are required")

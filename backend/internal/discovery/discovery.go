@@ -32,6 +32,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 	scopes := slices.Concat(
 		capability.StandardScopes(), wire.BootstrapScopes(), []string{wire.ScopeIntrospect}, current.Capabilities.Names(), current.ResourceScopes(),
 	)
+	scopes = slices.DeleteFunc(scopes, func(scope string) bool { return scope == wire.RegoPolicy })
 	claims := []string{
 		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
 		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",
@@ -76,6 +77,9 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		IssuerInResponses:         true,
 		RequestParameter:          true,
 		ClientDocuments:           current.Document.ClientDocuments,
+		PolicyTemplate:            d.Issuer + endpoint.Policies + "/{id}",
+		PolicyTypes:               []string{wire.PolicyRego},
+		EvidenceFormats:           []string{wire.EvidenceAsCredential},
 		ActorMetadata:             d.actorMetadata(),
 		Dev:                       d.Dev,
 	})

@@ -15,6 +15,7 @@ const (
 	Revocation    = "/api/auth/oauth2/revoke"
 	Introspection = "/api/auth/oauth2/introspect"
 	Userinfo      = "/api/auth/oauth2/userinfo"
+	Policies      = "/policies"
 )
 
 // PACT.

@@ -7,6 +7,7 @@ package exchange
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/client"
@@ -15,6 +16,7 @@ import (
 	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/settings"
@@ -22,6 +24,8 @@ import (
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )
+
+const maxLifetime = time.Hour
 
 // SubjectTypes lists what an exchange takes as its subject.
 var SubjectTypes = []string{
@@ -40,6 +44,7 @@ type Exchanger struct {
 	Callers     *caller.Identifier
 	Trust       *trust.Issuers
 	Browsers    *authorize.Door
+	Proposals   *proposal.Reader
 }
 
 // trade is one exchange, with all that can be checked without the store checked.
@@ -74,13 +79,20 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	if deal.output, err = e.readOutput(call.Form); err != nil {
 		return nil, err
 	}
+	var claimed struct {
+		wire.Claims
+		wire.OperationClaims
+	}
+	_, malformed := jose.Parse(text, &claimed)
+	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
+	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
+	if isOwn && (proposal.IsIn(call.Form) || claimed.IsPolicyBound() && call.Form["actor_token"] != "") {
+		return e.delegate(deal, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
+	}
 	if deal.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
 		return nil, err
 	}
-	var claimed wire.Claims
-	_, malformed := jose.Parse(text, &claimed)
-	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
-	if isOwn || kind == wire.TokenTypeRefreshToken {
+	if isOwn {
 		return e.exchangeOwn(deal, text, kind)
 	}
 	subject, err := e.readInbound(call, text, kind, refuseSubject)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/actor"
+	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/replay"
@@ -27,6 +28,7 @@ type inboundClaims struct {
 	wire.Claims
 	wire.Approval
 	wire.Transaction
+	wire.OperationClaims
 	SubjectProfile string             `json:"sub_profile"`
 	ClientID       string             `json:"client_id"`
 	Scope          *string            `json:"scope"`
@@ -42,7 +44,7 @@ type inbound struct {
 	inboundClaims
 	text, kind string
 	refuse     func(cause any) error
-	origin     token.Origin
+	origin     consent.Origin
 	chain      actor.Chain
 	once       []replay.Mark // spent when it yields a token
 }
@@ -77,9 +79,14 @@ func (s inbound) scopes(parameter string) (string, error) {
 // lifetime keeps a new token from outliving one that is itself for use, and not only for redemption.
 func (s inbound) lifetime(now time.Time) time.Duration {
 	if s.isGrant() || s.kind == wire.TokenTypeIDToken {
-		return time.Hour
+		return maxLifetime
 	}
-	return min(time.Hour, s.Expiry.Time().Sub(now).Truncate(time.Second))
+	return min(maxLifetime, s.Expiry.Time().Sub(now).Truncate(time.Second))
+}
+
+// remaining is how long the owner has to answer for it.
+func (s inbound) remaining(now time.Time) time.Duration {
+	return max(time.Second, s.Expiry.Time().Sub(now))
 }
 
 func (e *Exchanger) readInbound(call *caller.Call, text, kind string, refuse func(any) error) (subject inbound, err error) {
@@ -132,6 +139,8 @@ func (e *Exchanger) checkForm(call *caller.Call, header jose.Header, subject inb
 		return errors.New("its typ is that of another kind of token")
 	case subject.IsScripted() && e.DB.Kind() != store.Dev:
 		return errors.New("it is from a dev server")
+	case subject.IsPolicyBound():
+		return errors.New("another server's policy binds it, and a new token would shed that")
 	case subject.Confirmation != nil && subject.key() == "":
 		return errors.New("its cnf has no jkt, which is the only binding that can be proven here")
 	case kind == wire.TokenTypeIDToken && !slices.Contains(audience, call.Client.ID):
@@ -149,11 +158,12 @@ func (e *Exchanger) checkForm(call *caller.Call, header jose.Header, subject inb
 }
 
 // authenticate finds out who signed the token, and that its subject is the owner.
-func (e *Exchanger) authenticate(call *caller.Call, parsed *jose.Token, subject *inbound) error {
+func (e *Exchanger) authenticate(call *caller.Call, parsed *jose.Token, subject *inbound) (err error) {
 	role := settings.RoleGrant
 	switch {
 	case subject.kind == wire.TokenTypeIDToken && subject.Issuer == e.Tokens.URL:
-		return e.findLogin(call, subject)
+		subject.origin.Login, err = e.Tokens.LoginOf(subject.text, call.Client.ID)
+		return err
 	case subject.Issuer == e.Tokens.URL:
 		return errors.New("this server does not redeem its own grants")
 	case subject.kind == wire.TokenTypeJWT && subject.Issuer == call.Client.ID:
@@ -163,24 +173,8 @@ func (e *Exchanger) authenticate(call *caller.Call, parsed *jose.Token, subject 
 	case subject.kind == wire.TokenTypeIDToken:
 		role = settings.RoleIDToken
 	}
-	issuer, err := e.Trust.Verify(call.HTTP.Context(), role, subject.Issuer, parsed)
-	if err == nil && (issuer.OwnerSub == "" || issuer.OwnerSub != subject.Subject) {
-		err = errors.New("its sub is not the owner's account at that issuer, which the settings name as owner_sub")
-	}
-	subject.origin = token.Origin{Issuer: issuer.ID, Role: role, Subject: subject.Subject, Profile: subject.SubjectProfile}
-	return err
-}
-
-// findLogin ties this server's own ID token to the sign-in that it is from.
-func (e *Exchanger) findLogin(call *caller.Call, subject *inbound) error {
-	if _, err := e.Tokens.VerifyIDToken(subject.text, call.Client.ID); err != nil {
-		return err
-	}
-	login, err := store.Read(e.DB, func(tx *store.Tx) (token.Live, error) { return e.Tokens.Find(tx, subject.ID) })
-	if err == nil && (login.Grant.Document.IsOneOff() || len(login.Chain) > 0) {
-		err = errors.New("it is from the approval of one action or one actor, and not from a sign-in")
-	}
-	subject.origin.Login = login.GrantID
+	issuer, err := e.Trust.Owner(call.HTTP.Context(), role, subject.Claims, parsed)
+	subject.origin = consent.Origin{Issuer: issuer.ID, Role: role, Subject: subject.Subject, Profile: subject.SubjectProfile}
 	return err
 }
 

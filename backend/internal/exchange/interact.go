@@ -24,6 +24,9 @@ func (o opening) fingerprint() (string, error) {
 	for _, name := range []string{"scope", "resource", "audience", "authorization_details"} {
 		parts = append(parts, o.Form[name])
 	}
+	if o.proposal != nil {
+		parts = append(parts, o.proposal, o.Form["binding_message"], o.Form["acr_values"])
+	}
 	encoded, err := json.Marshal(parts)
 	return secret.Hash(string(encoded)), err
 }
@@ -46,7 +49,8 @@ func (e *Exchanger) interact(tx *store.Tx, next opening) (minted *token.Minted, 
 		}
 		isRepeated = false // the owner has taken it back since, and so is asked anew
 	}
-	if !isRepeated || request.State == consent.Cancelled {
+	delegatesAgain := request.State == consent.Redeemed && next.proposal != nil && next.proposal.ParentID != ""
+	if !isRepeated || request.State == consent.Cancelled || delegatesAgain {
 		if request, err = e.Consent.Submit(tx, next.draft, nil); err == nil {
 			err = interactions.Put(tx, key, request.ID(), next.subject.Expiry.Time())
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/httpapi"
@@ -19,7 +18,7 @@ import (
 // narrowedOrder follows PACT sections 7.2 and 8. Mint makes the token end before
 // its parent, so each exchange is a reduction even when it narrows nothing else.
 func (e *Exchanger) narrowedOrder(tx *store.Tx, deal trade, subject token.Live) (order token.Order, err error) {
-	order = token.Order{Grant: subject.Grant, Client: deal.Client, Chain: subject.Chain, Key: deal.key(), Lifetime: time.Hour, Exchanged: true}
+	order = token.Order{Grant: subject.Grant, Client: deal.Client, Chain: subject.Chain, Key: deal.key(), Lifetime: maxLifetime, Exchanged: true}
 	if order.AddsActor = deal.addsActor(subject.Chain); order.AddsActor {
 		order.Chain, err = e.extend(tx, deal, subject.Chain, subject.Key != "", nil)
 	} else {
@@ -42,6 +41,9 @@ func (e *Exchanger) narrowedOrder(tx *store.Tx, deal trade, subject token.Live) 
 		order.Audience, err = e.audience(tx, deal.Call, subject)
 	}
 	deal.shape(&order)
+	if subject.Grant.Mandate != nil && (order.AddsActor || order.Use != "" || order.Audience != subject.Audience) {
+		return order, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind and its audience, and gains an actor only by delegation"))
+	}
 	return order, cmp.Or(err, e.confine(&order))
 }
 

@@ -3,13 +3,13 @@ package exchange
 import (
 	"cmp"
 	"slices"
-	"time"
 
 	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/caller"
+	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/replay"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
@@ -37,9 +37,10 @@ func (e *Exchanger) Bearer(call *caller.Call) (*token.Minted, error) {
 // opening is a new grant on its way.
 type opening struct {
 	trade
-	subject inbound
-	chain   actor.Chain
-	draft   consent.Draft
+	subject  inbound
+	chain    actor.Chain
+	proposal *consent.Proposal
+	draft    consent.Draft
 }
 
 // start opens a grant for a subject that is in no family of this server's.
@@ -49,24 +50,52 @@ func (e *Exchanger) start(deal trade, subject inbound) (*token.Minted, error) {
 			return nil, err
 		}
 	}
+	next, standing := opening{trade: deal, subject: subject}, false
+	err := e.DB.View(func(tx *store.Tx) (err error) {
+		next.chain, standing, err = e.chainOf(tx, deal, subject)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	deal.Form["authorization_details"] = cmp.Or(string(subject.Details), deal.Form["authorization_details"])
+	if next.proposal, err = e.Proposals.Read(deal.Call, deal.Form, &proposal.Given{Origin: subject.origin, User: subject.Subject, Chain: next.chain}); err != nil {
+		return nil, err
+	}
 	ask, err := e.askOf(deal, subject)
 	if err != nil {
 		return nil, err
 	}
+	ask.Actors, ask.Standing = next.chain.Shown(), standing
+	return e.open(next, ask)
+}
+
+// delegate hands a part of an operation to another agent. The owner is asked only about one that they have never let in.
+func (e *Exchanger) delegate(deal trade, subject inbound) (_ *token.Minted, err error) {
 	next := opening{trade: deal, subject: subject}
-	if err := e.DB.View(func(tx *store.Tx) (err error) {
-		next.chain, ask.Standing, err = e.chainOf(tx, deal, subject)
-		return err
-	}); err != nil {
+	if next.proposal, err = e.Proposals.Read(deal.Call, deal.Form, nil); err != nil {
 		return nil, err
 	}
-	ask.Actors = next.chain.Shown()
+	return e.open(next, consent.Ask{
+		Client: deal.Client, Scope: deal.Form["scope"], Resource: deal.Form["resource"], Details: deal.Form["authorization_details"],
+		Lifetime: subject.remaining(e.Tokens.Clock.Wall()), Once: true,
+	})
+}
+
+func (e *Exchanger) open(next opening, ask consent.Ask) (_ *token.Minted, err error) {
+	if proposed := next.proposal; proposed != nil {
+		if next.output.use != "" {
+			return nil, httpapi.Invalid("only an access token can carry a policy")
+		}
+		proposed.Lifetime = min(proposed.Lifetime, maxLifetime)
+		ask.Proposal, ask.BindingMessage, ask.ACRValues = proposed, next.Form["binding_message"], next.Form["acr_values"]
+	}
 	if next.draft, err = e.Consent.Prepare(ask); err != nil {
 		return nil, err
 	}
 	var waiting error // which is an answer, and not a refusal that undoes the transaction
 	minted, err := store.Write(e.DB, func(tx *store.Tx) (minted *token.Minted, err error) {
-		if err := deal.Spend(tx); err != nil {
+		if err := next.Spend(tx); err != nil {
 			return nil, err
 		}
 		minted, waiting, err = e.interact(tx, next)
@@ -100,8 +129,8 @@ func (e *Exchanger) chainOf(tx *store.Tx, deal trade, subject inbound) (chain ac
 func (e *Exchanger) askOf(deal trade, subject inbound) (ask consent.Ask, err error) {
 	form := deal.Form
 	ask = consent.Ask{
-		Client: deal.Client, Resource: cmp.Or(form["resource"], form["audience"]), Details: cmp.Or(string(subject.Details), form["authorization_details"]),
-		Lifetime: max(time.Second, subject.Expiry.Time().Sub(e.Tokens.Clock.Wall())), Once: true,
+		Client: deal.Client, Resource: cmp.Or(form["resource"], form["audience"]), Details: form["authorization_details"],
+		Lifetime: subject.remaining(e.Tokens.Clock.Wall()), Once: true,
 	}
 	if ask.Scope, err = subject.scopes(form["scope"]); err != nil {
 		return ask, err

@@ -88,6 +88,9 @@ func (r *Ring) Verify(compact, tokenType string, claims any) error {
 	return r.public.Verify(token)
 }
 
+// Public returns the keys that verify what this server has signed.
+func (r *Ring) Public() jose.KeySet { return r.public }
+
 // JWKS returns the public keys as a JSON Web Key Set.
 func (r *Ring) JWKS() json.RawMessage { return r.jwks }
 

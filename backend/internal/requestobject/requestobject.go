@@ -17,7 +17,14 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-const lifetime = time.Hour
+// Agent Operation Authorization's own example has a request that lasts as long as its token.
+const lifetime, operationLifetime = time.Hour, 24 * time.Hour
+
+// structured lists the parameters that need not be strings.
+var structured = []string{
+	"requested_expiry", "max_age", "authorization_details",
+	"agent_user_binding_proposal", "context", "policy_proposal", "policy_context", "policy_lifetime", "delegation_allowed",
+}
 
 // Expected is what a signed request has to be.
 type Expected struct {
@@ -49,11 +56,13 @@ func Read(compact string, want Expected) (object Object, err error) {
 	case !slices.Contains(object.Claims.Audience, want.Issuer):
 		return object, errors.New("aud must be " + want.Issuer)
 	}
-	if err := jose.CheckLifetime(object.Claims, want.Now, lifetime); err != nil {
+	if object.Form, err = asForm(token.Payload, want.Parameters); err != nil {
 		return object, err
 	}
-	object.Form, err = asForm(token.Payload, want.Parameters)
-	return object, err
+	if object.Form["agent_operation_proposal"] != "" {
+		return object, jose.CheckLifetime(object.Claims, want.Now, operationLifetime)
+	}
+	return object, jose.CheckLifetime(object.Claims, want.Now, lifetime)
 }
 
 // Marks returns the request's replay mark, if it has a jti.
@@ -76,7 +85,7 @@ func asForm(payload []byte, names []string) (httpapi.Form, error) {
 		case value == nil:
 		case strictjson.Unmarshal(value, &text) == nil:
 			form[name] = text
-		case name == "requested_expiry" || name == "max_age" || name == "authorization_details":
+		case slices.Contains(structured, name):
 			form[name] = string(value)
 		default:
 			return nil, fmt.Errorf("%s must be a string", name)

@@ -52,6 +52,9 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))
 	}
 	addChain(&claims, grant, access)
+	if grant.Mandate != nil {
+		addOperation(&claims, grant, reader.ID == access.Audience.ID)
+	}
 	return claims
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
@@ -19,16 +20,6 @@ const (
 // IssuedTypes gives each use that an exchange can yield its token type.
 var IssuedTypes = map[string]string{
 	"": wire.TokenTypeAccessToken, UseTransaction: wire.TokenTypeTransaction, UseJWTGrant: wire.TokenTypeJWT, UseIDJAG: wire.TokenTypeIDJAG,
-}
-
-// Origin is the token that a grant began with, if it began with none of the owner's approvals here.
-type Origin struct {
-	// Issuer, in Role, named the owner as Subject. It is empty for this server's own ID token.
-	Issuer  string `json:"issuer,omitempty"`
-	Role    string `json:"role,omitempty"`
-	Subject string `json:"subject,omitempty"`
-	Profile string `json:"profile,omitempty"`
-	Login   string `json:"login,omitempty"` // the grant that such an ID token is from
 }
 
 // admitChain settles an order's chain, and logs it if it is new.
@@ -65,8 +56,10 @@ func RefuseDepth() error {
 
 // addChain adds the Actor Profile's claims, around the PACT session's if there is one.
 func addChain(claims *wire.AccessToken, grant Grant, access Access) {
-	claims.Subject = cmp.Or(grant.Origin.Subject, claims.Subject)
-	if len(access.Chain) == 0 && grant.Origin == (Origin{}) {
+	if grant.Mandate == nil { // an operation's subject is the owner's account at the resource
+		claims.Subject = cmp.Or(grant.Origin.Subject, claims.Subject)
+	}
+	if len(access.Chain) == 0 && grant.Origin == (consent.Origin{}) {
 		return
 	}
 	claims.Actor, claims.AuthorizedParty = access.Chain.Claim(claims.Actor), claims.ClientID

@@ -67,7 +67,7 @@ func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request
 	if err := CheckResource(request.Document, call.Form); err != nil {
 		return nil, err
 	}
-	order, err := i.Start(tx, request, nil, Origin{})
+	order, err := i.Start(tx, request, nil, consent.Origin{})
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +76,7 @@ func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request
 }
 
 // Start is Redeem for a door that has more to say. It returns the order for all of the new grant, bound to no key.
-func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin Origin) (Order, error) {
+func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin consent.Origin) (Order, error) {
 	if err := i.Consent.Redeem(tx, request); err != nil {
 		return Order{}, err
 	}
@@ -84,8 +84,15 @@ func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain,
 		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method, Matches: request.Matches,
 		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
 	}
+	if grant.Mandate = request.Mandate; grant.Mandate != nil {
+		grant.Chain, grant.Origin = grant.Mandate.Chain, grant.Mandate.Origin
+	}
 	holder, err := i.checkStanding(tx, grant, false)
-	return i.wholeOrder(grant, holder, ""), err
+	order := i.wholeOrder(grant, holder, "")
+	if err == nil && grant.Mandate != nil {
+		err = i.followMandate(tx, &order)
+	}
+	return order, err
 }
 
 // Again returns such an order for a grant that has been started, or an Inactive.
@@ -118,10 +125,10 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 			return nil, err
 		}
 	}
-	if err := cmp.Or(i.updateTier(tx, &order.Grant), i.admitChain(tx, &order)); err != nil {
+	if err := cmp.Or(bindToAgent(&order), i.updateTier(tx, &order.Grant), i.admitChain(tx, &order)); err != nil {
 		return nil, err
 	}
-	now, grant := i.Clock.Now().Truncate(time.Second), order.Grant
+	now, grant := i.Clock.Now().Truncate(time.Second), &order.Grant
 	access := i.record(order, now)
 	if access.Expiry <= access.IssuedAt {
 		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
@@ -132,6 +139,9 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 			return nil, err
 		}
 		access.Holder = &Holder{ClientID: order.Client.ID, Revocations: epoch.ClientRevocations}
+	}
+	if err := i.attest(tx, grant, order.Client.Metadata.EvidenceFormat, access); err != nil {
+		return nil, err
 	}
 	minted := i.render(order, access)
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
@@ -185,7 +195,7 @@ func (i *Issuer) render(order Order, access Access) *Minted {
 		return minted
 	}
 	minted.response.AuthorizationDetails = order.Grant.Document.Details.JSON()
-	if slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone {
+	if slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone && order.Parent == nil {
 		minted.id = i.idClaims(order.Client, claims)
 	}
 	return minted

@@ -48,17 +48,19 @@ type Issuer struct {
 
 // Grant is the root of a family of tokens: a redeemed approval or, with no Method, a client acting for itself.
 type Grant struct {
-	Document  display.Document `json:"document"`
-	Agent     *consent.Agent   `json:"agent,omitempty"`
-	Chain     actor.Chain      `json:"chain,omitempty"` // that its first token has
-	Origin    Origin           `json:"origin,omitzero"`
-	Method    consent.Method   `json:"method"`
-	Matches   []policy.Match   `json:"matches,omitempty"`
-	Epoch     client.Epoch     `json:"epoch,omitzero"`
-	AuthTime  wire.Time        `json:"auth_time,omitempty"`
-	Payee     string           `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
-	KeepUntil time.Time        `json:"keep_until"`      // when its last token expires
-	Revoked   bool             `json:"revoked,omitempty"`
+	Document  display.Document     `json:"document"`
+	Agent     *consent.Agent       `json:"agent,omitempty"`
+	Chain     actor.Chain          `json:"chain,omitempty"` // that its first token has
+	Origin    consent.Origin       `json:"origin,omitzero"`
+	Mandate   *consent.Mandate     `json:"mandate,omitempty"` // set for an operation, as is Attested
+	Attested  wire.OperationClaims `json:"attested,omitzero"`
+	Method    consent.Method       `json:"method"`
+	Matches   []policy.Match       `json:"matches,omitempty"`
+	Epoch     client.Epoch         `json:"epoch,omitzero"`
+	AuthTime  wire.Time            `json:"auth_time,omitempty"`
+	Payee     string               `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
+	KeepUntil time.Time            `json:"keep_until"`      // when its last token expires
+	Revoked   bool                 `json:"revoked,omitempty"`
 }
 
 // ID returns the grant's identifier, which is its request's.
@@ -88,7 +90,7 @@ func (g Grant) silentRules() (ids []string) {
 }
 
 func (g Grant) outlivesLogout() bool {
-	return g.Method == "" || slices.Contains(g.Document.ScopeNames(), wire.ScopeOfflineAccess)
+	return g.Method == "" || g.Document.Client.ID == client.DashboardID || slices.Contains(g.Document.ScopeNames(), wire.ScopeOfflineAccess)
 }
 
 func (g Grant) entry(kind audit.Kind) audit.Entry {
@@ -185,7 +187,10 @@ func (i *Issuer) Verify(compact string) (wire.AccessToken, error) {
 func (i *Issuer) Find(tx *store.Tx, id string) (Live, error) {
 	access, err := i.findAccess(tx, id)
 	for ancestor := access; err == nil && ancestor.ParentID != ""; {
-		ancestor, err = i.findAccess(tx, ancestor.ParentID)
+		below := ancestor.GrantID
+		if ancestor, err = i.findAccess(tx, ancestor.ParentID); err == nil && ancestor.GrantID != below { // a delegation has a grant of its own
+			_, _, err = i.findGrant(tx, ancestor.GrantID)
+		}
 	}
 	if err != nil {
 		return Live{}, err
@@ -306,6 +311,19 @@ func (i *Issuer) VerifyIDToken(compact, clientID string) (wire.IDToken, error) {
 		return claims, Inactive("it was not issued to this client")
 	}
 	return claims, nil
+}
+
+// LoginOf returns the standing sign-in that a client's ID token is from.
+func (i *Issuer) LoginOf(compact, clientID string) (grantID string, err error) {
+	claims, err := i.VerifyIDToken(compact, clientID)
+	if err != nil {
+		return "", err
+	}
+	login, err := store.Read(i.DB, func(tx *store.Tx) (Live, error) { return i.Find(tx, claims.ID) })
+	if err == nil && (login.Grant.Document.IsOneOff() || len(login.Chain) > 0) {
+		err = errors.New("it is from the approval of one action or one actor, and not from a sign-in")
+	}
+	return login.GrantID, err
 }
 
 // accessAlgorithm signs every access token.

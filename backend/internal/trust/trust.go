@@ -4,6 +4,7 @@ package trust
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"sync"
@@ -13,6 +14,7 @@ import (
 	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
 )
 
 const (
@@ -44,6 +46,15 @@ type fetchedKeys struct {
 // the token names an issuer, only that one is tried.
 func (i *Issuers) Verify(ctx context.Context, role, claimed string, token *jose.Token) (settings.Issuer, error) {
 	return i.firstToVerify(ctx, role, token, func(issuer settings.Issuer) bool { return claimed == "" || claimed == issuer.ID })
+}
+
+// Owner is Verify for a token whose subject has to be the owner.
+func (i *Issuers) Owner(ctx context.Context, role string, claims wire.Claims, token *jose.Token) (settings.Issuer, error) {
+	issuer, err := i.Verify(ctx, role, claims.Issuer, token)
+	if err == nil && (issuer.OwnerSub == "" || issuer.OwnerSub != claims.Subject) {
+		err = errors.New("its sub is not the owner's account at that issuer, which the settings name as owner_sub")
+	}
+	return issuer, err
 }
 
 func (i *Issuers) firstToVerify(ctx context.Context, role string, token *jose.Token, fits func(settings.Issuer) bool) (settings.Issuer, error) {

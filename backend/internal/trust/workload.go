@@ -28,10 +28,16 @@ type Credential struct {
 	} `json:"cnf"`
 }
 
-// IsBound reports whether the credential counts only with proof of a key.
-func (c Credential) IsBound() bool {
-	return c.Confirmation.Key != nil || c.Confirmation.Thumbprint != ""
+// BoundKey returns the thumbprint of the key that the credential is bound to, if it is.
+func (c Credential) BoundKey() string {
+	if c.Confirmation.Key != nil {
+		return c.Confirmation.Key.Thumbprint()
+	}
+	return c.Confirmation.Thumbprint
 }
+
+// IsBound reports whether the credential counts only with proof of a key.
+func (c Credential) IsBound() bool { return c.BoundKey() != "" }
 
 // Workload returns the issuer that signed a live workload credential, and that is an authority over its subject.
 func (i *Issuers) Workload(ctx context.Context, token *jose.Token, claims Credential) (settings.Issuer, error) {

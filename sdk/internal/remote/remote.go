@@ -80,10 +80,10 @@ type Directory struct {
 // Discover reads the server's documents and keys.
 func (s *Server) Discover(ctx context.Context) (found Directory, err error) {
 	var jwks json.RawMessage
-	if err := s.get(ctx, s.Issuer+wire.OAuthServerPath, &found.OAuth); err != nil {
+	if err := s.Get(ctx, s.Issuer+wire.OAuthServerPath, &found.OAuth); err != nil {
 		return found, err
 	}
-	if err := s.get(ctx, s.Issuer+wire.AgentConfigurationPath, &found.PACT); err != nil {
+	if err := s.Get(ctx, s.Issuer+wire.AgentConfigurationPath, &found.PACT); err != nil {
 		return found, err
 	}
 	if found.OAuth.Issuer != s.Issuer || found.PACT.Issuer != s.Issuer {
@@ -92,7 +92,7 @@ func (s *Server) Discover(ctx context.Context) (found Directory, err error) {
 	if major(found.PACT.Version) != major(wire.PACTVersion) {
 		return found, fmt.Errorf("%w: it speaks PACT %q, and this client speaks %s", ErrWrongServer, found.PACT.Version, wire.PACTVersion)
 	}
-	if err := s.get(ctx, found.OAuth.JWKSURI, &jwks); err != nil {
+	if err := s.Get(ctx, found.OAuth.JWKSURI, &jwks); err != nil {
 		return found, err
 	}
 	if found.Keys, err = jose.ParseKeySet(jwks); err != nil {
@@ -106,8 +106,8 @@ func major(version string) string {
 	return number
 }
 
-// get fetches a public document. A refusal of one means that this is some other server.
-func (s *Server) get(ctx context.Context, endpoint string, answer any) error {
+// Get fetches a public document. A refusal of one means that this is some other server.
+func (s *Server) Get(ctx context.Context, endpoint string, answer any) error {
 	err := s.call(ctx, http.MethodGet, endpoint, http.Header{}, "", answer)
 	if refusal, ok := errors.AsType[*wire.Error](err); ok {
 		return fmt.Errorf("%w at %s: %s", ErrUnreachable, s.Issuer, refusal.Error())

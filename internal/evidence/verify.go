@@ -1,0 +1,91 @@
+package evidence
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Lineage is the verified way from the owner's confirmation to a token.
+type Lineage struct {
+	Evidence
+	Hops []Hop // the oldest first
+}
+
+// Policies returns each policy that has to allow a request, the owner's first.
+func (l Lineage) Policies() []wire.PolicyRef {
+	policies := []wire.PolicyRef{l.Policy}
+	for _, hop := range l.Hops {
+		if hop.Policy != nil {
+			policies = append(policies, *hop.Policy)
+		}
+	}
+	return policies
+}
+
+// Verify checks the evidence and the delegation chain of a verified token: each
+// signature, and that they lead without a gap to this token's actor and policy.
+func Verify(token wire.AccessToken, keys jose.KeySet) (found Lineage, err error) {
+	if found.Evidence, err = readEvidence(token.Evidence, keys); err != nil {
+		return Lineage{}, fmt.Errorf("evidence: %w", err)
+	}
+	if found.Subject != token.Subject || !slices.Equal(token.Audience, wire.Audience{found.Audience}) || found.ID != evidenceIDOf(token) {
+		return Lineage{}, errors.New("evidence: it is for another user, audience or approval")
+	}
+	if len(token.DelegationChain) >= wire.MaxChainDepth {
+		return Lineage{}, errors.New("delegation_chain: it is too long")
+	}
+	for i, text := range slices.Backward(token.DelegationChain) {
+		hop, err := readHop(text, keys)
+		if err != nil {
+			return Lineage{}, fmt.Errorf("delegation_chain[%d]: %w", i, err)
+		}
+		found.Hops = append(found.Hops, hop)
+	}
+	if err := found.leadsTo(token); err != nil {
+		return Lineage{}, fmt.Errorf("delegation_chain: %w", err)
+	}
+	policies := found.Policies()
+	newest := policies[len(policies)-1]
+	if !token.IsPolicyBound() || token.PolicyRef != nil && !reflect.DeepEqual(*token.PolicyRef, newest) || token.Operation != nil && token.Operation.PolicyID != newest.ID {
+		return Lineage{}, errors.New("the token names another policy than its evidence and chain do")
+	}
+	return found, nil
+}
+
+func evidenceIDOf(token wire.AccessToken) string {
+	switch {
+	case token.AuditTrail != nil:
+		return token.AuditTrail.EvidenceID
+	case token.OperationTrail != nil:
+		return token.OperationTrail.EvidenceID
+	}
+	return ""
+}
+
+func (l Lineage) leadsTo(token wire.AccessToken) error {
+	holders, since := []string{l.Agent}, l.At
+	for _, hop := range l.Hops {
+		switch {
+		case !l.DelegationAllowed:
+			return errors.New("the owner allowed no delegation")
+		case hop.EvidenceID != l.ID || hop.Delegator != holders[len(holders)-1] || hop.At < since:
+			return errors.New("a record does not follow from the one before")
+		case hop.Identity != nil && (token.AgentIdentity == nil || hop.Identity.IssuedTo != token.AgentIdentity.IssuedTo):
+			return errors.New("a record is for another user")
+		}
+		holders, since = append(holders, hop.Delegatee), hop.At
+	}
+	actors := []string{""} // as the agent of a token that names none
+	for _, actor := range token.Actor.Chain() {
+		actors = append(actors, actor.Subject)
+	}
+	if len(actors) < len(holders) || !slices.Equal(actors[len(actors)-len(holders):], holders) {
+		return errors.New("it does not lead to the token's actors")
+	}
+	return nil
+}

@@ -1,0 +1,79 @@
+package policy
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/dpop"
+	"github.com/assent/assent/sdk/internal/enforcement"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// refuser answers one request that is not let through.
+type refuser struct {
+	w      http.ResponseWriter
+	r      *http.Request
+	route  Route
+	ground *enforcement.Ground
+	facts  json.RawMessage
+}
+
+// guide answers 403 with a rego_profile, in the header and in the body, since revisions of the draft differ on where it goes.
+func (f refuser) guide(code, cause string) {
+	profile := wire.RegoProfile{
+		AuthServer: f.ground.Server.Issuer, Resource: f.ground.Resource, Scopes: f.route.Scopes, Claims: []string{"evidence"},
+		Constraints: map[string]wire.InputField{}, ConfirmationRequired: true, EvidenceRequired: true,
+	}
+	for path, field := range f.route.Fields {
+		field.Observed = f.observed(path)
+		profile.Constraints[path] = field
+	}
+	encoded, _ := json.Marshal(profile) // it holds only text, and JSON that has been parsed
+	more := fmt.Sprintf(`, rego_profile="%s"`, base64.RawURLEncoding.EncodeToString(encoded))
+	if code == wire.InsufficientScope {
+		more += fmt.Sprintf(`, scope="%s"`, strings.Join(f.route.Scopes, " "))
+	}
+	f.challenge(http.StatusForbidden, wire.Error{Code: code, Description: cause}, more, &profile)
+}
+
+// observed returns a fact that is short enough for a header.
+func (f refuser) observed(path string) json.RawMessage {
+	const maxObserved = 256
+	value, err := strictjson.Parse(f.facts)
+	found := err == nil
+	for name := range strings.SplitSeq(path, ".") {
+		if found {
+			value, found = value.Member(name)
+		}
+	}
+	if !found || len(value.JSON()) > maxObserved {
+		return nil
+	}
+	return value.JSON()
+}
+
+func (f refuser) challenge(status int, refusal wire.Error, more string, profile *wire.RegoProfile) {
+	scheme, _, _ := strings.Cut(f.r.Header.Get("Authorization"), " ")
+	if scheme = strings.ToLower(scheme); scheme == "bearer" {
+		scheme = "Bearer"
+	} else {
+		scheme = dpop.Header
+	}
+	refusal.Description = visible.ASCII(refusal.Description)
+	f.w.Header().Set("WWW-Authenticate", fmt.Sprintf(`%s resource_metadata="%s", error="%s", error_description="%s"%s`,
+		scheme, f.ground.MetadataURL, refusal.Code, refusal.Description, more))
+	if profile == nil {
+		enforcement.WriteJSON(f.w, status, refusal)
+		return
+	}
+	enforcement.WriteJSON(f.w, status, wire.Guidance{Error: refusal, Profile: *profile})
+}
+
+func (f refuser) plainly(status int, code, cause string) {
+	enforcement.WriteJSON(f.w, status, wire.Error{Code: code, Description: visible.ASCII(cause)})
+}
