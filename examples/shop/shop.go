@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/assent/assent/sdk/resource"
+	"github.com/assent/assent/sdk/resource/policy"
 )
 
 type amount struct {
@@ -26,6 +27,8 @@ type purchase struct {
 var catalogue = map[string]purchase{
 	"Widget": {Type: "purchase", Merchant: "Example shop", Item: "Widget", Amount: amount{"29.99", "USD"}},
 	"Gadget": {Type: "purchase", Merchant: "Example shop", Item: "Gadget", Amount: amount{"120.00", "USD"}},
+	"Kettle": {Type: "purchase", Merchant: "Example shop", Item: "Kettle", Amount: amount{"49.00", "USD"}},
+	"Lamp":   {Type: "purchase", Merchant: "Example shop", Item: "Lamp", Amount: amount{"51.00", "USD"}},
 }
 
 type shop struct {
@@ -41,6 +44,7 @@ func newShop(config resource.Config) (http.Handler, error) {
 	mux := http.NewServeMux()
 	mux.Handle("GET "+guard.MetadataPath(), guard.Metadata())
 	mux.Handle("POST /orders/{item}", guard.Protect(http.HandlerFunc((&shop{}).order)))
+	mux.Handle("POST /cart/{item}", policy.Protect(guard, http.HandlerFunc(addToCart), cartRoute))
 	return mux, nil
 }
 

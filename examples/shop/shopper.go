@@ -32,10 +32,18 @@ func buy(ctx context.Context, config agent.Config, shopURL, item string) (receip
 	if err != nil {
 		return "", err
 	}
-	return placeOrder(ctx, forShop, shopURL+"/orders/"+item)
+	return post(ctx, forShop, shopURL+"/orders/"+item)
 }
 
-func placeOrder(ctx context.Context, approval *agent.Approval, address string) (receipt string, err error) {
+// refusal is an answer of the shop's other than 200.
+type refusal struct {
+	*http.Response
+	body []byte
+}
+
+func (r refusal) Error() string { return fmt.Sprintf("the shop answered %s: %s", r.Status, r.body) }
+
+func post(ctx context.Context, approval *agent.Approval, address string) (receipt string, err error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, address, nil)
 	if err != nil {
 		return "", err
@@ -50,7 +58,7 @@ func placeOrder(ctx context.Context, approval *agent.Approval, address string) (
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	if err == nil && response.StatusCode != http.StatusOK {
-		return "", fmt.Errorf("the shop answered %s: %s", response.Status, body)
+		return "", refusal{response, body}
 	}
 	return string(body), err
 }

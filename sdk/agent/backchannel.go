@@ -32,6 +32,7 @@ type backchannelRequest struct {
 	Resource        string          `json:"resource,omitempty"`
 	ACRValues       string          `json:"acr_values,omitempty"`
 	RequestedExpiry int             `json:"requested_expiry,omitempty"`
+	proposalRequest
 }
 
 // open puts a request to the server. If the process dies, the request still ends at ctx's deadline.
