@@ -8,6 +8,7 @@ import "./styles/base.css";
 import "./styles/frame.css";
 import "./styles/parts.css";
 import "./styles/card.css";
+import "./styles/operation.css";
 import "./styles/dashboard.css";
 import "./styles/phone.css";
 

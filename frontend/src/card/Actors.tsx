@@ -3,6 +3,8 @@ import type { DisplayDocument } from "../lib/types";
 import { Chain } from "../ui/Chain";
 import { Untrusted } from "../ui/Untrusted";
 
+const keyPrefix = "urn:ietf:params:oauth:jwk-thumbprint:";
+
 /** Who would act for the owner, apart from the client that asks. */
 export function Actors({ shown: { actors } }: { shown: DisplayDocument }): JSX.Element | null {
   const acting = actors?.at(-1);
@@ -12,7 +14,9 @@ export function Actors({ shown: { actors } }: { shown: DisplayDocument }): JSX.E
     ? "It is named in your settings."
     : voucher
       ? `${voucher} vouches for it.`
-      : "It registered itself here, and chose its own name.";
+      : id.startsWith(keyPrefix)
+        ? "It is known only by its key."
+        : "It registered itself here, and chose its own name.";
   return (
     <section>
       <h3>Who would act for you</h3>

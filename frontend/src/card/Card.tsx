@@ -11,6 +11,8 @@ import { AboutAsker, Asker } from "./Asker";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
 import { Cautions, Effects } from "./Effects";
+import { IssuedToken } from "./IssuedToken";
+import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
 
 const urgentSeconds = 30;
@@ -52,17 +54,19 @@ interface Props {
 export function Card({ card, onDecided }: Props): JSX.Element {
   const { document: shown, state } = card;
   const titleId = useId();
+  const isIssued = shown.operation && shown.operation.levels.token !== "C";
   return (
     <article class="card" aria-labelledby={titleId}>
       <header>
         <h2 id={titleId}>{titleOf(shown)}</h2>
         {state === "pending" && <Countdown until={shown.expires_at} />}
       </header>
-      <Asker shown={shown} />
+      {!isIssued && <Asker shown={shown} />}
+      {shown.operation && <Operation id={shown.request_id} operation={shown.operation} />}
       <Actors shown={shown} />
       <Details shown={shown} />
       <Changes shown={shown} />
-      {shown.binding_message && (
+      {shown.binding_message && !shown.operation && (
         <section>
           <h3>In its own words</h3>
           <blockquote class={shown.details || shown.changes ? undefined : "leading"}>
@@ -77,12 +81,13 @@ export function Card({ card, onDecided }: Props): JSX.Element {
           <Untrusted text={shown.reason} />
         </Notice>
       )}
-      <AboutAsker shown={shown} />
+      {!isIssued && <AboutAsker shown={shown} />}
       {state === "pending" ? (
         <Decide card={card} onDecided={onDecided} />
       ) : (
         <Settled outcome={outcomeOf(state, card.method)} />
       )}
+      {isIssued && <IssuedToken card={card} />}
       {card.method === "passkey" && (
         <Downloads
           offers={[

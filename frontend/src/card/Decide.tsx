@@ -23,11 +23,12 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
   const action = useAction(`/approve/${id}`);
   const inBrowser = useWideningNeedsBrowser();
   const [learning, setLearning] = useState(false);
+  const [delegating, setDelegating] = useState(false);
   const needsPasskey = card.needs_passkey;
   const lacksPasskey = needsPasskey && !status.passkey_here;
 
   const approve = async (): Promise<void> => {
-    await post(`/owner/requests/${id}/approve`, { digest: card.digest });
+    await post(`/owner/requests/${id}/approve`, { digest: (delegating && card.delegation?.digest) || card.digest });
     onDecided?.("approved", card);
   };
   const deny = async (): Promise<void> => {
@@ -49,6 +50,19 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
           </p>
           <GetPasskey label="Set up a passkey" />
         </Notice>
+      )}
+      {card.delegation && (
+        <label class="tick">
+          <input
+            type="checkbox"
+            checked={delegating}
+            onChange={(event) => setDelegating(event.currentTarget.checked)}
+          />
+          <span>
+            {card.delegation.text}
+            {card.document.operation?.asks_to_delegate && <em> The agent asks for this.</em>}
+          </span>
+        </label>
       )}
       <div class="choices">
         <button type="button" onClick={() => action.run(deny)}>

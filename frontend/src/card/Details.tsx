@@ -26,8 +26,10 @@ function Detail({ detail, title }: { detail: Value; title?: string }): JSX.Eleme
 }
 
 export function Details({ shown }: { shown: DisplayDocument }): JSX.Element | null {
-  const { details, capabilities } = shown;
-  if (!details) return null;
+  const { capabilities, operation } = shown;
+  // The statement says all that a policy's own detail does.
+  const details = shown.details?.filter((detail) => !operation || member(detail, "type")?.text !== "rego_policy");
+  if (!details?.length) return null;
   const titleOf = (detail: Value): string | undefined =>
     details.length > 1 || capabilities.length > 1
       ? capabilities.find(({ name }) => name === member(detail, "type")?.text)?.description

@@ -8,6 +8,7 @@ type Props = { shown: DisplayDocument };
 const abilities = {
   renew: "Stay signed in without asking again",
   register_agents: "Start agents that send you requests under its name",
+  delegate: "Hand parts of this to other agents",
 };
 
 /** What an approval gives, in Assent's words. */
@@ -24,7 +25,11 @@ export function Effects({ shown }: Props): JSX.Element {
     <section>
       <h3>Approving lets it</h3>
       <ul class="effects">
-        {(shown.details || shown.agent) && <li>Go ahead with the above, this one time</li>}
+        {shown.operation ? (
+          <li>Do the above without asking you again</li>
+        ) : (
+          (shown.details || shown.agent) && <li>Go ahead with the above, this one time</li>
+        )}
         {[...defined, ...lasting].map((effect) => (
           <li key={effect}>{effect}</li>
         ))}

@@ -41,6 +41,33 @@ export interface Capability {
   description: string;
 }
 
+export interface Line {
+  kind: "lead" | "condition" | "source" | "warning" | "note" | "claim";
+  text: string;
+}
+
+export interface InputField {
+  path: string[];
+  label: string;
+  type: "number" | "string" | "boolean" | "any";
+  example?: unknown;
+}
+
+export interface PolicyData {
+  ref: { entry_point: string; actions?: string[] };
+  source: string;
+  syntax: string;
+  context?: object;
+  fields?: InputField[];
+}
+
+export interface OperationData {
+  statement: Line[];
+  policy?: PolicyData;
+  levels: { identity: number; token: "A" | "B" | "C" };
+  asks_to_delegate?: boolean;
+}
+
 export interface DisplayDocument {
   request_id: string;
   client: {
@@ -68,10 +95,11 @@ export interface DisplayDocument {
   capabilities: [Capability, ...Capability[]];
   details?: Value[];
   changes?: { place: string; before?: Value; after?: Value }[];
+  operation?: OperationData;
   scopes?: { name: string; meaning?: string }[];
   resource?: { id: string; new?: boolean; peer?: boolean; behind?: string };
   redirect?: { place: string; local?: boolean; match_code: string };
-  abilities?: ("renew" | "register_agents")[];
+  abilities?: ("renew" | "register_agents" | "delegate")[];
   defaults?: string[];
   strength: Strength;
   reason?: string;
@@ -85,6 +113,8 @@ export interface CardData {
   needs_passkey: boolean;
   state: State;
   method?: Method;
+  /** A sentence that the owner can add, by approving this digest in place of the card's. */
+  delegation?: { text: string; digest: string };
 }
 
 export interface InboxData {

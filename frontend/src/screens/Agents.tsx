@@ -10,6 +10,7 @@ import { Feedback } from "../ui/Elsewhere";
 import { Failure } from "../ui/Notice";
 import { Group, RevocableRow, Row } from "../ui/Row";
 import { ActorList } from "./ActorList";
+import { Tokens } from "./Tokens";
 
 function Switches(): JSX.Element {
   const { paused } = useStatus();
@@ -133,6 +134,7 @@ export function Agents(): JSX.Element {
       </Group>
       {data.length > 0 && <p class="muted centered">Revoking one ends all that is below it, for good.</p>}
       <ActorList />
+      <Tokens />
     </>
   );
 }

@@ -19,6 +19,7 @@ const events: Record<string, [label: string, icon: IconName, tone?: Outcome["ton
   "host.attested": ["Host attested", "host"],
   "host.registered": ["Host registered", "host"],
   "host.revoked": ["Host revoked", "host", "danger"],
+  "operation.revoked": ["Policy or token revoked", "rule", "danger"],
   "owner.click_only": ["Click-only mode chosen", "info"],
   "owner.logged_out": ["Logged out", "undo"],
   "owner.passkey_added": ["Passkey added", "key"],
