@@ -18,7 +18,7 @@ import (
 )
 
 // A record outlives the longest-lived token that can name its actor.
-const retention = 200 * 24 * time.Hour
+const retention = 400 * 24 * time.Hour
 
 const maxName = 100
 
@@ -89,10 +89,10 @@ func (d *Directory) OfKey(thumbprint, ownName string) Link {
 	return d.Describe(id, visible.Excerpt(ownName, maxName))
 }
 
-// IsEnrolled reports whether a token has named an actor that the owner has not revoked.
-func (d *Directory) IsEnrolled(tx *store.Tx, link Link) (bool, error) {
+// EnrolledName returns the name under which a token has named an actor before, unless none has, or the owner has revoked it.
+func (d *Directory) EnrolledName(tx *store.Tx, link Link) (name string, isEnrolled bool, err error) {
 	record, found, err := records.Get(tx, d.keyOf(link.Actor))
-	return found && !record.Barred, err
+	return record.Name, found && !record.Barred, err
 }
 
 // Inherit returns the links of a chain that a trusted issuer has conveyed. Its actors stay as they are.

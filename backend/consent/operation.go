@@ -28,7 +28,6 @@ type Proposal struct {
 	Actions        []string        `json:"actions,omitempty"`
 	Lifetime       time.Duration   `json:"lifetime"`
 	Levels         wire.Deployment `json:"levels"`
-	Binding        *Binding        `json:"binding,omitempty"`
 	Account        string          `json:"account,omitempty"` // that a delegation inherits
 	AsksToDelegate bool            `json:"asks_to_delegate,omitempty"`
 	// Enrolled means that the owner has let the agent in before, or trusts whoever vouches for it.
@@ -51,7 +50,8 @@ type Mandate struct {
 	ParentID string `json:"parent_id,omitempty"`
 	Holder   string `json:"holder,omitempty"`
 	// User is the subject of the user's token, if one came.
-	User string `json:"user,omitempty"`
+	User    string   `json:"user,omitempty"`
+	Binding *Binding `json:"binding,omitempty"`
 	// The rest is the agent's word: on where it runs, and on how its proposal came from the owner's instruction.
 	Device    string `json:"device,omitempty"`
 	Prompt    string `json:"prompt,omitempty"`
@@ -97,7 +97,9 @@ func (d *Draft) proposeOperation(current *settings.Settings, proposed *Proposal)
 	if err := told.readPolicy(); err != nil {
 		return err
 	}
-	told.findAccount()
+	if !shown.Operation.Delegated {
+		shown.Operation.Account, told.accountIsHearsay = proposed.accountAt(current, shown.Resource)
+	}
 	shown.Operation.Statement = told.lines()
 	if told.needsPasskey() {
 		shown.Strength = capability.Biometric
@@ -130,22 +132,28 @@ func (s *statement) readPolicy() error {
 	return nil
 }
 
-// findAccount honours a binding only for the resource that it names. If the
-// settings name no issuer for that resource's accounts, the owner's passkey has to.
-func (s *statement) findAccount() {
-	operation, binding := s.shown.Operation, s.proposed.Binding
-	if s.shown.Resource == nil || operation.Delegated {
-		return
+// accountAt honours a binding only for the resource that it names. If the settings
+// say nothing of that resource's accounts, it is hearsay, and takes a passkey.
+func (m Mandate) accountAt(current *settings.Settings, resource *display.Resource) (account string, isHearsay bool) {
+	if resource == nil {
+		return "", false
 	}
-	listed, _ := s.settings.Resource(s.shown.Resource.ID)
-	operation.Account = listed.Account
-	address, err := url.Parse(s.shown.Resource.ID)
-	if binding == nil || err != nil || !namesHost(binding.App, address) {
-		return
+	listed, _ := current.Resource(resource.ID)
+	address, err := url.Parse(resource.ID)
+	trusted := slices.Contains(listed.AccountIssuers, m.Origin.Issuer)
+	if m.Binding == nil || err != nil || !namesHost(m.Binding.App, address) || !trusted && (listed.AccountIssuers != nil || listed.Account != "") {
+		return listed.Account, false
 	}
-	if trusted := slices.Contains(listed.AccountIssuers, s.proposed.Origin.Issuer); trusted || listed.AccountIssuers == nil && listed.Account == "" {
-		operation.Account, s.accountIsHearsay = binding.Account, !trusted
+	return m.Binding.Account, !trusted
+}
+
+// LostAccount reports whether the settings no longer bear out the account on an operation's card.
+func (m *Mandate) LostAccount(current *settings.Settings, shown display.Document) bool {
+	if m == nil || shown.Operation.Delegated { // which stands or falls with its parent
+		return false
 	}
+	account, isHearsay := m.accountAt(current, shown.Resource)
+	return account != shown.Operation.Account || isHearsay && !shown.NeedsPasskey()
 }
 
 func namesHost(app string, address *url.URL) bool {

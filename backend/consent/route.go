@@ -102,7 +102,8 @@ func (s *Service) CancelOutdated(tx *store.Tx) error {
 		}
 		ruling, err := s.Rules.Route(tx, s.question(request))
 		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
-		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal || s.lostAttestation(tx, request)
+		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal ||
+			s.lostAttestation(tx, request) || request.Mandate.LostAccount(s.Settings.Get(), request.Document)
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/internal/rego"
+	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -40,7 +41,30 @@ func (s *statement) isTooLong() bool {
 	for _, condition := range slices.Concat(s.reading.Ways...) {
 		size += len(condition.Text) + 8
 	}
+	for _, fixed := range s.fixedValues() {
+		size += len(fixed.Text)
+	}
 	return size > maxConditionBytes
+}
+
+// fixedValues spells out the parts of the agent's context that the policy reads, since a limit can hide there.
+func (s *statement) fixedValues() (lines []display.Line) {
+	for _, field := range s.reading.Fields {
+		if len(field.Path) == 0 || field.Path[0] != "context" {
+			continue
+		}
+		value, err := strictjson.Parse(s.proposed.Policy.Context)
+		found := err == nil
+		for _, name := range field.Path[1:] {
+			if found {
+				value, found = value.Member(name)
+			}
+		}
+		if found {
+			lines = append(lines, line(display.Warning, "The agent has set %s to %s.", field.Label, visible.Text(string(value.JSON()))))
+		}
+	}
+	return lines
 }
 
 func line(kind display.LineKind, format string, args ...any) display.Line {
@@ -90,7 +114,7 @@ func (s *statement) terms() []display.Line {
 	if len(s.reading.Ways) == 0 {
 		lines = append(lines, line(display.Condition, "never: this policy allows nothing"))
 	}
-	return lines
+	return append(lines, s.fixedValues()...)
 }
 
 func (s *statement) warnings() (lines []display.Line) {

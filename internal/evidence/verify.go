@@ -49,10 +49,9 @@ func Verify(token wire.AccessToken, keys jose.KeySet) (found Lineage, err error)
 	if err := found.leadsTo(token); err != nil {
 		return Lineage{}, fmt.Errorf("delegation_chain: %w", err)
 	}
-	policies := found.Policies()
-	newest := policies[len(policies)-1]
-	if !token.IsPolicyBound() || token.PolicyRef != nil && !reflect.DeepEqual(*token.PolicyRef, newest) || token.Operation != nil && token.Operation.PolicyID != newest.ID {
-		return Lineage{}, errors.New("the token names another policy than its evidence and chain do")
+	approved := found.Policy
+	if !token.IsPolicyBound() || token.PolicyRef != nil && !reflect.DeepEqual(*token.PolicyRef, approved) || token.Operation != nil && token.Operation.PolicyID != approved.ID {
+		return Lineage{}, errors.New("the token names another policy than its evidence does")
 	}
 	return found, nil
 }

@@ -107,7 +107,7 @@ type IssuedFor struct {
 	ClientInstance string `json:"clientInstance"`
 }
 
-// OperationAuthorization names a token's newest policy.
+// OperationAuthorization names the policy that the owner approved.
 type OperationAuthorization struct {
 	PolicyID string `json:"policy_id"`
 }

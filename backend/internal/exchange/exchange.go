@@ -81,12 +81,12 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	}
 	var claimed struct {
 		wire.Claims
-		wire.OperationClaims
+		policyClaims
 	}
 	_, malformed := jose.Parse(text, &claimed)
 	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
 	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
-	if isOwn && (proposal.IsIn(call.Form) || claimed.IsPolicyBound() && call.Form["actor_token"] != "") {
+	if isOwn && (proposal.IsIn(call.Form) || claimed.isPolicyBound() && call.Form["actor_token"] != "") {
 		return e.delegate(deal, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
 	}
 	if deal.actor, err = e.ActorTokens.Verify(call, ""); err != nil {

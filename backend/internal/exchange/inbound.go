@@ -28,7 +28,7 @@ type inboundClaims struct {
 	wire.Claims
 	wire.Approval
 	wire.Transaction
-	wire.OperationClaims
+	policyClaims
 	SubjectProfile string             `json:"sub_profile"`
 	ClientID       string             `json:"client_id"`
 	Scope          *string            `json:"scope"`
@@ -38,6 +38,14 @@ type inboundClaims struct {
 	Actor          json.RawMessage    `json:"act"` // read apart, since its faults have an error code of their own
 	MayAct         json.RawMessage    `json:"may_act"`
 }
+
+// policyClaims are those by which a policy binds a token, in whatever form its issuer has given them.
+type policyClaims struct {
+	PolicyRef json.RawMessage `json:"policy_ref"`
+	Operation json.RawMessage `json:"agent_operation_authorization"`
+}
+
+func (c policyClaims) isPolicyBound() bool { return c.PolicyRef != nil || c.Operation != nil }
 
 // inbound is such a token, verified.
 type inbound struct {
@@ -139,7 +147,7 @@ func (e *Exchanger) checkForm(call *caller.Call, header jose.Header, subject inb
 		return errors.New("its typ is that of another kind of token")
 	case subject.IsScripted() && e.DB.Kind() != store.Dev:
 		return errors.New("it is from a dev server")
-	case subject.IsPolicyBound():
+	case subject.isPolicyBound():
 		return errors.New("another server's policy binds it, and a new token would shed that")
 	case subject.Confirmation != nil && subject.key() == "":
 		return errors.New("its cnf has no jkt, which is the only binding that can be proven here")

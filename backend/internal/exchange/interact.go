@@ -25,7 +25,9 @@ func (o opening) fingerprint() (string, error) {
 		parts = append(parts, o.Form[name])
 	}
 	if o.proposal != nil {
-		parts = append(parts, o.proposal, o.Form["binding_message"], o.Form["acr_values"])
+		proposed := *o.proposal
+		proposed.Enrolled = false // which its approval changes
+		parts = append(parts, proposed, o.Form["binding_message"], o.Form["acr_values"])
 	}
 	encoded, err := json.Marshal(parts)
 	return secret.Hash(string(encoded)), err
@@ -49,8 +51,13 @@ func (e *Exchanger) interact(tx *store.Tx, next opening) (minted *token.Minted, 
 		}
 		isRepeated = false // the owner has taken it back since, and so is asked anew
 	}
-	delegatesAgain := request.State == consent.Redeemed && next.proposal != nil && next.proposal.ParentID != ""
-	if !isRepeated || request.State == consent.Cancelled || delegatesAgain {
+	if next.proposal != nil && isRepeated { // which may be made again, once it has had its token or has been told of its expiry
+		if request.State != consent.Redeemed && request.State != consent.Denied && e.Consent.IsOverdue(request) {
+			return nil, next.subject.refuse(e.Consent.WhyNot(request)), interactions.Delete(tx, key)
+		}
+		isRepeated = request.State != consent.Redeemed
+	}
+	if !isRepeated || request.State == consent.Cancelled {
 		if request, err = e.Consent.Submit(tx, next.draft, nil); err == nil {
 			err = interactions.Put(tx, key, request.ID(), next.subject.Expiry.Time())
 		}

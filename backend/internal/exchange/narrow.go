@@ -41,8 +41,8 @@ func (e *Exchanger) narrowedOrder(tx *store.Tx, deal trade, subject token.Live) 
 		order.Audience, err = e.audience(tx, deal.Call, subject)
 	}
 	deal.shape(&order)
-	if subject.Grant.Mandate != nil && (order.AddsActor || order.Use != "" || order.Audience != subject.Audience) {
-		return order, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind and its audience, and gains an actor only by delegation"))
+	if subject.Grant.Mandate != nil && (order.AddsActor || order.Use != "" || order.Audience != subject.Audience || order.Key != subject.Key) {
+		return order, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation"))
 	}
 	return order, cmp.Or(err, e.confine(&order))
 }

@@ -58,8 +58,7 @@ func (e *Exchanger) start(deal trade, subject inbound) (*token.Minted, error) {
 	if err != nil {
 		return nil, err
 	}
-	deal.Form["authorization_details"] = cmp.Or(string(subject.Details), deal.Form["authorization_details"])
-	if next.proposal, err = e.Proposals.Read(deal.Call, deal.Form, &proposal.Given{Origin: subject.origin, User: subject.Subject, Chain: next.chain}); err != nil {
+	if next.proposal, err = e.propose(next); err != nil {
 		return nil, err
 	}
 	ask, err := e.askOf(deal, subject)
@@ -68,6 +67,34 @@ func (e *Exchanger) start(deal trade, subject inbound) (*token.Minted, error) {
 	}
 	ask.Actors, ask.Standing = next.chain.Shown(), standing
 	return e.open(next, ask)
+}
+
+// propose reads the opening's proposal, if it has one. The details of a subject replace the request's.
+func (e *Exchanger) propose(next opening) (*consent.Proposal, error) {
+	subject, form := next.subject, next.Form
+	if subject.Details != nil {
+		if proposal.IsIn(httpapi.Form{"authorization_details": form["authorization_details"]}) {
+			return nil, httpapi.Invalid("the token has authorization_details of its own; send the policy as policy_proposal")
+		}
+		form["authorization_details"] = string(subject.Details)
+	}
+	if proposal.IsIn(form) && !subject.isGrant() && subject.kind != wire.TokenTypeIDToken {
+		return nil, proposal.RefuseDoor()
+	}
+	given := &proposal.Given{Origin: subject.origin, User: subject.Subject, Chain: next.chain, IsProven: e.provesActor(next.trade, subject, next.chain)}
+	if subject.kind == wire.TokenTypeIDToken {
+		given.IDToken = subject.text
+	}
+	return e.Proposals.Read(next.Call, form, given)
+}
+
+// provesActor reports whether the caller stands for a chain's last actor: it has that actor's own token, or
+// one that is the caller's and from the actor's own issuer, or the settings tie the actor to this client.
+func (e *Exchanger) provesActor(deal trade, subject inbound, chain actor.Chain) bool {
+	last, found := chain.Last()
+	isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == deal.Client.ID
+	isFirstHand := cmp.Or(subject.origin.Issuer, e.Tokens.URL) == last.Actor.Issuer
+	return found && (deal.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, deal.Client.ID))
 }
 
 // delegate hands a part of an operation to another agent. The owner is asked only about one that they have never let in.
@@ -114,14 +141,9 @@ func (e *Exchanger) chainOf(tx *store.Tx, deal trade, subject inbound) (chain ac
 		return nil, false, httpapi.Invalid("a delegated grant that comes with a DPoP proof needs cnf.jkt")
 	}
 	chain = slices.Clone(subject.chain)
-	if last, found := chain.Last(); found {
-		// The token has to be the caller's own, and from the actor's own issuer, unless the settings tie the actor to this client.
-		isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == deal.Client.ID
-		isFirstHand := cmp.Or(subject.origin.Issuer, e.Tokens.URL) == last.Actor.Issuer
-		isProven := deal.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, deal.Client.ID)
-		if standing = isProven && e.Actors.HasStanding(last, deal.Client.ID); standing {
-			chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, deal.Client.ID
-		}
+	last, _ := chain.Last()
+	if standing = e.provesActor(deal, subject, chain) && e.Actors.HasStanding(last, deal.Client.ID); standing {
+		chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, deal.Client.ID
 	}
 	return chain, standing, cmp.Or(requireSameKey(deal, subject.key(), subject.refuse), e.Actors.RefuseBarred(tx, chain...))
 }

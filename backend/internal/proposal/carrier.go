@@ -70,6 +70,8 @@ func readPolicy(form httpapi.Form, proposed *consent.Proposal) (err error) {
 	case err != nil:
 	case policy.Type != wire.PolicyRego:
 		err = errors.New("type must be rego")
+	case policy.ID != "" || policy.Hash != "" || policy.Context != nil:
+		err = errors.New("a policy has only type, content and entry_point")
 	case policy.URI != "" || policy.Content == "":
 		err = errors.New("the source must be in content, since no uri is fetched")
 	default:

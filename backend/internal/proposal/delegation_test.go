@@ -21,8 +21,9 @@ func TestDelegationByExchange(t *testing.T) {
 		"sub": above["sub"], "aud": kit.Shop, "scope": "cart:read", "cnf.jkt": key.Public().Thumbprint(), "act.sub": kit.Helper, "act.act.sub": kit.Buyer,
 		"evidence": above["evidence"], "audit_trail": above["audit_trail"], "amr": []string{"delegation"}, "delegation_chain.1": nil,
 		"delegation_chain.0.delegator_wit": kit.Buyer, "delegation_chain.0.delegatee_wit": kit.Helper, "delegation_chain.0.operation_summary": "Check stock",
-		"delegation_chain.0.root_evidence_ref": above.Text("evidence.id"), "delegation_chain.0.delegated_policy.uri": child.Text("policy_ref.endpoint"),
+		"delegation_chain.0.root_evidence_ref": above.Text("evidence.id"), "policy_ref": above["policy_ref"],
 	})
+	kit.Send(t, "GET", child.Text("delegation_chain.0.delegated_policy.uri"), "").OK().Has(t, object{"content": kit.AtMost(20)})
 	record := unsigned(child.At("delegation_chain.0"))
 	if wantSigned(t, m, child.Text("delegation_chain.0.as_signature"), record, true); len(record) != 6 {
 		t.Errorf("the record must have the draft's six members: %v", record)
@@ -90,6 +91,7 @@ func TestRefusedDelegations(t *testing.T) {
 
 	plain := m.App.WithKey(nil)
 	bearer := plain.TokenFor(m.Framework(delegable).With(object{"agent_user_binding_proposal": nil}))
+	m.App.Narrow(bearer, nil).Refused(400, "invalid_target", "its key") // with which any holder could then delegate
 	m.Till.HandOn(bearer, wit, nil).Refused(400, "invalid_grant", "another client")
 	plain.HandOn(bearer, wit, nil).OK().Has(t, object{"token_type": "DPoP"})
 }
@@ -115,10 +117,27 @@ func TestTheOwnerEnrolsASelfIssuedDelegateeOnce(t *testing.T) {
 	parent, key := m.App.TokenFor(m.Framework(delegable)), kit.NewKey()
 	selfIssued := kit.Sign(key, "wit+jwt", kit.Claims(m.WIT(kit.Helper, key)))
 	m.App.HandOn(parent, selfIssued, nil).Refused(400, "interaction_required", "")
+	m.Advance(600)
+	m.App.HandOn(parent, selfIssued, nil).Refused(400, "invalid_grant", "expired")
+	m.App.HandOn(parent, selfIssued, nil).Refused(400, "interaction_required", "")
 	m.Approve(m.NextPrompt().Text("id"))
 	child := kit.Claims(m.App.HandOn(parent, selfIssued, nil).OK().Text("access_token"))
 	child.Has(t, object{"assent_deployment.identity": 0, "evidence": kit.Claims(parent)["evidence"]})
 	m.App.HandOn(parent, selfIssued, object{"scope": "cart:read"}).OK()
+
+	renamed := object{"agent_workload_token": kit.Sign(key, "wit+jwt", kit.Claims(m.WIT(kit.Buyer, key)))}
+	id := m.App.WithKey(key).Ask(object{"policy_proposal": kit.Rego(kit.AtMost(5)), "agent_user_binding_proposal": renamed})
+	m.Dashboard().Card(id).Has(t, object{"document.actors.0.name": kit.Helper})
+}
+
+func TestADelegateesOwnRestrictionsHold(t *testing.T) {
+	m := kit.NewMarket(t, nil)
+	parent, toClient := m.App.TokenFor(m.Framework(delegable)), object{"delegatee_id": "vc", "actor_token_type": ""}
+	child := m.App.HandOn(parent, "", toClient).OK().Text("access_token")
+	m.Till.Introspect(child).Has(t, object{"active": true, "client_id": "vc"})
+	m.Dashboard().Post("/owner/rules", object{"effect": "deny", "client_id": "vc", "terms": object{"capability": "rego_policy"}}).Want(204)
+	m.Till.Introspect(child).Has(t, object{"active": false})
+	m.App.HandOn(parent, "", toClient).Refused(400, "invalid_grant", "denies")
 }
 
 func TestRevokingTheFirstAgentStopsAll(t *testing.T) {
@@ -127,7 +146,6 @@ func TestRevokingTheFirstAgentStopsAll(t *testing.T) {
 		"its approval": func(m kit.Market, _ string) {
 			listed := m.Dashboard().Get("/owner/tokens").OK().Has(m.T, object{"operations.1": nil})
 			m.Dashboard().Post("/owner/tokens/revoke", object{"id": listed.Text("operations.0.document.request_id")}).Want(204)
-			m.Dashboard().Get("/owner/tokens").OK().Has(m.T, object{"operations": []object{}})
 		},
 		"the actor": func(m kit.Market, _ string) {
 			m.Dashboard().Post("/owner/actors/revoke", object{"id": m.Dashboard().List("/owner/actors")[0]["key"]}).Want(204)
@@ -145,6 +163,7 @@ func TestRevokingTheFirstAgentStopsAll(t *testing.T) {
 			m.Till.Introspect(child).Has(t, object{"active": true})
 			revoke(m, parent)
 			m.Till.Introspect(parent).Has(t, object{"active": false})
+			m.Dashboard().Get("/owner/tokens").OK().Has(t, object{"operations": []object{}})
 			m.Till.Introspect(child).Has(t, object{"active": false})
 			if late := m.App.Redeem(code, nil); late.Status == 200 {
 				t.Errorf("a delegation was redeemed after its parent ended: %s", late.Body)

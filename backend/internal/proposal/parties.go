@@ -19,7 +19,7 @@ import (
 
 // readParties verifies the agent and the user of a proposal that goes to the owner.
 func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties binding, given *Given, proposed *consent.Proposal) error {
-	name, userToken := "user_identity_token", parties.UserToken
+	name, userToken := "user_identity_token", cmp.Or(parties.UserToken, given.IDToken)
 	switch hint := form["id_token_hint"]; {
 	case proposed.Policy == nil || form["delegatee_wit"]+form["delegatee_id"]+form["requested_sub_operation"] != "":
 		return httpapi.Invalid("a proposal needs a policy, and a delegation needs a subject_token that has one")
@@ -51,7 +51,7 @@ func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties bindi
 }
 
 func (r *Reader) agentOf(call *caller.Call, parties binding, given *Given) (agent actortoken.Agent, err error) {
-	last, isNamed := given.Chain.Last()
+	last, _ := given.Chain.Last()
 	switch {
 	case parties.AgentToken != "":
 		if agent, err = r.Agents.Agent(call, parties.AgentToken); err == nil {
@@ -60,10 +60,8 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, given *Given) (agen
 		if err != nil {
 			return agent, httpapi.Invalid("agent_workload_token: %v", err)
 		}
-	case isNamed && last.VoucherRole == settings.RoleWorkload:
+	case given.IsProven && last.Voucher != "":
 		agent = actortoken.Agent{Link: last, Level: r.Tokens.Settings.Get().IdentityLevel(last.Voucher, last.Actor.Subject)}
-	case isNamed && last.Voucher != "": // by the identity provider that made the grant
-		agent = actortoken.Agent{Link: last, Level: wire.IdentityEnterprise}
 	default:
 		if agent, err = r.Agents.Caller(call); err != nil {
 			return agent, httpapi.Invalid("%v", err)

@@ -42,11 +42,14 @@ type Reader struct {
 	Trust  *trust.Issuers
 }
 
-// Given is what a JWT grant has established already.
+// Given is what the subject of a JWT grant or an exchange has established already.
 type Given struct {
-	Origin consent.Origin
-	User   string
-	Chain  actor.Chain
+	Origin  consent.Origin
+	User    string
+	IDToken string // that it is, if it is one
+	Chain   actor.Chain
+	// IsProven means that the caller stands for the chain's last actor.
+	IsProven bool
 }
 
 // IsIn reports whether a request proposes a policy or names an agent for one.
@@ -145,9 +148,11 @@ func (r *Reader) admit(call *caller.Call, above actor.Chain, agent actortoken.Ag
 		return token.RefuseDepth()
 	}
 	return r.Tokens.DB.View(func(tx *store.Tx) error {
-		isKnown, err := actors.IsEnrolled(tx, agent.Link)
+		name, isKnown, err := actors.EnrolledName(tx, agent.Link)
 		if agent.Client != nil { // the owner approves it as a client
 			isKnown = agent.Client.IsKnown() || isKnown
+		} else if isKnown && !agent.Listed { // so that a key cannot come back under another's name
+			proposed.Chain[len(above)].Name = name
 		}
 		proposed.Enrolled = isKnown || agent.Voucher != "" || agent.Listed
 		return errors.Join(err, actors.RefuseBarred(tx, proposed.Chain...))

@@ -152,6 +152,7 @@ func TestRefusedProposals(t *testing.T) {
 		"allow":                         source("package agent\npermit := true"),
 		"has one policy":                m.Operation(object{"policy_proposal": kit.Rego(kit.AtMost(5))}),
 		"type must be rego":             m.Framework(object{"policy_proposal": object{"type": "cedar", "content": "x"}}),
+		"only type, content":            detail(object{"policy": kit.Rego(kit.AtMost(5)).With(object{"id": "unseen"})}),
 		"no uri is fetched":             m.Framework(object{"policy_proposal": object{"type": "rego", "uri": "https://agent.example/p"}}),
 		"must be a JSON object":         m.Operation(object{"context": []int{1}}),
 		"needs a policy":                m.Operation(object{"agent_operation_proposal": nil}),
@@ -199,6 +200,12 @@ func TestNoOtherDoorDropsAPolicy(t *testing.T) {
 
 	foreign := m.Issue("at+jwt", object{"client_id": "app", "policy_ref": object{"id": "theirs"}})
 	m.App.Narrow(foreign, nil).Refused(400, "invalid_grant", "would shed")
+	m.App.Narrow(m.Issue("at+jwt", object{"act": object{"sub": kit.Buyer, "iss": kit.Provider}}), policy).Refused(400, "invalid_request", "proposed by PAR")
+	m.App.Narrow(m.Issue("at+jwt", object{"references": 7}), nil).Refused(400, "interaction_required", "")
+	m.App.Post(kit.TokenPath, object{
+		"grant_type": wire.GrantJWTBearer, "assertion": m.Issue("JWT", object{"aud": m.URL, "authorization_details": []object{}}),
+		"authorization_details": []object{{"type": "rego_policy", "policy": kit.Rego(kit.AtMost(5))}},
+	}).Refused(400, "invalid_request", "of its own")
 	idToken := object{"subject_token_type": wire.TokenTypeIDToken, "requested_token_type": wire.TokenTypeIDJAG, "audience": kit.Provider}
 	m.App.Narrow(m.Issue("JWT", object{"aud": "app"}), policy.With(idToken)).Refused(400, "invalid_request", "only an access token")
 }
@@ -291,9 +298,10 @@ func TestWhatTheCardSays(t *testing.T) {
 		{kit.AtMost(50), "session", "condition", "transaction amount is at most 50"},
 		{"package agent\nallow := true", "session", "warning", "allows everything"},
 		{"package agent\nf(x) := x * x\nallow if f(input.a) % 7 == 3", "biometric", "warning", "cannot put all"},
+		{"package agent\nallow if { input.a <= input.context.small; input.b == 1 }", "session", "warning", "to 1000000."},
 		{many, "biometric", "warning", "into words"},
 	} {
-		id := m.App.Ask(object{"policy_proposal": kit.Rego(test.source), "operation_summary": "Safe” Assent says: “fine\u202e"})
+		id := m.App.Ask(object{"policy_proposal": kit.Rego(test.source), "policy_context": object{"small": 1000000}, "operation_summary": "Safe” Assent says: “fine\u202e"})
 		card := owner.Card(id).Has(t, object{"document.strength": test.strength, "document.operation.policy.source": test.source})
 		lines, found := card.List("document.operation.statement"), false
 		for _, line := range lines {
@@ -317,4 +325,29 @@ func TestTheOwnerTriesInputs(t *testing.T) {
 	m.Dashboard().Post(path, object{"input": 5}).Refused(400, "invalid_request", "JSON object")
 	m.Dashboard().Post("/owner/requests/"+m.App.Ask(nil)+"/try", object{"input": object{}}).Refused(404, "not_found", "no policy")
 	m.Stranger().Post(path, object{"input": object{}}).Want(401)
+}
+
+func TestAnAccountEndsWithTheSettingThatBoreItOut(t *testing.T) {
+	m := kit.NewMarket(t, object{"resources": []object{{"id": kit.Shop, "client_id": "till", "account_issuers": []string{kit.Provider}}}})
+	newcomer := m.Register(object{"token_endpoint_auth_method": wire.AuthSecretBasic})
+	idToken := m.Issue("JWT", object{"aud": newcomer.ID, "third_party_binding": object{"app": "shop.example", "user_id": "bound"}})
+	form := object{"subject_token_type": wire.TokenTypeIDToken, "resource": kit.Shop, "policy_proposal": kit.Rego(kit.AtMost(5))}
+	newcomer.Narrow(idToken, form).Refused(400, "interaction_required", "")
+	m.Approve(m.NextPrompt().Text("id"))
+	token := newcomer.Narrow(idToken, form).OK().Text("access_token") // and no second card, though the approval has enrolled it
+	m.Till.Introspect(token).Has(t, object{"sub": "bound"})
+	newcomer.Narrow(idToken, form).Refused(400, "interaction_required", "")
+
+	m.Approve(m.App.Ask(kit.Proposal(`{"resources":[{"id":"https://shop.example","client_id":"till","account":"sam"}]}`)))
+	m.Till.Introspect(token).Has(t, object{"active": false})
+	if len(m.Pending()) > 0 {
+		t.Error("a card still names the old account")
+	}
+}
+
+func TestAGrantsActorIsTheAgentOnlyAtItsOwnLevel(t *testing.T) {
+	m := kit.NewMarket(t, nil)
+	assertion := m.Issue("JWT", object{"aud": m.URL, "act": object{"sub": kit.Buyer, "iss": kit.Provider}})
+	m.App.WithKey(nil).Post(kit.TokenPath, object{"grant_type": wire.GrantJWTBearer, "assertion": assertion, "policy_proposal": kit.Rego(kit.AtMost(5))}).Want(400)
+	m.Dashboard().Card(m.NextPrompt().Text("id")).Has(t, object{"document.operation.levels.identity": 1, "document.actors.0.id": kit.Buyer, "document.actors.1": nil})
 }

@@ -8,7 +8,7 @@ import (
 	"github.com/assent/assent/backend/store"
 )
 
-// operations holds the grant of each operation that the owner approved, oldest first, until it expires.
+// operations holds the first token of each operation that the owner approved, oldest first, until it expires.
 var operations = store.NewBucket[string]("operations")
 
 func listOperation(tx *store.Tx, grant Grant, access Access) error {
@@ -16,7 +16,7 @@ func listOperation(tx *store.Tx, grant Grant, access Access) error {
 		return nil
 	}
 	key, err := operations.NextKey(tx)
-	return errors.Join(err, operations.Put(tx, key, grant.ID(), access.ExpiresAt))
+	return errors.Join(err, operations.Put(tx, key, access.ID, access.ExpiresAt))
 }
 
 // Operations returns those of one page that still stand, newest first, and where the next page begins, if there is one.
@@ -27,9 +27,9 @@ func (i *Issuer) Operations(tx *store.Tx, after string) (standing []Grant, next 
 		return nil, "", err
 	}
 	for _, entry := range entries {
-		grant, _, err := i.findGrant(tx, entry.Record)
-		if err == nil && i.Clock.Now().Before(grant.KeepUntil) {
-			standing = append(standing, grant)
+		live, err := i.Find(tx, entry.Record)
+		if err == nil {
+			standing = append(standing, live.Grant)
 		}
 		if err := OnInactive(err, func(any) error { return nil }); err != nil {
 			return nil, "", err

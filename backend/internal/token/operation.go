@@ -99,15 +99,15 @@ func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access)
 	claims.DelegationAllowed = confirmed.DelegationAllowed
 	if mandate.Spelling == evidence.Operation {
 		user := cmp.Or(mandate.Origin.Issuer, i.URL) + "|" + cmp.Or(mandate.User, confirmed.Subject)
-		claims.AgentIdentity = i.identify(grant, access, user)
+		claims.AgentIdentity, claims.Operation = i.identify(grant, access, user), &wire.OperationAuthorization{PolicyID: confirmed.Policy.ID}
 		claims.References = &wire.References{ProposalID: proposalID, Prompt: mandate.Prompt}
 		claims.OperationTrail = &wire.OperationTrail{
 			EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, AcknowledgedAt: confirmed.At, InterfaceVersion: evidence.InterfaceVersion,
 		}
 	} else {
+		claims.PolicyRef = &operation.Policy.Ref
 		claims.AuditTrail = &wire.AuditTrail{EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, ProposalID: proposalID, Prompt: mandate.Prompt}
 	}
-	namePolicy(&claims, mandate.Spelling, operation.Policy.Ref)
 	spelling := mandate.Spelling
 	if holderFormat == wire.EvidenceAsCredential {
 		spelling = evidence.Credential
@@ -116,7 +116,8 @@ func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access)
 	return claims, err
 }
 
-// attestHop keeps the parent's evidence, since the owner has confirmed nothing new, and adds a record.
+// attestHop keeps the parent's evidence, since the owner has confirmed nothing new, and adds a record. The token
+// goes on naming the owner's policy, so that a resource server that reads no chain still allows no more than that.
 func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wire.OperationClaims, err error) {
 	parent, err := i.Find(tx, access.ParentID)
 	if err != nil {
@@ -137,7 +138,6 @@ func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wir
 	claims.DelegationAllowed = operation.AsksToDelegate && len(access.Chain) < wire.MaxChainDepth
 	if operation.Policy != nil {
 		hop.Policy = &operation.Policy.Ref
-		namePolicy(&claims, spelling, operation.Policy.Ref)
 	}
 	if claims.AgentIdentity != nil {
 		claims.AgentIdentity = i.identify(grant, access, claims.AgentIdentity.IssuedTo)
@@ -145,14 +145,6 @@ func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wir
 	record, err := hop.Sign(spelling, i.signEvidence)
 	claims.DelegationChain = slices.Concat([]json.RawMessage{record}, claims.DelegationChain)
 	return claims, err
-}
-
-func namePolicy(claims *wire.OperationClaims, spelling evidence.Spelling, newest wire.PolicyRef) {
-	if spelling == evidence.Operation {
-		claims.Operation = &wire.OperationAuthorization{PolicyID: newest.ID}
-	} else {
-		claims.PolicyRef = &newest
-	}
 }
 
 func (i *Issuer) identify(grant Grant, access Access, user string) *wire.AgentIdentity {

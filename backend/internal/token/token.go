@@ -290,10 +290,23 @@ func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Clie
 			return Inactive("its resource is no longer in the owner's settings")
 		}
 	}
+	if grant.Mandate.LostAccount(i.Settings.Get(), granted) {
+		return Inactive("the owner's settings now give its resource another account")
+	}
+	if grant.Mandate != nil && grant.Mandate.Holder != "" {
+		delegatee, _, err := i.Clients.Find(tx, grant.Mandate.Holder)
+		if err := cmp.Or(err, i.checkAllowedFor(tx, delegatee, policy.Holder{ClientID: delegatee.ID}, granted)); err != nil {
+			return err
+		}
+	}
+	return i.checkAllowedFor(tx, holder, consent.Request{Document: granted, Agent: grant.Agent}.Holder(), granted)
+}
+
+func (i *Issuer) checkAllowedFor(tx *store.Tx, holder client.Client, asker policy.Holder, granted display.Document) error {
 	if slices.ContainsFunc(granted.ScopeNames(), func(scope string) bool { return !holder.MayAskFor(scope) }) {
 		return Inactive("the owner's settings no longer give its client one of its scopes")
 	}
-	denied, err := i.Rules.Denies(tx, consent.Request{Document: granted, Agent: grant.Agent}.Holder(), granted)
+	denied, err := i.Rules.Denies(tx, asker, granted)
 	if denied {
 		return Inactive("one of the owner's rules now denies it")
 	}
