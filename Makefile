@@ -16,7 +16,7 @@ else
 HAS_DISPLAY := $(DISPLAY)$(WAYLAND_DISPLAY)
 endif
 
-.PHONY: run cli desktop test test-go test-ui bench lint format install clean need-build need-desktop need-test
+.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format install clean need-build need-desktop need-test
 
 run: cli $(if $(HAS_DISPLAY),desktop)
 	@echo 'In another terminal, try: $(CURDIR)/build/bin/assent ask "Deploy to production?"'
@@ -36,8 +36,16 @@ test-go: $(UI) need-desktop
 test-ui: cli desktop need-test
 	cd frontend && npm test -- $(ARGS)
 
-bench: cli
-	go test -run '^$$' -bench . ./backend/... ./app/internal/cli
+bench: cli need-test
+	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/... ./app/internal/cli
+	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./app/bench
+	cd frontend && npx playwright test --config tests/bench/playwright.config.ts
+
+fuzz: $(UI)
+	build/fuzz.sh $(ARGS)
+
+crash: $(UI)
+	go test -count 1 -timeout 30m -v ./app/crashtest -kills 200
 
 lint: $(MODULES) $(GOLANGCI)
 	$(GOLANGCI) run

@@ -30,7 +30,8 @@ type Server struct {
 	// Links receives what the server prints, or opens in the system browser.
 	Links chan string
 
-	config server.Config
+	config       server.Config
+	controlToken string
 }
 
 // Real starts a server as assent serve does.
@@ -70,7 +71,7 @@ func DevDeciding(t testing.TB, document string, verdict dev.Outcome) *Server {
 }
 
 func start(t testing.TB, configure func(*Server)) *Server {
-	s := &Server{T: t, Links: make(chan string, 16)}
+	s := &Server{T: t, Links: make(chan string, 16), controlToken: ControlToken}
 	s.config = server.Config{Folder: t.TempDir(), Logger: slog.New(slog.NewTextHandler(t.Output(), nil))}
 	configure(s)
 	s.Resume()
@@ -117,7 +118,7 @@ func (s *Server) In(t testing.TB) *Server {
 
 // Control calls a control route of a dev server.
 func (s *Server) Control(method, path, body string) Response {
-	return s.Do(method, path, body, Header{"Authorization": "Bearer " + ControlToken})
+	return s.Do(method, path, body, Header{"Authorization": "Bearer " + s.controlToken})
 }
 
 // Approve approves a request by script.

@@ -27,6 +27,12 @@ func Serve(log *slog.Logger, tables ...Routes) http.Handler {
 	return mux
 }
 
+// outage is an error that has words for any caller.
+type outage interface {
+	error
+	Outage() string
+}
+
 func answering(log *slog.Logger, handler Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		err := handler(w, r)
@@ -38,6 +44,9 @@ func answering(log *slog.Logger, handler Handler) http.HandlerFunc {
 			log.Error("request failed", "route", r.Pattern, "cause", err)
 			refusal = Refuse("server_error", "Assent could not complete the request; its log has the cause").
 				WithStatus(http.StatusInternalServerError)
+			if cause, isOutage := errors.AsType[outage](err); isOutage {
+				refusal = Unavailable("%s", cause.Outage())
+			}
 		}
 		refusal.write(w)
 	}

@@ -50,6 +50,11 @@ func Busy(format string, args ...any) *Refusal {
 	return Refuse(wire.SlowDown, format, args...).WithStatus(http.StatusTooManyRequests).WithHeader("Retry-After", "30")
 }
 
+// Unavailable returns a refusal with status 503: the fault is the server's machine's.
+func Unavailable(format string, args ...any) *Refusal {
+	return Refuse("temporarily_unavailable", format, args...).WithStatus(http.StatusServiceUnavailable)
+}
+
 // WithStatus sets the HTTP status.
 func (r *Refusal) WithStatus(status int) *Refusal {
 	r.Status = status

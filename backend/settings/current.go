@@ -63,7 +63,7 @@ func (c *Current) Replace(tx *store.Tx, next Revision) error {
 		return httpapi.Invalid("%v", err)
 	}
 	checked.Revision = next.Number
-	tx.OnCommit(func() { c.settings.Store(checked) })
+	tx.Install(func() { c.settings.Store(checked) })
 	return stored.Put(tx, Revision{Number: next.Number, Document: checked.Document})
 }
 

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"slices"
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
@@ -50,33 +51,15 @@ func (b Bucket[T]) Put(tx *Tx, key string, record T, keepUntil time.Time) error 
 	if err != nil {
 		return fmt.Errorf("encoding a record of %s: %w", b.name, err)
 	}
-	if err := tx.unschedule(b.name, []byte(key)); err != nil {
-		return err
-	}
-	deadline := encodeDeadline(keepUntil)
-	if !keepUntil.IsZero() {
-		if err := tx.put(scheduleBucket, scheduleKey(deadline, b.name, []byte(key)), []byte{}); err != nil {
-			return err
-		}
-	}
-	return tx.put(b.name, []byte(key), append(deadline, encoded...))
+	return tx.write(b.name, []byte(key), slices.Concat(encodeDeadline(keepUntil), encoded))
 }
 
 // Delete removes the record at key, if there is one.
-func (b Bucket[T]) Delete(tx *Tx, key string) error {
-	if err := tx.unschedule(b.name, []byte(key)); err != nil {
-		return err
-	}
-	return tx.delete(b.name, []byte(key))
-}
+func (b Bucket[T]) Delete(tx *Tx, key string) error { return tx.write(b.name, []byte(key), nil) }
 
 // NextKey returns a key that sorts after each one that it returned before.
 func (b Bucket[T]) NextKey(tx *Tx) (string, error) {
-	bucket, err := tx.writable(b.name)
-	if err != nil {
-		return "", err
-	}
-	sequence, err := bucket.NextSequence()
+	sequence, err := tx.nextSequence(b.name)
 	return fmt.Sprintf("%016x", sequence), err
 }
 
@@ -148,10 +131,10 @@ func (r Range) first(cursor *bolt.Cursor) (key, value []byte) {
 
 func (b Bucket[T]) decode(value []byte) (record T, err error) {
 	if len(value) < deadlineSize {
-		return record, fmt.Errorf("a record of %s is damaged", b.name)
+		return record, damaged(fmt.Sprintf("a record of %s is cut short", b.name))
 	}
 	if err := json.Unmarshal(value[deadlineSize:], &record); err != nil {
-		return record, fmt.Errorf("a record of %s is damaged: %w", b.name, err)
+		return record, damaged(fmt.Sprintf("a record of %s cannot be read", b.name)) // and not why, which could quote it
 	}
 	return record, nil
 }
@@ -180,31 +163,3 @@ func (s Single[T]) Get(tx *Tx) (T, bool, error) { return s.bucket.Get(tx, s.key)
 
 // Put stores the record.
 func (s Single[T]) Put(tx *Tx, record T) error { return s.bucket.Put(tx, s.key, record, Forever) }
-
-func (tx *Tx) get(name, key []byte) []byte {
-	if bucket := tx.bolt.Bucket(name); bucket != nil {
-		return bucket.Get(key)
-	}
-	return nil
-}
-
-func (tx *Tx) writable(name []byte) (*bolt.Bucket, error) {
-	tx.written = true
-	return tx.bolt.CreateBucketIfNotExists(name)
-}
-
-func (tx *Tx) put(name, key, value []byte) error {
-	bucket, err := tx.writable(name)
-	if err != nil {
-		return err
-	}
-	return bucket.Put(key, value)
-}
-
-func (tx *Tx) delete(name, key []byte) error {
-	if tx.get(name, key) == nil {
-		return nil
-	}
-	tx.written = true
-	return tx.bolt.Bucket(name).Delete(key)
-}

@@ -8,24 +8,24 @@ package store
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"runtime"
+	"strconv"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
-	bolterrors "go.etcd.io/bbolt/errors"
 )
 
 // FileName is the store's name within its folder.
 const FileName = "assent.db"
 
-// ErrLocked reports that another process has the store open.
-var ErrLocked = errors.New("in use by another Assent")
-
 // DB is an open store. It is safe for concurrent use.
 type DB struct {
-	bolt *bolt.DB
-	kind Kind
+	bolt   *bolt.DB
+	kind   Kind
+	writer writer
 }
 
 // Open opens the store in folder, and creates both if they are missing. It
@@ -39,18 +39,43 @@ func open(folder string, kind Kind, steps []migration) (*DB, error) {
 		return nil, fmt.Errorf("cannot create the data folder: %w", err)
 	}
 	path := filepath.Join(folder, FileName)
-	file, err := bolt.Open(path, 0o600, &bolt.Options{Timeout: 150 * time.Millisecond})
-	if errors.Is(err, bolterrors.ErrTimeout) {
-		return nil, fmt.Errorf("the store %s is %w; quit that one, or choose another --data folder", path, ErrLocked)
-	}
+	file, err := openFile(path)
 	if err != nil {
-		return nil, fmt.Errorf("cannot open the store %s: %w", path, err)
+		return nil, explainOpening(path, err)
 	}
 	db := &DB{bolt: file, kind: kind}
 	if err := db.Update(func(tx *Tx) error { return upgrade(tx, kind, steps) }); err != nil {
-		return nil, errors.Join(fmt.Errorf("cannot open the store %s: %w", path, err), file.Close())
+		return nil, errors.Join(explainOpening(path, err), file.Close())
 	}
 	return db, nil
+}
+
+func openFile(path string) (file *bolt.DB, err error) {
+	found, statErr := os.Stat(path)
+	if statErr == nil && found.Size() == 0 { // which bbolt would take for a new store, and so Assent would make new keys
+		return nil, damaged("the file is empty")
+	}
+	options := &bolt.Options{Timeout: 150 * time.Millisecond, FreelistType: bolt.FreelistMapType, NoStatistics: true}
+	if runtime.GOOS != "windows" && strconv.IntSize == 64 {
+		// To grow the map, a commit has to wait for every reader, such as an export. This takes only addresses.
+		options.InitialMmapSize = 1 << 30
+	}
+	err = surviveDamage(func() (err error) {
+		if file, err = bolt.Open(path, 0o600, options); err != nil {
+			return err
+		}
+		file.AllocSize = 1 << 20
+		return file.View(func(tx *bolt.Tx) error {
+			if opened, err := os.Stat(path); err != nil || opened.Size() < tx.Size() {
+				return damaged("the file is cut short")
+			}
+			return nil
+		})
+	})
+	if err != nil && file != nil {
+		err = errors.Join(err, file.Close())
+	}
+	return file, err
 }
 
 // Kind says whether this is a real store or a dev one.
@@ -59,40 +84,34 @@ func (db *DB) Kind() Kind { return db.kind }
 // Close waits for running transactions and releases the file.
 func (db *DB) Close() error { return db.bolt.Close() }
 
-// Tx is a transaction. It must not be used after its callback returns.
-type Tx struct {
-	bolt       *bolt.Tx
-	written    bool
-	onCommit   []func()
-	regardless []func(*Tx) error
-}
-
-// OnCommit runs announce once the transaction is durable, and never if it fails.
-func (tx *Tx) OnCommit(announce func()) {
-	tx.onCommit = append(tx.onCommit, announce)
-}
-
-// Regardless runs write in a transaction of its own, after this one and before
-// its caller goes on, whether or not this one fails. It records what a read or a
-// refusal has found out, such as an expiry or the theft of a token.
-func (tx *Tx) Regardless(write func(*Tx) error) {
-	tx.regardless = append(tx.regardless, write)
+// Snapshot writes a consistent copy of the store's file.
+func (db *DB) Snapshot(w io.Writer) error {
+	return db.View(func(tx *Tx) error {
+		_, err := tx.bolt.WriteTo(w)
+		return err
+	})
 }
 
 // View runs read on a consistent snapshot.
 func (db *DB) View(read func(*Tx) error) error {
-	return db.run(false, read)
-}
-
-// Update runs write alone. If it returns nil, all its changes are on disk when
-// Update returns; otherwise none is made.
-func (db *DB) Update(write func(*Tx) error) error {
-	return db.run(true, write)
-}
-
-func (db *DB) run(writable bool, body func(*Tx) error) error {
 	tx := &Tx{}
-	err := db.transact(tx, writable, body)
+	return db.finish(tx, surviveDamage(func() (err error) {
+		if tx.bolt, err = db.bolt.Begin(false); err != nil {
+			return err
+		}
+		defer func() { _ = tx.bolt.Rollback() }() // which is how a read ends
+		return read(tx)
+	}))
+}
+
+// Update runs write alone. If it returns nil, all its changes are on disk when Update
+// returns; otherwise none is made. Either way, all that it has read is on disk by then.
+func (db *DB) Update(write func(*Tx) error) error {
+	tx := &Tx{}
+	return db.finish(tx, db.writer.run(db.bolt, tx, write))
+}
+
+func (db *DB) finish(tx *Tx, err error) error {
 	if err == nil {
 		for _, announce := range tx.onCommit {
 			announce()
@@ -104,17 +123,6 @@ func (db *DB) run(writable bool, body func(*Tx) error) error {
 		}
 	}
 	return err
-}
-
-func (db *DB) transact(tx *Tx, writable bool, body func(*Tx) error) (err error) {
-	if tx.bolt, err = db.bolt.Begin(writable); err != nil {
-		return err
-	}
-	defer func() { _ = tx.bolt.Rollback() }() // does nothing after a commit
-	if err := body(tx); err != nil || !tx.written {
-		return err
-	}
-	return tx.bolt.Commit()
 }
 
 // Read returns what read finds in a snapshot.

@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"slices"
 	"time"
 )
@@ -11,19 +12,34 @@ import (
 // name, a zero byte and the record's key.
 var scheduleBucket = []byte("retention")
 
+var present = []byte{}
+
 // sweepBatch keeps one sweep transaction short, so that requests get their turn.
-const sweepBatch = 1000
+const sweepBatch = 250
 
-func scheduleKey(deadline, name, key []byte) []byte {
-	return slices.Concat(deadline, name, []byte{0}, key)
-}
-
-func (tx *Tx) unschedule(name, key []byte) error {
-	value := tx.get(name, key)
+// scheduleKey returns where the schedule has a stored value, or nil if it has not.
+func scheduleKey(name, key, value []byte) []byte {
 	if len(value) < deadlineSize || binary.BigEndian.Uint64(value) == 0 {
 		return nil
 	}
-	return tx.delete(scheduleBucket, scheduleKey(value[:deadlineSize], name, key))
+	return slices.Concat(value[:deadlineSize], name, []byte{0}, key)
+}
+
+// write stores a value, or deletes one for nil, and keeps the schedule in step.
+func (tx *Tx) write(name, key, value []byte) (err error) {
+	old := tx.get(name, key)
+	if old == nil && value == nil {
+		return nil
+	}
+	if was, is := scheduleKey(name, key, old), scheduleKey(name, key, value); !bytes.Equal(was, is) {
+		if was != nil {
+			err = tx.replace(scheduleBucket, was, present, nil)
+		}
+		if is != nil {
+			err = errors.Join(err, tx.replace(scheduleBucket, is, nil, present))
+		}
+	}
+	return errors.Join(err, tx.replace(name, key, old, value))
 }
 
 // Sweep deletes every record whose retention ended before now.
@@ -46,13 +62,9 @@ func (tx *Tx) sweep(now time.Time) (int, error) {
 	for entry, _ := cursor.First(); entry != nil && bytes.Compare(entry, end) < 0 && len(due) < sweepBatch; entry, _ = cursor.Next() {
 		due = append(due, bytes.Clone(entry))
 	}
-	tx.written = len(due) > 0
 	for _, entry := range due {
 		name, key, _ := bytes.Cut(entry[deadlineSize:], []byte{0})
-		if err := tx.delete(name, key); err != nil {
-			return 0, err
-		}
-		if err := schedule.Delete(entry); err != nil {
+		if err := errors.Join(tx.replace(name, key, tx.get(name, key), nil), tx.replace(scheduleBucket, entry, present, nil)); err != nil {
 			return 0, err
 		}
 	}

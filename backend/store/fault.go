@@ -1,0 +1,73 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io/fs"
+	"runtime/debug"
+	"syscall"
+
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// ErrLocked reports that another process has the store open.
+var ErrLocked = errors.New("in use by another Assent")
+
+// Fault is a failure of the disk or of the file. Nothing was changed.
+type Fault struct {
+	problem string
+	cause   error
+}
+
+func (f *Fault) Error() string { return fmt.Sprintf("%s (%v)", f.problem, f.cause) }
+
+func (f *Fault) Unwrap() error { return f.cause }
+
+// Outage says what is wrong, in words that any caller may read.
+func (f *Fault) Outage() string { return f.problem }
+
+func damaged(cause any) error {
+	return &Fault{"the store is damaged; keep a copy of it, and bring back a backup with assent restore", fmt.Errorf("%v", cause)}
+}
+
+// unwritable explains a failed commit.
+func unwritable(cause error) error {
+	switch {
+	case cause == nil:
+		return nil
+	case errors.Is(cause, syscall.ENOSPC):
+		return &Fault{"the disk is full, so nothing can be asked, approved or revoked; free some space", cause}
+	}
+	return &Fault{"the store cannot be written, so nothing can be asked, approved or revoked; check that its disk has space and is not read-only", cause}
+}
+
+// surviveDamage returns as an error what bbolt does about a page that is not what it should be: it panics, or reads outside the file.
+func surviveDamage(use func() error) (err error) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() {
+		cause := recover()
+		if cause == nil {
+			return
+		}
+		if _, isFault := cause.(interface{ Addr() uintptr }); !isFault && !bytes.Contains(debug.Stack(), []byte("go.etcd.io/bbolt")) {
+			panic(cause)
+		}
+		err = damaged(cause)
+	}()
+	return use()
+}
+
+func explainOpening(path string, cause error) error {
+	switch {
+	case errors.Is(cause, bolterrors.ErrTimeout):
+		return fmt.Errorf("the store %s is %w; quit that one, or choose another --data folder", path, ErrLocked)
+	case errors.Is(cause, fs.ErrPermission) || errors.Is(cause, syscall.EROFS):
+		cause = &Fault{"it is read-only, or another account's; Assent has to write each decision before it answers", cause}
+	case errors.Is(cause, bolterrors.ErrInvalid) || errors.Is(cause, bolterrors.ErrChecksum) || errors.Is(cause, bolterrors.ErrVersionMismatch):
+		cause = damaged(cause)
+	case errors.Is(cause, syscall.ENOSPC):
+		cause = unwritable(cause)
+	}
+	return fmt.Errorf("cannot open the store %s: %w", path, cause)
+}

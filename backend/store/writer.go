@@ -1,0 +1,85 @@
+package store
+
+import (
+	"cmp"
+	"errors"
+	"sync"
+	"sync/atomic"
+
+	bolt "go.etcd.io/bbolt"
+)
+
+// maxBatch bounds how many others a write can have to wait for.
+const maxBatch = 64
+
+// writer runs writes one at a time, and lets those that arrive together share a commit. A write
+// leaves its batch open only for one that is waiting already, so a lone write is never delayed.
+type writer struct {
+	waiting atomic.Int32
+	turn    sync.Mutex
+	open    *batch
+}
+
+// batch is one of bbolt's transactions.
+type batch struct {
+	bolt    *bolt.Tx
+	members int
+	written bool
+	failure error // which undoes them all; read it after done
+	done    chan struct{}
+}
+
+var errAbandoned = errors.New("a transaction did not return")
+
+func (w *writer) run(file *bolt.DB, tx *Tx, write func(*Tx) error) error {
+	joined, err := w.takeTurn(file, tx, write)
+	if joined == nil {
+		return err
+	}
+	<-joined.done
+	return cmp.Or(joined.failure, err)
+}
+
+func (w *writer) takeTurn(file *bolt.DB, tx *Tx, write func(*Tx) error) (joined *batch, err error) {
+	w.waiting.Add(1)
+	w.turn.Lock()
+	defer w.turn.Unlock()
+	w.waiting.Add(-1)
+	if w.open == nil {
+		begun, err := file.Begin(true)
+		if err != nil {
+			return nil, err
+		}
+		w.open = &batch{bolt: begun, done: make(chan struct{})}
+	}
+	joined, tx.bolt = w.open, w.open.bolt
+	joined.members++
+	joined.failure = errAbandoned // which stands if write panics
+	defer w.leave(tx)
+	joined.failure = surviveDamage(func() error {
+		if err = write(tx); err != nil {
+			return tx.undo()
+		}
+		return nil
+	})
+	return joined, err
+}
+
+func (w *writer) leave(tx *Tx) {
+	ending := w.open
+	ending.written = ending.written || len(tx.changes) > 0
+	if ending.failure == nil && ending.written && w.waiting.Load() > 0 && ending.members < maxBatch && tx.installs == nil {
+		return
+	}
+	w.open = nil
+	defer close(ending.done)
+	if ending.failure == nil && ending.written {
+		ending.failure = surviveDamage(func() error { return unwritable(ending.bolt.Commit()) })
+	}
+	_ = ending.bolt.Rollback() // does nothing after a commit
+	if ending.failure == nil {
+		for _, install := range tx.installs {
+			install()
+		}
+	}
+}
