@@ -2,6 +2,7 @@ package rego
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
@@ -101,11 +102,22 @@ func (r *run) text(name string, args []*ast.Term) *ast.Term {
 			return r.blame(arg, "must be text")
 		}
 	}
+	if (name == "lower" || name == "upper") && strings.ContainsAny(string(args[0].Value.(ast.String)), becomingASCII(name)) {
+		return r.blame(args[0], "must not have a letter that passes for another in "+name+" case")
+	}
 	// Each byte can become an item.
 	if name == "split" && !r.spend(2*len(args[0].Value.(ast.String))) {
 		return nil
 	}
 	return r.delegate(name, args)
+}
+
+// becomingASCII returns the letters by which gmaİl.com would pass for gmail.com.
+func becomingASCII(change string) string {
+	if change == "lower" {
+		return "\u0130\u212A"
+	}
+	return "\u0131\u017F"
 }
 
 // objectGet takes the default for a field that is missing, but not for one in a place of the wrong type.

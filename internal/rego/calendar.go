@@ -1,6 +1,7 @@
 package rego
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -33,7 +34,29 @@ func (r *run) calendar(name string, args []*ast.Term) *ast.Term {
 			return r.blame(parts[1], "must name a time zone")
 		}
 	}
+	if name == "time.parse_ns" && takesAbbreviation(args[0]) {
+		return r.blame(args[0], mustBeFit)
+	}
 	return r.delegate(name, args)
+}
+
+// takesAbbreviation reports whether a layout reads a zone such as PST. Go takes that for UTC, except on a machine in that zone.
+func takesAbbreviation(layout *ast.Term) bool {
+	text, _ := layout.Value.(ast.String)
+	return strings.Contains(string(text), "MST") || slices.Contains([]ast.String{"UnixDate", "RFC822", "RFC850", "RFC1123"}, text)
+}
+
+// isSameEverywhere reports whether a call needs no clock and no zone's rules. The card and the resource
+// server each have their own, and arithmetic can turn an hour's difference between them into any limit.
+func isSameEverywhere(name string, args []symbol) bool {
+	return name != "time.now_ns" && (!strings.HasPrefix(name, "time.") || !slices.ContainsFunc(args, func(arg symbol) bool {
+		return arg.kind == constantKind && !ast.IsScalar(arg.constant.Value)
+	}))
+}
+
+// isSayableZone takes UTC and places. Etc/GMT+5 is five hours behind, EST has no summer, and Factory is UTC.
+func isSayableZone(name string) bool {
+	return name == "UTC" || name == "Etc/UTC" || strings.Contains(name, "/") && !strings.Contains(strings.ToUpper(name), "ETC/")
 }
 
 // isZone takes names such as Europe/Paris. OPA would open any path below the

@@ -103,6 +103,10 @@ func (r *reader) only(a atom) rail {
 
 // either returns the claim of an atom whose negation can be worded too.
 func (r *reader) either(a atom) claim {
+	// To rule out “delete ” rules out nothing.
+	if slices.ContainsFunc(a.constants(), hasEdgeSpace) {
+		return claim{yes: r.only(a), no: lost()}
+	}
 	opposite := a
 	opposite.negated = !a.negated
 	return claim{yes: r.only(a), no: r.only(opposite)}

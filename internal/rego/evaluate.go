@@ -52,7 +52,7 @@ func (p *Policy) Evaluate(ctx context.Context, input []byte, now time.Time) (ver
 	ctx, cancel := context.WithTimeout(ctx, deadline)
 	defer cancel()
 	r := newRun(ctx, now)
-	r.input = r.admit(request, origin{}, p.signed)
+	r.input = r.admit(request, origin{}, p.promised)
 	decision, err := r.query(p.guarded, p.entryPoint)
 	switch {
 	case err != nil:

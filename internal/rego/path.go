@@ -27,10 +27,8 @@ func (p path) hasPrefix(prefix path) bool {
 	return len(p) >= len(prefix) && prefix.equals(p[:len(prefix)])
 }
 
-// fits reports whether a field of a request is one that a policy's path stands for.
-func (p path) fits(pattern path) bool {
-	return slices.EqualFunc(p, pattern, func(name, wanted string) bool { return name == wanted || wanted == anyItem })
-}
+// mayLieIn reports whether a field is another or a part of it, as prices[0] is of prices.
+func (p path) mayLieIn(whole path) bool { return len(whole) > 0 && p.hasPrefix(whole) }
 
 // isContext reports whether the agent supplies the field, and not the resource server.
 func (p path) isContext() bool { return p.hasPrefix(path{"context"}) }
@@ -87,12 +85,13 @@ func humps(word string) []string {
 	return strings.Fields(strings.ToLower(spaced.String()))
 }
 
-// isSentenceWord knows the words of the sentences, and others that state or join conditions.
+// isSentenceWord knows the words of the sentences, others that state or join conditions, and numbers.
 func isSentenceWord(word string) bool {
 	const words = " above after all also always an and any are at be before below between but can cannot contain contains " +
 		"does each ends equal equals every exceeds except false fewer field given greater has if in include includes is " +
 		"isnt it its least less may minus missing more most must never no non none nor not null of one only or over own plus " +
-		"same set some starts than the times true under unless until up was when while with within without "
+		"same set some starts than the times true under unless until up was when while with within without " +
+		"zero two three four five six seven eight nine ten twenty thirty forty fifty hundred thousand half "
 	return strings.Contains(words, " "+word+" ")
 }
 

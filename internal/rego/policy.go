@@ -58,7 +58,7 @@ type Policy struct {
 	guarded    *ast.Compiler
 	entryPoint string
 	reading    Reading
-	signed     []path // the fields that may be negative
+	promised   promises
 }
 
 // Compile checks a policy, in Rego v1 or else v0. An empty entryPoint
@@ -81,6 +81,6 @@ func Compile(source, entryPoint string) (policy *Policy, err error) {
 	if fault := module.checkEntryPoint(entryPoint); fault != nil {
 		return nil, fault
 	}
-	reading, signed := read(module, entryPoint)
-	return &Policy{guarded: guarded, entryPoint: entryPoint, reading: reading, signed: signed}, nil
+	reading, promised := read(module, entryPoint)
+	return &Policy{guarded: guarded, entryPoint: entryPoint, reading: reading, promised: promised}, nil
 }

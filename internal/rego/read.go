@@ -21,16 +21,17 @@ type reader struct {
 	values map[*rule]symbol
 }
 
-// read puts a guarded module into words, and returns the fields for which those show a negative bound.
-func read(m *module, entryPoint string) (Reading, []path) {
+// read puts a guarded module into words, and returns what those promise.
+func read(m *module, entryPoint string) (Reading, promises) {
 	r := &reader{run: newRun(context.Background(), time.Time{}), module: m, claims: map[*rule]claim{}, values: map[*rule]symbol{}}
 	entry := m.named[entryPoint]
 	referred := m.fieldsReadBy(entry)
 	if allowing := r.allowing(entry); !allowing.lost && r.err == nil {
-		ways, signed := withSigns(allowing.ways)
+		promised := promisesOf(allowing.ways)
+		ways := withSigns(allowing.ways, promised.signed)
 		words := newWording(ways, referred)
 		if conditions, fits := words.conditions(ways); fits {
-			return Reading{Syntax: m.syntax, Ways: conditions, Everything: putsNoLimit(ways), Fields: words.form(ways, referred)}, signed
+			return Reading{Syntax: m.syntax, Ways: conditions, Everything: putsNoLimit(ways), Fields: words.form(ways, referred)}, promised
 		}
 	}
 	return Reading{
@@ -38,7 +39,7 @@ func read(m *module, entryPoint string) (Reading, []path) {
 		Ways:       [][]Condition{{{Text: shown(m.code), Source: true, Line: lineOf(entry.location)}}},
 		Everything: !observes(referred),
 		Fields:     newWording(nil, referred).form(nil, referred),
-	}, nil
+	}, promises{}
 }
 
 func (r *reader) allowing(entry *rule) rail {
@@ -119,36 +120,6 @@ func (r *reader) body(body ast.Body) claim {
 	return all
 }
 
-// withSigns finds the fields that have a negative bound. That lets negative
-// numbers into every way, so it tells of them in each way that does not show one.
-func withSigns(ways []way) ([]way, []path) {
-	var signed []path
-	for _, a := range everyAtom(ways...) {
-		if a.isNegativeBound() && !slices.ContainsFunc(signed, a.subject.path.equals) {
-			signed = append(signed, a.subject.path)
-		}
-	}
-	told := make([]way, len(ways))
-	for i, w := range ways {
-		told[i] = slices.Clone(w)
-		atoms := everyAtom(w)
-		for _, field := range signed {
-			overlaps := func(p path) bool { return p.fits(field) || field.fits(p) }
-			reads := slices.ContainsFunc(atoms, func(a atom) bool { return a.observes || slices.ContainsFunc(a.fields(), overlaps) })
-			shows := slices.ContainsFunc(atoms, func(a atom) bool { return a.isNegativeBound() && a.subject.path.equals(field) })
-			if reads && !shows {
-				told[i] = append(told[i], atom{verb: signedVerb, subject: symbol{kind: fieldKind, path: field}})
-			}
-		}
-	}
-	return told, signed
-}
-
-func (a atom) isNegativeBound() bool {
-	isBound := a.verb == "lt" || a.verb == "lte" || !a.negated && (a.verb == "equal" || a.verb == oneOfVerb)
-	return isBound && a.subject.kind == fieldKind && slices.ContainsFunc(a.constants(), isNegative)
-}
-
 // constants returns those that the subject is compared with.
 func (a atom) constants() []*ast.Term {
 	switch {
@@ -159,5 +130,3 @@ func (a atom) constants() []*ast.Term {
 	}
 	return itemsOf(a.object.constant.Value)
 }
-
-func isNegative(term *ast.Term) bool { return isNumber(term) && decimalOf(term).IsNegative() }

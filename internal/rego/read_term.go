@@ -2,7 +2,6 @@ package rego
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -59,7 +58,7 @@ func (s *scope) foldStep(name string, operands ...symbol) symbol {
 }
 
 func (s *scope) fold(name string, args []symbol) symbol {
-	if _, isBuiltin := builtinNamed(name); !isBuiltin || name == "time.now_ns" {
+	if _, isBuiltin := builtinNamed(name); !isBuiltin || !isSameEverywhere(name, args) {
 		return symbol{}
 	}
 	return s.foldStep(name, args...)
@@ -195,8 +194,7 @@ func (s *scope) calendarPart(name string, instant symbol) symbol {
 		}
 		instant, zone = instant.parts[0], string(instant.parts[1].constant.Value.(ast.String))
 	}
-	// Etc/GMT+5 is five hours behind.
-	if !isNow(instant) || zone == "" || strings.Contains(strings.ToUpper(zone), "GMT") {
+	if !isNow(instant) || !isSayableZone(zone) {
 		return symbol{}
 	}
 	if name == "time.weekday" {

@@ -18,6 +18,7 @@ type owner struct {
 
 var (
 	negativeBound = regexp.MustCompile(`(\w+) (?:is|is at most|is at least|is less than|is more than) -\d`)
+	quotedField   = regexp.MustCompile(`(?:the )?field “(\w+)”`)
 	sentence      = regexp.MustCompile(`^(the request's )?(\w+) (is (?:not set|set|given|at most|at least|less than|more than|one of|none of|` +
 		`not the same as|the same as|not)|is|starts with|does not start with|may be negative) ?(.*)$`)
 )
@@ -62,7 +63,7 @@ func (o owner) allHold(way string, item map[string]any) bool {
 }
 
 func (o owner) holds(text string, object map[string]any) bool {
-	match := sentence.FindStringSubmatch(text)
+	match := sentence.FindStringSubmatch(quotedField.ReplaceAllString(text, "$1"))
 	if match == nil {
 		o.t.Fatalf("cannot understand %q", text)
 	}

@@ -2,6 +2,7 @@ package rego
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -89,8 +90,16 @@ func (r *run) holds(value *ast.Term) *ast.Term {
 		return nil
 	case r.isNullField(value):
 		return r.blame(value, "must not be null")
+	case spellsFalse(value) && r.isFromInput(value):
+		return r.blame(value, "must be true or false")
 	}
 	return boolean(true)
+}
+
+// spellsFalse knows the text that is true to Rego, and false to the owner.
+func spellsFalse(value *ast.Term) bool {
+	text, _ := value.Value.(ast.String)
+	return strings.EqualFold(string(text), "false")
 }
 
 // resultOf returns a function's result, unless its arguments are in doubt.

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -14,6 +13,7 @@ import (
 type wording struct {
 	ambiguous map[string]bool // names that two fields would share, were they not quoted
 	inItem    bool            // the text follows “every item of …:”
+	quoted    bool            // each field of the request is, however plain its name
 }
 
 func newWording(ways []way, referred []path) wording {
@@ -62,6 +62,8 @@ func (w wording) atom(a atom) string {
 	if a.verb == setVerb && a.negated && strings.Contains(a.subject.path.key(), "_") {
 		w.ambiguous = map[string]bool{a.subject.path.spaced(): true}
 	}
+	// Beside another field, a name such as fifty_dollars or mom would pass for a value.
+	w.quoted = observes(a.object.fields())
 	text := w.symbol(a.subject) + " " + relation(a)
 	if instant, isInstant := instantOf(a.object); isInstant && a.subject.typ == "time" {
 		return text + " " + strings.TrimSuffix(instant.Format("2006-01-02 15:04:05.999999999"), ":00") + " UTC"
@@ -104,7 +106,7 @@ func relation(a atom) string {
 		oneOfVerb:         {"is one of", "is none of"},
 		includesVerb:      {"includes", "does not include"},
 		setVerb:           {"is set (given and not false)", "is not set (missing or false)"},
-		givenVerb:         {"is given"},
+		givenVerb:         {"is given (null counts)"},
 	}[form]
 	if a.negated {
 		return pair[1]
@@ -146,7 +148,7 @@ func (w wording) symbol(s symbol) string {
 }
 
 func (w wording) field(field path) string {
-	quote := w.ambiguous[field.spaced()]
+	quote := w.ambiguous[field.spaced()] || w.quoted && !field.isContext()
 	switch _, within, inList := field.cutAtItem(); {
 	case inList && len(within) == 0:
 		return "it"
@@ -170,24 +172,6 @@ func say(value *ast.Term) string {
 		items = append(items, say(item))
 	}
 	return strings.Join(items, ", ")
-}
-
-// isSayable reports whether a constant is a scalar that reads as what it is. A text must not seem
-// to close its quotation marks, nor hold what is invisible, reorders text or looks like another letter.
-func isSayable(value *ast.Term) bool {
-	const maxTextBytes = 200
-	text, isText := value.Value.(ast.String)
-	if !isText {
-		return ast.IsScalar(value.Value)
-	}
-	return len(text) <= maxTextBytes && !strings.Contains(string(text), "''") && !strings.Contains(string(text), "  ") &&
-		!strings.Contains(string(text), "' ") && !strings.ContainsFunc(string(text), func(r rune) bool { return !isSayableRune(r) })
-}
-
-func isSayableRune(r rune) bool {
-	isAccented := 'À' <= r && r <= 'ž' && unicode.IsLetter(r)
-	isEastAsian := r == 'ー' || '가' <= r && r <= '힣' || unicode.Is(unicode.Lo, r) && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana)
-	return ' ' <= r && r <= '~' && r != '"' && r != '`' || isAccented || isEastAsian || strings.ContainsRune("€£¥", r)
 }
 
 // instantOf reads a constant as nanoseconds since 1970.
