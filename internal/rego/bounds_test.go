@@ -69,6 +69,7 @@ func TestEvaluationBombsAreStopped(t *testing.T) {
 		"squaring fractions": {"a0 := 0.1\n" + chain("a%[1]d := a%[2]d * a%[2]d\n", 60) + "allow if a60", errNumberTooLong},
 		"a large regex":      {`allow if regex.match("(abcdefgh){1000}", "a")`, errPatternTooLarge},
 		"a regex from input": {`allow if regex.match(input.text, "a")`, errPatternTooLarge},
+		"folding case":       {"allow if regex.match(`(?i)[" + strings.Repeat("B-\U0001E942", 40) + "]`, `a`)", errOverBudget},
 		"a slow regex":       {`allow if regex.match("a{900}b", input.text)`, errOverBudget},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -77,6 +78,13 @@ func TestEvaluationBombsAreStopped(t *testing.T) {
 			}
 		})
 	}
+}
+
+// sharedItems has 16 ways that each speak of items 14 times, each time in 16 ways.
+func sharedItems() string {
+	return chain("c%[2]d if input.x%[1]d\nc%[2]d if input.y%[1]d\n", 8) +
+		"n if {" + chain("input.n%[1]d==-1%[2]d;", 22) + "1}\nb if {n;c0;c1;c2;c3}\n" +
+		"e if {" + chain("every i in input.l {i.a%[1]d%[2]d;b};", 14) + "1}\nallow if {e;c4;c5;c6;c7}"
 }
 
 // Whether these compile does not matter, only what they cost.
@@ -97,10 +105,13 @@ func TestCompilationBombsAreCheap(t *testing.T) {
 		"many signs":            "allow if " + fill("-") + "input.n",
 		"a long reference":      "allow if input" + fill(".a"),
 		"a long body":           "allow if {" + fill("input.a/2;") + "1}",
-		"a long else":           "allow if 1" + fill(" else if 1"),
+		"a long else":           "allow if 1" + strings.Repeat(" else if 1", 130),
 		"many loops":            "a := [1]\nallow if {" + fill("a[_];") + "1}",
 		"many comprehensions":   "allow if {" + chain("x%[1]d:=[%[2]d|1];", 550) + "1}",
-		"many bodies":           "allow" + fill("{1}"),
+		"many bodies":           "allow" + strings.Repeat("{1}", 130),
+		"copied imports":        "import input.a.a.a.a.a.a as x\na=[" + strings.Repeat("x,", 3900) + "1]{1}{1}{1}{1}\nallow{a}",
+		"anchored classes":      "allow if {" + chain("not regex.match(`^%[1]d%[2]d(\\pL\\pN?){150}$`,``);", 40) + "1}",
+		"shared items":          sharedItems(),
 		"a long chain of rules": "a0:=1\n" + chain("a%[1]d:=a%[2]d\n", 700) + "allow:=a700",
 		"a long cycle":          "a0:=a700\n" + chain("a%[1]d:=a%[2]d\n", 700),
 		"colliding literals":    "allow if input.n in {" + chain(".%[1]d%[2]d,", 990) + "1}",

@@ -11,6 +11,7 @@ import (
 const (
 	maxWays       = 16
 	maxConditions = 32
+	maxAtoms      = 1024 // of all ways, with those inside every and some
 )
 
 // The verbs of an atom, besides the built-ins equal, lt, lte, startswith, endswith, contains and is_….
@@ -187,6 +188,17 @@ func (r *reader) quantified(verb string, list path, inner rail) rail {
 
 // isLooseEnd reports whether the atom is left from a value that was computed and never compared.
 func (a atom) isLooseEnd() bool { return a.verb == givenVerb && a.subject.kind != fieldKind }
+
+// countAtoms is len(everyAtom(ways...)), without the copies of what the ways share.
+func countAtoms(ways []way) int {
+	count := 0
+	for _, w := range ways {
+		for i := range w {
+			count += 1 + countAtoms(w[i].inner)
+		}
+	}
+	return count
+}
 
 // everyAtom returns the atoms of ways, with those inside every and some.
 func everyAtom(ways ...way) []atom {

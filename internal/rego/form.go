@@ -23,7 +23,7 @@ type sample struct {
 func (w wording) form(ways []way, referred []path) []Field {
 	var samples []sample
 	for _, a := range everyAtom(ways...) {
-		samples = slices.Concat(samples, a.subject.samples(a.example()), a.object.samples(a.exampleOfObject()))
+		samples = append(append(samples, a.subject.samples(a.example())...), a.object.samples(a.exampleOfObject())...)
 	}
 	for _, field := range referred {
 		samples = append(samples, sample{path: field})

@@ -7,6 +7,9 @@ import (
 	"github.com/open-policy-agent/opa/v1/ast"
 )
 
+// maxVariables bounds the steps of a guarded module, since each has a variable for its result.
+const maxVariables = 20_000
+
 // guarder rewrites a module into the one that is evaluated. There each rule has
 // one body, which collects the solutions of the original bodies and then settles
 // on a value. Its only built-ins are the steps, and its only variables are fresh.
@@ -79,7 +82,9 @@ func (g *guarder) refuse(format string, args ...any) *ast.Term {
 }
 
 func (g *guarder) variable() *ast.Term {
-	g.variables++
+	if g.variables++; g.variables == maxVariables {
+		g.refuse("the policy is too large once its imports are spelled out")
+	}
 	return ast.VarTerm(fmt.Sprintf("v%d", g.variables))
 }
 

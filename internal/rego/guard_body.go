@@ -22,7 +22,9 @@ type block struct {
 }
 
 func (b *block) emit(terms ...*ast.Term) {
-	b.body.Append(&ast.Expr{Terms: terms, Location: b.at})
+	if b.fault == nil {
+		b.body.Append(&ast.Expr{Terms: terms, Location: b.at})
+	}
 }
 
 func (b *block) step(name string, operands ...*ast.Term) *ast.Term {

@@ -23,16 +23,30 @@ func parse(source string) (*module, *Fault) {
 			return nil, moreHelpful(fault, v0Fault)
 		}
 	}
-	for _, imported := range parsed.Imports {
-		if imported.Path.Value.(ast.Ref).HasPrefix(ast.DefaultRootRef) {
-			return nil, faultAt(imported.Location, "a policy may not import data")
-		}
+	if fault := checkHeader(parsed); fault != nil {
+		return nil, fault
 	}
 	resolved, fault := resolve(parsed)
 	if fault != nil {
 		return nil, fault
 	}
 	return newModule(syntax, code, parsed.Imports, resolved)
+}
+
+// checkHeader keeps paths short, since each use of a rule or an import is spelled out with one.
+func checkHeader(parsed *ast.Module) *Fault {
+	if len(parsed.Package.Path[1:]) > maxPathLength {
+		return faultAt(parsed.Package.Location, "the name of the package has more than %d parts", maxPathLength)
+	}
+	for _, imported := range parsed.Imports {
+		switch ref := imported.Path.Value.(ast.Ref); {
+		case ref.HasPrefix(ast.DefaultRootRef):
+			return faultAt(imported.Location, "a policy may not import data")
+		case len(ref[1:]) > maxPathLength:
+			return faultAt(imported.Location, "an import goes more than %d levels deep", maxPathLength)
+		}
+	}
+	return nil
 }
 
 func parseAs(code string, version ast.RegoVersion) (*ast.Module, *Fault) {

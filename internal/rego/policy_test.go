@@ -47,6 +47,10 @@ func TestFaults(t *testing.T) {
 		{`allow if input.a < 1e999999999`, "line 2: a number must be well formed, with at most 40 digits on either side of the point"},
 		{"allow := " + strings.Repeat("[", 9), "line 2: brackets nest deeper than 8 levels"},
 		{"allow := " + nest("[", strings.Repeat("1,", 50), "]", 8), "line 2: too much of the policy stands deep inside brackets"},
+		{"a = [" + strings.Repeat("1,", 1000) + "1]" + strings.Repeat("{1}", 20), "line 2: the policy has too many else branches or chained bodies"},
+		{"f([" + strings.Repeat("1,", 1000) + "1]) if 1" + strings.Repeat(" else if 1", 20), "line 2: the policy has too many else branches or chained bodies"},
+		{"import input.a.b.c.d.e.f.g\nallow if g", "line 2: an import goes more than 6 levels deep"},
+		{"import input.a.b.c.d.e.f\nallow if [" + strings.Repeat("f,", 3000) + "f]", "line 3: the policy is too large once its imports are spelled out"},
 		{strings.Repeat(" ", MaxSourceBytes), "the policy is longer than 8192 bytes"},
 	} {
 		_, err := Compile("package agent\n"+row[0], "")
@@ -57,7 +61,10 @@ func TestFaults(t *testing.T) {
 }
 
 func TestAPolicyNeedsAPackage(t *testing.T) {
-	for source, want := range map[string]string{"": "the policy is empty", "# only": "the policy is empty", "allow := true": "line 1: package expected"} {
+	for source, want := range map[string]string{
+		"": "the policy is empty", "# only": "the policy is empty", "allow := true": "line 1: package expected",
+		"package a.b.c.d.e.f.g\nallow := true": "line 1: the name of the package has more than 6 parts",
+	} {
 		if _, err := Compile(source, ""); err == nil || err.Error() != want {
 			t.Errorf("%q: got %v, want %s", source, err, want)
 		}

@@ -26,7 +26,7 @@ func read(m *module, entryPoint string) (Reading, promises) {
 	r := &reader{run: newRun(context.Background(), time.Time{}), module: m, claims: map[*rule]claim{}, values: map[*rule]symbol{}}
 	entry := m.named[entryPoint]
 	referred := m.fieldsReadBy(entry)
-	if allowing := r.allowing(entry); !allowing.lost && r.err == nil {
+	if allowing := r.allowing(entry); !allowing.lost && r.err == nil && countAtoms(allowing.ways) <= maxAtoms {
 		promised := promisesOf(allowing.ways)
 		ways := withSigns(allowing.ways, promised.signed)
 		words := newWording(ways, referred)

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"regexp"
 	"regexp/syntax"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 )
@@ -11,8 +13,9 @@ import (
 const (
 	maxPatternBytes = 256
 	maxPatternSize  = 2000 // with each repetition written out
-	// patternByteCost pays for compiling. A few bytes can ask for the case of every letter to be folded.
-	patternByteCost = 500
+	patternByteCost = 500  // for compiling
+	// wideRangeCost pays for a range that may ask for the case of every letter to be folded.
+	wideRangeCost = 50_000
 )
 
 var errPatternTooLarge = errors.New("the policy uses a regular expression that is too large")
@@ -42,7 +45,7 @@ func (r *run) pattern(source string) pattern {
 	if len(source) > maxPatternBytes {
 		r.stop(errPatternTooLarge)
 	}
-	if !r.spend(len(source) * patternByteCost) {
+	if !r.spend(len(source)*patternByteCost + wideRanges(source)*wideRangeCost) {
 		return pattern{}
 	}
 	var made pattern
@@ -50,11 +53,21 @@ func (r *run) pattern(source string) pattern {
 		if made.size = patternSize(tree); made.size > maxPatternSize {
 			r.stop(errPatternTooLarge)
 		} else {
-			made.compiled, _ = regexp.Compile(source)
+			// The empty group keeps Go from its one-pass form, which copies a class for each repetition.
+			made.compiled, _ = regexp.Compile("()" + source)
 		}
 	}
 	r.patterns[source] = made
 	return made
+}
+
+// wideRanges counts the ranges that could reach beyond ASCII, if the pattern could ignore case.
+func wideRanges(source string) int {
+	isWide := strings.Contains(source, `\x{`) || utf8.RuneCountInString(source) < len(source)
+	if !isWide || !strings.Contains(source, "(?") {
+		return 0
+	}
+	return strings.Count(source, "-")
 }
 
 func patternSize(tree *syntax.Regexp) int {

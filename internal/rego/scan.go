@@ -16,6 +16,10 @@ const (
 	maxWeight      = 300_000
 )
 
+// maxCopied bounds the tokens of a policy, times the copies that OPA may make of them:
+// it repeats a rule's head for each else, and for each body that follows another.
+const maxCopied = 30_000
+
 // scan refuses what would be costly for OPA to parse. It returns the source with
 // spaces in place of comments, which are the author's words and never shown.
 func scan(source string) (string, *Fault) {
@@ -33,11 +37,8 @@ func scan(source string) (string, *Fault) {
 			if cause != "" {
 				return "", &Fault{Line: i + 1, Cause: cause}
 			}
-			if line[0] != ' ' {
-				scanner.weight += math.Pow(weightPerLevel, float64(scanner.depth))
-			}
-			if scanner.weight > maxWeight {
-				return "", &Fault{Line: i + 1, Cause: "too much of the policy stands deep inside brackets"}
+			if cause := scanner.count(string(line[:length])); cause != "" {
+				return "", &Fault{Line: i + 1, Cause: cause}
 			}
 			line = line[length:]
 		}
@@ -46,8 +47,29 @@ func scan(source string) (string, *Fault) {
 }
 
 type scanner struct {
-	depth  int
-	weight float64
+	depth          int
+	weight         float64
+	tokens, copied int
+	previous       string
+}
+
+// count adds a token to the totals, and says why the policy is refused if one is too high.
+func (s *scanner) count(token string) (cause string) {
+	if token[0] == ' ' {
+		return ""
+	}
+	s.weight += math.Pow(weightPerLevel, float64(s.depth))
+	if s.tokens++; token == "else" || token == "{" && s.depth == 1 && s.previous == "}" {
+		s.copied += s.tokens
+	}
+	s.previous = token
+	switch {
+	case s.weight > maxWeight:
+		return "too much of the policy stands deep inside brackets"
+	case s.copied > maxCopied:
+		return "the policy has too many else branches or chained bodies"
+	}
+	return ""
 }
 
 // token returns the length of the token that starts the rest of a line, or why it is refused.
