@@ -2,7 +2,6 @@ package rego
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
 	"github.com/open-policy-agent/opa/v1/topdown"
@@ -41,6 +40,8 @@ func builtinNamed(name string) (builtin, bool) {
 		return builtin{call: (*run).objectKeys, demand: mustBeGiven, shallow: true}, true
 	case "startswith", "endswith", "contains", "lower", "upper", "trim_space", "trim_prefix", "trim_suffix", "split":
 		return builtin{call: (*run).text, demand: mustBeGiven}, true
+	case "sprintf", "concat":
+		return builtin{call: (*run).compose, demand: mustBeGiven}, true
 	case "regex.match":
 		return builtin{call: (*run).regexMatch, demand: mustBeGiven}, true
 	case "time.now_ns":
@@ -94,30 +95,6 @@ func (r *run) delegate(name string, args []*ast.Term) *ast.Term {
 // culprit returns the first of the values that is from the request, or else the first.
 func (r *run) culprit(values ...*ast.Term) *ast.Term {
 	return values[max(slices.IndexFunc(values, r.isFromInput), 0)]
-}
-
-func (r *run) text(name string, args []*ast.Term) *ast.Term {
-	for _, arg := range args {
-		if _, ok := arg.Value.(ast.String); !ok {
-			return r.blame(arg, "must be text")
-		}
-	}
-	if (name == "lower" || name == "upper") && strings.ContainsAny(string(args[0].Value.(ast.String)), becomingASCII(name)) {
-		return r.blame(args[0], "must not have a letter that passes for another in "+name+" case")
-	}
-	// Each byte can become an item.
-	if name == "split" && !r.spend(2*len(args[0].Value.(ast.String))) {
-		return nil
-	}
-	return r.delegate(name, args)
-}
-
-// becomingASCII returns the letters by which gmaİl.com would pass for gmail.com.
-func becomingASCII(change string) string {
-	if change == "lower" {
-		return "\u0130\u212A"
-	}
-	return "\u0131\u017F"
 }
 
 // objectGet takes the default for a field that is missing, but not for one in a place of the wrong type.

@@ -54,6 +54,20 @@ func isSameEverywhere(name string, args []symbol) bool {
 	}))
 }
 
+// layoutOf returns the layout of a real date or time that sorts as its text does, or else "".
+func layoutOf(term *ast.Term) string {
+	text, _ := term.Value.(ast.String)
+	for _, layout := range []string{time.DateOnly, "15:04", time.TimeOnly, "2006-01-02T15:04:05Z"} {
+		if len(text) != len(layout) {
+			continue
+		}
+		if _, err := time.Parse(layout, string(text)); err == nil {
+			return layout
+		}
+	}
+	return ""
+}
+
 // isSayableZone takes UTC and places. Etc/GMT+5 is five hours behind, EST has no summer, and Factory is UTC.
 func isSayableZone(name string) bool {
 	return name == "UTC" || name == "Etc/UTC" || strings.Contains(name, "/") && !strings.Contains(strings.ToUpper(name), "ETC/")

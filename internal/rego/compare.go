@@ -105,7 +105,7 @@ func (r *run) ordering(name string, args []*ast.Term) *ast.Term {
 		return r.mismatchOrdered(a, b)
 	case r.isFromInput(a) && r.isFromInput(b):
 		return r.blame(a, mustBeAmount)
-	case !sameLayout(string(left), string(right)):
+	case !sameLayout(string(left), string(right)), r.isUnreal(a, b), r.isUnreal(b, a):
 		return r.blame(r.culprit(a, b), "must be written in the same form as the policy's limit")
 	default:
 		order = strings.Compare(string(left), string(right))
@@ -130,6 +130,11 @@ func ordered(operator string, order int) bool {
 		return order > 0
 	}
 	return order >= 0
+}
+
+// isUnreal reports whether a field, such as 2026-01-99, only has the form of a real date or time.
+func (r *run) isUnreal(field, limit *ast.Term) bool {
+	return r.isFromInput(field) && layoutOf(limit) != "" && layoutOf(field) == ""
 }
 
 // sameLayout reports whether two texts start with a digit and differ only in digits.

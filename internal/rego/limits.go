@@ -60,7 +60,7 @@ type question struct {
 
 func questionOf(a atom) question {
 	constants := a.constants()
-	if len(constants) > 0 && slices.Contains([]string{"equal", oneOfVerb, "lt", "lte"}, a.verb) {
+	if len(constants) > 0 && !a.ordersText() && slices.Contains([]string{"equal", oneOfVerb, "lt", "lte"}, a.verb) {
 		return question{
 			topic:   ast.ValueName(constants[0].Value) + a.subject.key(),
 			answers: answersAround(constants, strings.Contains(a.subject.format, " minus ")),
@@ -73,7 +73,7 @@ func questionOf(a atom) question {
 		}
 	}
 	topic, wanted := a.id.Value(), !a.negated
-	if a.verb == "lt" {
+	if a.verb == "lt" && !a.ordersText() {
 		topic, wanted = "lte"+a.object.key()+a.subject.key(), a.negated
 	}
 	return question{topic: topic, answers: []*ast.Term{boolean(true), boolean(false)}, accepts: boolean(wanted).Equal}

@@ -2,6 +2,7 @@ package rego
 
 import (
 	"errors"
+	"regexp"
 	"strings"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -20,7 +21,7 @@ func parse(source string) (*module, *Fault) {
 		var v0Fault *Fault
 		syntax = "v0"
 		if parsed, v0Fault = parseAs(code, ast.RegoV0); v0Fault != nil {
-			return nil, moreHelpful(fault, v0Fault)
+			return nil, withHint(code, moreHelpful(fault, v0Fault))
 		}
 	}
 	if fault := checkHeader(parsed); fault != nil {
@@ -68,6 +69,18 @@ func moreHelpful(v1, v0 *Fault) *Fault {
 		return v0
 	}
 	return v1
+}
+
+// bareArithmetic finds [price * n | …], of which OPA says only that what follows the bar is unexpected.
+var bareArithmetic = regexp.MustCompile(`[\[{][\w. ]+[-+*/][-+*/\w. ]+\|`)
+
+func withHint(code string, fault *Fault) *Fault {
+	if at := bareArithmetic.FindStringIndex(code); at != nil && strings.HasPrefix(fault.Cause, "unexpected") {
+		if line := 1 + strings.Count(code[:at[0]], "\n"); line == fault.Line || line+1 == fault.Line {
+			fault.Cause += "; arithmetic before | needs parentheses, as in [(a * b) | …]"
+		}
+	}
+	return fault
 }
 
 // resolve spells out imports and rules' names, and gives each declared variable a name of its own.

@@ -23,7 +23,7 @@ func drawTest(t *rapid.T, number, text, flag string) string {
 	return oneOf(t, "", "", "not ") + oneOf(t,
 		number+operator+" "+limit, limit+" "+operator+number, number+" in [5, 7]",
 		text+oneOf(t, ` == "ab"`, ` != "ab"`, ` = "c"`, ` in kinds`), "kinds["+text+"]", "startswith("+text+`, "a")`,
-		flag, flag+" == true",
+		flag, flag+" == true", "big("+number+")", "fits("+number+", "+text+")",
 	)
 }
 
@@ -31,11 +31,15 @@ func drawTest(t *rapid.T, number, text, flag string) string {
 func drawStatement(t *rapid.T, rules []string, id int) string {
 	x := fmt.Sprint("x", id)
 	ofItem := func() string { return drawTest(t, x+".price", x+".kind", x+".gift") }
-	switch oneOf(t, "test", "test", "rule", "rule", "rule", "alias", "choice", "some", "every", "unworded") {
+	switch oneOf(t, "test", "test", "rule", "rule", "rule", "truth", "call", "alias", "choice", "some", "every", "unworded") {
 	case "rule":
 		if len(rules) > 0 {
 			return oneOf(t, "", "not ", "not ") + oneOf(t, rules...)
 		}
+	case "truth":
+		return oneOf(t, "", "not ") + oneOf(t, "cheap", "plain", "free") + oneOf(t, "", " == true", " == false", " != true")
+	case "call":
+		return oneOf(t, "", "not ") + oneOf(t, "count(faults) == 0", "has_gift(input.items)")
 	case "alias":
 		return x + " := input.a; " + drawTest(t, x, "input.kind", "input.gift")
 	case "choice":
@@ -58,6 +62,14 @@ kinds := {"ab", "c"}
 cost := input.b
 gifted := 7 if input.gift
 big(n) if n > 7
+fits(n, kind) if { n <= 5; kind in kinds }
+fits(n, _) if n == 7
+has_gift(all) if { some item in all; not item.gift }
+cheap := input.a <= 6
+plain := true if { input.kind == "c" } else := false
+default free := false
+free if input.b == 0
+faults contains why if { some item in input.items; item.price > 6; why := sprintf("%v", [item.kind]) }
 size(n) := "big" if { big(n) } else := "small"
 `
 	var defined []string

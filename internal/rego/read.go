@@ -2,7 +2,6 @@ package rego
 
 import (
 	"context"
-	"slices"
 	"time"
 
 	"github.com/open-policy-agent/opa/v1/ast"
@@ -46,63 +45,13 @@ func (r *reader) allowing(entry *rule) rail {
 	if isTest(entry) {
 		return r.claimOf(entry).yes
 	}
-	if value := r.valueOf(entry); value.kind == constantKind {
+	switch value := r.valueOf(entry); value.kind {
+	case constantKind:
 		return certain(value.constant.Value == ast.Boolean(true)).yes
+	case truthKind:
+		return value.truth.yes
 	}
 	return lost()
-}
-
-// isTest reports whether a rule is true if any of its bodies holds, and otherwise false or undefined.
-func isTest(r *rule) bool {
-	return r.shape == singleShape && r.arity == 0 && !slices.ContainsFunc(r.branches(), func(branch *ast.Rule) bool {
-		value := branch.Head.Value.Value
-		return value != ast.Boolean(true) && (value != ast.Boolean(false) || branch != r.fallback)
-	})
-}
-
-// claimOf claims that some body of a test or a set rule holds.
-func (r *reader) claimOf(test *rule) claim {
-	if known, found := r.claims[test]; found {
-		return known
-	}
-	defer func(line int) { r.line = line }(r.line)
-	noBody := certain(true)
-	for _, branch := range test.branches() {
-		if branch != test.fallback || branch.Head.Value.Value == ast.Boolean(true) {
-			noBody = r.both(noBody, r.body(branch.Body).negation())
-		}
-	}
-	r.claims[test] = noBody.negation()
-	return r.claims[test]
-}
-
-// valueOf returns the symbol that a rule is another name for.
-func (r *reader) valueOf(alias *rule) symbol {
-	if known, found := r.values[alias]; found {
-		return known
-	}
-	defer func(line int) { r.line = line }(r.line)
-	var value symbol
-	switch branches := alias.branches(); {
-	case alias.shape == setShape && !slices.ContainsFunc(branches, mayLackKey):
-		value = symbol{kind: setRuleKind, empty: r.claimOf(alias).no}
-	case alias.shape == singleShape && alias.arity == 0 && len(branches) == 1:
-		s := &scope{reader: r, bound: map[ast.Var]symbol{}}
-		if value = s.derived(branches[0].Body, branches[0].Head.Value); s.list != nil {
-			value = symbol{}
-		}
-		value.viaRule = true
-	}
-	r.values[alias] = value
-	return value
-}
-
-func mayLackKey(branch *ast.Rule) bool {
-	if branch.Head.Key == nil {
-		return true
-	}
-	_, isVariable := branch.Head.Key.Value.(ast.Var)
-	return !isVariable && !ast.IsScalar(branch.Head.Key.Value)
 }
 
 // body words each group of statements that share variables, or else shows the group as source.

@@ -9,6 +9,9 @@ import (
 // test reads a call that stands as a statement.
 func (s *scope) test(call []*ast.Term) claim {
 	name, args := call[0].String(), s.symbols(call[1:])
+	if function, _ := s.module.ruleAt(operatorOf(call)); function != nil {
+		return s.function(function, args)
+	}
 	if folded := s.fold(name, args); folded.kind == constantKind {
 		return certain(folded.constant.Value != ast.Boolean(false))
 	}
@@ -49,6 +52,10 @@ func (s *scope) comparison(name string, subject, object symbol) claim {
 	switch {
 	case subject.kind == tallyKind && object.kind == constantKind:
 		return tallied(name, subject, object.constant)
+	case subject.kind == truthKind && object.kind == constantKind && name == "equal":
+		if wanted, isBoolean := object.constant.Value.(ast.Boolean); isBoolean {
+			return map[ast.Boolean]claim{true: *subject.truth, false: subject.truth.negation()}[wanted]
+		}
 	case canCompare(name, subject, object):
 		return s.either(atom{verb: name, subject: subject, object: object})
 	}
@@ -68,9 +75,12 @@ func canCompare(name string, subject, object symbol) bool {
 	case subject.typ == "time" || object.typ == "time":
 		_, isInstant := instantOf(object)
 		return subject.typ == "time" && (object.typ == "time" || isInstant)
+	case subject.typ == "span":
+		_, isWhole := minutesOf(object)
+		return isWhole
 	case object.kind == constantKind:
 		return isSayable(object.constant) && subject.canBe(ast.ValueName(object.constant.Value)) &&
-			(name == "equal" || isNumber(object.constant))
+			(name == "equal" || isNumber(object.constant) || subject.isField() && layoutOf(object.constant) != "")
 	}
 	return subject.canBe("number") && object.canBe("number") || name == "equal" && subject.canBe("string") && object.canBe("string")
 }

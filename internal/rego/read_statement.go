@@ -117,10 +117,14 @@ func (s *scope) bare(term *ast.Term) claim {
 		return certain(true)
 	case value.isField():
 		set := s.either(atom{verb: setVerb, subject: value})
-		if value.viaRule {
+		if value.passedOn.equals(value.path) {
 			set.no = lost()
+		} else if value.passedOn != nil {
+			set.no = s.and(s.given(symbol{kind: fieldKind, path: value.passedOn}).yes, set.no)
 		}
 		return set
+	case value.kind == truthKind:
+		return *value.truth
 	}
 	return noWords()
 }
@@ -162,10 +166,21 @@ func (s *scope) unify(left, right *ast.Term) claim {
 	if !s.isPattern(left) {
 		return s.comparison("equal", s.symbol(left), s.symbol(right))
 	}
-	value := s.symbol(right)
+	if value := s.symbol(right); s.name(left, value) {
+		return s.given(value)
+	}
+	return noWords()
+}
+
+// given claims that a symbol has a value that is not in doubt.
+func (s *scope) given(value symbol) claim {
 	switch isItem := len(value.path) > 0 && value.path[len(value.path)-1] == anyItem; {
-	case !s.name(left, value), value.kind == unworded, value.kind == setRuleKind, value.kind == tallyKind:
+	case value.kind == unworded, value.kind == setRuleKind, value.kind == tallyKind, value.kind == truthKind:
 		return noWords()
+	case value.kind == messageKind:
+		return claim{yes: lost(), no: never()}
+	case value.kind == tupleKind:
+		return s.given(value.instant())
 	case isItem, len(value.fields()) == 0, value.kind == fieldKind && len(value.path) == 0:
 		return certain(true)
 	case value.kind == fieldKind && !value.isField():

@@ -28,6 +28,9 @@ func (s *scope) symbol(term *ast.Term) symbol {
 	case ast.Ref:
 		return s.follow(value)
 	case ast.Call:
+		if items, isLiteral := value[len(value)-1].Value.(*ast.Array); isLiteral && value[0].String() == "sprintf" {
+			return s.message(s.symbol(value[1]), s.symbols(itemsOf(items)))
+		}
 		return s.call(value[0].String(), s.symbols(value[1:]))
 	case *ast.Array:
 		return s.array(s.symbols(itemsOf(value)))
@@ -64,9 +67,19 @@ func (s *scope) fold(name string, args []symbol) symbol {
 	return s.foldStep(name, args...)
 }
 
-// array knows one that is not constant: the time and a zone.
+func (s *scope) message(format symbol, items []symbol) symbol {
+	if folded := s.fold("sprintf", []symbol{format, s.foldStep(arrayStep, items...)}); folded.kind == constantKind {
+		return folded
+	}
+	if format.kind != constantKind || slices.ContainsFunc(items, func(item symbol) bool { return item.kind == unworded }) {
+		return symbol{}
+	}
+	return symbol{kind: messageKind}
+}
+
+// array knows one that is not constant: a time and a zone.
 func (s *scope) array(items []symbol) symbol {
-	if len(items) == 2 && isNow(items[0]) && items[1].kind == constantKind {
+	if len(items) == 2 && items[0].typ == "time" && items[1].kind == constantKind {
 		return symbol{kind: tupleKind, parts: items}
 	}
 	return s.foldStep(arrayStep, items...)
@@ -96,8 +109,7 @@ func (s *scope) follow(ref ast.Ref) symbol {
 func (s *scope) member(collection, key symbol) symbol {
 	switch {
 	case collection.kind == fieldKind && key.kind == indexKind && key.path.equals(collection.path):
-		collection.path = collection.path.with(anyItem)
-		return collection
+		return symbol{kind: fieldKind, path: collection.path.with(anyItem)}
 	case key.kind != constantKind:
 		return symbol{}
 	}
@@ -166,43 +178,4 @@ func (s *scope) call(name string, args []symbol) symbol {
 		"upper":                 phrase("string", "%s in upper case", args[0]),
 		"time.parse_rfc3339_ns": phrase("time", "the time in %s", args[0]),
 	}[name]
-}
-
-// calculation words one operation on fields and positive constants. More would need
-// brackets, and others, such as amount times 0, would pass for a limit without being one.
-func calculation(name string, left, right symbol) symbol {
-	for _, operand := range []symbol{left, right} {
-		isPositive := operand.kind == constantKind && isNumber(operand.constant) && decimalOf(operand.constant).IsPositive()
-		if !isPositive && !operand.isField() {
-			return symbol{}
-		}
-	}
-	if left.key() == right.key() || name == "minus" && left.kind == constantKind {
-		return symbol{}
-	}
-	return phrase("number", map[string]string{"plus": "%s plus %s", "minus": "%s minus %s", "mul": "%s times %s"}[name], left, right)
-}
-
-func isNow(value symbol) bool { return value.typ == "time" && len(value.parts) == 0 }
-
-func (s *scope) calendarPart(name string, instant symbol) symbol {
-	zone := "UTC"
-	if instant.kind == tupleKind && len(instant.parts) == 2 {
-		epoch := s.foldStep(arrayStep, constant(ast.InternedTerm(0)), instant.parts[1])
-		if s.foldStep(name, epoch).kind != constantKind {
-			return symbol{}
-		}
-		instant, zone = instant.parts[0], string(instant.parts[1].constant.Value.(ast.String))
-	}
-	if !isNow(instant) || !isSayableZone(zone) {
-		return symbol{}
-	}
-	if name == "time.weekday" {
-		return phrase("string", "the day of the week ("+zone+")")
-	}
-	tuple := symbol{kind: tupleKind}
-	for _, unit := range map[string][]string{"time.clock": {"hour", "minute", "second"}, "time.date": {"year", "month", "day of the month"}}[name] {
-		tuple.parts = append(tuple.parts, phrase("number", "the "+unit+" ("+zone+")"))
-	}
-	return tuple
 }

@@ -104,7 +104,7 @@ func TestWordsAcrossRules(t *testing.T) {
 func TestSourceComesWithWhatItUses(t *testing.T) {
 	checkWords(t, [][2]string{
 		{"allow if {\n\tinput.a == 1\n\tid := input.id # is at most 50\n\tregex.match(`^a`, id)\n}", "a is 1; «id := input.id\nregex.match(`^a`, id)»"},
-		{"small(x) if x < limit\nother := 1\ndefault limit := 9\nallow if small(input.n)", "«small(input.n)\nsmall(x) if x < limit\ndefault limit := 9»"},
+		{"small(x) if x < limit / x\nother := 1\ndefault limit := 9\nallow if small(input.n)", "«small(input.n)\nsmall(x) if x < limit / x\ndefault limit := 9»"},
 		{"import input.tip as amount\nallow if (amount / 2) < (5)", "«(amount / 2) < (5)\nimport input.tip as amount»"},
 		{"deny { input.n % 2 == 1 } { input.m }\nallow { not deny }", "«not deny\ndeny { input.n % 2 == 1 }\n{ input.m }»"},
 		{"default allow := true\n\nallow := false if input.n > 5", "«package agent\ndefault allow := true\nallow := false if input.n > 5»"},

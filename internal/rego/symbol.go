@@ -12,12 +12,13 @@ type symbol struct {
 	kind     symbolKind
 	constant *ast.Term // of a constant
 	path     path      // of a field, or of the list that an index is into
-	viaRule  bool      // a rule passed the field on, so that it cannot count as missing
+	passedOn path      // the field, or one that holds it, that went through a rule and so cannot count as missing
 	format   string    // of a phrase, with a %s for each part
-	typ      string    // of a phrase: number, string or time
+	typ      string    // of a phrase: number, string, time or span
 	parts    []symbol  // of a phrase or a tuple; for a column, the list and what is taken from each item
 	choice   *choice
-	empty    rail // of a set rule or its tally: when it has no members
+	empty    rail   // of a set rule or its tally: when it has no members
+	truth    *claim // of a rule that is either true or false
 }
 
 type symbolKind int
@@ -33,6 +34,8 @@ const (
 	columnKind  // one value from each item of a list
 	setRuleKind // a rule such as “deny contains why”
 	tallyKind   // the count of such a rule
+	truthKind   // a rule that is either true or false
+	messageKind // a text from sprintf: it has no words, but is never undefined
 )
 
 // choice can be worded as “one of” if one comparison uses it, at the depth at which it was made.
@@ -64,6 +67,14 @@ func (s symbol) isField() bool { return s.kind == fieldKind && s.isSubject() }
 // canBe reports whether the symbol is a subject that can have a type.
 func (s symbol) canBe(typ string) bool {
 	return s.isField() || s.kind == phraseKind && s.typ == typ
+}
+
+// passed returns the symbol as a rule or a function hands it on.
+func (s symbol) passed() symbol {
+	if s.kind == fieldKind {
+		s.passedOn = s.path
+	}
+	return s
 }
 
 // key tells any two symbols apart that can stand in a sentence.

@@ -68,6 +68,9 @@ func (w wording) atom(a atom) string {
 	if instant, isInstant := instantOf(a.object); isInstant && a.subject.typ == "time" {
 		return text + " " + strings.TrimSuffix(instant.Format("2006-01-02 15:04:05.999999999"), ":00") + " UTC"
 	}
+	if minutes, _ := minutesOf(a.object); a.subject.typ == "span" {
+		return fmt.Sprintf("%s %d minutes", text, minutes)
+	}
 	if a.object.kind == unworded {
 		return text
 	}
@@ -77,7 +80,7 @@ func (w wording) atom(a atom) string {
 func relation(a atom) string {
 	form := a.verb
 	switch {
-	case a.subject.typ == "time" && a.verb != "equal":
+	case a.subject.typ == "time" && a.verb != "equal", a.ordersText():
 		form += " time"
 	case a.verb == "equal" && a.object.kind != constantKind:
 		form += " field"
@@ -112,6 +115,11 @@ func relation(a atom) string {
 		return pair[1]
 	}
 	return pair[0]
+}
+
+// ordersText reports whether the atom compares with a date or a time of day that is written as text.
+func (a atom) ordersText() bool {
+	return (a.verb == "lt" || a.verb == "lte") && a.object.kind == constantKind && !isNumber(a.object.constant)
 }
 
 func (w wording) ofItem(ways []way) string {
@@ -181,4 +189,10 @@ func instantOf(s symbol) (time.Time, bool) {
 	}
 	nanoseconds, ok := s.constant.Value.(ast.Number).Int64()
 	return time.Unix(0, nanoseconds).UTC(), ok
+}
+
+// minutesOf reads a constant as nanoseconds that make whole minutes.
+func minutesOf(s symbol) (int64, bool) {
+	instant, ok := instantOf(s)
+	return instant.Unix() / 60, ok && instant.UnixNano()%int64(time.Minute) == 0
 }
