@@ -3,8 +3,15 @@ package main
 
 import (
 	"os"
+	"runtime/debug"
 
 	"github.com/assent/assent/app/internal/cli"
 )
 
-func main() { os.Exit(cli.Main()) }
+func main() {
+	// The live heap is a few megabytes, so Go's default would collect it a hundred times a second under load.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(300)
+	}
+	os.Exit(cli.Main())
+}

@@ -28,9 +28,11 @@ import (
 
 const clients = 32
 
-var settings = kit.JSON(kit.Object{
+var document = kit.JSON(kit.Object{
 	"clients": []kit.Object{{
 		"client_id": "bench", "client_secret": "secret", "grant_types": []string{wire.GrantCIBA}, "id_token_signed_response_alg": "EdDSA",
+	}, {
+		"client_id": "agent", "client_secret": "secret", "grant_types": []string{wire.GrantCIBA, wire.GrantTokenExchange}, "id_token_signed_response_alg": "EdDSA",
 	}},
 	"capabilities":     []kit.Object{{"name": "tip", "description": "Leave a tip", "approval_strength": "none"}},
 	"default_policies": []kit.Object{{"capability": "tip", "daily_limit_count": 100_000_000, "constraints": kit.Object{"amount.value": kit.Object{"max": 5}}}},
@@ -39,7 +41,7 @@ var settings = kit.JSON(kit.Object{
 // assent starts the built binary as a dev server on a store in folder.
 func assent(b *testing.B, folder string, flags ...string) *kit.Process {
 	file := filepath.Join(b.TempDir(), "settings.json")
-	kit.Check(os.WriteFile(file, []byte(settings), 0o600))
+	kit.Check(os.WriteFile(file, []byte(document), 0o600))
 	return kit.Spawn(b, exec.Command("../../build/bin/assent", append([]string{"dev", "--json", "--port", "0", "--data", folder, "--config", file}, flags...)...))
 }
 
@@ -93,7 +95,7 @@ func plainFlows(server *kit.Process) workload {
 
 // silentFlows gives each client a PACT session, whose tips a rule with a daily limit approves.
 func silentFlows(server *kit.Process) workload {
-	first := server.Register(kit.Object{"token_endpoint_auth_method": wire.AuthSecretBasic, "id_token_signed_response_alg": "EdDSA"}).WithKey(kit.NewKey())
+	first := &kit.Client{Server: server.Server, ID: "agent", Secret: "secret", Key: kit.NewKey()}
 	host := first.AgentFrom(first.Poll(first.Ask(nil)).OK().Text("access_token"))
 	sessions := make([]*kit.Agent, clients)
 	for i := range sessions {

@@ -1,6 +1,7 @@
 package agent
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 	"time"
@@ -75,15 +76,17 @@ func refuseAssertion(cause any) error {
 	return httpapi.Invalid("%s: %v", wire.AgentAssertionHeader, cause)
 }
 
-// Assert verifies an Agent-Assertion (PACT section 6.3), spends it, and renews
-// its session. Call it in the transaction that creates the request.
-func (d *Directory) Assert(tx *store.Tx, assertion, clientID, bindingMessage string) (*Caller, error) {
+// Assertion is an Agent-Assertion (PACT section 6.3) that its session has signed.
+type Assertion struct{ claims wire.AgentAssertion }
+
+// VerifyAssertion is the costly half of Assert. A session's key never changes, so a snapshot will do for it.
+func (d *Directory) VerifyAssertion(tx *store.Tx, text, clientID string) (*Assertion, error) {
 	var claims wire.AgentAssertion
-	token, err := jose.Parse(assertion, &claims)
+	token, err := jose.Parse(text, &claims)
 	if err != nil {
 		return nil, refuseAssertion(err)
 	}
-	session, found, err := d.Session(tx, claims.Issuer)
+	session, found, err := sessions.Get(tx, claims.Issuer)
 	if err != nil {
 		return nil, err
 	}
@@ -92,6 +95,16 @@ func (d *Directory) Assert(tx *store.Tx, assertion, clientID, bindingMessage str
 	}
 	if err := d.checkSigned(token, claims.Claims, session.Key, wire.TypeAgentAssertion, assertionLifetime); err != nil {
 		return nil, refuseAssertion(err)
+	}
+	return &Assertion{claims}, nil
+}
+
+// Assert spends an assertion, and renews its session. Call it in the transaction that creates the request.
+func (d *Directory) Assert(tx *store.Tx, assertion *Assertion, bindingMessage string) (*Caller, error) {
+	claims := assertion.claims
+	session, found, err := d.Session(tx, claims.Issuer)
+	if err != nil || !found {
+		return nil, cmp.Or(err, refuseAssertion("its session has ended"))
 	}
 	if err := checkTask(claims, session, bindingMessage); err != nil {
 		return nil, refuseAssertion(err)

@@ -13,6 +13,7 @@ import (
 type Clock struct {
 	source func() time.Time
 	ahead  atomic.Int64
+	latest atomic.Int64 // in Unix seconds
 }
 
 // New returns a clock that reads source, normally time.Now.
@@ -22,7 +23,11 @@ func New(source func() time.Time) *Clock {
 
 // Wall returns the time of the outside world. It has no monotonic reading,
 // since that stands still while a laptop sleeps.
-func (c *Clock) Wall() time.Time { return c.source().Round(0).UTC() }
+func (c *Clock) Wall() time.Time {
+	now := c.source().Round(0).UTC()
+	c.Witness(now)
+	return now
+}
 
 // Now returns the time by which records age.
 func (c *Clock) Now() time.Time { return c.Wall().Add(c.Ahead()) }
@@ -34,11 +39,4 @@ func (c *Clock) ToWall(t time.Time) time.Time { return t.Add(-c.Ahead()) }
 func (c *Clock) Ahead() time.Duration { return time.Duration(c.ahead.Load()) }
 
 // MoveAhead puts Now at least lead ahead of Wall. It never moves Now back.
-func (c *Clock) MoveAhead(lead time.Duration) {
-	for {
-		current := c.ahead.Load()
-		if int64(lead) <= current || c.ahead.CompareAndSwap(current, int64(lead)) {
-			return
-		}
-	}
-}
+func (c *Clock) MoveAhead(lead time.Duration) { raise(&c.ahead, int64(lead)) }

@@ -59,7 +59,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 		ask.Lifetime = MaxLifetime
 	}
 	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, standing: ask.Standing, once: ask.Once, document: display.Document{
-		Issuer: s.Issuer, RequestID: secret.New(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
+		Issuer: s.Issuer, RequestID: secret.Ordered(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
 		Actors: ask.Actors, Resource: ask.Peer,
 	}}
 	document := &draft.document

@@ -63,6 +63,9 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if verdict != Approved {
 		return s.settle(tx, request, Denied)
 	}
+	if err := s.Clock.Check(); err != nil {
+		return Request{}, err
+	}
 	if !decision.Method.Meets(request.Document) {
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
@@ -105,6 +108,9 @@ var outcomes = map[State]audit.Kind{
 func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, error) {
 	if err := prompts.Delete(tx, request.QueueKey); err != nil {
 		return Request{}, err
+	}
+	if request.QueueKey != "" && request.Decision == nil && state != Cancelled {
+		s.countUnanswered(tx, request)
 	}
 	request.State, request.QueueKey = state, ""
 	err := errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))

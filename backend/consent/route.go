@@ -1,6 +1,8 @@
 package consent
 
 import (
+	"cmp"
+
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
@@ -15,7 +17,7 @@ import (
 // Submit creates a request and routes it: to a rule's decision, or to the
 // owner. The caller is nil when no agent signed it.
 func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Request, err error) {
-	if err := agent.RequireUnpaused(tx); err != nil {
+	if err := cmp.Or(s.Clock.Check(), agent.RequireUnpaused(tx)); err != nil {
 		return Request{}, err
 	}
 	if caller != nil && draft.mandate != nil { // PACT keeps what evidence holds out of its tokens

@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/throttle"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
@@ -34,6 +35,8 @@ type Service struct {
 	Script    Script // nil on a real server
 	// Changed announces a request each time that a new state of it is durable.
 	Changed event.Hub[Request]
+
+	unanswered throttle.Meter
 }
 
 func (s *Service) enqueue(tx *store.Tx, request Request) (_ Request, err error) {
@@ -73,10 +76,28 @@ func (s *Service) checkRoom(tx *store.Tx, arrival prompt) error {
 	switch current := s.Settings.Get(); {
 	case own >= current.PendingPerClient:
 		return httpapi.Busy("this client already has %d requests pending; wait for an answer, or withdraw one", own)
+	case s.unanswered.IsSpent(meterOf(arrival.ClientID, arrival.FirstContact), current.UnansweredPerMinute, s.Clock.Now()):
+		return httpapi.Busy("too many prompts have been withdrawn or have expired; leave the owner time to answer")
 	case arrival.FirstContact && strangers >= current.PendingFirstContacts:
 		return httpapi.Busy("%d requests from new clients are already pending", strangers)
 	}
 	return nil
+}
+
+// meterOf gives all strangers one allowance, since anyone can become another.
+func meterOf(clientID string, isStranger bool) string {
+	if isStranger {
+		return ""
+	}
+	return clientID
+}
+
+// countUnanswered notes a prompt that has troubled the owner for nothing. Those that they answer come at their own pace.
+func (s *Service) countUnanswered(tx *store.Tx, request Request) {
+	asker := request.Document.Client
+	tx.OnCommit(func() {
+		s.unanswered.Count(meterOf(asker.ID, asker.FirstContact), s.Settings.Get().UnansweredPerMinute, s.Clock.Now())
+	})
 }
 
 func (s *Service) save(tx *store.Tx, request Request) error {

@@ -59,6 +59,8 @@ func (s *Settings) fillNumbers() error {
 		{"max_delegation_depth", s.Document.MaxDelegationDepth, &s.MaxDelegationDepth, 5, 32},
 		{"limits.pending_per_client", limits.PendingPerClient, &s.PendingPerClient, 32, 10_000},
 		{"limits.pending_first_contacts", limits.PendingFirstContacts, &s.PendingFirstContacts, 128, 10_000},
+		{"limits.unanswered_per_minute", limits.UnansweredPerMinute, &s.UnansweredPerMinute, 60, 1_000_000},
+		{"limits.failures_per_minute", limits.FailuresPerMinute, &s.FailuresPerMinute, 600, 1_000_000},
 		{"limits.unapproved_clients", limits.UnapprovedClients, &s.UnapprovedClients, 100, 10_000},
 		{"limits.hosts_per_client", limits.HostsPerClient, &s.HostsPerClient, 100, 10_000},
 		{"limits.history_days", limits.HistoryDays, &days, 90, 3650},

@@ -62,6 +62,8 @@ type Session struct {
 type Limits struct {
 	PendingPerClient     *int `json:"pending_per_client,omitempty"`
 	PendingFirstContacts *int `json:"pending_first_contacts,omitempty"`
+	UnansweredPerMinute  *int `json:"unanswered_per_minute,omitempty"`
+	FailuresPerMinute    *int `json:"failures_per_minute,omitempty"`
 	UnapprovedClients    *int `json:"unapproved_clients,omitempty"`
 	HostsPerClient       *int `json:"hosts_per_client,omitempty"`
 	HistoryDays          *int `json:"history_days,omitempty"`
@@ -78,6 +80,8 @@ type Settings struct {
 	SessionMaxLifetime   time.Duration
 	PendingPerClient     int
 	PendingFirstContacts int
+	UnansweredPerMinute  int
+	FailuresPerMinute    int
 	UnapprovedClients    int
 	HostsPerClient       int
 	History              time.Duration

@@ -1,13 +1,14 @@
 package store
 
 import (
-	"slices"
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
+	fastjson "github.com/go-json-experiment/json/v1"
 	bolt "go.etcd.io/bbolt"
 )
 
@@ -133,7 +134,7 @@ func (b Bucket[T]) decode(value []byte) (record T, err error) {
 	if len(value) < deadlineSize {
 		return record, damaged(fmt.Sprintf("a record of %s is cut short", b.name))
 	}
-	if err := json.Unmarshal(value[deadlineSize:], &record); err != nil {
+	if err := fastjson.Unmarshal(value[deadlineSize:], &record); err != nil {
 		return record, damaged(fmt.Sprintf("a record of %s cannot be read", b.name)) // and not why, which could quote it
 	}
 	return record, nil

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	bolterrors "go.etcd.io/bbolt/errors"
@@ -64,7 +65,8 @@ func explainOpening(path string, cause error) error {
 		return fmt.Errorf("the store %s is %w; quit that one, or choose another --data folder", path, ErrLocked)
 	case errors.Is(cause, fs.ErrPermission) || errors.Is(cause, syscall.EROFS):
 		cause = &Fault{"it is read-only, or another account's; Assent has to write each decision before it answers", cause}
-	case errors.Is(cause, bolterrors.ErrInvalid) || errors.Is(cause, bolterrors.ErrChecksum) || errors.Is(cause, bolterrors.ErrVersionMismatch):
+	case errors.Is(cause, bolterrors.ErrInvalid) || errors.Is(cause, bolterrors.ErrChecksum) || errors.Is(cause, bolterrors.ErrVersionMismatch) ||
+		strings.Contains(cause.Error(), "file size too small"):
 		cause = damaged(cause)
 	case errors.Is(cause, syscall.ENOSPC):
 		cause = unwritable(cause)

@@ -12,6 +12,9 @@ import (
 // name, a zero byte and the record's key.
 var scheduleBucket = []byte("retention")
 
+// SweptAt is the time of the last sweep that deleted anything.
+var SweptAt = NewSingle[time.Time]("swept_at")
+
 var present = []byte{}
 
 // sweepBatch keeps one sweep transaction short, so that requests get their turn.
@@ -68,5 +71,8 @@ func (tx *Tx) sweep(now time.Time) (int, error) {
 			return 0, err
 		}
 	}
-	return len(due), nil
+	if len(due) == 0 {
+		return 0, nil
+	}
+	return len(due), SweptAt.Put(tx, now)
 }

@@ -3,6 +3,7 @@ package store
 import (
 	"cmp"
 	"errors"
+	"runtime"
 	"sync"
 	"sync/atomic"
 
@@ -18,6 +19,7 @@ type writer struct {
 	waiting atomic.Int32
 	turn    sync.Mutex
 	open    *batch
+	crowded bool // the last batch was shared
 }
 
 // batch is one of bbolt's transactions.
@@ -68,10 +70,10 @@ func (w *writer) takeTurn(file *bolt.DB, tx *Tx, write func(*Tx) error) (joined 
 func (w *writer) leave(tx *Tx) {
 	ending := w.open
 	ending.written = ending.written || len(tx.changes) > 0
-	if ending.failure == nil && ending.written && w.waiting.Load() > 0 && ending.members < maxBatch && tx.installs == nil {
+	if ending.failure == nil && ending.written && ending.members < maxBatch && tx.installs == nil && w.hasFollower() {
 		return
 	}
-	w.open = nil
+	w.open, w.crowded = nil, ending.members > 1
 	defer close(ending.done)
 	if ending.failure == nil && ending.written {
 		ending.failure = surviveDamage(func() error { return unwritable(ending.bolt.Commit()) })
@@ -82,4 +84,12 @@ func (w *writer) leave(tx *Tx) {
 			install()
 		}
 	}
+}
+
+// hasFollower reports whether another write is waiting. In a crowd it first lets whatever is ready to run get that far.
+func (w *writer) hasFollower() bool {
+	if w.crowded && w.waiting.Load() == 0 {
+		runtime.Gosched()
+	}
+	return w.waiting.Load() > 0
 }

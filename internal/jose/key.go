@@ -18,6 +18,7 @@ import (
 
 	"github.com/lestrrat-go/jwx/v2/jwk"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -97,14 +98,34 @@ func (k PublicKey) Ed25519() (ed25519.PublicKey, bool) {
 
 // MarshalJSON writes the key as a JWK.
 func (k PublicKey) MarshalJSON() ([]byte, error) {
-	if k.ID == "" {
-		return marshalJWK(k.raw, nil)
+	if k.ID != "" {
+		return marshalJWK(k.raw, map[string]string{jwk.KeyIDKey: k.ID})
 	}
-	return marshalJWK(k.raw, map[string]string{jwk.KeyIDKey: k.ID})
+	text, err := writtenKeys.Get(k.thumbprint, func() (string, error) {
+		written, err := marshalJWK(k.raw, nil)
+		return string(written), err
+	})
+	return []byte(text), err
 }
 
 // UnmarshalJSON reads a JWK, and refuses one that holds private material.
-func (k *PublicKey) UnmarshalJSON(data []byte) error {
+func (k *PublicKey) UnmarshalJSON(data []byte) (err error) {
+	if len(data) > maxRememberedJWK {
+		return k.parse(data)
+	}
+	*k, err = parsedKeys.Get(string(data), func() (parsed PublicKey, err error) {
+		err = parsed.parse(data)
+		return parsed, err
+	})
+	return err
+}
+
+// The same few keys come with every proof and every record, and converting one costs a third of verifying with it.
+var parsedKeys, writtenKeys = memo.Table[PublicKey]{Size: 512}, memo.Table[string]{Size: 512}
+
+const maxRememberedJWK = 2 << 10
+
+func (k *PublicKey) parse(data []byte) error {
 	var secrets struct {
 		Private   json.RawMessage `json:"d"`
 		Prime     json.RawMessage `json:"p"`

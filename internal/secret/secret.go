@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"crypto/subtle"
 	"encoding/base64"
+	"time"
 )
 
 // Bytes returns n random bytes.
@@ -18,6 +19,17 @@ func Bytes(n int) []byte {
 // New returns 256 random bits as URL-safe text.
 func New() string {
 	return base64.RawURLEncoding.EncodeToString(Bytes(32))
+}
+
+// Ordered is New for an id that is a key in the store. Its first seven characters are the time
+// and the rest are 216 random bits, so that new records land together, and a commit writes few pages.
+func Ordered() string {
+	const ascending = "-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz"
+	id, now := make([]byte, 7, 43), time.Now().UnixMilli()
+	for i := range id {
+		id[i] = ascending[now>>(36-6*i)&63]
+	}
+	return string(base64.RawURLEncoding.AppendEncode(id, Bytes(27)))
 }
 
 // Code returns groups of four characters, joined by dashes, for a person to

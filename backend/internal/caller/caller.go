@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/backend/clock"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/replay"
+	"github.com/assent/assent/backend/internal/throttle"
 	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/dpop"
@@ -29,6 +30,8 @@ type Call struct {
 	Signed bool
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
+
+	leaves []func()
 }
 
 // Handler serves a Call.
@@ -40,26 +43,43 @@ type Identifier struct {
 	Clock   *clock.Clock
 	Clients *client.Documents
 	Trust   *trust.Issuers
+
+	lanes    throttle.Lanes
+	failures throttle.Meter
 }
 
 // Require returns a route that lets only an authenticated client through, with
 // a form of at most limit bytes.
 func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		form, err := httpapi.ReadForm(r, limit)
-		if err != nil {
+		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path}
+		defer call.StepAside()
+		if err := i.identify(call, limit); err != nil {
+			return i.count(call, false, err)
+		}
+		if err := i.admit(call); err != nil {
 			return err
 		}
-		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, Form: form}
-		if r.TLS != nil { // the listener for X509-SVIDs, whose guard has checked Host
-			call.URL = "https://" + r.Host + r.URL.Path
-		}
-		proofErr := i.checkDPoP(call) // first, since an attestation may rest on it
-		if err := cmp.Or(i.authenticate(call), proofErr); err != nil {
-			return err
-		}
-		return next(w, call)
+		return i.count(call, true, next(w, call))
 	}
+}
+
+func (i *Identifier) identify(call *Call, limit int64) (err error) {
+	r := call.HTTP
+	if err = i.Clock.Check(); err == nil && isLarge(r, limit) {
+		err = i.queue(call, "", largeBodyLanes)
+	}
+	if err != nil {
+		return err
+	}
+	if call.Form, err = httpapi.ReadForm(r, limit); err != nil {
+		return err
+	}
+	if r.TLS != nil { // the listener for X509-SVIDs, whose guard has checked Host
+		call.URL = "https://" + r.Host + r.URL.Path
+	}
+	proofErr := i.checkDPoP(call) // first, since an attestation may rest on it
+	return cmp.Or(i.authenticate(call), proofErr)
 }
 
 func (i *Identifier) checkDPoP(call *Call) error {

@@ -73,8 +73,12 @@ func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
 	if err != nil {
 		return err
 	}
+	assertion, err := d.assertionOf(call)
+	if err != nil {
+		return err
+	}
 	request, err := store.Write(d.DB, func(tx *store.Tx) (consent.Request, error) {
-		return d.open(tx, call, draft, parameters)
+		return d.open(tx, call, draft, assertion, parameters)
 	})
 	if err != nil {
 		return err
@@ -84,21 +88,29 @@ func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
 	})
 }
 
-func (d *Door) open(tx *store.Tx, call *caller.Call, draft consent.Draft, parameters httpapi.Form) (consent.Request, error) {
+// assertionOf returns the call's Agent-Assertion, or nil if it has none.
+func (d *Door) assertionOf(call *caller.Call) (*agent.Assertion, error) {
+	switch texts := call.HTTP.Header.Values(wire.AgentAssertionHeader); len(texts) {
+	case 0:
+		return nil, nil
+	case 1:
+		return store.Read(d.DB, func(tx *store.Tx) (*agent.Assertion, error) {
+			return d.Agents.VerifyAssertion(tx, texts[0], call.Client.ID)
+		})
+	}
+	return nil, httpapi.Invalid("only one %s header is allowed", wire.AgentAssertionHeader)
+}
+
+func (d *Door) open(tx *store.Tx, call *caller.Call, draft consent.Draft, assertion *agent.Assertion, parameters httpapi.Form) (consent.Request, error) {
 	err := call.Spend(tx)
 	if err != nil {
 		return consent.Request{}, err
 	}
 	var signer *agent.Caller
-	switch assertions := call.HTTP.Header.Values(wire.AgentAssertionHeader); len(assertions) {
-	case 0:
-	case 1:
-		signer, err = d.Agents.Assert(tx, assertions[0], call.Client.ID, parameters["binding_message"])
-	default:
-		err = httpapi.Invalid("only one %s header is allowed", wire.AgentAssertionHeader)
-	}
-	if err != nil {
-		return consent.Request{}, err
+	if assertion != nil {
+		if signer, err = d.Agents.Assert(tx, assertion, parameters["binding_message"]); err != nil {
+			return consent.Request{}, err
+		}
 	}
 	request, err := d.Consent.Submit(tx, draft, signer)
 	if err != nil {

@@ -35,6 +35,7 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	if wait == 0 && hasty {
 		return nil, httpapi.Refuse(wire.SlowDown, "poll at most once a second, or send Prefer: wait=30")
 	}
+	call.StepAside()
 	call.Proofs = nil // the first poll has spent them
 	for timeout := time.After(wait); minted == nil && err == nil; {
 		select {

@@ -37,7 +37,7 @@ func (i *Issuer) ClientCredentials(call *caller.Call) (*Minted, error) {
 		return nil, httpapi.Refuse(wire.InvalidTarget, "resource must be one in the owner's settings")
 	}
 	return store.Write(i.DB, func(tx *store.Tx) (_ *Minted, err error) {
-		grant := Grant{Document: display.Document{RequestID: secret.New(), Client: display.Client{ID: call.Client.ID, Name: call.Client.Name()}, Resource: &resource}}
+		grant := Grant{Document: display.Document{RequestID: secret.Ordered(), Client: display.Client{ID: call.Client.ID, Name: call.Client.Name()}, Resource: &resource}}
 		for _, scope := range scopes {
 			grant.Document.Scopes = append(grant.Document.Scopes, display.Scope{Name: scope})
 		}

@@ -2,7 +2,6 @@ package token
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"slices"
 	"time"
@@ -17,6 +16,7 @@ import (
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -171,7 +171,7 @@ func (i *Issuer) updateTier(tx *store.Tx, grant *Grant) error {
 
 func (i *Issuer) record(order Order, now time.Time) Access {
 	access := Access{
-		ID: rand.Text(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
+		ID: secret.Ordered(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
 		Chain: order.Chain, Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
 	}
 	access.RootID = access.ID

@@ -35,7 +35,10 @@ func (i *Issuer) Present(r *http.Request, scope string) (*Presented, error) {
 			WithHeader("WWW-Authenticate", `DPoP algs="`+strings.Join(jose.Algorithms(), " ")+`"`).
 			WithHeader("WWW-Authenticate", `Bearer realm="Assent"`)
 	}
-	var err error
+	err := i.Clock.Check()
+	if err != nil {
+		return nil, err
+	}
 	if presented.claims, err = i.Verify(text); err != nil {
 		return nil, presented.refuse(err)
 	}

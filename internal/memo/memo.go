@@ -1,0 +1,33 @@
+// Package memo remembers the results of a pure function of a string.
+package memo
+
+import "sync"
+
+// Table holds at most Size results, and forgets them all when it is full. It is safe for concurrent use.
+// Its callers share each result, so none may change one.
+type Table[T any] struct {
+	Size    int
+	mu      sync.RWMutex
+	results map[string]T
+}
+
+// Get returns what compute gives for key. A failure is not remembered.
+func (t *Table[T]) Get(key string, compute func() (T, error)) (T, error) {
+	t.mu.RLock()
+	result, found := t.results[key]
+	t.mu.RUnlock()
+	if found {
+		return result, nil
+	}
+	result, err := compute()
+	if err != nil {
+		return result, err
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.results == nil || len(t.results) >= t.Size {
+		t.results = map[string]T{}
+	}
+	t.results[key] = result
+	return result, nil
+}
