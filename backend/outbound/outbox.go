@@ -1,6 +1,7 @@
 package outbound
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -124,7 +125,7 @@ func (o *Outbox) post(ctx context.Context, callback Callback) (status int, err e
 	}
 	response, err := o.http.Do(request)
 	if err != nil {
-		return 0, err
+		return 0, cmp.Or(errors.Unwrap(err), err) // without the URL, which may hold a secret, since this is logged
 	}
 	return response.StatusCode, response.Body.Close()
 }
