@@ -72,7 +72,12 @@ func New(config Config) (*Approver, error) {
 	a := &Approver{config: config, server: server, local: party}
 	a.pushes = &push.Sender{DB: server.DB, HTTP: outbound.System().CallbackClient(), Now: server.Clock.Now, Noted: a.announce}
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
-	return a, server.DB.Update(func(tx *store.Tx) error { return errors.Join(owner.Create(tx), push.CreateKeys(tx)) })
+	return a, server.DB.Update(func(tx *store.Tx) (err error) {
+		if a.pushes.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
+			return err
+		}
+		return owner.Create(tx)
+	})
 }
 
 func (a *Approver) announce() { a.Changed.Publish(struct{}{}) }

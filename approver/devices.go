@@ -59,8 +59,7 @@ func (a *Approver) listDevices(tx *store.Tx) (deviceList, error) {
 	enrolled, passkeysErr := passkey.List(tx)
 	subscriptions, subscriptionsErr := push.List(tx)
 	hidden, _, discreetErr := discreet.Get(tx)
-	key, err := push.PublicKey(tx)
-	list := deviceList{Devices: []device{}, PushKey: key, Discreet: hidden, Subscribed: []string{}}
+	list := deviceList{Devices: []device{}, PushKey: a.pushes.Keys.Public, Discreet: hidden, Subscribed: []string{}}
 	for _, each := range enrolled {
 		if each.Origin != "" {
 			list.Devices = append(list.Devices, device{each.ID, each.Name, each.Origin, !a.serves(each.Origin), each.CreatedAt, []push.Outcome{}})
@@ -74,7 +73,7 @@ func (a *Approver) listDevices(tx *store.Tx) (deviceList, error) {
 			list.Devices = append(list.Devices, device{each.ID, each.Name, "", false, each.CreatedAt, []push.Outcome{each.Last}})
 		}
 	}
-	return list, errors.Join(passkeysErr, subscriptionsErr, discreetErr, err)
+	return list, errors.Join(passkeysErr, subscriptionsErr, discreetErr)
 }
 
 func (a *Approver) serveDevices(w http.ResponseWriter, _ *call) error {

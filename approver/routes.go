@@ -73,6 +73,8 @@ func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
 		"GET /owner/settings":                      signedIn(a.serveSettings),
 		"POST /owner/capabilities/{name}/strength": signedIn(changing(a, a.setStrength)),
 		"POST /owner/issuers/revoke":               signedIn(a.revoking(a.distrustIssuer)),
+		"GET /owner/keys":                          signedIn(a.serveKeys),
+		"POST /owner/keys/rotate":                  signedIn(a.rotateKeys),
 		"GET /owner/passkeys":                      signedIn(a.listPasskeys),
 		"GET /owner/profile":                       signedIn(a.serveProfileState),
 		"POST /owner/profile/delete":               signedIn(changing(a, a.deleteProfile)),

@@ -30,6 +30,7 @@ import (
 	"github.com/assent/assent/backend/outbound"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/profile"
+	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 )
@@ -41,6 +42,7 @@ type Config struct {
 	Issuer       string // such as http://localhost:7466
 	MutualTLSURL string // where X509-SVIDs are taken, if anywhere
 	DB           *store.DB
+	DataKey      *seal.Key
 	Settings     *settings.Settings // in place of the stored ones; nil for none
 	Now          func() time.Time
 	Logger       *slog.Logger
@@ -52,6 +54,7 @@ type Config struct {
 type Server struct {
 	Issuer   string
 	DB       *store.DB
+	DataKey  *seal.Key
 	Clock    *clock.Clock
 	Settings *settings.Current
 	Log      *audit.Log
@@ -81,14 +84,14 @@ func New(config Config) (*Server, error) {
 		return nil, errors.New("a real server takes no script and no test issuer")
 	}
 	s := &Server{
-		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now),
+		Issuer: config.Issuer, DB: config.DB, DataKey: config.DataKey, Clock: clock.New(config.Now),
 		mutualTLSURL: config.MutualTLSURL, logger: config.Logger, clockMoved: event.NewSignal(),
 	}
 	var err error
 	if s.Settings, err = settings.Load(s.DB, config.Settings, config.TestIssuer); err != nil {
 		return nil, err
 	}
-	if s.keys, err = keys.Load(s.DB); err != nil {
+	if s.keys, err = keys.Load(s.DB, s.DataKey, s.Clock); err != nil {
 		return nil, err
 	}
 	s.assemble(config.Script)
@@ -135,10 +138,15 @@ func (s *Server) identify() {
 	}
 }
 
-// Run expires requests, delivers callbacks and sweeps the store, until ctx ends.
+// Run completes a new server's keys, expires requests, delivers callbacks and sweeps the store, until ctx ends.
 func (s *Server) Run(ctx context.Context) {
 	var chores sync.WaitGroup
 	chores.Go(func() { s.Consent.RunExpiry(ctx, s.logger, s.clockMoved) })
+	chores.Go(func() {
+		if err := s.keys.Complete(); err != nil { // the next request for the JWKS tries again
+			s.logger.Error("cannot store the server's RSA key", "cause", err)
+		}
+	})
 	chores.Go(func() { s.outbox.Run(ctx) })
 	chores.Go(func() { s.sweep(ctx) })
 	chores.Wait()

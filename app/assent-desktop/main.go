@@ -40,6 +40,7 @@ func run(folder string, port int, public approver.Public) (err error) {
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
 		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,
+		Keyring: server.KeyringFromEnv(),
 	})
 	if errors.Is(err, store.ErrLocked) && showFirstLaunch(port) {
 		fmt.Println("Assent is already running; its window is now in front.")

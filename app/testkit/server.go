@@ -8,16 +8,21 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
 )
+
+// No server that a test spawns may reach the developer's keyring. A test of the keyring passes --keyring, and a bus of its own.
+func init() { Check(os.Setenv("ASSENT_KEYRING", string(server.KeyringOff))) }
 
 // ControlToken is the control token of each dev server that a test starts.
 const ControlToken = "control-token"
@@ -103,11 +108,7 @@ func (s *Server) Restart() {
 }
 
 // Replace puts a server with a new store, and so new keys, on the same port.
-func (s *Server) Replace() {
-	s.Stop()
-	s.config.Folder = s.T.TempDir()
-	s.Resume()
-}
+func (s *Server) Replace() { s.ResumeIn(s.T.TempDir()) }
 
 // In returns the same server, reporting to a subtest.
 func (s *Server) In(t testing.TB) *Server {
@@ -165,21 +166,45 @@ func TokenOf(link string) string {
 	return token
 }
 
-// StoreBytes returns all that the server has on disk.
+// StoreBytes returns the store's file. Its data key is not in it.
 func (s *Server) StoreBytes() []byte {
 	return Must(os.ReadFile(filepath.Join(s.config.Folder, store.FileName)))
 }
 
-// Forge signs an access token with a key taken from the store, as an agent that reads the owner's files could.
-func (s *Server) Forge(claims Object) string {
+// Folder returns the server's data folder.
+func (s *Server) Folder() string { return s.config.Folder }
+
+// TryResume is Resume for a start that may fail.
+func (s *Server) TryResume() (err error) {
+	s.Server, err = server.Start(s.config)
+	return err
+}
+
+// ResumeIn starts the server on the same port, with the store in another folder.
+func (s *Server) ResumeIn(folder string) {
+	s.Stop()
+	s.config.Folder = folder
+	s.Resume()
+}
+
+// StealKey takes the key of access tokens from the store, as an agent that reads the owner's files could.
+func (s *Server) StealKey() *jose.PrivateKey {
 	type material struct{ Signing []jose.PrivateKey }
 	stolen := Must(store.Read(s.Backend.DB, func(tx *store.Tx) (material, error) {
-		stolen, _, err := store.NewSingle[material]("keys").Get(tx)
+		stolen, _, err := seal.NewSecret[material]("keys").Get(tx, s.Backend.DataKey)
 		return stolen, err
-	}))
-	key := stolen.Signing[1]
+	})).Signing
+	return &stolen[slices.IndexFunc(stolen, func(key jose.PrivateKey) bool { return key.Public().Algorithm() == jose.EdDSA })]
+}
+
+// Forge signs an access token with that key.
+func (s *Server) Forge(claims Object) string {
+	key := s.StealKey()
 	return Must(key.Sign(jose.Header{Type: "at+jwt", KeyID: key.Public().Thumbprint()}, claims))
 }
+
+// Rotate replaces the server's signing keys.
+func (s *Server) Rotate() { Check(s.Backend.Control.RotateKeys()) }
 
 // RestartWithMutualTLS restarts the server with a listener for X509-SVIDs.
 func (s *Server) RestartWithMutualTLS(port int, certFile, keyFile string) {

@@ -52,6 +52,9 @@ const (
 	PublicChanged    Kind = "owner.public_changed"
 	Recovered        Kind = "owner.recovered"
 	RecoveryRenewed  Kind = "owner.recovery_renewed"
+	KeysRotated      Kind = "keys.rotated"
+	BackedUp         Kind = "store.backed_up"
+	Restored         Kind = "store.restored"
 )
 
 // Routine steps, which the history leaves out.

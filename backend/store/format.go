@@ -1,8 +1,16 @@
 package store
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
 )
 
 // Kind keeps scripted approvals out of real stores: a store opens only as the
@@ -20,7 +28,26 @@ type migration func(*Tx) error
 
 // migrations[i] turns format i+1 into format i+2, so the current format is
 // len(migrations)+1. Append to it; never change a released step.
-var migrations []migration
+var migrations = []migration{setSecretsApart}
+
+// Unsealed holds the secrets that format 1 kept in plain text, until the package seal has a key for them.
+var Unsealed = NewBucket[json.RawMessage]("secrets_unsealed")
+
+// setSecretsApart leads to format 2, in which secrets are sealed. A build that reads only
+// format 1 must refuse such a store, since it would find no keys and make new ones.
+func setSecretsApart(tx *Tx) error {
+	singles := NewBucket[json.RawMessage]("singles")
+	for _, name := range []string{"keys", "vapid"} {
+		plain, found, err := singles.Get(tx, name)
+		if found {
+			err = errors.Join(Unsealed.Put(tx, name, plain, Forever), singles.Delete(tx, name))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
 
 type format struct {
 	Version int  `json:"version"`
@@ -59,4 +86,62 @@ func upgrade(tx *Tx, kind Kind, steps []migration) error {
 		}
 	}
 	return formatRecord.Put(tx, current)
+}
+
+// KindIn returns the kind of the store in folder, of whatever format, and changes nothing.
+// Its error is fs.ErrNotExist if there is no store, and ErrLocked if a server has it open.
+func KindIn(folder string) (Kind, error) {
+	path := filepath.Join(folder, FileName)
+	var stored format
+	err := surviveDamage(func() error {
+		file, err := bolt.Open(path, 0, &bolt.Options{ReadOnly: true, Timeout: 150 * time.Millisecond})
+		if err != nil {
+			return err
+		}
+		defer func() { _ = file.Close() }() // nothing was written
+		return file.View(func(tx *bolt.Tx) (err error) {
+			if stored, _, err = formatRecord.Get(&Tx{bolt: tx}); err == nil && stored.Kind == "" {
+				return errors.New("it was not written by Assent")
+			}
+			return err
+		})
+	})
+	if err != nil {
+		return "", explainOpening(path, err)
+	}
+	return stored.Kind, nil
+}
+
+// EraseFreePages overwrites what is left in the file of records that were replaced or
+// deleted. Nothing else may be using the store, since a reader may still need such a page.
+func (db *DB) EraseFreePages() error {
+	file, err := os.OpenFile(db.bolt.Path(), os.O_RDWR, 0)
+	if err != nil {
+		return unwritable(err)
+	}
+	defer file.Close()
+	return db.Update(func(tx *Tx) error {
+		size := db.bolt.Info().PageSize
+		content, blank := make([]byte, size), make([]byte, size)
+		for id := 0; ; id++ {
+			page, err := tx.bolt.Page(id) // nil past the last one, where a commit that was cut off may have written
+			if err != nil {
+				return err
+			}
+			if page != nil && page.Type != "free" {
+				continue
+			}
+			offset := int64(id) * int64(size)
+			read, err := file.ReadAt(content, offset)
+			if !bytes.Equal(content[:read], blank[:read]) {
+				_, err = file.WriteAt(blank[:read], offset)
+			}
+			if errors.Is(err, io.EOF) {
+				return unwritable(file.Sync())
+			}
+			if err != nil {
+				return unwritable(err)
+			}
+		}
+	})
 }

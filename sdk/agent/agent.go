@@ -51,7 +51,8 @@ type Config struct {
 	// OneShot gives each Ask a session of its own, which the owner's dashboard does
 	// not list. It suits a process that asks once and ends.
 	OneShot bool
-	// ServerKey, if set, is the only key whose tokens count, whatever Home has pinned. Server tells it.
+	// ServerKey, if set, is the only key whose tokens count, or whose endorsement
+	// of the keys after a rotation, whatever Home has pinned. Server tells it.
 	ServerKey string
 	// OwnerKeys are the only passkeys whose receipts count.
 	// Without them, the first biometric approval pins the server's list in Home.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/assent/assent/internal/endorsement"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/internal/remote"
@@ -23,7 +24,7 @@ type client struct {
 	directory remote.Directory
 	id        string
 	key       jose.PrivateKey // authenticates it, signs its requests, and is its DPoP key
-	pinned    jose.KeySet
+	pinned    *pin
 }
 
 // post calls a client endpoint, with private_key_jwt and a DPoP proof.
@@ -65,10 +66,14 @@ type issued struct {
 }
 
 func (c *client) token(ctx context.Context, header http.Header, form url.Values) (answer issued, err error) {
+	known := c.pinned.get() // before the call, since another may move the pin past the key that signs this answer
 	if err := c.post(ctx, c.directory.OAuth.TokenEndpoint, header, form, &answer.TokenResponse); err != nil {
 		return issued{}, err
 	}
-	if answer.claims, err = c.verify(answer.AccessToken); err != nil {
+	if err := c.pinned.verify(ctx, known, func(keys endorsement.Trusted) (err error) {
+		answer.claims, err = c.verify(answer.AccessToken, keys.Signing())
+		return err
+	}); err != nil {
 		return issued{}, fmt.Errorf("%w: its token is not acceptable: %w", ErrWrongServer, err)
 	}
 	if answer.claims.IsScripted() && !c.config.AllowScripted {
@@ -77,8 +82,8 @@ func (c *client) token(ctx context.Context, header http.Header, form url.Values)
 	return answer, nil
 }
 
-func (c *client) verify(accessToken string) (wire.AccessToken, error) {
-	claims, err := c.server.VerifyAccessToken(accessToken, c.pinned)
+func (c *client) verify(accessToken string, keys jose.KeySet) (wire.AccessToken, error) {
+	claims, err := c.server.VerifyAccessToken(accessToken, keys)
 	if err == nil && (claims.ClientID != c.id || claims.Confirmation == nil || claims.Confirmation.Thumbprint != c.key.Public().Thumbprint()) {
 		err = errors.New("it is another client's")
 	}

@@ -2,10 +2,7 @@ package agent
 
 import (
 	"context"
-	"fmt"
-	"slices"
 
-	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/internal/remote"
 )
 
@@ -14,6 +11,8 @@ type Server struct {
 	URL string
 	Key string // the fingerprint of the key that signs its tokens, for Config.ServerKey
 	Dev bool
+	// FirstKey is the Key that it says it began with. It names the server across rotations, and proves nothing.
+	FirstKey string
 }
 
 // Server finds the server, and checks its keys against any that are pinned. It never prompts.
@@ -26,11 +25,7 @@ func (a *Agent) Server(ctx context.Context) (Server, error) {
 	if err != nil {
 		return Server{}, err
 	}
-	index := slices.IndexFunc(p.client.pinned, func(key jose.PublicKey) bool { return key.Algorithm() == jose.EdDSA })
-	if index < 0 {
-		return Server{}, fmt.Errorf("%w: it has no key for tokens", ErrWrongServer)
-	}
-	return Server{URL: a.server.Issuer, Key: p.client.pinned[index].Thumbprint(), Dev: found.OAuth.Dev}, nil
+	return Server{URL: a.server.Issuer, Key: p.client.pinned.get().Current, Dev: found.OAuth.Dev, FirstKey: found.Keys.FirstKey()}, nil
 }
 
 // CheckPairing returns nil if the server still takes this program's pairing, and

@@ -8,9 +8,9 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"slices"
 	"time"
 
+	"github.com/assent/assent/internal/endorsement"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/visible"
@@ -61,15 +61,9 @@ func (a *Agent) newPairer(found remote.Directory, why errand) (*pairer, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.client = &client{config: a.config, server: a.server, directory: found, id: p.stored.ClientID, key: p.stored.Key, pinned: p.stored.ServerKeys}
-	if !p.isPinned() {
-		p.client.pinned = found.Keys
-	}
-	if a.config.ServerKey != "" {
-		p.client.pinned = slices.DeleteFunc(slices.Clone(p.client.pinned), func(key jose.PublicKey) bool { return key.Thumbprint() != a.config.ServerKey })
-	}
-	if !sharesKey(p.client.pinned, found.Keys) {
-		return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, a.server.Issuer)
+	p.client = &client{config: a.config, server: a.server, directory: found, id: p.stored.ClientID, key: p.stored.Key}
+	if p.client.pinned, err = newPin(a.server, found.Keys, endorsement.Current(p.stored.ServerKeys), a.config.ServerKey); err != nil {
+		return nil, err
 	}
 	return p, nil
 }
@@ -78,10 +72,14 @@ func (p *pairer) isPinned() bool { return len(p.stored.ServerKeys) > 0 }
 
 func (p *pairer) save() error { return save(p.home.pairingPath(), p.stored) }
 
-func sharesKey(pinned, offered jose.KeySet) bool {
-	return slices.ContainsFunc(pinned, func(pin jose.PublicKey) bool {
-		return slices.ContainsFunc(offered, func(key jose.PublicKey) bool { return key.Thumbprint() == pin.Thumbprint() })
-	})
+// keepRotation stores a pin that has moved, after which the key that it was on counts for no approval.
+func (p *pairer) keepRotation() error {
+	trusted := p.client.pinned.get()
+	if !p.isPinned() || trusted.Current == endorsement.Current(p.stored.ServerKeys) {
+		return nil
+	}
+	p.stored.ServerKeys = trusted.Signing()
+	return p.save()
 }
 
 func (p *pairer) hasBootstrap() bool { return time.Until(p.stored.BootstrapExpiresAt) > 10*time.Second }
@@ -92,7 +90,7 @@ func (p *pairer) renewBootstrap(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	p.stored.ClientID, p.stored.ServerKeys = p.client.id, p.client.pinned
+	p.stored.ClientID, p.stored.ServerKeys = p.client.id, p.client.pinned.get().Signing()
 	p.stored.Subject, p.stored.RefreshToken = login.claims.Subject, login.RefreshToken
 	if err := p.save(); err != nil {
 		return err

@@ -69,7 +69,7 @@ func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, erro
 	if err != nil {
 		return nil, err
 	}
-	if lineage, err := evidence.Verify(answer.claims, paired.pinned); err != nil || lineage.Policy.Hash != wire.PolicyHash(proposal.Policy) {
+	if lineage, err := evidence.Verify(answer.claims, paired.pinned.get().At(time.Now())); err != nil || lineage.Policy.Hash != wire.PolicyHash(proposal.Policy) {
 		return nil, fmt.Errorf("%w: its token is for another policy", ErrWrongServer)
 	}
 	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: paired, requestID: opened.AuthReqID}, nil
@@ -135,9 +135,10 @@ func (a *Agent) Adopt(ctx context.Context, token string) (*Approval, error) {
 	if err != nil {
 		return nil, gaveUp(ctx, err)
 	}
-	claims, err := paired.verify(token)
+	keys := paired.pinned.get().At(time.Now())
+	claims, err := paired.verify(token, keys)
 	if err == nil {
-		_, err = evidence.Verify(claims, paired.pinned)
+		_, err = evidence.Verify(claims, keys)
 	}
 	switch {
 	case err != nil:

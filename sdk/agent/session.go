@@ -64,6 +64,14 @@ func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) e
 	}
 	defer unlock()
 	p, err := a.newPairer(found, why)
+	if errors.Is(err, ErrWrongServer) { // whoever had the lock may have followed a rotation that came after the discovery
+		if found, err = a.discover(ctx); err == nil {
+			p, err = a.newPairer(found, why)
+		}
+	}
+	if err == nil {
+		err = p.keepRotation()
+	}
 	if err != nil {
 		return err
 	}

@@ -31,11 +31,16 @@ func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 	if !sentAsBound && !strings.EqualFold(scheme, "Bearer") || len(r.Header.Values("Authorization")) != 1 {
 		return nil, &refusal{cause: "an access token is required"}
 	}
-	keys, err := g.keys(r.Context())
-	if err != nil {
-		return nil, &refusal{unavailable, "the issuer's keys cannot be fetched"}
+	var claims wire.AccessToken
+	var keys jose.KeySet
+	err := g.withKeys(r.Context(), func(trusted jose.KeySet) (err error) {
+		keys = trusted
+		claims, err = g.verify(token, keys, sentAsBound)
+		return err
+	})
+	if errors.Is(err, errNoKeys) {
+		return nil, &refusal{unavailable, err}
 	}
-	claims, err := g.verify(token, keys, sentAsBound)
 	if err != nil {
 		return nil, &refusal{wire.InvalidToken, err}
 	}

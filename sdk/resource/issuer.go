@@ -7,7 +7,6 @@ import (
 	"net/url"
 	"time"
 
-	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -34,18 +33,6 @@ func (g *Guard) discover(ctx context.Context) (*remote.Directory, error) {
 		g.directory = &found
 	}
 	return g.directory, nil
-}
-
-// keys never fetches a second time: whoever took the issuer's port could then bring keys of their own.
-func (g *Guard) keys(ctx context.Context) (jose.KeySet, error) {
-	if g.pinned != nil {
-		return g.pinned, nil
-	}
-	found, err := g.discover(ctx)
-	if err != nil {
-		return nil, err
-	}
-	return found.Keys, nil
 }
 
 func (g *Guard) introspect(ctx context.Context, token string) *refusal {

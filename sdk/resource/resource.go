@@ -33,8 +33,8 @@ type Config struct {
 	// Resource is this server's own URL, as clients reach it. Tokens must be for
 	// it, and DPoP proofs are checked against its origin, whatever a proxy does to Host.
 	Resource string
-	// JWKS pins the issuer's keys. Without it, they are fetched at the first
-	// request and kept for the life of the Guard.
+	// JWKS pins the issuer's keys. Without it, they are fetched at the first request. Either
+	// way, the Guard takes other keys only when its own have endorsed them in a rotation.
 	JWKS json.RawMessage
 	// OwnerKeys is the owner's export of their passkeys. ProtectWithReceipt needs it.
 	OwnerKeys json.RawMessage
@@ -69,13 +69,13 @@ type Guard struct {
 	config       Config
 	server       *remote.Server
 	address      *url.URL
+	keys         issuerKeys
 	workloadKeys jose.KeySet
 	owner        receipt.Keys
 	proofs       seenProofs
 	receipts     seenProofs
 
 	mu        sync.Mutex
-	pinned    jose.KeySet
 	directory *remote.Directory
 }
 
@@ -94,8 +94,8 @@ func New(config Config) (*Guard, error) {
 	}
 	guard := &Guard{config: config, server: server, address: address}
 	if config.JWKS != nil {
-		if guard.pinned, err = jose.ParseKeySet(config.JWKS); err != nil || len(guard.pinned) == 0 {
-			return nil, errors.Join(errors.New("JWKS has no usable key"), err)
+		if err := guard.keys.pin(config.JWKS); err != nil {
+			return nil, err
 		}
 	}
 	if config.WorkloadJWKS != nil {

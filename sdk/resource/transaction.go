@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/internal/remote"
 	"github.com/assent/assent/sdk/wire"
 	"github.com/assent/assent/sdk/workload"
 )
@@ -22,11 +23,14 @@ func (g *Guard) ProtectTransaction(next http.Handler, scopes ...string) http.Han
 }
 
 func (g *Guard) checkTransaction(r *http.Request, scopes []string) (*Access, *refusal) {
-	keys, err := g.keys(r.Context())
-	if err != nil || g.config.TrustDomain == "" || len(g.workloadKeys) == 0 {
+	var claims wire.TransactionToken
+	err := g.withKeys(r.Context(), func(keys jose.KeySet) (err error) {
+		claims, err = g.verifyTransaction(r.Header.Values(wire.TransactionHeader), keys)
+		return err
+	})
+	if errors.Is(err, errNoKeys) || g.config.TrustDomain == "" || len(g.workloadKeys) == 0 {
 		return nil, &refusal{unavailable, "the issuer's keys, the trust domain or its workload keys are missing"}
 	}
-	claims, err := g.verifyTransaction(r.Header.Values(wire.TransactionHeader), keys)
 	if err != nil {
 		return nil, &refusal{wire.InvalidToken, wire.TransactionHeader + ": " + err.Error()}
 	}
@@ -53,8 +57,10 @@ func (g *Guard) verifyTransaction(values []string, keys jose.KeySet) (claims wir
 		err = errors.New("it is for another trust domain")
 	case claims.IsScripted() && !g.config.AllowScripted:
 		err = errors.New("it is from a dev server")
+	case keys.Verify(token) != nil:
+		err = remote.ErrUnknownKey
 	default:
-		err = cmp.Or(keys.Verify(token), jose.CheckLifetime(claims.Claims, time.Now(), anyLifetime))
+		err = jose.CheckLifetime(claims.Claims, time.Now(), anyLifetime)
 	}
 	return claims, err
 }

@@ -19,6 +19,7 @@ type serverOptions struct {
 	json      bool
 	public    approver.Public
 	mutualTLS server.MutualTLS
+	keyring   server.Keyring
 }
 
 // greeting is the first line on stdout with --json.
@@ -43,12 +44,12 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	if o.port < 0 || o.port > 65535 {
 		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
 	}
-	if err := errors.Join(o.public.Check(), o.mutualTLS.Check()); err != nil {
+	if err := errors.Join(o.public.Check(), o.mutualTLS.Check(), o.keyring.Check()); err != nil {
 		return err
 	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS,
+		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring,
 		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		PrintLink: func(link string) {
 			if o.json {
@@ -85,7 +86,13 @@ func serveCommand() *cobra.Command {
 	}
 	options.bind(command, server.DefaultPort, "the `DIR` of the store (default: the one that the desktop app uses)")
 	server.PublicFlags(&options.public, command.Flags().StringVar)
+	bindKeyring(command, &options.keyring)
 	return command
+}
+
+func bindKeyring(command *cobra.Command, choice *server.Keyring) {
+	command.Flags().StringVar((*string)(choice), "keyring", string(server.KeyringFromEnv()),
+		"whether the store's data key may be in the OS keyring: auto or off, whatever ASSENT_KEYRING says")
 }
 
 func greetOwner(command *cobra.Command, running *server.Server, asJSON bool) error {

@@ -17,7 +17,7 @@ import (
 
 // checkLog has the server walk its log, and keeps the head, which the next check must find again.
 func checkLog(ctx context.Context, home string, server agent.Server) Finding {
-	path := filepath.Join(home, "log-heads", server.Key+".json")
+	path := filepath.Join(home, "log-heads", server.FirstKey+".json")
 	witness, err := os.ReadFile(path)
 	var verdict audit.Verdict
 	if err == nil || errors.Is(err, fs.ErrNotExist) {

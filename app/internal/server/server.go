@@ -17,6 +17,7 @@ import (
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/frontend"
 )
@@ -38,6 +39,7 @@ type Config struct {
 	Extra     httpapi.Routes  // the host program's own routes
 	Public    approver.Public // in place of what the owner has set
 	MutualTLS MutualTLS
+	Keyring   Keyring // which a dev server never uses
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
@@ -59,6 +61,9 @@ type Server struct {
 
 // Start opens the store, binds the port and serves, or fails at once with one line.
 func Start(config Config) (*Server, error) {
+	if err := config.Keyring.Check(); err != nil {
+		return nil, err
+	}
 	kind := store.Real
 	if config.Dev != nil {
 		kind = store.Dev
@@ -94,6 +99,10 @@ func issuerAt(port int) *url.URL {
 
 func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
 	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: time.Now, Logger: config.Logger}
+	keeper := seal.Keeper{Folder: config.Folder, Keyring: config.Keyring == KeyringAuto, Logger: config.Logger}
+	if core.DataKey, err = keeper.Open(db); err != nil {
+		return nil, err
+	}
 	if config.Dev != nil {
 		if s.Stage, err = dev.New(*config.Dev); err == nil {
 			err = s.Stage.Configure(&core)

@@ -35,6 +35,7 @@ type Message struct {
 // Sender delivers messages.
 type Sender struct {
 	DB   *store.DB
+	Keys Keys
 	HTTP *http.Client
 	Now  func() time.Time
 	// Noted is called when a subscription's Last has changed, or the subscription has gone.
@@ -69,18 +70,15 @@ func (s *Sender) Send(ctx context.Context, id string, message Message) (err erro
 
 func (s *Sender) attempt(ctx context.Context, id string, message Message) (retryAfter time.Duration, final bool, err error) {
 	var to Subscription
-	var keys keyPair
 	if err := s.DB.View(func(tx *store.Tx) (err error) {
-		var keysErr error
-		keys, _, keysErr = vapid.Get(tx)
 		to, _, err = Find(tx, id)
-		return errors.Join(keysErr, err)
+		return err
 	}); err != nil || to.ID == "" {
 		return 0, true, errors.Join(errors.New("the subscription has gone"), err)
 	}
 	// The library writes into the payload's spare capacity.
 	response, err := webpush.SendNotificationWithContext(ctx, bytes.Clone(message.Payload), &to.Target, &webpush.Options{
-		HTTPClient: s.HTTP, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: keys.Public, VAPIDPrivateKey: keys.Private,
+		HTTPClient: s.HTTP, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: s.Keys.Public, VAPIDPrivateKey: s.Keys.Private,
 		Topic: secret.Hash(to.ActionToken("topic " + message.Topic))[:32], Urgency: webpush.UrgencyHigh,
 		TTL: max(0, int(math.Ceil(message.ExpiresAt.Sub(s.Now()).Seconds()))),
 	})

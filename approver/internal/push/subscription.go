@@ -44,33 +44,7 @@ type Outcome struct {
 	Problem string    `json:"problem,omitempty"` // empty if the push service took it
 }
 
-type keyPair struct {
-	Private string `json:"private"`
-	Public  string `json:"public"`
-}
-
-var (
-	subscriptions = store.NewBucket[Subscription]("push_subscriptions")
-	vapid         = store.NewSingle[keyPair]("vapid")
-)
-
-// CreateKeys makes the VAPID keys if the store has none. Subscriptions are bound to them, so they never change.
-func CreateKeys(tx *store.Tx) error {
-	keys, found, err := vapid.Get(tx)
-	if found || err != nil {
-		return err
-	}
-	if keys.Private, keys.Public, err = webpush.GenerateVAPIDKeys(); err != nil {
-		return err
-	}
-	return vapid.Put(tx, keys)
-}
-
-// PublicKey returns what a browser subscribes with.
-func PublicKey(tx *store.Tx) (string, error) {
-	keys, _, err := vapid.Get(tx)
-	return keys.Public, err
-}
+var subscriptions = store.NewBucket[Subscription]("push_subscriptions")
 
 // Check says what is wrong with a target.
 func Check(target Target) error {

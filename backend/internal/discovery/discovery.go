@@ -113,7 +113,11 @@ func (d *Documents) ServeAgentConfiguration(w http.ResponseWriter, _ *http.Reque
 
 // ServeKeys serves the JWKS.
 func (d *Documents) ServeKeys(w http.ResponseWriter, _ *http.Request) error {
-	return httpapi.OK(w, d.Keys.JWKS())
+	jwks, err := d.Keys.JWKS()
+	if err != nil {
+		return err
+	}
+	return httpapi.OK(w, jwks)
 }
 
 // ServeCapabilities serves the whole registry.

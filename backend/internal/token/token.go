@@ -314,10 +314,14 @@ func (i *Issuer) checkAllowedFor(tx *store.Tx, holder client.Client, asker polic
 }
 
 // VerifyIDToken returns the claims of an ID token that this server gave to a
-// client, whether or not it has expired.
+// client, whether or not it or its key has expired. It is good only as a hint.
 func (i *Issuer) VerifyIDToken(compact, clientID string) (wire.IDToken, error) {
+	return i.verifyIDToken(i.Keys.VerifyHint, compact, clientID)
+}
+
+func (i *Issuer) verifyIDToken(verify func(compact, tokenType string, claims any) error, compact, clientID string) (wire.IDToken, error) {
 	var claims wire.IDToken
-	if err := i.Keys.Verify(compact, wire.TypeIDToken, &claims); err != nil {
+	if err := verify(compact, wire.TypeIDToken, &claims); err != nil {
 		return claims, Inactive("it is not an ID token of this server: " + err.Error())
 	}
 	if claims.Issuer != i.URL || len(claims.Audience) != 1 || claims.Audience[0] != clientID {
@@ -328,7 +332,7 @@ func (i *Issuer) VerifyIDToken(compact, clientID string) (wire.IDToken, error) {
 
 // LoginOf returns the standing sign-in that a client's ID token is from.
 func (i *Issuer) LoginOf(compact, clientID string) (grantID string, err error) {
-	claims, err := i.VerifyIDToken(compact, clientID)
+	claims, err := i.verifyIDToken(i.Keys.Verify, compact, clientID)
 	if err != nil {
 		return "", err
 	}
@@ -337,6 +341,28 @@ func (i *Issuer) LoginOf(compact, clientID string) (grantID string, err error) {
 		err = errors.New("it is from the approval of one action or one actor, and not from a sign-in")
 	}
 	return login.GrantID, err
+}
+
+// LastExpiry returns when the last token expires that has not been revoked. It reads them all.
+func (i *Issuer) LastExpiry(tx *store.Tx) (last time.Time, _ error) {
+	for span := (store.Range{Limit: 1000}); ; {
+		page, err := accessTokens.List(tx, span)
+		if err != nil || len(page) == 0 {
+			return last, err
+		}
+		for _, stored := range page {
+			if span.After = stored.Key; stored.Record.Revoked || !stored.Record.ExpiresAt.After(last) {
+				continue
+			}
+			grant, _, err := grants.Get(tx, stored.Record.GrantID)
+			if err != nil {
+				return last, err
+			}
+			if !grant.Revoked {
+				last = stored.Record.ExpiresAt
+			}
+		}
+	}
 }
 
 // accessAlgorithm signs every access token.

@@ -9,7 +9,9 @@ export class Child {
   #process;
 
   constructor(command, args, env = {}) {
-    this.#process = spawn(command, args, { env: { ...process.env, ...env }, stdio: ["ignore", "pipe", "pipe"] });
+    // No server that a test starts may reach the developer's keyring.
+    const environment = { ...process.env, ASSENT_KEYRING: "off", ...env };
+    this.#process = spawn(command, args, { env: environment, stdio: ["ignore", "pipe", "pipe"] });
     for (const stream of ["stdout", "stderr"]) {
       this.#process[stream].setEncoding("utf8").on("data", (text) => {
         this[stream] += text;

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/assent/assent/internal/endorsement"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
@@ -33,6 +34,9 @@ var (
 	ErrUnreachable = errors.New("no Assent server answers")
 	ErrWrongServer = errors.New("this is not the paired server")
 )
+
+// ErrUnknownKey is why a token fails that may have been signed after a rotation.
+var ErrUnknownKey = errors.New("no pinned key signed it")
 
 // issuerOf returns the issuer that a user's URL stands for.
 func issuerOf(address string) (string, error) {
@@ -74,7 +78,7 @@ func New(address string) (*Server, error) {
 type Directory struct {
 	OAuth wire.ServerMetadata
 	PACT  wire.AgentConfiguration
-	Keys  jose.KeySet
+	Keys  endorsement.Offer
 }
 
 // Discover reads the server's documents and keys.
@@ -95,10 +99,19 @@ func (s *Server) Discover(ctx context.Context) (found Directory, err error) {
 	if err := s.Get(ctx, found.OAuth.JWKSURI, &jwks); err != nil {
 		return found, err
 	}
-	if found.Keys, err = jose.ParseKeySet(jwks); err != nil {
+	if found.Keys, err = endorsement.Parse(jwks); err != nil {
 		return found, fmt.Errorf("%w: its keys cannot be read: %w", ErrWrongServer, err)
 	}
 	return found, nil
+}
+
+// Follow fetches the server's keys anew, and returns those that the pinned one leads to.
+func (s *Server) Follow(ctx context.Context, pinned string) (endorsement.Trusted, error) {
+	found, err := s.Discover(ctx)
+	if err != nil {
+		return endorsement.Trusted{}, err
+	}
+	return found.Keys.Follow(pinned)
 }
 
 func major(version string) string {
@@ -176,7 +189,7 @@ func (s *Server) VerifyAccessToken(compact string, pinned jose.KeySet) (claims w
 	switch {
 	case err != nil:
 	case pinned.Verify(token) != nil:
-		err = errors.New("no pinned key signed it")
+		err = ErrUnknownKey
 	case !token.Header.HasType(wire.TypeAccessToken) || claims.Issuer != s.Issuer:
 		err = errors.New("it is not an access token of this issuer")
 	case !time.Now().Before(claims.Expiry.Time()):

@@ -1,0 +1,28 @@
+package push
+
+import (
+	webpush "github.com/SherClockHolmes/webpush-go"
+
+	"github.com/assent/assent/backend/seal"
+	"github.com/assent/assent/backend/store"
+)
+
+// Keys is the server's VAPID key. Subscriptions are bound to it, so it never changes.
+type Keys struct {
+	Private string `json:"private"`
+	Public  string `json:"public"` // what a browser subscribes with
+}
+
+var vapid = seal.NewSecret[Keys]("vapid")
+
+// LoadKeys returns the key, and makes it if the store has never had one.
+func LoadKeys(tx *store.Tx, dataKey *seal.Key) (Keys, error) {
+	keys, found, err := vapid.Get(tx, dataKey)
+	if found || err != nil {
+		return keys, err
+	}
+	if keys.Private, keys.Public, err = webpush.GenerateVAPIDKeys(); err != nil {
+		return Keys{}, err
+	}
+	return keys, vapid.Put(tx, dataKey, keys)
+}

@@ -1,0 +1,76 @@
+package keys
+
+import (
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"github.com/assent/assent/internal/endorsement"
+	"github.com/assent/assent/internal/jose"
+)
+
+func publicOf(key jose.PrivateKey) jose.PublicKey {
+	public := key.Public()
+	public.ID = public.Thumbprint()
+	return public
+}
+
+// public returns the keys that sign, and after them the retired ones that count.
+func (m *material) public(counts func(retired) bool) jose.KeySet {
+	set := make(jose.KeySet, 0, len(m.Signing))
+	for _, key := range m.Signing {
+		set = append(set, publicOf(key))
+	}
+	for _, old := range m.Retired {
+		if counts(old) {
+			set = append(set, old.Key)
+		}
+	}
+	return set
+}
+
+func (m *material) publicAt(now time.Time) jose.KeySet {
+	return m.public(func(old retired) bool { return now.Before(old.Until) })
+}
+
+// Public returns the keys that verify whatever this server has signed that can still be good.
+func (r *Ring) Public() jose.KeySet { return r.material.Load().publicAt(r.clock.Now()) }
+
+// Verify decodes the claims of a JWT that this server signed with the given typ.
+func (r *Ring) Verify(compact, tokenType string, claims any) error {
+	return verify(r.Public(), compact, tokenType, claims)
+}
+
+// VerifyHint is Verify with every key that the server has ever had. It is for an expired token that confers nothing.
+func (r *Ring) VerifyHint(compact, tokenType string, claims any) error {
+	return verify(r.material.Load().public(func(retired) bool { return true }), compact, tokenType, claims)
+}
+
+func verify(keys jose.KeySet, compact, tokenType string, claims any) error {
+	token, err := jose.Parse(compact, claims)
+	if err != nil {
+		return err
+	}
+	if !token.Header.HasType(tokenType) {
+		return fmt.Errorf("its typ is not %s", tokenType)
+	}
+	return keys.Verify(token)
+}
+
+// JWKS returns the public keys as a JSON Web Key Set, with their endorsements. Call it outside any transaction.
+func (r *Ring) JWKS() (json.RawMessage, error) {
+	if err := r.Complete(); err != nil { // since whoever fetches the set may keep it
+		return nil, err
+	}
+	current := r.material.Load()
+	jwks, err := current.publicAt(r.clock.Now()).Publish()
+	if err != nil || len(current.Handovers) == 0 {
+		return jwks, err
+	}
+	var document map[string]any
+	if err := json.Unmarshal(jwks, &document); err != nil {
+		return nil, err
+	}
+	document[endorsement.Member] = current.chain()
+	return json.Marshal(document)
+}

@@ -1,0 +1,86 @@
+package seal
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+
+	"github.com/assent/assent/internal/atomicfile"
+)
+
+const filePrefix, fileSuffix = "assent-", ".key"
+
+// IsKeyFile reports whether a name in a store's folder is that of a data key.
+func IsKeyFile(name string) bool {
+	return strings.HasPrefix(name, filePrefix) && strings.HasSuffix(name, fileSuffix)
+}
+
+func (k Keeper) path(id string) string { return filepath.Join(k.Folder, filePrefix+id+fileSuffix) }
+
+// fetch returns the key that a label names, from the one place that it names.
+func (k Keeper) fetch(known label) (*Key, error) {
+	read, where := k.readFile, k.path(known.ID)
+	if known.Place == Keyring {
+		read, where = k.readKeyring, fmt.Sprintf("%q in the OS keyring", account(known.ID))
+	}
+	text, err := read(known.ID)
+	if err != nil {
+		return nil, fmt.Errorf("the store's data key, %s, %w", where, err)
+	}
+	key, err := parseKey(text)
+	if err == nil && key.id != known.ID {
+		err = errors.New("is not the one that sealed it")
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the store's data key, %s, %w; put the right one back, or %s", where, err, restoreHint)
+	}
+	key.place = known.Place
+	return key, nil
+}
+
+var errMissing = errors.New("is missing, and Assent never replaces a key; put it back, or " + restoreHint)
+
+func (k Keeper) readFile(id string) (string, error) {
+	found, err := os.Stat(k.path(id))
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return "", errMissing
+	case err == nil && found.Mode().Perm()&0o077 != 0 && runtime.GOOS != "windows":
+		return "", errors.New("is open to other accounts; run chmod 600 on it")
+	}
+	text, err := os.ReadFile(k.path(id))
+	if err != nil {
+		return "", fmt.Errorf("cannot be read (%w); check that it belongs to this account", err)
+	}
+	return string(text), nil
+}
+
+func (k Keeper) writeFile(key *Key) error {
+	if err := atomicfile.Write(k.path(key.id), []byte(key.Export()+"\n"), 0o600); err != nil {
+		return err
+	}
+	return SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
+}
+
+func (k Keeper) removeFile(id string) error {
+	if err := os.Remove(k.path(id)); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}
+
+// SyncFolder makes the names in a folder durable.
+func SyncFolder(path string) error {
+	if runtime.GOOS == "windows" { // which has no such call
+		return nil
+	}
+	folder, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(folder.Sync(), folder.Close())
+}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package seal
+
+func hasSession() bool { return true }
