@@ -76,8 +76,17 @@ func New(config Config) (*Approver, error) {
 		if a.pushes.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
 			return err
 		}
-		return owner.Create(tx)
+		return errors.Join(owner.Create(tx), a.settleRestore(tx))
 	})
+}
+
+// settleRestore also signs browsers out, since the owner may have done so after the backup.
+func (a *Approver) settleRestore(tx *store.Tx) error {
+	restored, err := a.server.Control.SettleRestore(tx)
+	if err != nil || !restored {
+		return err
+	}
+	return owner.ClosePasskeySessions(tx)
 }
 
 func (a *Approver) announce() { a.Changed.Publish(struct{}{}) }

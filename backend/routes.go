@@ -1,6 +1,7 @@
 package backend
 
 import (
+	"github.com/assent/assent/backend/backup"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/authorize"
 	"github.com/assent/assent/backend/internal/discovery"
@@ -41,6 +42,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 	documents := &discovery.Documents{
 		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: grantTypes.Names(), Keys: s.keys, Settings: s.Settings,
 	}
+	backups := &backup.Endpoint{Tokens: s.tokens, DataKey: s.DataKey, Logger: s.logger}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,
 		"GET " + wire.OAuthServerPath:              documents.ServeMetadata,
@@ -72,5 +74,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + endpoint.SessionRegistration: agents.ServeSessionRegistration,
 		"POST " + endpoint.SessionRevocation:   agents.ServeSessionRevocation,
 		"POST " + endpoint.AgentIntrospection:  introspection.ServePACT,
+
+		"POST " + wire.BackupPath: backups.Serve,
 	}
 }

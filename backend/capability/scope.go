@@ -32,7 +32,9 @@ var meanings = map[string]string{
 	"identity.dob":          "See your date of birth",
 }
 
-func reservedName(name string) bool { return meanings[name] != "" || name == wire.ChangeSettings }
+func reservedName(name string) bool {
+	return meanings[name] != "" || name == wire.ChangeSettings || name == wire.BackUp
+}
 
 // IsIdentityScope reports whether a scope releases personal data.
 func IsIdentityScope(scope string) bool { return strings.HasPrefix(scope, "identity.") }

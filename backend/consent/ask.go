@@ -76,9 +76,10 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
 		return Draft{}, err
 	}
-	if file, proposes := proposedSettings(ask.Details); proposes && !ask.Once && ask.Proposal == nil {
-		err = draft.proposeSettings(current, file)
-		return draft, err
+	if !ask.Once && ask.Proposal == nil {
+		if proposes, err := draft.proposeToServer(current, ask.Details); proposes {
+			return draft, err
+		}
 	}
 	if document.Details, err = current.Capabilities.ParseDetails(ask.Details); err != nil {
 		return Draft{}, httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", err)

@@ -92,7 +92,7 @@ func Main() int {
 	}
 	root.AddCommand(
 		askCommand(), runCommand(), hookCommand(), mcpCommand(), configCommand(), doctorCommand(),
-		receiptCommand(), unpairCommand(), serveCommand(), devCommand(), versionCommand(),
+		receiptCommand(), unpairCommand(), backupCommand(), restoreCommand(), serveCommand(), devCommand(), versionCommand(),
 	)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {

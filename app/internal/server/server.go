@@ -82,6 +82,7 @@ func Start(config Config) (*Server, error) {
 		closeAll(listeners)
 		return nil, errors.Join(err, db.Close())
 	}
+	noteAddress(config.Folder, s.Backend.Issuer)
 	s.serve(handler, listeners, config.Logger)
 	if err := errors.Join(s.Approver.OpenPublic(config.Public), s.openMutualTLS(config)); err != nil {
 		return nil, errors.Join(err, s.Close())

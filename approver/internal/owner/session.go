@@ -49,6 +49,11 @@ func CloseAllSessions(tx *store.Tx) error {
 	return closeSessions(tx, func(Session) bool { return true })
 }
 
+// ClosePasskeySessions signs out every browser but a click-only one, which could not sign in again.
+func ClosePasskeySessions(tx *store.Tx) error {
+	return closeSessions(tx, func(session Session) bool { return session.PasskeyID != "" })
+}
+
 // CloseSessionsOf signs out the browsers that a passkey signed in.
 func CloseSessionsOf(tx *store.Tx, passkeyID string) error {
 	return closeSessions(tx, func(session Session) bool { return session.PasskeyID == passkeyID })

@@ -61,7 +61,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		Claims:                    claims,
 		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
 		ACRValues:                 []string{wire.ACRNone, wire.ACRSession, wire.ACRBiometric},
-		AuthorizationDetailsTypes: append(current.Capabilities.Names(), wire.ChangeSettings),
+		AuthorizationDetailsTypes: append(current.Capabilities.Names(), wire.ChangeSettings, wire.BackUp),
 		TokenAuthMethods:          methods,
 		TokenAuthAlgorithms:       jose.Algorithms(),
 		RevocationAuthMethods:     methods,

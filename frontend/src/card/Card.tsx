@@ -10,7 +10,7 @@ import { Actors } from "./Actors";
 import { AboutAsker, Asker } from "./Asker";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
-import { Cautions, Effects } from "./Effects";
+import { BackupCaution, Cautions, Effects } from "./Effects";
 import { IssuedToken } from "./IssuedToken";
 import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
@@ -76,6 +76,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       )}
       <Effects shown={shown} />
       {state === "pending" && <Cautions shown={shown} />}
+      {state === "pending" && <BackupCaution shown={shown} />}
       {shown.reason && (
         <Notice>
           <Untrusted text={shown.reason} />

@@ -79,3 +79,13 @@ export function Cautions({ shown: { client, agent, redirect } }: Props): JSX.Ele
     </Notice>
   );
 }
+
+export function BackupCaution({ shown }: Props): JSX.Element | null {
+  if (shown.capabilities[0].name !== "back_up_assent") return null;
+  return (
+    <Notice tone="warning">
+      Whoever has this recipient's secret key can read your history, and sign tokens as Assent. Approve only if you just
+      ran <code>assent backup</code>, and it shows the same recipient.
+    </Notice>
+  );
+}

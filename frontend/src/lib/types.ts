@@ -242,3 +242,12 @@ export interface Profile {
   nationality?: string;
   address?: Record<string, string>;
 }
+
+export interface KeysData {
+  fingerprint: string;
+  /** Where the key lives that seals them in the store. */
+  place: "keyring" | "file";
+  rotated_at?: string;
+  /** Set while an earlier key still verifies. */
+  overlap_until?: string;
+}

@@ -9,6 +9,7 @@ import { Choice } from "../ui/Field";
 import { Group, RevocableRow, Row } from "../ui/Row";
 import { Passkeys } from "./Passkeys";
 import { ProfileSection } from "./Profile";
+import { ServerKeys } from "./ServerKeys";
 
 const strengths: [Strength, string][] = [
   ["none", "A rule or a click"],
@@ -90,6 +91,7 @@ export function Settings(): JSX.Element {
           />
         ))}
       </Group>
+      <ServerKeys />
       <p class="muted centered">
         To add capabilities, issuers, clients or default rules, run <code>assent config apply FILE</code>.
       </p>

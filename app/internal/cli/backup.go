@@ -1,0 +1,143 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"time"
+
+	"filippo.io/age"
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/app/internal/server"
+	"github.com/assent/assent/backend/backup"
+	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/seal"
+	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/sdk/agent"
+)
+
+type backupOptions struct {
+	gateOptions
+	passphrase passphrase
+	folder     string
+	recipient  string
+	keyring    server.Keyring
+}
+
+func backupCommand() *cobra.Command {
+	var options backupOptions
+	command := &cobra.Command{
+		Use:   "backup [FILE]",
+		Short: "Write an encrypted copy of the store and its keys",
+		Long: `Write an encrypted copy of the store and its keys, to assent-DATE-TIME.age unless FILE is given.
+A stopped server's store is read directly. A running server asks the owner for a passkey.
+
+Without --data, it is the server at ASSENT_URL or, if none answers, the store in the default folder.`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			return options.run(command, append(args, time.Now().Format("assent-20060102-150405.age"))[0])
+		},
+	}
+	command.Flags().StringVar(&options.folder, "data", "", "the `DIR` of the store")
+	command.Flags().StringVar(&options.recipient, "recipient", "", "encrypt to this age public `KEY`, and not to a passphrase")
+	options.passphrase.bind(command, "recipient")
+	bindKeyring(command, &options.keyring)
+	options.bind(command, 5*time.Minute)
+	return command
+}
+
+func (o *backupOptions) run(command *cobra.Command, path string) error {
+	if err := o.keyring.Check(); err != nil {
+		return err
+	}
+	if _, err := os.Lstat(path); err == nil {
+		return failed(fmt.Errorf("%s exists, and a backup never replaces a file; name another", path))
+	}
+	running, err := o.findServer(command)
+	if err != nil {
+		return err
+	}
+	to, err := o.readRecipient(command)
+	if err != nil {
+		return err
+	}
+	if err := writeWhole(path, func(file io.Writer) error {
+		if running {
+			return o.fetch(command, file, to)
+		}
+		logger := slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil))
+		keeper := seal.Keeper{Folder: o.folder, Keyring: o.keyring == server.KeyringAuto, Logger: logger}
+		return failed(backup.WriteStopped(file, to, keeper, time.Now()))
+	}); err != nil {
+		return err
+	}
+	source := o.folder
+	if running {
+		source = o.url
+	}
+	fmt.Fprintf(command.OutOrStdout(), "Backed up %s to %s.\n", source, path)
+	return nil
+}
+
+// findServer sets url if the store's server is running, and folder if it is not.
+func (o *backupOptions) findServer(command *cobra.Command) (running bool, err error) {
+	if o.folder == "" {
+		switch err := o.reach(command); {
+		case err == nil:
+			return true, nil
+		case o.url != "" || !errors.Is(err, agent.ErrUnreachable):
+			return false, explain(err)
+		}
+		if o.folder, err = server.DefaultFolder(); err != nil {
+			return false, failed(err)
+		}
+	}
+	switch _, err = store.KindIn(o.folder); {
+	case errors.Is(err, fs.ErrNotExist):
+		return false, failed(fmt.Errorf("there is no store in %s; name its folder with --data", o.folder))
+	case !errors.Is(err, store.ErrLocked):
+		return false, failed(err)
+	}
+	if o.url = cmp.Or(o.url, server.AddressOf(o.folder)); o.url == "" {
+		return false, failed(fmt.Errorf("a server is running on %s; name it with --url, or quit it", o.folder))
+	}
+	return true, nil
+}
+
+func (o *backupOptions) readRecipient(command *cobra.Command) (age.Recipient, error) {
+	if command.Flags().Changed("recipient") {
+		to, err := consent.ParseRecipient(o.recipient)
+		if err != nil {
+			return nil, fmt.Errorf("--recipient %w", err)
+		}
+		return to, nil
+	}
+	text, err := o.passphrase.read(command, "Passphrase for the backup: ", "The same again: ")
+	if err != nil {
+		return nil, err
+	}
+	return age.NewScryptRecipient(text)
+}
+
+// writeWhole gives a file its name only once all of it is on disk.
+func writeWhole(path string, write func(io.Writer) error) error {
+	file, err := os.CreateTemp(filepath.Dir(path), ".assent-backup-*")
+	if err != nil {
+		return failed(fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err)))
+	}
+	defer func() { _ = os.Remove(file.Name()) }() // which is gone after the rename
+	defer file.Close()
+	if err := write(file); err != nil {
+		return err
+	}
+	if err := errors.Join(file.Sync(), file.Close()); err != nil {
+		return failed(err)
+	}
+	return failed(errors.Join(os.Rename(file.Name(), path), seal.SyncFolder(filepath.Dir(path))))
+}

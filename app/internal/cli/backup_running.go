@@ -1,0 +1,96 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"filippo.io/age"
+	"github.com/spf13/cobra"
+
+	"github.com/assent/assent/backend/backup"
+	"github.com/assent/assent/sdk/agent"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// reach sets url if the server that the other commands would ask answers.
+func (o *backupOptions) reach(command *cobra.Command) error {
+	config, err := o.config(command)
+	var asker *agent.Agent
+	if err == nil {
+		asker, err = agent.New(config)
+	}
+	if err != nil {
+		return fmt.Errorf("%w: %w", agent.ErrInvalid, err)
+	}
+	ctx, cancel := context.WithTimeout(command.Context(), 10*time.Second)
+	defer cancel()
+	found, err := asker.Server(ctx)
+	if err == nil {
+		o.url = found.URL
+	}
+	return err
+}
+
+// fetch has the owner approve a backup, and writes it. A passphrase never leaves this
+// process: the server encrypts to a key that is made for this run, and the backup is encrypted anew here.
+func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Recipient) error {
+	ours, err := age.GenerateX25519Identity()
+	if err != nil {
+		return failed(err)
+	}
+	proposal := wire.BackupProposal{Type: wire.BackUp, Recipient: o.recipient}
+	if o.recipient == "" {
+		proposal.Recipient = ours.Recipient().String()
+	}
+	details, err := json.Marshal([]wire.BackupProposal{proposal})
+	if err != nil {
+		return failed(err)
+	}
+	fmt.Fprintf(command.ErrOrStderr(), "The server is running, so this needs a passkey. Approve only a card with the recipient\n  %s\n", proposal.Recipient)
+	approval, err := o.askOnce(command, agent.Request{Message: "Make a backup?", Details: details})
+	if err != nil {
+		return err
+	}
+	content, err := download(command.Context(), approval)
+	if err != nil {
+		return failed(err)
+	}
+	defer content.Close()
+	if o.recipient == "" {
+		err = backup.Reencrypt(file, to, content, ours)
+	} else {
+		_, err = io.Copy(file, content)
+	}
+	if err != nil {
+		return failed(fmt.Errorf("the backup did not arrive whole: %w", err))
+	}
+	return nil
+}
+
+func download(ctx context.Context, approval *agent.Approval) (io.ReadCloser, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, approval.Claims.Issuer+wire.BackupPath, nil)
+	if err == nil {
+		err = approval.Authorize(request)
+	}
+	if err != nil {
+		return nil, err
+	}
+	response, err := new(http.Transport).RoundTrip(request) // and so no proxy and no redirect
+	if err != nil {
+		return nil, err
+	}
+	if response.StatusCode == http.StatusOK {
+		return response.Body, nil
+	}
+	defer response.Body.Close()
+	refusal := new(wire.Error)
+	if json.NewDecoder(io.LimitReader(response.Body, 1<<16)).Decode(refusal) != nil {
+		return nil, errors.New("the server answered " + response.Status)
+	}
+	return nil, refusal
+}
