@@ -1,13 +1,17 @@
 package approver_test
 
 import (
+	"bytes"
 	"compress/gzip"
 	"encoding/json"
 	"io"
 	"os"
+	"path/filepath"
+	"regexp"
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/receipt"
 )
 
@@ -19,11 +23,40 @@ type keptStore struct {
 	Request string // one that the passkey approved
 }
 
-func TestAStoreOfFormat1OpensWhole(t *testing.T) {
+func format1() (kept keptStore) {
 	file := kit.Must(os.Open("testdata/format-1.json.gz"))
 	defer file.Close()
-	var kept keptStore
 	kit.Check(json.Unmarshal(kit.Must(io.ReadAll(kit.Must(gzip.NewReader(file)))), &kept))
+	return kept
+}
+
+func TestTheKeysOfFormat1AreSealedWithoutATrace(t *testing.T) {
+	kept := format1()
+	secrets := regexp.MustCompile(`"(?:d|p|q|pairwise|private)":"([^"]{40,})"`).FindAllSubmatch(kept.Store, -1)
+	pushKey := regexp.MustCompile(`"public":"([^"]+)"`).FindSubmatch(kept.Store)[1]
+	if len(secrets) < 7 {
+		t.Fatalf("the kept store shows only %d secrets", len(secrets))
+	}
+	s := kit.RealWith(t, kept.Store)
+	for _, secret := range secrets {
+		if bytes.Contains(s.StoreBytes(), secret[1]) {
+			t.Fatalf("the store still holds %.12s", secret[0])
+		}
+	}
+	s.Restart()
+	s.Get(kit.JWKSPath).OK().Has(t, kept.Keys)
+	s.Window("GET", "/owner/devices", nil).OK().Has(t, object{"push_key": string(pushKey)})
+}
+
+func TestAnUpgradeThatWasCutOffGoesOn(t *testing.T) {
+	kept, path := format1(), filepath.Join(t.TempDir(), store.FileName)
+	kit.Check(os.WriteFile(path, kept.Store, 0o600))
+	kit.Check(kit.Must(store.Open(filepath.Dir(path), store.Real)).Close()) // which has a new format, and no data key yet
+	kit.RealWith(t, kit.Must(os.ReadFile(path))).Get(kit.JWKSPath).OK().Has(t, kept.Keys)
+}
+
+func TestAStoreOfFormat1OpensWhole(t *testing.T) {
+	kept := format1()
 	s := kit.RealWith(t, kept.Store)
 	s.Get(kit.JWKSPath).OK().Has(t, kept.Keys)
 	s.Get("/owner/log/check").OK().Has(t, object{"problem": nil, "entries": 22})

@@ -206,6 +206,13 @@ func (s *Server) Forge(claims Object) string {
 // Rotate replaces the server's signing keys.
 func (s *Server) Rotate() { Check(s.Backend.Control.RotateKeys()) }
 
+// Endorsed returns a JWKS with one key, and an endorsement of it that names one signer and may be by another.
+func Endorsed(key, signer, named *jose.PrivateKey, tokenType string) Object {
+	claims := Object{"keys": []Object{{"jkt": key.Public().Thumbprint()}}}
+	signed := Must(signer.Sign(jose.Header{Type: tokenType, Key: new(named.Public())}, claims))
+	return JWKS(key).With(Object{"assent_endorsements": []string{signed}})
+}
+
 // RestartWithMutualTLS restarts the server with a listener for X509-SVIDs.
 func (s *Server) RestartWithMutualTLS(port int, certFile, keyFile string) {
 	s.config.MutualTLS = server.MutualTLS{Port: port, CertFile: certFile, KeyFile: keyFile}

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"filippo.io/age"
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/assent/assent/app/internal/cli"
@@ -52,11 +53,19 @@ var commands = map[string]func(*testscript.TestScript, bool, []string){
 		s := serverOf(ts)
 		kit.Eventually(s.T, args[0]+" prompts", func() bool { return strconv.Itoa(len(s.Pending())) == args[0] })
 	},
+	// keygen FILE writes an age identity, and sets $RECIPIENT.
+	"keygen": func(ts *testscript.TestScript, _ bool, args []string) {
+		identity := kit.Must(age.GenerateX25519Identity())
+		ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(identity.String()+"\n"), 0o600))
+		ts.Setenv("RECIPIENT", identity.Recipient().String())
+	},
 	"advance": func(ts *testscript.TestScript, _ bool, args []string) {
 		serverOf(ts).Advance(kit.Must(strconv.Atoi(args[0])))
 	},
 	"server": func(ts *testscript.TestScript, _ bool, args []string) {
-		map[string]func(){"stop": serverOf(ts).Stop, "replace": serverOf(ts).Replace}[args[0]]()
+		s := serverOf(ts)
+		unpause := func() { s.Dashboard().Post("/owner/resume", nil).Want(204) }
+		map[string]func(){"stop": s.Stop, "start": s.Resume, "replace": s.Replace, "rotate": s.Rotate, "unpause": unpause}[args[0]]()
 	},
 }
 
@@ -67,6 +76,7 @@ func TestScripts(t *testing.T) {
 			s := kit.Dev(env.T().(testing.TB), "")
 			env.Values["server"] = s
 			env.Setenv("ASSENT_URL", s.URL)
+			env.Setenv("DATA", s.Folder())
 			env.Setenv("PORT", strings.TrimPrefix(s.URL, "http://localhost:"))
 			env.Setenv("ASSENT_HOME", filepath.Join(env.WorkDir, "home"))
 			env.Setenv("ASSENT_ALLOW_SCRIPTED", "1")
