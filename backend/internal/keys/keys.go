@@ -48,6 +48,7 @@ type Ring struct {
 	clock    *clock.Clock
 	material atomic.Pointer[material]
 	firstRSA func() (jose.PrivateKey, error) // which takes too long to make at the start
+	unstored atomic.Pointer[jose.PrivateKey] // that key, once it has signed ahead of Complete
 }
 
 // Load reads the keys, and makes them if the store has never had any; call Complete soon after.
@@ -114,8 +115,10 @@ func (r *Ring) Sign(algorithm, tokenType string, claims any) (_ string, err erro
 	switch {
 	case has:
 	case algorithm == jose.RS256:
-		// Not Complete, since the caller may be in a transaction. Nobody can verify with this key before it is stored.
-		key, err = r.firstRSA()
+		// Not Complete, since the caller may be in a transaction. The JWKS has this key only once it is stored.
+		if key, err = r.firstRSA(); err == nil {
+			r.unstored.Store(new(key))
+		}
 	default:
 		err = fmt.Errorf("the server has no %s key", algorithm)
 	}

@@ -3,6 +3,7 @@ package keys
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/assent/assent/internal/endorsement"
@@ -34,7 +35,17 @@ func (m *material) publicAt(now time.Time) jose.KeySet {
 }
 
 // Public returns the keys that verify whatever this server has signed that can still be good.
-func (r *Ring) Public() jose.KeySet { return r.material.Load().publicAt(r.clock.Now()) }
+func (r *Ring) Public() jose.KeySet { return r.verifying().publicAt(r.clock.Now()) }
+
+// verifying returns the material, with a new ring's RSA key if that has signed and is not stored yet.
+func (r *Ring) verifying() *material {
+	current := r.material.Load()
+	early := r.unstored.Load()
+	if _, has := current.signer(jose.RS256); has || early == nil {
+		return current
+	}
+	return &material{Signing: slices.Concat(current.Signing, []jose.PrivateKey{*early})}
+}
 
 // Verify decodes the claims of a JWT that this server signed with the given typ.
 func (r *Ring) Verify(compact, tokenType string, claims any) error {
@@ -43,7 +54,7 @@ func (r *Ring) Verify(compact, tokenType string, claims any) error {
 
 // VerifyHint is Verify with every key that the server has ever had. It is for an expired token that confers nothing.
 func (r *Ring) VerifyHint(compact, tokenType string, claims any) error {
-	return verify(r.material.Load().public(func(retired) bool { return true }), compact, tokenType, claims)
+	return verify(r.verifying().public(func(retired) bool { return true }), compact, tokenType, claims)
 }
 
 func verify(keys jose.KeySet, compact, tokenType string, claims any) error {

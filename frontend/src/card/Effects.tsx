@@ -84,8 +84,10 @@ export function BackupCaution({ shown }: Props): JSX.Element | null {
   if (shown.capabilities[0].name !== "back_up_assent") return null;
   return (
     <Notice tone="warning">
-      Whoever has this recipient's secret key can read your history, and sign tokens as Assent. Approve only if you just
-      ran <code>assent backup</code>, and it shows the same recipient.
+      <p>
+        Whoever has this recipient's secret key can read your history, and sign tokens as Assent. Approve only if you
+        just ran <code>assent backup</code>, and it shows the same recipient.
+      </p>
     </Notice>
   );
 }

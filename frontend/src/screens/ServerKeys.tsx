@@ -46,11 +46,19 @@ export function ServerKeys(): JSX.Element | null {
           </Row>
           <Feedback action={action} />
         </li>
+        <li>
+          <Row
+            icon="shield"
+            title="Backups"
+            note={
+              <>
+                Run <code>assent backup</code>, and again after each rotation: agents that have followed one refuse the
+                keys of an older backup.
+              </>
+            }
+          />
+        </li>
       </ul>
-      <p class="muted">
-        Pairings and tokens outlast a rotation. Run <code>assent backup</code> after one: agents that have moved on
-        refuse the keys of an older backup.
-      </p>
     </section>
   );
 }
