@@ -9,6 +9,7 @@ import (
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -90,6 +91,16 @@ func (a *Approver) resume(tx *store.Tx, c *call, _ struct{}) error {
 		return err
 	}
 	return a.server.Control.Resume(tx)
+}
+
+func (a *Approver) acceptClock(tx *store.Tx, c *call, _ struct{}) error {
+	if a.server.Clock.Check() == nil {
+		return httpapi.Conflict(wire.NoChange, "the clock has not gone back")
+	}
+	if err := a.requireToWiden(tx, c); err != nil {
+		return err
+	}
+	return a.server.Control.AcceptClock(tx)
 }
 
 // logOut is PACT's logout. From a browser it also ends that browser's session.

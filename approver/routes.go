@@ -65,6 +65,7 @@ func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
 		"POST /owner/actors/restore":  signedIn(changing(a, a.restoreActor)),
 		"POST /owner/pause":           signedIn(changing(a, a.pause)),
 		"POST /owner/resume":          signedIn(changing(a, a.resume)),
+		"POST /owner/clock/accept":    signedIn(changing(a, a.acceptClock)),
 		"POST /owner/log-out":         signedIn(changing(a, a.logOut)),
 
 		"GET /owner/activity":         signedIn(a.serveActivity),

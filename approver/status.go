@@ -30,6 +30,7 @@ type status struct {
 	Desktop             bool        `json:"desktop"`
 	Dev                 bool        `json:"dev"`
 	Paused              bool        `json:"paused"`
+	ClockWas            time.Time   `json:"clock_was,omitzero"` // set while the clock is behind that
 	NotificationProblem string      `json:"notification_problem,omitempty"`
 	Candidates          []candidate `json:"candidates,omitempty"` // only for whoever may judge them
 }
@@ -44,6 +45,9 @@ func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
 			Issuer: a.server.Issuer, Now: a.server.Clock.Now(), Mode: account.Mode, HasPasskey: len(enrolled) > 0,
 			SignedIn: c.isOwner, Surface: c.from, Desktop: a.hasWindow(), Dev: a.server.DB.Kind() == store.Dev, Paused: paused,
 			PasskeyHere: hasPasskeyAt(enrolled, c.party), Phones: a.public.get().party != nil, Pushes: len(subscriptions) > 0,
+		}
+		if a.server.Clock.Check() != nil {
+			answer.ClockWas = a.server.Clock.Latest()
 		}
 		if a.hasWindow() {
 			answer.NotificationProblem = a.config.Desktop.NotificationProblem()

@@ -35,8 +35,6 @@ import (
 	"github.com/assent/assent/backend/store"
 )
 
-const sweepEvery = time.Minute
-
 // Config is what a server is made from.
 type Config struct {
 	Issuer       string // such as http://localhost:7466
@@ -76,6 +74,7 @@ type Server struct {
 	door         *ciba.Door
 	outbox       *outbound.Outbox
 	clockMoved   event.Signal
+	sweeper      sweeper
 }
 
 // New makes a server, and its keys if the store has none.
@@ -95,7 +94,7 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s.assemble(config.Script)
-	return s, s.restoreClock()
+	return s, errors.Join(s.restoreClock(), s.recallTime())
 }
 
 func (s *Server) assemble(script consent.Script) {
@@ -148,21 +147,6 @@ func (s *Server) Run(ctx context.Context) {
 		}
 	})
 	chores.Go(func() { s.outbox.Run(ctx) })
-	chores.Go(func() { s.sweep(ctx) })
+	chores.Go(func() { s.keepSweeping(ctx) })
 	chores.Wait()
-}
-
-func (s *Server) sweep(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(sweepEvery):
-		}
-		// Expiry comes first, since it reads the requests that a sweep may delete.
-		// The wall clock, since a moved one would forget proofs that are still fresh.
-		if err := errors.Join(s.Consent.ExpireOverdue(), s.DB.Sweep(s.Clock.Wall())); err != nil {
-			s.logger.Error("cannot sweep the store", "cause", err)
-		}
-	}
 }

@@ -3,6 +3,7 @@
 package testkit
 
 import (
+	"io"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -37,6 +38,7 @@ type Server struct {
 
 	config       server.Config
 	controlToken string
+	around       *surroundings
 }
 
 // Real starts a server as assent serve does.
@@ -76,8 +78,8 @@ func DevDeciding(t testing.TB, document string, verdict dev.Outcome) *Server {
 }
 
 func start(t testing.TB, configure func(*Server)) *Server {
-	s := &Server{T: t, Links: make(chan string, 16), controlToken: ControlToken}
-	s.config = server.Config{Folder: t.TempDir(), Logger: slog.New(slog.NewTextHandler(t.Output(), nil))}
+	s := &Server{T: t, Links: make(chan string, 16), controlToken: ControlToken, around: &surroundings{}}
+	s.config = server.Config{Folder: t.TempDir(), Now: s.around.now, Logger: slog.New(slog.NewTextHandler(io.MultiWriter(t.Output(), s.around), nil))}
 	configure(s)
 	s.Resume()
 	t.Cleanup(s.Stop)

@@ -39,6 +39,7 @@ const (
 	SettingsChanged  Kind = "settings.changed"
 	Paused           Kind = "owner.paused"
 	Resumed          Kind = "owner.resumed"
+	ClockAccepted    Kind = "owner.clock_accepted"
 	LoggedOut        Kind = "owner.logged_out"
 	ProfileSaved     Kind = "profile.saved"
 	ProfileDeleted   Kind = "profile.deleted"

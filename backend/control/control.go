@@ -155,3 +155,9 @@ func (p *Panel) announceLogout(tx *store.Tx) error {
 	}
 	return nil
 }
+
+// AcceptClock takes a clock that has gone back as right. It logs out, since much that has expired would be good again.
+func (p *Panel) AcceptClock(tx *store.Tx) error {
+	tx.Install(p.Log.Clock.Accept)
+	return errors.Join(p.LogOut(tx), store.SweptAt.Put(tx, p.Log.Clock.Wall()), p.Log.Append(tx, audit.Entry{Kind: audit.ClockAccepted}))
+}

@@ -16,7 +16,7 @@ var texts = NewBucket[string]("texts")
 
 // storeOfTexts returns the bytes of a store that has many pages.
 func storeOfTexts(t *testing.T) []byte {
-	db := openIn(t, t.TempDir())
+	db := openIn(t, t.TempDir(), migrations...)
 	check(t, db.Update(func(tx *Tx) (err error) {
 		for i := range 300 {
 			err = errors.Join(err, texts.Put(tx, strconv.Itoa(i), strings.Repeat("text", 50), Forever))

@@ -3,7 +3,9 @@ import logo from "../../build/icon.svg";
 import { useAction } from "./lib/action";
 import { forgetSession, post } from "./lib/api";
 import { desktop } from "./lib/desktop";
+import { formatDay, formatTime } from "./lib/time";
 import type { Status } from "./lib/types";
+import { Feedback } from "./ui/Elsewhere";
 import { Link } from "./ui/Link";
 
 function Leave({ status }: { status: Status }): JSX.Element | null {
@@ -28,6 +30,20 @@ function Leave({ status }: { status: Status }): JSX.Element | null {
   ) : null;
 }
 
+function ClockBanner({ was }: { was: string }): JSX.Element {
+  const action = useAction();
+  return (
+    <div class="banner danger" role="alert">
+      This computer's clock has gone back from {formatDay(was)}, {formatTime(was)}, so every request is refused. Correct
+      it, or, if it is right now, accept it. That ends agents' sessions and tokens.{" "}
+      <button type="button" class="small" onClick={() => action.run(() => post("/owner/clock/accept"))}>
+        The clock is right
+      </button>
+      <Feedback action={action} />
+    </div>
+  );
+}
+
 function Banners({ status, offline }: { status?: Status; offline: boolean }): JSX.Element {
   return (
     <>
@@ -37,6 +53,7 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
           back.
         </p>
       )}
+      {status?.signed_in && status.clock_was && <ClockBanner was={status.clock_was} />}
       {status?.signed_in && status.paused && (
         <p class="banner danger">
           Every agent is paused, and is refused without a prompt. <Link to="/agents">Resume</Link>

@@ -89,3 +89,16 @@ test("a dev server's link opens its inbox, and its screens are accessible", asyn
   await page.request.post(`${origin}/api/auth/oauth2/bc-authorize`, { form });
   await see("card-first-contact", "Only a passkey can approve");
 });
+
+test("a clock that has gone back is announced", async ({ owner, page }) => {
+  expect(owner).toBeTruthy();
+  // A test cannot set the clock of a built server, so its status is made to say so.
+  await page.route("**/owner/status", async (route) =>
+    route.fulfill({ json: { ...(await (await route.fetch()).json()), clock_was: "2036-01-02T03:04:00Z" } }),
+  );
+  await page.reload();
+  await expect(page.getByRole("alert")).toContainText("clock has gone back");
+  await review(page, "clock-back");
+  await button(page, "The clock is right").click();
+  await expect(page.getByText("The clock has not gone back")).toBeVisible();
+});

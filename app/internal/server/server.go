@@ -35,9 +35,10 @@ type Config struct {
 	Folder    string
 	Port      int // zero picks a free one
 	Logger    *slog.Logger
-	Dev       *dev.Options    // nil for a real server
-	Extra     httpapi.Routes  // the host program's own routes
-	Public    approver.Public // in place of what the owner has set
+	Now       func() time.Time // nil for the system's clock
+	Dev       *dev.Options     // nil for a real server
+	Extra     httpapi.Routes   // the host program's own routes
+	Public    approver.Public  // in place of what the owner has set
 	MutualTLS MutualTLS
 	Keyring   Keyring // which a dev server never uses
 
@@ -99,7 +100,10 @@ func issuerAt(port int) *url.URL {
 }
 
 func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
-	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: time.Now, Logger: config.Logger}
+	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: config.Now, Logger: config.Logger}
+	if core.Now == nil {
+		core.Now = time.Now
+	}
 	keeper := seal.Keeper{Folder: config.Folder, Keyring: config.Keyring == KeyringAuto, Logger: config.Logger}
 	if core.DataKey, err = keeper.Open(db); err != nil {
 		return nil, err
