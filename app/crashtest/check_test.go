@@ -100,7 +100,7 @@ func (w *world) checkVictims() {
 		if asked.succeeded() == logged || doomed.acknowledged && !logged {
 			w.t.Errorf("%s: acknowledged %v, logged %v, and the agent gets %v", doomed.kind, doomed.acknowledged, logged, asked)
 		}
-		w.tally.add("agents revoked by the owner", 1)
+		w.tally.add("agents revoked by the owner")
 	}
 	w.doomed = nil
 }
@@ -122,15 +122,15 @@ func (s *story) replay() {
 		case !spent:
 			s.note(c.path, again, c.learn)
 		case c.answer.status == 0:
-			s.tally.add("calls cut off after their proof was spent", 1)
+			s.tally.add("calls cut off after their proof was spent")
 		default:
-			s.tally.add("proofs refused on replay", 1)
+			s.tally.add("proofs refused on replay")
 		}
 		if accepted && c.header[wire.AgentAssertionHeader] != "" {
 			if again := send(kit.Header{"DPoP": kit.Proof(s.client.Key, s.server.URL+c.path, nil)}); !again.says(wire.AgentAssertionHeader) {
 				s.t.Errorf("%s: its assertion was replayed, and got %v", s.tag, again)
 			}
-			s.tally.add("assertions refused on replay", 1)
+			s.tally.add("assertions refused on replay")
 		}
 	}
 }

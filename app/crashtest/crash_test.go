@@ -43,7 +43,7 @@ func TestKillsLoseNothing(t *testing.T) {
 		}
 		w.start()
 		w.check(w.stories[first:])
-		w.tally.add("kills under load", 1)
+		w.tally.add("kills under load")
 	}
 	if !t.Failed() { // what a kill has spared, no later one may take
 		w.compare(w.stories)

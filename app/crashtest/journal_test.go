@@ -60,7 +60,7 @@ func (w *world) readLog() {
 	for _, entry := range slices.Backward(entries) {
 		if entry.ID > w.log.head.ID {
 			w.enter(entry)
-			w.tally.add("log entries", 1)
+			w.tally.add("log entries")
 		}
 	}
 	w.log.head = verdict.Head
@@ -86,7 +86,7 @@ func (w *world) enter(entry audit.Entry) {
 	if request.state == "" && kind == audit.RequestApproved && entry.Method == wire.ApprovedByRule {
 		kind, next = audit.RequestOpened, consent.Approved
 		client.tips, client.tipped = client.tips+1, client.tipped+kit.Must(strconv.Atoi(strings.TrimSuffix(entry.Amount, " USD")))
-		w.tally.add("tips that the rule approved", 1)
+		w.tally.add("tips that the rule approved")
 	}
 	switch {
 	case next == "":
@@ -95,7 +95,7 @@ func (w *world) enter(entry audit.Entry) {
 		client.pending++
 		if entry.Capability == "tip" {
 			client.outOfRoom = true
-			w.tally.add("tips beyond the rule's limits", 1)
+			w.tally.add("tips beyond the rule's limits")
 		}
 	case request.state == consent.Pending:
 		client.pending--

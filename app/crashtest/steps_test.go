@@ -17,7 +17,7 @@ func (s *story) ask(form kit.Object, header kit.Header) bool {
 		may: []audit.Kind{audit.RequestOpened},
 		learn: func(got answer) bool {
 			if !got.succeeded() {
-				s.tally.add("requests refused for want of room", 1)
+				s.tally.add("requests refused for want of room")
 				return got.status == http.StatusTooManyRequests
 			}
 			s.id = got.body.Text("auth_req_id")
@@ -76,7 +76,7 @@ func (s *story) poll(waits bool) answer {
 				s.tokens = append(s.tokens, got.body)
 				return len(s.tokens) == 1
 			case got.says("already redeemed"):
-				s.tally.add("second redemptions refused", 1)
+				s.tally.add("second redemptions refused")
 				s.ruleOutAllBut(consent.Redeemed)
 			case got.is(wire.AccessDenied):
 				s.ruleOutAllBut(consent.Denied)

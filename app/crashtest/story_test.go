@@ -100,11 +100,11 @@ func (s *story) note(what string, got answer, learn func(answer) bool, may ...au
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if got.status == 0 {
-		s.tally.add("calls cut off", 1)
+		s.tally.add("calls cut off")
 		for _, kind := range may {
 			s.doubtful[kind]++
 		}
-	} else if s.tally.add("calls answered", 1); !learn(got) {
+	} else if s.tally.add("calls answered"); !learn(got) {
 		s.t.Errorf("%s: %s got %d %v", s.tag, what, got.status, got.body)
 	}
 	return got

@@ -95,7 +95,7 @@ func (w *world) killWhileStarting(random *rand.Rand) {
 	time.Sleep(time.Duration(random.Float64() * float64(w.process.Started)))
 	kit.Check(command.Process.Kill())
 	_ = command.Wait() // which reports the kill
-	w.tally.add("kills while starting", 1)
+	w.tally.add("kills while starting")
 }
 
 // recruit replaces the agents that have used up their rule, or were revoked.
@@ -137,8 +137,8 @@ type tally struct {
 	counts map[string]int
 }
 
-func (t *tally) add(name string, count int) {
+func (t *tally) add(name string) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	t.counts[name] += count
+	t.counts[name]++
 }
