@@ -44,7 +44,7 @@ func explain(data []byte, err error) *Error {
 	case ok && errors.Is(err, jsontext.ErrDuplicateName):
 		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "this name appears twice")
 	case ok:
-		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error())
+		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error()+advice(data, syntactic))
 	case errors.Is(err, io.EOF):
 		return errorAt(data, 0, "", "empty where JSON is expected")
 	}
@@ -52,7 +52,7 @@ func explain(data []byte, err error) *Error {
 }
 
 func explainMismatch(data []byte, err *json.SemanticError) *Error {
-	explained := errorAt(data, err.ByteOffset, err.JSONPointer, "must be "+expected(err.GoType))
+	explained := errorAt(data, err.ByteOffset, err.JSONPointer, "must be "+expected(err.GoType)+spelling(err))
 	switch {
 	case errors.Is(err, json.ErrUnknownName):
 		explained.Cause = "unknown key"
@@ -77,6 +77,8 @@ func expected(target reflect.Type) string {
 		return "true or false"
 	case reflect.Int, reflect.Int64:
 		return "a whole number"
+	case reflect.Float64:
+		return "a number"
 	case reflect.Slice:
 		return "an array"
 	case reflect.Struct, reflect.Map:

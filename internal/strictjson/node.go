@@ -42,11 +42,16 @@ type Node struct {
 
 // Parse reads data as a tree of at most MaxNodes values.
 func Parse(data []byte) (Node, error) {
-	if err := Check(data); err != nil {
+	// It checks as it goes, so that a long text is refused at its first value too many.
+	parser := treeParser{data: data, decoder: jsontext.NewDecoder(bytes.NewBuffer(data))}
+	tree, err := parser.value()
+	if err == nil {
+		err = checkEnd(data, parser.decoder)
+	}
+	if err != nil {
 		return Node{}, err
 	}
-	parser := treeParser{data: data, decoder: jsontext.NewDecoder(bytes.NewBuffer(data))}
-	return parser.value()
+	return tree, nil
 }
 
 type treeParser struct {
@@ -59,9 +64,9 @@ func (p *treeParser) value() (Node, error) {
 	if p.nodes++; p.nodes > MaxNodes {
 		return Node{}, errorAt(p.data, p.decoder.InputOffset(), "", fmt.Sprintf("holds more than %d values", MaxNodes))
 	}
-	token, err := p.decoder.ReadToken()
+	token, err := readToken(p.data, p.decoder)
 	if err != nil {
-		return Node{}, explain(p.data, err)
+		return Node{}, err
 	}
 	switch token.Kind() {
 	case '{':
@@ -87,9 +92,9 @@ func (p *treeParser) children(kind Kind, closing jsontext.Kind) (Node, error) {
 	for p.decoder.PeekKind() != closing {
 		var name string
 		if kind == Object {
-			token, err := p.decoder.ReadToken()
+			token, err := readToken(p.data, p.decoder)
 			if err != nil {
-				return Node{}, explain(p.data, err)
+				return Node{}, err
 			}
 			name = token.String()
 		}
@@ -100,7 +105,7 @@ func (p *treeParser) children(kind Kind, closing jsontext.Kind) (Node, error) {
 		child.Name = name
 		parent.Children = append(parent.Children, child)
 	}
-	_, err := p.decoder.ReadToken()
+	_, err := readToken(p.data, p.decoder)
 	return parent, err
 }
 

@@ -53,16 +53,27 @@ func unmarshal(data []byte, target any, rejectUnknown bool) error {
 func Check(data []byte) error {
 	decoder := jsontext.NewDecoder(bytes.NewBuffer(data))
 	for {
-		if _, err := decoder.ReadToken(); err != nil {
-			return explain(data, err)
-		}
-		if decoder.StackDepth() > MaxDepth {
-			return errorAt(data, decoder.InputOffset(), "", fmt.Sprintf("nested deeper than %d levels", MaxDepth))
+		if _, err := readToken(data, decoder); err != nil {
+			return err
 		}
 		if decoder.StackDepth() == 0 {
-			break
+			return checkEnd(data, decoder)
 		}
 	}
+}
+
+func readToken(data []byte, decoder *jsontext.Decoder) (jsontext.Token, error) {
+	token, err := decoder.ReadToken()
+	switch {
+	case err != nil:
+		return token, explain(data, err)
+	case decoder.StackDepth() > MaxDepth:
+		return token, errorAt(data, decoder.InputOffset(), "", fmt.Sprintf("nested deeper than %d levels", MaxDepth))
+	}
+	return token, nil
+}
+
+func checkEnd(data []byte, decoder *jsontext.Decoder) error {
 	if _, err := decoder.ReadToken(); !errors.Is(err, io.EOF) {
 		return errorAt(data, decoder.InputOffset(), "", "more text follows the JSON value")
 	}

@@ -2,28 +2,43 @@ package strictjson
 
 import (
 	"bytes"
-
-	"golang.org/x/text/encoding/unicode"
+	"encoding/binary"
+	"unicode/utf16"
+	"unicode/utf8"
 )
 
 // FromEditor returns JSON as UTF-8, from the forms that editors and shells
 // save: with a byte-order mark, or in UTF-16 with or without one. Other bytes
 // pass unchanged, so that Check can name the line of a legacy code page.
 func FromEditor(data []byte) []byte {
-	order, isUTF16 := unicode.LittleEndian, false
 	if len(data) >= 2 {
 		// JSON starts with an ASCII character, so in UTF-16 one of its first two bytes is zero.
 		switch {
 		case data[0] == 0xFF && data[1] == 0xFE, data[1] == 0:
-			isUTF16 = true
+			data = fromUTF16(data, binary.LittleEndian)
 		case data[0] == 0xFE && data[1] == 0xFF, data[0] == 0:
-			order, isUTF16 = unicode.BigEndian, true
-		}
-	}
-	if isUTF16 {
-		if decoded, err := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data); err == nil {
-			data = decoded
+			data = fromUTF16(data, binary.BigEndian)
 		}
 	}
 	return bytes.TrimPrefix(data, []byte("\uFEFF"))
+}
+
+// fromUTF16 ends with a byte that Check refuses if a character is broken. A decoder would put U+FFFD there unseen.
+func fromUTF16(data []byte, order binary.ByteOrder) (text []byte) {
+	for len(data) >= 2 {
+		r, size := rune(order.Uint16(data)), 2
+		if utf16.IsSurrogate(r) {
+			if len(data) < 4 {
+				break
+			}
+			if r, size = utf16.DecodeRune(r, rune(order.Uint16(data[2:]))), 4; r == utf8.RuneError {
+				break
+			}
+		}
+		text, data = utf8.AppendRune(text, r), data[size:]
+	}
+	if len(data) > 0 {
+		return append(text, 0xFF)
+	}
+	return text
 }
