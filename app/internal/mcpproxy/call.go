@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/app/internal/gate"
+	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -48,10 +49,8 @@ func (p *Proxy) describe(params members) (gate.Call, error) {
 	if err != nil {
 		return call, err
 	}
-	if stored, found := p.claims.Load(name); found && len(stored.(json.RawMessage)) <= maxClaimsBytes {
-		if claims, err := strictjson.Parse(stored.(json.RawMessage)); err == nil {
-			call = call.About("the_server_claims", claims)
-		}
+	if claims, found := p.claimsOf(name); found {
+		call = call.About("the_server_claims", claims)
 	}
 	others := members{}
 	for member, value := range params {
@@ -67,6 +66,20 @@ func (p *Proxy) describe(params members) (gate.Call, error) {
 		return call, err
 	}
 	return call.WithJSON("other_parameters", encoded)
+}
+
+// claimsOf leaves out claims that would get the whole request refused.
+func (p *Proxy) claimsOf(tool string) (claims strictjson.Node, found bool) {
+	stored, _ := p.claims.Load(tool)
+	text, _ := stored.(json.RawMessage)
+	if len(text) == 0 || len(text) > maxClaimsBytes {
+		return claims, false
+	}
+	wrapped, err := strictjson.Parse([]byte("[[[" + string(text) + "]]]")) // as deep as they will stand
+	if err != nil || capability.CheckSpellings(wrapped) != nil {
+		return claims, false
+	}
+	return wrapped.Children[0].Children[0].Children[0], true
 }
 
 // await sends progress while the owner decides, if the client gave a token for it.
