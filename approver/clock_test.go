@@ -78,5 +78,5 @@ func TestHistoryIsSweptAfterItsDays(t *testing.T) {
 		s.Dashboard().Get("/owner/requests/" + id).Want(status)
 	}
 	s.Get("/owner/log/check").OK().Has(t, object{"problem": nil})
-	s.Dashboard().Get("/owner/activity?q=denied").OK().Has(t, object{"entries": []object{}})
+	s.Dashboard().Get("/owner/activity?words=denied").OK().Has(t, object{"entries": []object{}})
 }

@@ -30,7 +30,7 @@ func (d *Draft) proposeToServer(current *settings.Settings, details string) (pro
 // onlyDetail returns the zero T unless details are one T. Every request comes by here, so most are told by a search for the type's name.
 func onlyDetail[T any](details, name string) (none T) {
 	var all []T
-	if !strings.Contains(details, name) || strictjson.UnmarshalKnown([]byte(details), &all) != nil || len(all) != 1 {
+	if len(details) > capability.MaxDetailsBytes || !strings.Contains(details, name) || strictjson.UnmarshalKnown([]byte(details), &all) != nil || len(all) != 1 {
 		return none
 	}
 	return all[0]

@@ -46,6 +46,7 @@ func (s *Settings) entries() (map[string]*strictjson.Node, error) {
 	parts := map[string]any{"Owner": document.Owner, "Session clocks": document.Session, "Limits": document.Limits}
 	parts["Depth of delegation"] = s.MaxDelegationDepth
 	parts["Clients named by a URL"] = document.ClientDocuments
+	parts["Grants that a client issues itself"] = document.SelfIssuedGrants
 	for _, each := range s.Capabilities.All() {
 		parts["Capability "+each.Name] = each
 	}

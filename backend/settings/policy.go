@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/assent/assent/backend/capability"
@@ -77,7 +78,7 @@ func (p Policy) check(registry *capability.Registry) (_ DefaultPolicy, err error
 		}
 	}
 	if p.ExpiresAt != "" {
-		if terms.ExpiresAt, err = time.Parse(time.RFC3339, p.ExpiresAt); err != nil {
+		if terms.ExpiresAt, err = time.Parse(time.RFC3339, strings.Replace(p.ExpiresAt, " ", "T", 1)); err != nil {
 			return DefaultPolicy{}, errors.New("expires_at: must be a time such as 2030-01-31T18:00:00Z")
 		}
 	}

@@ -2,9 +2,11 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"slices"
 	"time"
 
@@ -85,13 +87,11 @@ func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
 	if bucket == nil {
 		return nil, nil
 	}
-	cursor := bucket.Cursor()
-	step := cursor.Next
-	if span.Descending {
-		step = cursor.Prev
-	}
 	var entries []Entry[T]
-	for key, value := span.first(cursor); key != nil && bytes.HasPrefix(key, []byte(span.Prefix)); key, value = step() {
+	for key, value := range span.walk(bucket.Cursor()) {
+		if !bytes.HasPrefix(key, []byte(span.Prefix)) {
+			break
+		}
 		record, err := b.decode(value)
 		if err != nil {
 			return nil, err
@@ -113,21 +113,35 @@ func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
 	return records, err
 }
 
-func (r Range) first(cursor *bolt.Cursor) (key, value []byte) {
-	if !r.Descending {
-		if r.After == "" {
-			return cursor.Seek([]byte(r.Prefix))
+func (r Range) walk(cursor *bolt.Cursor) iter.Seq2[[]byte, []byte] {
+	return func(yield func(key, value []byte) bool) {
+		if !r.Descending {
+			start := r.Prefix
+			if r.After != "" {
+				start = r.After + "\x00"
+			}
+			for key, value := cursor.Seek([]byte(start)); key != nil && yield(key, value); {
+				key, value = cursor.Next()
+			}
+			return
 		}
-		return cursor.Seek([]byte(r.After + "\x00"))
+		// Deletions leave empty pages until the commit. At one, Prev gives nil as it does at
+		// the start, and Last never returns if there are only such. So the first key is the end.
+		bound := []byte(cmp.Or(r.After, r.Prefix+"\xff")) // keys are UTF-8, which has no such byte
+		first, _ := cursor.First()
+		if first == nil || bytes.Compare(first, bound) >= 0 {
+			return
+		}
+		key, value := cursor.Seek(bound)
+		if key == nil {
+			key, value = cursor.Last()
+		} else {
+			key, value = cursor.Prev()
+		}
+		for key == nil || yield(key, value) && !bytes.Equal(key, first) {
+			key, value = cursor.Prev()
+		}
 	}
-	bound := r.After
-	if bound == "" {
-		bound = r.Prefix + "\xff" // keys are UTF-8, which has no such byte
-	}
-	if key, _ = cursor.Seek([]byte(bound)); key == nil {
-		return cursor.Last()
-	}
-	return cursor.Prev()
 }
 
 func (b Bucket[T]) decode(value []byte) (record T, err error) {

@@ -37,7 +37,7 @@ func FuzzSessionRequest(f *testing.F) {
 }
 
 func FuzzResourceKey(f *testing.F) {
-	for _, seed := range []string{"HTTPS://Shop.Example/", "https://shop.example/a%2Fb?c", "urn:a:b", "http://[::1]:80"} {
+	for _, seed := range []string{"HTTPS://Shop.Example/", "https://shop.example/a%2Fb?c", "urn:a:b", "http://[::1]:80", "A:/%2F\x84", "a:/%2Fé"} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, id string) {

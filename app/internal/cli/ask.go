@@ -95,17 +95,18 @@ func readDetails(argument string) (json.RawMessage, error) {
 			return nil, err
 		}
 	}
-	text = bytes.TrimSpace(strictjson.FromEditor(text))
-	if bytes.HasPrefix(text, []byte("{")) {
-		if err := strictjson.Check(text); err != nil {
-			return nil, err
-		}
+	const shape = `must be a JSON object or array, such as {"type":"request_approval","target":"production"}`
+	text = strictjson.FromEditor(text)
+	fault, isBroken := errors.AsType[*strictjson.Error](strictjson.Check(text))
+	switch text = bytes.TrimSpace(text); {
+	case bytes.HasPrefix(text, []byte("{")) && !isBroken:
 		return slices.Concat([]byte("["), text, []byte("]")), nil
+	case bytes.HasPrefix(text, []byte("[")) && !isBroken:
+		return text, nil
+	case isBroken && bytes.ContainsAny(text, "{["):
+		return nil, fmt.Errorf("line %d: %w", fault.Line, fault)
 	}
-	if !bytes.HasPrefix(text, []byte("[")) {
-		return nil, errors.New(`must be a JSON object or array, such as {"type":"request_approval","target":"production"}`)
-	}
-	return text, strictjson.Check(text)
+	return nil, errors.New(shape)
 }
 
 func readFile(path string, limit int64) ([]byte, error) {

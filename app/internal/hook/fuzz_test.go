@@ -17,6 +17,7 @@ import (
 func FuzzInput(f *testing.F) {
 	for i, seed := range []string{
 		`{"hook_event_name":"PreToolUse","cwd":"/nowhere","tool_name":"Bash","tool_input":{"command":"cd a && ls","description":"d","workdir":"b","env":{}}}`,
+		`{"cwd":"/nowhere","tool_name":"shell","tool_input":{"command":["ls",null]}}`,
 		`{"cwd":"/nowhere","tool_name":"apply_patch","tool_input":{"command":"*** Add File: a\n*** Move to: b"}}`,
 		`{"tool_name":"replace","cwd":"/nowhere","tool_input":{"file_path":"a","new":"\ud800"}}`,
 		`{"workspace_roots":["/nowhere"],"tool_name":"note","tool_input":"{\"a\":1,\"A\":2}","url":"https://mcp.example"}`,

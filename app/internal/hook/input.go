@@ -134,7 +134,7 @@ func shellTool(input Input) (call gate.Call, err error) {
 	switch command, _ := members.Member("command"); {
 	case command.Kind == strictjson.String && command.Text != "":
 		call = shellLine(command.Text, input.Tool, folder)
-	case command.Kind == strictjson.Array && strictjson.Unmarshal(command.JSON(), &argv) == nil && len(argv) > 0:
+	case command.Kind == strictjson.Array && strictjson.Unmarshal(command.JSON(), &argv) == nil && len(argv) > 0 && command.Equal(strictjson.Texts(argv)):
 		call = gate.Argv(argv).In(folder)
 	default:
 		return call, fmt.Errorf("the input of %s has no command", input.Tool)

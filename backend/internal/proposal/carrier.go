@@ -30,7 +30,7 @@ type detail struct {
 func policyDetails(form httpapi.Form) (found []strictjson.Node) {
 	// Nearly no request has one, so its details, which can be large, are parsed only if they may.
 	text := form["authorization_details"]
-	if !mayName(text, wire.RegoPolicy) {
+	if len(text) > capability.MaxDetailsBytes || !mayName(text, wire.RegoPolicy) {
 		return nil
 	}
 	details, _ := strictjson.Parse([]byte(text)) // consent refuses what is malformed
