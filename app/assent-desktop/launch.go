@@ -19,6 +19,19 @@ func (s *shell) routes() httpapi.Routes {
 	}}
 }
 
+// yieldToFirstLaunch reports whether this launch, which found the store in use, has nothing left to do.
+func yieldToFirstLaunch(port int, hidden bool) bool {
+	switch {
+	case hidden:
+		fmt.Println("Assent is already running.")
+	case showFirstLaunch(port):
+		fmt.Println("Assent is already running; its window is now in front.")
+	default:
+		return false
+	}
+	return true
+}
+
 // showFirstLaunch reports whether a desktop app on the port has raised its window.
 func showFirstLaunch(port int) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second) // it may be making its keys

@@ -17,16 +17,26 @@ import (
 func main() {
 	folder := flag.String("data", "", "the `folder` of the store (default: the one that assent serve uses)")
 	port := flag.Int("port", server.DefaultPort, "the loopback port")
+	hidden := flag.Bool("hidden", false, "serve without showing the window, until a request or a second launch raises it")
+	var atLogin loginFlag
+	flag.Var(&atLogin, "start-at-login", "turn starting at login `on|off`, and exit")
 	var public approver.Public
 	server.PublicFlags(&public, flag.StringVar)
 	flag.Parse()
-	if err := run(*folder, *port, public); err != nil {
+	var err error
+	if atLogin != "" {
+		err = atLogin.apply()
+	} else {
+		err = run(*folder, *port, public, *hidden)
+	}
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "assent-desktop:", err)
+		showFailure(err)
 		os.Exit(1)
 	}
 }
 
-func run(folder string, port int, public approver.Public) (err error) {
+func run(folder string, port int, public approver.Public, hidden bool) (err error) {
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "" {
 		return errors.New("there is no display; run assent serve, and approve in a browser")
 	}
@@ -36,14 +46,13 @@ func run(folder string, port int, public approver.Public) (err error) {
 		}
 	}
 	logger := slog.New(slog.NewTextHandler(os.Stderr, nil))
-	shell := newShell(logger)
+	shell := newShell(logger, hidden)
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
 		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,
 		Keyring: server.KeyringFromEnv(),
 	})
-	if errors.Is(err, store.ErrLocked) && showFirstLaunch(port) {
-		fmt.Println("Assent is already running; its window is now in front.")
+	if errors.Is(err, store.ErrLocked) && yieldToFirstLaunch(port, hidden) {
 		return nil
 	}
 	if err != nil {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"os"
 	"sync/atomic"
@@ -19,6 +20,7 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/event"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/build"
 )
 
@@ -31,12 +33,15 @@ const (
 // shell is the window. It binds no Go method: the UI calls the same owner API as in a browser.
 type shell struct {
 	logger  *slog.Logger
+	hidden  bool                            // the window starts out of sight
 	wanted  event.Signal                    // the window should come to the front
 	problem atomic.Value                    // the text of the last notification's failure
 	window  atomic.Pointer[context.Context] // Wails' handle on the window, once its page has loaded
 }
 
-func newShell(logger *slog.Logger) *shell { return &shell{logger: logger, wanted: event.NewSignal()} }
+func newShell(logger *slog.Logger, hidden bool) *shell {
+	return &shell{logger: logger, hidden: hidden, wanted: event.NewSignal()}
+}
 
 // OpenBrowser implements approver.Desktop.
 func (s *shell) OpenBrowser(link string) {
@@ -67,6 +72,7 @@ func (s *shell) run(running *server.Server) error {
 	defer quit()
 	return wails.Run(&options.App{
 		Title: "Assent", Width: 680, Height: 800, MinWidth: 360, MinHeight: 480,
+		StartHidden:        s.hidden,
 		HideWindowOnClose:  true,
 		LogLevelProduction: logger.ERROR,
 		AssetServer:        &assetserver.Options{Handler: running.Approver.WindowHandler()},
@@ -93,6 +99,9 @@ func (s *shell) follow(window context.Context, done <-chan struct{}, running *se
 		}
 	})()
 	changed.Raise() // for what happened while the page loaded
+	if s.hidden {
+		s.raiseIfAsked(running)
+	}
 	for confirming := false; ; {
 		select {
 		case <-done:
@@ -110,4 +119,14 @@ func (s *shell) follow(window context.Context, done <-chan struct{}, running *se
 			}
 		}
 	}
+}
+
+// raiseIfAsked covers requests that came before follow listened, as they do when an agent also starts at login.
+func (s *shell) raiseIfAsked(running *server.Server) {
+	if waiting, err := store.Read(running.Backend.DB, running.Approver.Alerts); err == nil && len(waiting) > 0 {
+		fmt.Println("A request is waiting, so the window opens.")
+		s.wanted.Raise()
+		return
+	}
+	fmt.Println("Its window is hidden until a request or a second launch raises it.")
 }
