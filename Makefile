@@ -2,12 +2,17 @@
 
 GOLANGCI_VERSION := v2.15.0
 GOLANGCI := build/tools/$(GOLANGCI_VERSION)/golangci-lint
+WINRES_VERSION := v0.3.3
+WINRES := build/tools/$(WINRES_VERSION)/go-winres
 DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
 MODULES := frontend/node_modules/.package-lock.json
 UI := frontend/dist/index.html
 UI_SOURCES := $(shell find frontend/src frontend/worker frontend/public) frontend/index.html frontend/vite.config.ts build/icon.svg
+VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
+DIST := build/dist
 PREFIX ?= /usr/local
+INSTALL = PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" build/install.sh
 
 ifeq ($(shell uname),Darwin)
 HAS_DISPLAY := yes
@@ -16,7 +21,13 @@ else
 HAS_DISPLAY := $(DISPLAY)$(WAYLAND_DISPLAY)
 endif
 
-.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format install clean need-build need-desktop need-test
+# Without a display, as over ssh or under sudo, the app is installed if it takes no more packages.
+DESKTOP = $(if $(HAS_DISPLAY),yes,$(shell build/deps.sh --check desktop && echo yes))
+PARTS = cli $(if $(filter yes,$(DESKTOP)),desktop)
+ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -O . ] && echo yes))
+
+.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format clean need-build need-desktop need-test
+.PHONY: install uninstall deb dist need-deb
 
 run: cli $(if $(HAS_DISPLAY),desktop)
 	@echo 'In another terminal, try: $(CURDIR)/build/bin/assent ask "Deploy to production?"'
@@ -33,7 +44,7 @@ test: test-go test-ui
 test-go: $(UI) need-desktop
 	go test -race ./...
 
-test-ui: cli desktop need-test
+test-ui: cli desktop need-deb need-test
 	cd frontend && npm test -- $(ARGS)
 
 bench: cli need-test
@@ -55,12 +66,22 @@ format: $(MODULES) $(GOLANGCI)
 	$(GOLANGCI) fmt
 	cd frontend && npm run format
 
-install: cli $(if $(HAS_DISPLAY),desktop)
-	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install build/bin/assent $(if $(HAS_DISPLAY),build/bin/assent-desktop) "$(DESTDIR)$(PREFIX)/bin"
+install:
+	@$(if $(ROOT_IN_USERS_CHECKOUT),build/as-user.sh,$(MAKE) --no-print-directory) $(PARTS)
+	@$(INSTALL) add $(PARTS)
+
+uninstall:
+	$(INSTALL) remove cli desktop
+
+deb: cli desktop need-deb
+	build/deb.sh $(VERSION) "$(DIST)"
+
+dist: deb $(WINRES)
+	build/cross.sh $(VERSION) "$(DIST)" $(WINRES)
+	cd "$(DIST)" && sha256sum *_$(VERSION)_* LICENSE THIRD-PARTY >SHA256SUMS
 
 clean:
-	rm -rf build/bin frontend/dist/* frontend/test-results
+	rm -rf build/bin build/dist frontend/dist/* frontend/test-results
 
 $(UI): $(UI_SOURCES) $(MODULES)
 	cd frontend && npm run build
@@ -71,5 +92,8 @@ $(MODULES): frontend/package-lock.json | need-build
 $(GOLANGCI): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
-need-build need-desktop need-test:
+$(WINRES): | need-build
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/tc-hib/go-winres@$(WINRES_VERSION)
+
+need-build need-desktop need-deb need-test:
 	@build/deps.sh $(@:need-%=%)

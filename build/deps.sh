@@ -1,8 +1,10 @@
 #!/bin/sh
-# Makes sure that the machine has what a make target needs: deps.sh build|desktop|test ...
-# On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails.
+# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test ...
+# On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails. With --check it only fails.
 set -eu
 
+check=""
+[ "$1" != --check ] || { check=yes && shift; }
 packages=""
 wanted=""
 
@@ -52,6 +54,10 @@ need_desktop() {
 	esac
 }
 
+need_deb() {
+	need dpkg-dev "dpkg-deb and dpkg-shlibdeps, on Debian or Ubuntu" has dpkg-shlibdeps
+}
+
 need_test() {
 	need chromium "Chromium or Chrome, on PATH or named by \$CHROMIUM" has_chromium
 	need openssl "openssl" has openssl
@@ -63,11 +69,13 @@ need_test() {
 	need imagemagick "ImageMagick's import" has import
 	need "fontconfig fonts-dejavu-core" "fontconfig and a font" has_font
 	need python3 "Python 3.9 or later" has python3
+	need desktop-file-utils "desktop-file-validate" has desktop-file-validate
 	need curl "curl" has curl
 }
 
 for group; do "need_$group"; done
 [ -n "$packages" ] || exit 0
+[ -z "$check" ] || exit 1
 
 has apt-get >/dev/null || fail "Install these, then try again:$wanted"
 sudo=""
