@@ -41,7 +41,7 @@ desktop: $(UI) need-desktop
 
 test: test-go test-ui
 
-test-go: $(UI) need-desktop
+test-go: $(UI) need-desktop need-test
 	go test -race ./...
 
 test-ui: cli desktop need-deb need-test

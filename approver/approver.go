@@ -41,6 +41,9 @@ type Desktop interface {
 	ChooseFile(suggestedName string) (path string, err error)
 	// NotificationProblem says why notifications do not show. It is empty if they do.
 	NotificationProblem() string
+	// StartsAtLogin reports whether the system starts the app, and SetStartAtLogin changes that.
+	StartsAtLogin() bool
+	SetStartAtLogin(on bool) error
 }
 
 // Approver serves the owner of one server.

@@ -95,6 +95,7 @@ func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
 	}
 	if from == window {
 		maps.Copy(routes, httpapi.Routes{
+			"POST /owner/window/at-login":        signedIn(a.setStartAtLogin),
 			"POST /owner/window/open":            signedIn(a.openInBrowser),
 			"POST /owner/window/export/{format}": signedIn(a.saveFile),
 		})

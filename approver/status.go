@@ -31,6 +31,7 @@ type status struct {
 	Dev                 bool        `json:"dev"`
 	Paused              bool        `json:"paused"`
 	ClockWas            time.Time   `json:"clock_was,omitzero"` // set while the clock is behind that
+	AtLogin             *bool       `json:"at_login,omitempty"` // only for the window
 	NotificationProblem string      `json:"notification_problem,omitempty"`
 	Candidates          []candidate `json:"candidates,omitempty"` // only for whoever may judge them
 }
@@ -51,6 +52,9 @@ func (a *Approver) serveStatus(w http.ResponseWriter, c *call) error {
 		}
 		if a.hasWindow() {
 			answer.NotificationProblem = a.config.Desktop.NotificationProblem()
+		}
+		if c.from == window {
+			answer.AtLogin = new(a.config.Desktop.StartsAtLogin())
 		}
 		if a.mayPair(c, account) {
 			answer.Candidates = a.candidates.list()

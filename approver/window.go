@@ -27,3 +27,16 @@ func (a *Approver) open(w http.ResponseWriter, link string) error {
 	a.config.Desktop.OpenBrowser(link)
 	return httpapi.OK(w, map[string]string{"link": link})
 }
+
+func (a *Approver) setStartAtLogin(w http.ResponseWriter, c *call) error {
+	var body struct {
+		On bool `json:"on"`
+	}
+	if err := c.decode(&body); err != nil {
+		return err
+	}
+	if err := a.config.Desktop.SetStartAtLogin(body.On); err != nil {
+		return httpapi.Invalid("%v", err)
+	}
+	return httpapi.NoContent(w, nil)
+}

@@ -40,6 +40,7 @@ func run(folder string, port int, public approver.Public, hidden bool) (err erro
 	if runtime.GOOS == "linux" && os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "" {
 		return errors.New("there is no display; run assent serve, and approve in a browser")
 	}
+	isUsual := folder == "" && port == server.DefaultPort
 	if folder == "" {
 		if folder, err = server.DefaultFolder(); err != nil {
 			return err
@@ -47,6 +48,7 @@ func run(folder string, port int, public approver.Public, hidden bool) (err erro
 	}
 	logger := slog.New(slog.NewTextHandler(os.Stderr, nil))
 	shell := newShell(logger, hidden)
+	shell.isUsual = isUsual
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
 		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,

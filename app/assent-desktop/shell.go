@@ -16,6 +16,7 @@ import (
 	"github.com/wailsapp/wails/v2/pkg/options/mac"
 	"github.com/wailsapp/wails/v2/pkg/runtime"
 
+	"github.com/assent/assent/app/internal/autostart"
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
@@ -32,6 +33,7 @@ const (
 
 // shell is the window. It binds no Go method: the UI calls the same owner API as in a browser.
 type shell struct {
+	isUsual bool // it serves the default folder, on the default port
 	logger  *slog.Logger
 	hidden  bool                            // the window starts out of sight
 	wanted  event.Signal                    // the window should come to the front
@@ -58,6 +60,20 @@ func (s *shell) ChooseFile(suggestedName string) (string, error) {
 		return "", errors.Join(errors.New("no dialog can be shown"), err)
 	}
 	return runtime.SaveFileDialog(*window, runtime.SaveDialogOptions{Title: "Save the export", DefaultDirectory: home, DefaultFilename: suggestedName})
+}
+
+// StartsAtLogin implements approver.Desktop.
+func (s *shell) StartsAtLogin() bool {
+	on, _ := autostart.Enabled() // turning it on then names the cause
+	return on
+}
+
+// SetStartAtLogin implements approver.Desktop.
+func (s *shell) SetStartAtLogin(on bool) error {
+	if on && !s.isUsual {
+		return errors.New("at login the app starts with its usual folder and port, and this one has others")
+	}
+	return autostart.Set(on)
 }
 
 // NotificationProblem implements approver.Desktop.

@@ -55,6 +55,13 @@ type desktop struct{ s *Server }
 
 func (d desktop) OpenBrowser(link string) { d.s.noteLink(link) }
 
+func (d desktop) StartsAtLogin() bool { return d.s.around.atLogin.Load() }
+
+func (d desktop) SetStartAtLogin(on bool) error {
+	d.s.around.atLogin.Store(on)
+	return nil
+}
+
 func (d desktop) NotificationProblem() string { return "" }
 
 func (d desktop) ChooseFile(name string) (string, error) {

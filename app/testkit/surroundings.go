@@ -7,11 +7,12 @@ import (
 	"time"
 )
 
-// surroundings are the clock and the log of a server that a test starts.
+// surroundings are what a server that a test starts has in place of the machine's clock, login items and log.
 type surroundings struct {
-	ahead atomic.Int64
-	mu    sync.Mutex
-	log   strings.Builder
+	ahead   atomic.Int64
+	atLogin atomic.Bool
+	mu      sync.Mutex
+	log     strings.Builder
 }
 
 func (s *surroundings) now() time.Time { return time.Now().Add(time.Duration(s.ahead.Load())) }

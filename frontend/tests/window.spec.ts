@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Desktop } from "./support/desktop";
-import { addAuthenticator, button, expect, purchase, saveRecoveryCode, test } from "./support/fixtures";
+import { addAuthenticator, binaries, button, expect, purchase, saveRecoveryCode, test } from "./support/fixtures";
 import { keepScreenshot } from "./support/screens";
 
 test.describe.configure({ timeout: 240_000 });
@@ -140,4 +140,18 @@ test("the window shows the dashboard, and saves an export through a dialog", asy
     if (dialog) desktop.press("Return", dialog);
     expect(readFileSync(file, "utf8")).toContain('"time","kind"');
   }).toPass({ timeout: 60_000 });
+});
+
+test("the window's switch turns off a start at login", async ({ machine }) => {
+  const desktop = await Desktop.start(machine);
+  expect(await machine.start(join(binaries, "assent-desktop"), ["--start-at-login=on"], desktop.env).exit).toBe(0);
+  const entry = join(machine.folder, "config/autostart/assent-desktop.desktop");
+  expect(existsSync(entry)).toBe(true);
+  await desktop.launchFirst();
+  await desktop.primary("wide");
+  for (const key of ["Tab", "Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to Settings
+  await expect.poll(() => desktop.find("wide")).toBeUndefined();
+  for (const key of ["Tab", "Tab", "space"]) desktop.press(key); // past Quit, to the switch
+  await expect.poll(() => existsSync(entry)).toBe(false);
+  keepScreenshot("window-settings-light", desktop.screenshot());
 });

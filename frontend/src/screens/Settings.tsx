@@ -10,6 +10,7 @@ import { Group, RevocableRow, Row } from "../ui/Row";
 import { Passkeys } from "./Passkeys";
 import { ProfileSection } from "./Profile";
 import { ServerKeys } from "./ServerKeys";
+import { StartAtLogin } from "./StartAtLogin";
 
 const strengths: [Strength, string][] = [
   ["none", "A rule or a click"],
@@ -63,6 +64,7 @@ export function Settings(): JSX.Element {
   );
   return (
     <>
+      <StartAtLogin />
       <Passkeys />
       <Devices />
       <ProfileSection />
