@@ -55,7 +55,7 @@ type liveSession struct {
 }
 
 var (
-	sessions     = store.NewBucket[Session]("sessions")
+	sessions     = store.NewBucket[Session]("sessions").Shared()
 	liveSessions = store.NewBucket[liveSession]("sessions_live") // by host id/session id
 	revokedKeys  = store.NewBucket[struct{}]("sessions_revoked_keys")
 )
@@ -68,12 +68,15 @@ func (s Session) ExpiresAt() time.Time {
 	return s.MaxExpiresAt
 }
 
+// keptUntil rounds the expiry up, so that most uses of a session leave its index entries as they are.
+func (s Session) keptUntil() time.Time { return s.ExpiresAt().Truncate(time.Minute).Add(time.Minute) }
+
 func (s Session) save(tx *store.Tx) error {
-	err := sessions.Put(tx, s.ID, s, s.ExpiresAt().Add(endedRetention))
+	err := sessions.Put(tx, s.ID, s, s.keptUntil().Add(endedRetention))
 	if s.Status != Active {
 		return errors.Join(err, liveSessions.Delete(tx, s.HostID+"/"+s.ID))
 	}
-	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.ExpiresAt()))
+	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.keptUntil()))
 }
 
 func (s Session) entry(kind audit.Kind) audit.Entry {

@@ -131,10 +131,11 @@ func (b *Book) note(tx *store.Tx, kind audit.Kind, r Rule) error {
 // Defaults returns a client's default policies that the owner has not revoked.
 // They belong to the client and not to a host, so that a new host key gets
 // neither fresh limits nor a revoked policy back.
-func (b *Book) Defaults(tx *store.Tx, clientID string) (defaults []Rule) {
-	holder := Holder{ClientID: clientID}
-	for _, policy := range b.Settings.Get().DefaultPolicies {
-		if id := holder.prefix() + defaultMark + policy.ID; !revokedDefaults.Has(tx, id) {
+func (b *Book) Defaults(tx *store.Tx, clientID string) []Rule {
+	holder, policies := Holder{ClientID: clientID}, b.Settings.Get().DefaultPolicies
+	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(policies))
+	for _, policy := range policies {
+		if id := prefix + policy.ID; !revokedDefaults.Has(tx, id) {
 			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: policy.Terms, Status: Active, Source: HostPolicy})
 		}
 	}
@@ -145,16 +146,21 @@ const defaultMark = "default_"
 
 // For returns the rules that bear on an asker, in the order in which they are
 // tried: the narrowest holder's first, the newest first, and defaults last.
-func (b *Book) For(tx *store.Tx, asker Holder) (applicable []Rule, err error) {
+func (b *Book) For(tx *store.Tx, asker Holder) ([]Rule, error) {
+	applicable, err := storedFor(tx, asker)
+	if err != nil || asker.SessionID == "" {
+		return applicable, err
+	}
+	return append(applicable, b.Defaults(tx, asker.ClientID)...), nil
+}
+
+func storedFor(tx *store.Tx, asker Holder) (applicable []Rule, err error) {
 	for _, holder := range asker.outwards() {
 		held, err := rules.Records(tx, store.Range{Prefix: holder.prefix(), Descending: true})
 		if err != nil {
 			return nil, err
 		}
 		applicable = append(applicable, held...)
-	}
-	if asker.SessionID != "" {
-		applicable = append(applicable, b.Defaults(tx, asker.ClientID)...)
 	}
 	return applicable, nil
 }

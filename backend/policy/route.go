@@ -53,7 +53,7 @@ func (b *Book) Route(tx *store.Tx, question Question) (Ruling, error) {
 
 // Denies reports whether a rule now denies what an asker was once granted.
 func (b *Book) Denies(tx *store.Tx, asker Holder, granted display.Document) (bool, error) {
-	applicable, err := b.For(tx, asker)
+	applicable, err := storedFor(tx, asker) // since a default only allows
 	if err != nil || !slices.ContainsFunc(applicable, func(r Rule) bool { return r.Effect == rule.Deny }) {
 		return false, err
 	}
@@ -113,8 +113,13 @@ func (m moment) restrict(question Question) Ruling {
 }
 
 // about returns the rules that speak of an action's capability.
-func (m moment) about(action rule.Action) []Rule {
-	return slices.DeleteFunc(slices.Clone(m.rules), func(r Rule) bool { return r.Terms.Capability != action.Capability })
+func (m moment) about(action rule.Action) (found []Rule) {
+	for i := range m.rules {
+		if m.rules[i].Terms.Capability == action.Capability {
+			found = append(found, m.rules[i])
+		}
+	}
+	return found
 }
 
 // allowing returns the rules that could allow an action, expired ones included.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"iter"
@@ -12,6 +13,8 @@ import (
 
 	fastjson "github.com/go-json-experiment/json/v1"
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/assent/assent/internal/memo"
 )
 
 // Forever is the retention of a record that only Delete removes.
@@ -23,12 +26,20 @@ const deadlineSize = 8
 
 // Bucket is a sorted collection of records of one type.
 type Bucket[T any] struct {
-	name []byte
+	name    []byte
+	decoded *memo.Table[T] // nil unless Shared
 }
 
 // NewBucket names a collection. The name is part of the store's format.
 func NewBucket[T any](name string) Bucket[T] {
 	return Bucket[T]{name: []byte(name)}
+}
+
+// Shared returns the bucket with its decoded records remembered, for a few that every request reads.
+// Its readers share what a record points to, so none may change that.
+func (b Bucket[T]) Shared() Bucket[T] {
+	b.decoded = &memo.Table[T]{Size: 128}
+	return b
 }
 
 // Get returns the record at key, and whether there is one.
@@ -37,6 +48,10 @@ func (b Bucket[T]) Get(tx *Tx, key string) (T, bool, error) {
 	if value == nil {
 		var none T
 		return none, false, nil
+	}
+	if b.decoded != nil {
+		record, err := b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
+		return record, err == nil, err
 	}
 	record, err := b.decode(value)
 	return record, err == nil, err
@@ -63,7 +78,7 @@ func (b Bucket[T]) Delete(tx *Tx, key string) error { return tx.write(b.name, []
 // NextKey returns a key that sorts after each one that it returned before.
 func (b Bucket[T]) NextKey(tx *Tx) (string, error) {
 	sequence, err := tx.nextSequence(b.name)
-	return fmt.Sprintf("%016x", sequence), err
+	return hex.EncodeToString(binary.BigEndian.AppendUint64(nil, sequence)), err
 }
 
 // Range selects records by key. The zero Range selects all, in ascending order.

@@ -55,7 +55,7 @@ func openFile(path string) (file *bolt.DB, err error) {
 	if statErr == nil && found.Size() == 0 { // which bbolt would take for a new store, and so Assent would make new keys
 		return nil, damaged("the file is empty")
 	}
-	options := &bolt.Options{Timeout: 150 * time.Millisecond, FreelistType: bolt.FreelistMapType, NoStatistics: true}
+	options := &bolt.Options{Timeout: 150 * time.Millisecond, NoStatistics: true}
 	if runtime.GOOS != "windows" && strconv.IntSize == 64 {
 		// To grow the map, a commit has to wait for every reader, such as an export. This takes only addresses.
 		options.InitialMmapSize = 1 << 30

@@ -31,7 +31,7 @@ func scheduleKey(name, key, value []byte) []byte {
 // write stores a value, or deletes one for nil, and keeps the schedule in step.
 func (tx *Tx) write(name, key, value []byte) (err error) {
 	old := tx.get(name, key)
-	if old == nil && value == nil {
+	if bytes.Equal(old, value) {
 		return nil
 	}
 	if was, is := scheduleKey(name, key, old), scheduleKey(name, key, value); !bytes.Equal(was, is) {

@@ -12,6 +12,7 @@ const fillPercent = 0.9
 // Tx is a transaction. It must not be used after its callback returns.
 type Tx struct {
 	bolt       *bolt.Tx
+	indexes    map[string]index // by a set's name; nil in a snapshot
 	changes    []change
 	onCommit   []func()
 	installs   []func()
@@ -20,8 +21,8 @@ type Tx struct {
 
 // change is what it takes to undo one write, since a transaction shares bbolt's with others.
 type change struct {
-	bucket   *bolt.Bucket
-	key, old []byte // no key means the bucket's sequence, and no old value that there was none
+	bucket                *bolt.Bucket
+	name, key, old, value []byte // no key means the bucket's sequence, and no old value that there was none
 }
 
 // OnCommit runs announce once the transaction is durable, and never if it fails.
@@ -49,7 +50,11 @@ func (tx *Tx) get(name, key []byte) []byte {
 }
 
 func (tx *Tx) writable(name []byte) (*bolt.Bucket, error) {
-	bucket, err := tx.bolt.CreateBucketIfNotExists(name)
+	var err error
+	bucket := tx.bolt.Bucket(name)
+	if bucket == nil {
+		bucket, err = tx.bolt.CreateBucket(name)
+	}
 	if err == nil {
 		bucket.FillPercent = fillPercent
 	}
@@ -63,9 +68,16 @@ func (tx *Tx) replace(name, key, old, value []byte) error {
 		err = set(bucket, key, value)
 	}
 	if err == nil {
-		tx.changes = append(tx.changes, change{bucket, key, old})
+		tx.changes = append(tx.changes, change{bucket, name, key, old, value})
+		tx.reindex(name, old, value)
 	}
 	return err
+}
+
+func (tx *Tx) reindex(name, old, value []byte) {
+	members := tx.indexes[string(name)]
+	members.note(old, -1)
+	members.note(value, 1)
 }
 
 func set(bucket *bolt.Bucket, key, value []byte) error {
@@ -90,6 +102,7 @@ func (tx *Tx) undo() (err error) {
 			err = made.bucket.SetSequence(made.bucket.Sequence() - 1)
 		} else {
 			err = set(made.bucket, made.key, made.old)
+			tx.reindex(made.name, made.value, made.old)
 		}
 		if err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	bolt "go.etcd.io/bbolt"
 )
@@ -19,6 +20,7 @@ type writer struct {
 	waiting atomic.Int32
 	turn    sync.Mutex
 	open    *batch
+	indexes map[string]index
 	crowded bool // the last batch was shared
 }
 
@@ -54,7 +56,10 @@ func (w *writer) takeTurn(file *bolt.DB, tx *Tx, write func(*Tx) error) (joined 
 		}
 		w.open = &batch{bolt: begun, done: make(chan struct{})}
 	}
-	joined, tx.bolt = w.open, w.open.bolt
+	if w.indexes == nil {
+		w.indexes = map[string]index{}
+	}
+	joined, tx.bolt, tx.indexes = w.open, w.open.bolt, w.indexes
 	joined.members++
 	joined.failure = errAbandoned // which stands if write panics
 	defer w.leave(tx)
@@ -79,16 +84,20 @@ func (w *writer) leave(tx *Tx) {
 		ending.failure = surviveDamage(func() error { return unwritable(ending.bolt.Commit()) })
 	}
 	_ = ending.bolt.Rollback() // does nothing after a commit
-	if ending.failure == nil {
-		for _, install := range tx.installs {
-			install()
-		}
+	if ending.failure != nil {
+		w.indexes = nil
+		return
+	}
+	for _, install := range tx.installs {
+		install()
 	}
 }
 
-// hasFollower reports whether another write is waiting. In a crowd it first lets whatever is ready to run get that far.
+// hasFollower reports whether another write is waiting. In a crowd it first lets whatever is
+// ready to run get that far, which takes no time if nothing is.
 func (w *writer) hasFollower() bool {
-	if w.crowded && w.waiting.Load() == 0 {
+	const maxYields, patience = 20, time.Millisecond
+	for i, began := 0, time.Now(); w.crowded && w.waiting.Load() == 0 && i < maxYields && time.Since(began) < patience; i++ {
 		runtime.Gosched()
 	}
 	return w.waiting.Load() > 0

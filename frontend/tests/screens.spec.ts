@@ -90,12 +90,12 @@ test("a dev server's link opens its inbox, and its screens are accessible", asyn
   await see("card-first-contact", "Only a passkey can approve");
 });
 
-test("a clock that has gone back is announced", async ({ owner, page }) => {
+test("a clock that has gone back is announced", async ({ machine, owner, page }) => {
   expect(owner).toBeTruthy();
   // A test cannot set the clock of a built server, so its status is made to say so.
-  await page.route("**/owner/status", async (route) =>
-    route.fulfill({ json: { ...(await (await route.fetch()).json()), clock_was: "2036-01-02T03:04:00Z" } }),
-  );
+  const status = await (await fetch(`${machine.issuer}/owner/status`)).json();
+  const json = { ...status, signed_in: true, clock_was: "2036-01-02T03:04:00Z" };
+  await page.route("**/owner/status", (route) => route.fulfill({ json }));
   await page.reload();
   await expect(page.getByRole("alert")).toContainText("clock has gone back");
   await review(page, "clock-back");

@@ -148,10 +148,10 @@ test("the window's switch turns off a start at login", async ({ machine }) => {
   const entry = join(machine.folder, "config/autostart/assent-desktop.desktop");
   expect(existsSync(entry)).toBe(true);
   await desktop.launchFirst();
-  await desktop.primary("wide");
+  const welcome = await desktop.primary("wide");
   for (const key of ["Tab", "Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to Settings
-  await expect.poll(() => desktop.find("wide")).toBeUndefined();
+  await expect.poll(() => desktop.find("wide")?.y).not.toBe(welcome.y);
+  keepScreenshot("window-settings-light", desktop.screenshot());
   for (const key of ["Tab", "Tab", "space"]) desktop.press(key); // past Quit, to the switch
   await expect.poll(() => existsSync(entry)).toBe(false);
-  keepScreenshot("window-settings-light", desktop.screenshot());
 });

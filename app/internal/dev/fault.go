@@ -43,9 +43,18 @@ func (s *Stage) strike(id string) (struck fault) {
 	return fault{}
 }
 
+func (s *Stage) hasFaults() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.faults) > 0
+}
+
 // WithFaults puts the script's faults in front of the token endpoint.
 func (s *Stage) WithFaults(token httpapi.Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
+		if !s.hasFaults() {
+			return token(w, r)
+		}
 		body, err := httpapi.ReadAtMost(r, httpapi.MaxRequestBytes)
 		if err != nil {
 			return err

@@ -5,6 +5,7 @@
 package replay
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/assent/assent/backend/store"
@@ -12,7 +13,11 @@ import (
 	"github.com/assent/assent/internal/secret"
 )
 
-var spent = store.NewBucket[struct{}]("spent_proofs")
+var (
+	spent = store.NewSet("spent_proofs_log")
+	// Format 1 kept them here. A sweep empties it.
+	spentBefore = store.NewBucket[struct{}]("spent_proofs")
+)
 
 // Mark identifies one proof.
 type Mark struct {
@@ -28,8 +33,9 @@ func (m Mark) key() string { return secret.Hash(m.Kind + "\x00" + m.Signer + "\x
 // Check returns the Refusal of a mark that has been spent.
 func Check(tx *store.Tx, marks ...Mark) error {
 	for _, mark := range marks {
-		if spent.Has(tx, mark.key()) {
-			return mark.Refusal
+		key := mark.key()
+		if isSpent, err := spent.Has(tx, key); err != nil || isSpent || spentBefore.Has(tx, key) {
+			return cmp.Or(err, mark.Refusal)
 		}
 	}
 	return nil
@@ -41,7 +47,7 @@ func Spend(tx *store.Tx, marks ...Mark) error {
 		if err := Check(tx, mark); err != nil {
 			return err
 		}
-		if err := spent.Put(tx, mark.key(), struct{}{}, mark.StaleAt.Add(jose.Skew)); err != nil {
+		if err := spent.Add(tx, mark.key(), mark.StaleAt.Add(jose.Skew)); err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
-	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
@@ -51,14 +50,13 @@ type Order struct {
 }
 
 // Minted is a recorded set of tokens. Sign it after the commit, so that
-// signing does not hold up the store.
+// rendering and signing do not hold up the store.
 type Minted struct {
-	keys        *keys.Ring
-	response    wire.TokenResponse
-	tokenType   string
-	claims      any
-	id          *wire.IDToken
-	idAlgorithm string
+	issuer       *Issuer
+	order        Order
+	access       Access
+	refreshToken string
+	nonce        string
 }
 
 // Redeem spends an approved request, starts its grant, and mints the first tokens.
@@ -143,12 +141,12 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 	if err := i.attest(tx, grant, order.Client.Metadata.EvidenceFormat, access); err != nil {
 		return nil, err
 	}
-	minted := i.render(order, access)
+	minted := &Minted{issuer: i, order: order, access: access}
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
 	if !order.Exchanged && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)
 		var err error
-		if minted.response.RefreshToken, err = i.mintRefresh(tx, order, expiresAt); err != nil {
+		if minted.refreshToken, err = i.mintRefresh(tx, order, expiresAt); err != nil {
 			return nil, err
 		}
 		keep = append(keep, expiresAt)
@@ -184,39 +182,30 @@ func (i *Issuer) record(order Order, now time.Time) Access {
 	return access
 }
 
-func (i *Issuer) render(order Order, access Access) *Minted {
-	claims := i.carried(order.Grant, access)
-	minted := &Minted{keys: i.Keys, idAlgorithm: order.Client.Metadata.IDTokenAlgorithm}
-	minted.tokenType, minted.claims = recast(order, claims)
-	minted.response = wire.TokenResponse{TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope}
-	if order.Exchanged {
-		minted.response.IssuedTokenType = cmp.Or(IssuedTypes[order.Use], wire.TokenTypeAccessToken)
-		minted.response.AuthorizationDetails = claims.AuthorizationDetails
-		return minted
-	}
-	minted.response.AuthorizationDetails = order.Grant.Document.Details.JSON()
-	if slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone && order.Parent == nil {
-		minted.id = i.idClaims(order.Client, claims)
-	}
-	return minted
-}
-
 // WithNonce puts an authorization request's nonce into the ID token, if there is one.
 func (m *Minted) WithNonce(nonce string) *Minted {
-	if m.id != nil {
-		m.id.Nonce = nonce
-	}
+	m.nonce = nonce
 	return m
 }
 
 // Sign returns the token endpoint's answer.
-func (m *Minted) Sign() (response wire.TokenResponse, err error) {
-	response = m.response
-	if response.AccessToken, err = m.keys.Sign(accessAlgorithm, m.tokenType, m.claims); err != nil {
-		return wire.TokenResponse{}, err
+func (m *Minted) Sign() (_ wire.TokenResponse, err error) {
+	i, order, access := m.issuer, m.order, m.access
+	claims := i.carried(order.Grant, access)
+	response := wire.TokenResponse{
+		TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope, RefreshToken: m.refreshToken,
+		AuthorizationDetails: order.Grant.Document.Details.JSON(),
 	}
-	if m.id != nil {
-		response.IDToken, err = m.keys.Sign(m.idAlgorithm, wire.TypeIDToken, m.id)
+	tokenType, carried := recast(order, claims)
+	response.AccessToken, err = i.Keys.Sign(accessAlgorithm, tokenType, carried)
+	switch {
+	case err != nil:
+	case order.Exchanged:
+		response.IssuedTokenType, response.AuthorizationDetails = cmp.Or(IssuedTypes[order.Use], wire.TokenTypeAccessToken), claims.AuthorizationDetails
+	case slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone && order.Parent == nil:
+		id := i.idClaims(order.Client, claims)
+		id.Nonce = m.nonce
+		response.IDToken, err = i.Keys.Sign(order.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, id)
 	}
 	return response, err
 }
