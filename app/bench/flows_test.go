@@ -9,9 +9,9 @@ import (
 	kit "github.com/assent/assent/app/testkit"
 )
 
-// BenchmarkFlows runs Assent and the peer turn about, and reports the median of each one's rounds.
+// BenchmarkFlows runs Assent and the peer turn about, and reports medians over the rounds.
 func BenchmarkFlows(b *testing.B) {
-	const rounds, flowsPerRound = 5, 4000
+	const rounds, flowsPerRound = 11, 2000
 	names := []string{"peer", "plain", "silent"}
 	loads := []workload{
 		plainFlows(kit.Spawn(b, exec.Command("node", "--no-warnings", "../../frontend/tests/bench/peer.mjs"))),
@@ -19,7 +19,7 @@ func BenchmarkFlows(b *testing.B) {
 	}
 	rates, costs := map[string][]float64{}, map[string][]float64{}
 	for _, load := range loads {
-		load.run(flowsPerRound/2, clients) // which warms up the peer's compiler
+		load.run(flowsPerRound, clients) // which warms up the peer's compiler
 	}
 	for b.Loop() {
 		for range rounds {
@@ -34,7 +34,11 @@ func BenchmarkFlows(b *testing.B) {
 		b.ReportMetric(percentile(costs[name], 50), name+"-cpu-ms")
 		b.ReportMetric(residentMiB(loads[i].Process), name+"-MiB")
 		if i > 0 {
-			b.ReportMetric(percentile(rates[name], 50)/percentile(rates["peer"], 50), name+"/peer")
+			ratios := make([]float64, len(rates[name]))
+			for turn, rate := range rates[name] {
+				ratios[turn] = rate / rates["peer"][turn]
+			}
+			b.ReportMetric(percentile(ratios, 50), name+"/peer")
 		}
 	}
 }

@@ -6,11 +6,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -81,7 +81,7 @@ var builtIn = []Capability{
 	{Name: wire.RegoPolicy, Description: "Act within a policy", Strength: Session},
 }
 
-var namePattern = regexp.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)
+var namePattern = memo.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)
 
 // Registry holds the built-in capabilities and the owner's. It does not change once made.
 type Registry struct {

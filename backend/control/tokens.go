@@ -2,7 +2,6 @@ package control
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -16,13 +15,14 @@ import (
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/evidence"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/sdk/wire"
 )
 
 // MaxTokenDays bounds the life of a token that the owner issues.
 const MaxTokenDays = 365
 
-var thumbprintSyntax = regexp.MustCompile(`^([A-Za-z0-9_-]{43})?$`)
+var thumbprintSyntax = memo.MustCompile(`^([A-Za-z0-9_-]{43})?$`)
 
 // NewToken describes a token that the owner wants to issue: of level B with a policy, and of level A without.
 type NewToken struct {

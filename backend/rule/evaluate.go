@@ -2,12 +2,12 @@ package rule
 
 import (
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/shopspring/decimal"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -132,7 +132,7 @@ func startsWith(words, leading strictjson.Node) Verdict {
 	return Holds
 }
 
-var plainStart = regexp.MustCompile(`^[\w./~]`)
+var plainStart = memo.MustCompile(`^[\w./~]`)
 
 // mayBeFlag also holds for a word such as *, which the shell may turn into a flag.
 func mayBeFlag(word strictjson.Node) bool {
@@ -159,13 +159,13 @@ func under(file strictjson.Node, folder string) Verdict {
 	return verdictOf(file.Text == folder || strings.HasPrefix(file.Text, strings.TrimSuffix(folder, "/")+"/"))
 }
 
-var absolutePath = regexp.MustCompile(`^([A-Za-z]:)?/[^\\\x00]*$`)
+var absolutePath = memo.MustCompile(`^([A-Za-z]:)?/[^\\\x00]*$`)
 
 // isPlainPath reports whether a path is absolute, and has no step that leads back up.
 func isPlainPath(text string) bool { return absolutePath.MatchString(text) && path.Clean(text) == text }
 
 // No sign but minus, no exponent, no grouping, and no leading zero that could be read as octal.
-var decimalSyntax = regexp.MustCompile(`^-?(0|[1-9][0-9]{0,39})(\.[0-9]{1,40})?$`)
+var decimalSyntax = memo.MustCompile(`^-?(0|[1-9][0-9]{0,39})(\.[0-9]{1,40})?$`)
 
 // numberOf reads a JSON number, or a string that holds a plain decimal.
 func numberOf(node strictjson.Node) (decimal.Decimal, bool) {

@@ -4,19 +4,19 @@ import (
 	"errors"
 	"fmt"
 	"net/mail"
-	"regexp"
 	"slices"
 	"time"
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
 )
 
 const secondsPerYear = 365 * 24 * 60 * 60
 
-var clientIDPattern = regexp.MustCompile(`^[!-~]{1,255}$`)
+var clientIDPattern = memo.MustCompile(`^[!-~]{1,255}$`)
 
 // Check turns a document into settings. The zero Document gives the defaults.
 func Check(document Document) (*Settings, error) {

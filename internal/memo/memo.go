@@ -1,9 +1,9 @@
-// Package memo remembers the results of a pure function of a string.
+// Package memo does costly work once.
 package memo
 
 import "sync"
 
-// Table holds at most Size results, and forgets them all when it is full. It is safe for concurrent use.
+// Table remembers the results of a pure function of a string. It holds at most Size, and forgets them all when it is full. It is safe for concurrent use.
 // Its callers share each result, so none may change one.
 type Table[T any] struct {
 	Size    int

@@ -1,15 +1,16 @@
 package rego
 
 import (
-	"regexp"
 	"strings"
 	"unicode"
 
 	"github.com/open-policy-agent/opa/v1/ast"
+
+	"github.com/assent/assent/internal/memo"
 )
 
 // misleadingMarks finds an apostrophe that could end a quotation, and spaces that a page would join.
-var misleadingMarks = regexp.MustCompile(`'\PL|  `)
+var misleadingMarks = memo.MustCompile(`'\PL|  `)
 
 // isSayable reports whether a constant is a scalar that reads as what it is. A text must not seem
 // to close its quotation marks, nor hold what is invisible, reorders text or looks like another letter.

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -22,7 +23,7 @@ var ErrNoGuidance = errors.New("the answer has no rego_profile")
 
 var (
 	profileParameter = regexp.MustCompile(`\brego_profile="([A-Za-z0-9_-]+)"`)
-	fieldPath        = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}(\.[A-Za-z_][A-Za-z0-9_]{0,63}){0,7}$`)
+	fieldPath        = memo.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}(\.[A-Za-z_][A-Za-z0-9_]{0,63}){0,7}$`)
 )
 
 // ProposalFor turns a resource server's 403 into a proposal that covers the refused request, and little else: each

@@ -1,7 +1,6 @@
 package authorize
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,6 +11,7 @@ import (
 	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/requestobject"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -26,8 +26,8 @@ var parameterNames = append([]string{
 var Prompts = []string{"none", "login", "consent", "select_account"}
 
 var (
-	sha256Syntax = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
-	ageSyntax    = regexp.MustCompile(`^[0-9]{1,12}$`)
+	sha256Syntax = memo.MustCompile(`^[A-Za-z0-9_-]{43}$`)
+	ageSyntax    = memo.MustCompile(`^[0-9]{1,12}$`)
 )
 
 func refuseObject(cause any) error {

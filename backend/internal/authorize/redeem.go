@@ -2,7 +2,6 @@ package authorize
 
 import (
 	"cmp"
-	"regexp"
 
 	"github.com/assent/assent/backend/actor"
 	"github.com/assent/assent/backend/consent"
@@ -12,11 +11,12 @@ import (
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
 )
 
-var verifierSyntax = regexp.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`) // RFC 7636 section 4.1
+var verifierSyntax = memo.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`) // RFC 7636 section 4.1
 
 func refuseCode(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "%v", cause) }
 

@@ -2,7 +2,6 @@ package ciba
 
 import (
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -20,8 +20,8 @@ import (
 const maxNotificationToken = 1024
 
 var (
-	bearerSyntax  = regexp.MustCompile(`^[A-Za-z0-9._~+/-]+=*$`) // RFC 6750 section 2.1
-	secondsSyntax = regexp.MustCompile(`^0*[1-9][0-9]{0,30}$`)
+	bearerSyntax  = memo.MustCompile(`^[A-Za-z0-9._~+/-]+=*$`) // RFC 6750 section 2.1
+	secondsSyntax = memo.MustCompile(`^0*[1-9][0-9]{0,30}$`)
 )
 
 // propose reads a request's policy proposal, if it has one.

@@ -15,7 +15,7 @@ export function StartAtLogin(): JSX.Element | null {
         <Row icon="app" title="Start at login" note="Assent then waits without a window until an agent asks.">
           <button
             type="button"
-            class="switch"
+            class="switch harmless"
             role="switch"
             aria-checked={at_login}
             aria-label="Start at login"
