@@ -3,15 +3,9 @@ package main
 
 import (
 	"os"
-	"runtime/debug"
 
 	"github.com/assent/assent/app/internal/cli"
+	_ "github.com/assent/assent/app/internal/heap"
 )
 
-func main() {
-	// The live heap is a few megabytes, so Go's default would collect it a hundred times a second under load.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(300)
-	}
-	os.Exit(cli.Main())
-}
+func main() { os.Exit(cli.Main()) }

@@ -1,0 +1,16 @@
+// Package heap has the process collect garbage less often. Import it from main.
+//
+// The live heap is a few megabytes. By Go's default a loaded server would collect it a hundred
+// times a second, and each hook once while it starts. That is before main, so this is an init.
+package heap
+
+import (
+	"os"
+	"runtime/debug"
+)
+
+func init() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(300)
+	}
+}
