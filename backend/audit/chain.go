@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/store"
-	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -20,10 +19,7 @@ type Link struct {
 var head = store.NewSingle[Link]("audit_head")
 
 // hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
-func (e Entry) hash() (string, error) {
-	canonical, err := strictjson.Canonical(e)
-	return secret.Hash(string(canonical)), err
-}
+func (e Entry) hash() (string, error) { return strictjson.Digest(e) }
 
 // chain links an entry to the one before it, and makes it the head. It returns when the entry may
 // be swept: never before an older one, so that any gap in the chain is a deletion.

@@ -53,14 +53,8 @@ func (s *statement) fixedValues() (lines []display.Line) {
 		if len(field.Path) == 0 || field.Path[0] != "context" {
 			continue
 		}
-		value, err := strictjson.Parse(s.proposed.Policy.Context)
-		found := err == nil
-		for _, name := range field.Path[1:] {
-			if found {
-				value, found = value.Member(name)
-			}
-		}
-		if found {
+		context, err := strictjson.Parse(s.proposed.Policy.Context)
+		if value, found := context.At(field.Path[1:]...); err == nil && found {
 			lines = append(lines, line(display.Warning, "The agent has set %s to %s.", field.Label, visible.Text(string(value.JSON()))))
 		}
 	}

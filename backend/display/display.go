@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/capability"
-	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -116,13 +115,7 @@ const (
 )
 
 // Digest returns the SHA-256 of the document's RFC 8785 form, in base64url.
-func (d Document) Digest() (string, error) {
-	canonical, err := strictjson.Canonical(d)
-	if err != nil {
-		return "", err
-	}
-	return secret.Hash(string(canonical)), nil
-}
+func (d Document) Digest() (string, error) { return strictjson.Digest(d) }
 
 // Who returns the name that the asker goes by.
 func (d Document) Who() string {

@@ -133,6 +133,16 @@ func (n Node) Member(name string) (Node, bool) {
 	return Node{}, false
 }
 
+// At follows names through nested objects.
+func (n Node) At(path ...string) (_ Node, found bool) {
+	for _, name := range path {
+		if n, found = n.Member(name); !found {
+			return Node{}, false
+		}
+	}
+	return n, true
+}
+
 // Value returns the node as maps, slices and scalars, with numbers as json.Number.
 func (n Node) Value() any {
 	switch n.Kind {

@@ -14,6 +14,8 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/assent/assent/internal/secret"
 )
 
 // MaxDepth is how deep arrays and objects may nest.
@@ -92,4 +94,13 @@ func Canonical(value any) ([]byte, error) {
 		return nil, err
 	}
 	return canonical, nil
+}
+
+// Digest returns the SHA-256 of value's RFC 8785 form, in base64url.
+func Digest(value any) (string, error) {
+	canonical, err := Canonical(value)
+	if err != nil {
+		return "", err
+	}
+	return secret.Hash(string(canonical)), nil
 }

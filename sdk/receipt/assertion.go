@@ -12,7 +12,6 @@ import (
 
 	"github.com/go-webauthn/webauthn/protocol/webauthncose"
 
-	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -44,10 +43,7 @@ type Assertion struct {
 }
 
 // Digest returns the SHA-256 of a document's RFC 8785 form, in base64url.
-func Digest(document json.RawMessage) (string, error) {
-	canonical, err := strictjson.Canonical(document)
-	return secret.Hash(string(canonical)), err
-}
+func Digest(document json.RawMessage) (string, error) { return strictjson.Digest(document) }
 
 // Challenge returns the SHA-256 of a nonce followed by a digest's text.
 func Challenge(nonce []byte, digest string) []byte {

@@ -44,14 +44,9 @@ func (f refuser) guide(code, cause string) {
 // observed returns a fact that is short enough for a header.
 func (f refuser) observed(path string) json.RawMessage {
 	const maxObserved = 256
-	value, err := strictjson.Parse(f.facts)
-	found := err == nil
-	for name := range strings.SplitSeq(path, ".") {
-		if found {
-			value, found = value.Member(name)
-		}
-	}
-	if !found || len(value.JSON()) > maxObserved {
+	facts, err := strictjson.Parse(f.facts)
+	value, found := facts.At(strings.Split(path, ".")...)
+	if err != nil || !found || len(value.JSON()) > maxObserved {
 		return nil
 	}
 	return value.JSON()
