@@ -4,26 +4,16 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/assent/assent/internal/jose"
-	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/internal/enforcement"
 	"github.com/assent/assent/sdk/wire"
 )
-
-const unavailable = "temporarily_unavailable"
-
-// refusal is why a request is not let through. Without a code, it had no token at all.
-type refusal struct {
-	code  string
-	cause any
-}
 
 func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
@@ -123,35 +113,4 @@ func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 		return &refusal{wire.InvalidToken, "it is bound to another key than the proof's"}
 	}
 	return g.proofs.spend(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
-}
-
-func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal, scopes []string) {
-	answer := wire.Error{Code: refused.code, Description: visible.ASCII(fmt.Sprint(refused.cause))}
-	if refused.code == unavailable {
-		enforcement.WriteJSON(w, http.StatusServiceUnavailable, answer)
-		return
-	}
-	parameters := fmt.Sprintf(`resource_metadata="%s"`, g.origin()+g.MetadataPath())
-	if refused.code != "" {
-		parameters += fmt.Sprintf(`, error="%s", error_description="%s"`, answer.Code, answer.Description)
-	} else {
-		answer.Code = wire.InvalidToken
-	}
-	if len(scopes) > 0 {
-		parameters += fmt.Sprintf(`, scope="%s"`, strings.Join(scopes, " "))
-	}
-	// An actor is refused in the one scheme that its token has.
-	scheme, _, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	asBearer, aboutActor := g.config.AllowBearer, refused.code == wire.ActorUnauthorized
-	if aboutActor {
-		asBearer = !strings.EqualFold(scheme, dpop.Header)
-	}
-	if asBearer {
-		w.Header().Add("WWW-Authenticate", "Bearer "+parameters)
-	}
-	if !asBearer || !aboutActor {
-		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
-	}
-	statuses := map[string]int{wire.InsufficientScope: http.StatusForbidden, wire.ActorUnauthorized: http.StatusForbidden, wire.InvalidRequest: http.StatusBadRequest}
-	enforcement.WriteJSON(w, cmp.Or(statuses[refused.code], http.StatusUnauthorized), answer)
 }

@@ -4,7 +4,6 @@ package enforcement
 
 import (
 	"context"
-	"encoding/json"
 	"net/http"
 
 	"github.com/assent/assent/internal/jose"
@@ -30,11 +29,4 @@ func Promise(r *http.Request) *http.Request {
 func Promised(r *http.Request) *Ground {
 	ground, _ := r.Context().Value(key{}).(*Ground)
 	return ground
-}
-
-// WriteJSON is how both answer.
-func WriteJSON(w http.ResponseWriter, status int, body any) {
-	w.Header().Set("Content-Type", "application/json")
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(body) // fails only when the caller has left
 }

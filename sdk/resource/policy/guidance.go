@@ -9,7 +9,6 @@ import (
 
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
-	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/internal/enforcement"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -53,15 +52,8 @@ func (f refuser) observed(path string) json.RawMessage {
 }
 
 func (f refuser) challenge(status int, refusal wire.Error, more string, profile *wire.RegoProfile) {
-	scheme, _, _ := strings.Cut(f.r.Header.Get("Authorization"), " ")
-	if scheme = strings.ToLower(scheme); scheme == "bearer" {
-		scheme = "Bearer"
-	} else {
-		scheme = dpop.Header
-	}
 	refusal.Description = visible.ASCII(refusal.Description)
-	f.w.Header().Set("WWW-Authenticate", fmt.Sprintf(`%s resource_metadata="%s", error="%s", error_description="%s"%s`,
-		scheme, f.ground.MetadataURL, refusal.Code, refusal.Description, more))
+	f.w.Header().Set("WWW-Authenticate", enforcement.Scheme(f.r)+" "+enforcement.Challenge(f.ground.MetadataURL, refusal)+more)
 	if profile == nil {
 		enforcement.WriteJSON(f.w, status, refusal)
 		return

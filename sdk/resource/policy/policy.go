@@ -24,6 +24,8 @@ import (
 	"time"
 
 	"github.com/assent/assent/internal/evidence"
+	"github.com/assent/assent/internal/memo"
+	"github.com/assent/assent/internal/rego"
 	"github.com/assent/assent/sdk/internal/enforcement"
 	"github.com/assent/assent/sdk/resource"
 	"github.com/assent/assent/sdk/wire"
@@ -64,12 +66,12 @@ func From(ctx context.Context) *Consent {
 type enforcer struct {
 	Route
 	next     http.Handler
-	registry registry
+	compiled memo.Table[*rego.Terms]
 }
 
 // Protect is guard.Protect for a route whose requests policies judge.
 func Protect(guard *resource.Guard, next http.Handler, route Route) http.Handler {
-	guarded := guard.Protect(&enforcer{Route: route, next: next})
+	guarded := guard.Protect(&enforcer{Route: route, next: next, compiled: memo.Table[*rego.Terms]{Size: maxCompiled}})
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { guarded.ServeHTTP(w, enforcement.Promise(r)) })
 }
 
@@ -119,7 +121,7 @@ func (e *enforcer) judge(answer refuser, claims wire.AccessToken) *Consent {
 	}
 	ctx := answer.r.Context()
 	for i, ref := range lineage.Policies() {
-		terms, err := e.registry.terms(ctx, answer.ground.Server, ref)
+		terms, err := e.terms(ctx, answer.ground.Server, ref)
 		if err != nil {
 			answer.plainly(http.StatusServiceUnavailable, "temporarily_unavailable", "the token's policy cannot be had: "+err.Error())
 			return nil
