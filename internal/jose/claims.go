@@ -12,6 +12,9 @@ import (
 // Skew is how far another party's clock may differ from ours.
 const Skew = 30 * time.Second
 
+// AnyLifetime bounds a token whose lifetime is its issuer's to choose.
+const AnyLifetime = 10 * 365 * 24 * time.Hour
+
 const maxIDLength = 256
 
 // NewProof returns the claims of a single-use JWT that lives for a minute.

@@ -14,8 +14,6 @@ import (
 	"github.com/assent/assent/sdk/workload"
 )
 
-const anyLifetime = 10 * 365 * 24 * time.Hour // a credential's is its issuer's to choose
-
 // ProtectTransaction is Protect for a service inside a trust domain. It takes a
 // Txn-Token for Config.TrustDomain, from a workload that proves itself with a WIT and a WPT.
 func (g *Guard) ProtectTransaction(next http.Handler, scopes ...string) http.Handler {
@@ -60,7 +58,7 @@ func (g *Guard) verifyTransaction(values []string, keys jose.KeySet) (claims wir
 	case keys.Verify(token) != nil:
 		err = remote.ErrUnknownKey
 	default:
-		err = jose.CheckLifetime(claims.Claims, time.Now(), anyLifetime)
+		err = jose.CheckLifetime(claims.Claims, time.Now(), jose.AnyLifetime)
 	}
 	return claims, err
 }
@@ -72,7 +70,7 @@ func (g *Guard) checkWorkload(r *http.Request, bound *wire.Confirmation) *refusa
 	token, err := jose.Parse(credential, &claims)
 	if err != nil || !token.Header.HasType(workload.TypeIdentity) || len(r.Header.Values(workload.IdentityHeader)) != 1 {
 		err = errors.New("exactly one " + workload.IdentityHeader + " is required")
-	} else if err = cmp.Or(g.workloadKeys.Verify(token), jose.CheckLifetime(claims, now, anyLifetime)); err == nil {
+	} else if err = cmp.Or(g.workloadKeys.Verify(token), jose.CheckLifetime(claims, now, jose.AnyLifetime)); err == nil {
 		proof, err = workload.VerifyProof(r.Header, workload.Expected{
 			Credential: credential, URL: g.urlOf(r), TransactionToken: r.Header.Get(wire.TransactionHeader), MustNameTransaction: true,
 		}, now)

@@ -37,7 +37,7 @@ func (v *Verifier) Agent(call *caller.Call, text string) (Agent, error) {
 	claims := agent.claims
 	if own := claims.Confirmation.Key; own != nil && own.Verify(parsed) == nil {
 		agent.Link = v.Actors.OfKey(own.Thumbprint(), claims.Subject)
-		err = jose.CheckLifetime(claims.Claims, v.Tokens.Clock.Wall(), trust.AnyLifetime)
+		err = jose.CheckLifetime(claims.Claims, v.Tokens.Clock.Wall(), jose.AnyLifetime)
 	} else {
 		agent.Link, err = v.workloadCredential(call, parsed, claims)
 		agent.Level = v.Tokens.Settings.Get().IdentityLevel(agent.Voucher, claims.Subject)

@@ -55,7 +55,7 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 		}
 		minted, err := d.mint(tx, call, request, presented)
 		if err != nil {
-			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "the approval is void: %v", cause) })
+			return nil, token.OnVoid(err, wire.InvalidGrant)
 		}
 		return minted.WithNonce(held.Nonce), nil
 	})

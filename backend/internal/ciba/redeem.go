@@ -82,9 +82,7 @@ func (d *Door) conclude(tx *store.Tx, call *caller.Call, request consent.Request
 		return nil, httpapi.Refuse(wire.ExpiredToken, "%s", d.Consent.WhyNot(request))
 	}
 	minted, err := d.Tokens.Redeem(tx, call, request)
-	return minted, token.OnInactive(err, func(cause any) error {
-		return httpapi.Refuse(wire.AccessDenied, "the approval is void: %v", cause)
-	})
+	return minted, token.OnVoid(err, wire.AccessDenied)
 }
 
 // preferredWait reads the wait preference of RFC 7240. As that says, one that is not understood is ignored.

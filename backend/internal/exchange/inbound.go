@@ -14,7 +14,6 @@ import (
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/replay"
 	"github.com/assent/assent/backend/internal/token"
-	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
@@ -162,7 +161,7 @@ func (e *Exchanger) checkForm(call *caller.Call, header jose.Header, subject inb
 	case kind == wire.TokenTypeTransaction && (subject.TransactionID == "" || !slices.ContainsFunc(audience, isKnownPeer)):
 		return errors.New("a transaction token needs txn, and a known trust domain as its aud")
 	}
-	return jose.CheckLifetime(subject.Claims, e.Tokens.Clock.Wall(), trust.AnyLifetime)
+	return jose.CheckLifetime(subject.Claims, e.Tokens.Clock.Wall(), jose.AnyLifetime)
 }
 
 // authenticate finds out who signed the token, and that its subject is the owner.

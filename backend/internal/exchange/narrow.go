@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/internal/token"
@@ -64,13 +63,9 @@ func (e *Exchanger) narrow(order *token.Order, deal trade, subject token.Live) (
 }
 
 func (e *Exchanger) maxDepth(subject token.Live, parameter string) (int, error) {
-	configured := e.Settings.Get().MaxDelegationDepth
-	limit := min(cmp.Or(subject.MaxDepth, configured), configured)
-	if subject.Depth >= limit {
-		return 0, httpapi.Invalid("the subject token is at the maximum delegation depth of %d", limit)
-	}
-	if parameter == "" {
-		return limit, nil
+	limit, err := e.Tokens.DepthLimit(subject.Access)
+	if err != nil || parameter == "" {
+		return limit, err
 	}
 	lower, err := strconv.Atoi(parameter)
 	if err != nil || lower <= subject.Depth || lower > limit {
@@ -136,14 +131,10 @@ func (e *Exchanger) confine(order *token.Order) error {
 		!wire.SameResource(named.ID, order.Audience.ID) {
 		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
 	}
-	var kept capability.Details
-	for _, index := range order.Details {
-		kept = append(kept, approved.Details[index])
-	}
-	if !rule.HasAmount(kept) || order.Audience.ID == order.Client.ID {
+	if !rule.HasAmount(order.Grant.DetailsAt(order.Details)) || order.Audience.ID == order.Client.ID {
 		return nil
 	}
-	if payee := order.Grant.Payee; payee != "" && payee != order.Audience.ID && !wire.SameResource(payee, order.Audience.ID) {
+	if payee := order.Grant.Payee; payee != "" && !order.Audience.Is(payee) {
 		return httpapi.Refuse(wire.InvalidTarget, "an approval with an amount goes to one audience, and this one has gone to %s", payee)
 	}
 	order.Grant.Payee = order.Audience.ID
@@ -154,7 +145,7 @@ func (e *Exchanger) confine(order *token.Order) error {
 func (e *Exchanger) confineToPeer(order *token.Order) error {
 	approved, isTransaction := order.Grant.Document, order.Use == token.UseTransaction
 	last, _ := order.Chain.Last()
-	isNamed := approved.Resource != nil && (approved.Resource.ID == order.Audience.ID || wire.SameResource(approved.Resource.ID, order.Audience.ID))
+	isNamed := approved.Resource != nil && order.Audience.Is(approved.Resource.ID)
 	switch {
 	case approved.IsOneOff() && (!isTransaction || !last.Standing):
 		return refuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")

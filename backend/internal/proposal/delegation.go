@@ -57,8 +57,7 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Live, er
 	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Live, error) { return r.Tokens.Find(tx, claims.ID) })
 	agent, _ := parent.Chain.Last()
 	isCallers := parent.Client.ID == call.Client.ID && !call.Client.IsPublic() && slices.Contains([]string{"", agent.Actor.Subject, call.Client.ID}, call.Workload)
-	limit := r.Tokens.Settings.Get().MaxDelegationDepth
-	switch limit = min(cmp.Or(parent.MaxDepth, limit), limit); {
+	switch _, tooDeep := r.Tokens.DepthLimit(parent.Access); {
 	case err != nil:
 		return parent, err
 	case parent.Key == "" && !isCallers:
@@ -69,8 +68,8 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Live, er
 		return parent, token.RefuseDepth()
 	case !parent.Grant.Attested.DelegationAllowed:
 		return parent, refuseSubject("it does not have delegation_allowed")
-	case parent.Depth >= limit:
-		return parent, httpapi.Invalid("the subject token is at the maximum delegation depth of %d", limit)
+	case tooDeep != nil:
+		return parent, tooDeep
 	}
 	return parent, call.RequireKey(parent.Key, "the subject token")
 }
@@ -110,7 +109,7 @@ func (r *Reader) clientAsDelegatee(id string) (actortoken.Agent, error) {
 // confine holds a delegation to its parent's audience and scopes, and to no action of its own.
 func confine(form httpapi.Form, parent token.Live, delegatee actortoken.Agent) error {
 	for _, name := range []string{"resource", "audience"} {
-		if asked := form[name]; asked != "" && asked != parent.Audience.ID && !wire.SameResource(asked, parent.Audience.ID) {
+		if asked := form[name]; asked != "" && !parent.Audience.Is(asked) {
 			return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", parent.Audience.ID)
 		}
 		delete(form, name)

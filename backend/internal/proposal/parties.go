@@ -9,7 +9,6 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/actortoken"
 	"github.com/assent/assent/backend/internal/caller"
-	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/settings"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/evidence"
@@ -95,7 +94,7 @@ func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent act
 	case claims.Binding != nil && (claims.Binding.App == "" || claims.Binding.Account == "" || len(claims.Binding.Account) > maxAccount):
 		return errors.New("its third_party_binding needs an app and a user_id")
 	}
-	if err := jose.CheckLifetime(claims.Claims, r.Tokens.Clock.Wall(), trust.AnyLifetime); err != nil {
+	if err := jose.CheckLifetime(claims.Claims, r.Tokens.Clock.Wall(), jose.AnyLifetime); err != nil {
 		return err
 	}
 	if proposed.User = claims.Subject; claims.Issuer == r.Tokens.URL {

@@ -14,6 +14,9 @@ type Audience struct {
 	IsAgent       bool   `json:"is_agent,omitempty"`
 }
 
+// Is reports whether id names the audience: exactly, or as another spelling of its resource.
+func (a Audience) Is(id string) bool { return id == a.ID || wire.SameResource(id, a.ID) }
+
 // ClientAudience returns a client as an audience.
 func ClientAudience(target client.Client) Audience {
 	return Audience{

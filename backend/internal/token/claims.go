@@ -41,10 +41,7 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 		return claims
 	}
 	claims.AuthTime, claims.ACR, claims.AMR = grant.AuthTime, acrOf[grant.Document.Strength], []string{string(grant.Method)}
-	var details capability.Details
-	for _, index := range access.Details {
-		details = append(details, grant.Document.Details[index])
-	}
+	details := grant.DetailsAt(access.Details)
 	if claims.AuthorizationDetails = details.JSON(); details != nil {
 		claims.ApprovalID = i.Keys.Pairwise("approval:", grant.ID())
 	}

@@ -5,7 +5,6 @@ import (
 
 	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -47,11 +46,6 @@ func (i *Issuer) admitChain(tx *store.Tx, order *Order) (err error) {
 	entry := grant.entry(audit.Delegated)
 	entry.ClientID, entry.Who, entry.Text, entry.Chain = order.Client.ID, order.Client.Name(), order.Audience.ID, names
 	return i.Log.Append(tx, entry)
-}
-
-// RefuseDepth refuses a chain that would grow too long, since none is ever cut.
-func RefuseDepth() error {
-	return httpapi.Invalid("the chain would have more than %d actors", wire.MaxChainDepth)
 }
 
 // addChain adds the Actor Profile's claims, around the PACT session's if there is one.

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/store"
@@ -47,14 +46,6 @@ func (g GrantTypes) Serve(w http.ResponseWriter, call *caller.Call) error {
 		return err
 	}
 	return httpapi.OK(w, response)
-}
-
-// CheckResource refuses a token request whose resource is not the one that the owner approved.
-func CheckResource(approved display.Document, form httpapi.Form) error {
-	if form["resource"] == "" || approved.Resource != nil && wire.SameResource(form["resource"], approved.Resource.ID) {
-		return nil
-	}
-	return httpapi.Refuse(wire.InvalidTarget, "resource is not the one that the owner approved")
 }
 
 // ServeRevocation is the endpoint of RFC 7009. Revoking a refresh token ends its

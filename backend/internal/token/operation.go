@@ -65,7 +65,7 @@ func (i *Issuer) attest(tx *store.Tx, grant *Grant, holderFormat string, access 
 		return nil
 	}
 	if err := i.checkChain(tx, access.Chain); err != nil {
-		return OnInactive(err, func(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "the approval is void: %v", cause) })
+		return OnVoid(err, wire.InvalidGrant)
 	}
 	operation := grant.Document.Operation
 	switch {

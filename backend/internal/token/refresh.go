@@ -2,11 +2,9 @@ package token
 
 import (
 	"errors"
-	"slices"
 	"time"
 
 	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/store"
@@ -137,23 +135,6 @@ func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Live
 	live, err := i.FindAny(tx, text)
 	live.Key, live.Audience = record.Key, i.wholeOrder(live.Grant, live.Client, "").Audience
 	return live, err
-}
-
-// NarrowScopes returns the scopes that a scope parameter picks from those held; all of them if it is empty.
-func NarrowScopes(held []string, parameter string) ([]string, error) {
-	wanted, err := capability.ParseScopes(parameter)
-	if err != nil {
-		return nil, httpapi.Refuse(wire.InvalidScope, "%v", err)
-	}
-	for _, scope := range wanted {
-		if !slices.Contains(held, scope) {
-			return nil, httpapi.Refuse(wire.InvalidScope, "the scope %s is beyond what was granted", scope)
-		}
-	}
-	if wanted == nil {
-		return held, nil
-	}
-	return wanted, nil
 }
 
 // RevokeReused ends a grant whose code or refresh token has come back.

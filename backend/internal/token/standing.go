@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
+	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/policy"
 	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/internal/jose"
@@ -38,6 +39,11 @@ func OnInactive(err error, refuse func(cause any) error) error {
 		return refuse(cause)
 	}
 	return err
+}
+
+// OnVoid is OnInactive for an approval that has lost its standing before it was redeemed.
+func OnVoid(err error, code string) error {
+	return OnInactive(err, func(cause any) error { return httpapi.Refuse(code, "the approval is void: %v", cause) })
 }
 
 // Find returns the access token with the given jti, or an Inactive.

@@ -66,6 +66,14 @@ func (g Grant) ID() string { return g.Document.RequestID }
 
 func (g Grant) save(tx *store.Tx) error { return grants.Put(tx, g.ID(), g, g.KeepUntil) }
 
+// DetailsAt returns those of the approved details that a token holds.
+func (g Grant) DetailsAt(indexes []int) (held capability.Details) {
+	for _, index := range indexes {
+		held = append(held, g.Document.Details[index])
+	}
+	return held
+}
+
 // constraintsOn returns the constraints under which a capability was approved,
 // if one rule covered all its actions.
 func (g Grant) constraintsOn(name string) rule.Constraints {

@@ -23,9 +23,6 @@ const (
 	proofType         = "oauth-client-attestation-pop+jwt"
 )
 
-// AnyLifetime bounds a token whose lifetime is its issuer's to choose.
-const AnyLifetime = 10 * 365 * 24 * time.Hour
-
 const proofMaxAge = 5 * time.Minute
 
 // Attestation is an issuer's verified word for a key. The zero value means that none was offered.
@@ -98,7 +95,7 @@ func (i *Issuers) checkAttestation(r *http.Request, compact string, subject Subj
 		claims.Issuer = "" // the trust domain picks the keys
 		return i.Workload(r.Context(), token, *claims)
 	default:
-		err = jose.CheckLifetime(claims.Claims, i.Clock.Wall(), AnyLifetime)
+		err = jose.CheckLifetime(claims.Claims, i.Clock.Wall(), jose.AnyLifetime)
 	}
 	if err != nil {
 		return settings.Issuer{}, err
@@ -122,7 +119,7 @@ func (i *Issuers) checkProof(compact, server string, key jose.PublicKey) (replay
 		err = errors.New("iat is missing or more than five minutes old")
 	default:
 		claims.Expiry = cmp.Or(claims.Expiry, wire.At(staleAt)) // exp is optional here
-		err = cmp.Or(key.Verify(token), jose.CheckID(claims.ID), jose.CheckLifetime(claims, i.Clock.Wall(), AnyLifetime))
+		err = cmp.Or(key.Verify(token), jose.CheckID(claims.ID), jose.CheckLifetime(claims, i.Clock.Wall(), jose.AnyLifetime))
 	}
 	return replay.Mark{
 		Kind: proofType, Signer: key.Thumbprint(), ID: claims.ID, StaleAt: staleAt,

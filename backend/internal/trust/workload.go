@@ -44,7 +44,7 @@ func (i *Issuers) Workload(ctx context.Context, token *jose.Token, claims Creden
 	if token.Header.HasType(workload.TypeIdentity) && claims.Confirmation.Key == nil {
 		return settings.Issuer{}, errors.New("a WIT needs cnf.jwk")
 	}
-	if err := jose.CheckLifetime(claims.Claims, i.Clock.Wall(), AnyLifetime); err != nil || claims.Subject == "" {
+	if err := jose.CheckLifetime(claims.Claims, i.Clock.Wall(), jose.AnyLifetime); err != nil || claims.Subject == "" {
 		return settings.Issuer{}, cmp.Or(err, errors.New("sub is required"))
 	}
 	current := i.Settings.Get()
