@@ -9,7 +9,6 @@ import (
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/agent"
-	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/event"
 	"github.com/assent/assent/backend/store"
 )
@@ -89,21 +88,4 @@ func (a *Approver) streamEvents(w http.ResponseWriter, c *call) error {
 func (a *Approver) isStillOwner(c *call) bool {
 	isOwner, err := a.isOwner(c)
 	return isOwner && err == nil
-}
-
-// signedIn hands a browser its session and, when one was made, the recovery code.
-type signedIn struct {
-	Session      string `json:"session,omitempty"`
-	RecoveryCode string `json:"recovery_code,omitempty"`
-}
-
-func (a *Approver) signIn(w http.ResponseWriter, c *call) error {
-	return answerWrite(w, a.server.DB, func(tx *store.Tx) (signedIn, error) {
-		proof, err := a.requirePasskey(tx, c, passkey.SignIn)
-		if err != nil {
-			return signedIn{}, err
-		}
-		token, err := owner.OpenSession(tx, c.party.Origin, proof.PasskeyID, a.server.Clock.Wall())
-		return signedIn{Session: token}, errors.Join(err, a.server.Log.Append(tx, audit.Entry{Kind: audit.SignedIn}))
-	})
 }

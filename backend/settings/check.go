@@ -26,7 +26,8 @@ func Check(document Document) (*Settings, error) {
 		return nil, fmt.Errorf("capabilities%w", err)
 	}
 	for _, step := range []func() error{
-		settings.checkOwner, settings.fillNumbers, settings.checkPolicies, settings.indexClients, settings.indexResources, settings.checkIssuers,
+		settings.checkOwner, settings.fillNumbers, settings.checkPolicies, settings.indexClients, settings.indexResources,
+		settings.checkIssuers, settings.checkActors,
 	} {
 		if err := step(); err != nil {
 			return nil, err

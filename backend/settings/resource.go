@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/client"
@@ -84,4 +85,27 @@ func (s *Settings) indexResources() error {
 		s.resources[key] = resource
 	}
 	return nil
+}
+
+// FindPeer accepts what a JWT grant or a transaction token can be for: a trusted issuer or an
+// endpoint of it, a trust domain, or any resource but this server. An error completes "the audience …".
+func (s *Settings) FindPeer(self, id string) (display.Resource, error) {
+	if wire.SameResource(id, self) || strings.HasPrefix(id, self+"/") {
+		return display.Resource{}, errors.New("is this server, which does not redeem its own grants")
+	}
+	if listed, found := s.Resource(id); found {
+		return display.Resource{ID: listed.ID, Peer: true}, nil
+	}
+	for _, issuer := range s.Document.TrustedIssuers {
+		base := strings.TrimSuffix(issuer.ID, "/")
+		if id == base || id == base+"/" {
+			return display.Resource{ID: issuer.ID, Peer: true}, nil
+		}
+		if strings.HasPrefix(id, base+"/") || s.IsTrustDomain(id) {
+			return display.Resource{ID: id, Peer: true}, nil
+		}
+	}
+	found, err := s.FindResource(self, strings.TrimSuffix(id, "/"))
+	found.Peer = true
+	return found, err
 }

@@ -16,7 +16,7 @@ import (
 // Level is how a check came out.
 type Level string
 
-// The levels. Only a Failure keeps requests from being answered.
+// The levels. Only a Failure changes the exit code of assent doctor.
 const (
 	OK      Level = "ok"
 	Warning Level = "warning"

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"path/filepath"
-	"runtime"
 )
 
 // listen binds both loopback addresses. With only one, another program could
@@ -59,21 +57,4 @@ func closeAll(listeners []net.Listener) {
 	for _, listener := range listeners {
 		_ = listener.Close() // nothing was served on it
 	}
-}
-
-// DefaultFolder returns where a real server keeps its store. It is apart from
-// the client's folder, so that clearing a pairing cannot take the store with it.
-func DefaultFolder() (string, error) {
-	if runtime.GOOS == "windows" || runtime.GOOS == "darwin" {
-		base, err := os.UserConfigDir()
-		return filepath.Join(base, "Assent Server"), err
-	}
-	if base := os.Getenv("XDG_DATA_HOME"); filepath.IsAbs(base) {
-		return filepath.Join(base, "assent"), nil
-	}
-	home, err := os.UserHomeDir()
-	if err != nil {
-		return "", fmt.Errorf("there is no default data folder (%w); name one with --data", err)
-	}
-	return filepath.Join(home, ".local", "share", "assent"), nil
 }

@@ -1,10 +1,8 @@
 package token
 
 import (
-	"errors"
 	"time"
 
-	"github.com/assent/assent/backend/audit"
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/internal/caller"
 	"github.com/assent/assent/backend/store"
@@ -135,18 +133,4 @@ func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Live
 	live, err := i.FindAny(tx, text)
 	live.Key, live.Audience = record.Key, i.wholeOrder(live.Grant, live.Client, "").Audience
 	return live, err
-}
-
-// RevokeReused ends a grant whose code or refresh token has come back.
-func (i *Issuer) RevokeReused(tx *store.Tx, grantID string) error {
-	return i.revokeGrant(tx, grantID, audit.TokenReused)
-}
-
-func (i *Issuer) revokeGrant(tx *store.Tx, id string, kind audit.Kind) error {
-	grant, found, err := grants.Get(tx, id)
-	if err != nil || !found || grant.Revoked {
-		return err
-	}
-	grant.Revoked = true
-	return errors.Join(grant.save(tx), i.Log.Append(tx, grant.entry(kind)), i.Agents.RevokeSessionsOfLogin(tx, id))
 }
