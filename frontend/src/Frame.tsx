@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import logo from "../../build/icon.svg";
 import { useAction } from "./lib/action";
-import { forgetSession, post } from "./lib/api";
+import { logOut, post } from "./lib/api";
 import { desktop } from "./lib/desktop";
 import { formatDay, formatTime } from "./lib/time";
 import type { Status } from "./lib/types";
@@ -23,7 +23,7 @@ function Leave({ status }: { status: Status }): JSX.Element | null {
       type="button"
       class="quiet"
       title="This also ends open requests and agents' sessions."
-      onClick={() => action.run(() => post("/owner/log-out").then(forgetSession))}
+      onClick={() => action.run(logOut)}
     >
       Log out
     </button>

@@ -11,10 +11,6 @@ export function keepSession(token: string | undefined): void {
   if (token) localStorage.setItem(sessionKey, token);
 }
 
-export function forgetSession(): void {
-  localStorage.removeItem(sessionKey);
-}
-
 let setupToken = "";
 
 /** Lets this page pair a phone as the first passkey. It is never stored. */
@@ -105,4 +101,10 @@ export async function post<T = undefined>(path: string, body: unknown = {}, extr
 /** From the window, opens one of Assent's pages in the system browser, and returns its address. */
 export async function openInBrowser(path: string): Promise<string> {
   return (await post<{ link: string }>("/owner/window/open", { path })).link;
+}
+
+/** Logs the owner out, and forgets this browser's session. */
+export async function logOut(): Promise<void> {
+  await post("/owner/log-out");
+  localStorage.removeItem(sessionKey);
 }

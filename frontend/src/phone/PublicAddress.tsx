@@ -4,6 +4,7 @@ import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
 import { useWideningNeedsBrowser } from "../lib/status";
+import { submitting } from "../lib/submit";
 import { OpenInBrowser } from "../ui/Elsewhere";
 import { Field } from "../ui/Field";
 import { Failure, Notice } from "../ui/Notice";
@@ -23,10 +24,7 @@ function Form({ saved }: { saved: Public }): JSX.Element {
       onChange={(value) => setTyped({ ...typed, [name]: value.trim() })}
     />
   );
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(() => post("/owner/public", typed.url ? typed : off));
-  };
+  const submit = submitting(() => action.run(() => post("/owner/public", typed.url ? typed : off)));
   return (
     <form class="stack" onSubmit={submit}>
       {field("url", "Public URL", "Empty for none")}

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
+import { submitting } from "../lib/submit";
 import { Choice, Field } from "../ui/Field";
 import type { Question, Role } from "./client";
 
@@ -64,10 +65,7 @@ export function Compose({
     setExample(name);
     setQuestion(examples[name]);
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    onSend(role, question);
-  };
+  const submit = submitting(() => onSend(role, question));
   const details = bind("authorization_details");
   return (
     <form class="box stack" onSubmit={submit}>

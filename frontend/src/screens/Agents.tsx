@@ -1,40 +1,31 @@
 import type { JSX } from "preact";
 import { Tier } from "../card/Asker";
 import { useAction } from "../lib/action";
-import { forgetSession, post } from "../lib/api";
+import { logOut, post } from "../lib/api";
 import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { formatDay, formatTime } from "../lib/time";
 import type { Client, Host } from "../lib/types";
 import { Feedback } from "../ui/Elsewhere";
 import { Failure } from "../ui/Notice";
-import { Group, RevocableRow, Row } from "../ui/Row";
+import { Group, RevocableRow, Row, SwitchRow } from "../ui/Row";
 import { ActorList } from "./ActorList";
 import { Tokens } from "./Tokens";
 
 function Switches(): JSX.Element {
   const { paused } = useStatus();
-  const pausing = useAction();
   const leaving = useAction();
   return (
     <ul class="rows">
       <li>
-        <Row
+        <SwitchRow
           icon="pause"
           tone={paused ? "danger" : "plain"}
           title="Pause every agent"
           note="Cancels what is waiting. Until you resume, requests are refused and tokens are inactive."
-        >
-          <button
-            type="button"
-            class="switch"
-            role="switch"
-            aria-checked={paused}
-            aria-label="Pause every agent"
-            onClick={() => pausing.run(() => post(paused ? "/owner/resume" : "/owner/pause"))}
-          />
-        </Row>
-        <Feedback action={pausing} />
+          on={paused}
+          toggle={() => post(paused ? "/owner/resume" : "/owner/pause")}
+        />
       </li>
       <li>
         <Row
@@ -46,7 +37,7 @@ function Switches(): JSX.Element {
             type="button"
             class="small"
             aria-label="Log out and end every session"
-            onClick={() => leaving.run(() => post("/owner/log-out").then(forgetSession))}
+            onClick={() => leaving.run(logOut)}
           >
             Log out
           </button>

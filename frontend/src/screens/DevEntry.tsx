@@ -3,6 +3,7 @@ import { useEffect, useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { keepDevLink } from "../lib/dev";
+import { submitting } from "../lib/submit";
 import { Field } from "../ui/Field";
 import { Failure } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
@@ -25,10 +26,7 @@ export function DevSignIn(): JSX.Element {
     const { link } = await post<{ link: string }>("/dev/session", {}, { Authorization: `Bearer ${token.trim()}` });
     keepDevLink(new URL(link).hash.slice(1));
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(signIn);
-  };
+  const submit = submitting(() => action.run(signIn));
   return (
     <Panel icon="key" title="Sign in to this dev server">
       <p>Open the link that assent dev printed, or enter its control token.</p>

@@ -5,6 +5,7 @@ import { useAction } from "../lib/action";
 import { ApiError, keepSession, post } from "../lib/api";
 import { navigate } from "../lib/route";
 import { useStatus } from "../lib/status";
+import { submitting } from "../lib/submit";
 import type { SignedIn } from "../lib/types";
 import { create } from "../lib/webauthn";
 import { Invite } from "../phone/Invite";
@@ -46,10 +47,7 @@ export function EnrolForm({ path, warrant, label, onEnrolled, children }: FormPr
     setName("");
     onEnrolled(answer.recovery_code);
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(enrol);
-  };
+  const submit = submitting(() => action.run(enrol));
 
   if (matchCode) {
     return (

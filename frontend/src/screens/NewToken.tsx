@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { navigate } from "../lib/route";
+import { submitting } from "../lib/submit";
 import type { CardData } from "../lib/types";
 import { Feedback } from "../ui/Elsewhere";
 import { Field } from "../ui/Field";
@@ -21,10 +22,7 @@ export function NewToken({ onCancel }: { onCancel(): void }): JSX.Element {
     const card = await post<CardData>("/owner/tokens", { ...form, days: Number(form.days) });
     navigate(`/approve/${card.document.request_id}`);
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(review);
-  };
+  const submit = submitting(() => action.run(review));
   return (
     <form class="box stack" aria-label="New token" onSubmit={submit}>
       <p>A token for a program that cannot ask. It serves until it expires, or until you revoke it.</p>

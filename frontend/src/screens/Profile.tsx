@@ -4,6 +4,7 @@ import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
+import { submitting } from "../lib/submit";
 import type { Profile } from "../lib/types";
 import { OpenInBrowser } from "../ui/Elsewhere";
 import { Field } from "../ui/Field";
@@ -33,10 +34,7 @@ function ProfileForm({ opened, needsPassphrase, onClose }: FormProps): JSX.Eleme
   const [profile, setProfile] = useState(opened);
   const [passphrase, setPassphrase] = useState("");
   const change = (changes: Profile): void => setProfile({ ...profile, ...changes });
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    void action.run(() => post("/owner/profile", { profile, passphrase }).then(onClose));
-  };
+  const submit = submitting(() => action.run(() => post("/owner/profile", { profile, passphrase }).then(onClose)));
   return (
     <form class="stack" onSubmit={submit}>
       <div class="columns wide">

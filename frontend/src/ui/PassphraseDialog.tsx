@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { type Answer, onPassphraseWanted } from "../lib/passphrase";
+import { submitting } from "../lib/submit";
 import { Field } from "./Field";
 
 export function PassphraseDialog(): JSX.Element {
@@ -21,10 +22,7 @@ export function PassphraseDialog(): JSX.Element {
     setTyped("");
     dialog.current?.close();
   };
-  const submit = (event: Event): void => {
-    event.preventDefault();
-    finish(typed);
-  };
+  const submit = submitting(() => finish(typed));
   return (
     <dialog ref={dialog} aria-label="Unlock your profile" onCancel={() => finish()}>
       <form class="stack" onSubmit={submit}>

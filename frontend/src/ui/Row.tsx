@@ -56,6 +56,33 @@ export function RevocableRow({ verb = "Revoke", path, body, ...row }: RevocableP
   );
 }
 
+interface SwitchProps extends RowProps {
+  on: boolean;
+  /** Being on is no cause for alarm. */
+  harmless?: boolean;
+  toggle(): Promise<unknown>;
+}
+
+/** A row with a switch, which its title names. */
+export function SwitchRow({ on, harmless, toggle, ...row }: SwitchProps): JSX.Element {
+  const action = useAction();
+  return (
+    <>
+      <Row {...row}>
+        <button
+          type="button"
+          class={harmless ? "switch harmless" : "switch"}
+          role="switch"
+          aria-checked={on}
+          aria-label={row.title}
+          onClick={() => action.run(toggle)}
+        />
+      </Row>
+      <Feedback action={action} />
+    </>
+  );
+}
+
 interface GroupProps {
   title: string;
   /** What to say when there are no children. */
