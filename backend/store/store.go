@@ -51,6 +51,11 @@ func open(folder string, kind Kind, steps []migration) (*DB, error) {
 }
 
 func openFile(path string) (file *bolt.DB, err error) {
+	if isMissing(path) {
+		if err := create(filepath.Dir(path)); err != nil {
+			return nil, err
+		}
+	}
 	found, statErr := os.Stat(path)
 	if statErr == nil && found.Size() == 0 { // which bbolt would take for a new store, and so Assent would make new keys
 		return nil, damaged("the file is empty")
