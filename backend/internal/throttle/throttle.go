@@ -13,9 +13,11 @@ import (
 // zero Meter is ready for use. Its keys must come from a bounded set, such as known clients.
 type Meter struct{ byKey sync.Map }
 
-func (m *Meter) limiter(key string, perMinute int) *rate.Limiter {
+func (m *Meter) limiter(key string, perMinute int, now time.Time) *rate.Limiter {
 	if held, found := m.byKey.Load(key); found && held.(*rate.Limiter).Burst() == perMinute {
-		return held.(*rate.Limiter)
+		known := held.(*rate.Limiter)
+		known.SetLimitAt(now, known.Limit()) // so that it refills from now, even if the clock has gone back
+		return known
 	}
 	fresh := rate.NewLimiter(rate.Limit(perMinute)/60, perMinute)
 	m.byKey.Store(key, fresh)
@@ -24,12 +26,12 @@ func (m *Meter) limiter(key string, perMinute int) *rate.Limiter {
 
 // Count notes an event, and reports whether it was within the allowance.
 func (m *Meter) Count(key string, perMinute int, now time.Time) bool {
-	return m.limiter(key, perMinute).AllowN(now, 1)
+	return m.limiter(key, perMinute, now).AllowN(now, 1)
 }
 
 // IsSpent reports whether the next event would be beyond the allowance.
 func (m *Meter) IsSpent(key string, perMinute int, now time.Time) bool {
-	return m.limiter(key, perMinute).TokensAt(now) < 1
+	return m.limiter(key, perMinute, now).TokensAt(now) < 1
 }
 
 // Lanes bounds how much work each key has under way. More of it waits its turn. The zero Lanes is ready for use.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"testing"
+	"time"
 )
 
 func TestAFullKeyWaitsAndNoOtherDoes(t *testing.T) {
@@ -25,4 +26,15 @@ func TestAFullKeyWaitsAndNoOtherDoes(t *testing.T) {
 	enter("flood", nil)
 	leave()
 	enter("flood", context.Canceled)
+}
+
+func TestAMeterRefillsAfterTheClockGoesBack(t *testing.T) {
+	var meter Meter
+	now := time.Unix(1e9, 0)
+	if !meter.Count("key", 1, now.AddDate(10, 0, 0)) || !meter.IsSpent("key", 1, now) {
+		t.Fatal("the event was not counted")
+	}
+	if meter.IsSpent("key", 1, now.Add(time.Minute)) {
+		t.Error("it is still spent a minute later")
+	}
 }
