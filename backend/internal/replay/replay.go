@@ -30,9 +30,14 @@ type Mark struct {
 
 func (m Mark) key() string { return secret.Hash(m.Kind + "\x00" + m.Signer + "\x00" + m.ID) }
 
-// Check returns the Refusal of a mark that has been spent.
+func (m Mark) keptUntil() time.Time { return m.StaleAt.Add(jose.Skew) }
+
+// Check returns the Refusal of a mark that has been spent, or that a sweep may have forgotten while its call waited.
 func Check(tx *store.Tx, marks ...Mark) error {
 	for _, mark := range marks {
+		if sweptAt, _, err := store.SweptAt.Get(tx); err != nil || sweptAt.Unix() > mark.keptUntil().Unix() {
+			return cmp.Or(err, mark.Refusal)
+		}
 		key := mark.key()
 		if isSpent, err := spent.Has(tx, key); err != nil || isSpent || spentBefore.Has(tx, key) {
 			return cmp.Or(err, mark.Refusal)
@@ -47,7 +52,7 @@ func Spend(tx *store.Tx, marks ...Mark) error {
 		if err := Check(tx, mark); err != nil {
 			return err
 		}
-		if err := spent.Add(tx, mark.key(), mark.StaleAt.Add(jose.Skew)); err != nil {
+		if err := spent.Add(tx, mark.key(), mark.keptUntil()); err != nil {
 			return err
 		}
 	}
