@@ -5,6 +5,7 @@ package caller
 import (
 	"cmp"
 	"net/http"
+	"reflect"
 
 	"github.com/assent/assent/backend/client"
 	"github.com/assent/assent/backend/clock"
@@ -31,7 +32,8 @@ type Call struct {
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
 
-	leaves []func()
+	leaves  []func()
+	clients *client.Directory // nil once Spend has found that the client stands
 }
 
 // Handler serves a Call.
@@ -52,7 +54,7 @@ type Identifier struct {
 // a form of at most limit bytes.
 func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path}
+		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, clients: i.Clients.Directory}
 		defer call.StepAside()
 		if err := i.identify(call, limit); err != nil {
 			return i.count(call, false, err)
@@ -118,5 +120,18 @@ func (c *Call) RequireKey(bound, what string) error {
 	return httpapi.Refuse(wire.InvalidGrant, "%s is bound to another DPoP key", what)
 }
 
-// Spend uses up the call's proofs.
-func (c *Call) Spend(tx *store.Tx) error { return replay.Spend(tx, c.Proofs...) }
+// Spend uses up the call's proofs. The first time, it also refuses a client that
+// the owner has revoked or changed while the call waited its turn.
+func (c *Call) Spend(tx *store.Tx) error {
+	if c.clients != nil {
+		current, found, err := c.clients.Find(tx, c.Client.ID)
+		if err != nil {
+			return err
+		}
+		if !found || c.Client.Configured && !reflect.DeepEqual(current, c.Client) {
+			return httpapi.Refuse(wire.InvalidClient, "the owner has just revoked or changed this client").WithStatus(http.StatusUnauthorized)
+		}
+		c.clients = nil
+	}
+	return replay.Spend(tx, c.Proofs...)
+}
