@@ -75,3 +75,20 @@ func TestWaitingCallsHoldUpNoOther(t *testing.T) {
 	}
 	waiting.Wait()
 }
+
+func TestASpentAssertionCannotShutOutItsClient(t *testing.T) {
+	s, key := kit.Dev(t, `{"limits":{"failures_per_minute":1}}`), kit.NewKey()
+	client := s.Register(kit.Object{"token_endpoint_auth_method": wire.AuthPrivateKeyJWT, "jwks": kit.JWKS(key)})
+	signed := func() kit.Object {
+		claims := kit.Fresh(client.ID).With(kit.Object{"sub": client.ID, "aud": s.URL})
+		return kit.Object{"client_assertion_type": wire.AssertionJWTBearer, "client_assertion": kit.Sign(key, "JWT", claims)}
+	}
+	spent, flaw := signed(), kit.Object{"scope": "openid unknown"}
+	client.Ask(spent)
+	client.Request(spent).Refused(401, "invalid_client", "used before")
+	client.Request(spent.With(flaw)).Refused(429, "slow_down", "have failed")
+	client.Ask(signed())
+
+	client.Request(signed().With(flaw)).Refused(400, "invalid_scope", "")
+	client.Request(signed()).Refused(429, "slow_down", "have failed")
+}

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/internal/replay"
+	"github.com/assent/assent/backend/store"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -70,13 +72,21 @@ func (i *Identifier) admit(call *Call) error {
 	return i.queue(call, call.Client.ID, lanesPerClient)
 }
 
+// mayBeCopy reports whether a call has authenticated with what may be a spent proof, which anyone who has seen it can send.
+func (i *Identifier) mayBeCopy(call *Call) bool {
+	if len(call.Proofs) == 0 || call.Client.IsPublic() || call.Client.UsesSecret() {
+		return false
+	}
+	return i.Clients.Directory.DB.Update(func(tx *store.Tx) error { return replay.Check(tx, call.Proofs...) }) != nil
+}
+
 // count returns a call's outcome, or, for a failure beyond the allowance, the refusal that says so.
 func (i *Identifier) count(call *Call, isAuthenticated bool, outcome error) error {
 	refusal, isRefusal := errors.AsType[*httpapi.Refusal](outcome)
 	if !isRefusal || slices.Contains(waitingCodes, refusal.Code) {
 		return outcome
 	}
-	if key, _ := meterOf(call, isAuthenticated); !i.failures.Count(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
+	if key, _ := meterOf(call, isAuthenticated && !i.mayBeCopy(call)); !i.failures.Count(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
 		return refuseFailing()
 	}
 	return outcome
