@@ -80,3 +80,49 @@ func TestHistoryIsSweptAfterItsDays(t *testing.T) {
 	s.Get("/owner/log/check").OK().Has(t, object{"problem": nil})
 	s.Dashboard().Get("/owner/activity?words=denied").OK().Has(t, object{"entries": []object{}})
 }
+
+func TestAcceptingTheClockEndsSessionsThatALeapHadExpired(t *testing.T) {
+	s := kit.Real(t)
+	owner := s.Owner()
+	agent := owner.Pair()
+	s.SetClockAhead(2 * time.Hour) // which is too little to hold the sweep
+	kit.Check(s.Backend.Sweep())
+	s.SetClockAhead(0)
+	owner.Session = owner.Confirm("/owner/sign-in", nil).OK().Text("session")
+	owner.Confirm("/owner/clock/accept", nil).Want(204)
+	agent.Request(object{"scope": "openid proof:age"}).Refused(400, "invalid_request", "session is revoked")
+}
+
+func TestTheHoldAfterALeapOutlastsARestart(t *testing.T) {
+	for _, isNoticed := range []bool{true, false} {
+		s := kit.Real(t)
+		owner := s.Owner()
+		kit.Check(s.Backend.Sweep())
+		if s.SetClockAhead(10 * 365 * 24 * time.Hour); isNoticed {
+			kit.Check(s.Backend.Sweep())
+		}
+		owner.Session = owner.Confirm("/owner/sign-in", nil).OK().Text("session")
+		before := owner.Get("/owner/log/check").OK()["entries"]
+		s.Restart()
+		kit.Check(s.Backend.Sweep())
+		owner.Get("/owner/log/check").OK().Has(t, object{"entries": before})
+		for range 60 {
+			kit.Check(s.Backend.Sweep())
+		}
+		owner.Get("/owner/log/check").OK().Has(t, object{"entries": 1})
+	}
+}
+
+func TestAClockThatGoesBackIsNoticedWithAnEmptyLog(t *testing.T) {
+	s := kit.Dev(t, `{"limits":{"history_days":1}}`)
+	client := s.Register(nil)
+	for _, hours := range []time.Duration{20, 40} {
+		s.SetClockAhead(hours * time.Hour)
+		kit.Check(s.Backend.Sweep())
+	}
+	s.Get("/owner/log/check").OK().Has(t, object{"entries": 0})
+	s.Stop()
+	s.SetClockAhead(0)
+	s.Resume()
+	client.Request(nil).Refused(503, "temporarily_unavailable", "clock has gone back")
+}

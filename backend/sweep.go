@@ -15,39 +15,47 @@ const (
 	suspectLeap, sweepsHeld = 24 * time.Hour, 60
 )
 
-// sweeper is the state of the sweeps.
+// sweeper is the state of the sweeps. It is stored, since a restart is the first thing tried about a wrong clock.
 type sweeper struct {
-	last time.Time // by the wall clock
-	held int
+	Last time.Time `json:"last"` // by the wall clock, and to the hour, so that an idle server seldom writes
+	Held int       `json:"held,omitempty"`
 }
+
+var sweeperRecord = store.NewSingle[sweeper]("sweeper")
 
 // recallTime tells the clock the latest time that the store has seen.
 func (s *Server) recallTime() error {
-	s.sweeper.last = s.Clock.Wall() // for a new store
 	return s.DB.View(func(tx *store.Tx) error {
-		sweptAt, _, sweptErr := store.SweptAt.Get(tx)
-		newest, err := audit.Search(tx, audit.Query{Show: audit.Everything, Limit: 1})
+		latest, _, sweptErr := store.SweptAt.Get(tx)
+		newest, logErr := audit.Search(tx, audit.Query{Show: audit.Everything, Limit: 1})
 		for _, entry := range newest.Entries {
-			if s.sweeper.last = s.Clock.ToWall(entry.Time); sweptAt.After(s.sweeper.last) {
-				s.sweeper.last = sweptAt
+			if logged := s.Clock.ToWall(entry.Time); logged.After(latest) {
+				latest = logged
 			}
 		}
-		s.Clock.Witness(s.sweeper.last)
-		return errors.Join(sweptErr, err)
+		if latest.IsZero() { // a new store
+			latest = s.Clock.Wall()
+		}
+		s.Clock.Witness(latest)
+		stored, found, err := sweeperRecord.Get(tx)
+		if s.sweeper = stored; !found {
+			s.sweeper.Last = latest
+		}
+		return errors.Join(sweptErr, logErr, err)
 	})
 }
 
 // Sweep deletes the records whose retention has ended. Run calls it each minute, and nothing else may while that runs.
 func (s *Server) Sweep() error {
 	// The wall clock, since a dev server's moved one would forget proofs that are still fresh.
-	now := s.Clock.Wall()
-	if now.Sub(s.sweeper.last) > suspectLeap {
-		s.sweeper.held = sweepsHeld
+	now, held := s.Clock.Wall(), s.sweeper.Held
+	if now.Sub(s.sweeper.Last) > suspectLeap {
+		held = sweepsHeld
 	}
-	s.sweeper.last = now
+	s.sweeper = sweeper{Last: now.Truncate(time.Hour), Held: max(0, held-1)}
+	err := s.DB.Update(func(tx *store.Tx) error { return sweeperRecord.Put(tx, s.sweeper) })
 	// Expiry comes first, since it reads the requests that a sweep may delete.
-	if err := s.Consent.ExpireOverdue(); err != nil || s.sweeper.held > 0 || s.Clock.Check() != nil {
-		s.sweeper.held = max(0, s.sweeper.held-1)
+	if err := errors.Join(err, s.Consent.ExpireOverdue()); err != nil || held > 0 || s.Clock.Check() != nil {
 		return err
 	}
 	return s.DB.Sweep(now)

@@ -69,7 +69,10 @@ func (s Session) ExpiresAt() time.Time {
 }
 
 // keptUntil rounds the expiry up, so that most uses of a session leave its index entries as they are.
-func (s Session) keptUntil() time.Time { return s.ExpiresAt().Truncate(time.Minute).Add(time.Minute) }
+// It adds a minute, so that a clock that steps back unnoticed revives no session that the index has lost.
+func (s Session) keptUntil() time.Time {
+	return s.ExpiresAt().Truncate(time.Minute).Add(2 * time.Minute)
+}
 
 func (s Session) save(tx *store.Tx) error {
 	err := sessions.Put(tx, s.ID, s, s.keptUntil().Add(endedRetention))
@@ -128,9 +131,15 @@ func (d *Directory) end(tx *store.Tx, id string, status Status, kind audit.Kind)
 	return errors.Join(err, session.save(tx), d.Log.Append(tx, session.entry(kind)), d.OnSessionEnd(tx, session))
 }
 
-// RevokeAllSessions ends every session.
+// RevokeAllSessions ends every session. It does not go by the index, which a sweep under a clock that was ahead has emptied.
 func (d *Directory) RevokeAllSessions(tx *store.Tx) error {
-	return d.revokeSessions(tx, "", func(liveSession) bool { return true })
+	all, err := sessions.Records(tx, store.Range{})
+	for _, session := range all {
+		if err == nil && session.Status == Active && d.Clock.Now().Before(session.keptUntil()) {
+			err = d.RevokeSession(tx, session.ID)
+		}
+	}
+	return err
 }
 
 // RevokeSessionsOfLogin ends the sessions that were registered on the strength of a grant.
