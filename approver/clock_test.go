@@ -116,8 +116,8 @@ func TestTheHoldAfterALeapOutlastsARestart(t *testing.T) {
 func TestAClockThatGoesBackIsNoticedWithAnEmptyLog(t *testing.T) {
 	s := kit.Dev(t, `{"limits":{"history_days":1}}`)
 	client := s.Register(nil)
-	for _, hours := range []time.Duration{20, 40} {
-		s.SetClockAhead(hours * time.Hour)
+	for _, lead := range []time.Duration{20 * time.Hour, 40 * time.Hour} {
+		s.SetClockAhead(lead)
 		kit.Check(s.Backend.Sweep())
 	}
 	s.Get("/owner/log/check").OK().Has(t, object{"entries": 0})

@@ -63,7 +63,8 @@ func TestWaitingCallsHoldUpNoOther(t *testing.T) {
 		body, upload := io.Pipe()
 		uploads = append(uploads, upload)
 		waiting.Go(func() {
-			response := kit.Must(http.Post(s.URL+kit.BackchannelPath, "application/x-www-form-urlencoded", body))
+			response, err := http.Post(s.URL+kit.BackchannelPath, "application/x-www-form-urlencoded", body)
+			kit.Check(err)
 			kit.Check(response.Body.Close())
 		})
 		kit.Must(io.WriteString(upload, strings.Repeat("x", 70<<10)))

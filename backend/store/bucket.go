@@ -147,13 +147,11 @@ func (r Range) walk(cursor *bolt.Cursor) iter.Seq2[[]byte, []byte] {
 		if first == nil || bytes.Compare(first, bound) >= 0 {
 			return
 		}
-		key, value := cursor.Seek(bound)
-		if key == nil {
-			key, value = cursor.Last()
-		} else {
-			key, value = cursor.Prev()
+		step := cursor.Prev
+		if beyond, _ := cursor.Seek(bound); beyond == nil {
+			step = cursor.Last
 		}
-		for key == nil || yield(key, value) && !bytes.Equal(key, first) {
+		for key, value := step(); key == nil || yield(key, value) && !bytes.Equal(key, first); {
 			key, value = cursor.Prev()
 		}
 	}

@@ -14,7 +14,7 @@ func TestASweptMarkIsNotTakenAgain(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer db.Close()
+	t.Cleanup(func() { _ = db.Close() })
 	spend := func(mark Mark) error { return db.Update(func(tx *store.Tx) error { return Spend(tx, mark) }) }
 	old := Mark{ID: "old", StaleAt: time.Unix(1e9, 0), Refusal: errors.New("used")}
 	sweptAt := old.StaleAt.Add(time.Minute)
