@@ -117,3 +117,13 @@ func TestInboxAndActivityArePaged(t *testing.T) {
 	s.Register(nil).Ask(object{"binding_message": "Not hidden by a flood"})
 	owner.Get("/owner/inbox").OK().Has(t, object{"total": 23, "cards.19.document.binding_message": "Not hidden by a flood"})
 }
+
+func TestAClickCannotSlipInBehindNewSettings(t *testing.T) {
+	s := kit.Real(t)
+	owner := s.Owner()
+	id := s.Register(nil).Ask(nil)
+	stricter, _, err := s.Backend.Settings.Get().Propose([]byte(`{"capabilities":[{"name":"request_approval","approval_strength":"biometric"}]}`))
+	kit.Check(err)
+	kit.Check(s.Backend.DB.Update(func(tx *store.Tx) error { return s.Backend.Settings.Replace(tx, stricter) })) // and no card is cancelled yet
+	owner.Click(id).Refused(409, "not_pending", "now needs a passkey")
+}

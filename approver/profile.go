@@ -149,6 +149,6 @@ func (a *Approver) saveProfile(tx *store.Tx, c *call, body struct {
 
 // deleteProfile needs no unlock, so that a forgotten passphrase is no dead end.
 func (a *Approver) deleteProfile(tx *store.Tx, _ *call, _ struct{}) error {
-	tx.OnCommit(a.server.Profile.Clear)
+	tx.Install(a.server.Profile.Clear)
 	return errors.Join(vault.Vault{}.Save(tx), profile.SaveFacts(tx, nil), a.server.Log.Append(tx, audit.Entry{Kind: audit.ProfileDeleted}))
 }

@@ -69,7 +69,11 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if !decision.Method.Meets(request.Document) {
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
-	matches, err := s.Rules.Charge(tx, request.ID(), s.question(request))
+	question := s.question(request)
+	if decision.Method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
+		return Request{}, httpapi.Conflict("not_pending", "the settings have changed, and this request now needs a passkey; have it asked again")
+	}
+	matches, err := s.Rules.Charge(tx, request.ID(), question)
 	if request.Matches = matches; err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
 		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
 	}

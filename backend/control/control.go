@@ -123,7 +123,7 @@ func (p *Panel) Resume(tx *store.Tx) error { return p.Agents.SetPaused(tx, false
 // LogOut ends all that rests on the owner's being there (PACT section 9.4): open
 // requests, agents' sessions, and every grant but those for offline_access.
 func (p *Panel) LogOut(tx *store.Tx) error {
-	tx.OnCommit(p.Profile.Clear)
+	tx.Install(p.Profile.Clear)
 	return errors.Join(
 		client.NoteLogout(tx),
 		p.Consent.Cancel(tx, policy.Holder{}),

@@ -39,7 +39,10 @@ func (g *Guard) checkTransaction(r *http.Request, scopes []string) (*Access, *re
 	if refused := cmp.Or(g.checkChain(claims.Actor), requireScopes(access, scopes)); refused != nil {
 		return nil, refused
 	}
-	return access, cmp.Or(g.checkWorkload(r, claims.Confirmation), g.authorizeActor(r, access))
+	if refused := g.checkWorkload(r, claims.Confirmation); refused != nil {
+		return nil, refused
+	}
+	return access, g.authorizeActor(r, access)
 }
 
 func (g *Guard) verifyTransaction(values []string, keys jose.KeySet) (claims wire.TransactionToken, err error) {

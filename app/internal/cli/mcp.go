@@ -34,6 +34,7 @@ messages pass as they are. The exit code is the server's, or 125 if it did not s
 	}
 	options.bind(command, defaultTimeout)
 	command.Flags().SetInterspersed(false)
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return withExitCode(exitNotRun, err) })
 	return command
 }
 
