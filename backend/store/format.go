@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"os"
 	"path/filepath"
@@ -112,6 +113,30 @@ func KindIn(folder string) (Kind, error) {
 	return stored.Kind, nil
 }
 
+// Check returns an error unless each page of the store is sound, and is either in use or free. Writes wait for part of it.
+func (db *DB) Check() error {
+	// bbolt's check has a goroutine of its own, where a read outside the file would end the process. So read it all here first.
+	if err := db.View(func(tx *Tx) error {
+		return tx.bolt.ForEach(func(_ []byte, bucket *bolt.Bucket) error {
+			if bucket == nil {
+				return damaged("a record is outside every bucket")
+			}
+			return bucket.ForEach(func(key, value []byte) error {
+				_, _ = crc32.ChecksumIEEE(key), crc32.ChecksumIEEE(value)
+				return nil
+			})
+		})
+	}); err != nil {
+		return err
+	}
+	return db.Update(func(tx *Tx) (err error) {
+		for range tx.bolt.Check() {
+			err = damaged("its pages do not agree") // and not how, which could quote a record
+		}
+		return err
+	})
+}
+
 // EraseFreePages overwrites what is left in the file of records that were replaced or
 // deleted. Nothing else may be using the store, since a reader may still need such a page.
 func (db *DB) EraseFreePages() error {
@@ -120,6 +145,13 @@ func (db *DB) EraseFreePages() error {
 		return unwritable(err)
 	}
 	defer file.Close()
+	// What counts as free must be so in this very file, which was opened by name: it is ours if it has our lock.
+	if _, err := KindIn(filepath.Dir(file.Name())); !errors.Is(err, ErrLocked) {
+		return errors.New("another file has taken the store's place; start Assent again")
+	}
+	if err := db.Check(); err != nil {
+		return err
+	}
 	return db.Update(func(tx *Tx) error {
 		size := db.bolt.Info().PageSize
 		content, blank := make([]byte, size), make([]byte, size)
