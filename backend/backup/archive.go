@@ -26,6 +26,14 @@ type header struct {
 	DataKey string     `json:"data_key"`
 }
 
+// check refuses a store that would not restore, while the owner still has the backups from before.
+func check(db *store.DB, dataKey *seal.Key) error {
+	if err := db.Check(); err != nil {
+		return err
+	}
+	return db.View(dataKey.Check)
+}
+
 // Write writes a backup of an open store.
 func Write(w io.Writer, to age.Recipient, db *store.DB, dataKey *seal.Key, now time.Time) error {
 	encrypted, err := age.Encrypt(w, to)
@@ -54,6 +62,9 @@ func WriteStopped(w io.Writer, to age.Recipient, keeper seal.Keeper, now time.Ti
 	defer func() { err = errors.Join(err, db.Close()) }()
 	keeper.Visiting = true
 	dataKey, err := keeper.Open(db)
+	if err == nil {
+		err = check(db, dataKey)
+	}
 	if err != nil {
 		return err
 	}

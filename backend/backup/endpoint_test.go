@@ -60,6 +60,10 @@ func TestNothingElseGivesABackup(t *testing.T) {
 	for _, recipient := range []string{"", "age1", identity.String(), identity.Recipient().String() + "\n" + newIdentity().Recipient().String()} {
 		agent.Request(backupTo(recipient)).Refused(400, badDetails, "one age public key")
 	}
+	for _, twin := range []string{"recipient", "Recipient"} { // of which the card and the server might each read another
+		details := `[{"type": "back_up_assent", "` + twin + `": "` + newIdentity().Recipient().String() + `", "recipient": "` + identity.Recipient().String() + `"}]`
+		agent.Request(object{"authorization_details": details}).Refused(400, badDetails, "")
+	}
 	agent.Request(kit.Proposal(`{"capabilities": [{"name": "back_up_assent", "approval_strength": "none"}]}`)).Refused(400, badDetails, "is reserved")
 	owner.Post("/owner/capabilities/"+wire.BackUp+"/strength", object{"strength": "none"}).Want(404)
 	owner.Confirm("/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": object{"capability": wire.BackUp}}).

@@ -45,6 +45,9 @@ func TakeRestored(tx *store.Tx) (time.Time, error) {
 
 // Check refuses a target that Restore would refuse, whatever the backup.
 func (t Target) Check() error {
+	if found, err := os.Stat(t.Folder); err == nil && !found.IsDir() {
+		return fmt.Errorf("%s is not a folder; --data takes the one that holds %s", t.Folder, store.FileName)
+	}
 	switch kind, err := store.KindIn(t.Folder); {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil

@@ -6,11 +6,14 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/store"
 )
+
+const stagePrefix = ".restoring-"
 
 // makeStage makes a folder inside another, so that a rename can move files out of it.
 // Its cleanUp also removes each folder that had to be made for it and has stayed empty.
@@ -26,13 +29,23 @@ func makeStage(folder string) (stage string, cleanUp func(), err error) {
 		}
 	}
 	if err = os.MkdirAll(folder, 0o700); err == nil {
-		stage, err = os.MkdirTemp(folder, ".restoring-")
+		stage, err = os.MkdirTemp(folder, stagePrefix)
 	}
 	if err != nil {
 		cleanUp()
 		return "", nil, fmt.Errorf("cannot write in the data folder: %w", err)
 	}
 	return stage, cleanUp, nil
+}
+
+// removeStages also removes those of restores that were killed, which hold a decrypted store.
+func removeStages(folder string) {
+	entries, _ := os.ReadDir(folder) // the restore is done in any case
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), stagePrefix) {
+			_ = os.RemoveAll(filepath.Join(folder, entry.Name()))
+		}
+	}
 }
 
 func exists(path string) bool {
@@ -66,6 +79,9 @@ func swap(stage, folder string) (aside string, _ error) {
 		if err == nil {
 			err = seal.SyncFolder(folder)
 		}
+		if err == nil && name == store.FileName {
+			err = requireStopped(folder)
+		}
 		if err == nil {
 			err = os.Rename(filepath.Join(stage, name), filepath.Join(folder, name))
 		}
@@ -77,7 +93,16 @@ func swap(stage, folder string) (aside string, _ error) {
 	if seal.SyncFolder(folder) == nil && aside != "" { // until then, a power cut could bring the old store back
 		remove(folder, oldKeys)
 	}
+	removeStages(folder)
 	return aside, nil
+}
+
+// requireStopped looks for a server that has started during the syncs. It would go on writing to the old store.
+func requireStopped(folder string) error {
+	if _, err := store.KindIn(folder); errors.Is(err, store.ErrLocked) {
+		return err
+	}
+	return nil
 }
 
 // keepAside gives files a second name in a new folder, which a server can be started on.

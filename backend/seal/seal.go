@@ -5,6 +5,7 @@
 package seal
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -67,6 +68,9 @@ func (k Keeper) Adopt(db *store.DB, exported string) (*Key, error) {
 	former, err := parseKey(exported)
 	if err != nil {
 		return nil, fmt.Errorf("its data key %w", err)
+	}
+	if known, err := store.Read(db, readLabel); err != nil || known.ID == "" { // else it would be given new keys
+		return nil, cmp.Or(err, errors.New("its store was never sealed"))
 	}
 	key, err := k.create(db, former)
 	if err != nil {

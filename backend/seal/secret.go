@@ -46,6 +46,17 @@ func EraseAtNextStart(tx *store.Tx) error {
 	return changeLabel(tx, func(l *label) { l.Residue = true })
 }
 
+// Check returns an error unless the key opens every secret that was ever stored.
+func (k *Key) Check(tx *store.Tx) error {
+	known, err := readLabel(tx)
+	for _, name := range known.Secrets {
+		if err == nil {
+			_, err = k.open(tx, name)
+		}
+	}
+	return err
+}
+
 func unreadable(name string) error {
 	return fmt.Errorf("the store's sealed record %q is missing or damaged, and Assent never replaces a key; %s", name, restoreHint)
 }
