@@ -85,7 +85,9 @@ func (o Offer) Follow(pinned string) (Trusted, error) {
 			if !next.isSignedBy(endorsed[0].Thumbprint) {
 				return Trusted{}, ErrUnrelated
 			}
-			endorsed = next.Keys
+			if endorsed = next.Keys; endorsed[0].Thumbprint != next.signer() {
+				endorsed = endorsed[:1] // a key that hands over has no say in what verifies beside its successor
+			}
 		}
 	}
 	followed := Trusted{Current: endorsed[0].Thumbprint, until: map[string]wire.Time{}}
