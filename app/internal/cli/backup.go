@@ -53,11 +53,8 @@ Without --data, it is the server at ASSENT_URL or, if none answers, the store in
 }
 
 func (o *backupOptions) run(command *cobra.Command, path string) error {
-	if err := o.keyring.Check(); err != nil {
+	if err := cmp.Or(o.keyring.Check(), refuseEmptyData(command), refuseTaken(path)); err != nil {
 		return err
-	}
-	if _, err := os.Lstat(path); err == nil {
-		return failed(fmt.Errorf("%s exists, and a backup never replaces a file; name another", path))
 	}
 	running, err := o.findServer(command)
 	if err != nil {
@@ -85,6 +82,24 @@ func (o *backupOptions) run(command *cobra.Command, path string) error {
 	return nil
 }
 
+// refuseEmptyData keeps an unset variable in a script from standing for the default folder.
+func refuseEmptyData(command *cobra.Command) error {
+	if data := command.Flag("data"); data.Changed && data.Value.String() == "" {
+		return errors.New("--data is empty; name a folder, or leave it out")
+	}
+	return nil
+}
+
+func refuseTaken(path string) error {
+	if path == "" {
+		return errors.New("FILE is empty; name a file, or leave it out")
+	}
+	if _, err := os.Lstat(path); err == nil {
+		return failed(fmt.Errorf("%s exists, and a backup never replaces a file; name another", path))
+	}
+	return nil
+}
+
 // findServer sets url if the store's server is running, and folder if it is not.
 func (o *backupOptions) findServer(command *cobra.Command) (running bool, err error) {
 	if o.folder == "" {
@@ -104,7 +119,7 @@ func (o *backupOptions) findServer(command *cobra.Command) (running bool, err er
 	case !errors.Is(err, store.ErrLocked):
 		return false, failed(err)
 	}
-	if o.url = cmp.Or(o.url, server.AddressOf(o.folder)); o.url == "" {
+	if o.url = cmp.Or(server.AddressOf(o.folder), o.url); o.url == "" { // since --url may name the server of another store
 		return false, failed(fmt.Errorf("a server is running on %s; name it with --url, or quit it", o.folder))
 	}
 	return true, nil
@@ -138,6 +153,9 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
 		return failed(err)
+	}
+	if err := refuseTaken(path); err != nil { // since the owner may have taken minutes to approve
+		return err
 	}
 	return failed(errors.Join(os.Rename(file.Name(), path), seal.SyncFolder(filepath.Dir(path))))
 }

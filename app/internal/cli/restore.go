@@ -43,6 +43,9 @@ agent paused, since a backup knows nothing of what was revoked after it.`,
 }
 
 func (o restoreOptions) run(command *cobra.Command, path string) error {
+	if err := refuseEmptyData(command); err != nil {
+		return err
+	}
 	if err := o.aim(); err != nil {
 		return err
 	}
