@@ -16,6 +16,7 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 )
 
 // FileName is the store's name within its folder.
@@ -71,7 +72,10 @@ func openFile(path string) (file *bolt.DB, err error) {
 		}
 		file.AllocSize = 1 << 20
 		return file.View(func(tx *bolt.Tx) error {
-			if opened, err := os.Stat(path); err != nil || opened.Size() < tx.Size() {
+			switch opened, err := os.Stat(path); {
+			case err != nil || !os.SameFile(opened, found): // a restore has taken its place while this waited for the lock
+				return bolterrors.ErrTimeout
+			case opened.Size() < tx.Size():
 				return damaged("the file is cut short")
 			}
 			return nil

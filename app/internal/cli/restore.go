@@ -102,7 +102,11 @@ func (o restoreOptions) readIdentities(command *cobra.Command) ([]age.Identity, 
 			return nil, err
 		}
 		identity, err := age.NewScryptIdentity(text)
-		return []age.Identity{identity}, err
+		if err != nil {
+			return nil, err
+		}
+		identity.SetMaxWorkFactor(20) // a gibibyte, and four times what a backup takes
+		return []age.Identity{identity}, nil
 	}
 	content, err := readFile(o.identity, 1<<20)
 	if err != nil {
