@@ -98,8 +98,8 @@ type Entry struct {
 }
 
 var (
-	entries = store.NewBucket[Entry]("audit")
-	history = store.NewBucket[struct{}]("audit_history") // the ids of entries that are not routine
+	entries = store.NewQueue[Entry]("audit")
+	history = store.NewQueue[struct{}]("audit_history") // the ids of entries that are not routine
 )
 
 // Log appends and reads entries.

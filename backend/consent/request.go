@@ -92,7 +92,7 @@ type prompt struct {
 }
 
 var (
-	requests = store.NewBucket[Request]("requests")
+	requests = store.NewQueue[Request]("requests")
 	prompts  = store.NewBucket[prompt]("requests_pending") // in order of arrival
 )
 

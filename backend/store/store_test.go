@@ -127,3 +127,26 @@ func TestSweepHonoursTheLatestRetention(t *testing.T) {
 	check(t, db.Sweep(later.Add(time.Second)))
 	wantRecords(t, db, Range{}, 2)
 }
+
+var queued = NewQueue[int]("queued")
+
+func TestAQueueIsSweptFromItsStart(t *testing.T) {
+	db := openIn(t, t.TempDir())
+	deadlines := append(slices.Repeat([]time.Time{time.Unix(10, 0)}, sweepBatch+1), time.Unix(99, 0), time.Unix(10, 0), Forever)
+	check(t, db.Update(func(tx *Tx) error {
+		for i, deadline := range deadlines {
+			key, err := queued.NextKey(tx)
+			check(t, errors.Join(err, queued.Put(tx, key, len(deadlines)-i, deadline)))
+		}
+		return nil
+	}))
+	for _, step := range []struct {
+		now  int64
+		left []int
+	}{{99, []int{3, 2, 1}}, {101, []int{1}}} {
+		check(t, db.Sweep(time.Unix(step.now, 0)))
+		if left, err := Read(db, func(tx *Tx) ([]int, error) { return queued.Records(tx, Range{}) }); err != nil || !slices.Equal(left, step.left) {
+			t.Errorf("at %d: got %v, %v", step.now, left, err)
+		}
+	}
+}

@@ -33,7 +33,7 @@ type ticket struct {
 	LastPoll time.Time `json:"last_poll,omitzero"`
 }
 
-var tickets = store.NewBucket[ticket]("ciba_tickets")
+var tickets = store.NewQueue[ticket]("ciba_tickets")
 
 func (t ticket) save(tx *store.Tx, request consent.Request) error {
 	return tickets.Put(tx, request.ID(), t, request.ExpiresAt().Add(ticketRetention))
