@@ -48,7 +48,8 @@ test-ui: cli desktop need-deb need-test
 	cd frontend && npm test -- $(ARGS)
 
 bench: cli need-test
-	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/... ./app/internal/cli
+	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/...
+	go test -run '^$$' -bench . -benchtime 200x ./app/internal/cli
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./app/bench
 	cd frontend && npx playwright test --config tests/bench/playwright.config.ts
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"net/http"
 	"net/url"
 	"os"
 	"os/exec"
@@ -122,10 +121,17 @@ func dial(address string) connection {
 // call returns the body of an answer that has to be 200, and to hold each of the members.
 func (c connection) call(request string, members ...string) []byte {
 	kit.Must(io.WriteString(c, request))
-	response := kit.Must(http.ReadResponse(c.reader, nil)) //nolint:bodyclose // reading it whole frees it
-	body := kit.Must(io.ReadAll(response.Body))
-	if response.StatusCode != http.StatusOK || slices.ContainsFunc(members, func(member string) bool { return !bytes.Contains(body, []byte(member)) }) {
-		panic(fmt.Sprintf("got %s %s", response.Status, body))
+	isOK, length := bytes.Contains(kit.Must(c.reader.ReadSlice('\n')), []byte(" 200 ")), 0
+	for line := []byte("..."); len(line) > len("\r\n"); {
+		line = kit.Must(c.reader.ReadSlice('\n'))
+		if digits, found := bytes.CutPrefix(line, []byte("Content-Length: ")); found {
+			length = kit.Must(strconv.Atoi(string(bytes.TrimSpace(digits))))
+		}
+	}
+	body := make([]byte, length)
+	kit.Must(io.ReadFull(c.reader, body))
+	if !isOK || slices.ContainsFunc(members, func(member string) bool { return !bytes.Contains(body, []byte(member)) }) {
+		panic(fmt.Sprintf("got %q", body))
 	}
 	return body
 }

@@ -16,6 +16,7 @@ type Tx struct {
 	changes    []change
 	onCommit   []func()
 	installs   []func()
+	meanwhile  []func()
 	regardless []func(*Tx) error
 }
 
@@ -28,6 +29,12 @@ type change struct {
 // OnCommit runs announce once the transaction is durable, and never if it fails.
 func (tx *Tx) OnCommit(announce func()) {
 	tx.onCommit = append(tx.onCommit, announce)
+}
+
+// Meanwhile runs work outside the transaction, while its commit is awaited. The commit may
+// yet fail, so work must have no effect but on what the caller then discards.
+func (tx *Tx) Meanwhile(work func()) {
+	tx.meanwhile = append(tx.meanwhile, work)
 }
 
 // Install is OnCommit for state in memory that transactions read: no later write runs before install has. It must not use the store.
@@ -108,6 +115,6 @@ func (tx *Tx) undo() (err error) {
 			return err
 		}
 	}
-	tx.changes, tx.installs = nil, nil
+	tx.changes, tx.installs, tx.meanwhile = nil, nil, nil
 	return nil
 }

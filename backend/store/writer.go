@@ -40,6 +40,9 @@ func (w *writer) run(file *bolt.DB, tx *Tx, write func(*Tx) error) error {
 	if joined == nil {
 		return err
 	}
+	for _, work := range tx.meanwhile {
+		work()
+	}
 	<-joined.done
 	return cmp.Or(joined.failure, err)
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/assent/assent/backend/actor"
@@ -49,9 +50,11 @@ type Order struct {
 	PeerResource string
 }
 
-// Minted is a recorded set of tokens. Sign it after the commit, so that
-// rendering and signing do not hold up the store.
+// Minted is a recorded set of tokens. They are signed while the commit is awaited, so that signing does not hold up the store.
 type Minted struct {
+	// Sign returns the token endpoint's answer. Call it after the commit.
+	Sign func() (wire.TokenResponse, error)
+
 	issuer       *Issuer
 	order        Order
 	access       Access
@@ -142,6 +145,8 @@ func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
 		return nil, err
 	}
 	minted := &Minted{issuer: i, order: order, access: access}
+	minted.Sign = sync.OnceValues(minted.sign)
+	tx.Meanwhile(func() { _, _ = minted.Sign() })
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
 	if !order.Exchanged && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)
@@ -182,14 +187,13 @@ func (i *Issuer) record(order Order, now time.Time) Access {
 	return access
 }
 
-// WithNonce puts an authorization request's nonce into the ID token, if there is one.
+// WithNonce puts an authorization request's nonce into the ID token, if there is one. Call it within the transaction.
 func (m *Minted) WithNonce(nonce string) *Minted {
 	m.nonce = nonce
 	return m
 }
 
-// Sign returns the token endpoint's answer.
-func (m *Minted) Sign() (_ wire.TokenResponse, err error) {
+func (m *Minted) sign() (_ wire.TokenResponse, err error) {
 	i, order, access := m.issuer, m.order, m.access
 	claims := i.carried(order.Grant, access)
 	response := wire.TokenResponse{
