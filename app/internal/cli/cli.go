@@ -65,15 +65,15 @@ func exitOf(err error) error {
 	return exit(ended.ExitCode())
 }
 
-// withExitCode gives a command's own failures one code, which tells them from its child's.
-func withExitCode(code int, err error) error {
+// notRun gives a command's own failures one code, which tells them from its child's.
+func notRun(err error) error {
 	if _, isChilds := errors.AsType[exit](err); isChilds || err == nil {
 		return err
 	}
 	if ended, ok := errors.AsType[*failure](err); ok {
-		return &failure{code: code, cause: ended.cause, hint: ended.hint}
+		return &failure{code: exitNotRun, cause: ended.cause, hint: ended.hint}
 	}
-	return &failure{code: code, cause: err}
+	return &failure{code: exitNotRun, cause: err}
 }
 
 // Main runs the command line and returns its exit code.

@@ -29,12 +29,12 @@ func mcpCommand() *cobra.Command {
 		Long: `Run a stdio MCP server, and ask the owner before each tool call. All other
 messages pass as they are. The exit code is the server's, or 125 if it did not start.`,
 		RunE: func(command *cobra.Command, argv []string) error {
-			return withExitCode(exitNotRun, options.proxy(command, argv))
+			return notRun(options.proxy(command, argv))
 		},
 	}
 	options.bind(command, defaultTimeout)
 	command.Flags().SetInterspersed(false)
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return withExitCode(exitNotRun, err) })
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return notRun(err) })
 	return command
 }
 

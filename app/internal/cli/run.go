@@ -28,12 +28,12 @@ func runCommand() *cobra.Command {
 		Long: `Show the owner a command, its arguments and the working folder, and run it once
 approved. The exit code is the command's, or 125 if it was not run.`,
 		RunE: func(command *cobra.Command, argv []string) error {
-			return withExitCode(exitNotRun, options.run(command, argv))
+			return notRun(options.run(command, argv))
 		},
 	}
 	options.bind(command, defaultTimeout)
 	command.Flags().SetInterspersed(false)
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return withExitCode(exitNotRun, err) })
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return notRun(err) })
 	return command
 }
 
