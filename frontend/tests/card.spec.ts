@@ -46,17 +46,16 @@ test("Approve has no focus, and ignores a click as a card appears or moves", asy
   await page.reload();
   const lower = machine.assent("ask", "The lower card");
   await expect(button(card(page, "The lower card"), "Approve")).toBeEnabled();
-  const clickedAsItMoved = page.evaluate(
-    () =>
-      new Promise((resolve) => {
-        new MutationObserver(() => resolve(document.querySelector("article button.primary").click())).observe(
-          document.querySelector("main"),
-          { childList: true },
-        );
-      }),
-  );
+  await page.evaluate(() => {
+    window.clickedAsItMoved = new Promise((resolve) => {
+      new MutationObserver(() => resolve(document.querySelector("article button.primary").click())).observe(
+        document.querySelector("main"),
+        { childList: true },
+      );
+    });
+  });
   await upper.stop();
-  await clickedAsItMoved;
+  await page.evaluate("clickedAsItMoved");
 
   await button(card(page, "The lower card"), "Deny").click();
   expect(await lower.exit).toBe(1);
