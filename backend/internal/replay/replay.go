@@ -32,15 +32,24 @@ func (m Mark) key() string { return secret.Hash(m.Kind + "\x00" + m.Signer + "\x
 
 func (m Mark) keptUntil() time.Time { return m.StaleAt.Add(jose.Skew) }
 
-// Check returns the Refusal of a mark that has been spent, or that a sweep may have forgotten while its call waited.
+// unspentKey returns the key to spend a mark under. It refuses a mark that has been spent,
+// or that a sweep may have forgotten while its call waited.
+func (m Mark) unspentKey(tx *store.Tx) (string, error) {
+	if sweptAt, _, err := store.SweptAt.Get(tx); err != nil || sweptAt.Unix() > m.keptUntil().Unix() {
+		return "", cmp.Or(err, m.Refusal)
+	}
+	key := m.key()
+	if isSpent, err := spent.Has(tx, key); err != nil || isSpent || spentBefore.Has(tx, key) {
+		return "", cmp.Or(err, m.Refusal)
+	}
+	return key, nil
+}
+
+// Check returns the Refusal of a mark that could not be spent, and records nothing.
 func Check(tx *store.Tx, marks ...Mark) error {
 	for _, mark := range marks {
-		if sweptAt, _, err := store.SweptAt.Get(tx); err != nil || sweptAt.Unix() > mark.keptUntil().Unix() {
-			return cmp.Or(err, mark.Refusal)
-		}
-		key := mark.key()
-		if isSpent, err := spent.Has(tx, key); err != nil || isSpent || spentBefore.Has(tx, key) {
-			return cmp.Or(err, mark.Refusal)
+		if _, err := mark.unspentKey(tx); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -49,10 +58,11 @@ func Check(tx *store.Tx, marks ...Mark) error {
 // Spend records each mark, or returns the Refusal of one that was spent before.
 func Spend(tx *store.Tx, marks ...Mark) error {
 	for _, mark := range marks {
-		if err := Check(tx, mark); err != nil {
+		key, err := mark.unspentKey(tx)
+		if err != nil {
 			return err
 		}
-		if err := spent.Add(tx, mark.key(), mark.keptUntil()); err != nil {
+		if err := spent.Add(tx, key, mark.keptUntil()); err != nil {
 			return err
 		}
 	}
