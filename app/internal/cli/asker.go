@@ -84,6 +84,22 @@ func (o gateOptions) config(command *cobra.Command) (agent.Config, error) {
 	return config, err
 }
 
+// newAgent returns the CLI as the environment and the flags set it up.
+func (o gateOptions) newAgent(command *cobra.Command) (*agent.Agent, error) {
+	config, err := o.config(command)
+	if err != nil {
+		return nil, err
+	}
+	return agent.New(config)
+}
+
+// identifyServer finds out which server would be asked. The owner has no part in it, so --timeout does not apply.
+func identifyServer(ctx context.Context, asker *agent.Agent) (agent.Server, error) {
+	ctx, cancel := context.WithTimeout(ctx, 10*time.Second)
+	defer cancel()
+	return asker.Server(ctx)
+}
+
 // explain gives a failed Ask its exit code, and says what to do about it.
 func explain(err error) *failure {
 	switch {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"time"
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
@@ -19,17 +18,11 @@ import (
 
 // reach sets url if the server that the other commands would ask answers.
 func (o *backupOptions) reach(command *cobra.Command) error {
-	config, err := o.config(command)
-	var asker *agent.Agent
-	if err == nil {
-		asker, err = agent.New(config)
-	}
+	asker, err := o.newAgent(command)
 	if err != nil {
 		return fmt.Errorf("%w: %w", agent.ErrInvalid, err)
 	}
-	ctx, cancel := context.WithTimeout(command.Context(), 10*time.Second)
-	defer cancel()
-	found, err := asker.Server(ctx)
+	found, err := identifyServer(command.Context(), asker)
 	if err == nil {
 		o.url = found.URL
 	}

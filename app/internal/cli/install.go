@@ -2,7 +2,6 @@ package cli
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,7 +14,6 @@ import (
 
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/hook"
-	"github.com/assent/assent/sdk/agent"
 )
 
 type installOptions struct {
@@ -129,17 +127,11 @@ func (o *installOptions) events(dialect hook.Agent) ([]string, error) {
 }
 
 func (o *installOptions) pin(command *cobra.Command) (hook.Installation, error) {
-	config, err := o.config(command)
+	asker, err := o.newAgent(command)
 	if err != nil {
 		return hook.Installation{}, err
 	}
-	asker, err := agent.New(config)
-	if err != nil {
-		return hook.Installation{}, err
-	}
-	ctx, cancel := context.WithTimeout(command.Context(), 10*time.Second)
-	defer cancel()
-	server, err := asker.Server(ctx)
+	server, err := identifyServer(command.Context(), asker)
 	if err != nil {
 		return hook.Installation{}, explain(err)
 	}
