@@ -1,6 +1,6 @@
 import { exportJWK, generateKeyPair, SignJWT } from "jose";
 import * as oidc from "openid-client";
-import { button, card, expect, go, test } from "./support/fixtures";
+import { button, card, expect, go, press, test } from "./support/fixtures";
 import { register } from "./support/pact";
 import { review } from "./support/screens";
 
@@ -23,7 +23,7 @@ test("a chain from another domain is drawn, approved, and ended by revoking a li
       { id: "https://tools.example/booker", issuer: iss, name: "Booking <b>tool</b>" },
     ],
   });
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
   expect(await applying.exit).toBe(0);
 
   const config = await register(machine.issuer, { client_name: "Travel app", grant_types: [bearer] });
@@ -51,7 +51,7 @@ test("a chain from another domain is drawn, approved, and ended by revoking a li
   const links = ["You", "Travel assistant", "Booking <b>tool</b>"];
   await expect(card(page, "Travel app").locator(".chain li")).toHaveText(links);
   await review(page, "card-chain");
-  await button(page, "Approve").click();
+  await press(button(page, "Approve"));
   await expect(page.getByText("Approved", { exact: true })).toBeVisible();
   const { access_token } = await redeem();
   expect(await oidc.tokenIntrospection(config, access_token)).toMatchObject({

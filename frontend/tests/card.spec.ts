@@ -62,6 +62,19 @@ test("Approve has no focus, and ignores a click as a card appears or moves", asy
   expect(approvals).toEqual([]);
 });
 
+test("Approve looks inert in the very frame in which it moves", async ({ machine, page, owner: _ }) => {
+  machine.assent("ask", "Deploy to production?");
+  for (let fold = 0; fold < 3; fold++) {
+    await expect(button(page, "Approve")).toBeEnabled();
+    const inert = await page.getByText("More about who asks").evaluate(async (summary) => {
+      summary.click();
+      await new Promise(requestAnimationFrame);
+      return document.querySelector("article button.primary").ariaDisabled;
+    });
+    expect(inert).toBe("true");
+  }
+});
+
 test("what an agent wrote is shown as text, exactly and whole", async ({ machine, page, owner: _ }) => {
   const details = `{"type":"tool_call","<i>key</i>":"<img src=x onerror=alert(1)>","id":12345678901234567890.10,
     "__proto__":{"amount":{"value":"1","currency":"USD","note":"not all"}},"path":"safe\\u200b.txt",

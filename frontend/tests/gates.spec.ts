@@ -1,6 +1,6 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { binaries, button, card, expect, go, test } from "./support/fixtures";
+import { binaries, button, card, expect, go, press, test } from "./support/fixtures";
 import { review } from "./support/screens";
 
 test.beforeEach(({ owner }) => expect(owner).toBeTruthy());
@@ -18,7 +18,7 @@ test("a command is shown word for word, and runs once approved", async ({ machin
   const run = machine.assent("run", "--", "printf", "%s|", "two words", "", "it's");
   await expect(page.locator(".command")).toHaveText(`printf '%s|' 'two words' '' 'it'\\''s'`);
   await review(page, "gate-run");
-  await button(page, "Approve").click();
+  await press(button(page, "Approve"));
   expect(await run.exit).toBe(0);
   expect(run.stdout).toBe("two words||it's|");
 });
@@ -30,7 +30,7 @@ test("a rule by leading words lets the like pass, and nothing that is joined to 
   await page.getByLabel("Allow").selectOption("Commands that start the same, with no new flags");
   await expect(page.locator(".sentence")).toContainText("start");
   await review(page, "gate-rule");
-  await button(page, "Save and approve").click();
+  await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);
 
   expect(await bash("go test ./sdk && go test ./app").exit).toBe(0);
@@ -60,7 +60,7 @@ test("edits are shown as differences, and a rule by folder keeps to its folder",
   await button(page, "Allow next time…").click();
   await page.getByLabel("Allow").selectOption("This tool, on files in this folder and below");
   await expect(page.locator(".sentence")).toContainText("below");
-  await button(page, "Save and approve").click();
+  await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);
   expect(await edit(join(machine.folder, "project", "deep", "other.go")).exit).toBe(0);
   const outside = edit(`${machine.folder}/project/../outside.go`);
@@ -90,6 +90,6 @@ test("a file of over 1 MiB can be read to its end", async ({ machine, page }) =>
   await page.getByRole("button", { name: /^Show the other [\d,]+ lines$/ }).click();
   await expect(page.locator("ins").last()).toHaveText("+the last line");
   await expect(page.locator("ins")).toHaveCount(5501);
-  await page.locator(".decide .primary").click();
+  await press(page.locator(".decide .primary"));
   expect(await write.exit).toBe(0);
 });

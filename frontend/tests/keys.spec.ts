@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { button, card, expect, go, test } from "./support/fixtures";
+import { button, card, expect, go, press, test } from "./support/fixtures";
 import { review } from "./support/screens";
 
 test("the owner rotates the keys, approves a backup, and restores it", async ({ machine, page, owner: _ }) => {
@@ -19,7 +19,7 @@ test("the owner rotates the keys, approves a backup, and restores it", async ({ 
   const [recipient] = await backup.printed(/age1\w{58}/);
   await expect(card(page, "Back up Assent")).toContainText(recipient);
   await review(page, "card-backup");
-  await button(card(page, "Back up Assent"), "Approve with passkey").click();
+  await press(button(card(page, "Back up Assent"), "Approve with passkey"));
   expect(await backup.exit).toBe(0);
 
   await machine.server.stop();

@@ -2,7 +2,7 @@
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import * as oidc from "openid-client";
-import { button, card, expect, test } from "./support/fixtures";
+import { button, card, expect, press, test } from "./support/fixtures";
 import { ask, ciba, register } from "./support/pact";
 
 test("completes CIBA with DPoP against the real server", async ({ machine, page, owner: _ }) => {
@@ -14,7 +14,7 @@ test("completes CIBA with DPoP against the real server", async ({ machine, page,
   const shown = card(page, "Sign in from Node?");
   await expect(shown).toContainText("First contact");
   await expect(shown).toContainText("Stay signed in");
-  await button(shown, "Approve").click();
+  await press(button(shown, "Approve"));
   const tokens = await polling;
   expect(tokens.token_type).toBe("dpop");
 

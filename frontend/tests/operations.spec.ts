@@ -4,7 +4,7 @@ import { createServer } from "node:http";
 import { join, resolve } from "node:path";
 import { calculateJwkThumbprint, decodeJwt, exportJWK, generateKeyPair, SignJWT } from "jose";
 import * as oidc from "openid-client";
-import { button, card, expect, go, test } from "./support/fixtures";
+import { button, card, expect, go, press, test } from "./support/fixtures";
 import { register } from "./support/pact";
 import { review } from "./support/screens";
 
@@ -42,7 +42,7 @@ async function openShop(machine, page) {
     actors: [{ id: "spiffe://agents.example/assistant", issuer: idp, name: "Shopping assistant" }],
   });
   const binary = join(machine.folder, "shop");
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
   expect(await applying.exit).toBe(0);
   const source = resolve(import.meta.dirname, "../../examples/shop");
   const build = machine.start("go", ["build", "-C", source, "-trimpath", "-o", binary], { CGO_ENABLED: "0" });
@@ -115,7 +115,7 @@ test("49 is allowed, 51 is refused with guidance, a sub-agent gets a part, and o
   await shown.getByRole("checkbox").check();
   await review(page, "card-policy");
   const read = await shown.innerText();
-  await button(shown, "Approve").click();
+  await press(button(shown, "Approve"));
   await page.waitForURL(`${redirect_uri}?*`);
   const checks = { pkceCodeVerifier: verifier };
   const { access_token } = await oidc.authorizationCodeGrant(config, new URL(page.url()), checks, undefined, { DPoP });
@@ -172,7 +172,7 @@ test("the owner issues a policy-bound token with a passkey, and revokes it", asy
   await page.getByLabel("Rego policy").fill(underFifty);
   await review(page, "new-token");
   await button(page, "Review").click();
-  await button(card(page, "for 30 days"), "Approve with passkey").click();
+  await press(button(card(page, "for 30 days"), "Approve with passkey"));
   await button(page, "Show the token").click();
   const token = await page.locator(".copyable code").innerText();
   await review(page, "issued-token");

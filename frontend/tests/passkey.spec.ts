@@ -1,4 +1,4 @@
-import { addAuthenticator, button, card, expect, purchase, saveRecoveryCode, test } from "./support/fixtures";
+import { addAuthenticator, button, card, expect, press, purchase, saveRecoveryCode, test } from "./support/fixtures";
 
 const approve = "Approve with passkey";
 
@@ -19,7 +19,7 @@ function interceptAssertions(page, change) {
 test("a purchase is approved by passkey", async ({ machine, page, owner: _ }) => {
   const ask = buy(machine, "Buy the widget?");
   await expect(card(page, "Buy the widget?")).toContainText("29.99 USD");
-  await button(page, approve).click();
+  await press(button(page, approve));
   expect(await ask.exit).toBe(0);
   const { status, access_token } = JSON.parse(ask.stdout);
   expect(status).toBe("approved");
@@ -35,12 +35,12 @@ test("a purchase is approved by passkey", async ({ machine, page, owner: _ }) =>
 test("a purchase is refused without user verification", async ({ machine, page, owner }) => {
   const ask = buy(machine, "Buy the widget?");
   await owner.authenticator.skipUserVerification(true);
-  await button(page, approve).click();
+  await press(button(page, approve));
   await expect(page.getByRole("alert")).toContainText(/passkey was refused.*verification/i);
   expect(ask.running).toBe(true);
 
   await owner.authenticator.skipUserVerification(false);
-  await button(page, approve).click();
+  await press(button(page, approve));
   expect(await ask.exit).toBe(0);
 });
 
@@ -55,13 +55,13 @@ test("a purchase is refused with another request's assertion", async ({ machine,
     unused = headers["passkey-assertion"];
     return undefined;
   });
-  await button(card(page, "The cheap one"), approve).click();
+  await press(button(card(page, "The cheap one"), approve));
   await expect(card(page, "The cheap one").getByRole("alert")).toBeVisible();
-  await button(card(page, "The dear one"), approve).click();
+  await press(button(card(page, "The dear one"), approve));
   await expect(card(page, "The dear one").getByRole("alert")).toContainText("challenge for something else");
 
   // The same assertion is good for the request that it was made for.
-  await button(card(page, "The cheap one"), approve).click();
+  await press(button(card(page, "The cheap one"), approve));
   expect(await cheap.exit).toBe(0);
   expect(dear.running).toBe(true);
 });
@@ -73,12 +73,12 @@ test("a purchase is refused with a replayed assertion", async ({ machine, page, 
     return { ...headers, "passkey-assertion": used };
   });
   const first = buy(machine, "Buy the widget?");
-  await button(page, approve).click();
+  await press(button(page, approve));
   expect(await first.exit).toBe(0);
   await expect(page.getByRole("article")).toHaveCount(0);
 
   const again = buy(machine, "Buy the widget?");
-  await button(page, approve).click();
+  await press(button(page, approve));
   await expect(page.getByRole("alert")).toContainText("one that was used");
   await button(page, "Deny").click();
   expect(await again.exit).toBe(1);
@@ -95,11 +95,11 @@ test("requests, pairings and passkeys survive a restart", async ({ machine, page
   await page.evaluate(() => localStorage.clear());
   await page.reload();
   await button(page, "Sign in with a passkey").click();
-  await button(card(page, "Asked before the restart"), approve).click();
+  await press(button(card(page, "Asked before the restart"), approve));
   expect(await ask.exit).toBe(0);
 
   const later = machine.assent("ask", "Asked after the restart");
-  await button(card(page, "Asked after the restart"), "Approve").click();
+  await press(button(card(page, "Asked after the restart"), "Approve"));
   expect(await later.exit).toBe(0);
   expect(later.stderr).not.toContain("pairing");
 });
@@ -111,7 +111,7 @@ test("click-only mode approves by click, and ends with the first passkey", async
   await expect(page.getByText("Click-only mode:")).toBeVisible();
 
   const ask = buy(machine, "Buy the widget?");
-  await button(card(page, "Pair with Assent"), "Approve").click();
+  await press(button(card(page, "Pair with Assent"), "Approve"));
   await expect(card(page, "Buy the widget?")).toContainText("Only a passkey can approve this request");
   await expect(button(page, approve)).toBeDisabled();
 
@@ -123,7 +123,7 @@ test("click-only mode approves by click, and ends with the first passkey", async
   await button(page, "Create a passkey").click();
   await saveRecoveryCode(page);
   await expect(page.getByText("Click-only mode:")).toBeHidden();
-  await button(page, approve).click();
+  await press(button(page, approve));
   expect(await ask.exit).toBe(0);
 });
 

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { addAuthenticator, button, card, expect, go, purchase, saveRecoveryCode } from "./support/fixtures";
+import { addAuthenticator, button, card, expect, go, press, purchase, saveRecoveryCode } from "./support/fixtures";
 import { test } from "./support/phone";
 import { keepScreenshot, review } from "./support/screens";
 
@@ -8,7 +8,7 @@ async function scanAndConfirm(page, phone) {
   await phone.page.goto(await page.locator(".copyable code").innerText());
   await button(phone.page, "Create a passkey").click();
   await expect(page.locator(".match-code")).toHaveText(await phone.page.locator(".match-code").innerText());
-  await button(page, "The codes match").click();
+  await press(button(page, "The codes match"));
 }
 
 async function pair(page, phone) {
@@ -77,7 +77,7 @@ test("a phone pairs, gets a push, and approves by passkey; the receipt verifies"
   await expect(phone.page).toHaveURL(/\/approve\//);
   await expect(button(phone.page, "Approve with passkey")).toBeEnabled();
   keepScreenshot("phone-card", await phone.page.screenshot());
-  await button(phone.page, "Approve with passkey").click();
+  await press(button(phone.page, "Approve with passkey"));
   expect(await ask.exit, ask.stderr).toBe(0);
   expect(JSON.parse(ask.stdout).access_token).toMatch(/^ey/);
   await expect(card(page, "29.99 USD")).toHaveCount(0);
@@ -158,6 +158,6 @@ test("a phone can be the first passkey, and then confirms the computer's", async
   await button(page, "Create a passkey").click();
   await expect(phone.page.locator(".match-code")).toHaveText(await page.locator(".match-code").innerText());
   keepScreenshot("phone-confirm", await phone.page.screenshot());
-  await button(phone.page, "The codes match").click();
+  await press(button(phone.page, "The codes match"));
   await expect(page.getByText("Nothing is waiting")).toBeVisible();
 });

@@ -1,4 +1,4 @@
-import { button, expect, test } from "./support/fixtures";
+import { button, expect, press, test } from "./support/fixtures";
 import { keepScreenshot, review } from "./support/screens";
 
 test.beforeEach(async ({ machine, page }) => {
@@ -17,7 +17,7 @@ test("the playground shows the card, the exchange, the tokens and the routing", 
   await expect(page.getByText("So it needs a click.")).toBeVisible();
   await expect(page.getByText("Agent-Assertion: ey")).toBeVisible();
   await button(page, "Allow next time…").click();
-  await button(page, "Save and approve").click();
+  await press(button(page, "Save and approve"));
   await expect(page.getByText('"assent_dev": true').first()).toBeVisible();
 
   await button(page, "Send").click();

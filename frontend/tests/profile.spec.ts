@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as oidc from "openid-client";
-import { button, card, expect, go, saveRecoveryCode, test } from "./support/fixtures";
+import { button, card, expect, go, press, saveRecoveryCode, test } from "./support/fixtures";
 import { ask, register } from "./support/pact";
 import { review } from "./support/screens";
 
@@ -27,7 +27,7 @@ async function requestName(machine, page) {
     await ask(config, { scope: "openid identity.name proof:age" }),
   );
   await go(page, "Inbox");
-  await button(card(page, "See your full name"), "Approve with passkey").click();
+  await press(button(card(page, "See your full name"), "Approve with passkey"));
   return async () => oidc.fetchUserInfo(config, (await tokens).access_token, oidc.skipSubjectCheck);
 }
 
@@ -69,7 +69,7 @@ test.describe("without PRF", () => {
     await button(page, "Unlock").click();
     await expect(page.getByRole("alert")).toContainText("neither the profile's passphrase nor the recovery code");
 
-    await button(page, "Approve with passkey").click();
+    await press(button(page, "Approve with passkey"));
     await passphrase.fill("correct horse battery");
     await button(page, "Unlock").click();
     expect(await read()).toMatchObject({ name });

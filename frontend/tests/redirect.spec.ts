@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import * as oidc from "openid-client";
-import { test as base, button, card, expect } from "./support/fixtures";
+import { test as base, button, card, expect, press } from "./support/fixtures";
 import { register } from "./support/pact";
 import { review } from "./support/screens";
 
@@ -54,8 +54,9 @@ test("a browser that is not the owner's only waits, and goes on when the owner a
   await review(stranger, "redirect-waiting");
   await expect(card(page, "Notes app")).toContainText(code);
   await review(page, "redirect-card");
-  await button(card(page, "Notes app"), "Approve").click();
+  await press(button(card(page, "Notes app"), "Approve"));
   expect((await app.finish(stranger)).scope).toContain("notes:read");
+  await expect(card(page, "Notes app")).toHaveCount(0);
 
   await stranger.goto(address);
   await expect(card(page, "Notes app")).toBeVisible();
@@ -68,7 +69,7 @@ test("a browser that is not the owner's only waits, and goes on when the owner a
 test("the owner's browser shows the card, for a pushed and signed request with max_age=0", async ({ app, page }) => {
   const signed = await oidc.buildAuthorizationUrlWithJAR(app.config, { ...app.parameters, max_age: "0" }, app.key);
   await page.goto((await oidc.buildAuthorizationUrlWithPAR(app.config, signed.searchParams)).href);
-  await button(card(page, "Notes app"), "Approve with passkey").click();
+  await press(button(card(page, "Notes app"), "Approve with passkey"));
   const tokens = await app.finish(page, { maxAge: 0 });
   expect(tokens.claims().acr).toBe("urn:assent:acr:biometric");
   expect((await oidc.refreshTokenGrant(app.config, tokens.refresh_token)).access_token).toBeTruthy();

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { button, card, expect, go, test } from "./support/fixtures";
+import { button, card, expect, go, press, test } from "./support/fixtures";
 import { newKey, startAgent } from "./support/pact";
 import { review } from "./support/screens";
 
@@ -14,7 +14,7 @@ function run(machine, message, ...argv) {
 
 async function apply(machine, page, settings) {
   const applying = machine.propose(settings);
-  await button(card(page, "Change Assent's settings"), "Approve with passkey").click();
+  await press(button(card(page, "Change Assent's settings"), "Approve with passkey"));
   expect(await applying.exit).toBe(0);
 }
 
@@ -34,10 +34,10 @@ test("a rule saved from a card lets the next request pass, until it is revoked",
   await review(page, "allow-next-time");
 
   await owner.authenticator.skipUserVerification(true);
-  await button(page, "Save and approve").click();
+  await press(button(page, "Save and approve"));
   await expect(page.getByRole("alert")).toContainText("passkey was refused");
   await owner.authenticator.skipUserVerification(false);
-  await button(page, "Save and approve").click();
+  await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);
 
   const second = run(machine, "Run them again?", "make", "test");
@@ -69,10 +69,10 @@ test("the owner writes rules that deny, or need a passkey", async ({ machine, pa
   await page.getByLabel("Value of argv").fill('["rm", "-rf", "/"]');
   await expect(page.locator(".sentence")).toContainText("Always deny “Run a command” when argv is");
   await review(page, "rule-new");
-  await button(page, "Save the rule").click();
+  await press(button(page, "Save the rule"));
   await button(page, "Write a rule").click();
   await page.getByLabel("What happens").selectOption("passkey");
-  await button(page, "Save the rule").click();
+  await press(button(page, "Save the rule"));
   await expect(page.getByRole("region", { name: "Restrictions" }).getByRole("listitem")).toHaveCount(2);
 
   const denied = run(machine, "Clean up?", "rm", "-rf", "/");
@@ -83,7 +83,7 @@ test("the owner writes rules that deny, or need a passkey", async ({ machine, pa
   await go(page, "Inbox");
   await expect(card(page, "List the files?")).toContainText("One of your rules needs a passkey for this.");
   await expect(button(page, "Allow next time…")).toBeHidden();
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
   expect(await guarded.exit).toBe(0);
 });
 
@@ -104,7 +104,7 @@ test("an attested agent's elevation is narrowed, granted, used and cut off", asy
   await page.getByLabel("Amount a day").fill("6");
   await expect(page.locator(".sentence")).toContainText("amount.value is at most 5; for at most 6 in 24 hours");
   await review(page, "rules-elevation");
-  await button(page, "Grant").click();
+  await press(button(page, "Grant"));
   await expect(button(page, "Grant")).toBeHidden();
 
   expect((await ask("Tip for the coffee?", tip("4.50"))).claims().amr).toEqual(["rule"]);
@@ -147,8 +147,8 @@ test("one switch pauses every agent, and a revoked CLI has to pair again", async
   await go(page, "Inbox");
   await expect(card(page, "Pair with Assent")).toContainText("First contact");
   await review(page, "card-pairing");
-  await button(page, "Approve").click();
-  await button(card(page, "Back again?"), "Approve").click();
+  await press(button(page, "Approve"));
+  await press(button(card(page, "Back again?"), "Approve"));
   expect(await again.exit).toBe(0);
 });
 
@@ -164,7 +164,7 @@ test("config apply shows the difference, and the activity log what came of it", 
   await expect(proposal).toContainText("Client shop Added");
   await expect(proposal).not.toContainText("swordfish");
   await review(page, "card-settings");
-  await button(proposal, "Approve with passkey").click();
+  await press(button(proposal, "Approve with passkey"));
   expect(await applying.exit).toBe(0);
 
   await machine.server.stop();

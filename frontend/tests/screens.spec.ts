@@ -1,6 +1,6 @@
 // Walks through every screen. The pictures are left in test-results/screens.
 import { join } from "node:path";
-import { addAuthenticator, binaries, button, card, expect, purchase, test } from "./support/fixtures";
+import { addAuthenticator, binaries, button, card, expect, press, purchase, test } from "./support/fixtures";
 import { review } from "./support/screens";
 
 test.describe.configure({ timeout: 240_000 });
@@ -41,7 +41,8 @@ test("the cards and the history are accessible", async ({ machine, page, owner: 
   const see = reviewer(page);
   machine.assent("ask", "Buy the widget for the demo?", "--details", purchase);
   await see("card-purchase", "29.99 USD");
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
+  await expect(card(page, "29.99 USD")).toHaveCount(0);
 
   const details = {
     type: "tool_call",

@@ -1,6 +1,6 @@
 // The rows of the threat model that need a real browser. The others are in approver/ and sdk/agent/.
 import { createServer } from "node:http";
-import { addAuthenticator, button, card, expect, purchase, test } from "./support/fixtures";
+import { addAuthenticator, button, card, expect, press, purchase, test } from "./support/fixtures";
 
 /** Another web server on localhost, which keeps the requests that it gets. */
 const withNeighbour = test.extend({
@@ -98,7 +98,7 @@ test("an agent's own browser gets nowhere with the approval link", async ({ mach
 test("an agent that drives the owner's browser cannot buy or enrol", async ({ machine, page, owner }) => {
   await owner.authenticator.replace(); // the agent's own, in place of the owner's
   const ask = machine.assent("ask", "Buy the widget?", "--details", purchase);
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
   await expect(page.getByRole("alert")).toContainText("Nothing has changed");
 
   await page.getByRole("link", { name: "Settings" }).click();

@@ -1,7 +1,16 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Desktop } from "./support/desktop";
-import { addAuthenticator, binaries, button, expect, purchase, saveRecoveryCode, test } from "./support/fixtures";
+import {
+  addAuthenticator,
+  binaries,
+  button,
+  expect,
+  press,
+  purchase,
+  saveRecoveryCode,
+  test,
+} from "./support/fixtures";
 import { keepScreenshot } from "./support/screens";
 
 test.describe.configure({ timeout: 240_000 });
@@ -119,7 +128,7 @@ test("a passkey is confirmed in the window and used in the browser, and the wind
   expect(ask.running).toBe(true);
 
   await page.goto(link);
-  await button(page, "Approve with passkey").click();
+  await press(button(page, "Approve with passkey"));
   expect(await ask.exit).toBe(0);
   await expect.poll(() => desktop.find()).toBeUndefined();
   keepScreenshot("window-empty-dark", desktop.screenshot());

@@ -8,12 +8,13 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** The button that says yes. */
+/** The button that says yes. A click that it ignores is cancelled. */
 export function ArmedButton({ disabled, onPress, children }: Props): JSX.Element {
   const button = useRef<HTMLButtonElement>(null);
   const { armed, confirm } = useArming(button);
-  const press = (): void => {
+  const press = (click: MouseEvent): void => {
     if (confirm() && !disabled) onPress();
+    else click.preventDefault();
   };
   return (
     <button type="button" class="primary" ref={button} aria-disabled={!armed || disabled} onClick={press}>

@@ -43,12 +43,18 @@ export function useArming(button: RefObject<HTMLElement | null>): Arming {
     confirm.current = look;
     look();
     const timer = setInterval(look, watchMs);
+    // So that the button never looks ready in a frame in which it has moved. The timer finds moves of other causes.
+    const changes = new MutationObserver(look);
+    changes.observe(document.body, { subtree: true, childList: true, attributes: true, characterData: true });
+    addEventListener("resize", look);
     const stopListening = desktop?.EventsOn("raised", restart);
     document.addEventListener("visibilitychange", restart);
     // Any web page can open this one under a pop-up, and close that in the middle of a double click.
     if (!desktop) addEventListener("focus", restart);
     return () => {
       removeEventListener("focus", restart);
+      removeEventListener("resize", look);
+      changes.disconnect();
       clearInterval(timer);
       stopListening?.();
       document.removeEventListener("visibilitychange", restart);

@@ -138,8 +138,11 @@ export class Desktop {
 
   /** Clicks the primary button until the click has had its effect: one that is not yet armed ignores it. */
   async pressPrimary(hasEffect, shape = "yes") {
+    await this.primary(shape);
     await expect(async () => {
-      if (!(await hasEffect())) this.click(await this.primary(shape));
+      // The button first: once the effect is there, it may be the next card's.
+      const found = this.find(shape);
+      if (found && !(await hasEffect())) this.click(found);
       await expect.poll(hasEffect, { timeout: 4000, intervals: [50] }).toBeTruthy();
     }).toPass({ timeout: 90_000 });
   }

@@ -96,6 +96,26 @@ export function button(scope, name) {
   return scope.getByRole("button", { name, exact: true });
 }
 
+/**
+ * Clicks a button that says yes. If the page moves it between Playwright's look and its click,
+ * the click is ignored, as it must be. Only such a click is made again.
+ */
+export async function press(yes) {
+  for (let attempt = 0; attempt < 3; attempt++) {
+    await yes.evaluate(() => {
+      window.pressIgnored = true;
+      const note = (click) => {
+        window.pressIgnored = click.defaultPrevented || !click.target.closest("button.primary");
+      };
+      addEventListener("click", note, { once: true });
+    });
+    await yes.click();
+    const ignored = yes.page().evaluate("window.pressIgnored");
+    if (!(await ignored.catch(() => false))) return; // a click that counts may leave the page
+  }
+  throw new Error(`${yes} ignored three clicks`);
+}
+
 export function go(page, name) {
   return page.getByRole("navigation").getByRole("link", { name }).click();
 }
@@ -130,9 +150,10 @@ export const test = base.extend({
     await button(page, "Create a passkey").click();
     const recoveryCode = await saveRecoveryCode(page);
     const first = machine.assent("ask", "First question");
-    await button(card(page, "Pair with Assent"), "Approve").click();
+    await press(button(card(page, "Pair with Assent"), "Approve"));
     await button(card(page, "First question"), "Deny").click();
     expect(await first.exit).toBe(1);
+    await expect(page.getByRole("article")).toHaveCount(0);
     await use({ authenticator, recoveryCode });
   },
 });

@@ -1,7 +1,7 @@
 // A PACT agent made from openid-client and WebCrypto alone.
 import { createHash, randomUUID } from "node:crypto";
 import * as oidc from "openid-client";
-import { button, card } from "./fixtures";
+import { button, card, press } from "./fixtures";
 
 export const ciba = "urn:openid:params:grant-type:ciba";
 const exchange = "urn:ietf:params:oauth:grant-type:token-exchange";
@@ -41,7 +41,7 @@ export async function startAgent(issuer, page, { requestedCapabilities, vendor }
   const DPoP = oidc.getDPoPHandle(config, await oidc.randomDPoPKeyPair());
   const poll = (request) => oidc.pollBackchannelAuthenticationGrant(config, request, undefined, { DPoP });
   const login = poll(await ask(config));
-  await button(card(page, "Travel app"), "Approve").click();
+  await press(button(card(page, "Travel app"), "Approve"));
   const bootstrap = await oidc.genericGrantRequest(
     config,
     exchange,
