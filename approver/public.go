@@ -91,20 +91,26 @@ func (p *publicSurface) set(state publicState) {
 }
 
 // OpenPublic starts serving phones, as the flags say or else as the owner has set.
-// A stored setting that fails is only reported, so that the owner can still get in to mend it.
 func (a *Approver) OpenPublic(flags Public) error {
 	if flags != (Public{}) {
 		return a.servePublic(publicState{Public: flags, Fixed: true})
 	}
-	stored, err := store.Read(a.server.DB, func(tx *store.Tx) (Public, error) {
-		stored, _, err := storedPublic.Get(tx)
-		return stored, err
-	})
+	return a.server.DB.View(a.serveStoredPublic)
+}
+
+// serveStoredPublic brings the listener into line with the store.
+// A stored setting that fails is only reported, so that the owner can still get in to mend it.
+func (a *Approver) serveStoredPublic(tx *store.Tx) error {
+	stored, _, err := storedPublic.Get(tx)
+	if err != nil || stored == a.public.get().Public {
+		return err
+	}
 	if problem := a.servePublic(publicState{Public: stored}); problem != nil {
 		a.config.Logger.Warn("phones cannot reach this server", "cause", problem)
 		a.public.set(publicState{Public: stored, Problem: problem.Error()})
+		return a.config.Listener.Serve(Public{}, nil)
 	}
-	return err
+	return nil
 }
 
 func (a *Approver) servePublic(state publicState) error {
@@ -144,6 +150,8 @@ func (a *Approver) setPublic(tx *store.Tx, c *call, wanted Public) error {
 	if err := errors.Join(storedPublic.Put(tx, wanted), a.server.Log.Append(tx, audit.Entry{Kind: audit.PublicChanged, Text: wanted.URL})); err != nil {
 		return err
 	}
+	// The address is tried before the commit, so that one that fails is not stored. The commit may fail in its turn.
+	tx.Regardless(a.serveStoredPublic)
 	if err := a.servePublic(publicState{Public: wanted}); err != nil {
 		return httpapi.Invalid("%v", err)
 	}
