@@ -31,7 +31,7 @@ func TestThePublicListenerServesOnlyTheOwner(t *testing.T) {
 func TestPublicSettingRefusals(t *testing.T) {
 	owner := kit.Real(t).Owner()
 	phone := owner.OpenToPhones()
-	good := object{"url": kit.PublicURL, "listen": kit.FreeAddress()}
+	good := object{"url": kit.PublicURL, "listen": kit.ReserveAddress(t)}
 	for cause, changes := range map[string]object{
 		"must be https://": {"url": "http://assent.example"}, "no path": {"url": kit.PublicURL + "/a"}, "a host name": {"url": "https://me@assent.example"},
 		"IP address": {"url": "https://192.0.2.1"}, "a host and a port": {"listen": "7468"}, "on loopback": {"listen": ":0"}, "go together": {"tls_cert": "a"},
@@ -97,7 +97,7 @@ func TestTheFirstDecisionWinsAndARemovedPhoneHasNoMore(t *testing.T) {
 
 func TestInTheAppOnlyTheWindowConfirmsAPhoneAsTheFirstPasskey(t *testing.T) {
 	s := kit.Desktop(t)
-	listen := kit.FreeAddress()
+	listen := kit.ReserveAddress(t)
 	s.Window("POST", "/owner/public", object{"url": kit.PublicURL, "listen": listen}).Want(204)
 	phone := s.PhoneAt(listen)
 	link := s.Window("POST", "/owner/invitation", nil).OK().Text("link")

@@ -19,7 +19,7 @@ func TestLogsHoldNoTokenKeyOrProfile(t *testing.T) {
 
 	client := s.Register(object{
 		"token_endpoint_auth_method": wire.AuthSecretPost, "backchannel_token_delivery_mode": "ping",
-		"backchannel_client_notification_endpoint": "http://" + kit.FreeAddress() + "/ping?key=in-the-address",
+		"backchannel_client_notification_endpoint": "http://" + kit.ReserveAddress(t) + "/ping?key=in-the-address",
 	})
 	id := client.Ask(object{"client_notification_token": "for-the-ping"})
 	owner.Click(id).Want(204)

@@ -39,7 +39,7 @@ func TestAServerThatCannotWriteGivesNothingAndLosesNothing(t *testing.T) {
 
 func TestAPhoneAddressThatCannotBeStoredIsNotServed(t *testing.T) {
 	w := newWorld(t)
-	phone, moved := w.owner.OpenToPhones(), kit.FreeAddress()
+	phone, moved := w.owner.OpenToPhones(), kit.ReserveAddress(t)
 
 	allow := w.refuseWrites()
 	for _, wanted := range []kit.Object{{"url": kit.PublicURL, "listen": moved}, {}} {

@@ -3,7 +3,6 @@ package crashtest_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -52,7 +51,7 @@ type world struct {
 }
 
 func newWorld(t *testing.T) *world {
-	w := &world{t: t, folder: t.TempDir(), port: quietPort(t), server: &kit.Server{}, victims: make(chan *victim, 2), log: newJournal()}
+	w := &world{t: t, folder: t.TempDir(), port: kit.ReservePort(t), server: &kit.Server{}, victims: make(chan *victim, 2), log: newJournal()}
 	w.tally.counts = map[string]int{}
 	kit.Check(os.WriteFile(filepath.Join(w.folder, "settings.json"), []byte(settings), 0o600))
 	w.start()
@@ -64,18 +63,6 @@ func newWorld(t *testing.T) *world {
 		w.clients = append(w.clients, w.server.Register(metadata).WithKey(kit.NewKey()))
 	}
 	return w
-}
-
-// quietPort is below the ports that systems hand out, so that no other test gets it between two starts.
-func quietPort(t *testing.T) int {
-	for port := 20000 + os.Getpid()%10000; port < 32000; port++ {
-		if listener, err := net.Listen("tcp", "127.0.0.1:"+strconv.Itoa(port)); err == nil {
-			kit.Check(listener.Close())
-			return port
-		}
-	}
-	t.Fatal("no port is free")
-	return 0
 }
 
 func (w *world) command() *exec.Cmd {

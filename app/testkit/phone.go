@@ -1,24 +1,14 @@
 package testkit
 
-import (
-	"net"
-	"net/http"
-)
+import "net/http"
 
 // PublicURL is the phones' origin. Nothing resolves it: the tests stand where a proxy would.
 const PublicURL = "https://assent.example"
 
-// FreeAddress returns a loopback address that was free a moment ago.
-func FreeAddress() string {
-	probe := Must(net.Listen("tcp", "127.0.0.1:0"))
-	defer func() { Check(probe.Close()) }()
-	return probe.Addr().String()
-}
-
 // OpenToPhones sets a public URL, and returns a phone that has reached it and is not paired.
 func (b *Browser) OpenToPhones() *Browser {
 	b.T.Helper()
-	settings := Object{"url": PublicURL, "listen": FreeAddress()}
+	settings := Object{"url": PublicURL, "listen": ReserveAddress(b.T)}
 	if b.Passkey == nil {
 		b.Post("/owner/public", settings).Want(http.StatusNoContent)
 	} else {

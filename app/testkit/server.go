@@ -6,7 +6,6 @@ import (
 	"io"
 	"log/slog"
 	"net/http"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -86,7 +85,7 @@ func DevDeciding(t testing.TB, document string, verdict dev.Outcome) *Server {
 
 func start(t testing.TB, configure func(*Server)) *Server {
 	s := &Server{T: t, Links: make(chan string, 16), controlToken: ControlToken, around: &surroundings{}}
-	s.config = server.Config{Folder: t.TempDir(), Now: s.around.now, Logger: slog.New(slog.NewTextHandler(io.MultiWriter(t.Output(), s.around), nil))}
+	s.config = server.Config{Folder: t.TempDir(), Port: ReservePort(t), Now: s.around.now, Logger: slog.New(slog.NewTextHandler(io.MultiWriter(t.Output(), s.around), nil))}
 	configure(s)
 	s.Resume()
 	t.Cleanup(s.Stop)
@@ -99,7 +98,6 @@ func (s *Server) noteLink(link string) { s.Links <- link }
 func (s *Server) Resume() {
 	s.Server = Must(server.Start(s.config))
 	s.URL = s.Backend.Issuer
-	s.config.Port = Must(strconv.Atoi(Must(url.Parse(s.URL)).Port()))
 }
 
 // Stop stops the server, if it runs.

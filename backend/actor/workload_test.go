@@ -9,7 +9,6 @@ import (
 	"encoding/json"
 	"encoding/pem"
 	"net/http"
-	"net/netip"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -111,7 +110,7 @@ func TestSPIFFEClients(t *testing.T) {
 	} {
 		kit.Check(os.WriteFile(filepath.Join(folder, name), pem.EncodeToMemory(block), 0o600))
 	}
-	s.RestartWithMutualTLS(int(netip.MustParseAddrPort(kit.FreeAddress()).Port()), folder+"/cert", folder+"/key")
+	s.RestartWithMutualTLS(kit.ReservePort(t), folder+"/cert", folder+"/key")
 	address, roots := s.Get(wire.OAuthServerPath).OK().Text("mtls_endpoint_aliases.token_endpoint"), x509.NewCertPool()
 	roots.AddCert(root.Leaf)
 	leaf := func(id string, parent tls.Certificate) []tls.Certificate {

@@ -8,8 +8,7 @@ test.describe.configure({ timeout: 240_000 });
 
 function launchHidden(desktop) {
   const { machine } = desktop;
-  const port = machine.issuer ? new URL(machine.issuer).port : "0";
-  return machine.start(join(binaries, "assent-desktop"), ["--hidden", "--port", port], desktop.env);
+  return machine.start(join(binaries, "assent-desktop"), ["--hidden", "--port", machine.port], desktop.env);
 }
 
 async function startHidden(desktop) {

@@ -6,6 +6,7 @@ import { calculateJwkThumbprint, decodeJwt, exportJWK, generateKeyPair, SignJWT 
 import * as oidc from "openid-client";
 import { button, card, expect, go, press, test } from "./support/fixtures";
 import { register } from "./support/pact";
+import { reservePort } from "./support/port";
 import { review } from "./support/screens";
 
 const idp = "https://idp.example";
@@ -29,9 +30,7 @@ async function listening(server) {
 
 /** Starts the shop, and has the owner trust it and an identity provider. Returns its URL and that provider's key. */
 async function openShop(machine, page) {
-  const probe = createServer();
-  const address = `localhost:${await listening(probe)}`;
-  await new Promise((done) => probe.close(done));
+  const address = `localhost:${await reservePort()}`;
   const shop = `http://${address}`;
   const { privateKey, publicKey } = await generateKeyPair("ES256");
   const jwks = { keys: [await exportJWK(publicKey)] };

@@ -77,8 +77,7 @@ export class Desktop {
   }
 
   launch() {
-    const port = this.machine.issuer ? new URL(this.machine.issuer).port : "0";
-    return this.machine.start(join(binaries, "assent-desktop"), ["--port", port], this.env);
+    return this.machine.start(join(binaries, "assent-desktop"), ["--port", this.machine.port], this.env);
   }
 
   async launchFirst() {

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { test as base, expect } from "@playwright/test";
+import { reservePort } from "./port";
 import { Child } from "./process";
 
 export { expect };
@@ -22,6 +23,11 @@ class Machine {
   server;
   #children = [];
 
+  /** Each server of this machine listens on port. */
+  constructor(port) {
+    this.port = String(port);
+  }
+
   start(command, args, env = {}) {
     const child = new Child(command, args, env);
     this.#children.push(child);
@@ -41,7 +47,7 @@ class Machine {
     return this.assent("config", "apply", file);
   }
 
-  /** Starts assent serve, on the port that it had before if it ran before. Returns its first line. */
+  /** Starts assent serve, and returns its first line. */
   serve(...flags) {
     return this.#listen("serve", "--data", join(this.folder, "data"), ...flags);
   }
@@ -51,8 +57,7 @@ class Machine {
   }
 
   async #listen(...args) {
-    const port = this.issuer ? new URL(this.issuer).port : "0";
-    this.server = this.start(join(binaries, "assent"), [...args, "--json", "--port", port]);
+    this.server = this.start(join(binaries, "assent"), [...args, "--json", "--port", this.port]);
     const greeting = JSON.parse((await this.server.printed(/^\{.*\n/))[0]);
     this.issuer = greeting.issuer;
     return greeting;
@@ -135,7 +140,7 @@ export async function saveRecoveryCode(page) {
 export const test = base.extend({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads the pattern
   machine: async ({}, use) => {
-    const machine = new Machine();
+    const machine = new Machine(await reservePort());
     await use(machine);
     await machine.stop();
   },

@@ -7,6 +7,7 @@ import { chromium } from "@playwright/test";
 import ece from "http_ece";
 import { jwtVerify } from "jose";
 import { addAuthenticator, test as base, expect } from "./fixtures";
+import { reservePort } from "./port";
 
 const name = "phone.assent.test";
 
@@ -117,9 +118,7 @@ async function connectPush(context, page, origin) {
 export const test = base.extend({
   /** A second Chromium, of a phone's size, that reaches the public listener over TLS. */
   phone: async ({ machine, launchOptions }, use) => {
-    const probe = createServer();
-    const port = await listen(probe);
-    await new Promise((resolve) => probe.close(resolve));
+    const port = await reservePort();
     const { cert, key, pin } = makeCertificate(machine.folder);
     const origin = `https://${name}:${port}`;
     const context = await chromium.launchPersistentContext(join(machine.folder, "phone"), {
