@@ -11,6 +11,7 @@ import (
 
 	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/atomicfile"
 )
 
 const stagePrefix = ".restoring-"
@@ -77,7 +78,7 @@ func swap(stage, folder string) (aside string, _ error) {
 	}
 	for _, name := range append(newKeys, store.FileName) {
 		if err == nil {
-			err = seal.SyncFolder(folder)
+			err = atomicfile.SyncFolder(folder)
 		}
 		if err == nil && name == store.FileName {
 			err = requireStopped(folder)
@@ -90,7 +91,7 @@ func swap(stage, folder string) (aside string, _ error) {
 		remove(folder, newKeys)
 		return "", errors.Join(fmt.Errorf("cannot put the store in place: %w", err), os.RemoveAll(aside))
 	}
-	if seal.SyncFolder(folder) == nil && aside != "" { // until then, a power cut could bring the old store back
+	if atomicfile.SyncFolder(folder) == nil && aside != "" { // until then, a power cut could bring the old store back
 		remove(folder, oldKeys)
 	}
 	removeStages(folder)
@@ -115,7 +116,7 @@ func keepAside(folder string, names []string) (aside string, err error) {
 			return aside, fmt.Errorf("%w; move the old store away yourself", err)
 		}
 	}
-	return aside, seal.SyncFolder(aside)
+	return aside, atomicfile.SyncFolder(aside)
 }
 
 func remove(folder string, keyFiles []string) {

@@ -63,7 +63,7 @@ func (k Keeper) writeFile(key *Key) error {
 	if err := atomicfile.Write(k.path(key.id), []byte(key.Export()+"\n"), 0o600); err != nil {
 		return err
 	}
-	return SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
+	return atomicfile.SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
 }
 
 func (k Keeper) removeFile(id string) error {
@@ -71,16 +71,4 @@ func (k Keeper) removeFile(id string) error {
 		return err
 	}
 	return nil
-}
-
-// SyncFolder makes the names in a folder durable.
-func SyncFolder(path string) error {
-	if runtime.GOOS == "windows" { // which has no such call
-		return nil
-	}
-	folder, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
 }

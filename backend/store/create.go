@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/assent/assent/internal/atomicfile"
 )
 
 const draftPrefix = FileName + ".draft-"
@@ -39,16 +41,11 @@ func isMissing(path string) bool {
 
 // tidy removes all drafts, also those that a kill has left, and makes the store's name durable where the system can.
 func tidy(folder string) {
-	opened, err := os.Open(folder)
-	if err != nil {
-		return
-	}
-	defer opened.Close()
-	names, _ := opened.Readdirnames(0)
-	for _, name := range names {
-		if strings.HasPrefix(name, draftPrefix) {
-			_ = os.Remove(filepath.Join(folder, name))
+	entries, _ := os.ReadDir(folder)
+	for _, entry := range entries {
+		if strings.HasPrefix(entry.Name(), draftPrefix) {
+			_ = os.Remove(filepath.Join(folder, entry.Name()))
 		}
 	}
-	_ = opened.Sync()
+	_ = atomicfile.SyncFolder(folder)
 }

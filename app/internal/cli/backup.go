@@ -19,6 +19,7 @@ import (
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/seal"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/atomicfile"
 	"github.com/assent/assent/sdk/agent"
 )
 
@@ -157,5 +158,5 @@ func writeWhole(path string, write func(io.Writer) error) error {
 	if err := refuseTaken(path); err != nil { // since the owner may have taken minutes to approve
 		return err
 	}
-	return failed(errors.Join(os.Rename(file.Name(), path), seal.SyncFolder(filepath.Dir(path))))
+	return failed(errors.Join(os.Rename(file.Name(), path), atomicfile.SyncFolder(filepath.Dir(path))))
 }
