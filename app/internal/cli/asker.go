@@ -84,6 +84,13 @@ func (o gateOptions) config(command *cobra.Command) (agent.Config, error) {
 	return config, err
 }
 
+// bindBeforeChild is bind for a command whose arguments are another program's, flags and all.
+func (o *gateOptions) bindBeforeChild(command *cobra.Command) {
+	o.bind(command, defaultTimeout)
+	command.Flags().SetInterspersed(false)
+	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return notRun(err) })
+}
+
 // newAgent returns the CLI as the environment and the flags set it up.
 func (o gateOptions) newAgent(command *cobra.Command) (*agent.Agent, error) {
 	config, err := o.config(command)

@@ -32,9 +32,7 @@ messages pass as they are. The exit code is the server's, or 125 if it did not s
 			return notRun(options.proxy(command, argv))
 		},
 	}
-	options.bind(command, defaultTimeout)
-	command.Flags().SetInterspersed(false)
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return notRun(err) })
+	options.bindBeforeChild(command)
 	return command
 }
 

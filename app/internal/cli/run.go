@@ -31,9 +31,7 @@ approved. The exit code is the command's, or 125 if it was not run.`,
 			return notRun(options.run(command, argv))
 		},
 	}
-	options.bind(command, defaultTimeout)
-	command.Flags().SetInterspersed(false)
-	command.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return notRun(err) })
+	options.bindBeforeChild(command)
 	return command
 }
 
