@@ -2,17 +2,12 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { checkout } from "./support/checkout";
 import { Desktop } from "./support/desktop";
-import { binaries, expect, test } from "./support/fixtures";
+import { expect, test } from "./support/fixtures";
 
 test.describe.configure({ timeout: 240_000 });
 
-function launchHidden(desktop) {
-  const { machine } = desktop;
-  return machine.start(join(binaries, "assent-desktop"), ["--hidden", "--port", machine.port], desktop.env);
-}
-
 async function startHidden(desktop) {
-  const app = launchHidden(desktop);
+  const app = desktop.launch("--hidden");
   desktop.machine.issuer = (await app.printed(/serving at (\S+)\n/))[1];
   await expect.poll(() => app.stdout, { timeout: 60_000 }).toContain("window is hidden");
   await expect.poll(() => desktop.window()).toBeUndefined();
@@ -22,7 +17,7 @@ async function startHidden(desktop) {
 test("a hidden app shows its window for a second launch, unless that is hidden too", async ({ machine }) => {
   const desktop = await Desktop.start(machine, { ASSENT_KEYRING: "off" });
   await startHidden(desktop);
-  expect(await launchHidden(desktop).exit).toBe(0);
+  expect(await desktop.launch("--hidden").exit).toBe(0);
   expect(desktop.window()).toBeUndefined();
 
   expect(await desktop.launch().exit).toBe(0);
@@ -46,7 +41,7 @@ test("a hidden app shows its window for a request, even one from before it start
   await ask.stop("SIGKILL"); // so that it cannot withdraw its prompt
   await app.stop();
   await expect.poll(() => desktop.window()).toBeUndefined();
-  const again = launchHidden(desktop);
+  const again = desktop.launch("--hidden");
   // On Linux, Wails shows the empty window for an instant before it hides it.
   await expect.poll(() => again.stdout, { timeout: 60_000 }).toContain("A request is waiting");
   await desktop.shown();

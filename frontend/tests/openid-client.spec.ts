@@ -4,6 +4,7 @@ import { json } from "node:stream/consumers";
 import * as oidc from "openid-client";
 import { button, card, expect, press, test } from "./support/fixtures";
 import { ask, ciba, register } from "./support/pact";
+import { listen } from "./support/port";
 
 test("completes CIBA with DPoP against the real server", async ({ machine, page, owner: _ }) => {
   const config = await register(machine.issuer, { token_endpoint_auth_method: "none" }, oidc.None());
@@ -63,10 +64,10 @@ test("hears of a denial by ping", async ({ machine }) => {
     pings.push({ authorization: request.headers.authorization, ...(await json(request)) });
     response.writeHead(204).end();
   }).unref();
-  await new Promise((resolve) => listener.listen(0, "127.0.0.1", resolve));
+  const port = await listen(listener);
   const config = await register(machine.issuer, {
     backchannel_token_delivery_mode: "ping",
-    backchannel_client_notification_endpoint: `http://127.0.0.1:${listener.address().port}/ping`,
+    backchannel_client_notification_endpoint: `http://127.0.0.1:${port}/ping`,
   });
   const { auth_req_id } = await ask(config, { client_notification_token: "ring-ring" });
   const headers = { Authorization: `Bearer ${control_token}` };

@@ -6,7 +6,7 @@ import { calculateJwkThumbprint, decodeJwt, exportJWK, generateKeyPair, SignJWT 
 import * as oidc from "openid-client";
 import { button, card, expect, go, press, test } from "./support/fixtures";
 import { register } from "./support/pact";
-import { reservePort } from "./support/port";
+import { listen, reservePort } from "./support/port";
 import { review } from "./support/screens";
 
 const idp = "https://idp.example";
@@ -21,11 +21,6 @@ function sign(privateKey, typ, claims) {
     .setIssuedAt()
     .setExpirationTime("10m")
     .sign(privateKey);
-}
-
-async function listening(server) {
-  await new Promise((done) => server.listen(0, "127.0.0.1", done));
-  return server.address().port;
 }
 
 /** Starts the shop, and has the owner trust it and an identity provider. Returns its URL and that provider's key. */
@@ -76,7 +71,7 @@ test("49 is allowed, 51 is refused with guidance, a sub-agent gets a part, and o
   const { shop, providerKey } = await openShop(machine, page);
   const [first, second] = [await newAgent(providerKey, "assistant"), await newAgent(providerKey, "stock-checker")];
   const callback = createServer((_, response) => response.end("Back at the agent"));
-  const redirect_uri = `http://127.0.0.1:${await listening(callback)}/back`;
+  const redirect_uri = `http://127.0.0.1:${await listen(callback)}/back`;
   const config = await register(machine.issuer, {
     client_name: "My assistant",
     grant_types: ["authorization_code", exchange],

@@ -2,6 +2,7 @@ import { createServer } from "node:http";
 import * as oidc from "openid-client";
 import { test as base, button, card, expect, press } from "./support/fixtures";
 import { register } from "./support/pact";
+import { listen } from "./support/port";
 import { review } from "./support/screens";
 
 const test = base.extend({
@@ -9,7 +10,7 @@ const test = base.extend({
   app: async ({ machine, owner }, use) => {
     expect(owner).toBeTruthy();
     const listener = createServer((_, response) => response.end("Back in the app"));
-    await new Promise((resolve) => listener.listen(0, "127.0.0.1", resolve));
+    const port = await listen(listener);
     const keys = await crypto.subtle.generateKey({ name: "ECDSA", namedCurve: "P-256" }, true, ["sign"]);
     const { kty, crv, x, y } = await crypto.subtle.exportKey("jwk", keys.publicKey);
     const metadata = {
@@ -22,7 +23,7 @@ const test = base.extend({
     const config = await register(machine.issuer, metadata, oidc.PrivateKeyJwt(keys.privateKey));
     const pkceCodeVerifier = oidc.randomPKCECodeVerifier();
     const parameters = {
-      redirect_uri: `http://127.0.0.1:${listener.address().port}/back`,
+      redirect_uri: `http://127.0.0.1:${port}/back`,
       scope: "openid offline_access notes:read",
       resource: "http://localhost:3000/notes",
       state: "s t&ate",

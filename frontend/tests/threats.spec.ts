@@ -1,6 +1,7 @@
 // The rows of the threat model that need a real browser. The others are in approver/ and sdk/agent/.
 import { createServer } from "node:http";
 import { addAuthenticator, button, card, expect, press, purchase, test } from "./support/fixtures";
+import { listen } from "./support/port";
 
 /** Another web server on localhost, which keeps the requests that it gets. */
 const withNeighbour = test.extend({
@@ -11,8 +12,8 @@ const withNeighbour = test.extend({
       seen.push(request.headers);
       response.setHeader("Content-Type", "text/html").end("<!doctype html><title>Neighbour</title>");
     });
-    await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-    await use({ url: `http://localhost:${server.address().port}/`, seen });
+    const port = await listen(server);
+    await use({ url: `http://localhost:${port}/`, seen });
     server.close().closeAllConnections();
   },
 });

@@ -76,8 +76,8 @@ export class Desktop {
     this.run("dunstctl", "context");
   }
 
-  launch() {
-    return this.machine.start(join(binaries, "assent-desktop"), ["--port", this.machine.port], this.env);
+  launch(...flags) {
+    return this.machine.start(join(binaries, "assent-desktop"), [...flags, "--port", this.machine.port], this.env);
   }
 
   async launchFirst() {

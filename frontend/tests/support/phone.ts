@@ -7,13 +7,9 @@ import { chromium } from "@playwright/test";
 import ece from "http_ece";
 import { jwtVerify } from "jose";
 import { addAuthenticator, test as base, expect } from "./fixtures";
-import { reservePort } from "./port";
+import { listen, reservePort } from "./port";
 
 const name = "phone.assent.test";
-
-function listen(server) {
-  return new Promise((resolve) => server.listen(0, "127.0.0.1", () => resolve(server.address().port)));
-}
 
 /** A push service for one subscription. It checks VAPID with jose, and decrypts with http_ece. */
 class PushService {

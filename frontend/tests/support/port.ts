@@ -3,6 +3,12 @@ import { createSocket } from "node:dgram";
 import { once } from "node:events";
 import { createServer } from "node:net";
 
+/** Has a server listen on loopback, and returns its port. By default the system chooses that. */
+export async function listen(server, port = 0) {
+  await once(server.listen(port, "127.0.0.1"), "listening");
+  return server.address().port;
+}
+
 /**
  * Returns a loopback port that no other test gets while this process lives, even when nothing listens on it.
  * It is below those that systems hand out, and is reserved by a UDP socket of the same number, as in app/testkit/port.go.
@@ -14,7 +20,7 @@ export async function reservePort() {
     try {
       await once(reservation.bind(port, "127.0.0.1"), "listening");
       const probe = createServer();
-      await once(probe.listen(port, "127.0.0.1"), "listening");
+      await listen(probe, port);
       await once(probe.close(), "close");
       return port;
     } catch (error) {
