@@ -44,7 +44,7 @@ func open(folder string, kind Kind, steps []migration) (*DB, error) {
 	if err != nil {
 		return nil, explainOpening(path, err)
 	}
-	db := &DB{bolt: file, kind: kind}
+	db := &DB{bolt: file, kind: kind, writer: writer{file: file}}
 	if err := db.Update(func(tx *Tx) error { return upgrade(tx, kind, steps) }); err != nil {
 		return nil, errors.Join(explainOpening(path, err), file.Close())
 	}
@@ -115,9 +115,10 @@ func (db *DB) View(read func(*Tx) error) error {
 
 // Update runs write alone. If it returns nil, all its changes are on disk when Update
 // returns; otherwise none is made. Either way, all that it has read is on disk by then.
+// It runs on another goroutine, but its panic is raised in the caller's.
 func (db *DB) Update(write func(*Tx) error) error {
 	tx := &Tx{}
-	return db.finish(tx, db.writer.run(db.bolt, tx, write))
+	return db.finish(tx, db.writer.run(tx, write))
 }
 
 func (db *DB) finish(tx *Tx, err error) error {

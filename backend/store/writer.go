@@ -3,9 +3,10 @@ package store
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"runtime"
+	"runtime/debug"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	bolt "go.etcd.io/bbolt"
@@ -14,94 +15,155 @@ import (
 // maxBatch bounds how many others a write can have to wait for.
 const maxBatch = 64
 
-// writer runs writes one at a time, and lets those that arrive together share a commit. A write
-// leaves its batch open only for one that is waiting already, so a lone write is never delayed.
+// writer runs writes one at a time, and lets those that arrive together share a commit. A batch
+// stays open only for a write that is waiting already, so a lone write is never delayed.
+//
+// One goroutine runs a whole batch. If callers took turns, the store would stand idle at each turn until the next was scheduled.
 type writer struct {
-	waiting atomic.Int32
-	turn    sync.Mutex
-	open    *batch
+	file *bolt.DB
+
+	mu      sync.Mutex
+	waiting []*job
+	busy    bool // a batch is running, and will start the next
+
+	// These belong to the running batch.
 	indexes map[string]index
 	crowded bool // the last batch was shared
+}
+
+// job is one call of Update.
+type job struct {
+	tx    *Tx
+	write func(*Tx) error
+	// progress brings the caller what it can do meanwhile, if anything. It is closed when the batch has ended.
+	progress chan []func()
+	err      error
+	panicked string
 }
 
 // batch is one of bbolt's transactions.
 type batch struct {
 	bolt    *bolt.Tx
-	members int
+	jobs    []*job
 	written bool
-	failure error // which undoes them all; read it after done
-	done    chan struct{}
+	failure error // which undoes them all
 }
 
 var errAbandoned = errors.New("a transaction did not return")
 
-func (w *writer) run(file *bolt.DB, tx *Tx, write func(*Tx) error) error {
-	joined, err := w.takeTurn(file, tx, write)
-	if joined == nil {
-		return err
+func (w *writer) run(tx *Tx, write func(*Tx) error) error {
+	own := &job{tx: tx, write: write, progress: make(chan []func(), 1)}
+	w.mu.Lock()
+	if w.busy {
+		w.waiting = append(w.waiting, own)
+	} else {
+		w.busy = true
+		go w.runBatch(own)
 	}
-	for _, work := range tx.meanwhile {
-		work()
+	w.mu.Unlock()
+
+	for meanwhile := range own.progress {
+		for _, work := range meanwhile {
+			work()
+		}
 	}
-	<-joined.done
-	return cmp.Or(joined.failure, err)
+	if own.panicked != "" {
+		panic(own.panicked)
+	}
+	return own.err
 }
 
-func (w *writer) takeTurn(file *bolt.DB, tx *Tx, write func(*Tx) error) (joined *batch, err error) {
-	w.waiting.Add(1)
-	w.turn.Lock()
-	defer w.turn.Unlock()
-	w.waiting.Add(-1)
-	if w.open == nil {
-		begun, err := file.Begin(true)
-		if err != nil {
-			return nil, err
+func (w *writer) runBatch(first *job) {
+	b := &batch{jobs: []*job{first}, failure: errAbandoned} // which stands if a write panics
+	defer w.end(b)
+	b.failure = surviveDamage(func() error { return w.fill(b) })
+	if b.failure == nil && b.written {
+		b.failure = surviveDamage(func() error { return unwritable(b.bolt.Commit()) })
+	}
+	if b.failure == nil {
+		for _, install := range b.last().tx.installs {
+			install()
 		}
-		w.open = &batch{bolt: begun, done: make(chan struct{})}
+	}
+}
+
+func (b *batch) last() *job { return b.jobs[len(b.jobs)-1] }
+
+// fill runs the batch's first write, and those that follow it closely.
+func (w *writer) fill(b *batch) (err error) {
+	if b.bolt, err = w.file.Begin(true); err != nil {
+		return err
 	}
 	if w.indexes == nil {
 		w.indexes = map[string]index{}
 	}
-	joined, tx.bolt, tx.indexes = w.open, w.open.bolt, w.indexes
-	joined.members++
-	joined.failure = errAbandoned // which stands if write panics
-	defer w.leave(tx)
-	joined.failure = surviveDamage(func() error {
-		if err = write(tx); err != nil {
-			return tx.undo()
+	for {
+		current := b.last()
+		tx := current.tx
+		tx.bolt, tx.indexes = b.bolt, w.indexes
+		if current.err = current.write(tx); current.err != nil {
+			if err := tx.undo(); err != nil {
+				return err
+			}
 		}
-		return nil
-	})
-	return joined, err
-}
-
-func (w *writer) leave(tx *Tx) {
-	ending := w.open
-	ending.written = ending.written || len(tx.changes) > 0
-	if ending.failure == nil && ending.written && ending.members < maxBatch && tx.installs == nil && w.hasFollower() {
-		return
-	}
-	w.open, w.crowded = nil, ending.members > 1
-	defer close(ending.done)
-	if ending.failure == nil && ending.written {
-		ending.failure = surviveDamage(func() error { return unwritable(ending.bolt.Commit()) })
-	}
-	_ = ending.bolt.Rollback() // does nothing after a commit
-	if ending.failure != nil {
-		w.indexes = nil
-		return
-	}
-	for _, install := range tx.installs {
-		install()
+		if tx.meanwhile != nil {
+			current.progress <- tx.meanwhile
+		}
+		b.written = b.written || len(tx.changes) > 0
+		if !b.written || tx.installs != nil || len(b.jobs) == maxBatch {
+			return nil
+		}
+		next := w.follower()
+		if next == nil {
+			return nil
+		}
+		b.jobs = append(b.jobs, next)
 	}
 }
 
-// hasFollower reports whether another write is waiting. In a crowd it first lets whatever is
+// follower takes the next write, if one is waiting. In a crowd it first lets whatever is
 // ready to run get that far, which takes no time if nothing is.
-func (w *writer) hasFollower() bool {
+func (w *writer) follower() *job {
 	const maxYields, patience = 20, time.Millisecond
-	for i, began := 0, time.Now(); w.crowded && w.waiting.Load() == 0 && i < maxYields && time.Since(began) < patience; i++ {
+	for i, began := 0, time.Now(); ; i++ {
+		w.mu.Lock()
+		next := w.take()
+		w.mu.Unlock()
+		if next != nil || !w.crowded || i == maxYields || time.Since(began) >= patience {
+			return next
+		}
 		runtime.Gosched()
 	}
-	return w.waiting.Load() > 0
+}
+
+// take removes the write that has waited longest, if there is one. Hold mu.
+func (w *writer) take() (next *job) {
+	if len(w.waiting) > 0 {
+		next, w.waiting[0], w.waiting = w.waiting[0], nil, w.waiting[1:]
+	}
+	return next
+}
+
+// end answers a batch's callers, and starts the next batch. Defer it: it hands a panic to the caller whose write raised it.
+func (w *writer) end(b *batch) {
+	if cause := recover(); cause != nil {
+		b.last().panicked = fmt.Sprintf("%v\n%s", cause, debug.Stack())
+	}
+	if b.bolt != nil {
+		_ = b.bolt.Rollback() // does nothing after a commit
+	}
+	if w.crowded = len(b.jobs) > 1; b.failure != nil {
+		w.indexes = nil
+	}
+	for _, member := range b.jobs {
+		member.err = cmp.Or(b.failure, member.err)
+		close(member.progress)
+	}
+
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	next := w.take()
+	if w.busy = next != nil; w.busy {
+		go w.runBatch(next)
+	}
 }

@@ -2,12 +2,20 @@ package store
 
 import (
 	"errors"
+	"fmt"
 	"runtime"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 )
+
+func hasWaiting(db *DB) bool {
+	db.writer.mu.Lock()
+	defer db.writer.mu.Unlock()
+	return len(db.writer.waiting) > 0
+}
 
 // together runs writes as one batch, in order, and returns how each ended.
 func together(db *DB, writes ...func(*Tx) error) []error {
@@ -17,13 +25,13 @@ func together(db *DB, writes ...func(*Tx) error) []error {
 	start = func(i int) {
 		running.Go(func() {
 			defer func() {
-				if recover() != nil {
-					outcomes[i] = errors.New("panicked")
+				if cause := recover(); cause != nil {
+					outcomes[i] = fmt.Errorf("panicked: %v", cause)
 				}
 			}()
 			outcomes[i] = db.Update(func(tx *Tx) error {
 				if i+1 < len(writes) {
-					for start(i + 1); db.writer.waiting.Load() == 0; {
+					for start(i + 1); !hasWaiting(db); {
 						runtime.Gosched()
 					}
 				}
@@ -69,8 +77,11 @@ func TestAFailedWriteIsUndoneWithinItsBatch(t *testing.T) {
 func TestAPanicFailsItsBatchAndNoOther(t *testing.T) {
 	db := openIn(t, t.TempDir())
 	outcomes := together(db, put("a", 1, Forever), func(tx *Tx) error { panic(put("b", 2, Forever)(tx) == nil) }, put("c", 3, Forever))
-	if outcomes[0] == nil || outcomes[1] == nil || outcomes[2] != nil {
+	if !errors.Is(outcomes[0], errAbandoned) || outcomes[2] != nil {
 		t.Errorf("got %v", outcomes)
+	}
+	if got := fmt.Sprint(outcomes[1]); !strings.HasPrefix(got, "panicked: true") || !strings.Contains(got, t.Name()) {
+		t.Errorf("its caller should get the panic and its place, but got %s", got)
 	}
 	wantRecords(t, db, Range{}, 3)
 }
@@ -85,4 +96,60 @@ func TestAnInstallComesBeforeTheNextWrite(t *testing.T) {
 		func(tx *Tx) error { return put("b", installed, Forever)(tx) },
 	)...))
 	wantRecords(t, db, Range{}, 1, 5)
+}
+
+func TestAWriteThatEndsItsGoroutineFails(t *testing.T) {
+	db := openIn(t, t.TempDir())
+	outcomes := together(db, func(tx *Tx) error {
+		defer runtime.Goexit()
+		return put("a", 1, Forever)(tx)
+	}, put("b", 2, Forever))
+	if !errors.Is(outcomes[0], errAbandoned) || outcomes[1] != nil {
+		t.Errorf("got %v", outcomes)
+	}
+	wantRecords(t, db, Range{}, 2)
+}
+
+func TestWorkIsDoneMeanwhileUnlessItsWriteFails(t *testing.T) {
+	db, refusal, done := openIn(t, t.TempDir()), errors.New("refused"), make(chan struct{})
+	outcomes := together(db,
+		func(tx *Tx) error {
+			tx.Meanwhile(func() { close(done) })
+			return put("a", 1, Forever)(tx)
+		},
+		func(tx *Tx) error {
+			<-done // and so before the commit
+			tx.Meanwhile(func() { t.Error("a failed write's work was done") })
+			return refusal
+		},
+	)
+	if outcomes[0] != nil || !errors.Is(outcomes[1], refusal) {
+		t.Errorf("got %v", outcomes)
+	}
+}
+
+func TestABatchIsBounded(t *testing.T) {
+	db, sizes := openIn(t, t.TempDir()), map[int]int{}
+	writes := make([]func(*Tx) error, maxBatch+1)
+	for i := range writes {
+		writes[i] = func(tx *Tx) error {
+			sizes[tx.bolt.ID()]++
+			return put("a", i, Forever)(tx)
+		}
+	}
+	check(t, errors.Join(together(db, writes...)...))
+	if len(sizes) != 2 {
+		t.Errorf("the transactions had the sizes %v", sizes)
+	}
+	wantRecords(t, db, Range{}, maxBatch)
+}
+
+func TestAClosedStoreRefusesEachWrite(t *testing.T) {
+	db := openIn(t, t.TempDir())
+	check(t, db.Close())
+	for range 2 {
+		if db.Update(put("a", 1, Forever)) == nil {
+			t.Error("a closed store took a write")
+		}
+	}
 }
