@@ -27,8 +27,9 @@ test("a hidden app shows its window for a second launch, unless that is hidden t
   // By its class a desktop gives the window its entry's name and icon.
   const entry = readFileSync(join(checkout, "build/linux/assent-desktop.desktop"), "utf8");
   const [, name] = entry.match(/^StartupWMClass=(.+)$/m);
-  const found = desktop.run("xdotool", "search", "--onlyvisible", "--classname", `^${name}$`);
-  expect(found.toString().trim()).toBe(desktop.window());
+  const found = desktop.window(name, "classname");
+  expect(found).toBeTruthy();
+  expect(found).toBe(desktop.window());
 });
 
 test("a hidden app shows its window for a request, even one from before it started", async ({ machine }) => {

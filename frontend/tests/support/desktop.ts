@@ -87,13 +87,13 @@ export class Desktop {
     return app;
   }
 
-  /** The id of Assent's window, if it is on the screen. */
-  window(title = "Assent") {
+  /** The id of Assent's window, if it is on the screen. Another is found by its name or its classname. */
+  window(text = "Assent", by = "name") {
     try {
-      return this.run("xdotool", "search", "--onlyvisible", "--name", `^${title}$`).toString().trim();
+      return this.run("xdotool", "search", "--onlyvisible", `--${by}`, `^${text}$`).toString().trim();
     } catch (error) {
       // xdotool fails when it finds nothing, but also when any window goes away during its search.
-      return String(error.stderr).includes("BadWindow") ? this.window(title) : undefined;
+      return String(error.stderr).includes("BadWindow") ? this.window(text, by) : undefined;
     }
   }
 
