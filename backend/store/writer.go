@@ -152,7 +152,8 @@ func (w *writer) end(b *batch) {
 	if b.bolt != nil {
 		_ = b.bolt.Rollback() // does nothing after a commit
 	}
-	if w.crowded = len(b.jobs) > 1; b.failure != nil {
+	w.crowded = len(b.jobs) > 1
+	if b.failure != nil {
 		w.indexes = nil
 	}
 	for _, member := range b.jobs {
