@@ -7,10 +7,13 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/consent"
 	"github.com/assent/assent/backend/display"
 	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
@@ -67,7 +70,7 @@ func sentenceOf(shown display.Document) string {
 	fmt.Fprintf(&text, "“%s” asks", shown.Who())
 	for _, detail := range shown.Details { // before the message, which could otherwise pass for them
 		separator := " for "
-		for _, member := range detail.Without("type").Children {
+		for _, member := range shownMembers(detail) {
 			text.WriteString(separator + member.Name + " " + visible.Excerpt(string(member.JSON()), maxAlertBody))
 			separator = " · "
 		}
@@ -79,6 +82,14 @@ func sentenceOf(shown display.Document) string {
 		text.WriteString(": " + shown.BindingMessage)
 	}
 	return text.String()
+}
+
+// shownMembers leaves out a gate's facts about its disk, which the card does not show either.
+func shownMembers(detail strictjson.Node) []strictjson.Node {
+	if rule.IsForGates(capability.TypeOf(detail)) {
+		detail = detail.Without(effect.FactsMember)
+	}
+	return detail.Without("type").Children
 }
 
 // widthOf estimates from above, in columns. Outside the scripts listed, one character can fill half a line.
@@ -108,7 +119,7 @@ func mimicsFrame(shown display.Document) bool {
 // isPlain reports whether a click is enough, and the card would hold no more than sentenceOf says and no warning.
 func isPlain(shown display.Document) bool {
 	client := shown.Client
-	return !shown.NeedsPasskey() && len(shown.Capabilities) == 1 && len(shown.Details) <= 1 &&
+	return !shown.NeedsPasskey() && !shown.HasWarning() && len(shown.Capabilities) == 1 && len(shown.Details) <= 1 &&
 		len(shown.Actors)+len(shown.Changes)+len(shown.Abilities)+len(shown.Defaults) == 0 && shown.Operation == nil && shown.Resource == nil && shown.Redirect == nil &&
 		slices.Equal(shown.ScopeNames(), []string{wire.ScopeOpenID}) &&
 		!client.FirstContact && !client.Trackable && client.Sector == "" && (!client.Public || shown.Agent != nil)

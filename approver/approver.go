@@ -74,6 +74,7 @@ func New(config Config) (*Approver, error) {
 	}
 	a := &Approver{config: config, server: server, local: party}
 	a.pushes = &push.Sender{DB: server.DB, HTTP: outbound.System().CallbackClient(), Now: server.Clock.Now, Noted: a.announce}
+	server.Rules.IsClickOnly = a.isClickOnly
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
 	return a, server.DB.Update(func(tx *store.Tx) (err error) {
 		if a.pushes.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
@@ -90,6 +91,12 @@ func (a *Approver) settleRestore(tx *store.Tx) error {
 		return err
 	}
 	return owner.ClosePasskeySessions(tx)
+}
+
+// isClickOnly is false on a dev server, whose scripts can approve at any strength.
+func (a *Approver) isClickOnly(tx *store.Tx) bool {
+	account, err := owner.Load(tx)
+	return err == nil && account.Mode != owner.WithPasskey && a.server.DB.Kind() != store.Dev
 }
 
 func (a *Approver) announce() { a.Changed.Publish(struct{}{}) }

@@ -150,5 +150,7 @@ func (a *Approver) handOver(tx *store.Tx, enrolment passkey.Enrolment) (answer s
 		entry.Kind = audit.Recovered
 	}
 	everyone := func(push.Subscription) bool { return true }
-	return answer, errors.Join(account.Save(tx), owner.CloseAllSessions(tx), push.Remove(tx, everyone), a.server.Log.Append(tx, entry))
+	err = errors.Join(account.Save(tx), owner.CloseAllSessions(tx), push.Remove(tx, everyone), a.server.Log.Append(tx, entry))
+	// A card that asked twice for want of a passkey now needs one.
+	return answer, errors.Join(err, a.server.Consent.CancelOutdated(tx))
 }

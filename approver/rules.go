@@ -110,7 +110,7 @@ func (a *Approver) serveDrafts(w http.ResponseWriter, c *call) error {
 		if err != nil {
 			return nil, err
 		}
-		return a.server.Consent.DraftRules(request), nil
+		return a.server.Consent.DraftRules(tx, request)
 	})
 }
 
@@ -128,7 +128,10 @@ func (a *Approver) allowNextTime(tx *store.Tx, c *call, body struct {
 	}
 	host := policy.Holder{ClientID: request.Document.Client.ID, HostID: request.Agent.HostID}
 	for _, terms := range body.Rules {
-		if !slices.ContainsFunc(request.Document.Capabilities, func(asked display.Capability) bool { return asked.Name == terms.Capability }) {
+		isAsked := func(asked display.Capability) bool {
+			return asked.Name == terms.Capability || rule.IsForGates(asked.Name) && rule.IsForGates(terms.Capability)
+		}
+		if !slices.ContainsFunc(request.Document.Capabilities, isAsked) {
 			return httpapi.Invalid("the request does not ask for %s", terms.Capability)
 		}
 		if err := a.server.Rules.Add(tx, host, rule.Allow, terms); err != nil {

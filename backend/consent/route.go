@@ -27,13 +27,11 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
 		return Request{}, err
 	}
-	ruling, err := s.Rules.Route(tx, s.question(request))
+	ruling, err := s.route(tx, &request)
 	if err != nil {
 		return Request{}, err
 	}
 	shown := &request.Document
-	shown.Strength, shown.Reason = ruling.Strength, ruling.Reason
-	shown.Learnable = ruling.Learnable && len(s.DraftRules(request)) > 0
 	delegated := draft.standing && !ruling.Denied && Delegation.Meets(*shown)
 	if delegated {
 		shown.Strength = capability.None
@@ -65,6 +63,22 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	return s.enqueue(tx, request)
 }
 
+// route puts a request to the rules, and adds to its document what it does and what they say.
+func (s *Service) route(tx *store.Tx, request *Request) (policy.Ruling, error) {
+	question, shown := s.question(*request), &request.Document
+	ruling, err := s.Rules.Route(tx, question)
+	shown.Strength, shown.ConfirmTwice, shown.Reason = ruling.Strength, ruling.ConfirmTwice, ruling.Reason
+	for _, call := range rule.Calls(question.Actions) {
+		shown.AddEffects(call.Report)
+	}
+	if err != nil || !ruling.Learnable {
+		return ruling, err
+	}
+	choices, err := s.Rules.Drafts(tx, question)
+	shown.Learnable = len(choices) > 0
+	return ruling, err
+}
+
 func (s *Service) describePairing(tx *store.Tx, request *Request) {
 	shown := &request.Document
 	for _, granted := range s.Rules.Defaults(tx, shown.Client.ID) {
@@ -90,8 +104,8 @@ func (s *Service) question(request Request) policy.Question {
 }
 
 // DraftRules returns the ways in which rules could let a request pass silently, the narrowest first.
-func (s *Service) DraftRules(request Request) []rule.Choice {
-	return rule.Drafts(s.question(request).Actions, s.Clock.Now())
+func (s *Service) DraftRules(tx *store.Tx, request Request) ([]rule.Choice, error) {
+	return s.Rules.Drafts(tx, s.question(request))
 }
 
 // CancelOutdated cancels each prompt that rules or settings would now deny,
@@ -104,7 +118,8 @@ func (s *Service) CancelOutdated(tx *store.Tx) error {
 		}
 		ruling, err := s.Rules.Route(tx, s.question(request))
 		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
-		return err != nil || ruling.Denied || ruling.Strength != request.Document.Strength || staleProposal ||
+		isStronger := ruling.Strength != request.Document.Strength || ruling.ConfirmTwice && !request.Document.ConfirmTwice
+		return err != nil || ruling.Denied || isStronger || staleProposal ||
 			s.lostAttestation(tx, request) || request.Mandate.LostAccount(s.Settings.Get(), request.Document)
 	})
 }

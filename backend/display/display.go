@@ -25,6 +25,8 @@ type Document struct {
 	BindingMessage string              `json:"binding_message,omitempty"`
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
 	Details        capability.Details  `json:"details,omitempty"`
+	Project        string              `json:"project,omitempty"` // that a command or a tool is used in
+	Effects        []Effect            `json:"effects,omitempty"` // of a command or a tool, with what matters most first
 	Changes        []Change            `json:"changes,omitempty"` // to the settings
 	Operation      *Operation          `json:"operation,omitempty"`
 	Scopes         []Scope             `json:"scopes,omitempty"`
@@ -33,8 +35,9 @@ type Document struct {
 	Abilities      []Ability           `json:"abilities,omitempty"`
 	Defaults       []string            `json:"defaults,omitempty"` // what its agents may then do without asking
 	Strength       capability.Strength `json:"strength"`
-	Reason         string              `json:"reason,omitempty"`    // why the rules did not approve it
-	Learnable      bool                `json:"learnable,omitempty"` // a rule could let the like of it pass
+	ConfirmTwice   bool                `json:"confirm_twice,omitempty"` // in place of a passkey that the owner does not have
+	Reason         string              `json:"reason,omitempty"`        // why the rules did not approve it
+	Learnable      bool                `json:"learnable,omitempty"`     // a rule could let the like of it pass
 	ExpiresAt      time.Time           `json:"expires_at"`
 }
 

@@ -109,6 +109,8 @@ type Book struct {
 	Clock    *clock.Clock
 	Log      *audit.Log
 	Settings *settings.Current
+	// IsClickOnly reports whether the owner has no passkey to approve with. Nil means that they have one.
+	IsClickOnly func(*store.Tx) bool
 }
 
 // Sentence says what a rule does.

@@ -1,7 +1,8 @@
 package policy
 
 import (
-	"fmt"
+	"iter"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -10,7 +11,7 @@ import (
 	"github.com/assent/assent/backend/httpapi"
 	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/backend/store"
-	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/internal/effect"
 )
 
 // Question is a request as the router sees it.
@@ -24,7 +25,9 @@ type Question struct {
 type Ruling struct {
 	Denied   bool
 	Strength capability.Strength
-	Reason   string // why it was not silent, if rules had a say
+	// ConfirmTwice stands in for a passkey that the owner does not have.
+	ConfirmTwice bool
+	Reason       string // why it was not silent, if rules had a say
 	// Learnable means that only the lack of a rule, or of room in one, keeps it from being silent.
 	Learnable bool
 }
@@ -35,20 +38,37 @@ func (b *Book) Route(tx *store.Tx, question Question) (Ruling, error) {
 	if err != nil {
 		return Ruling{}, err
 	}
-	at := moment{rules: applicable, now: b.Clock.Now(), uses: map[string]rule.Use{}}
-	for _, action := range question.Actions {
-		for _, r := range at.about(action) {
-			if err := r.Terms.Constraints.Check(); err != nil {
-				return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", action.Capability, err)
-			}
+	at := moment{rules: applicable, now: b.Clock.Now(), uses: map[string]rule.Use{}, clickOnly: b.IsClickOnly != nil && b.IsClickOnly(tx)}
+	for _, r := range applicable {
+		if !slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
+			continue
 		}
-		if covering, found := at.covering(action); found {
-			if at.uses[covering.ID], err = useOf(tx, covering.ID, at.now); err != nil {
-				return Ruling{}, err
-			}
+		if err := r.Terms.Constraints.Check(); err != nil {
+			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, err)
 		}
 	}
-	return at.route(question), nil
+	covers := make([]*Rule, len(question.Actions))
+	for i, action := range question.Actions {
+		covering, found := at.covering(action)
+		if !found {
+			continue
+		}
+		covers[i] = &covering
+		if at.uses[covering.ID], err = useOf(tx, covering.ID, at.now); err != nil {
+			return Ruling{}, err
+		}
+	}
+	return at.route(question, covers), nil
+}
+
+// Drafts returns the ways in which rules could let a request pass silently, the narrowest first.
+func (b *Book) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error) {
+	applicable, err := b.For(tx, question.Asker)
+	now := b.Clock.Now()
+	isTrusted := slices.ContainsFunc(applicable, func(r Rule) bool {
+		return r.allows() && !r.Terms.HasExpired(now) && r.Terms.TrustsProject(question.Actions[0])
+	})
+	return rule.Drafts(question.Actions, isTrusted, now), err
 }
 
 // Denies reports whether a rule now denies what an asker was once granted.
@@ -63,23 +83,56 @@ func (b *Book) Denies(tx *store.Tx, asker Holder, granted display.Document) (boo
 
 // moment is all that routing depends on, so that routing itself is pure.
 type moment struct {
-	rules []Rule
-	uses  map[string]rule.Use // of each rule that covers an action
-	now   time.Time
+	rules     []Rule
+	uses      map[string]rule.Use // of each rule that covers an action
+	now       time.Time
+	clickOnly bool
 }
 
-func (m moment) route(question Question) Ruling {
+// route takes, for each of the question's actions, the rule that covers it or nil.
+func (m moment) route(question Question, covers []*Rule) Ruling {
 	ruling := m.restrict(question)
-	if ruling.Denied || ruling.Strength != capability.None {
+	if ruling.Denied || ruling.Strength == capability.Biometric {
 		return ruling
 	}
-	if question.Asker.SessionID == "" {
-		return Ruling{Strength: capability.Session}
+	asked := Ruling{Strength: capability.Session}
+	if ruling.Strength == capability.None && question.Asker.SessionID != "" {
+		asked = m.permit(question.Actions, covers)
 	}
-	for _, action := range question.Actions {
-		covering, found := m.covering(action)
-		if !found {
-			return Ruling{Strength: capability.Session, Reason: m.whyUncovered(action), Learnable: true}
+	isDangerous := func(action rule.Action) bool { return action.Class() == effect.Dangerous }
+	switch {
+	case asked.Strength != capability.None && slices.ContainsFunc(question.Actions, isDangerous):
+		return m.withCare("This cannot be undone, and reaches beyond the project.")
+	case ruling.Strength != capability.None:
+		return ruling
+	}
+	return asked
+}
+
+// withCare asks for a passkey or, so that an owner without one can still approve, for a second confirmation.
+func (m moment) withCare(reason string) Ruling {
+	if m.clickOnly {
+		return Ruling{Strength: capability.Session, ConfirmTwice: true, Reason: reason}
+	}
+	return Ruling{Strength: capability.Biometric, Reason: reason}
+}
+
+// permit is silent if each action has a rule with room. Otherwise it explains the action that matters most.
+func (m moment) permit(actions []rule.Action, covers []*Rule) Ruling {
+	worst := -1
+	for i, action := range actions {
+		if covers[i] == nil && (worst < 0 || action.Class() > actions[worst].Class()) {
+			worst = i
+		}
+	}
+	if worst >= 0 {
+		return Ruling{Strength: capability.Session, Reason: m.whyUncovered(actions[worst]), Learnable: true}
+	}
+	counted := tally{}
+	for i, action := range actions {
+		covering := covers[i]
+		if !counted.isNewUse(*covering, action) {
+			continue
 		}
 		use := m.uses[covering.ID]
 		if limit := covering.Terms.NoRoom(use, action.Detail, m.now); limit != "" {
@@ -87,49 +140,71 @@ func (m moment) route(question Question) Ruling {
 		}
 		m.uses[covering.ID] = use.Plus(action.Detail, m.now)
 	}
-	return ruling
+	return Ruling{Strength: capability.None}
 }
 
-// restrict applies the rules that deny or need a passkey. A malformed value
-// does not slip past one: it takes a passkey.
+// tally keeps the several effects of one command or call from counting as several uses of a rule.
+type tally map[[2]any]bool
+
+func (t tally) isNewUse(r Rule, action rule.Action) bool {
+	use := r.Terms.UseOf(action)
+	isNew := use == nil || !t[[2]any{r.ID, use}]
+	t[[2]any{r.ID, use}] = true
+	return isNew
+}
+
+// restrict applies the rules that deny or need a passkey. What cannot be read does not slip past one.
 func (m moment) restrict(question Question) Ruling {
+	const unreadable = "One of your rules may restrict this, and cannot read its details."
 	ruling := Ruling{Strength: question.Strength}
-	for _, action := range question.Actions {
-		for _, r := range m.about(action) {
-			if r.Effect == rule.Allow || r.Terms.HasExpired(m.now) {
+	for _, r := range m.rules {
+		if r.Effect == rule.Allow || r.Terms.HasExpired(m.now) {
+			continue
+		}
+		for _, action := range question.Actions {
+			if !r.Terms.Concerns(action) {
 				continue
 			}
-			switch verdict := action.Restricted(r.Terms.Constraints); {
+			switch verdict := r.Terms.Restricts(action, followLinks); {
+			case verdict == rule.Fails:
 			case verdict == rule.Holds && r.Effect == rule.Deny:
 				return Ruling{Denied: true, Strength: question.Strength, Reason: "One of your rules denies this."}
 			case verdict == rule.Holds:
 				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules needs a passkey for this."}
-			case verdict == rule.Doubtful:
-				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules may restrict this, and cannot read its details."}
+			case action.Gated == nil:
+				ruling = Ruling{Strength: capability.Biometric, Reason: unreadable}
+			case ruling.Strength != capability.Biometric:
+				ruling = m.withCare(unreadable)
 			}
 		}
 	}
 	return ruling
 }
 
-// about returns the rules that speak of an action's capability.
-func (m moment) about(action rule.Action) (found []Rule) {
-	for i := range m.rules {
-		if m.rules[i].Terms.Capability == action.Capability {
-			found = append(found, m.rules[i])
-		}
+// followLinks finds where a restricted folder leads now, since a gate reports each file by where it really is.
+func followLinks(folder string) string {
+	if followed, err := filepath.EvalSymlinks(folder); err == nil {
+		return filepath.ToSlash(followed)
 	}
-	return found
+	return folder
 }
 
+func (r Rule) allows() bool { return r.Effect == rule.Allow && r.Status == Active }
+
 // allowing returns the rules that could allow an action, expired ones included.
-func (m moment) allowing(action rule.Action) []Rule {
-	return slices.DeleteFunc(m.about(action), func(r Rule) bool { return r.Effect != rule.Allow || r.Status != Active })
+func (m moment) allowing(action rule.Action) iter.Seq[Rule] {
+	return func(yield func(Rule) bool) {
+		for i := range m.rules {
+			if r := &m.rules[i]; r.allows() && r.Terms.Concerns(action) && !yield(*r) {
+				return
+			}
+		}
+	}
 }
 
 // covering returns the first rule that covers an action, whether or not it has room.
 func (m moment) covering(action rule.Action) (Rule, bool) {
-	for _, r := range m.allowing(action) {
+	for r := range m.allowing(action) {
 		if !r.Terms.HasExpired(m.now) && r.Terms.Miss(action) == "" {
 			if proposed, within := m.proposal(r, action); within {
 				r.Terms.Constraints = slices.Concat(r.Terms.Constraints, proposed)
@@ -144,81 +219,15 @@ func (m moment) covering(action rule.Action) (Rule, bool) {
 // made (PACT section 5.3). It returns the proposal that the action is within.
 func (m moment) proposal(r Rule, action rule.Action) (rule.Constraints, bool) {
 	within := true
-	for _, proposed := range m.about(action) {
-		if proposed.Status != Narrowing || r.CreatedAt.After(proposed.CreatedAt) {
+	for i := range m.rules {
+		proposed := &m.rules[i]
+		if proposed.Status != Narrowing || proposed.Terms.Capability != action.Capability || r.CreatedAt.After(proposed.CreatedAt) {
 			continue
 		}
-		if proposed.Terms.Constraints.Test(action.Detail) == rule.Holds {
+		if proposed.Terms.Constraints.Fit(action) {
 			return proposed.Terms.Constraints, true
 		}
 		within = false
 	}
 	return nil, within
-}
-
-func (m moment) whyUncovered(action rule.Action) string {
-	if action.Obstacle != "" {
-		return "This has " + action.Obstacle + ", so it always asks."
-	}
-	const maxMiss = 200
-	var misses []string
-	for _, r := range m.allowing(action) {
-		switch miss, expired := r.Terms.Miss(action), r.Terms.HasExpired(m.now); {
-		case miss == "" && expired:
-			return "Your rule for this has expired."
-		case miss == "":
-			return "This is outside the limits that the agent proposed for itself."
-		case !expired:
-			misses = append(misses, visible.Excerpt(miss, maxMiss))
-		}
-	}
-	switch len(misses) {
-	case 0:
-		return "No rule covers this yet."
-	case 1:
-		return "Your rule for this " + misses[0] + "."
-	}
-	return fmt.Sprintf("None of your %d rules for this covers it. The newest %s.", len(misses), misses[0])
-}
-
-// Match is a rule that covered an approved action.
-type Match struct {
-	RuleID      string           `json:"rule_id"`
-	Capability  string           `json:"capability"`
-	Constraints rule.Constraints `json:"constraints,omitempty"`
-}
-
-// Charge enters an approved request's actions in the ledger, and returns the
-// rules that cover them. An action that the owner approved above a rule's
-// amount still counts against that rule; one that no rule resembles is entered under its session.
-func (b *Book) Charge(tx *store.Tx, requestID string, question Question) (matches []Match, err error) {
-	if question.Asker.SessionID == "" {
-		return nil, nil
-	}
-	at := moment{now: b.Clock.Now()}
-	if at.rules, err = b.For(tx, question.Asker); err != nil {
-		return nil, err
-	}
-	for _, action := range question.Actions {
-		charged, found := at.covering(action)
-		if found {
-			matches = append(matches, Match{RuleID: charged.ID, Capability: action.Capability, Constraints: charged.Terms.Constraints})
-		} else {
-			charged = at.resembling(action, Rule{ID: question.Asker.SessionID})
-		}
-		keep := max(b.Settings.Get().History, time.Duration(charged.Terms.CooldownSec)*time.Second)
-		if err := record(tx, charged.ID, requestID, action.Detail, at.now, keep); err != nil {
-			return nil, err
-		}
-	}
-	return matches, nil
-}
-
-func (m moment) resembling(action rule.Action, fallback Rule) Rule {
-	for _, r := range m.allowing(action) {
-		if !r.Terms.HasExpired(m.now) && r.Terms.Resembles(action) {
-			return r
-		}
-	}
-	return fallback
 }

@@ -111,7 +111,7 @@ func (c Constraint) check() error {
 	if slices.Contains(strings.Split(c.Field, "."), "") {
 		return errors.New("the field must be a dotted path, such as amount.value")
 	}
-	operand, err := strictjson.Parse([]byte(c.Value))
+	operand, err := c.operand()
 	if err != nil {
 		return err
 	}
@@ -123,7 +123,7 @@ func (c Constraint) check() error {
 	}
 	isWord := func(item strictjson.Node) bool { return item.Kind == strictjson.String }
 	if c.Operator == StartsWith && (operand.Kind != strictjson.Array || len(operand.Children) == 0 ||
-		len(slices.DeleteFunc(operand.Children, isWord)) > 0) {
+		len(slices.DeleteFunc(slices.Clone(operand.Children), isWord)) > 0) {
 		return errors.New(`starts_with takes words, such as ["git", "status"]`)
 	}
 	if c.Operator == FlagsIn && operand.Kind != strictjson.Array {

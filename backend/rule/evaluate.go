@@ -48,8 +48,15 @@ func (c Constraint) Test(detail strictjson.Node) Verdict {
 	return c.testValue(value)
 }
 
+// Each request is tested against every rule of its host, so an operand is parsed once.
+var operands = memo.Table[strictjson.Node]{Size: 8192}
+
+func (c Constraint) operand() (strictjson.Node, error) {
+	return operands.Get(c.Value, func() (strictjson.Node, error) { return strictjson.Parse([]byte(c.Value)) })
+}
+
 func (c Constraint) testValue(value strictjson.Node) Verdict {
-	operand, err := strictjson.Parse([]byte(c.Value))
+	operand, err := c.operand()
 	if err != nil {
 		return Doubtful
 	}

@@ -12,6 +12,7 @@ import (
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -72,21 +73,23 @@ func FuzzShellLine(f *testing.F) {
 		if len(actions) == 0 {
 			t.Fatal("there is nothing for a rule to judge")
 		}
-		for _, choice := range rule.Drafts(actions, time.Now()) {
-			if !covers(choice.Rules, line(text)) || covers(choice.Rules, line(text+"\n\nunseen-"+strings.Repeat("x", len(text)))) {
+		for _, choice := range rule.Drafts(actions, false, time.Now()) {
+			coversItself := choice.Kind == rule.ProjectChoice || covers(choice.Rules, line(text))
+			if !coversItself || covers(choice.Rules, line("unseen-"+strings.Repeat("x", len(text))+"\n"+text)) {
 				t.Errorf("%q is wrong: %+v", choice.Label, choice.Rules)
 			}
 		}
-		for _, action := range actions {
-			var words []string
-			command, _ := action.Detail.Member("command")
-			argv, _ := action.Detail.Member("argv")
-			if action.Obstacle != "" || strictjson.Unmarshal(argv.JSON(), &words) != nil {
-				continue
-			}
-			if passed, err := shell.Fields(command.Text, func(string) string { return "/else" }); err != nil || !slices.Equal(passed, words) {
-				t.Errorf("rules judge %q, and a shell passes %q: %v", words, passed, err)
-			}
+		report := actions[0].Gated.Call.Report
+		step := report.Steps[0]
+		if !report.Plain || step.Unread || slices.ContainsFunc(step.Words, func(word effect.Word) bool { return word.Expands }) {
+			return
+		}
+		var words []string
+		for _, word := range step.Words {
+			words = append(words, word.Text)
+		}
+		if passed, err := shell.Fields(step.Source, func(string) string { return "/else" }); err != nil || !slices.Equal(passed, words) {
+			t.Errorf("rules judge %q, and a shell passes %q: %v", words, passed, err)
 		}
 	})
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -41,6 +42,9 @@ func (t Terms) Check(registry *capability.Registry) error {
 	if err := t.Constraints.Check(); err != nil {
 		return fmt.Errorf("constraints: %w", err)
 	}
+	if err := t.checkEffects(); err != nil {
+		return fmt.Errorf("constraints: effect: %w", err)
+	}
 	for _, scope := range t.Scopes {
 		if !capability.IsOneScope(scope) {
 			return fmt.Errorf("scopes: %q must be one scope, in ASCII without spaces", scope)
@@ -60,6 +64,28 @@ func (t Terms) Check(registry *capability.Registry) error {
 	return nil
 }
 
+// checkEffects refuses a name that no effect has, since a restriction with it would never hold.
+func (t Terms) checkEffects() error {
+	for _, constraint := range t.Constraints {
+		if constraint.Field != fieldEffect || !IsForGates(t.Capability) {
+			continue
+		}
+		if constraint.Operator == NotIn {
+			constraint.Operator = In
+		}
+		if len(constraint.texts()) == 0 {
+			return errors.New(`takes eq, in or not_in with names such as "routine", "delete" or "fetch:example.com"`)
+		}
+		for _, name := range constraint.texts() {
+			kind, _ := effect.SplitName(name)
+			if _, isClass := effect.ParseClass(name); !isClass && !kind.Exists() {
+				return fmt.Errorf("%q is neither a class nor a kind; assent explain shows those of a command", kind)
+			}
+		}
+	}
+	return nil
+}
+
 // HasLimits reports whether the terms can run out of room.
 func (t Terms) HasLimits() bool {
 	return t.DailyCount != nil || t.DailyAmount != "" || t.CooldownSec > 0
@@ -67,17 +93,49 @@ func (t Terms) HasLimits() bool {
 
 // MayOverlap reports whether some action might be covered by both terms. It errs towards yes.
 func (t Terms) MayOverlap(other Terms) bool {
-	return t.Capability == other.Capability && !t.excludes(other) && !other.excludes(t)
+	switch {
+	case t.namesEffects() && other.namesEffects() && !t.sharesKind(other):
+		return false
+	case t.Capability != other.Capability && (!IsForGates(t.Capability) || !IsForGates(other.Capability)):
+		return false
+	}
+	return !t.excludes(other) && !other.excludes(t)
+}
+
+// sharesKind reports whether two terms that name effects may name the same one.
+func (t Terms) sharesKind(other Terms) bool {
+	for _, ours := range t.effectNames() {
+		for _, theirs := range other.effectNames() {
+			if mayNameTheSame(ours, theirs) || mayNameTheSame(theirs, ours) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (t Terms) effectNames() (names []string) {
+	for _, constraint := range t.Constraints {
+		if constraint.Field == fieldEffect {
+			names = append(names, constraint.texts()...)
+		}
+	}
+	return names
+}
+
+func mayNameTheSame(wide, narrow string) bool {
+	kind, target := effect.SplitName(narrow)
+	return wide == narrow || permits(wide, effect.Effect{Kind: kind, Target: target, Path: strings.TrimSuffix(target, allBelow)})
 }
 
 // excludes reports whether the terms fix a value, or leading words, that the other's do not take.
 func (t Terms) excludes(other Terms) bool {
 	for _, fixed := range t.Constraints {
-		value, err := strictjson.Parse([]byte(fixed.Value))
+		value, err := fixed.operand()
 		for _, demanded := range other.Constraints {
-			leading, _ := strictjson.Parse([]byte(demanded.Value))
+			leading, _ := demanded.operand()
 			decides := fixed.Operator == Equal || fixed.Operator == StartsWith && demanded.Operator == StartsWith && len(value.Children) >= len(leading.Children)
-			if err == nil && decides && demanded.Field == fixed.Field && demanded.testValue(value) == Fails {
+			if err == nil && decides && fixed.Field != fieldEffect && demanded.Field == fixed.Field && demanded.testValue(value) == Fails {
 				return true
 			}
 		}
@@ -93,18 +151,25 @@ func (t Terms) HasExpired(now time.Time) bool {
 // Miss says why the terms do not cover an action, limits and expiry aside. It
 // is empty if they do. The text completes "the rule …".
 func (t Terms) Miss(action Action) string {
+	switch {
+	case action.Gated != nil && IsForGates(t.Capability):
+		return t.missEffect(action.Gated)
+	case t.namesEffects() && t.Capability == action.Capability:
+		return "is about effects, and this is neither a command nor a tool"
+	}
+	return t.missDetail(action)
+}
+
+func (t Terms) missDetail(action Action) string {
 	if t.Capability != action.Capability {
 		return "is for another capability"
-	}
-	if action.Obstacle != "" {
-		return "covers nothing that has " + action.Obstacle
 	}
 	for _, constraint := range t.Constraints {
 		if constraint.Test(action.Detail) != Holds {
 			return "needs that " + constraint.String()
 		}
 	}
-	return cmp.Or(t.missAmount(action.Detail), t.missExtras(action), t.missControlling(action))
+	return cmp.Or(t.missAmount(action.Detail), t.missExtras(action))
 }
 
 // Resembles reports whether the terms would cover an action, but for the size of its amount.

@@ -2,9 +2,11 @@ package rule
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/internal/effect"
 )
 
 // Effect is what a rule does to the requests that it covers.
@@ -35,13 +37,19 @@ func fieldName(field string) string {
 }
 
 // Sentence says all that a rule does. Values in it may be an agent's text.
-func (t Terms) Sentence(effect Effect, registry *capability.Registry) string {
+func (t Terms) Sentence(does Effect, registry *capability.Registry) string {
 	action := t.Capability
 	if known, found := registry.Find(t.Capability); found {
 		action = "“" + known.Description + "”"
 	}
-	opening := map[Effect]string{Allow: "Allow %s without asking", Deny: "Always deny %s", Passkey: "Always need a passkey for %s"}[effect]
-	sentence := fmt.Sprintf(opening, action) + t.conditions(effect)
+	if names := t.effectNames(); t.namesEffects() && len(names) > 0 && len(t.withoutEffects().Constraints) == len(t.Constraints)-1 {
+		action, t = effectsInWords(names), t.withoutEffects()
+		if len(t.Constraints) == 0 {
+			action += " in any project"
+		}
+	}
+	opening := map[Effect]string{Allow: "Allow %s without asking", Deny: "Always deny %s", Passkey: "Always need a passkey for %s"}[does]
+	sentence := fmt.Sprintf(opening, action) + t.conditions(does)
 	if limits := t.limits(); len(limits) > 0 {
 		sentence += "; " + strings.Join(limits, ", ")
 	}
@@ -51,7 +59,34 @@ func (t Terms) Sentence(effect Effect, registry *capability.Registry) string {
 	return sentence + "."
 }
 
-func (t Terms) conditions(effect Effect) string {
+func (t Terms) withoutEffects() Terms {
+	t.Constraints = slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool { return c.Field == fieldEffect })
+	return t
+}
+
+func effectsInWords(names []string) string {
+	var all []string
+	for _, name := range names {
+		kind, target := effect.SplitName(name)
+		folder, isFolder := strings.CutSuffix(target, allBelow)
+		switch _, isClass := effect.ParseClass(name); {
+		case isClass:
+			all = append(all, name+" work")
+		case target == "":
+			all = append(all, kind.Doing())
+		case isFolder:
+			all = append(all, fmt.Sprintf("%s (all in %q)", kind.Doing(), folder))
+		default:
+			all = append(all, fmt.Sprintf("%s (%q)", kind.Doing(), target))
+		}
+	}
+	if last := len(all) - 1; last > 0 {
+		return strings.Join(all[:last], ", ") + " and " + all[last]
+	}
+	return all[0]
+}
+
+func (t Terms) conditions(does Effect) string {
 	var conditions []string
 	for _, constraint := range t.Constraints {
 		conditions = append(conditions, constraint.String())
@@ -68,7 +103,7 @@ func (t Terms) conditions(effect Effect) string {
 	switch {
 	case t.Exact:
 		conditions = append(conditions, "it asks for nothing else")
-	case len(conditions) == 0 && effect == Allow:
+	case len(conditions) == 0 && does == Allow:
 		return ", whatever the details"
 	case len(conditions) == 0:
 		return ""

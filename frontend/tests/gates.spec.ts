@@ -23,12 +23,12 @@ test("a command is shown word for word, and runs once approved", async ({ machin
   expect(run.stdout).toBe("two words||it's|");
 });
 
-test("a rule by leading words lets the like pass, and nothing that is joined to it", async ({ machine, page }) => {
+test("a rule for the like of a command lets the like pass, and nothing that is joined to it", async ({ machine, page }) => {
   const bash = (command) => hook(machine, "claude-code", "Bash", { command, description: "Check the code" });
   const first = bash("go test ./backend");
   await button(card(page, "go test ./backend"), "Allow next time…").click();
-  await page.getByLabel("Allow").selectOption("Commands that start the same, with no new flags");
-  await expect(page.locator(".sentence")).toContainText("start");
+  await page.getByLabel("Calls that do the same").check();
+  await expect(page.locator(".sentence")).toContainText('runs is "go test"');
   await review(page, "gate-rule");
   await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);
@@ -41,6 +41,36 @@ test("a rule by leading words lets the like pass, and nothing that is joined to 
   await go(page, "Agents");
   await expect(page.getByText("Assent CLI").first()).toBeVisible();
   await expect(page.getByText("Claude Code")).toHaveCount(0);
+});
+
+test("the first card offers routine work in the project, and a risky call still asks", async ({ machine, page }) => {
+  const bash = (command) => hook(machine, "claude-code", "Bash", { command });
+  const first = bash("npm test 2>&1 | tail -20");
+  await button(card(page, "npm test"), "Allow next time…").click();
+  await page.getByLabel("Routine work in this project").check();
+  await expect(page.locator(".coverage")).toContainText("Building, testing");
+  await expect(page.locator(".coverage")).toContainText("Pushing, publishing");
+  await expect(page.getByRole("article")).toContainText("no sandbox");
+  await review(page, "gate-project");
+  await press(button(page, "Save and approve"));
+  expect(await first.exit).toBe(0);
+  expect(await bash("cargo build && git add -A && git commit -m Build").exit).toBe(0);
+
+  const removal = bash("rm src/a.go src/b.go 'src/<b>.go'");
+  await expect(page.locator(".consequences")).toHaveText("Risky Deletes 3 files in src");
+  await expect(page.getByRole("article")).toContainText("because it involves deleting");
+  await review(page, "gate-risky");
+  await button(page, "Deny").click();
+  expect(await removal.exit).toBe(2);
+});
+
+test("a dangerous call needs a passkey, and offers no rule", async ({ machine, page }) => {
+  const push = hook(machine, "claude-code", "Bash", { command: "git push origin +main" });
+  await expect(page.locator(".consequences")).toContainText("Dangerous Force-pushes main to origin");
+  await expect(button(page, "Allow next time…")).toHaveCount(0);
+  await review(page, "gate-dangerous");
+  await press(button(page, "Approve with passkey"));
+  expect(await push.exit).toBe(0);
 });
 
 test("edits are shown as differences, and a rule by folder keeps to its folder", async ({ machine, page }) => {
@@ -58,7 +88,7 @@ test("edits are shown as differences, and a rule by folder keeps to its folder",
   await expect(page.getByRole("article")).toContainText("replace_all");
   await review(page, "gate-edit");
   await button(page, "Allow next time…").click();
-  await page.getByLabel("Allow").selectOption("This tool, on files in this folder and below");
+  await page.getByLabel("This tool, on files in this folder and below").check();
   await expect(page.locator(".sentence")).toContainText("below");
   await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);

@@ -127,6 +127,21 @@ test("click-only mode approves by click, and ends with the first passkey", async
   expect(await ask.exit).toBe(0);
 });
 
+test("click-only mode asks twice about a dangerous call", async ({ machine, page }) => {
+  await page.goto((await machine.serve()).setup_url);
+  await button(page, "Continue without a passkey").click();
+  const details = JSON.stringify([{ type: "run_command", command: "npm publish" }]);
+  const ask = machine.assent("ask", "Release it?", "--details", details);
+  await press(button(card(page, "Pair with Assent"), "Approve"));
+  await press(button(card(page, "npm publish"), "Approve"));
+  await expect(page.getByRole("alert")).toContainText("Are you sure?");
+  await review(page, "gate-confirm-twice");
+  await button(page, "Back").click();
+  await press(button(page, "Approve"));
+  await press(button(page, "Yes, approve"));
+  expect(await ask.exit).toBe(0);
+});
+
 test("the recovery code enrols a replacement, once", async ({ page, owner }) => {
   await owner.authenticator.replace();
   await button(page, "Log out").click();

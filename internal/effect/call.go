@@ -233,7 +233,7 @@ func (c *call) runFile(file word, arguments []word) {
 	switch {
 	case file.downloaded || c.isDownloaded(at.real):
 		c.add(RunDownload, "", RunDownload.info().says)
-	case at.vague || at.pattern || strings.HasPrefix(at.real, "/dev/"):
+	case at.vague || at.pattern || strings.HasPrefix(file.text, "/dev/"):
 		c.unclear("Runs " + excerpt(file.text) + ", a script that cannot be told from the line")
 	default:
 		target := at.real

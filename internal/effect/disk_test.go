@@ -83,11 +83,7 @@ func lineDetail(line string) strictjson.Node {
 // judgeOn surveys a disk as a gate does, and judges from the notes as the server does.
 func judgeOn(t testing.TB, disk Disk, detail strictjson.Node) Report {
 	t.Helper()
-	facts, err := Survey(detail, disk)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return Judge(detail.With(FactsMember, facts))
+	return Judge(detail.With(FactsMember, Survey(detail, disk)))
 }
 
 func judgeLine(t testing.TB, line string) Report {

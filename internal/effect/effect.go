@@ -55,6 +55,8 @@ type Effect struct {
 	// BeyondWords means that it comes from a redirection, an assignment or standard input.
 	// A rule about a command's words has not seen it.
 	BeyondWords bool
+	// ByName means that it follows from a tool's name alone, so that a rule which names the tool names it.
+	ByName bool
 
 	verb string // of a file effect, by which several are said as one
 }

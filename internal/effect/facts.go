@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -11,8 +12,8 @@ import (
 // FactsMember is the member of a detail that holds the facts about the asker's disk.
 const FactsMember = "disk"
 
-// A call that asks more questions of the disk than this is not judged.
-const maxQuestions = 1024
+// A call that asks more of the disk than this is not judged. The answers have to fit in a request.
+const maxQuestions, maxAnswerParts = 2048, 2400
 
 // Disk answers what only the gate can know. All paths are absolute, with forward slashes.
 type Disk interface {
@@ -68,6 +69,7 @@ type witness struct {
 	surveyed bool // the asker looked at its disk, so a file that is not noted does not exist
 	known    map[question][]string
 	asked    map[question]bool
+	parts    int // of the answers that were used
 }
 
 func witnessOfDisk(disk Disk, cwd string) *witness {
@@ -90,6 +92,27 @@ func witnessOfNotes(detail strictjson.Node, cwd string) *witness {
 	return w
 }
 
+// notes writes the facts as witnessOfNotes reads them.
+func (w *witness) notes() strictjson.Node {
+	object := strictjson.Node{Kind: strictjson.Object}
+	answers := strictjson.Node{Kind: strictjson.Array}
+	for _, noted := range w.Answers {
+		answers.Children = append(answers.Children, object.With("ask", strictjson.Text(noted.Ask)).With("of", strictjson.Text(noted.Of)).With("is", strictjson.Texts(noted.Is)))
+	}
+	for _, member := range []struct {
+		name  string
+		value strictjson.Node
+	}{
+		{"project", strictjson.Text(w.Project)}, {"worktrees", strictjson.Texts(w.Worktrees)}, {"home", strictjson.Text(w.Home)},
+		{"temp", strictjson.Texts(w.Temp)}, {"own", strictjson.Texts(w.Own)}, {"answers", answers},
+	} {
+		if member.value.Text != "" || len(member.value.Children) > 0 {
+			object = object.With(member.name, member.value)
+		}
+	}
+	return object
+}
+
 // credible returns the places without any that would make too much routine.
 func (p Places) credible(cwd string) Places {
 	if !isPlain(p.Home) || isRoot(p.Home) {
@@ -101,6 +124,7 @@ func (p Places) credible(cwd string) Places {
 	p.Worktrees = slices.DeleteFunc(slices.Clone(p.Worktrees), tooWide)
 	p.Temp = slices.DeleteFunc(slices.Clone(p.Temp), func(folder string) bool { return !isPlain(folder) || isRoot(folder) || folder == p.Home })
 	holdsCwd := func(folder string) bool { return within(cwd, folder) }
+	p.Own = slices.DeleteFunc(slices.Clone(p.Own), func(folder string) bool { return tooWide(folder) || slices.Contains(p.Temp, folder) })
 	if tooWide(p.Project) || !holdsCwd(p.Project) && !slices.ContainsFunc(p.Worktrees, holdsCwd) {
 		p.Project, p.Worktrees = "", nil
 	}
@@ -126,18 +150,26 @@ func (w *witness) ask(ask, of string, look func() []string) []string {
 		if w.disk != nil {
 			w.note(q, look())
 		}
+		if is := w.known[q]; len(is) > 0 {
+			w.parts += 4 + len(is)
+		}
 	}
 	return w.known[q]
 }
 
 func (w *witness) note(q question, is []string) {
-	if len(is) > 0 {
+	for i := range is {
+		is[i] = strings.ToValidUTF8(is[i], "\uFFFD")
+	}
+	if len(is) > 0 && utf8.ValidString(q.ask+q.of) {
 		w.known[q] = is
 		w.Answers = append(w.Answers, answer{q.ask, q.of, is})
 	}
 }
 
-func (w *witness) isExhausted() bool { return len(w.asked) >= maxQuestions }
+func (w *witness) isExhausted() bool {
+	return len(w.asked) >= maxQuestions || w.parts >= maxAnswerParts
+}
 
 // askOne asks a question whose answer is one text, which is noted only if it is not the usual one.
 func (w *witness) askOne(ask, of, usual string, look func() string) string {

@@ -15,11 +15,14 @@ const secretPlaces = `.env .env.* *.env .envrc .dev.vars .netrc _netrc .pgpass .
 	.config/git/credentials .config/containers/auth.json .config/github-copilot .fly .netlify/config.json .composer/auth.json
 	.cargo/credentials* .gem/credentials .m2/settings.xml .m2/settings-security.xml .nuget/nuget/nuget.config
 	.claude/.credentials.json .codex/auth.json .gemini/oauth_creds.json .qwen/oauth_creds.json opencode/auth.json .pi/agent/auth.json
-	.assent assent.db .local/share/keyrings library/keychains .mozilla/firefox .config/google-chrome .config/chromium library/cookies
+	.local/share/keyrings library/keychains .mozilla/firefox .config/google-chrome .config/chromium library/cookies
 	id_rsa id_dsa id_ecdsa id_ed25519 id_ecdsa_sk id_ed25519_sk *.pem *.key *.p12 *.pfx *.p8 *.ppk *.jks *.keystore *.kdbx
 	*.tfstate *.tfstate.backup *.tfvars kubeconfig credentials.json credentials.yml credentials.yaml secrets.json secrets.yml secrets.yaml
 	secrets.toml .secrets service-account*.json serviceaccount*.json client_secret*.json
 	.bash_history .zsh_history .psql_history .mysql_history etc/shadow etc/gshadow etc/ssl/private run/secrets proc/*/environ`
+
+// Where Assent keeps its keys, pairings and store by default. These are both secret and protected.
+const ownPlaces = `.assent assent.db .config/assent .local/share/assent application?support/assent* appdata/roaming/assent*`
 
 // Files that look like secrets, and by custom hold none.
 const publicFiles = `*.example *.sample *.template *.dist *.tmpl *.tpl *.defaults *.schema *.pub *.md *.d.ts example.env sample.env template.env
@@ -28,7 +31,7 @@ const publicFiles = `*.example *.sample *.template *.dist *.tmpl *.tpl *.default
 // A change to one of these changes what runs later, or turns a gate off.
 const protectedPlaces = `.git .gitconfig .gitmodules .config/git .husky .githooks .pre-commit-config.yaml lefthook.yml .lefthook.yml .hg
 	.claude .claude.json .codex .gemini .qwen .cursor .copilot .cline .clinerules/hooks .opencode opencode.json opencode.jsonc .config/opencode .pi
-	.mcp.json .vscode .idea/runconfigurations .devcontainer .assent assent.db
+	.mcp.json .vscode .idea/runconfigurations .devcontainer
 	.github/workflows .github/actions .github/hooks .gitlab-ci.yml .circleci .buildkite .travis.yml jenkinsfile azure-pipelines.yml
 	bitbucket-pipelines.yml .drone.yml .woodpecker .woodpecker.yml .forgejo/workflows .gitea/workflows
 	.envrc .ssh .profile .bashrc .bash_profile .bash_login .bash_logout .bash_aliases .bashrc.d .zshrc .zshenv .zprofile .zlogin .zlogout .oh-my-zsh
@@ -70,7 +73,7 @@ func listedPart(list, file string) string {
 
 // findParts returns the index after the first run of parts that a pattern matches, or 0.
 func findParts(parts []string, pattern string) int {
-	length, isWild := strings.Count(pattern, "/")+1, strings.Contains(pattern, "*")
+	length, isWild := strings.Count(pattern, "/")+1, strings.ContainsAny(pattern, wildcards)
 	for end := length; end <= len(parts); end++ {
 		run := parts[end-1]
 		if length > 1 {
@@ -96,7 +99,7 @@ func (a *analysis) belowProject(file string) string {
 }
 
 func (a *analysis) isOwn(file string) bool {
-	return slices.ContainsFunc(a.places.Own, func(own string) bool { return within(strings.ToLower(file), strings.ToLower(own)) })
+	return listedPart(ownPlaces, file) != "" || slices.ContainsFunc(a.places.Own, func(own string) bool { return within(strings.ToLower(file), strings.ToLower(own)) })
 }
 
 func (a *analysis) isSecret(file string) bool {
@@ -128,6 +131,12 @@ func (a *analysis) isProtected(file string) bool {
 		return a.zoneOf(file) != inProject && withinAny(strings.TrimPrefix(lower, home+"/"), strings.Fields(protectedInHome))
 	}
 	return a.zoneOf(file) == elsewhere && withinAny(lower, strings.Fields(protectedInSystem))
+}
+
+// IsGuarded reports whether a path is, by its name, a secret or protected place or lies in one.
+func IsGuarded(file string) bool {
+	file = file[len(listedPart(workingFolders, file)):]
+	return listedPart(secretPlaces, file)+listedPart(protectedPlaces, file)+listedPart(ownPlaces, file) != ""
 }
 
 // holdsSecrets reports whether a folder outside the project is one that has secret places in it.

@@ -1,7 +1,7 @@
 package effect
 
 import (
-	"encoding/json"
+	"cmp"
 	"slices"
 	"strings"
 
@@ -18,20 +18,23 @@ const (
 	maxEffects   = 4096
 )
 
+// IsCall reports whether a run_command or tool_call detail names a command or a tool at all.
+func IsCall(detail strictjson.Node) bool {
+	return slices.ContainsFunc(detail.Children, func(member strictjson.Node) bool {
+		return matchesAny("command argv tool path paths *_as_json", strings.ToLower(member.Name))
+	})
+}
+
 // Judge returns what a run_command or tool_call detail does. There is always at least one effect.
 func Judge(detail strictjson.Node) Report {
 	return analyse(detail, witnessOfNotes(detail, cwdOf(detail)))
 }
 
 // Survey returns the facts about a disk that [Judge] needs for a detail, as its member [FactsMember].
-func Survey(detail strictjson.Node, disk Disk) (strictjson.Node, error) {
+func Survey(detail strictjson.Node, disk Disk) strictjson.Node {
 	w := witnessOfDisk(disk, cwdOf(detail))
 	analyse(detail, w)
-	notes, err := json.Marshal(w.facts)
-	if err != nil {
-		return strictjson.Node{}, err
-	}
-	return strictjson.Parse(notes)
+	return w.notes()
 }
 
 func cwdOf(detail strictjson.Node) string {
@@ -48,6 +51,7 @@ type analysis struct {
 	programs     *index
 	places       Places
 	cwd          string
+	entered      string // where a leading cd leads, as a gate that sends no facts says
 	steps        []*Step
 	downloads    map[string]bool   // files that an earlier step fetched
 	written      map[string]stream // files that an earlier step filled
@@ -124,7 +128,7 @@ func (a *analysis) unread(kind Kind, says string) {
 // idle gives a call that does nothing an effect, since without one no rule would be asked for.
 func (a *analysis) idle() {
 	if len(a.steps) == 0 {
-		a.steps = append(a.steps, &Step{})
+		a.steps = append(a.steps, &Step{Source: ":", Runs: "true", Folder: a.cwd})
 	}
 	a.steps[0].Effects = []Effect{{Kind: Inspect, Says: "Changes nothing"}}
 }
@@ -141,9 +145,12 @@ func (a *analysis) runCommand(detail strictjson.Node) (plain bool) {
 	case hasLine && !hasArgv && line.Kind == strictjson.String && hasShell:
 		a.foreignLine(line.Text)
 	case hasLine && !hasArgv && line.Kind == strictjson.String:
+		entered, _ := detail.Member("enters")
+		a.entered = entered.Text
 		plain = a.line(line.Text, a.start(), setting{}).plain
 	case !hasLine && isArgv:
-		a.argv(words, a.start(), setting{})
+		program, _ := detail.Member("program")
+		a.argv(words, program.Text)
 		plain = true
 	default:
 		a.unread(Unclear, "Has neither one line nor one list of words")
@@ -162,13 +169,16 @@ func textsOf(list strictjson.Node) (texts []string, isList bool) {
 	return texts, list.Kind == strictjson.Array && len(texts) > 0
 }
 
-func (a *analysis) argv(texts []string, in scope, around setting) {
+// argv judges words that no shell reads. The program is the file that the first of them was found at, if that is known.
+func (a *analysis) argv(texts []string, program string) {
 	words, written := make([]word, len(texts)), make([]Word, len(texts))
 	for i, text := range texts {
 		words[i], written[i] = word{text: text}, Word{Text: text}
 	}
-	c := a.newCall(&Step{Source: strings.Join(texts, " "), Words: written}, in.folders[0], in, around)
-	c.run(words)
+	if program != "" && a.programs.find(texts[0]) != nil {
+		words[0].text = program
+	}
+	a.newCall(&Step{Source: cmp.Or(strings.Join(texts, " "), `""`), Words: written}, a.cwd, a.start(), setting{}).run(words)
 }
 
 // Options of an agent's shell tool that do not change what the command does.
@@ -180,6 +190,8 @@ func (a *analysis) extraMembers(detail strictjson.Node, read string) {
 	for _, member := range detail.Children {
 		switch {
 		case matchesAny("type cwd about "+FactsMember+" "+read, member.Name):
+		case strings.HasSuffix(member.Name, "_as_json"):
+			a.unread(Unclear, "Has input that cannot be read")
 		case member.Name == "options" && member.Kind == strictjson.Object:
 			for _, option := range member.Children {
 				if !matchesAny(harmlessOptions, option.Name) {
@@ -187,7 +199,7 @@ func (a *analysis) extraMembers(detail strictjson.Node, read string) {
 				}
 			}
 		default:
-			names = append(names, member.Name+"="+string(member.JSON()))
+			names = append(names, member.Name+"="+digest(string(member.JSON())))
 		}
 	}
 	if len(names) == 0 {

@@ -132,6 +132,12 @@ func (k Kind) Class() Class { return k.info().class }
 // Doing names the kind in words, as in "reading from the network".
 func (k Kind) Doing() string { return k.info().doing }
 
+// The kinds that are a worse case of another.
+var worstCaseOf = map[Kind]Kind{Wipe: Delete, Destroy: Delete, DeleteRemote: Delete, ForcePush: Publish, Release: Publish, Overwrite: WriteElsewhere}
+
+// IsA reports whether the kind is another, or a worse case of it. A restriction on deleting holds for wiping too.
+func (k Kind) IsA(other Kind) bool { return k == other || worstCaseOf[k] == other && other != "" }
+
 // IsElsewhere reports whether the kind's target is a place outside the project, so that a folder stands for all below it.
 func (k Kind) IsElsewhere() bool {
 	return k == ReadElsewhere || k == WriteElsewhere || k == WorkElsewhere

@@ -23,7 +23,8 @@ func (c *call) otherTool(input, server strictjson.Node) {
 		risk = Publish
 	}
 	if risk != "" && !onlyReads {
-		c.add(guessed(risk), target+" "+digest(string(input.JSON())), "Uses the tool "+excerpt(c.name)+", which by its name is for "+risk.Doing())
+		says := "Uses the tool " + excerpt(c.name) + ", which by its name is for " + risk.Doing()
+		c.addEffect(Effect{Kind: guessed(risk), Target: target + " " + digest(string(input.JSON())), Says: says, ByName: true})
 	}
 	before := len(c.steps)
 	c.commandsIn(input)

@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // zone is the part of the disk that a path lies in.
@@ -32,7 +33,7 @@ func (a *analysis) locate(w word, folder string, keepLink bool) place {
 	if !isAbsolute(file) {
 		file = folder + "/" + file
 	}
-	if w.unknown || folder == "" && !isAbsolute(a.slashed(w.text)) || len(file) > maxPathBytes {
+	if w.unknown || folder == "" && !isAbsolute(a.slashed(w.text)) || len(file) > maxPathBytes || !utf8.ValidString(file) {
 		return place{real: w.text, names: []string{path.Clean("/" + w.text)}, vague: true}
 	}
 	fixed, rest := file, ""

@@ -119,6 +119,9 @@ func changeFolder(c *call) {
 		}
 		to.text = path.Clean(to.text)
 	}
+	if c.entered != "" && len(c.steps) == 1 {
+		to = word{text: c.entered, unknown: !isPlain(c.entered)}
+	}
 	c.enter(to)
 	c.wraps, c.after = true, c.after.in(c.folder)
 	if c.folder != "" && c.typeOf(c.folder) == Folder {

@@ -32,7 +32,7 @@ func otherAgentTools() []agentTool {
 		{"WebSearch web_search google_web_search websearch", func(c *call, _ strictjson.Node) { c.add(Fetch, "web search", "Searches the web") }},
 		{
 			`TodoWrite TodoRead TaskCreate TaskUpdate TaskList TaskGet TaskOutput BashOutput ToolSearch EnterPlanMode LSP
-			write_todos todowrite todoread todo_write update_plan update_todo report_intent`,
+			write_todos todowrite wait_agent todoread todo_write update_plan update_todo report_intent`,
 			func(c *call, _ strictjson.Node) { c.add(Inspect, "", "Uses "+c.name+", which stays within the agent") },
 		},
 	}
@@ -153,7 +153,7 @@ func (c *call) writeTool(input strictjson.Node) {
 	files, content := c.pathsIn(input), membersOf(input, "content contents file_text text")
 	how := writing
 	if len(files) == 1 && len(content) == 1 && strings.TrimSpace(content[0].text) == "" {
-		if at := c.locate(files[0], c.folder, false); c.typeOf(at.real) == File {
+		if at := c.locate(files[0], c.folder, false); c.typeOf(at.real) == File || c.zoneOf(at.real) == elsewhere {
 			how = emptying
 		}
 	}

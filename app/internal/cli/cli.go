@@ -91,7 +91,7 @@ func Main() int {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
-		askCommand(), runCommand(), hookCommand(), mcpCommand(), configCommand(), doctorCommand(),
+		askCommand(), runCommand(), hookCommand(), explainCommand(), mcpCommand(), configCommand(), doctorCommand(),
 		receiptCommand(), unpairCommand(), backupCommand(), restoreCommand(), serveCommand(), devCommand(), versionCommand(),
 	)
 	command, err := root.ExecuteContextC(ctx)

@@ -29,7 +29,7 @@ func Resolve(path string) string {
 		return resolved
 	}
 	folder, name := filepath.Split(strings.TrimRight(path, string(filepath.Separator)))
-	if folder == "" {
+	if folder == "" || name == "" { // the top of a disk
 		return path
 	}
 	folder = strings.TrimRight(Resolve(folder), string(filepath.Separator)) + string(filepath.Separator)

@@ -5,13 +5,12 @@ package gate
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/assent/assent/backend/capability"
-	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
@@ -37,12 +36,7 @@ func newCall(name, summary string) Call {
 
 // Line is a line for a POSIX shell that starts in a folder.
 func Line(line, folder string) Call {
-	call := newCall(capability.RunCommand, "Run this command?").With("command", strictjson.Text(line)).In(folder)
-	entered := rule.EnteredFolder(line)
-	if entered == "" || !filepath.IsAbs(entered) && (folder == "" || os.Getenv("CDPATH") != "") {
-		return call
-	}
-	return call.With("enters", place(Within(folder, entered)))
+	return newCall(capability.RunCommand, "Run this command?").With("command", strictjson.Text(line)).In(folder)
 }
 
 // Argv is a program with its arguments, which no shell reads.
@@ -72,7 +66,7 @@ func (c Call) WithJSON(name string, value json.RawMessage) (Call, error) {
 		value = json.RawMessage("{}")
 	}
 	// The check is of a wrapped value, to leave room for the levels and the members around it.
-	wrapped, err := strictjson.Parse([]byte(`[[[[` + string(value) + `]]],` + strings.Repeat("0,", 1000) + `0]`))
+	wrapped, err := strictjson.Parse([]byte(`[[[[` + string(value) + `]]],` + strings.Repeat("0,", 3000) + `0]`))
 	if err == nil && capability.CheckSpellings(wrapped) == nil {
 		return c.With(name, wrapped.Children[0].Children[0].Children[0].Children[0]), nil
 	}
@@ -118,8 +112,17 @@ func (c Call) OnEach(paths []string) Call {
 	return c.With("paths", list)
 }
 
+// surveyed returns the detail with the facts about this disk that its effects depend on.
+func (c Call) surveyed() strictjson.Node {
+	return c.detail.With(effect.FactsMember, effect.Survey(c.detail, NewDisk()))
+}
+
+// Judge returns what the call does, as the server will find.
+func (c Call) Judge() effect.Report { return effect.Judge(c.surveyed()) }
+
 // Request returns the call as a question for the owner.
 func (c Call) Request(biometric bool) agent.Request {
+	c.detail = c.surveyed()
 	if len(c.about.Children) > 0 {
 		c.detail = c.detail.With("about", c.about)
 	}

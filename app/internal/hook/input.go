@@ -1,6 +1,7 @@
 package hook
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -54,11 +55,11 @@ func (i Input) IsConversation() bool {
 }
 
 var (
-	shellTools = []string{"Bash", "PowerShell", "shell", "run_shell_command"}
+	shellTools = []string{"Bash", "PowerShell", "Monitor", "shell", "shell_command", "exec_command", "run_shell_command"}
 	// fileTools says of each whether its input leaves out what the file holds now.
 	fileTools = map[string]bool{"Write": true, "write_file": true, "Edit": false, "MultiEdit": false, "NotebookEdit": false, "replace": false}
 	// A shell tool's members that do not change what is run.
-	incidental   = []string{"description", "justification", "timeout", "timeout_ms"}
+	incidental   = []string{"description", "justification", "timeout", "timeout_ms", "persistent", "yield_time_ms", "max_output_tokens"}
 	offByDefault = []string{"run_in_background", "is_background", "dangerouslyDisableSandbox"}
 )
 
@@ -74,7 +75,7 @@ func (a Agent) Call(input Input) (gate.Call, error) {
 	case a.Name == "cursor":
 		return cursorTool(input)
 	}
-	if slices.Contains(shellTools, input.Tool) {
+	if isShellCall(input) {
 		return shellTool(input)
 	}
 	call, err := gate.Tool(input.Tool, input.ToolInput)
@@ -95,6 +96,11 @@ func (a Agent) Call(input Input) (gate.Call, error) {
 	return call.In(input.Cwd), err
 }
 
+// isShellCall leaves out a Monitor that watches something other than a command.
+func isShellCall(input Input) bool {
+	return slices.Contains(shellTools, input.Tool) && (input.Tool != "Monitor" || bytes.Contains(input.ToolInput, []byte(`"command"`)))
+}
+
 var patchHeader = regexp.MustCompile(`(?m)^[\s\pZ\x{85}\v]*\*\*\* (?:Add File|Update File|Delete File|Move to):(.*)$`)
 
 // patchedFiles returns the files that a patch in Codex's format names.
@@ -106,7 +112,7 @@ func patchedFiles(patch, folder string) (files []string) {
 }
 
 func shellLine(line, tool, folder string) gate.Call {
-	if tool == "PowerShell" || runtime.GOOS == "windows" && tool != "Bash" {
+	if tool == "PowerShell" || runtime.GOOS == "windows" && tool != "Bash" && tool != "Monitor" {
 		return gate.Line(line, folder).With("shell", strictjson.Text("powershell"))
 	}
 	return gate.Line(line, folder)
@@ -116,6 +122,9 @@ func shellTool(input Input) (call gate.Call, err error) {
 	members, err := strictjson.Parse(input.ToolInput)
 	if err != nil {
 		return call, fmt.Errorf("the input of %s is wrong: %w", input.Tool, err)
+	}
+	if line, isCodex := members.Member("cmd"); isCodex && input.Tool == "exec_command" {
+		members = members.Without("cmd").With("command", line)
 	}
 	var about []strictjson.Node
 	folder, options := input.Cwd, strictjson.Node{Kind: strictjson.Object}

@@ -6,9 +6,9 @@ import type { CardData, RuleChoice } from "../lib/types";
 import { Editor } from "../rules/Editor";
 import { type Form, formOf, termsOf } from "../rules/form";
 import { SaveChoice, Sentences, usePreview } from "../rules/Sentences";
-import { Choice } from "../ui/Field";
 import { Failure } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
+import { RuleChoices } from "./RuleChoices";
 
 interface Props {
   card: CardData;
@@ -23,9 +23,9 @@ export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
   const [forms, setForms] = useState<Form[]>([]);
   const [error, setError] = useState<Error>();
   const [choices, setChoices] = useState<RuleChoice[]>([]);
-  const [chosen, setChosen] = useState("");
+  const [chosen, setChosen] = useState<RuleChoice>();
   const choose = (choice?: RuleChoice): void => {
-    setChosen(choice?.label ?? "");
+    setChosen(choice);
     setForms(choice?.rules.map(formOf) ?? []);
   };
   useEffect(() => {
@@ -43,14 +43,7 @@ export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
         A rule for <Untrusted text={card.document.client.name} /> on{" "}
         <Untrusted text={card.document.agent?.host ?? ""} />
       </h3>
-      {choices.length > 1 && (
-        <Choice
-          label="Allow"
-          value={chosen}
-          options={choices.map(({ label }) => [label, label])}
-          onChange={(label) => choose(choices.find((choice) => choice.label === label))}
-        />
-      )}
+      <RuleChoices choices={choices} chosen={chosen} onChoose={choose} />
       <Sentences preview={preview} />
       <Failure error={error} />
       <details>

@@ -8,6 +8,7 @@ import { Notice } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
 import { Actors } from "./Actors";
 import { AboutAsker, Asker } from "./Asker";
+import { Consequences, classOf } from "./Consequences";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
 import { BackupCaution, Cautions, Effects } from "./Effects";
@@ -56,7 +57,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
   const titleId = useId();
   const isIssued = shown.operation && shown.operation.levels.token !== "C";
   return (
-    <article class="card" aria-labelledby={titleId}>
+    <article class={`card ${classOf(shown) ?? ""}`} aria-labelledby={titleId}>
       <header>
         <h2 id={titleId}>{titleOf(shown)}</h2>
         {state === "pending" && <Countdown until={shown.expires_at} />}
@@ -64,6 +65,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       {!isIssued && <Asker shown={shown} />}
       {shown.operation && <Operation id={shown.request_id} operation={shown.operation} />}
       <Actors shown={shown} />
+      <Consequences shown={shown} />
       <Details shown={shown} />
       <Changes shown={shown} />
       {shown.binding_message && !shown.operation && (

@@ -9,6 +9,7 @@ import { Icon } from "../ui/Icon";
 import { Notice } from "../ui/Notice";
 import { AllowNextTime } from "./AllowNextTime";
 import { ArmedButton } from "./ArmedButton";
+import { ConfirmAgain } from "./ConfirmAgain";
 
 export type Verdict = "approved" | "denied";
 
@@ -24,6 +25,7 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
   const inBrowser = useWideningNeedsBrowser();
   const [learning, setLearning] = useState(false);
   const [delegating, setDelegating] = useState(false);
+  const [confirming, setConfirming] = useState(false);
   const needsPasskey = card.needs_passkey;
   const lacksPasskey = needsPasskey && !status.passkey_here;
 
@@ -40,6 +42,8 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
     return (
       <AllowNextTime card={card} onSaved={() => onDecided?.("approved", card)} onCancel={() => setLearning(false)} />
     );
+  if (confirming)
+    return <ConfirmAgain shown={card.document} action={action} approve={approve} onBack={() => setConfirming(false)} />;
   return (
     <footer class="decide">
       {lacksPasskey && (
@@ -68,7 +72,7 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
         <button type="button" onClick={() => action.run(deny)}>
           Deny
         </button>
-        <ArmedButton disabled={action.busy || lacksPasskey} onPress={() => action.run(approve)}>
+        <ArmedButton disabled={action.busy || lacksPasskey} onPress={() => (card.document.confirm_twice ? setConfirming(true) : action.run(approve))}>
           {needsPasskey && <Icon name="key" />}
           {needsPasskey ? "Approve with passkey" : "Approve"}
         </ArmedButton>

@@ -15,7 +15,10 @@ function leadOf(detail: Value): Lead | undefined {
 
 function Detail({ detail, title }: { detail: Value; title?: string }): JSX.Element {
   const lead = leadOf(detail);
-  const rest = without(detail, [member(detail, "type"), ...(lead?.parts ?? [])]);
+  const type = member(detail, "type");
+  // A gate's facts about its disk are shown through the effects that follow from them.
+  const disk = type?.text === "run_command" || type?.text === "tool_call" ? member(detail, "disk") : undefined;
+  const rest = without(detail, [type, disk, ...(lead?.parts ?? [])]);
   return (
     <div class="detail">
       {title && <h4>{title}</h4>}

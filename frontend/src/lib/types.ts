@@ -72,6 +72,15 @@ export interface OperationData {
   asks_to_delegate?: boolean;
 }
 
+export type EffectClass = "routine" | "notable" | "risky" | "dangerous";
+
+/** One thing that a command or a tool call does. */
+export interface CallEffect {
+  class: EffectClass;
+  kind?: string;
+  says: string;
+}
+
 export interface DisplayDocument {
   request_id: string;
   client: {
@@ -98,6 +107,9 @@ export interface DisplayDocument {
   binding_message?: string;
   capabilities: [Capability, ...Capability[]];
   details?: Value[];
+  project?: string;
+  effects?: CallEffect[];
+  confirm_twice?: boolean;
   changes?: { place: string; before?: Value; after?: Value }[];
   operation?: OperationData;
   scopes?: { name: string; meaning?: string }[];
@@ -190,8 +202,12 @@ export interface Terms {
 
 /** One way to let the like of a request pass. */
 export interface RuleChoice {
+  kind: "exact" | "similar" | "folder" | "tool" | "project";
   label: string;
   rules: Terms[];
+  covers?: string[];
+  excludes?: string[];
+  caution?: string;
 }
 
 export interface Rule {
