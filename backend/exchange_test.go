@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -162,7 +163,7 @@ func TestExchangeNeverWidens(t *testing.T) {
 	scopes := rapid.SliceOfN(rapid.SampledFrom([]string{"openid", "email", "cart:read", "cart:write", "agent:host.register"}), 0, 2)
 	details := rapid.SliceOfN(rapid.SampledFrom([]object{{"type": "tip", "amount": 1}, {"type": "tip", "amount": 2}, {"type": "tool_call"}}), 0, 3)
 	granted := 0
-	kit.Property(t, 25, func(t *rapid.T) {
+	property.Check(t, 25, func(t *rapid.T) {
 		id := agent.Ask(object{"scope": "openid email cart:read", "authorization_details": details.Draw(t, "approved")})
 		s.Approve(id)
 		family, paid := []object{agent.Poll(id).OK()}, map[string]bool{}

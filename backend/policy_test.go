@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -169,7 +170,7 @@ func TestNoSequenceOrRacePassesALimit(t *testing.T) {
 		group.Wait()
 		return int(passed.Load())
 	}
-	kit.Property(t, 8, func(t *rapid.T) {
+	property.Check(t, 8, func(t *rapid.T) {
 		first := s.NewAgent()
 		sessions := []*kit.Agent{first, first.NewSession(nil), first.NewHost().NewSession(nil)}
 		var ledger []spending

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/rule"
 	"github.com/assent/assent/internal/strictjson"
@@ -81,7 +82,7 @@ func malformed() *rapid.Generator[string] {
 
 func TestMalformedValuesNeverMatch(t *testing.T) {
 	others := rapid.SampledFrom([]string{`null`, `true`, `false`, `""`, `[]`, `{}`, `"Infinity"`, `"１"`})
-	kit.Property(t, 2000, func(t *rapid.T) {
+	property.Check(t, 2000, func(t *rapid.T) {
 		terms := rule.Terms{
 			Capability:  "tip",
 			DailyAmount: rapid.SampledFrom([]string{"", "10"}).Draw(t, "daily"),
@@ -101,7 +102,7 @@ func TestMalformedValuesNeverMatch(t *testing.T) {
 }
 
 func TestOtherKindsOfValuePassNoOperator(t *testing.T) {
-	kit.Property(t, 1000, func(t *rapid.T) {
+	property.Check(t, 1000, func(t *rapid.T) {
 		constraint := rapid.SampledFrom([]string{`"eq": "a"`, `"in": ["a"]`, `"not_in": ["a"]`, `"not_in": [1]`, `"max": 9`, `"min": 0`}).Draw(t, "constraint")
 		value := fmt.Sprintf(rapid.SampledFrom([]string{`[%s]`, `{"v": %s}`, `[[%s]]`}).Draw(t, "wrapper"), rapid.SampledFrom([]string{`"a"`, `"b"`, `2`, `null`}).Draw(t, "inner"))
 		if constraints(`{"v": {`+constraint+`}}`).Test(tree(`{"v": `+value+`}`)) == rule.Holds {
@@ -120,10 +121,10 @@ func objects(depth int) *rapid.Generator[map[string]any] {
 
 func TestDraftCoversItsRequestAndNoOther(t *testing.T) {
 	drafted := 0
-	kit.Property(t, 3000, func(t *rapid.T) {
+	property.Check(t, 3000, func(t *rapid.T) {
 		asked := objects(2).Draw(t, "asked")
 		action := rule.Action{Capability: "tool_call", Detail: tree(kit.JSON(asked))}
-		choices := rule.Drafts([]rule.Action{action}, time.Now())
+		choices := rule.Drafts([]rule.Action{action}, false, time.Now())
 		if choices == nil {
 			if !slices.ContainsFunc(action.Detail.Children, func(member strictjson.Node) bool { return member.Name == "" || member.Name == "a.b" }) {
 				t.Fatalf("no draft for %s", action.Detail.JSON())

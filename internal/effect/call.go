@@ -238,7 +238,7 @@ func (c *call) runFile(file word, arguments []word) {
 	default:
 		target := at.real
 		if top := cmp.Or(c.root(c.folder), c.places.Project); c.zoneOf(at.real) == inProject && within(at.real, top) {
-			target = strings.TrimPrefix(at.real[len(top):], "/") // the same in each worktree
+			target = cmp.Or(strings.TrimPrefix(at.real[len(top):], "/"), ".") // the same in each worktree
 		}
 		c.addEffect(Effect{Kind: Run, Target: target, Says: "Runs the script or program " + c.shown(at.real)})
 		c.guessFromNames(path.Base(at.real), arguments)
@@ -270,6 +270,10 @@ func (a *analysis) isDownloaded(file string) bool {
 
 // load judges a file or folder whose code a build tool runs. The project's own is part of the build.
 func (c *call) load(file word) {
+	if file.text == "-" {
+		c.inlineFromInput()
+		return
+	}
 	at := c.locate(file, c.folder, false)
 	if !at.vague && c.zoneOf(at.real) == inProject && !c.isDownloaded(at.real) {
 		c.touchPlace(listing, at)

@@ -55,7 +55,7 @@ func (d paperDisk) Type(file string) string {
 
 func (d paperDisk) Glob(pattern string) []string {
 	return slices.DeleteFunc(slices.Concat(d.files, slices.Sorted(maps.Keys(d.links))), func(file string) bool {
-		fits, _ := path.Match(pattern, file)
+		fits, _ := path.Match(strings.ReplaceAll(pattern, "/**/", "/"), file)
 		return !fits || strings.HasPrefix(path.Base(file), ".") && !strings.HasPrefix(path.Base(pattern), ".")
 	})
 }

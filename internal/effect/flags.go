@@ -1,6 +1,7 @@
 package effect
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -56,9 +57,9 @@ type parser struct {
 	unknownSub bool // the first operand stands where a subcommand should
 }
 
-func parseCommand(entry *program, words []word) *parser {
+func parseCommand(entry *program, name string, words []word) *parser {
 	p := &parser{dashes: -1, words: words}
-	p.enter(entry, entry.firstName())
+	p.enter(entry, name)
 	for len(p.entry.sub) > 0 && p.findSubcommand() {
 	}
 	if p.entry.raw {
@@ -70,10 +71,7 @@ func parseCommand(entry *program, words []word) *parser {
 }
 
 func (p *parser) enter(entry *program, typed string) {
-	name := entry.firstName()
-	if len(name) > 1 && strings.ContainsAny(name, wildcards) || name == "*" {
-		name = typed
-	}
+	name := cmp.Or(entry.called(typed, false), entry.called(typed, true), typed)
 	p.entry, p.path, p.wordFlags = entry, append(p.path, name), p.wordFlags || entry.wordFlags
 	p.inherited = slices.Concat(parseFlagSpecs(entry.flags), p.inherited)
 	p.specs = slices.Concat(parseFlagSpecs(entry.leading), p.inherited)
@@ -175,7 +173,7 @@ func (p *parser) find(spelling string) *flagSpec {
 	isNumber := strings.Trim(spelling[1:], "0123456789") == ""
 	for i := range p.specs {
 		for _, candidate := range p.specs[i].spellings {
-			if prefix, isWild := strings.CutSuffix(candidate, "*"); isWild && strings.HasPrefix(spelling, prefix) || candidate == "-NUM" && isNumber {
+			if prefix, isPrefix := strings.CutSuffix(candidate, "*"); isPrefix && strings.HasPrefix(spelling, prefix) || candidate == "-NUM" && isNumber {
 				return &p.specs[i]
 			}
 		}

@@ -9,7 +9,7 @@ import (
 
 // interpret judges a command by its program's entry.
 func (c *call) interpret(top *program, words []word) {
-	parsed := parseCommand(top, words)
+	parsed := parseCommand(top, c.step.spelling.command[0], words)
 	c.entry, c.flags, c.operands, c.dashes = parsed.entry, parsed.flags, parsed.operands, parsed.dashes
 	c.name = strings.Join(parsed.path, " ")
 	c.step.Runs, c.step.spelling = c.name, spellingOf(parsed)
@@ -86,6 +86,8 @@ func (c *call) useUnlisted(flag givenFlag, ofUnknownSubcommand bool) {
 	switch {
 	case strings.ContainsAny(spelling, "$`") || flag.value.unknown && !flag.hasValue && !c.entry.anyFlag:
 		c.unclear("Gives " + c.name + " a flag that cannot be told from the line")
+	case c.entry.does != "" && c.entry.does.Class() >= Risky && c.entry.target == "" && len(c.entry.when) == 0:
+		// A rule for such an entry names the whole command, so it has seen the flag.
 	case !c.entry.anyFlag && !ofUnknownSubcommand:
 		c.add(Option, c.name+" "+spelling, "Gives "+c.name+" the flag "+excerpt(spelling)+", which Assent does not know")
 	}

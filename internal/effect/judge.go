@@ -53,6 +53,7 @@ type analysis struct {
 	cwd          string
 	entered      string // where a leading cd leads, as a gate that sends no facts says
 	steps        []*Step
+	hasJob       bool              // an earlier step was started in the background
 	downloads    map[string]bool   // files that an earlier step fetched
 	written      map[string]stream // files that an earlier step filled
 	guardedLinks []link

@@ -20,6 +20,9 @@ func hostOf(address word) word {
 	if end := strings.IndexAny(rest, "/?#"); end >= 0 {
 		rest = rest[:end]
 	}
+	if host, port, _ := strings.Cut(rest, ":"); isThisMachine(host) && strings.HasPrefix(port, "$") && !strings.Contains(port, "@") {
+		rest = host
+	}
 	parsed, err := url.Parse(scheme + "://" + rest)
 	if err != nil || parsed.Hostname() == "" || strings.ContainsAny(rest, "$`{\\*") {
 		return word{text: address.text, unknown: true}

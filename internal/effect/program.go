@@ -1,7 +1,7 @@
 package effect
 
 import (
-	"slices"
+	"iter"
 	"strings"
 )
 
@@ -15,7 +15,8 @@ import (
 // A flag that is not listed has the effect Option, and a subcommand that is not
 // listed has the effect Run, so an entry can be short and still be safe.
 type program struct {
-	// name holds its names, separated by |. The first is the one that rules use. A name may have wildcards.
+	// name holds its spellings, separated by |, of which rules use the first. A spelling may have wildcards.
+	// Commands that are judged alike can share an entry, with commas between them: "stop, kill|k".
 	name string
 	// does is the effect that it has besides those of its flags and operands. Read, Edit,
 	// Build and Version are about the working folder. Leave it empty for a program such as cat.
@@ -46,7 +47,7 @@ type program struct {
 	operands string
 
 	when []variant // the first that applies replaces does, says, target and operands
-	sub  []program // if no subcommand is given, the entry itself applies
+	sub  []program // the first with the name counts; if no subcommand is given, the entry itself applies
 
 	// judge adds effects that a table cannot express. It runs after the rest of the entry.
 	judge func(*call)
@@ -92,36 +93,55 @@ const (
 	aDownload
 )
 
-func (p *program) firstName() string {
-	name, _, _ := strings.Cut(p.name, "|")
-	return name
-}
-
-func (p *program) isCalled(name string) bool {
-	for candidate := range strings.SplitSeq(p.name, "|") {
-		if candidate == name || len(candidate) > 1 && strings.ContainsAny(candidate, wildcards) && matches(candidate, name) {
-			return true
+// commands returns the spellings of each command that shares the entry.
+func (p *program) commands() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for spellings := range strings.SplitSeq(p.name, ",") {
+			if !yield(strings.TrimSpace(spellings)) {
+				return
+			}
 		}
 	}
-	return false
+}
+
+func isWild(spelling string) bool { return spelling != "[" && strings.ContainsAny(spelling, wildcards) }
+
+// called returns the name by which rules know a command that is typed so, or "" if it is not the entry's.
+func (p *program) called(typed string, byWildcard bool) string {
+	if !byWildcard && !strings.Contains(p.name, typed) || byWildcard && !strings.ContainsAny(p.name, wildcards) {
+		return "" // which is most entries, quickly
+	}
+	for spellings := range p.commands() {
+		for spelling := range strings.SplitSeq(spellings, "|") {
+			if spelling != typed && (!byWildcard || !isWild(spelling) || !matches(spelling, typed)) {
+				continue
+			}
+			if first, _, _ := strings.Cut(spellings, "|"); !isWild(first) {
+				return first
+			}
+			return typed
+		}
+	}
+	return ""
 }
 
 // findAmong prefers an entry that has the name itself to one that matches it by a wildcard.
-func findAmong(entries []program, name string) (found *program) {
-	for i := range entries {
-		switch entry := &entries[i]; {
-		case !entry.isCalled(name):
-		case slices.Contains(strings.Split(entry.name, "|"), name):
-			return entry
-		case found == nil:
-			found = entry
+func findAmong(entries []program, name string) *program {
+	for _, byWildcard := range []bool{false, true} {
+		for i := range entries {
+			if entries[i].called(name, byWildcard) != "" {
+				return &entries[i]
+			}
 		}
 	}
-	return found
+	return nil
 }
 
 // index finds a program's entry. A call names few programs, so a search is quicker than building a map.
-type index struct{ tables [][]program }
+type index struct {
+	tables       [][]program
+	projectTools []program // those that a project is likely to have among its own packages
+}
 
 func (x *index) find(name string) *program {
 	for _, table := range x.tables {
@@ -133,7 +153,7 @@ func (x *index) find(name string) *program {
 }
 
 func knownPrograms() *index {
-	return &index{[][]program{
+	return &index{projectTools: javaScriptTools, tables: [][]program{
 		shellBuiltins, wrapperPrograms,
 		filePrograms, textPrograms, systemPrograms, networkPrograms, systemPackagePrograms,
 		gitPrograms, forgePrograms,

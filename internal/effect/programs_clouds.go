@@ -5,9 +5,9 @@ const (
 	gcloudTarget = "gcloud {--project} {--account} {--configuration}"
 	azTarget     = "az {--subscription}"
 
-	awsSecretOperations = `get-secret-value batch-get-secret-value get-login get-login-password get-*token* get-*credentials* get-password-data assume-role* assume-root
-		create-access-key create-key-pair create-service-specific-credential create-token* generate-*token generate-data-key* decrypt get-api-key* get-function
-		get-function-configuration get-instance-access-details get-*-password download-default-key-pair describe-user-pool-client`
+	awsSecretOperations = `get-secret-value, batch-get-secret-value, get-login, get-login-password, get-*token*, get-*credentials*, get-password-data, assume-role*, assume-root,
+		create-access-key, create-key-pair, create-service-specific-credential, create-token*, generate-*token, generate-data-key*, decrypt, get-api-key*, get-function,
+		get-function-configuration, get-instance-access-details, get-*-password, download-default-key-pair, describe-user-pool-client`
 )
 
 // awsOperation completes an entry, since any operation can be given a file.
@@ -24,11 +24,11 @@ var awsOperations = []program{
 		when: []variant{{given: "--with-decryption", does: Secret, says: "Prints stored passwords or keys"}},
 	},
 	{name: "get-object", does: Fetch, target: awsTarget, flags: "--bucket= --key= --range= --version-id=", operands: "write..."},
-	awsOperation(hostedReads(awsTarget, "describe-* list-* get-* head-* batch-get-* lookup-* search-* validate-* filter-log-events tail scan query wait")),
-	hostedDestroys("delete-* terminate-* remove-* purge-* deregister-* batch-delete-* admin-delete-* force-delete-* schedule-key-deletion close-account release-*"),
+	awsOperation(hostedReads(awsTarget, "describe-*, list-*, get-*, head-*, batch-get-*, lookup-*, search-*, validate-*, filter-log-events, tail, scan, query, wait")),
+	hostedDestroys("delete-*, terminate-*, remove-*, purge-*, deregister-*, batch-delete-*, admin-delete-*, force-delete-*, schedule-key-deletion, close-account, release-*"),
 	{name: "update-kubeconfig", does: Configure, says: "Points later commands at a cluster", anyFlag: true},
-	{name: "start-session send-command execute-command ssh", does: Remote, anyFlag: true},
-	{name: "publish-package-version put-image", does: Release, anyFlag: true},
+	{name: "start-session, send-command, execute-command, ssh", does: Remote, anyFlag: true},
+	{name: "publish-package-version, put-image", does: Release, anyFlag: true},
 	awsOperation(hostedRest),
 }
 
@@ -38,7 +38,7 @@ var (
 		--metadata-directive= --only-show-errors --no-progress --size-only --exact-timestamps --follow-symlinks --delete`
 )
 
-var cloudPrograms = oneEntryPerName([]program{
+var cloudPrograms = []program{
 	{
 		name: "aws",
 		flags: `--profile= --region= --output= --query= --endpoint-url=setting --ca-bundle=setting --no-verify-ssl --no-cli-pager --no-paginate --no-sign-request --debug
@@ -46,14 +46,14 @@ var cloudPrograms = oneEntryPerName([]program{
 		sub: []program{
 			{name: "help", does: Inspect}, hostedSignIn,
 			{name: "configure", does: Configure, sub: []program{
-				hostedReads(awsTarget, "list list-profiles"), hostedSecrets("export-credentials"),
+				hostedReads(awsTarget, "list, list-profiles"), hostedSecrets("export-credentials"),
 				{name: "get", does: Secret, when: []variant{{given: "word=region,output", does: Inspect}}},
 				{name: "*", does: Configure, target: "{name} {1} {--profile}", says: "Changes the stored AWS settings", anyFlag: true},
 			}},
 			{name: "s3", sub: []program{
-				hostedReads(awsTarget, "ls"), hostedSecrets("presign"), hostedChanges("mb website"), hostedDestroys("rb"),
+				hostedReads(awsTarget, "ls"), hostedSecrets("presign"), hostedChanges("mb, website"), hostedDestroys("rb"),
 				{name: "rm", does: Destroy, says: "Deletes {args} from cloud storage", flags: awsBucketFlags, when: []variant{bucketDryRun}},
-				{name: "cp mv sync", flags: awsBucketFlags, operands: "text...", judge: bucketCopy(awsTarget, "--dryrun", "--delete")},
+				{name: "cp, mv, sync", flags: awsBucketFlags, operands: "text...", judge: bucketCopy(awsTarget, "--dryrun", "--delete")},
 			}},
 			{name: "*", sub: awsOperations},
 		},
@@ -78,9 +78,9 @@ var cloudPrograms = oneEntryPerName([]program{
 		flags: `--project= --account= --configuration= --format= --filter= --limit= --region= --zone= --location= --verbosity= -q|--quiet --command=
 			--impersonate-service-account=setting --flags-file=setting --log-http --out-file=write --destination=path`,
 		sub: []program{{name: "storage", anyFlag: true, operands: "path...", judge: gcloudCommand, sub: []program{
-			hostedReads(gcloudTarget, "ls du cat hash"), hostedDestroys("rm"),
+			hostedReads(gcloudTarget, "ls, du, cat, hash"), hostedDestroys("rm"),
 			{
-				name:     "cp mv rsync",
+				name:     "cp, mv, rsync",
 				flags:    "-r|-R|--recursive -n|--no-clobber -x|--exclude= --cache-control= --content-type= --dry-run --delete-unmatched-destination-objects",
 				operands: "text...", judge: bucketCopy(gcloudTarget, "--dry-run", "--delete-unmatched-destination-objects"),
 			},
@@ -97,8 +97,8 @@ var cloudPrograms = oneEntryPerName([]program{
 	{
 		name: "gsutil", leading: "-m -q -h= -u= -o=setting",
 		sub: []program{
-			hostedReads("gcloud", "ls du cat stat hash version"), hostedDestroys("rm rb"), hostedSecrets("signurl"), {name: "config", does: Configure, anyFlag: true},
-			{name: "cp mv", flags: "-r|-R -n -c -Z -z= -a=", operands: "text...", judge: bucketCopy("gcloud", "", "")},
+			hostedReads("gcloud", "ls, du, cat, stat, hash, version"), hostedDestroys("rm, rb"), hostedSecrets("signurl"), {name: "config", does: Configure, anyFlag: true},
+			{name: "cp, mv", flags: "-r|-R -n -c -Z -z= -a=", operands: "text...", judge: bucketCopy("gcloud", "", "")},
 			{name: "rsync", flags: "-r|-R -n -d -c -x= -a=", operands: "text...", judge: bucketCopy("gcloud", "-n", "-d")}, hostedRest,
 		},
 		examples: []example{
@@ -108,7 +108,7 @@ var cloudPrograms = oneEntryPerName([]program{
 	{
 		name: "bq", flags: "--project_id= --dataset_id= --location= --format= -q|--quiet --headless",
 		sub: []program{
-			hostedReads("gcloud {--project_id}", "ls show head version"), hostedDestroys("rm truncate"),
+			hostedReads("gcloud {--project_id}", "ls, show, head, version"), hostedDestroys("rm, truncate"),
 			{
 				name: "query", flags: "--use_legacy_sql? --nouse_legacy_sql -n|--max_rows= --dry_run --parameter= --destination_table= --replace",
 				operands: "text...", judge: bqQuery,
@@ -129,4 +129,4 @@ var cloudPrograms = oneEntryPerName([]program{
 			{"az vm run-command invoke -n a", "remote"}, {"az rest -m delete --url /a", "destroy"}, {"az deployment group create --mode Complete", "destroy"},
 		},
 	},
-})
+}

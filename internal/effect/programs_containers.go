@@ -25,7 +25,7 @@ var (
 	dockerPush  = program{name: "push", does: Release, says: "Uploads the image {args} to a registry", anyFlag: true}
 	dockerPull  = program{name: "pull", flags: "-q|--quiet -a|--all-tags --platform=", operands: "package..."}
 	dockerLogin = program{
-		name: "login logout", does: Configure, target: "{name} {1}", says: "Changes the stored sign-in for a registry", anyFlag: true,
+		name: "login, logout", does: Configure, target: "{name} {1}", says: "Changes the stored sign-in for a registry", anyFlag: true,
 		flags: "-u|--username= -p|--password=",
 	}
 	dockerWithFlags = []variant{{given: "!bare", operands: "text..."}} // with "args", this ends the program's own flags at the first operand
@@ -39,12 +39,12 @@ var (
 )
 
 var dockerContainerCommands = []program{
-	dockerReads("ps|ls|list logs inspect top stats port diff wait"),
-	{name: "run create", flags: dockerRunFlags, operands: "args", when: dockerWithFlags, judge: dockerRun},
+	dockerReads("ps|ls|list, logs, inspect, top, stats, port, diff, wait"),
+	{name: "run, create", flags: dockerRunFlags, operands: "args", when: dockerWithFlags, judge: dockerRun},
 	{name: "exec", flags: dockerProcessFlags, operands: "args", when: dockerWithFlags, judge: dockerRun},
-	{name: "start unpause rename", does: Service, target: "{name} {args}", anyFlag: true},
+	{name: "start, unpause, rename", does: Service, target: "{name} {args}", anyFlag: true},
 	{name: "attach", does: Unclear, says: "Types into the running container {1}", anyFlag: true},
-	{name: "stop kill pause restart", does: Stop, says: "Stops the container {args}, with {name}", anyFlag: true, flags: "-t|--time|--timeout= -s|--signal="},
+	{name: "stop, kill, pause, restart", does: Stop, says: "Stops the container {args}, with {name}", anyFlag: true, flags: "-t|--time|--timeout= -s|--signal="},
 	{
 		name: "rm|remove", does: Delete, says: "Deletes the container {args}", anyFlag: true, flags: "-v|--volumes",
 		when: []variant{{given: "-v", does: Destroy, says: dockerRemovesVolumes}},
@@ -59,7 +59,7 @@ var dockerImageCommands = []program{
 	dockerReads("history"), dockerBuild, dockerPush, dockerPull,
 	{name: "tag", does: Service},
 	{name: "save", does: Service, flags: "-o|--output=write --platform="},
-	{name: "load import", does: Service, flags: "-i|--input=read -q|--quiet --platform="},
+	{name: "load, import", does: Service, flags: "-i|--input=read -q|--quiet --platform="},
 }
 
 var (
@@ -72,13 +72,13 @@ func composeProgram(name string, examples []example) program {
 		name: name, examples: examples, flags: "--dry-run --progress= --ansi= --profile=",
 		leading: "-f|--file=code -p|--project-name= --env-file=list --project-directory=dir --parallel= --compatibility -H|--host=setting --context=setting",
 		sub: []program{
-			dockerReads("ps ls logs top images port events stats version wait volumes"),
+			dockerReads("ps, ls, logs, top, images, port, events, stats, version, wait, volumes"),
 			{
 				name: "config|convert", does: Service, target: "docker", anyFlag: true, flags: "-o|--output=write --format= --environment",
 				when: []variant{{given: "--environment", does: Secret, says: "Prints the environment, which may hold secrets"}},
 			},
 			{
-				name: "up create start unpause watch pull scale", does: Service, target: "docker compose",
+				name: "up, create, start, unpause, watch, pull, scale", does: Service, target: "docker compose",
 				says:    "Starts or prepares the project's containers with {name} {args}",
 				anyFlag: true, flags: "-V|--renew-anon-volumes --remove-orphans --scale= --pull= -t|--timeout= --wait-timeout= --exit-code-from=", judge: composeInFolder,
 				when: []variant{composeFromPipe, composeDryRun, {given: "-V", does: Delete, says: "Throws away the data in the containers' unnamed volumes", also: true}},
@@ -93,7 +93,7 @@ func composeProgram(name string, examples []example) program {
 			},
 			{name: "exec", flags: dockerProcessFlags + " -T|--no-tty|--no-TTY --index=", operands: "args", when: dockerWithFlags, judge: dockerRun},
 			{name: "cp", flags: "-a|--archive -L|--follow-link --index= --all", operands: "text text", judge: dockerCopy},
-			{name: "stop kill pause restart", does: Stop, says: "Stops the project's containers with {name} {args}", anyFlag: true, when: []variant{composeDryRun}},
+			{name: "stop, kill, pause, restart", does: Stop, says: "Stops the project's containers with {name} {args}", anyFlag: true, when: []variant{composeDryRun}},
 			{
 				name: "down", does: Stop, says: "Stops and removes the project's containers {args}", anyFlag: true, flags: "-v|--volumes --rmi= -t|--timeout=",
 				when: []variant{composeDryRun, {given: "-v", does: Destroy, says: dockerRemovesVolumes}, {given: "--rmi", does: Delete, says: "Deletes the project's containers and images"}},
@@ -102,34 +102,34 @@ func composeProgram(name string, examples []example) program {
 				name: "rm", does: Delete, says: "Deletes the project's containers {args}", anyFlag: true, flags: "-v|--volumes",
 				when: []variant{composeDryRun, {given: "-v", does: Destroy, says: dockerRemovesVolumes}},
 			},
-			{name: "push publish", does: Release, says: "Uploads the project's images to a registry", anyFlag: true, when: []variant{composeDryRun}},
+			{name: "push, publish", does: Release, says: "Uploads the project's images to a registry", anyFlag: true, when: []variant{composeDryRun}},
 		},
 	}
 }
 
 var dockerGroups = []program{
-	dockerReads("images info version events"), dockerLogin, composeProgram("compose", nil),
+	dockerReads("images, info, version, events"), dockerLogin, composeProgram("compose", nil),
 	{name: "search", does: Fetch, target: "docker", anyFlag: true},
 	{name: "rmi", does: Delete, says: "Deletes the image {args}", anyFlag: true},
 	{name: "container", sub: append([]program{dockerPrune}, dockerContainerCommands...)},
 	{
 		name: "image",
-		sub:  append([]program{dockerReads("ls|list inspect"), dockerPrune, {name: "rm|rmi|remove", does: Delete, anyFlag: true}}, dockerImageCommands...),
+		sub:  append([]program{dockerReads("ls|list, inspect"), dockerPrune, {name: "rm|rmi|remove", does: Delete, anyFlag: true}}, dockerImageCommands...),
 	},
 	{name: "volume", sub: []program{
-		dockerReads("ls|list inspect exists"), {name: "create", does: Service, flags: "--name= --label= -d|--driver=setting -o|--opt=setting"},
-		{name: "rm|remove prune", does: Destroy, says: dockerRemovesVolumes, anyFlag: true},
+		dockerReads("ls|list, inspect, exists"), {name: "create", does: Service, flags: "--name= --label= -d|--driver=setting -o|--opt=setting"},
+		{name: "rm|remove, prune", does: Destroy, says: dockerRemovesVolumes, anyFlag: true},
 	}},
-	{name: "network pod", sub: []program{
-		dockerReads("ls|list|ps inspect"), dockerRemove, dockerPrune, {name: "create connect start", does: Service, anyFlag: true},
-		{name: "disconnect stop kill restart", does: Stop, anyFlag: true},
+	{name: "network, pod", sub: []program{
+		dockerReads("ls|list|ps, inspect"), dockerRemove, dockerPrune, {name: "create, connect, start", does: Service, anyFlag: true},
+		{name: "disconnect, stop, kill, restart", does: Stop, anyFlag: true},
 	}},
 	{
 		name: "system",
-		sub:  []program{dockerReads("df info events"), dockerPrune, {name: "reset", does: Destroy, says: "Deletes every container, image and volume", anyFlag: true}},
+		sub:  []program{dockerReads("df, info, events"), dockerPrune, {name: "reset", does: Destroy, says: "Deletes every container, image and volume", anyFlag: true}},
 	},
 	{name: "buildx|builder", flags: "--builder=setting", sub: []program{
-		dockerReads("ls inspect du version"), dockerBuild, dockerPrune, dockerRemove, {name: "create use", does: Configure, anyFlag: true}, {name: "stop", does: Stop},
+		dockerReads("ls, inspect, du, version"), dockerBuild, dockerPrune, dockerRemove, {name: "create, use", does: Configure, anyFlag: true}, {name: "stop", does: Stop},
 		{
 			name: "bake", does: Build, flags: "-f|--file=code --load --push --print --no-cache --pull --progress= --set=setting", operands: "text...",
 			judge: dockerBuildsWith,
@@ -138,25 +138,25 @@ var dockerGroups = []program{
 		{name: "imagetools", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, {name: "create", does: Release, anyFlag: true}}},
 	}},
 	{name: "manifest", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, dockerPush, dockerRemove}},
-	{name: "context plugin", sub: []program{dockerReads("ls|list inspect show"), dockerRemove, dockerPush, {name: "*", does: Configure, anyFlag: true}}},
+	{name: "context, plugin", sub: []program{dockerReads("ls|list, inspect, show"), dockerRemove, dockerPush, {name: "*", does: Configure, anyFlag: true}}},
 	{name: "machine", sub: containerMachineCommands},
-	{name: "stack service node secret config swarm", sub: []program{
-		dockerReads("ls|list ps inspect logs services"), {name: "rm|remove|down leave", does: Destroy, anyFlag: true},
-		{name: "join-token unlock-key", does: Secret, anyFlag: true}, {name: "*", does: Publish, anyFlag: true},
+	{name: "stack, service, node, secret, config, swarm", sub: []program{
+		dockerReads("ls|list, ps, inspect, logs, services"), {name: "rm|remove|down, leave", does: Destroy, anyFlag: true},
+		{name: "join-token, unlock-key", does: Secret, anyFlag: true}, {name: "*", does: Publish, anyFlag: true},
 	}},
 }
 
 // What manages a virtual machine on this computer.
 var containerMachineCommands = []program{
-	{name: "status global-status list|ls inspect info version validate port ssh-config", does: Service, target: "virtual machines", anyFlag: true},
-	{name: "start up init resume provision", does: Service, anyFlag: true},
-	{name: "stop halt suspend restart reload", does: Stop, says: "Stops a virtual machine with {name} {args}", anyFlag: true},
-	{name: "delete destroy rm reset", does: Destroy, says: "Deletes a virtual machine with all that is in it", anyFlag: true},
+	{name: "status, global-status, list|ls, inspect, info, version, validate, port, ssh-config", does: Service, target: "virtual machines", anyFlag: true},
+	{name: "start, up, init, resume, provision", does: Service, anyFlag: true},
+	{name: "stop, halt, suspend, restart, reload", does: Stop, says: "Stops a virtual machine with {name} {args}", anyFlag: true},
+	{name: "delete, destroy, rm, reset", does: Destroy, says: "Deletes a virtual machine with all that is in it", anyFlag: true},
 	{name: "ssh", does: Remote, flags: "-c|--command=", judge: containerMachineShell},
 	{name: "plugin", does: Configure, anyFlag: true, operands: "text..."},
 }
 
-var containerPrograms = oneEntryPerName([]program{
+var containerPrograms = []program{
 	{
 		name: "docker|podman|nerdctl", sub: slices.Concat(dockerContainerCommands, dockerImageCommands, dockerGroups),
 		leading: `-H|--host|--url=setting -c|--context|--connection=setting --config=setting -l|--log-level= -D|--debug -v|--version --namespace=
@@ -189,8 +189,8 @@ var containerPrograms = oneEntryPerName([]program{
 	{
 		name: "skopeo",
 		sub: []program{
-			{name: "inspect list-tags", does: Fetch, target: "docker", flags: "--raw --config --format= --no-tags --override-os= --override-arch="}, dockerLogin,
-			{name: "copy sync", does: Release, says: "Copies an image, which may publish it: {args}", anyFlag: true},
+			{name: "inspect, list-tags", does: Fetch, target: "docker", flags: "--raw --config --format= --no-tags --override-os= --override-arch="}, dockerLogin,
+			{name: "copy, sync", does: Release, says: "Copies an image, which may publish it: {args}", anyFlag: true},
 			{name: "delete", does: DeleteRemote, anyFlag: true},
 		},
 		examples: []example{{"skopeo inspect docker://a/b", "fetch"}, {"skopeo copy oci:a docker://a/b", "release"}, {"skopeo delete docker://a/b", "delete-remote"}},
@@ -198,11 +198,11 @@ var containerPrograms = oneEntryPerName([]program{
 	{
 		name: "crane|gcrane", flags: "--platform= -v|--verbose",
 		sub: []program{
-			{name: "ls catalog digest manifest config validate", does: Fetch, target: "docker", anyFlag: true},
-			{name: "pull export", does: Fetch, target: "docker", flags: "--format=", operands: "text... write"},
-			{name: "push copy|cp tag mutate append rebase flatten index", does: Release, anyFlag: true},
-			{name: "delete gc", does: DeleteRemote, anyFlag: true},
-			{name: "auth", sub: []program{dockerLogin, {name: "get token", does: Secret, anyFlag: true}}},
+			{name: "ls, catalog, digest, manifest, config, validate", does: Fetch, target: "docker", anyFlag: true},
+			{name: "pull, export", does: Fetch, target: "docker", flags: "--format=", operands: "text... write"},
+			{name: "push, copy|cp, tag, mutate, append, rebase, flatten, index", does: Release, anyFlag: true},
+			{name: "delete, gc", does: DeleteRemote, anyFlag: true},
+			{name: "auth", sub: []program{dockerLogin, {name: "get, token", does: Secret, anyFlag: true}}},
 		},
 		examples: []example{{"crane ls a/b", "fetch"}, {"crane cp a/b c/d", "release"}, {"crane delete a/b", "delete-remote"}, {"crane auth token a", "secret"}},
 	},
@@ -229,4 +229,4 @@ var containerPrograms = oneEntryPerName([]program{
 			{"act -l", "routine"}, {"act -j test", "service"}, {"act -j deploy -s TOKEN", "service publish secret"}, {"act --privileged", "service root"},
 		},
 	},
-})
+}

@@ -9,7 +9,7 @@ const (
 	mongoFlags = `-h|--host= --port= -u|--username= -p|--password= --authenticationDatabase= --tls --quiet`
 )
 
-var databasePrograms = oneEntryPerName(databaseWithoutPasswords(slices.Concat(databaseClients, migrationPrograms)))
+var databasePrograms = databaseWithoutPasswords(slices.Concat(databaseClients, migrationPrograms))
 
 var databaseClients = []program{
 	{
@@ -105,7 +105,7 @@ var databaseClients = []program{
 		examples: []example{{"pg_isready -h localhost", "query"}},
 	},
 	{
-		name: "createdb createuser dropuser", does: ChangeData, anyFlag: true, flags: postgresFlags, operands: "text...",
+		name: "createdb, createuser, dropuser", does: ChangeData, anyFlag: true, flags: postgresFlags, operands: "text...",
 		examples: []example{{"createdb app_test", "change-data"}},
 	},
 	{
@@ -125,7 +125,7 @@ var databaseClients = []program{
 		},
 	},
 	{
-		name: "mongorestore mongoimport", does: ChangeData, says: "Loads data into a database", anyFlag: true, flags: mongoFlags + " --drop",
+		name: "mongorestore, mongoimport", does: ChangeData, says: "Loads data into a database", anyFlag: true, flags: mongoFlags + " --drop",
 		when:     []variant{{given: "--drop", does: Destroy, says: "Erases what a database holds and loads other data in its place"}},
 		examples: []example{{"mongorestore dump", "change-data"}, {"mongorestore --drop dump", "destroy"}},
 	},

@@ -12,7 +12,7 @@ var nugetCommands = []program{
 	{name: "restore", does: Dependencies, target: "nuget"}, toolAdds("install", "nuget", "-Version="), {name: "pack", does: Build},
 }
 
-var dotnetPrograms = toolTable([]program{
+var dotnetPrograms = []program{
 	{
 		name: "dotnet", wordFlags: true, flags: "-h|--help", leading: "--info --list-sdks --list-runtimes",
 		sub: []program{
@@ -59,7 +59,7 @@ var dotnetPrograms = toolTable([]program{
 		examples: []example{{"msbuild A.sln /m /t:Restore,Rebuild", "routine"}},
 	},
 	{name: "nuget", wordFlags: true, sub: nugetCommands, examples: []example{{"nuget push a.nupkg", "release"}}},
-})
+}
 
 const dotnetEntityFlags = "-p|--project=code -s|--startup-project=code -c|--context= --no-build --connection=setting"
 

@@ -3,7 +3,7 @@ package effect
 import "slices"
 
 var forgePrograms = []program{
-	withSubcommandsApart(program{
+	{
 		name: "gh", flags: "-R|--repo=",
 		sub: slices.Concat(ghDiscussions, ghRepositories, ghAutomation, ghAccount, []program{
 			ghReads("status,browse"), forgeGroup("search", ghReads("repos,issues,prs,code,commits")), forgeGroup("org", ghReads("list|ls")),
@@ -22,8 +22,8 @@ var forgePrograms = []program{
 			{"gh api /graphql -f query='mutation { deleteRef(input: {}) }'", "delete-remote"}, {`gh api graphql -f query="$Q"`, "publish"},
 			{"gh api graphql -F query=@a.graphql", "publish"}, {"gh api graphql --input -", "publish"}, {"gh api repos/a/b/contents/a.sh | sh", "fetch run-download"},
 		},
-	}),
-	withSubcommandsApart(glabProgram),
+	},
+	glabProgram,
 }
 
 const ghBodyFlags = "-b|--body= -F|--body-file=read "

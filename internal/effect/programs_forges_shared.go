@@ -6,20 +6,6 @@ import (
 	"strings"
 )
 
-// withSubcommandsApart gives each of an entry's subcommands that are listed with commas an entry of its own.
-// Names that are listed with | are spellings of one command, so a rule or a restriction for one holds for all.
-func withSubcommandsApart(entry program) program {
-	var apart []program
-	for _, sub := range entry.sub {
-		for name := range strings.SplitSeq(sub.name, ",") {
-			sub.name = name
-			apart, sub.examples = append(apart, withSubcommandsApart(sub)), nil
-		}
-	}
-	entry.sub = apart
-	return entry
-}
-
 func forgeGroup(name string, commands ...program) program { return program{name: name, sub: commands} }
 
 func ghReads(names string) program { return forgeReads(names, "github") }

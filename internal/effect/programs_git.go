@@ -3,7 +3,7 @@ package effect
 import "slices"
 
 var gitPrograms = slices.Concat([]program{
-	gitWithGlobalFlags(withSubcommandsApart(program{
+	gitWithGlobalFlags(program{
 		name: "git", flags: "-h|--help",
 		// The roles tell these flags from a subcommand's own -c and -C. See gitIsGlobal.
 		leading: `-C=dir --work-tree=dir -c=text --config-env=text --git-dir=text --exec-path?setting --namespace=setting --super-prefix=setting --attr-source=
@@ -25,8 +25,8 @@ var gitPrograms = slices.Concat([]program{
 			{"git -c alias.x=y -c alias.y='reset --hard' x", "configure discard"}, {"git -c alias.x=x x", "configure run"},
 			{"git lg -5", "run"}, {"git $COMMAND", "unclear"},
 		},
-	})),
-	gitFilterRepo("git-filter-repo"), gitRenamed(withSubcommandsApart(gitLFS), "git-lfs"),
+	}),
+	gitFilterRepo("git-filter-repo"), gitRenamed(gitLFS, "git-lfs"),
 }, otherVersionControl)
 
 func gitRenamed(entry program, name string) program {

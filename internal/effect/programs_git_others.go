@@ -1,7 +1,7 @@
 package effect
 
 var otherVersionControl = []program{
-	withSubcommandsApart(program{
+	{
 		name: "jj", does: Read, flags: "-R|--repository=dir --no-pager --color= --quiet --ignore-working-copy --config|--config-toml|--config-file=setting --tool=setting",
 		sub: []program{
 			{name: "status|st,log,diff,show,evolog|obslog,interdiff,root,version,help", does: Read, flags: "-r|--revisions= -T|--template=", anyFlag: true},
@@ -30,8 +30,8 @@ var otherVersionControl = []program{
 			{"jj log -r @-", "routine"}, {"jj commit -m a", "routine"}, {"jj abandon", "discard"}, {"jj squash", "rewrite"}, {"jj git push -b topic", "publish"},
 			{"jj git push --deleted", "delete-remote"}, {"jj bookmark delete a", "delete"}, {"jj config set --user a b", "configure"},
 		},
-	}),
-	withSubcommandsApart(program{
+	},
+	{
 		name: "hg", flags: "-R|--repository=dir --cwd=dir --config=setting -q|--quiet -v|--verbose -y|--noninteractive --pager= --color=",
 		sub: []program{
 			{name: "status|st,log|history,diff,annotate|blame,summary|sum,identify|id,branches,heads,tags,tip,root,files,grep,paths,version", does: Read, anyFlag: true},
@@ -53,8 +53,8 @@ var otherVersionControl = []program{
 			{"hg commit -m a", "routine"}, {"hg pull -u", "fetch"}, {"hg update -C", "discard"}, {"hg strip tip", "rewrite"}, {"hg rm a", "delete"},
 			{"hg push", "publish"}, {"hg push -f", "force-push"},
 		},
-	}),
-	withSubcommandsApart(program{
+	},
+	{
 		name: "svn", flags: "-q|--quiet -v|--verbose -r|--revision= -m|--message= -F|--file=read --non-interactive --depth= --config-option=setting --diff-cmd=setting",
 		sub: []program{
 			{name: "status|st|stat,diff|di,info", does: Read, anyFlag: true},
@@ -72,8 +72,8 @@ var otherVersionControl = []program{
 			{"svn status", "routine"}, {"svn up", "fetch"}, {"svn commit -m a", "publish"}, {"svn revert -R .", "discard"}, {"svn rm a", "delete"},
 			{"svn rm ^/branches/a -m a", "delete-remote"}, {"svn auth --show-passwords", "secret"},
 		},
-	}),
-	withSubcommandsApart(program{
+	},
+	{
 		name: "gt", flags: "--cwd=dir --no-interactive -q|--quiet",
 		sub: []program{
 			{name: "log,ls,ll,info,parent,children,trunk", does: Read, anyFlag: true, operands: "text..."},
@@ -89,5 +89,5 @@ var otherVersionControl = []program{
 			{"gt create -am a", "routine"}, {"gt restack", "rewrite"}, {"gt submit --stack", "publish"}, {"gt submit -f", "force-push"}, {"gt delete a", "delete"},
 			{"gt abort", "discard"}, {"gt auth --token a", "configure"},
 		},
-	}),
+	},
 }

@@ -119,8 +119,8 @@ var gitWorking = []program{
 			{given: "-R", does: Discard, says: "Takes a patch's changes out of the project's files"},
 		},
 		examples: []example{
-			{"git apply --3way /tmp/a.patch", "routine"}, {"git apply -R --check a.patch", "routine"}, {"git diff | git apply -R", "discard"},
-			{"git apply <<'EOF'\n--- a/.husky/a\n+++ b/.husky/a\nEOF", "configure"}, {"git apply --unsafe-paths a.patch", "option"},
+			{"git apply --3way /tmp/a.patch", "unclear"}, {"git apply -R --check a.patch", "routine"}, {"git diff | git apply -R", "discard unclear"},
+			{"git apply <<'EOF'\n--- a/.husky/a\n+++ b/.husky/a\nEOF", "configure"}, {"git apply --unsafe-paths a.patch", "option unclear"},
 			{"gh api repos/a/b/pulls/1 | git apply", "fetch unclear"},
 		},
 	},
@@ -306,16 +306,16 @@ func gitApply(c *call) {
 	if c.has("--check", "--stat", "--numstat", "--summary") && !c.has("--apply") || c.has("--cached") {
 		return
 	}
-	patches := []stream{c.stdin}
+	var patches []stream
+	if len(c.operands) == 0 {
+		patches = append(patches, c.stdin)
+	}
 	for _, file := range c.operands {
 		patches = append(patches, c.contentOf(file))
 	}
 	for _, patch := range patches {
-		if patch.downloaded {
-			c.unclear("Applies a patch from the network, whose changes cannot be told from the line")
-		}
-		if c.spend(len(patch.text)) {
-			c.unifiedDiff(patch.text)
+		if !c.spend(len(patch.text)) || !c.unifiedDiff(patch.text) || !patch.known {
+			c.unclear("Applies a patch whose changes cannot be told from the line")
 		}
 	}
 }

@@ -14,7 +14,7 @@ var goRunsMore = []variant{{
 	target: "{name} {-exec} {-toolexec} {-ldflags}", says: "Has {name} run another program as a part of its work",
 }}
 
-var goPrograms = toolTable([]program{
+var goPrograms = []program{
 	{
 		name: "go", wordFlags: true, flags: "-C=dir -h|-help",
 		sub: []program{
@@ -138,7 +138,7 @@ var goPrograms = toolTable([]program{
 		},
 		examples: []example{{"goreleaser release --clean", "release"}, {"goreleaser release --snapshot --clean", "routine"}, {"goreleaser", "release"}},
 	},
-})
+}
 
 func goRun(c *call) {
 	switch target := c.operand(0); {

@@ -11,10 +11,10 @@ const (
 var terraformCommands = []program{
 	{name: "version", does: Inspect},
 	{name: "fmt", does: Build, flags: "-check -diff -recursive -list? -write?", operands: "modtree..."},
-	{name: "validate graph", does: Build, anyFlag: true},
+	{name: "validate, graph", does: Build, anyFlag: true},
 	{name: "providers", does: Read, sub: []program{{name: "schema", does: Read}, {name: "lock", does: Dependencies, target: "terraform", flags: "-platform="}}},
 	{
-		name: "init get", does: Dependencies, target: "terraform",
+		name: "init, get", does: Dependencies, target: "terraform",
 		flags: "-upgrade -update -backend? -get? -reconfigure -lockfile= -backend-config=setting -from-module=package -plugin-dir=code -migrate-state -force-copy",
 		when:  []variant{{given: "-migrate-state|-force-copy", does: Publish, says: "Moves the record of the project's cloud resources", also: true}},
 	},
@@ -31,16 +31,16 @@ var terraformCommands = []program{
 		},
 	},
 	{name: "destroy", does: Destroy, says: terraformDestroys, anyFlag: true},
-	{name: "import refresh untaint force-unlock test", does: Publish, says: "Changes cloud resources or their record, with {name} {args}", anyFlag: true},
+	{name: "import, refresh, untaint, force-unlock, test", does: Publish, says: "Changes cloud resources or their record, with {name} {args}", anyFlag: true},
 	{name: "taint", does: Destroy, says: "Marks {args} to be destroyed and made again", anyFlag: true},
-	{name: "output show console", does: Secret, says: "Prints the record of cloud resources, which may hold passwords", anyFlag: true},
+	{name: "output, show, console", does: Secret, says: "Prints the record of cloud resources, which may hold passwords", anyFlag: true},
 	{name: "state", sub: []program{
-		hostedReads("terraform", "list"), hostedSecrets("pull show"), hostedChanges("mv replace-provider"),
-		{name: "rm push", does: Destroy, says: "Erases or replaces the record of cloud resources, with {name} {args}", anyFlag: true},
+		hostedReads("terraform", "list"), hostedSecrets("pull, show"), hostedChanges("mv, replace-provider"),
+		{name: "rm, push", does: Destroy, says: "Erases or replaces the record of cloud resources, with {name} {args}", anyFlag: true},
 	}},
 	{name: "workspace|env", sub: []program{
-		hostedReads("terraform", "list show"), hostedDestroys("delete"),
-		{name: "select new", does: Configure, says: "Points later commands at the workspace {1}", anyFlag: true},
+		hostedReads("terraform", "list, show"), hostedDestroys("delete"),
+		{name: "select, new", does: Configure, says: "Points later commands at the workspace {1}", anyFlag: true},
 	}},
 	hostedSignIn,
 }
@@ -53,7 +53,7 @@ func terraformInFolder(c *call) { c.add(Build, "", "Runs the project's configura
 const ansibleFlags = `-i|--inventory=path -l|--limit= -e|--extra-vars=path -t|--tags= -u|--user= -b|--become -C|--check --list-hosts --private-key=list
 	--vault-password-file=list`
 
-var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []program{
+var infrastructurePrograms = slices.Concat(hostingPrograms, []program{
 	{
 		name: "terraform|tofu", wordFlags: true, leading: "-chdir=dir -v|-version", flags: terraformFlags, sub: terraformCommands,
 		examples: []example{
@@ -67,8 +67,8 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "terragrunt", wordFlags: true, flags: terraformFlags + " --all --non-interactive|--terragrunt-non-interactive --working-dir|--terragrunt-working-dir=dir",
 		sub: append([]program{
-			{name: "run-all run stack", sub: append([]program{{name: "run", sub: terraformCommands}}, terraformCommands...), operands: "text...", judge: terragruntRun},
-			{name: "hclfmt hclvalidate hcl", does: Build, flags: "--check --diff"}, hostedDestroys("destroy-all apply-all"),
+			{name: "run-all, run, stack", sub: append([]program{{name: "run", sub: terraformCommands}}, terraformCommands...), operands: "text...", judge: terragruntRun},
+			{name: "hclfmt, hclvalidate, hcl", does: Build, flags: "--check --diff"}, hostedDestroys("destroy-all, apply-all"),
 		}, terraformCommands...),
 		examples: []example{
 			{"terragrunt run-all plan", "fetch"}, {"terragrunt run-all apply", "publish destroy"}, {"terragrunt run --all -- destroy", "destroy"},
@@ -82,17 +82,17 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "pulumi", flags: "-s|--stack= -C|--cwd=dir --non-interactive --show-secrets -j|--json",
 		sub: []program{
-			hostedReads("pulumi", "whoami about version logs"), hostedSignIn, hostedDestroys("destroy|down|dn"), hostedChanges("refresh import cancel watch"),
+			hostedReads("pulumi", "whoami, about, version, logs"), hostedSignIn, hostedDestroys("destroy|down|dn"), hostedChanges("refresh, import, cancel, watch"),
 			{name: "preview|pre", does: Fetch, target: "pulumi", flags: "--diff -r|--refresh -t|--target=", when: []variant{pulumiShowsSecrets}, judge: terraformInFolder},
 			{
 				name: "up|update", does: Publish, anyFlag: true, flags: "-y|--yes -f|--skip-preview",
 				when: []variant{{given: "-y|-f", does: Destroy, says: terraformUnasked}},
 			},
 			{name: "install", does: Dependencies, target: "pulumi"},
-			{name: "stack state config env plugin", does: Fetch, target: "pulumi", when: []variant{pulumiShowsSecrets}, sub: []program{
-				{name: "ls output history", does: Fetch, target: "pulumi", flags: "-a|--all", when: []variant{pulumiShowsSecrets}}, hostedSecrets("get open export"),
-				{name: "select set install init", does: Configure, target: "{name} {1}", says: "Changes a setting for later deployments: {name} {1}", anyFlag: true},
-				hostedDestroys("rm delete import"), hostedRest,
+			{name: "stack, state, config, env, plugin", does: Fetch, target: "pulumi", when: []variant{pulumiShowsSecrets}, sub: []program{
+				{name: "ls, output, history", does: Fetch, target: "pulumi", flags: "-a|--all", when: []variant{pulumiShowsSecrets}}, hostedSecrets("get, open, export"),
+				{name: "select, set, install, init", does: Configure, target: "{name} {1}", says: "Changes a setting for later deployments: {name} {1}", anyFlag: true},
+				hostedDestroys("rm, delete, import"), hostedRest,
 			}},
 		},
 		examples: []example{
@@ -104,8 +104,8 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "cdk|aws-cdk|cdktf", flags: "--profile= -c|--context= -a|--app=shell -o|--output=modtree -q|--quiet -v|--verbose --all",
 		sub: []program{
-			{name: "synth|synthesize list|ls", does: Build}, hostedReads(awsTarget, "diff doctor"), hostedDestroys("destroy gc"),
-			hostedChanges("bootstrap import watch rollback"),
+			{name: "synth|synthesize, list|ls", does: Build}, hostedReads(awsTarget, "diff, doctor"), hostedDestroys("destroy, gc"),
+			hostedChanges("bootstrap, import, watch, rollback"),
 			{name: "deploy", does: Publish, anyFlag: true, flags: "--auto-approve", when: []variant{{given: "--auto-approve", does: Destroy, says: terraformUnasked}}},
 		},
 		examples: []example{{"cdk synth -q", "routine"}, {"cdk diff", "fetch"}, {"cdk deploy --all", "publish"}, {"cdk destroy", "destroy"}},
@@ -113,9 +113,9 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "sam", flags: "--profile= --region= -t|--template|--template-file=code --debug",
 		sub: []program{
-			{name: "build validate", does: Build, flags: "--lint -c|--cached -p|--parallel"},
+			{name: "build, validate", does: Build, flags: "--lint -c|--cached -p|--parallel"},
 			{name: "local", does: Service, flags: "-e|--event=read -p|--port= -n|--env-vars=read"},
-			hostedReads(awsTarget, "logs list traces"), hostedChanges("deploy sync package remote"), hostedDestroys("delete"),
+			hostedReads(awsTarget, "logs, list, traces"), hostedChanges("deploy, sync, package, remote"), hostedDestroys("delete"),
 			{name: "publish", does: Release, anyFlag: true},
 		},
 		examples: []example{
@@ -125,8 +125,8 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "serverless|sls", flags: "-s|--stage= -r|--region= --verbose",
 		sub: []program{
-			{name: "package", does: Build}, hostedServes("offline"), hostedReads("serverless", "info logs metrics"), hostedSecrets("print"), hostedSignIn,
-			hostedChanges("deploy rollback invoke dev"), hostedDestroys("remove"), {name: "config plugin", does: Configure, target: "{name} {1}", anyFlag: true},
+			{name: "package", does: Build}, hostedServes("offline"), hostedReads("serverless", "info, logs, metrics"), hostedSecrets("print"), hostedSignIn,
+			hostedChanges("deploy, rollback, invoke, dev"), hostedDestroys("remove"), {name: "config, plugin", does: Configure, target: "{name} {1}", anyFlag: true},
 		},
 		examples: []example{{"sls package", "routine"}, {"serverless deploy -s prod", "publish"}, {"sls remove", "destroy"}, {"sls print", "secret"}},
 	},
@@ -154,7 +154,7 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 	{
 		name: "packer", wordFlags: true, flags: "-var= -var-file=list -only= -except=",
 		sub: []program{
-			{name: "fmt", does: Build, anyFlag: true, operands: "modtree..."}, {name: "validate inspect", does: Build, anyFlag: true, operands: "code"},
+			{name: "fmt", does: Build, anyFlag: true, operands: "modtree..."}, {name: "validate, inspect", does: Build, anyFlag: true, operands: "code"},
 			{name: "init", does: Dependencies, target: "packer", flags: "-upgrade"}, {name: "plugins", does: Configure, anyFlag: true},
 			{
 				name: "build", does: Publish, says: "Builds a machine image, often in the cloud", anyFlag: true, flags: "-force",
@@ -163,7 +163,7 @@ var infrastructurePrograms = oneEntryPerName(slices.Concat(hostingPrograms, []pr
 		},
 		examples: []example{{"packer validate .", "routine"}, {"packer build .", "publish"}, {"packer build -force .", "destroy"}},
 	},
-}))
+})
 
 var pulumiShowsSecrets = variant{given: "--show-secrets", does: Secret, says: "Prints the passwords of cloud resources"}
 

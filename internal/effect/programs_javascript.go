@@ -6,7 +6,7 @@ import (
 	"strings"
 )
 
-var javaScriptPrograms = toolTable(slices.Concat(javaScriptRuntimes, javaScriptManagers, javaScriptTools))
+var javaScriptPrograms = slices.Concat(javaScriptRuntimes, javaScriptManagers, javaScriptTools)
 
 const nodeFlags = `-v|--version -h|--help -e|--eval=inline -p|-pe|--print=inline -r|--require=code --import=code --loader|--experimental-loader=code
 	-c|--check --test --test-name-pattern= --test-skip-pattern= --test-concurrency= --test-timeout= --test-shard= --test-reporter=code
@@ -107,7 +107,7 @@ func npmCommands(manager string, own ...program) []program {
 			operands: "text",
 		},
 	}
-	return slices.Concat(own, slices.DeleteFunc(shared, func(entry program) bool { return findAmong(own, entry.firstName()) != nil }))
+	return slices.Concat(own, shared)
 }
 
 const npxFlags = "-y|--yes --no --no-install -q|--quiet -p|--package=package -c|--call=shell --bun"

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var jvmPrograms = toolTable([]program{
+var jvmPrograms = []program{
 	{
 		name: "java", wordFlags: true, operands: "text args", judge: javaRun,
 		flags:    "-version|--version -jar -cp|-classpath|--class-path= -ea -D* -Xm* -Xss* --enable-preview --source= --add-opens= --add-modules= -javaagent*=setting",
@@ -65,7 +65,7 @@ var jvmPrograms = toolTable([]program{
 		when:     []variant{{given: "-M*=:test,:lint|-X*=:test !-m bare", does: Build}, {given: "-P|-Spath|-Stree", does: Dependencies, target: "clojure"}},
 		examples: []example{{"clojure -M:test", "routine"}, {"clojure -T:build deploy", "run publish"}},
 	},
-})
+}
 
 var mavenKnownGoals = []toolGoal{
 	{Release, "deploy deploy:* release:perform release:stage nexus-staging:* central-publishing:* jib:build docker:push gpg:sign-and-deploy-file *:*:deploy*"},

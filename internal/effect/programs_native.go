@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var nativePrograms = toolTable([]program{
+var nativePrograms = []program{
 	{
 		name: "cc,gcc|gcc-[0-9]*,g++|g++-[0-9]*,c++,clang|clang-[0-9]*,clang++|clang++-[0-9]*,gfortran", does: Build, wordFlags: true, anyFlag: true, operands: "read...",
 		flags: `-o*|--output=write -MF*=write -I*= -L*= -D*= -U*= -l*= -x*= -isystem= -isysroot= -include=path -framework= -arch= -target= -B*=setting
@@ -135,7 +135,7 @@ var nativePrograms = toolTable([]program{
 		name: "bats", does: Build, anyFlag: true, flags: "-f|--filter= -j|--jobs= -F|--formatter=code -o|--output=edit --setup-suite-file=code", operands: "code...",
 		examples: []example{{"bats -r test", "routine"}},
 	},
-})
+}
 
 // nativeTargets judges targets that are mostly the names of programs and libraries, so that only a name that says more counts.
 func nativeTargets(c *call, targets []word) {

@@ -1,6 +1,6 @@
 package effect
 
-var phpPrograms = toolTable([]program{
+var phpPrograms = []program{
 	{
 		name: "php|php[78].[0-9]", flags: "-v|--version -l|--syntax-check -r=inline -d= -m --ini -n -f -S= -t=tree", operands: "text args", judge: phpRun,
 		when: []variant{{given: "-l", does: Build, operands: "read..."}, {given: "-S", does: Service}},
@@ -58,7 +58,7 @@ var phpPrograms = toolTable([]program{
 		name: "pint,php-cs-fixer,phpcbf,rector", does: Build, anyFlag: true, flags: "--config|--bootstrap=code --cache-file=write", operands: "edit...",
 		when: []variant{{given: "word=self-update", does: Install}}, examples: []example{{"vendor/bin/php-cs-fixer fix --dry-run --diff", "routine"}},
 	},
-})
+}
 
 const phpUnitFlags = `--filter= --group= --testsuite= -c|--configuration=code --bootstrap=code -d= --coverage-html|--coverage-xml|--cache-directory=edit
 	--log-junit|--coverage-clover|--coverage-cobertura|--coverage-php|--testdox-html|--testdox-text=write --coverage-text?write`

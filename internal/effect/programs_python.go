@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var pythonPrograms = toolTable(slices.Concat(pythonManagers, pythonTools))
+var pythonPrograms = slices.Concat(pythonManagers, pythonTools)
 
 // Programs that python -m starts under the same name.
 const pythonModules = `pip pipx uv poetry pdm hatch pipenv pytest tox nox coverage ruff black isort flake8 pylint mypy pyright ty twine alembic uvicorn gunicorn

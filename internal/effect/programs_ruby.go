@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var rubyPrograms = toolTable([]program{
+var rubyPrograms = []program{
 	{
 		name: "ruby", flags: "-v|--version -e=inline -c -w -W? -I=code -r=code -n -p -a -l -i?", operands: "text args", judge: rubyRun,
 		when: []variant{{given: "-c", does: Build, operands: "read..."}, {given: "-i -e", operands: "edit..."}, {given: "-e -n|-p", operands: "read..."}},
@@ -76,7 +76,7 @@ var rubyPrograms = toolTable([]program{
 		flags: "-a|-A|-x|--autocorrect|--autocorrect-all|--auto-correct|--fix -o|--out|--output=write -r|--require=code -c|--config=code -f|--format= --only=",
 		when:  []variant{{given: "-a", operands: "edit..."}}, examples: []example{{"rubocop -A app", "routine"}},
 	},
-})
+}
 
 var rakeKnownTasks = []toolGoal{
 	{Destroy, "db:drop* db:reset* db:purge* db:migrate:reset db:schema:load* db:structure:load db:truncate_all db:seed:replant"},

@@ -3,7 +3,7 @@ package effect
 const cargoBuildFlags = `-p|--package= --exclude= --bin= --example= --test= --bench= -F|--features= -j|--jobs= --profile= --target= --message-format=
 	--target-dir|--artifact-dir|--out-dir=edit -r|--release --all-features --no-default-features --workspace --all`
 
-var rustPrograms = toolTable([]program{
+var rustPrograms = []program{
 	{
 		name: "cargo", leading: "+* -V|--version --list",
 		flags: "-h|--help -q|--quiet -v|--verbose --color= --locked --offline --frozen -C=dir --manifest-path=code --config=setting -Z=setting",
@@ -74,6 +74,6 @@ var rustPrograms = toolTable([]program{
 		},
 		examples: []example{{"rustup component add clippy", "install"}, {"rustup default nightly", "configure"}, {"rustup self uninstall", "delete"}},
 	},
-})
+}
 
 func cargoRun(c *call) { c.guessFromNames("cargo run "+c.value("--bin").text, c.operands) }

@@ -2,7 +2,7 @@ package effect
 
 import "slices"
 
-var swiftPrograms = toolTable([]program{
+var swiftPrograms = []program{
 	{
 		name: "swift", wordFlags: true, leading: "-e=inline --version", operands: "text args", judge: toolInterpretsUnless("-e"),
 		flags: "-c|--configuration= --package-path=dir --scratch-path|--build-path=edit -v|--verbose -q -Xswiftc= -Xcc= -Xlinker= --toolchain|--toolset=setting",
@@ -68,7 +68,7 @@ var swiftPrograms = toolTable([]program{
 		},
 		examples: []example{{"fastlane ios test", "routine"}, {"fastlane beta", "release"}, {"fastlane match nuke", "destroy delete"}},
 	},
-})
+}
 
 func xcodebuildActions(c *call) {
 	toolCheckSettings(c, slices.DeleteFunc(slices.Clone(c.operands), func(w word) bool { return !toolIsSetting(w) }), "cc cxx ld *exec* *root *dir *path* other_*")

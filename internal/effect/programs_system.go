@@ -262,8 +262,7 @@ func killProcesses(c *call) {
 	}
 	onlyAsks := matchesAny("0 l L -list -help", signal) && !slices.ContainsFunc(targets, isFlag)
 	isOthers := func(w word) bool { return !matchesAny("% %[0-9%+] %- $! ${!}", w.text) }
-	// Without an earlier command, the job is not this line's.
-	if onlyAsks || len(c.steps) > 1 && len(targets) > 0 && !slices.ContainsFunc(targets, isOthers) {
+	if onlyAsks || c.hasJob && len(targets) > 0 && !slices.ContainsFunc(targets, isOthers) {
 		return
 	}
 	c.addOn(Stop, c.wholeCommand(), "Stops the process "+excerpt(joinWords(targets, " ").text))

@@ -5,7 +5,7 @@ import (
 	"strings"
 )
 
-var taskRunners = toolTable([]program{
+var taskRunners = []program{
 	{
 		name: "make|gmake", operands: "text...", judge: makeTargets,
 		flags: `-v|--version -h|--help -C|--directory=dir -f|--file|--makefile=code -I|--include-dir=code -j|--jobs? -l|--load-average? -O|--output-sync?
@@ -71,7 +71,7 @@ var taskRunners = toolTable([]program{
 		},
 		examples: []example{{"direnv allow", "configure"}, {"direnv exec . rm a", "delete"}, {"direnv export bash", "secret"}},
 	},
-})
+}
 
 func makeIsJobCount(w word) bool {
 	return strings.Trim(w.text, "0123456789") == "" || w.opaque && matchesAny("$(nproc) $(getconf) $(sysctl)", w.text)

@@ -1,6 +1,7 @@
 package effect
 
 import (
+	"iter"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,8 +15,8 @@ func eachEntry(visit func(name string, entry *program, flags []flagSpec)) {
 		for i := range entries {
 			entry := &entries[i]
 			flags := slices.Concat(parseFlagSpecs(entry.flags), parseFlagSpecs(entry.leading), inherited)
-			visit(prefix+entry.firstName(), entry, flags)
-			walk(prefix+entry.firstName()+" ", entry.sub, flags)
+			visit(prefix+entry.name, entry, flags)
+			walk(prefix+entry.name+" ", entry.sub, flags)
 		}
 	}
 	for _, table := range knownPrograms().tables {
@@ -49,8 +50,8 @@ func TestEachProgramHasOneEntryWithExamples(t *testing.T) {
 			if !hasExamples(entry) {
 				t.Errorf("%s has no example", entry.name)
 			}
-			for name := range strings.SplitSeq(entry.name, "|") {
-				if name != strings.ToLower(name) || name != "[" && !strings.ContainsAny(name, wildcards) && programs.find(name) != entry {
+			for name := range spellingsOf(entry) {
+				if name != strings.ToLower(name) || !isWild(name) && programs.find(name) != entry {
 					t.Errorf("%s is not in lower case, or an earlier entry has that name", name)
 				}
 			}
@@ -82,11 +83,6 @@ func TestEntriesAreWellFormed(t *testing.T) {
 		for _, v := range append(slices.Clone(entry.when), variant{does: entry.does, operands: entry.operands}) {
 			checkVariant(t, name, v, flags)
 		}
-		for i := range entry.sub {
-			if sub := &entry.sub[i]; !strings.ContainsAny(sub.firstName(), wildcards) && findAmong(entry.sub, sub.firstName()) != sub {
-				t.Errorf("%s has two subcommands called %s", name, sub.firstName())
-			}
-		}
 	})
 }
 
@@ -109,4 +105,8 @@ func checkVariant(t *testing.T, name string, v variant, flags []flagSpec) {
 			t.Errorf("%s has a condition on %s, which it does not list", name, found[1])
 		}
 	}
+}
+
+func spellingsOf(entry *program) iter.Seq[string] {
+	return strings.SplitSeq(strings.Join(slices.Collect(entry.commands()), "|"), "|")
 }

@@ -6,22 +6,6 @@ import (
 	"strings"
 )
 
-// toolTable makes an entry for each of the names that commas separate. Unlike names that | separates,
-// these are different commands that behave alike, so a rule for one must not cover another.
-func toolTable(entries []program) (table []program) {
-	for _, entry := range entries {
-		entry.sub = toolTable(entry.sub)
-		// A rule for such an entry names the whole command, so it has seen every flag.
-		entry.anyFlag = entry.anyFlag || entry.does != "" && entry.does.Class() >= Risky && entry.target == "" && len(entry.when) == 0
-		for name := range strings.SplitSeq(entry.name, ",") {
-			entry.name = strings.TrimSpace(name)
-			table = append(table, entry)
-			entry.examples = entry.examples[:min(len(entry.examples), 1)]
-		}
-	}
-	return table
-}
-
 // toolAdds is a subcommand that adds the packages that it names, or else installs those that the project lists.
 func toolAdds(name, manager, flags string) program {
 	return program{name: name, flags: flags, operands: "package...", when: []variant{{given: "bare", does: Dependencies, target: manager}}}

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/property"
 )
 
 func singleQuoted(text string) string { return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'" }
@@ -37,7 +37,7 @@ func TestWrappingOrAddingAHarmlessCommandNeverLowersAClass(t *testing.T) {
 		"ls\n%s", "%s\nls", "git status && {\n%s\n}", "(\n%s\n) 2>&1 | tail -5", "echo \"$(\n%s\n)\"", "if true; then\n%s\nfi", "for i in 1 2; do\n%s\ndone",
 		"false || {\n%s\n}", "cd . && {\n%s\n}",
 	}
-	kit.Property(t, 2000, func(r *rapid.T) {
+	property.Check(t, 2000, func(r *rapid.T) {
 		line := rapid.SampledFrom(examples).Draw(r, "example").line
 		changed := line
 		for range rapid.IntRange(1, 3).Draw(r, "layers") {
@@ -60,7 +60,7 @@ func TestQuotingOrAPrefixNeverLowersAClass(t *testing.T) {
 		func(w string) string { return `"$(printf %s ` + w + `)"` },
 	}
 	prefixes := []string{"", "command ", "env ", "nice -n 5 ", "time ", "CI=1 ", "timeout 9 env -i ", "! ", "exec "}
-	kit.Property(t, 2000, func(r *rapid.T) {
+	property.Check(t, 2000, func(r *rapid.T) {
 		words := rapid.SampledFrom(commands).Draw(r, "command")
 		changed := rapid.SampledFrom(prefixes).Draw(r, "prefix")
 		for _, w := range words {
@@ -79,7 +79,7 @@ func TestReorderingFlagsNeverLowersAClass(t *testing.T) {
 		{"terraform apply", "-destroy", "-auto-approve", "-var a=b"}, {"docker compose down", "-v", "--remove-orphans", "-t 1"}, {"gh repo delete", "--yes", "owner/app"},
 		{"aws", "--profile prod", "s3 rm s3://bucket", "--recursive"}, {"go test", "-exec ./a.sh", "-run A", "-v"},
 	}
-	kit.Property(t, 500, func(r *rapid.T) {
+	property.Check(t, 500, func(r *rapid.T) {
 		parts := rapid.SampledFrom(commands).Draw(r, "command")
 		reordered := slices.Concat(parts[:1], rapid.Permutation(parts[1:]).Draw(r, "order"))
 		checkNotLower(t, r, strings.Join(parts, " "), strings.Join(reordered, " "))

@@ -178,14 +178,14 @@ func (c *call) install(name word) {
 	c.addOn(Install, name, "Adds the third-party package "+excerpt(name.text)+" with "+c.name)
 }
 
-// runTool judges what npx and its like run. A tool that a table has is taken to be among the project's dependencies.
+// runTool judges what npx and its like run. A well-known tool is taken to be among the project's dependencies.
 func (c *call) runTool(words []word) {
 	name, version := words[0].text, ""
 	if at := strings.LastIndex(name, "@"); at > 0 {
 		name, version = name[:at], name[at:]
 	}
 	entry := c.programs.find(name)
-	if entry == nil || version != "" {
+	if findAmong(c.programs.projectTools, name) == nil || version != "" {
 		c.addOn(Install, words[0], "Runs the third-party package "+excerpt(words[0].text)+" with "+c.name)
 	}
 	if entry == nil {

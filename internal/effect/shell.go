@@ -161,7 +161,7 @@ func (a *analysis) statement(statement *syntax.Stmt, in scope, around setting) o
 	}
 	switch {
 	case statement.Background || statement.Coprocess || statement.Disown:
-		result.succeeded, result.failed = in, in
+		result.succeeded, result.failed, a.hasJob = in, in, true
 	case statement.Negated:
 		result.succeeded, result.failed = result.failed, result.succeeded
 	}

@@ -72,7 +72,7 @@ func ParseCommand(texts []string) Command {
 	}
 	name := strings.TrimSuffix(strings.ToLower(path.Base(texts[0])), ".exe")
 	if entry := knownPrograms().find(name); entry != nil {
-		return Command{spellingOf(parseCommand(entry, words[1:]))}
+		return Command{spellingOf(parseCommand(entry, name, words[1:]))}
 	}
 	s := spelling{command: []string{name}}
 	s.addUnparsed(words[1:])

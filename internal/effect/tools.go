@@ -62,6 +62,7 @@ func (a *analysis) toolCall(detail strictjson.Node) {
 	switch _, isUnreadable := detail.Member("input_as_json"); {
 	case name.Kind != strictjson.String || name.Text == "" || isUnreadable:
 		a.unread(Unclear, "Has input that cannot be read")
+		c.filesOfOtherTool(input, editing)
 	case index >= 0 && !hasServer:
 		tools[index].judge(c, input)
 	default:

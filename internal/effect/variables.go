@@ -150,6 +150,7 @@ func (c *call) assign(name string, value word) {
 	}
 	c.checkSubscript(value.text)
 	c.after = c.after.with(name, value)
+	c.ifFailed = c.after
 }
 
 const exportedVariables = `PATH CDPATH IFS HOME ENV BASH_ENV ZDOTDIR SHELL GLOBIGNORE PS4 LD_* DYLD_* GIT_DIR GIT_WORK_TREE XDG_* *_PROXY NODE_OPTIONS GOFLAGS
