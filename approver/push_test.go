@@ -85,13 +85,14 @@ func TestOnlyAWholeRequestCanBeAnsweredFromItsNotification(t *testing.T) {
 	agent, service := owner.Pair(), subscribe(owner, nil)
 	worker := owner.Stranger()
 	for name, ask := range map[string]func() string{
-		"biometric":   func() string { return agent.Ask(object{"acr_values": "urn:assent:acr:biometric"}) },
-		"identity":    func() string { return agent.Ask(object{"scope": "openid identity.name"}) },
-		"more scopes": func() string { return agent.Ask(object{"scope": "openid email"}) },
-		"a resource":  func() string { return agent.Ask(object{"resource": "http://localhost:1"}) },
-		"too long":    func() string { return agent.Ask(runCommand(strings.Repeat("<", 5000))) },
-		"hidden text": func() string { return agent.Ask(runCommand("ls\u202e")) },
-		"wide text":   func() string { return agent.Ask(runCommand("ls", "⸻⸻⸻", "-R")) },
+		"biometric":      func() string { return agent.Ask(object{"acr_values": "urn:assent:acr:biometric"}) },
+		"identity":       func() string { return agent.Ask(object{"scope": "openid identity.name"}) },
+		"more scopes":    func() string { return agent.Ask(object{"scope": "openid email"}) },
+		"a resource":     func() string { return agent.Ask(object{"resource": "http://localhost:1"}) },
+		"a risky effect": func() string { return agent.Ask(runCommand("make", "deploy")) },
+		"too long":       func() string { return agent.Ask(runCommand(strings.Repeat("<", 5000))) },
+		"hidden text":    func() string { return agent.Ask(runCommand("ls\u202e")) },
+		"wide text":      func() string { return agent.Ask(runCommand("ls", "⸻⸻⸻", "-R")) },
 		"a false frame": func() string {
 			return agent.Ask(object{"authorization_details": []object{{"type": "run_command", `argv ["ls"] and not`: "rm"}}})
 		},
@@ -104,9 +105,9 @@ func TestOnlyAWholeRequestCanBeAnsweredFromItsNotification(t *testing.T) {
 		owner.Post("/owner/requests/"+id+"/deny", nil).Want(204)
 	}
 
-	first := agent.Ask(runCommand("make", "deploy"))
+	first := agent.Ask(runCommand("make", "test"))
 	pushed := service.next(t)
-	if body := pushed.Text("body"); !strings.HasPrefix(body, "Unverified agent") || !strings.HasSuffix(body, `asks for argv ["make","deploy"] · and says: `+kit.Message) {
+	if body := pushed.Text("body"); !strings.HasPrefix(body, "Unverified agent") || !strings.HasSuffix(body, `asks for argv ["make","test"] · and says: `+kit.Message) {
 		t.Errorf("the body is %q", body)
 	}
 	second := agent.Ask(nil)

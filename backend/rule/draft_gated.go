@@ -33,7 +33,7 @@ func draftsForCall(actions []Action, isTrusted bool, now time.Time) (choices []C
 		d.actions = notRoutine
 	}
 	for _, choice := range []Choice{d.exact(), d.similar(), d.folder(), d.tool()} {
-		if choice.covers(d.actions) {
+		if choice.covers(d.actions) && !slices.ContainsFunc(choice.Rules, isForAnywhere) {
 			choices = append(choices, choice)
 		}
 	}
@@ -41,6 +41,10 @@ func draftsForCall(actions []Action, isTrusted bool, now time.Time) (choices []C
 		choices = append(choices, project)
 	}
 	return choices
+}
+
+func isForAnywhere(terms Terms) bool {
+	return terms.namesEffects() && !terms.has(fieldProject) && !terms.has("cwd")
 }
 
 func isRoutine(action Action) bool { return action.Class() == effect.Routine }

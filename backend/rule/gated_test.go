@@ -247,6 +247,7 @@ func TestWhichChoicesAreOffered(t *testing.T) {
 		{line("rm $A"), true, ""},
 		{line("git push --force origin main"), false, ""},
 		{line("ls").With(kit.Object{"cwd": "/home/me"}), false, "exact similar"},
+		{kit.Object{"type": "run_command", "command": "ls"}, false, "exact"},
 		{edit("/p/a"), false, "exact folder project"},
 		{tool("Monitor", kit.Object{"command": "frobnicate"}), true, "exact similar"},
 		{tool("mcp__docs__search", kit.Object{"q": "a"}), true, "exact tool"},

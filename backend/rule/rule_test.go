@@ -10,9 +10,9 @@ import (
 	"pgregory.net/rapid"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/backend/rule"
+	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/internal/strictjson"
 )
 

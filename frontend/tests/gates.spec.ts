@@ -23,7 +23,10 @@ test("a command is shown word for word, and runs once approved", async ({ machin
   expect(run.stdout).toBe("two words||it's|");
 });
 
-test("a rule for the like of a command lets the like pass, and nothing that is joined to it", async ({ machine, page }) => {
+test("a rule for the like of a command lets the like pass, and nothing that is joined to it", async ({
+  machine,
+  page,
+}) => {
   const bash = (command) => hook(machine, "claude-code", "Bash", { command, description: "Check the code" });
   const first = bash("go test ./backend");
   await button(card(page, "go test ./backend"), "Allow next time…").click();

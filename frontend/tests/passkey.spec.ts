@@ -1,4 +1,5 @@
 import { addAuthenticator, button, card, expect, press, purchase, saveRecoveryCode, test } from "./support/fixtures";
+import { review } from "./support/screens";
 
 const approve = "Approve with passkey";
 

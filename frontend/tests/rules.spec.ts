@@ -23,7 +23,7 @@ test("a rule saved from a card lets the next request pass, until it is revoked",
   await expect(card(page, "Run the tests?")).toContainText("No rule covers this yet.");
   await button(page, "Allow next time…").click();
   await expect(page.locator(".sentence")).toHaveText(
-    /^Allow “Run a command” without asking when argv is \["make","test"\], cwd is "\/srv\/app", and it asks for nothing else; at most 20 times in 24 hours; until /,
+    /^Allow “Run a command” without asking when argv is \["make","test"\], cwd is "\/srv\/app", and it asks for nothing else; at most 200 times in 24 hours; until /,
   );
   await page.getByText("Change the rule").click();
   await page.getByLabel("Times a day").fill("many");

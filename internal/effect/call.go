@@ -121,6 +121,7 @@ func (c *call) run(words []word) {
 		c.runUnknown(words[0], words[1:])
 	}
 	c.output.downloaded = c.output.downloaded || c.stdin.downloaded
+	c.output.committed = c.output.committed || c.stdin.committed || printsCommitted(c.name)
 	for _, w := range words {
 		c.output.downloaded = c.output.downloaded || w.downloaded
 		if w.secret != "" && name != "test" && name != "[" {
@@ -191,13 +192,21 @@ func (c *call) runUnknown(program word, arguments []word) {
 
 // runNamed adds the effect of a program or subcommand that is not known. Its first plain word counts as a subcommand.
 func (c *call) runNamed(arguments []word) {
+	target := c.name
 	if len(arguments) > 0 && isSubcommand(arguments[0]) {
 		c.name += " " + arguments[0].text
 	}
-	c.add(Run, c.name, "Runs "+c.name+", which Assent does not know")
+	if last := len(arguments) - 1; last >= 0 && arguments[last].text == "--help" && !slices.ContainsFunc(arguments[:last], isNoSubcommand) {
+		target += " --help" // so that one rule covers all its help pages
+	} else {
+		target = c.name
+	}
+	c.add(Run, target, "Runs "+c.name+", which Assent does not know")
 	c.guessFromNames(c.name, arguments)
 	c.guessCommandAmong(arguments)
 }
+
+func isNoSubcommand(w word) bool { return !isSubcommand(w) }
 
 func isSubcommand(w word) bool {
 	const longest = 32
@@ -213,7 +222,7 @@ func (c *call) guessCommandAmong(arguments []word) {
 	if index >= 0 {
 		before := len(c.steps)
 		c.command(arguments[index:])
-		keepFrom(Risky, c.steps[before:])
+		keepRisky(c.steps[before:])
 	}
 }
 
@@ -253,7 +262,7 @@ func (c *call) scriptText(text, file string) {
 	before := len(c.steps)
 	if extension := path.Ext(file); extension == "" || strings.HasSuffix(extension, "sh") {
 		c.shellLine(word{text: text}, nil)
-		keepFrom(Risky, c.steps[before:])
+		keepRisky(c.steps[before:])
 	} else {
 		c.scanCode(text)
 	}
@@ -301,7 +310,7 @@ func (c *call) inner() setting {
 }
 
 // command judges a command that this one runs, given as words.
-func (c *call) command(words []word) *call {
+func (c *call) command(words []word) {
 	step := &Step{Source: joinWords(words, " ").text}
 	for _, w := range words {
 		step.Words = append(step.Words, Word{Text: w.text, Expands: !w.isCertain()})
@@ -311,7 +320,6 @@ func (c *call) command(words []word) *call {
 		inner.run(words)
 		c.output = inner.output
 	}
-	return inner
 }
 
 // shellLine judges text that this command has a shell run. The parameters are $0, $1 and so on.

@@ -60,7 +60,10 @@ type parser struct {
 func parseCommand(entry *program, name string, words []word) *parser {
 	p := &parser{dashes: -1, words: words}
 	p.enter(entry, name)
-	for len(p.entry.sub) > 0 && p.findSubcommand() {
+	for len(p.entry.sub) > 0 {
+		if !p.findSubcommand() {
+			break
+		}
 	}
 	if p.entry.raw {
 		p.operands = p.words
@@ -229,7 +232,11 @@ func (p *parser) readUnlisted(spelling string, value word, hasValue bool) {
 	}
 	p.flags = append(p.flags, givenFlag{flagSpec: flagSpec{spellings: []string{spelling}}, value: value, hasValue: hasValue, unlisted: true})
 	if len(started) == 1 && !p.wordFlags {
-		p.take(givenFlag{flagSpec: started[0], value: value, hasValue: hasValue, guessed: true})
+		guess := givenFlag{flagSpec: started[0], value: value, hasValue: hasValue, guessed: true}
+		if guess.takes == '=' && !hasValue && len(p.words) > 0 && !isFlag(p.words[0]) {
+			guess.value, guess.hasValue = p.words[0], true // and it stays an operand, in case the guess is wrong
+		}
+		p.flags = append(p.flags, guess)
 	}
 }
 

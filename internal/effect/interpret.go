@@ -81,6 +81,9 @@ func (c *call) useFlags(ofUnknownSubcommand bool) {
 	}
 }
 
+// Flags that no build tool is trusted with, though it takes any other. Each is matched together with its value.
+const suspectFlags = `-*delete*=* -*destroy*=* -*purge*=* -*wipe*=* --drop*=* -*recreate*=* --publish*=* --deploy*=* --push*=* --upload*=* --emptyOutDir=* --env*=prod*`
+
 func (c *call) useUnlisted(flag givenFlag, ofUnknownSubcommand bool) {
 	spelling := flag.spellings[0]
 	switch {
@@ -88,7 +91,7 @@ func (c *call) useUnlisted(flag givenFlag, ofUnknownSubcommand bool) {
 		c.unclear("Gives " + c.name + " a flag that cannot be told from the line")
 	case c.entry.does != "" && c.entry.does.Class() >= Risky && c.entry.target == "" && len(c.entry.when) == 0:
 		// A rule for such an entry names the whole command, so it has seen the flag.
-	case !c.entry.anyFlag && !ofUnknownSubcommand:
+	case !c.entry.anyFlag && !ofUnknownSubcommand, c.entry.does == Build && matchesAny(suspectFlags, spelling+"="+strings.ToLower(flag.value.text)):
 		c.add(Option, c.name+" "+spelling, "Gives "+c.name+" the flag "+excerpt(spelling)+", which Assent does not know")
 	}
 	if flag.hasValue && !c.entry.anyFlag {

@@ -37,11 +37,36 @@ func Survey(detail strictjson.Node, disk Disk) strictjson.Node {
 	return w.notes()
 }
 
+// unnamedFolder stands for the working folder of a call that names none. It counts as a project that no rule can trust.
+const unnamedFolder = "/(working folder)"
+
+// cwdOf returns "" for a working folder that is named, but not by a plain path.
 func cwdOf(detail strictjson.Node) string {
-	if cwd, _ := detail.Member("cwd"); cwd.Kind == strictjson.String && isPlain(cwd.Text) {
+	switch cwd, isNamed := detail.Member("cwd"); {
+	case !isNamed:
+		return unnamedFolder
+	case cwd.Kind == strictjson.String && isPlain(cwd.Text):
 		return cwd.Text
 	}
 	return ""
+}
+
+// forgetUnnamedFolder takes the stand-in out of a report, since what lies in it could be anywhere.
+func (r *Report) forgetUnnamedFolder() {
+	r.Project = ""
+	for _, step := range r.Steps {
+		if within(step.Folder, unnamedFolder) {
+			step.Folder = ""
+		}
+		for i, touch := range step.Touches {
+			step.Touches[i].Vague = touch.Vague || within(touch.Names[0], unnamedFolder)
+		}
+		for i := range step.Effects {
+			if effect := &step.Effects[i]; within(effect.Path, unnamedFolder) {
+				effect.Path, effect.verb = "", ""
+			}
+		}
+	}
 }
 
 // analysis is the work on one call.
@@ -117,7 +142,9 @@ func analyse(detail strictjson.Node, w *witness) Report {
 	if !slices.ContainsFunc(a.steps, func(step *Step) bool { return len(step.Effects) > 0 }) {
 		a.idle()
 	}
-	report.Steps = a.steps
+	if report.Steps = a.steps; a.cwd == unnamedFolder {
+		report.forgetUnnamedFolder()
+	}
 	return report
 }
 

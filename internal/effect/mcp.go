@@ -28,7 +28,7 @@ func (c *call) otherTool(input, server strictjson.Node) {
 	}
 	before := len(c.steps)
 	c.commandsIn(input)
-	keepFrom(Risky, c.steps[before:])
+	keepRisky(c.steps[before:])
 	for _, statements := range membersOf(input, "sql statement query") {
 		if kind := kindOfSQL(statements.text); kind != Query && (hasWord(words, "sql query execute") && !onlyReads || changesInSQL.MatchString(statements.text)) {
 			c.sql(statements, word{text: target})

@@ -1,6 +1,7 @@
 package effect
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -73,7 +74,28 @@ func (c *call) move(from, to word) {
 		c.step.Touches = append(c.step.Touches, Touch{Names: source.names, Reach: ChangesBelow, Vague: source.vague})
 	}
 	c.touch(writing, to)
+	// A file's next version is often prepared under a longer name, or in a temporary folder. Any other takes its place.
+	isNextVersion := sourceZone == inTemp || strings.HasPrefix(source.real, destination.real) || c.typeOf(source.real) == ""
+	if !destination.vague && !isNextVersion && c.zoneOf(destination.real) == inProject && c.typeOf(destination.real) == File {
+		c.touchPlace(access{verb: "Replaces", changes: true, removes: true}, destination)
+	}
 	if c.isDownloaded(source.real) {
 		c.downloads[destination.real] = true
+	}
+}
+
+func printsCommitted(command string) bool {
+	return slices.Contains([]string{"git show", "git cat-file", "git archive", "hg cat", "svn cat"}, command)
+}
+
+// putsBackCommitted finds a stored version that is written over the project's files, as git restore would.
+func (c *call) putsBackCommitted() {
+	for _, done := range c.step.Effects {
+		if done.Kind != Edit || done.Path == "" || c.zoneOf(done.Path) != inProject {
+			continue
+		}
+		if name := c.shown(done.Path); c.mayExist(done.Path) || strings.Contains(c.around.source, ":"+name) {
+			c.addEffect(Effect{Kind: Discard, Target: done.Path, Path: done.Path, Says: "Replaces " + name + " with a committed version"})
+		}
 	}
 }

@@ -140,13 +140,14 @@ var azRules = []cloudRule{
 
 // azCommand takes the words before the first flag for the command, since later ones may be values.
 func azCommand(c *call) {
-	command := ""
+	var groups strings.Builder
 	for i, w := range c.operands[:min(len(c.operands), cloudMostGroups)] {
 		if i+1 >= len(c.step.Words) || c.step.Words[i+1].Text != w.text {
 			break
 		}
-		command += "/" + strings.ReplaceAll(w.text, "/", " ")
+		groups.WriteString("/" + strings.ReplaceAll(w.text, "/", " "))
 	}
+	command := groups.String()
 	kind := cloudKind(c, azRules, command, c.meets("word=delete,purge,complete|-m=delete"))
 	switch {
 	case strings.HasSuffix(command, "/get-credentials"), c.has("--expose-token", "--show-secrets") && kind != Destroy:

@@ -247,11 +247,12 @@ func ddCopy(c *call) {
 	}
 	c.output.downloaded = content.downloaded
 	for _, file := range outputs {
-		if isBlank && filesType(c, file) == File && !within(file.text, "/dev") {
-			c.touch(emptying, file)
-		} else if within(file.text, "/dev") {
+		switch {
+		case within(file.text, "/dev"):
 			c.touch(writing, file)
-		} else {
+		case isBlank && filesType(c, file) == File:
+			c.touch(emptying, file)
+		default:
 			c.fill(writing, file, content)
 		}
 	}

@@ -19,7 +19,7 @@ var gitPrograms = slices.Concat([]program{
 			{"git -c color.ui=never -c core.pager=cat log", "routine"}, {"git -c user.name=A -c commit.gpgsign=false commit -m a", "routine"},
 			{"git -c core.editor=true rebase --continue", "routine"}, {"git -c core.fsmonitor=false status", "routine"}, {"git -c a.b=c status", "option"},
 			{"git -c core.fsmonitor=./a.sh status", "configure run"}, {"git -c Core.Pager='rm a' log", "configure delete"},
-			{"git -c core.hooksPath=/dev/null commit -m a", "configure"}, {"git -c remote.origin.mirror=true push", "configure publish"},
+			{"git -c core.hooksPath=/dev/null commit -m a", "configure"}, {"git -c remote.origin.mirror=true push", "force-push publish"},
 			{"git --config-env core.pager=P log", "configure unclear"}, {`git -c "$S" status`, "configure"},
 			{"git -c alias.x='push --force' x origin main", "configure force-push"}, {"git -c alias.x='!rm -r' x src", "configure delete"},
 			{"git -c alias.x=y -c alias.y='reset --hard' x", "configure discard"}, {"git -c alias.x=x x", "configure run"},

@@ -55,7 +55,7 @@ var gitBranching = []program{
 	{
 		name: "am", does: Version, says: "Commits patches", operands: "read...", when: gitGivesUp, judge: gitApply,
 		flags:    gitStepFlags + gitPatchFlags + "-s -k|--keep -r|--resolved --keep-cr --show-current-patch? --committer-date-is-author-date --empty=",
-		examples: []example{{"git am -3 a.patch", "routine"}, {"git am --abort", "discard"}},
+		examples: []example{{"git am -3 a.patch", "unclear"}, {"git am --abort", "discard"}},
 	},
 	{
 		name: "bisect",

@@ -110,6 +110,8 @@ func gitSetting(c *call, setting word) {
 	case isCommand, matchesAny("credential.helper credential.*.helper", key) && strings.HasPrefix(value, "!"):
 		c.addOn(Configure, target, "Has git run "+excerpt(value)+" as its "+excerpt(key))
 		gitRunsAside(c, setting.withText(strings.TrimPrefix(value, "!")))
+	case matchesAny("remote.*.mirror", key), matchesAny("remote.*.push", key) && strings.IndexAny(value, "+:") == 0:
+		c.addOn(ForcePush, target, "Makes a push forced, with the setting "+excerpt(setting.text))
 	case matchesAny(gitSteeringKeys, key):
 		c.addOn(Configure, target, "Changes what git runs or sends, with the setting "+excerpt(setting.text))
 	default:

@@ -90,7 +90,7 @@ var gitWorking = []program{
 	{
 		name: "mv", does: Version, says: "Moves files that git tracks", flags: "-f|--force -k -n|--dry-run -v|--verbose --sparse", operands: "text...", judge: gitMove,
 		examples: []example{
-			{"git mv src/a.go src/c.go", "routine"}, {"git mv -f src/a.go src/b.go", "discard"}, {"git mv ci.yml .github/workflows/", "configure"},
+			{"git mv src/a.go src/c.go", "routine"}, {"git mv -f src/a.go src/b.go", "discard delete"}, {"git mv ci.yml .github/workflows/", "configure"},
 			{"git mv -n a .github/workflows/", "routine"},
 		},
 	},
@@ -303,7 +303,7 @@ func gitMove(c *call) {
 
 // gitApply judges the files that a patch changes, where the line shows the patch.
 func gitApply(c *call) {
-	if c.has("--check", "--stat", "--numstat", "--summary") && !c.has("--apply") || c.has("--cached") {
+	if c.has("--check", "--stat", "--numstat", "--summary") && !c.has("--apply") || c.has("--cached", "--abort", "--continue", "--skip", "--quit") {
 		return
 	}
 	var patches []stream

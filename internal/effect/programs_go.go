@@ -28,7 +28,7 @@ var goPrograms = []program{
 			{name: "fmt", does: Build, flags: "-n -x -mod=", operands: "edit..."},
 			{name: "run", flags: goBuildFlags, operands: "text args", when: goRunsMore, judge: goRun},
 			{
-				name: "list", does: Read, anyFlag: true, flags: goBuildFlags + " -f= -u -versions", operands: "path...",
+				name: "list", does: Read, anyFlag: true, flags: goBuildFlags + " -f= -u -versions", operands: "path...", prints: fileNames,
 				when: []variant{{given: "-u|-versions|word=*@*", does: Fetch, target: "go"}},
 			},
 			{name: "doc,version,help", does: Inspect, anyFlag: true},

@@ -7,6 +7,11 @@ import (
 
 var nativePrograms = []program{
 	{
+		name: "nm, objdump, readelf, otool, size, javap", anyFlag: true, flags: "--plugin=script -J*=setting", operands: "path...",
+		examples: []example{{"nm -C build/a | head", "routine"}, {"objdump -d /etc/hosts", "read-elsewhere"}, {"nm --plugin /tmp/a.so a", "run"}},
+	},
+	{name: "pkg-config", anyFlag: true, operands: "text...", prints: aName, examples: []example{{"gcc $(pkg-config --cflags glib-2.0) -c a.c", "routine"}}},
+	{
 		name: "cc,gcc|gcc-[0-9]*,g++|g++-[0-9]*,c++,clang|clang-[0-9]*,clang++|clang++-[0-9]*,gfortran", does: Build, wordFlags: true, anyFlag: true, operands: "read...",
 		flags: `-o*|--output=write -MF*=write -I*= -L*= -D*= -U*= -l*= -x*= -isystem= -isysroot= -include=path -framework= -arch= -target= -B*=setting
 			-fplugin|-fpass-plugin|-specs|-wrapper|-Xclang|--ld-path|--config=setting`,

@@ -29,7 +29,7 @@ var phpPrograms = []program{
 		},
 	},
 	{
-		name: "artisan", flags: "-n|--no-interaction -q -v --ansi --no-ansi --env=", when: []variant{{given: "bare", does: Inspect}},
+		name: "artisan", flags: "-n|--no-interaction -q -v --ansi --no-ansi --env=setting", when: []variant{{given: "bare", does: Inspect}},
 		sub: []program{
 			{name: "test", does: Build, anyFlag: true, flags: phpUnitFlags, operands: "code..."}, {name: "make:*", does: Edit, anyFlag: true},
 			{name: "list,about,help,route:list,event:list,schedule:list", does: Build, anyFlag: true},

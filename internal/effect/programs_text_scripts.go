@@ -1,6 +1,7 @@
 package effect
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/assent/assent/internal/memo"
@@ -284,7 +285,7 @@ func (p *awkProgram) read(text string) (rest string) {
 	case `"`:
 		return p.literal(rest, '"')
 	case "/":
-		if p.previous == "" || strings.Contains(" ( , { } ; \n ! ~ && || = ? : print printf return case else ", " "+p.previous+" ") {
+		if p.previous == "" || p.previous == "\n" || slices.Contains(strings.Fields("( , { } ; ! ~ && || = ? : print printf return case else"), p.previous) {
 			return p.literal(rest, '/')
 		}
 	case "print", "printf":
@@ -369,7 +370,7 @@ func perlRun(c *call) {
 
 func perlOnlySubstitutes(code string) bool {
 	for code = strings.TrimSpace(code); code != ""; code = strings.TrimLeft(code, "; \t\n") {
-		if len(code) < 2 || code[0] != 's' || !strings.Contains("/|#!,~:", code[1:2]) {
+		if len(code) < 2 || code[0] != 's' || !strings.ContainsAny(code[1:2], "/|#!,~:") {
 			return false
 		}
 		old, rest, _ := textDelimited(code[2:], code[1], false)

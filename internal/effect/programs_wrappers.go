@@ -111,10 +111,10 @@ var wrapperPrograms = []program{
 		name: "parallel", raw: true, does: Unclear, says: "Runs commands that parallel puts together",
 		judge: func(c *call) {
 			c.step.Unread = true
-			c.guessCommandAmong(c.operands)
+			c.guessCommandAmong(append(slices.Clip(c.operands), word{text: "$(its input)", unknown: true}))
 			c.roughly(joinWords(c.operands, ";").text)
 		},
-		examples: []example{{"parallel rm ::: a b", "unclear delete"}},
+		examples: []example{{"parallel rm ::: a b", "unclear delete"}, {"ls | parallel rm", "unclear delete"}},
 	},
 	{
 		name: "find|gfind", raw: true, judge: find,

@@ -70,10 +70,6 @@ func eitherOf(name string, one, other word) word {
 	return word{text: "$" + name, unknown: true, downloaded: one.downloaded || other.downloaded, secret: max(one.secret, other.secret)}
 }
 
-func (s scope) equals(other scope) bool {
-	return slices.Equal(s.folders, other.folders) && maps.Equal(s.variables, other.variables)
-}
-
 // stream is what is known of a command's input or output.
 type stream struct {
 	present    bool // there is a pipe, a file or a here-document
@@ -82,6 +78,7 @@ type stream struct {
 	items      []word // it lists files or names, each of which one of these stands for
 	file       word   // it is this file's content, if the word has a text
 	downloaded bool
+	committed  bool // it is what version control has stored of some files
 }
 
 func textStream(text string) stream { return stream{present: true, known: true, text: text} }

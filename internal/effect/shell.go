@@ -86,7 +86,7 @@ func (a *analysis) roughly(text string) {
 			a.roughCommand(words)
 		}
 	}
-	keepFrom(Risky, a.steps[before:])
+	keepRisky(a.steps[before:])
 }
 
 func (a *analysis) roughCommand(texts []string) {
@@ -100,10 +100,10 @@ func (a *analysis) roughCommand(texts []string) {
 	a.newCall(&Step{Source: strings.Join(texts, " ")}, a.cwd, a.start(), setting{}).run(words)
 }
 
-// keepFrom takes the effects below a class out of some steps.
-func keepFrom(class Class, steps []*Step) {
+// keepRisky takes the routine and notable effects out of some steps.
+func keepRisky(steps []*Step) {
 	for _, step := range steps {
-		step.Effects = slices.DeleteFunc(step.Effects, func(e Effect) bool { return e.Class() < class })
+		step.Effects = slices.DeleteFunc(step.Effects, func(e Effect) bool { return e.Class() < Risky })
 	}
 }
 

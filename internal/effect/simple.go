@@ -1,6 +1,7 @@
 package effect
 
 import (
+	"slices"
 	"strings"
 
 	"mvdan.cc/sh/v3/syntax"
@@ -53,7 +54,11 @@ func (a *analysis) simpleIn(command *syntax.CallExpr, statement *syntax.Stmt, in
 		}
 	}
 	c.folder = in.folders[0]
+	handlesCommitted := c.output.committed
 	c.sendOutput(statement.Redirs)
+	if handlesCommitted {
+		c.putsBackCommitted()
+	}
 	return c.outcome()
 }
 
@@ -189,7 +194,9 @@ func (c *call) sendOutput(redirections []*syntax.Redirect) {
 // fill judges a write whose content is known in part, and notes that for a later step that runs the file.
 func (c *call) fill(how access, file word, content stream) {
 	at := c.locate(file, c.folder, false)
-	if how == writing && content.known && strings.TrimSpace(content.text) == "" {
+	// The shell empties the file before the command reads it, as in sort a > a.
+	isOwnInput := slices.ContainsFunc(c.step.Effects, func(e Effect) bool { return e.Path == at.real && e.verb == reading.verb })
+	if how == writing && (isOwnInput || content.known && strings.TrimSpace(content.text) == "") {
 		how = emptying
 	}
 	c.touch(how, file)

@@ -91,12 +91,20 @@ const harmlessVariables = `CI TERM TZ LANG LANGUAGE LC_* COLUMNS LINES *COLOR *C
 	DOTNET_NOLOGO DOTNET_SKIP_FIRST_TIME_EXPERIENCE XDEBUG_MODE COVERAGE UPDATE_SNAPSHOTS UPDATE_GOLDEN SKIP_ENV_VALIDATION
 	GIT_TERMINAL_PROMPT GIT_OPTIONAL_LOCKS GIT_AUTHOR_* GIT_COMMITTER_* GIT_MERGE_AUTOEDIT GH_PROMPT_DISABLED GH_NO_UPDATE_NOTIFIER`
 
-// Settings that are harmless with one of a few values.
+const (
+	compilers     = "cc c++ gcc g++ clang clang++"
+	compilerFlags = "-O* -g -g[0-3] -D* -std=* -fsanitize=* -fPIC -Wall -Wextra -Werror* -Wno-* -pedantic"
+	lintLevels    = "-[DWA] -[DWA]warnings warnings dead_code unused* clippy::*"
+)
+
+// Settings that are harmless if each word of their value is one of a few.
 var harmlessValues = map[string]string{
 	"RAILS_ENV": "test development", "RACK_ENV": "test development", "APP_ENV": "test testing dev development local", "MIX_ENV": "test dev",
 	"FLASK_ENV": "testing development", "ASPNETCORE_ENVIRONMENT": "Development Test Testing", "GOTOOLCHAIN": "local", "GOPROXY": "off",
+	"CC": compilers, "CXX": compilers, "CFLAGS": compilerFlags, "CXXFLAGS": compilerFlags, "RUSTFLAGS": lintLevels, "RUSTDOCFLAGS": lintLevels,
+	"DJANGO_SETTINGS_MODULE": "*test* *dev* *local*", "ASAN_OPTIONS": "detect_*=[01]", "MAKEFLAGS": "-j*", "JAVA_OPTS": "-Xm[sx]*", "MAVEN_OPTS": "-Xm[sx]*",
 	"GOFLAGS":      "-mod=mod -mod=vendor -mod=readonly -count=1 -buildvcs=false -trimpath",
-	"NODE_OPTIONS": "--max[-_]old[-_]space[-_]size=[0-9][0-9][0-9][0-9] --experimental-vm-modules --no-warnings --enable-source-maps --trace-warnings",
+	"NODE_OPTIONS": "--max?old?space?size=* --experimental-vm-modules --no-warnings --enable-source-maps --trace-warnings",
 }
 
 // Settings that name folders to load code from, or to keep caches in.
@@ -118,7 +126,7 @@ func (c *call) export(name string, value word) {
 	defer c.beyondWords()()
 	switch {
 	case matchesAny(harmlessVariables, name) && !value.downloaded:
-	case !value.unknown && matchesAny(harmlessValues[name], value.text):
+	case !value.unknown && hasHarmlessValue(name, value.text):
 	case matchesAny(codeVariables, name):
 		for folder := range strings.SplitSeq(value.text, ":") {
 			if folder != "$"+name && folder != "" {
@@ -139,6 +147,11 @@ func (c *call) export(name string, value word) {
 	if value.secret != "" && value.secret != name {
 		c.usesSecret(value.secret)
 	}
+}
+
+func hasHarmlessValue(name, value string) bool {
+	harmless := harmlessValues[name]
+	return harmless != "" && !slices.ContainsFunc(strings.Fields(value), func(w string) bool { return !matchesAny(harmless, w) })
 }
 
 // assign judges name=value, which only the shell sees unless the name is one that is exported already.

@@ -98,7 +98,7 @@ func TestHooksShowAllOfACall(t *testing.T) {
 	}{
 		{"claude-code", "Write", object{"file_path": "link/a", "content": large}, object{"path": elsewhere + "/a", "input.content": large, "about.present_content": "old"}},
 		{"claude-code", "MultiEdit", object{"file_path": "b", "edits": make([]int, 20000)}, object{"path": folder + "/b", "input": nil}},
-		{"claude-code", "Bash", object{"command": "cd link && ls", "run_in_background": false}, object{"enters": elsewhere, "options": nil}},
+		{"claude-code", "Bash", object{"command": "cd link && ls", "run_in_background": false}, object{"disk.answers.0.is.0": elsewhere, "options": nil}},
 		{"claude-code", "Bash", object{"command": "ls", "dangerouslyDisableSandbox": true}, object{"options.dangerouslyDisableSandbox": true}},
 		{"gemini", "run_shell_command", object{"command": "ls", "dir_path": "link"}, object{"cwd": elsewhere}},
 		{"cursor", "search", `{"a": 1}`, object{"input.a": 1}},

@@ -44,7 +44,7 @@ type session struct {
 }
 
 // Tools that only talk to the user or to the model's own helpers, whose calls are recorded in turn.
-var conversation = []string{"AskUserQuestion", "ExitPlanMode", "Task", "Agent", "Skill", "request_user_input"}
+var conversation = []string{"AskUserQuestion", "ExitPlanMode", "Task", "Agent", "Skill", "request_user_input", "spawn_agent", "wait"}
 
 func (s *session) read(line []byte) (calls []hook.Input, err error) {
 	if len(line) == 0 {
@@ -61,10 +61,13 @@ func (s *session) read(line []byte) (calls []hook.Input, err error) {
 		content = append(content, item{Type: "tool_use", Name: e.Tool, Input: e.Input})
 	}
 	for _, part := range append(content, e.Payload) {
-		if call, isCall := part.call(); isCall && !slices.Contains(conversation, call.Tool) && s.isNew(part.ID) {
-			call.Cwd = s.cwd
-			calls = append(calls, call)
+		if found := part.calls(); len(found) > 0 && s.isNew(part.ID) {
+			calls = append(calls, found...)
 		}
+	}
+	calls = slices.DeleteFunc(calls, func(call hook.Input) bool { return slices.Contains(conversation, call.Tool) })
+	for i := range calls {
+		calls[i].Cwd = s.cwd
 	}
 	return calls, nil
 }
@@ -78,8 +81,8 @@ func (s *session) isNew(id string) bool {
 	return isNew
 }
 
-func (i item) call() (call hook.Input, isCall bool) {
-	call.Tool = i.Name
+func (i item) calls() []hook.Input {
+	call := hook.Input{Tool: i.Name}
 	switch i.Type {
 	case "tool_use":
 		call.ToolInput = i.Input
@@ -88,12 +91,16 @@ func (i item) call() (call hook.Input, isCall bool) {
 		_ = json.Unmarshal(i.Arguments, &arguments) // if it is none, the call is reported as unreadable
 		call.ToolInput = json.RawMessage(arguments)
 	case "custom_tool_call":
+		var script string
+		if i.Name == "exec" && json.Unmarshal(i.Input, &script) == nil {
+			return callsInScript(script)
+		}
 		call.ToolInput, _ = json.Marshal(map[string]json.RawMessage{"command": i.Input})
 	case "local_shell_call":
 		call.Tool = "shell"
 		call.ToolInput, _ = json.Marshal(map[string]any{"command": i.Action.Command, "workdir": cmp.Or(i.Action.Folder, ".")})
 	default:
-		return call, false
+		return nil
 	}
-	return call, true
+	return []hook.Input{call}
 }

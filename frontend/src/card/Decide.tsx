@@ -72,7 +72,10 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
         <button type="button" onClick={() => action.run(deny)}>
           Deny
         </button>
-        <ArmedButton disabled={action.busy || lacksPasskey} onPress={() => (card.document.confirm_twice ? setConfirming(true) : action.run(approve))}>
+        <ArmedButton
+          disabled={action.busy || lacksPasskey}
+          onPress={() => (card.document.confirm_twice ? setConfirming(true) : action.run(approve))}
+        >
           {needsPasskey && <Icon name="key" />}
           {needsPasskey ? "Approve with passkey" : "Approve"}
         </ArmedButton>
