@@ -7,6 +7,7 @@ WINRES := build/tools/$(WINRES_VERSION)/go-winres
 DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
 MODULES := frontend/node_modules/.package-lock.json
+AGENT_TESTS := go test -tags agents -count 1 -timeout 30m ./app/agenttest
 UI := frontend/dist/index.html
 UI_SOURCES := $(shell find frontend/src frontend/worker frontend/public) frontend/index.html frontend/vite.config.ts build/icon.svg
 VERSION := $(shell sed -n 's/^const Number = "\(.*\)"/\1/p' internal/version/version.go)
@@ -27,6 +28,7 @@ PARTS = cli $(if $(filter yes,$(DESKTOP)),desktop)
 ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -O . ] && echo yes))
 
 .PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format clean need-build need-desktop need-test
+.PHONY: test-agents test-more-agents need-agents
 .PHONY: install uninstall deb dist need-deb
 
 run: cli $(if $(HAS_DISPLAY),desktop)
@@ -39,13 +41,19 @@ cli: $(UI)
 desktop: $(UI) need-desktop
 	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
 
-test: test-go test-ui
+test: test-go test-ui test-agents
 
 test-go: $(UI) need-desktop need-test
 	go test -race ./...
 
 test-ui: cli desktop need-deb need-test
 	cd frontend && npm test -- $(ARGS)
+
+test-agents: cli need-agents app/agenttest/main/node_modules/.package-lock.json
+	$(AGENT_TESTS) -skip '^TestMoreAgents' $(AGENT_ARGS)
+
+test-more-agents: cli need-agents app/agenttest/more/node_modules/.package-lock.json
+	$(AGENT_TESTS) -run '^TestMoreAgents' $(AGENT_ARGS)
 
 bench: cli need-test
 	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/...
@@ -90,11 +98,14 @@ $(UI): $(UI_SOURCES) $(MODULES)
 $(MODULES): frontend/package-lock.json | need-build
 	cd frontend && npm ci
 
+app/agenttest/%/node_modules/.package-lock.json: app/agenttest/%/package-lock.json | need-build
+	cd $(<D) && npm ci
+
 $(GOLANGCI): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
 
 $(WINRES): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/tc-hib/go-winres@$(WINRES_VERSION)
 
-need-build need-desktop need-deb need-test:
+need-build need-desktop need-deb need-test need-agents:
 	@build/deps.sh $(@:need-%=%)

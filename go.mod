@@ -102,4 +102,8 @@ require (
 	golang.org/x/tools v0.53.0 // indirect
 )
 
-ignore ./frontend/node_modules
+ignore (
+	./app/agenttest/main/node_modules
+	./app/agenttest/more/node_modules
+	./frontend/node_modules
+)

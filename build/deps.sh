@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test ...
+# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test|agents ...
 # On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails. With --check it only fails.
 set -eu
 
@@ -71,6 +71,12 @@ need_test() {
 	need python3 "Python 3.9 or later" has python3
 	need desktop-file-utils "desktop-file-validate" has desktop-file-validate
 	need curl "curl" has curl
+}
+
+need_agents() {
+	[ "$(uname)" = Linux ] || fail "The coding agents are tested only on Linux, where they can be kept off the network."
+	need tmux "tmux" has tmux
+	need git "git" has git
 }
 
 for group; do "need_$group"; done
