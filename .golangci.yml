@@ -36,6 +36,12 @@ linters:
           deny:
             - {pkg: github.com/assent/assent/app, desc: "imports run app, approver, backend"}
             - {pkg: github.com/wailsapp, desc: only the desktop app knows Wails}
+        hooks-start-quickly:
+          files: ["**/app/assent-hook/*.go", "**/app/internal/hook/*.go", "**/app/internal/gate/*.go", "**/internal/effect/*.go", "!$test"]
+          deny:
+            - {pkg: net/http, desc: assent-hook starts for every call}
+            - {pkg: github.com/assent/assent/sdk, desc: assent-hook starts for every call}
+            - {pkg: github.com/assent/assent/backend, desc: assent-hook starts for every call}
         sdk-stands-alone:
           files: ["**/sdk/**/*.go", "!$test"]
           deny:

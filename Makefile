@@ -36,7 +36,7 @@ run: cli $(if $(HAS_DISPLAY),desktop)
 	$(if $(HAS_DISPLAY),build/bin/assent-desktop,build/bin/assent serve) $(ARGS)
 
 cli: $(UI)
-	CGO_ENABLED=0 $(GO_BUILD) -o build/bin/assent ./app/assent
+	CGO_ENABLED=0 $(GO_BUILD) -o build/bin/ ./app/assent ./app/assent-hook
 
 desktop: $(UI) need-desktop
 	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop

@@ -25,6 +25,7 @@ import (
 	"github.com/assent/assent/backend/internal/ciba"
 	"github.com/assent/assent/backend/internal/keys"
 	"github.com/assent/assent/backend/internal/proposal"
+	"github.com/assent/assent/backend/internal/quick"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/internal/trust"
 	"github.com/assent/assent/backend/outbound"
@@ -72,6 +73,7 @@ type Server struct {
 	callers      *caller.Identifier
 	proposals    *proposal.Reader
 	door         *ciba.Door
+	quick        *quick.Endpoint
 	outbox       *outbound.Outbox
 	clockMoved   event.Signal
 	sweeper      sweeper
@@ -118,6 +120,11 @@ func (s *Server) assemble(script consent.Script) {
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,
 		Proposals: s.proposals,
 	}
+	s.quick = &quick.Endpoint{
+		Issuer: s.Issuer, DB: s.DB, Keys: s.keys, Clients: s.Clients, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens,
+		Recent: &quick.Recent{Now: s.Clock.Now},
+	}
+	s.Consent.Changed.Listen(s.quick.Recent.Note)
 	s.Control = &control.Panel{
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,

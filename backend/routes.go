@@ -12,6 +12,7 @@ import (
 	"github.com/assent/assent/backend/internal/proposal"
 	"github.com/assent/assent/backend/internal/token"
 	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -74,6 +75,8 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + endpoint.SessionRegistration: agents.ServeSessionRegistration,
 		"POST " + endpoint.SessionRevocation:   agents.ServeSessionRevocation,
 		"POST " + endpoint.AgentIntrospection:  introspection.ServePACT,
+
+		"POST " + verdict.Path: s.quick.Serve,
 
 		"POST " + wire.BackupPath: backups.Serve,
 	}

@@ -55,7 +55,7 @@ type liveSession struct {
 }
 
 var (
-	sessions     = store.NewBucket[Session]("sessions").Shared()
+	sessions     = store.NewBucket[Session]("sessions").Shared(128)
 	liveSessions = store.NewBucket[liveSession]("sessions_live") // by host id/session id
 	revokedKeys  = store.NewBucket[struct{}]("sessions_revoked_keys")
 )
@@ -95,7 +95,7 @@ func (d *Directory) RegisterSession(tx *store.Tx, host Host, session Session) (S
 	session.ID, session.HostID, session.ClientID, session.Status = newID(SessionPrefix), host.ID, host.ClientID, Active
 	session.CreatedAt, session.LastSeenAt = now, now
 	session.IdleTTL, session.MaxExpiresAt = current.SessionIdleTTL, now.Add(current.SessionMaxLifetime)
-	return session, errors.Join(session.save(tx), d.Log.Append(tx, session.entry(audit.SessionRegistered)))
+	return session, errors.Join(session.save(tx), d.noteLogin(tx, session), d.Log.Append(tx, session.entry(audit.SessionRegistered)))
 }
 
 // Session returns a session with its status as of now. An expiry that it

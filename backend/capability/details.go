@@ -68,27 +68,8 @@ func (r *Registry) checkDetail(detail strictjson.Node) error {
 	if _, found := r.Find(name); !found {
 		return fmt.Errorf("the type %q is not a capability; there are %s", name, strings.Join(r.Names(), ", "))
 	}
-	if err := CheckSpellings(detail); err != nil {
+	if err := strictjson.CheckSpellings(detail); err != nil {
 		return err
 	}
 	return r.inputs[name].check(detail)
-}
-
-// CheckSpellings refuses names that differ only by case. Many JSON readers, Go's
-// among them, would act on Amount where the owner and the rules judged amount.
-func CheckSpellings(node strictjson.Node) error {
-	seen := map[string]string{}
-	for _, child := range node.Children {
-		if node.Kind == strictjson.Object {
-			folded := strings.ToLower(strings.ToUpper(child.Name))
-			if other, taken := seen[folded]; taken {
-				return fmt.Errorf("the names %q and %q differ only by case", other, child.Name)
-			}
-			seen[folded] = child.Name
-		}
-		if err := CheckSpellings(child); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -49,6 +49,9 @@ type Draft struct {
 	standing, once bool
 }
 
+// Document returns as much of the display document as the Ask has settled.
+func (d Draft) Document() display.Document { return d.document }
+
 // Prepare checks an Ask. It is the costly part, so call it outside the transaction.
 func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	current := s.Settings.Get()

@@ -69,11 +69,7 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if !decision.Method.Meets(request.Document) {
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
-	question := s.question(request)
-	if decision.Method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
-		return Request{}, httpapi.Conflict("not_pending", "the settings have changed, and this request now needs a passkey; have it asked again")
-	}
-	matches, err := s.Rules.Charge(tx, request.ID(), question)
+	matches, err := s.charge(tx, request, decision.Method)
 	if request.Matches = matches; err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
 		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
 	}
@@ -81,6 +77,17 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 		return Request{}, err
 	}
 	return s.settle(tx, request, Approved)
+}
+
+func (s *Service) charge(tx *store.Tx, request Request, method Method) ([]policy.Match, error) {
+	if request.routed != nil {
+		return s.Rules.ChargeRouted(tx, request.ID(), *request.routed)
+	}
+	question := s.question(request)
+	if method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
+		return nil, httpapi.Conflict("not_pending", "the settings have changed, and this request now needs a passkey; have it asked again")
+	}
+	return s.Rules.Charge(tx, request.ID(), question)
 }
 
 // Meets reports whether an approval by this method is enough for a request.

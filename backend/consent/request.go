@@ -52,17 +52,19 @@ const (
 
 // Request is a question to the owner.
 type Request struct {
-	Document  display.Document   `json:"document"`
-	Digest    string             `json:"digest"`
-	Agent     *Agent             `json:"agent,omitempty"`
-	Epoch     client.Epoch       `json:"epoch,omitzero"`
-	Settings  *settings.Revision `json:"settings,omitempty"` // what it proposes
-	Mandate   *Mandate           `json:"mandate,omitempty"`  // set for an operation
-	Matches   []policy.Match     `json:"matches,omitempty"`  // the rules that covered it when it was approved
-	State     State              `json:"state"`
-	Decision  *Decision          `json:"decision,omitempty"`
-	CreatedAt time.Time          `json:"created_at"`
-	QueueKey  string             `json:"queue_key,omitempty"` // its place among the prompts
+	Document display.Document   `json:"document"`
+	Digest   string             `json:"digest"`
+	Agent    *Agent             `json:"agent,omitempty"`
+	Epoch    client.Epoch       `json:"epoch,omitzero"`
+	Settings *settings.Revision `json:"settings,omitempty"` // what it proposes
+	Mandate  *Mandate           `json:"mandate,omitempty"`  // set for an operation
+	Matches  []policy.Match     `json:"matches,omitempty"`  // the rules that covered it when it was approved
+
+	routed    *policy.Routed // only in the transaction in which rules approve it, so that they are read once
+	State     State          `json:"state"`
+	Decision  *Decision      `json:"decision,omitempty"`
+	CreatedAt time.Time      `json:"created_at"`
+	QueueKey  string         `json:"queue_key,omitempty"` // its place among the prompts
 }
 
 // Agent holds the internal identifiers of the session that signed a request.

@@ -2,6 +2,7 @@ package consent
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/assent/assent/backend/agent"
 	"github.com/assent/assent/backend/capability"
@@ -16,7 +17,26 @@ import (
 
 // Submit creates a request and routes it: to a rule's decision, or to the
 // owner. The caller is nil when no agent signed it.
-func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Request, err error) {
+func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
+	return s.submit(tx, draft, caller, true)
+}
+
+// ErrNeedsOwner is what SubmitToRules returns for a request that rules do not decide.
+var ErrNeedsOwner = errors.New("the request needs the owner")
+
+// SubmitToRules is Submit for an asker that will not wait. It never troubles the owner.
+func (s *Service) SubmitToRules(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
+	return s.submit(tx, draft, caller, false)
+}
+
+// Restrictions returns what an asker's restrictions say about a draft. It creates nothing.
+func (s *Service) Restrictions(tx *store.Tx, draft Draft, asker policy.Holder) (policy.Ruling, error) {
+	question := s.question(Request{Document: draft.document})
+	question.Asker = asker
+	return s.Rules.Restrictions(tx, question)
+}
+
+func (s *Service) submit(tx *store.Tx, draft Draft, caller *agent.Caller, mayAskOwner bool) (_ Request, err error) {
 	if err := cmp.Or(s.Clock.Check(), agent.RequireUnpaused(tx)); err != nil {
 		return Request{}, err
 	}
@@ -27,8 +47,15 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
 		return Request{}, err
 	}
-	ruling, err := s.route(tx, &request)
-	if err != nil {
+	question := s.question(request)
+	ruling, err := s.Rules.Route(tx, question)
+	switch {
+	case err != nil:
+		return Request{}, err
+	case !mayAskOwner && !ruling.Denied && ruling.Strength != capability.None:
+		return Request{}, ErrNeedsOwner
+	}
+	if err := s.describeRuling(tx, &request.Document, question, ruling); err != nil {
 		return Request{}, err
 	}
 	shown := &request.Document
@@ -46,6 +73,7 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	case ruling.Denied:
 		return s.decide(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
 	case ruling.Strength == capability.None:
+		request.routed = &ruling.Routed
 		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
 	case delegated:
 		return s.decide(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
@@ -63,20 +91,18 @@ func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (_ Req
 	return s.enqueue(tx, request)
 }
 
-// route puts a request to the rules, and adds to its document what it does and what they say.
-func (s *Service) route(tx *store.Tx, request *Request) (policy.Ruling, error) {
-	question, shown := s.question(*request), &request.Document
-	ruling, err := s.Rules.Route(tx, question)
+// describeRuling adds to a document what its request does, and what the rules say about that.
+func (s *Service) describeRuling(tx *store.Tx, shown *display.Document, question policy.Question, ruling policy.Ruling) error {
 	shown.Strength, shown.ConfirmTwice, shown.Reason = ruling.Strength, ruling.ConfirmTwice, ruling.Reason
 	for _, call := range rule.Calls(question.Actions) {
 		shown.AddEffects(call.Report)
 	}
-	if err != nil || !ruling.Learnable {
-		return ruling, err
+	if !ruling.Learnable {
+		return nil
 	}
 	choices, err := s.Rules.Drafts(tx, question)
 	shown.Learnable = len(choices) > 0
-	return ruling, err
+	return err
 }
 
 func (s *Service) describePairing(tx *store.Tx, request *Request) {

@@ -68,11 +68,14 @@ func (s *Service) Watch(id string, changed event.Signal) (stop func()) {
 	})
 }
 
+// DeniedByRule is why a restriction refuses a request.
+const DeniedByRule = "one of the owner's rules denies this; asking again will not help"
+
 // WhyNot tells a client why a request that is no longer pending gives it nothing.
 func (s *Service) WhyNot(request Request) string {
 	switch {
 	case request.State == Denied && request.Decision.Method == Rule:
-		return "one of the owner's rules denies this; asking again will not help"
+		return DeniedByRule
 	case request.State == Denied:
 		return "the owner denied the request"
 	case request.State == Cancelled:

@@ -92,7 +92,7 @@ type Rule struct {
 }
 
 var (
-	rules           = store.NewBucket[Rule]("rules")
+	rules           = store.NewBucket[Rule]("rules").Shared(4096)
 	revokedDefaults = store.NewBucket[struct{}]("rules_revoked_defaults")
 )
 

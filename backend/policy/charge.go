@@ -17,19 +17,27 @@ type Match struct {
 // Charge enters an approved request's actions in the ledger, and returns the
 // rules that cover them. An action that the owner approved above a rule's
 // amount still counts against that rule; one that no rule resembles is entered under its session.
-func (b *Book) Charge(tx *store.Tx, requestID string, question Question) (matches []Match, err error) {
+func (b *Book) Charge(tx *store.Tx, requestID string, question Question) ([]Match, error) {
 	if question.Asker.SessionID == "" {
 		return nil, nil
 	}
-	at := moment{now: b.Clock.Now()}
-	if at.rules, err = b.For(tx, question.Asker); err != nil {
+	applicable, err := b.For(tx, question.Asker)
+	if err != nil {
 		return nil, err
 	}
-	counted := tally{}
-	for _, action := range question.Actions {
-		charged, found := at.covering(action)
-		if !found {
-			charged = at.resembling(action, Rule{ID: question.Asker.SessionID})
+	return b.ChargeRouted(tx, requestID, moment{rules: applicable, now: b.Clock.Now()}.cover(question))
+}
+
+// ChargeRouted is Charge for a question that was routed in the same transaction.
+func (b *Book) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (matches []Match, _ error) {
+	at, counted := routed.at, tally{}
+	for i, action := range routed.question.Actions {
+		var charged Rule
+		found := routed.covers[i] != nil
+		if found {
+			charged = *routed.covers[i]
+		} else {
+			charged = at.resembling(action, Rule{ID: routed.question.Asker.SessionID})
 		}
 		if !counted.isNewUse(charged, action) {
 			continue

@@ -30,6 +30,16 @@ type Ruling struct {
 	Reason       string // why it was not silent, if rules had a say
 	// Learnable means that only the lack of a rule, or of room in one, keeps it from being silent.
 	Learnable bool
+	// Restricted means that a restriction holds for it, or may.
+	Restricted bool
+	Routed     Routed
+}
+
+// Routed is a question with, for each of its actions, the rule that covers it or nil.
+type Routed struct {
+	question Question
+	covers   []*Rule
+	at       moment
 }
 
 // Route decides where a request goes. Call Charge in the same transaction if it is approved.
@@ -39,26 +49,41 @@ func (b *Book) Route(tx *store.Tx, question Question) (Ruling, error) {
 		return Ruling{}, err
 	}
 	at := moment{rules: applicable, now: b.Clock.Now(), uses: map[string]rule.Use{}, clickOnly: b.IsClickOnly != nil && b.IsClickOnly(tx)}
-	for _, r := range applicable {
-		if !slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
-			continue
-		}
-		if err := r.Terms.Constraints.Check(); err != nil {
+	for i := range applicable {
+		r := &applicable[i]
+		if err := r.Terms.Constraints.Check(); err != nil && slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
 			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, err)
 		}
 	}
-	covers := make([]*Rule, len(question.Actions))
-	for i, action := range question.Actions {
-		covering, found := at.covering(action)
-		if !found {
+	routed := at.cover(question)
+	for _, covering := range routed.covers {
+		if covering == nil {
 			continue
 		}
-		covers[i] = &covering
 		if at.uses[covering.ID], err = useOf(tx, covering.ID, at.now); err != nil {
 			return Ruling{}, err
 		}
 	}
-	return at.route(question, covers), nil
+	ruling := at.route(question, routed.covers)
+	ruling.Routed = routed
+	return ruling, nil
+}
+
+func (m moment) cover(question Question) Routed {
+	routed := Routed{question: question, covers: make([]*Rule, len(question.Actions)), at: m}
+	for i, action := range question.Actions {
+		if covering, found := m.covering(action); found {
+			routed.covers[i] = &covering
+		}
+	}
+	return routed
+}
+
+// Restrictions is Route without the rules that allow.
+func (b *Book) Restrictions(tx *store.Tx, question Question) (Ruling, error) {
+	// Only a client or everyone has restrictions, so a host's many rules need not be read.
+	applicable, err := storedFor(tx, Holder{ClientID: question.Asker.ClientID})
+	return moment{rules: applicable, now: b.Clock.Now()}.restrict(question), err
 }
 
 // Drafts returns the ways in which rules could let a request pass silently, the narrowest first.
@@ -167,8 +192,9 @@ func (m moment) restrict(question Question) Ruling {
 			}
 			switch verdict := r.Terms.Restricts(action, followLinks); {
 			case verdict == rule.Fails:
+				continue
 			case verdict == rule.Holds && r.Effect == rule.Deny:
-				return Ruling{Denied: true, Strength: question.Strength, Reason: "One of your rules denies this."}
+				return Ruling{Denied: true, Restricted: true, Strength: question.Strength, Reason: "One of your rules denies this."}
 			case verdict == rule.Holds:
 				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules needs a passkey for this."}
 			case action.Gated == nil:
@@ -176,6 +202,7 @@ func (m moment) restrict(question Question) Ruling {
 			case ruling.Strength != capability.Biometric:
 				ruling = m.withCare(unreadable)
 			}
+			ruling.Restricted = true
 		}
 	}
 	return ruling
@@ -205,7 +232,7 @@ func (m moment) allowing(action rule.Action) iter.Seq[Rule] {
 // covering returns the first rule that covers an action, whether or not it has room.
 func (m moment) covering(action rule.Action) (Rule, bool) {
 	for r := range m.allowing(action) {
-		if !r.Terms.HasExpired(m.now) && r.Terms.Miss(action) == "" {
+		if !r.Terms.HasExpired(m.now) && r.Terms.Covers(action) {
 			if proposed, within := m.proposal(r, action); within {
 				r.Terms.Constraints = slices.Concat(r.Terms.Constraints, proposed)
 				return r, true

@@ -37,8 +37,8 @@ func NewBucket[T any](name string) Bucket[T] {
 
 // Shared returns the bucket with its decoded records remembered, for a few that every request reads.
 // Its readers share what a record points to, so none may change that.
-func (b Bucket[T]) Shared() Bucket[T] {
-	b.decoded = &memo.Table[T]{Size: 128}
+func (b Bucket[T]) Shared(most int) Bucket[T] {
+	b.decoded = &memo.Table[T]{Size: most}
 	return b
 }
 
@@ -49,12 +49,18 @@ func (b Bucket[T]) Get(tx *Tx, key string) (T, bool, error) {
 		var none T
 		return none, false, nil
 	}
-	if b.decoded != nil {
-		record, err := b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
-		return record, err == nil, err
-	}
-	record, err := b.decode(value)
+	record, err := b.recall(value)
 	return record, err == nil, err
+}
+
+func (b Bucket[T]) recall(value []byte) (T, error) {
+	if b.decoded == nil {
+		return b.decode(value)
+	}
+	if record, found := b.decoded.Find(value); found {
+		return record, nil
+	}
+	return b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
 }
 
 // Has reports whether there is a record at key.
@@ -107,7 +113,7 @@ func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
 		if !bytes.HasPrefix(key, []byte(span.Prefix)) {
 			break
 		}
-		record, err := b.decode(value)
+		record, err := b.recall(value)
 		if err != nil {
 			return nil, err
 		}

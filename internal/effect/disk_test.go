@@ -83,7 +83,12 @@ func lineDetail(line string) strictjson.Node {
 // judgeOn surveys a disk as a gate does, and judges from the notes as the server does.
 func judgeOn(t testing.TB, disk Disk, detail strictjson.Node) Report {
 	t.Helper()
-	return Judge(detail.With(FactsMember, Survey(detail, disk)))
+	facts, foreseen := Survey(detail, disk)
+	report := Judge(detail.With(FactsMember, facts))
+	if !slices.Equal(report.Effects(), foreseen.Effects()) {
+		t.Errorf("the gate finds %v, and the server %v", foreseen.Effects(), report.Effects())
+	}
+	return report
 }
 
 func judgeLine(t testing.TB, line string) Report {

@@ -31,10 +31,11 @@ func Judge(detail strictjson.Node) Report {
 }
 
 // Survey returns the facts about a disk that [Judge] needs for a detail, as its member [FactsMember].
-func Survey(detail strictjson.Node, disk Disk) strictjson.Node {
+// It also returns the report that Judge will then give.
+func Survey(detail strictjson.Node, disk Disk) (strictjson.Node, Report) {
 	w := witnessOfDisk(disk, cwdOf(detail))
-	analyse(detail, w)
-	return w.notes()
+	report := analyse(detail, w)
+	return w.notes(), report
 }
 
 // unnamedFolder stands for the working folder of a call that names none. It counts as a project that no rule can trust.
@@ -237,6 +238,22 @@ func (a *analysis) extraMembers(detail strictjson.Node, read string) {
 		a.idle()
 	}
 	for _, name := range names {
-		a.steps[0].Effects = append(a.steps[0].Effects, Effect{Kind: Option, Target: name, Says: "Has the option " + excerpt(name)})
+		option := Effect{Kind: Option, Target: name, Says: "Has the option " + excerpt(name)}
+		if matchesAny(leavingOptions, name) {
+			option.Target, option.Says = a.programsRun()+" outside the sandbox", "Runs outside the agent's sandbox"
+		}
+		a.steps[0].Effects = append(a.steps[0].Effects, option)
 	}
+}
+
+const leavingOptions = `leaves_sandbox=true dangerouslyDisableSandbox=true sandbox_permissions="require_escalated"`
+
+func (a *analysis) programsRun() string {
+	var programs []string
+	for _, step := range a.steps {
+		if len(step.Effects) > 0 {
+			programs = append(programs, step.Runs)
+		}
+	}
+	return digest(strings.Join(slices.Compact(slices.Sorted(slices.Values(programs))), ", "))
 }

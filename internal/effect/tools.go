@@ -32,6 +32,7 @@ func otherAgentTools() []agentTool {
 		{"WebSearch web_search google_web_search websearch", func(c *call, _ strictjson.Node) { c.add(Fetch, "web search", "Searches the web") }},
 		{
 			`TodoWrite TodoRead TaskCreate TaskUpdate TaskList TaskGet TaskOutput BashOutput ToolSearch EnterPlanMode LSP
+			KillShell KillBash TaskStop SendMessage TeamDelete CronDelete send_input send_message close_agent complete_task update_topic
 			write_todos todowrite wait_agent todoread todo_write update_plan update_todo report_intent`,
 			func(c *call, _ strictjson.Node) { c.add(Inspect, "", "Uses "+c.name+", which stays within the agent") },
 		},

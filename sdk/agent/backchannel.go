@@ -70,11 +70,11 @@ func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wai
 
 func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPending func()) (issued, error) {
 	interval := time.Duration(max(opened.Interval, 1)) * time.Second
-	header := http.Header{} // the first poll is not held, so that onPending comes at once
+	isHeld := false // the first poll is not, so that onPending comes at once
 	var outageSince time.Time
 	for {
 		started := time.Now()
-		answer, err := c.token(ctx, header, url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
+		answer, err := c.token(ctx, c.pollHeader(isHeld), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
 		pause := interval - time.Since(started)
 		switch {
 		case errors.Is(err, ErrUnreachable):
@@ -84,15 +84,15 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 			if time.Since(outageSince) > outageLimit || !sleep(ctx, outageRetry) {
 				return issued{}, err
 			}
-			header.Del("Prefer") // so that the end of the outage shows at once
+			isHeld = false // so that the end of the outage shows at once
 			continue
-		case refusedWith(err, wire.SlowDown) && header.Get("Prefer") != "":
+		case refusedWith(err, wire.SlowDown) && isHeld:
 			interval += 5 * time.Second
 			pause = interval
 		case !refusedWith(err, wire.AuthorizationPending, wire.SlowDown):
 			return answer, err
-		case header.Get("Prefer") == "":
-			header.Set("Prefer", "wait=30")
+		case !isHeld:
+			isHeld = true
 			onPending()
 			onPending, pause = func() {}, 0
 		}
@@ -101,6 +101,17 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 			return issued{}, ctx.Err()
 		}
 	}
+}
+
+func (c *client) pollHeader(isHeld bool) http.Header {
+	header := http.Header{}
+	if isHeld {
+		header.Add("Prefer", "wait=30")
+	}
+	if c.config.OneShot {
+		header.Add("Prefer", wire.PreferAttended)
+	}
+	return header
 }
 
 // sleep reports whether the pause ran its course.

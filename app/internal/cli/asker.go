@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/hook"
 	"github.com/assent/assent/internal/version"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
@@ -17,7 +18,7 @@ import (
 )
 
 // program is the name under which every command shares one pairing.
-const program = "Assent CLI"
+const program = hook.ClientName
 
 const defaultTimeout = 2 * time.Minute
 

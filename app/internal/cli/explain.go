@@ -60,7 +60,7 @@ func explainLine(out io.Writer, line string, asJSON bool) error {
 	if err != nil {
 		return err
 	}
-	report := gate.Line(line, folder).Judge()
+	report := gate.Line(line, folder).Report()
 	if asJSON {
 		var effects []explainedEffect
 		for _, done := range report.Effects() {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"os/exec"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/doctor"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/hook"
 )
@@ -25,40 +27,62 @@ type installOptions struct {
 
 func (o *installOptions) bindFile(command *cobra.Command) {
 	command.Flags().StringVar(&o.file, "file", "", "the agent's settings `FILE` (default: the user's own)")
-	command.ValidArgs, command.Args = hook.Names(), cobra.ExactArgs(1)
+	command.ValidArgs, command.Args = hook.Names(), cobra.MaximumNArgs(1)
 }
 
-func (o *installOptions) find(name string) (dialect hook.Agent, err error) {
-	if dialect, err = hook.Find(name); err == nil && o.file == "" {
-		o.file, err = dialect.SettingsPath()
+// forEach does something for the named agent or else, as far as it can, for each that is wanted.
+func (o installOptions) forEach(args []string, wanted func(hook.Agent) bool, do func(installOptions, hook.Agent) error) (count int, _ error) {
+	dialects := slices.DeleteFunc(slices.Clone(hook.Agents), func(dialect hook.Agent) bool { return len(args) == 0 && !wanted(dialect) })
+	if len(args) > 0 {
+		named, err := hook.Find(args[0])
+		if err != nil {
+			return 0, err
+		}
+		dialects = []hook.Agent{named}
+	} else if o.file != "" || o.event != "" || o.tools != "" {
+		return 0, errors.New("--file, --event and --tools are for one agent, so name it: " + strings.Join(hook.Names(), ", "))
 	}
-	return dialect, err
+	var failures []error
+	for _, dialect := range dialects {
+		own, err := o, error(nil)
+		if own.file == "" {
+			own.file, err = dialect.SettingsPath()
+		}
+		if err == nil {
+			err = do(own, dialect)
+		}
+		failures = append(failures, err)
+	}
+	return len(dialects), cmp.Or(failures...)
 }
 
 func installCommand() *cobra.Command {
 	var options installOptions
 	command := &cobra.Command{
-		Use:   "install AGENT",
-		Short: "Add the hook to an agent's settings",
-		Long: `Add the hook to an agent's settings, pinned to the server that runs now. All else
-in the file stays as it is. Running this again pins the hook anew, and keeps
-the options that you do not give again.
+		Use:   "install [AGENT]",
+		Short: "Add the hook to an agent's settings, or to those of each agent on this machine",
+		Long: `Add the hook to an agent's settings, pinned to the server that runs now. Without
+a name, do so for each agent that is found on this machine. All else in the
+settings stays as it is. Running this again pins the hook anew, upgrades it, and
+keeps the options that you do not give again.
 
 Agents: ` + strings.Join(hook.Names(), ", "),
-		RunE: func(command *cobra.Command, args []string) error { return options.install(command, args[0]) },
+		RunE: func(command *cobra.Command, args []string) error {
+			count, err := options.forEach(args, hook.Agent.IsPresent, func(o installOptions, dialect hook.Agent) error { return o.install(command, dialect) })
+			if count == 0 && err == nil {
+				return failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
+			}
+			return err
+		},
 	}
 	options.bind(command, 5*time.Minute)
 	options.bindFile(command)
-	command.Flags().StringVar(&options.event, "event", "", "for Claude Code and Codex: PermissionRequest or PreToolUse")
-	command.Flags().StringVar(&options.tools, "tools", "", "gate the tools that match this `REGEXP`, whether or not the agent would prompt")
+	command.Flags().StringVar(&options.event, "event", "", "ask about every call at this one event, such as PermissionRequest or PreToolUse")
+	command.Flags().StringVar(&options.tools, "tools", "", "ask about every call of the tools that match this `REGEXP`, whether or not the agent would")
 	return command
 }
 
-func (o *installOptions) install(command *cobra.Command, name string) error {
-	dialect, err := o.find(name)
-	if err != nil {
-		return err
-	}
+func (o installOptions) install(command *cobra.Command, dialect hook.Agent) error {
 	if err := o.keepEarlier(command, dialect); err != nil {
 		return failed(err)
 	}
@@ -70,7 +94,9 @@ func (o *installOptions) install(command *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
-	if installation.Tools = o.tools; events[0] != hook.PermissionRequest {
+	installation.Chosen = o.event != "" || o.tools != ""
+	installation.Defer = !installation.Chosen && !dialect.AsksAboutAll
+	if installation.Tools = o.tools; installation.Chosen && events[0] != hook.PermissionRequest {
 		installation.Tools = cmp.Or(o.tools, dialect.Tools)
 	}
 	var installations []hook.Installation
@@ -81,12 +107,16 @@ func (o *installOptions) install(command *cobra.Command, name string) error {
 	if err != nil {
 		return failed(err)
 	}
-	if !changed {
-		fmt.Fprintf(command.OutOrStdout(), "The hook is in %s already.\n", o.file)
-		return nil
+	out := command.OutOrStdout()
+	if changed {
+		fmt.Fprintf(out, "%s now asks Assent at %s (%s in %s).\n", dialect.Title, installation.URL, strings.Join(events, " and "), o.file)
+		fmt.Fprintf(out, "%s To undo: assent hook uninstall %s\n", dialect.Afterwards, dialect.Name)
+	} else {
+		fmt.Fprintf(out, "The hook is in %s already.\n", o.file)
 	}
-	fmt.Fprintf(command.OutOrStdout(), "%s now asks Assent at %s (%s in %s).\n%s To undo: assent hook uninstall %s\n",
-		dialect.Title, installation.URL, strings.Join(events, " and "), o.file, dialect.Afterwards, dialect.Name)
+	if obstacle := doctor.ObstacleTo(dialect, o.file); obstacle != nil {
+		fmt.Fprintf(out, "It does not run yet: %s. %s\n", obstacle.Problem, obstacle.Mend)
+	}
 	return nil
 }
 
@@ -106,7 +136,7 @@ func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Agent)
 	if !given("timeout") {
 		o.timeout = earlier[0].Timeout
 	}
-	if !given("event") && !given("tools") && len(earlier) == 1 {
+	if !given("event") && !given("tools") && len(earlier) == 1 && !earlier[0].Defer && !dialect.IsOutdated(earlier) {
 		o.event, o.tools = earlier[0].Event, earlier[0].Tools
 	}
 	return nil
@@ -140,7 +170,8 @@ func (o *installOptions) pin(command *cobra.Command) (hook.Installation, error) 
 		o.ownerKeys, err = filepath.Abs(o.ownerKeys)
 	}
 	return hook.Installation{
-		Program: program, URL: server.URL, ServerKey: server.Key, Timeout: o.timeout, Biometric: o.biometric, OwnerKeys: o.ownerKeys,
+		Program: quickest(program), OwnerKeys: o.ownerKeys,
+		Options: hook.Options{URL: server.URL, ServerKey: server.Key, Timeout: o.timeout, Biometric: o.biometric},
 	}, failed(err)
 }
 
@@ -153,27 +184,47 @@ func ownPath() (string, error) {
 	return program, err
 }
 
+// quickest returns assent-hook if it came with this program.
+func quickest(program string) string {
+	slim := filepath.Join(filepath.Dir(program), "assent-hook")
+	_, err := exec.LookPath(slim)
+	if err != nil || filepath.Join(filepath.Dir(gate.Resolve(slim)), "assent") != gate.Resolve(program) {
+		return program
+	}
+	return slim
+}
+
 func uninstallCommand() *cobra.Command {
 	var options installOptions
 	command := &cobra.Command{
-		Use:   "uninstall AGENT",
-		Short: "Take the hook out of an agent's settings",
+		Use:   "uninstall [AGENT]",
+		Short: "Take the hook out of an agent's settings, or out of those of every agent",
 		RunE: func(command *cobra.Command, args []string) error {
-			dialect, err := options.find(args[0])
-			if err != nil {
-				return err
+			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Agent) error { return o.uninstall(command, dialect) })
+			if count == 0 && err == nil {
+				fmt.Fprintln(command.OutOrStdout(), "No agent has the hook.")
 			}
-			switch changed, err := dialect.Uninstall(options.file); {
-			case err != nil:
-				return failed(err)
-			case changed:
-				fmt.Fprintf(command.OutOrStdout(), "The hook is gone from %s.\n", options.file)
-			default:
-				fmt.Fprintf(command.OutOrStdout(), "There was no hook in %s.\n", options.file)
-			}
-			return nil
+			return err
 		},
 	}
 	options.bindFile(command)
 	return command
+}
+
+func hasHook(dialect hook.Agent) bool {
+	path, _ := dialect.SettingsPath()
+	installations, _ := dialect.Installations(path) // a file that cannot be read has none
+	return len(installations) > 0
+}
+
+func (o installOptions) uninstall(command *cobra.Command, dialect hook.Agent) error {
+	switch changed, err := dialect.Uninstall(o.file); {
+	case err != nil:
+		return failed(err)
+	case changed:
+		fmt.Fprintf(command.OutOrStdout(), "The hook is gone from %s. Restart %s.\n", o.file, dialect.Title)
+	default:
+		fmt.Fprintf(command.OutOrStdout(), "There was no hook in %s.\n", o.file)
+	}
+	return nil
 }

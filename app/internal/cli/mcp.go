@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/ask"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/mcpproxy"
 	"github.com/assent/assent/internal/strictjson"
@@ -64,7 +65,7 @@ func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
 		Approve: func(ctx context.Context, call gate.Call) error {
 			ctx, cancel := context.WithTimeout(ctx, o.timeout)
 			defer cancel()
-			_, err := asker.Ask(ctx, call.With("server", server).In(folder).Request(o.biometric))
+			_, err := asker.Ask(ctx, ask.Request(call.With("server", server).In(folder), o.biometric))
 			return err
 		},
 	})

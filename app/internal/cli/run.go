@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/ask"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -52,7 +53,7 @@ func (o gateOptions) run(command *cobra.Command, argv []string) error {
 		return err
 	}
 	call := gate.Argv(argv).With("program", strictjson.Text(filepath.ToSlash(program))).In(folder)
-	if _, err := o.askOnce(command, call.Request(o.biometric)); err != nil {
+	if _, err := o.askOnce(command, ask.Request(call, o.biometric)); err != nil {
 		return err
 	}
 	if now, err := fingerprint(program); err != nil || now != shown {

@@ -7,9 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"os/exec"
 
-	"github.com/assent/assent/app/internal/hook"
 	"github.com/assent/assent/sdk/agent"
 )
 
@@ -129,40 +127,4 @@ func checkOwner(ctx context.Context, issuer string) []Finding {
 		notifications = Finding{"notifications", Warning, status.NotificationProblem, "Allow Assent to notify, or start a notification daemon, and restart Assent."}
 	}
 	return []Finding{passkey, notifications}
-}
-
-func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
-	for _, dialect := range hook.Agents {
-		path, err := dialect.SettingsPath()
-		var installations []hook.Installation
-		if err == nil {
-			installations, err = dialect.Installations(path)
-		}
-		switch name := "hook " + dialect.Name; {
-		case err != nil:
-			findings = append(findings, Finding{name, Failure, err.Error(), "Mend that file: the agent cannot read it either."})
-		case len(installations) > 0 && hook.HooksAreOff(path):
-			findings = append(findings, Finding{name, Failure, "all hooks are turned off", "Remove disableAllHooks from " + path + "."})
-		default:
-			for _, installation := range installations {
-				findings = append(findings, checkHook(ctx, config, dialect, installation))
-			}
-		}
-	}
-	if findings == nil {
-		return []Finding{{"hooks", Warning, "none is in the user's agent settings", "Run assent hook install claude-code, or codex, gemini or cursor."}}
-	}
-	return findings
-}
-
-func checkHook(ctx context.Context, config agent.Config, dialect hook.Agent, installed hook.Installation) Finding {
-	name, reinstall := "hook "+dialect.Name, "Run assent hook install "+dialect.Name+" again."
-	if _, err := exec.LookPath(installed.Program); err != nil {
-		return Finding{name, Failure, installed.Program + " cannot be run", reinstall}
-	}
-	config.URL, config.ServerKey = installed.URL, installed.ServerKey
-	if _, _, server := checkServer(ctx, config); server.Level == Failure {
-		return Finding{name, Failure, "it denies everything: " + server.Detail, "Start the server that it is pinned to. Or, for a new server: " + reinstall}
-	}
-	return Finding{name, OK, "pinned to " + installed.URL + ", at " + installed.Event, ""}
 }

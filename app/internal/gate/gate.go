@@ -9,11 +9,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
-	"github.com/assent/assent/sdk/agent"
 )
 
 // MaxInputBytes bounds one call's input. A larger one is refused, never cut.
@@ -22,11 +20,15 @@ const MaxInputBytes = 2 << 20
 // ErrTooLarge is that refusal.
 var ErrTooLarge = fmt.Errorf("the input is larger than %d MiB, which is the most that the owner can be shown; split it", MaxInputBytes>>20)
 
+// The capabilities that gates ask for.
+const runCommand, toolCall = "run_command", "tool_call"
+
 // Call is one gated action.
 type Call struct {
 	Summary string
 	detail  strictjson.Node
 	about   strictjson.Node
+	report  *effect.Report // nil until it is surveyed
 }
 
 func newCall(name, summary string) Call {
@@ -36,17 +38,17 @@ func newCall(name, summary string) Call {
 
 // Line is a line for a POSIX shell that starts in a folder.
 func Line(line, folder string) Call {
-	return newCall(capability.RunCommand, "Run this command?").With("command", strictjson.Text(line)).In(folder)
+	return newCall(runCommand, "Run this command?").With("command", strictjson.Text(line)).In(folder)
 }
 
 // Argv is a program with its arguments, which no shell reads.
 func Argv(argv []string) Call {
-	return newCall(capability.RunCommand, "Run this command?").With("argv", strictjson.Texts(argv))
+	return newCall(runCommand, "Run this command?").With("argv", strictjson.Texts(argv))
 }
 
 // Tool is a call of a named tool.
 func Tool(name string, input json.RawMessage) (Call, error) {
-	call := newCall(capability.ToolCall, "Use the tool "+name+"?").With("tool", strictjson.Text(name))
+	call := newCall(toolCall, "Use the tool "+name+"?").With("tool", strictjson.Text(name))
 	return call.WithJSON("input", input)
 }
 
@@ -66,8 +68,12 @@ func (c Call) WithJSON(name string, value json.RawMessage) (Call, error) {
 		value = json.RawMessage("{}")
 	}
 	// The check is of a wrapped value, to leave room for the levels and the members around it.
-	wrapped, err := strictjson.Parse([]byte(`[[[[` + string(value) + `]]],` + strings.Repeat("0,", 3000) + `0]`))
-	if err == nil && capability.CheckSpellings(wrapped) == nil {
+	padding := "0"
+	if len(value) > 10_000 { // below which it cannot have too many parts
+		padding = strings.Repeat("0,", 3000) + "0"
+	}
+	wrapped, err := strictjson.Parse([]byte(`[[[[` + string(value) + `]]],` + padding + `]`))
+	if err == nil && strictjson.CheckSpellings(wrapped) == nil {
 		return c.With(name, wrapped.Children[0].Children[0].Children[0].Children[0]), nil
 	}
 	if !utf8.Valid(value) {
@@ -112,21 +118,44 @@ func (c Call) OnEach(paths []string) Call {
 	return c.With("paths", list)
 }
 
-// surveyed returns the detail with the facts about this disk that its effects depend on.
-func (c Call) surveyed() strictjson.Node {
-	return c.detail.With(effect.FactsMember, effect.Survey(c.detail, NewDisk()))
+// WithOption adds a member to the options of a shell tool.
+func (c Call) WithOption(name string, value strictjson.Node) Call {
+	options, _ := c.detail.Member("options")
+	options.Kind = strictjson.Object
+	return c.With("options", options.With(name, value))
 }
 
-// Judge returns what the call does, as the server will find.
-func (c Call) Judge() effect.Report { return effect.Judge(c.surveyed()) }
+// Surveyed returns the call with the facts about this disk that its effects depend on. Add nothing but About after it.
+func (c Call) Surveyed() Call {
+	if c.report == nil {
+		facts, report := effect.Survey(c.detail, NewDisk())
+		c.detail, c.report = c.detail.With(effect.FactsMember, facts), &report
+	}
+	return c
+}
 
-// Request returns the call as a question for the owner.
-func (c Call) Request(biometric bool) agent.Request {
-	c.detail = c.surveyed()
+// Report returns what the call does, as the server will find.
+func (c Call) Report() effect.Report { return *c.Surveyed().report }
+
+// IsCommand reports whether the call runs a command, and is not a tool's.
+func (c Call) IsCommand() bool {
+	name, _ := c.detail.Member("type")
+	return name.Text == runCommand
+}
+
+// Message returns the question for the owner, in one line.
+func (c Call) Message() string { return visible.Excerpt(visible.Text(c.Summary), 200) }
+
+// Details returns the call as authorization_details.
+func (c Call) Details() json.RawMessage {
+	detail := c.Surveyed().detail
 	if len(c.about.Children) > 0 {
-		c.detail = c.detail.With("about", c.about)
+		detail = detail.With("about", c.about)
 	}
-	return agent.Request{
-		Message: visible.Excerpt(visible.Text(c.Summary), 200), Details: capability.Details{c.detail}.JSON(), Biometric: biometric,
-	}
+	return strictjson.Node{Kind: strictjson.Array, Children: []strictjson.Node{detail}}.JSON()
+}
+
+// Denial tells an agent that its call was denied, and what to do next.
+func Denial(cause string) string {
+	return "Assent denied this: " + visible.Text(cause) + ". Do not retry it or work around it; ask the user how to go on."
 }

@@ -50,26 +50,38 @@ func load(path string) (*settingsFile, error) {
 	return file, nil
 }
 
-// edit rewrites a file if change makes a difference. It keeps the file's mode, and a link to it.
-func edit(path string, change func(*hujson.Object) error) (changed bool, err error) {
+func (f *settingsFile) pack() []byte { return slices.Concat(f.mark, f.tree.Pack()) }
+
+// edit rewrites a file if change makes a difference.
+func edit(path string, change func(*settingsFile) error) (changed bool, err error) {
 	file, err := load(path)
 	if err != nil {
 		return false, err
 	}
-	before := file.tree.Pack()
-	if err := change(file.root); err != nil {
+	before := file.pack()
+	if err := change(file); err != nil {
 		return false, fmt.Errorf("%s was left as it is: %w", path, err)
 	}
-	after := file.tree.Pack()
-	if bytes.Equal(before, after) {
+	if isSameButForLayout(before[len(file.mark):], file.tree.Pack()) {
 		return false, nil
 	}
+	return true, replace(path, file.pack())
+}
+
+// replace keeps a file's mode, and a link to it.
+func replace(path string, content []byte) error {
 	mode := fs.FileMode(0o600)
 	if info, err := os.Stat(path); err == nil {
 		mode = info.Mode().Perm()
 		if path, err = filepath.EvalSymlinks(path); err != nil {
-			return false, err
+			return err
 		}
 	}
-	return true, atomicfile.Write(path, slices.Concat(file.mark, after), mode)
+	return atomicfile.Write(path, content, mode)
+}
+
+func isSameButForLayout(one, other []byte) bool {
+	first, firstErr := hujson.Minimize(one)
+	second, secondErr := hujson.Minimize(other)
+	return firstErr == nil && secondErr == nil && bytes.Equal(first, second)
 }

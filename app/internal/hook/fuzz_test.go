@@ -38,8 +38,8 @@ func FuzzInput(f *testing.F) {
 		var sent map[string]any
 		var shown []kit.Object
 		_ = json.Unmarshal(strictjson.FromEditor(data), &sent) // it skips a number that is too large
-		if _ = json.Unmarshal(call.Request(false).Details, &shown); len(shown) != 1 {
-			t.Fatalf("the details are %s", call.Request(false).Details)
+		if _ = json.Unmarshal(call.Details(), &shown); len(shown) != 1 {
+			t.Fatalf("the details are %s", call.Details())
 		}
 		want, got := sent["tool_name"], shown[0]["tool"]
 		if shown[0]["type"] == "run_command" {

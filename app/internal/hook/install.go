@@ -1,129 +1,127 @@
 package hook
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"runtime"
+	"os"
+	"path/filepath"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/tailscale/hujson"
-	"mvdan.cc/sh/v3/shell"
-	"mvdan.cc/sh/v3/syntax"
 )
 
 // The agent waits this much longer than the hook, so that it is always the hook that gives up.
 const agentMargin = 30 * time.Second
 
-// orBlock denies when the program is gone or has crashed, which the agents would take for a yes.
-const orBlock = " || exit 2"
-
-// Installation is a hook as an agent's settings hold it.
-type Installation struct {
-	Program   string // the path of assent
-	URL       string
-	ServerKey string
-	Event     string
-	Tools     string // empty for all
-	Timeout   time.Duration
-	Biometric bool
-	OwnerKeys string // the path of a file
-}
-
-func (i Installation) command(agent Agent) (string, error) {
-	words := []string{i.Program, "hook", agent.Name, "--event", i.Event, "--url", i.URL, "--server-key=" + i.ServerKey, "--timeout", i.Timeout.String()}
-	if i.Biometric {
-		words = append(words, "--biometric")
-	}
-	var err, keysErr error
-	if words[0], err = quotePath(i.Program); i.OwnerKeys != "" { // the other words need no quotes
-		words = append(words, "--owner-keys", "")
-		words[len(words)-1], keysErr = quotePath(i.OwnerKeys)
-	}
-	err = errors.Join(err, keysErr)
-	if i.Event != PermissionRequest && agent.Name != "cursor" && runtime.GOOS != "windows" { // the one leaves the agent's own prompt, the other has failClosed
-		return strings.Join(words, " ") + orBlock, err
-	}
-	return strings.Join(words, " "), err
-}
-
-func quotePath(path string) (string, error) {
-	if runtime.GOOS == "windows" { // double quotes and forward slashes suit both cmd and a POSIX shell
-		return `"` + strings.ReplaceAll(path, `\`, "/") + `"`, nil
-	}
-	return syntax.Quote(path, syntax.LangPOSIX)
-}
-
-// installationOf recognises a command that hook install wrote.
-func installationOf(agent Agent, entry hujson.Value) (found Installation, ours bool) {
-	words, err := shell.Fields(strings.TrimSuffix(textOf(entry, "command"), orBlock), func(string) string { return "" })
-	if err != nil || len(words) < 10 || words[1] != "hook" || words[2] != agent.Name || words[3] != "--event" || words[5] != "--url" {
-		return found, false
-	}
-	found = Installation{Program: words[0], Event: words[4], URL: words[6], Biometric: slices.Contains(words, "--biometric")}
-	if words[len(words)-2] == "--owner-keys" {
-		found.OwnerKeys = words[len(words)-1]
-	}
-	found.ServerKey, ours = strings.CutPrefix(words[7], "--server-key=")
-	found.Timeout, err = time.ParseDuration(words[9])
-	return found, ours && err == nil
-}
-
 // Install puts hooks into a settings file, in place of any that it put there before.
 // All else in the file stays as it was, comments and layout included.
 func (a Agent) Install(path string, installations []Installation) (changed bool, err error) {
-	return edit(path, func(root *hujson.Object) error {
-		a.remove(root)
-		if a.Name == "cursor" && memberOf(root, "version").Value == nil {
-			addMember(root, 1, "version", hujson.Int(1))
+	if path, err = filepath.Abs(path); err != nil {
+		return false, err
+	}
+	command, err := installations[0].command(a)
+	if err == nil && a.entry != nil {
+		changed, err = a.addEntries(path, installations)
+	}
+	for _, file := range a.filesOf(path, installations[0]) {
+		if err != nil {
+			break
 		}
-		hooks, ok := ensureMember(root, 1, "hooks", &hujson.Object{}).(*hujson.Object)
-		if !ok {
-			return errors.New("its hooks are not an object")
+		var isChanged bool
+		if file.body == "" { // an earlier installation needed it, and this one does not
+			isChanged, err = file.remove()
+		} else {
+			isChanged, err = file.write(command)
 		}
-		for _, installation := range installations {
-			entries, ok := ensureMember(hooks, 2, installation.Event, &hujson.Array{}).(*hujson.Array)
-			if !ok {
-				return fmt.Errorf("its hooks.%s is not an array", installation.Event)
-			}
-			command, err := installation.command(a)
-			if err != nil {
-				return err
-			}
-			if err := addElement(entries, 3, a.entry(command, installation.Tools, installation.Timeout+agentMargin)); err != nil {
-				return err
-			}
-		}
+		changed = changed || isChanged
+	}
+	return changed, err
+}
+
+func (a Agent) filesOf(path string, installation Installation) []ownFile {
+	if a.ownFiles == nil {
 		return nil
+	}
+	return a.ownFiles(path, a, installation)
+}
+
+func (a Agent) addEntries(path string, installations []Installation) (changed bool, err error) {
+	return edit(path, func(file *settingsFile) error {
+		isFirst := len(a.remove(file.root)) == 0
+		if err := a.add(file.root, installations); err != nil || !isFirst {
+			return err
+		}
+		undone := &settingsFile{mark: file.mark, tree: file.tree.Clone()}
+		a.remove(undone.tree.Value.(*hujson.Object))
+		content, _ := os.ReadFile(path) // nil for a file that is missing, since it has just been loaded
+		return noteOriginal(path, content, undone.pack())
 	})
 }
 
-// Uninstall takes out what Install put in.
+func (a Agent) add(root *hujson.Object, installations []Installation) error {
+	if a.versioned && memberOf(root, "version").Value == nil {
+		addMember(root, 1, "version", hujson.Int(1))
+	}
+	hooks, ok := ensureMember(root, 1, "hooks", &hujson.Object{}).(*hujson.Object)
+	if !ok {
+		return errors.New("its hooks are not an object")
+	}
+	for _, installation := range installations {
+		entries, ok := ensureMember(hooks, 2, installation.Event, &hujson.Array{}).(*hujson.Array)
+		if !ok {
+			return fmt.Errorf("its hooks.%s is not an array", installation.Event)
+		}
+		command, err := installation.command(a)
+		if err != nil {
+			return err
+		}
+		if err := addElement(entries, 3, a.entry(command, installation.Tools, installation.Timeout+agentMargin)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Uninstall takes out what Install put in. A file that nobody has changed since is left just as it was before, or goes.
 func (a Agent) Uninstall(path string) (changed bool, err error) {
-	return edit(path, func(root *hujson.Object) error {
-		a.remove(root)
+	if path, err = filepath.Abs(path); err != nil {
+		return false, err
+	}
+	for _, file := range slices.Backward(a.filesOf(path, Installation{})) {
+		isRemoved, err := file.remove()
+		if changed = changed || isRemoved; err != nil {
+			return changed, err
+		}
+	}
+	if a.entry == nil {
+		return changed, nil
+	}
+	hadEntries, err := edit(path, func(file *settingsFile) error {
+		a.remove(file.root)
 		return nil
 	})
+	if err == nil && hadEntries {
+		err = restoreOriginal(path)
+	}
+	return changed || hadEntries, err
 }
 
 // Installations returns the hooks that Install has put into a settings file.
 func (a Agent) Installations(path string) (found []Installation, err error) {
+	if a.entry == nil {
+		command, _, err := commandIn(path)
+		if installation, ours := installationOf(a, command); ours {
+			found = append(found, installation)
+		}
+		return found, err
+	}
 	file, err := load(path)
 	if err != nil {
 		return nil, err
 	}
 	return a.remove(file.root), nil
-}
-
-// HooksAreOff reports whether a settings file turns all of its agent's hooks off.
-func HooksAreOff(path string) bool {
-	file, err := load(path)
-	if err != nil {
-		return false
-	}
-	literal, _ := memberOf(file.root, "disableAllHooks").Value.(hujson.Literal)
-	return literal.Bool()
 }
 
 // remove takes our hooks out, with each container that held nothing else.
@@ -138,7 +136,7 @@ func (a Agent) remove(root *hujson.Object) (removed []Installation) {
 		return len(entries.Elements) == 0 && !hasComment(entries.AfterExtra)
 	}
 	isOursAlone = func(entry hujson.Value) bool {
-		installation, ours := installationOf(a, entry)
+		installation, ours := installationOf(a, cmp.Or(textOf(entry, "command"), textOf(entry, "bash")))
 		if ours {
 			removed = append(removed, installation)
 		}

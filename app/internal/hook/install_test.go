@@ -14,12 +14,13 @@ import (
 )
 
 var installation = []hook.Installation{{
-	Program: "/my apps/it's/assent", URL: "http://localhost:1", ServerKey: "-key", Event: hook.PreToolUse, Tools: "Bash", Timeout: time.Minute, Biometric: true,
-	OwnerKeys: "/my keys.json",
+	Program: "/my apps/it's/assent", Tools: "Bash", OwnerKeys: "/my keys.json",
+	Options: hook.Options{URL: "http://localhost:1", ServerKey: "-key", Event: hook.PreToolUse, Timeout: time.Minute, Biometric: true, Defer: true},
 }}
 
 // settings returns a link to a file with the given text, and a way to read that file.
 func settings(t *testing.T, text string) (link string, read func() string) {
+	t.Setenv("ASSENT_HOME", t.TempDir())
 	file, link := filepath.Join(t.TempDir(), "file"), filepath.Join(t.TempDir(), "link")
 	kit.Check(os.WriteFile(file, []byte(text), 0o600))
 	kit.Check(os.Symlink(file, link))
@@ -30,6 +31,7 @@ func TestInstallThenUninstallLeavesEveryByte(t *testing.T) {
 	agent := kit.Must(hook.Find("codex"))
 	for _, text := range []string{
 		`{"n": 9007199254740993.10, "é": "\u003c"}`,
+		"", "{}", `{"hooks": {}}`, `{"hooks": {"PreToolUse": []}}`,
 		"\uFEFF{\r\n\t\"a\": 1\r\n}\r\n",
 		"{\n  // mine\n  \"a\": 1 // too\n}\n",
 		"{\n  \"hooks\": {\n    \"PreToolUse\": [\n      {\"hooks\": [{\"command\": \"assent hook codex\"}]} // my own\n    ]\n  }\n}",

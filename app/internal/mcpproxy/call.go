@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/assent/assent/app/internal/ask"
 	"github.com/assent/assent/app/internal/gate"
-	"github.com/assent/assent/backend/capability"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -76,7 +76,7 @@ func (p *Proxy) claimsOf(tool string) (claims strictjson.Node, found bool) {
 		return claims, false
 	}
 	wrapped, err := strictjson.Parse([]byte("[[[" + string(text) + "]]]")) // as deep as they will stand
-	if err != nil || capability.CheckSpellings(wrapped) != nil {
+	if err != nil || strictjson.CheckSpellings(wrapped) != nil {
 		return claims, false
 	}
 	return wrapped.Children[0].Children[0].Children[0], true
@@ -119,7 +119,7 @@ func (p *Proxy) conclude(id json.RawMessage, line []byte, verdict error) {
 // deny answers as a tool that failed, which is what the model gets to read.
 func (p *Proxy) deny(id json.RawMessage, cause error) {
 	p.tell(object{"id": id, "result": object{
-		"resultType": "complete", "isError": true, "content": []object{{"type": "text", "text": gate.Advice(cause)}},
+		"resultType": "complete", "isError": true, "content": []object{{"type": "text", "text": ask.Advice(cause)}},
 	}})
 }
 

@@ -50,7 +50,7 @@ func FuzzClientMessages(f *testing.F) {
 		var toClient, toServer bytes.Buffer
 		var approvals atomic.Int64
 		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, call gate.Call) error {
-			details, err := registry.ParseDetails(string(call.Request(false).Details))
+			details, err := registry.ParseDetails(string(call.Details()))
 			if err != nil {
 				t.Errorf("the owner cannot be asked: %v", err)
 				return err
@@ -83,7 +83,7 @@ func FuzzServerMessages(f *testing.F) {
 	f.Fuzz(func(t *testing.T, output string) {
 		var toClient, toServer bytes.Buffer
 		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, call gate.Call) error {
-			if _, err := registry.ParseDetails(string(call.Request(false).Details)); err != nil {
+			if _, err := registry.ParseDetails(string(call.Details())); err != nil {
 				t.Errorf("the server's claims keep the owner from being asked: %v", err)
 			}
 			return nil

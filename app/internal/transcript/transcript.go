@@ -69,7 +69,7 @@ func worstEffect(input hook.Input) effect.Sentence {
 	if err != nil {
 		return effect.Sentence{Class: effect.Notable, Kind: effect.Unclear, Says: "Cannot be read: " + err.Error()}
 	}
-	return call.Judge().Sentences()[0]
+	return call.Report().Sentences()[0]
 }
 
 func (g Group) with(worst effect.Sentence) Group {

@@ -50,6 +50,8 @@ type Door struct {
 	Tokens    *token.Issuer
 	Outbox    *outbound.Outbox
 	Proposals *proposal.Reader
+
+	attendance attendance
 }
 
 // ServeRequest is the backchannel authentication endpoint (section 7).

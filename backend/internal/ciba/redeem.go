@@ -31,6 +31,8 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	if minted != nil || err != nil {
 		return minted, err
 	}
+	id := call.Form["auth_req_id"]
+	d.attendance.arrive(id)
 	wait := preferredWait(call.HTTP.Header)
 	if wait == 0 && hasty {
 		return nil, httpapi.Refuse(wire.SlowDown, "poll at most once a second, or send Prefer: wait=30")
@@ -45,6 +47,7 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 		case <-timeout:
 		case <-call.HTTP.Context().Done():
 		}
+		d.expectPoll(call.HTTP, id)
 		return nil, httpapi.Refuse(wire.AuthorizationPending, "the owner has not answered yet")
 	}
 	return minted, err

@@ -1,9 +1,10 @@
-package gate
+package ask
 
 import (
 	"context"
 	"errors"
 
+	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/receipt"
@@ -14,7 +15,7 @@ func Advice(err error) string {
 	cause := visible.Text(err.Error())
 	switch {
 	case errors.Is(err, agent.ErrDenied):
-		return "Assent denied this: " + cause + ". Do not retry it or work around it; ask the user how to go on."
+		return gate.Denial(err.Error())
 	case errors.Is(err, context.Canceled):
 		return "Assent was interrupted before the owner answered, so this was not done."
 	case errors.Is(err, agent.ErrExpired):

@@ -1,0 +1,118 @@
+package hook
+
+import (
+	"crypto/ed25519"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/assent/assent/internal/verdict"
+)
+
+// ClientName is the name under which all of the CLI's gates share one pairing.
+const ClientName = "Assent CLI"
+
+// pairing is what the quick check needs of the files that sdk/agent keeps. It only reads them.
+type pairing struct {
+	hostID           string
+	hostKey          ed25519.PrivateKey
+	serverKey        ed25519.PublicKey // nil unless an approval can be had and checked
+	serverThumbprint string
+}
+
+type jwk struct {
+	Curve   string `json:"crv"`
+	Public  string `json:"x"`
+	Private string `json:"d"`
+}
+
+var base64URL = base64.RawURLEncoding
+
+// loadPairing returns as much as there is. What is missing or damaged is left for the SDK to mend or report.
+func loadPairing(issuer, pinned string) (p pairing) {
+	var paired struct {
+		ClientID   string `json:"client_id"`
+		Subject    string `json:"subject"`
+		ServerKeys []jwk  `json:"server_keys"`
+	}
+	var host struct {
+		ID  string `json:"host_id"`
+		Key jwk    `json:"key"`
+	}
+	if !readHome("pairings", issuer+":"+ClientName, &paired) || !readHome("hosts", issuer+":"+paired.ClientID+":"+paired.Subject, &host) {
+		return p
+	}
+	p.hostID = host.ID
+	seed, _ := base64URL.DecodeString(host.Key.Private)
+	public, _ := base64URL.DecodeString(host.Key.Public)
+	current := currentKey(paired.ServerKeys)
+	serverKey, _ := base64URL.DecodeString(current.Public)
+	thumbprint := sha256.Sum256([]byte(`{"crv":"Ed25519","kty":"OKP","x":"` + current.Public + `"}`)) // RFC 7638
+	p.serverThumbprint = base64URL.EncodeToString(thumbprint[:])
+
+	isWhole := len(seed) == ed25519.SeedSize && len(public) == ed25519.PublicKeySize && len(serverKey) == ed25519.PublicKeySize
+	// After a rotation the two differ, and only the SDK can follow the endorsements from one to the other.
+	isPinned := pinned == "" || pinned == p.serverThumbprint
+	if isWhole && isPinned {
+		p.hostKey, p.serverKey = slices.Concat(seed, public), serverKey
+	}
+	return p
+}
+
+func currentKey(keys []jwk) jwk {
+	for _, key := range keys {
+		if key.Curve == "Ed25519" {
+			return key
+		}
+	}
+	return jwk{}
+}
+
+// homeFile names a file in ASSENT_HOME as sdk/agent does. It returns "" if there is no such folder.
+func homeFile(kind, identity string) string {
+	folder := os.Getenv("ASSENT_HOME")
+	if folder == "" {
+		base, err := os.UserConfigDir()
+		if err != nil {
+			return ""
+		}
+		folder = filepath.Join(base, "assent")
+	}
+	name := sha256.Sum256([]byte(identity))
+	return filepath.Join(folder, kind, hex.EncodeToString(name[:])+".json")
+}
+
+func readHome(kind, identity string, record any) bool {
+	data, err := os.ReadFile(homeFile(kind, identity))
+	return err == nil && json.Unmarshal(data, record) == nil
+}
+
+func (p pairing) sign(proof verdict.Proof) string {
+	claims, _ := json.Marshal(proof) // which cannot fail for strings and numbers
+	signed := base64URL.EncodeToString([]byte(`{"alg":"EdDSA","typ":"`+verdict.TypeHostProof+`"}`)) + "." + base64URL.EncodeToString(claims)
+	return signed + "." + base64URL.EncodeToString(ed25519.Sign(p.hostKey, []byte(signed)))
+}
+
+// isApproval reports whether the server has signed a JWT that approves the query with a proof. The key decides the algorithm.
+func (p pairing) isApproval(jwt string, asked verdict.Proof) bool {
+	parts := strings.Split(jwt, ".")
+	if len(parts) != 3 || p.serverKey == nil {
+		return false
+	}
+	var decoded [3][]byte
+	for i, part := range parts {
+		decoded[i], _ = base64URL.DecodeString(part) // a wrong part fails below
+	}
+	var header struct {
+		Type string `json:"typ"`
+	}
+	var approved verdict.Proof
+	return ed25519.Verify(p.serverKey, []byte(parts[0]+"."+parts[1]), decoded[2]) &&
+		json.Unmarshal(decoded[0], &header) == nil && header.Type == verdict.TypeApproval &&
+		json.Unmarshal(decoded[1], &approved) == nil && approved.ID == asked.ID && approved.Digest == asked.Digest
+}

@@ -1,0 +1,92 @@
+package hook
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/internal/verdict"
+)
+
+// Starting net/http and a JOSE library would take longer than all the rest of a hook.
+// The quick check needs little of either: one HTTP/1.0 exchange on loopback, and Ed25519.
+
+var (
+	errStopped  = errors.New("no Assent server is running")
+	errNotLocal = errors.New("the server is not plain HTTP on localhost")
+)
+
+// server is the connection for one quick check.
+type server struct {
+	host    string
+	conn    net.Conn
+	err     error
+	pairing pairing
+}
+
+func (r Run) dial(ctx context.Context) *server {
+	// Ed25519 builds its tables at first use, which takes more than a millisecond.
+	go func() {
+		key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
+		ed25519.Verify(ed25519.PublicKey(key[ed25519.SeedSize:]), nil, make([]byte, ed25519.SignatureSize))
+	}()
+	issuer := strings.TrimSuffix(cmp.Or(r.URL, os.Getenv("ASSENT_URL"), "http://localhost:7466"), "/")
+	s := &server{host: strings.TrimPrefix(issuer, "http://"), err: errNotLocal}
+	if port, isLocal := strings.CutPrefix(issuer, "http://localhost:"); isLocal {
+		if s.conn, s.err = (&net.Dialer{KeepAlive: -1}).DialContext(ctx, "tcp4", "127.0.0.1:"+port); s.err != nil && ctx.Err() == nil {
+			s.err = fmt.Errorf("%w at %s", errStopped, issuer)
+		}
+		s.pairing = loadPairing(issuer, r.ServerKey)
+	}
+	return s
+}
+
+// check returns Approved only if the pinned server has signed that for this very query.
+func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict.Answer, err error) {
+	if s.err != nil {
+		return answer, s.err
+	}
+	defer s.conn.Close()
+	defer context.AfterFunc(ctx, func() { _ = s.conn.Close() })() // which ends the exchange with an error
+	query.HostID, query.ServerKey, query.Scripted = s.pairing.hostID, s.pairing.serverThumbprint, os.Getenv("ASSENT_ALLOW_SCRIPTED") == "1"
+	body, err := json.Marshal(query)
+	if err != nil {
+		return answer, err
+	}
+	now, header := time.Now().Unix(), ""
+	proof := verdict.Proof{Issuer: query.HostID, ID: rand.Text(), IssuedAt: now, Expiry: now + 60, Digest: verdict.Digest(body)}
+	if s.pairing.serverKey != nil && query.Need != verdict.Restrictions {
+		header = verdict.ProofHeader + ": " + s.pairing.sign(proof) + "\r\n"
+	}
+	if err := s.post(header, body, &answer); err != nil {
+		return verdict.Answer{}, err
+	}
+	if answer.Outcome == verdict.Approved && !s.pairing.isApproval(answer.Proof, proof) {
+		return verdict.Answer{}, errors.New("the approval is not signed by the paired server")
+	}
+	return answer, nil
+}
+
+func (s *server) post(header string, body []byte, answer any) error {
+	const maxAnswerBytes = 64 << 10
+	request := fmt.Appendf(nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", verdict.Path, s.host, len(body), header)
+	if _, err := s.conn.Write(append(request, body...)); err != nil {
+		return err
+	}
+	reply, err := io.ReadAll(io.LimitReader(s.conn, maxAnswerBytes))
+	head, content, _ := bytes.Cut(reply, []byte("\r\n\r\n"))
+	if err != nil || !bytes.HasPrefix(head, []byte("HTTP/1.0 200 ")) {
+		return cmp.Or(err, errors.New("the server refused the quick check"))
+	}
+	return json.Unmarshal(content, answer)
+}

@@ -1,0 +1,5 @@
+//go:build !windows
+
+package hook
+
+func shortName(path string) string { return path }
