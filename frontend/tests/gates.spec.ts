@@ -5,11 +5,11 @@ import { review } from "./support/screens";
 
 test.beforeEach(({ owner }) => expect(owner).toBeTruthy());
 
-function hook(machine, agent, tool_name, tool_input) {
+function hook(machine, agent, tool_name, tool_input, more = {}) {
   const cwd = join(machine.folder, "project");
   mkdirSync(cwd, { recursive: true });
   const input = join(machine.folder, "input.json");
-  writeFileSync(input, JSON.stringify({ hook_event_name: "PreToolUse", cwd, tool_name, tool_input }));
+  writeFileSync(input, JSON.stringify({ hook_event_name: "PreToolUse", cwd, tool_name, tool_input, ...more }));
   const env = { ASSENT_URL: machine.issuer, ASSENT_HOME: join(machine.folder, "home") };
   return machine.start("sh", ["-c", 'exec "$0" hook "$1" <"$2"', join(binaries, "assent"), agent, input], env);
 }
@@ -68,7 +68,11 @@ test("the first card offers routine work in the project, and a risky call still 
 });
 
 test("a dangerous call needs a passkey, and offers no rule", async ({ machine, page }) => {
-  const push = hook(machine, "claude-code", "Bash", { command: "git push origin +main" });
+  const input = { command: "git push origin +main", description: "Replace the <b>history</b>" };
+  const push = hook(machine, "claude-code", "Bash", input, { session_id: "5f2c", agent_id: "a1", agent_type: "Plan" });
+  await expect(page.locator(".detail .fields")).toHaveText(
+    /^Its reasonReplace the <b>history<\/b>Project\/.*\/projectSession5f2cSubagentPlan$/,
+  );
   await expect(page.locator(".consequences")).toContainText("Dangerous Force-pushes main to origin");
   await expect(button(page, "Allow next time…")).toHaveCount(0);
   await review(page, "gate-dangerous");

@@ -18,6 +18,7 @@ type call struct {
 	piped  bool
 
 	name     string // the program with its subcommands, as the tables spell them
+	words    []word // all of them, after the shell has expanded them
 	entry    *program
 	flags    []givenFlag
 	operands []word
@@ -115,6 +116,7 @@ func (c *call) run(words []word) {
 	defer c.ascend()
 	name := c.programName(words[0])
 	c.identify(name)
+	c.words = words
 	if entry := c.programs.find(name); entry != nil {
 		c.interpret(entry, words[1:])
 	} else {

@@ -127,7 +127,7 @@ func newAnalysis(w *witness, cwd string, limits *budget, programs *index) *analy
 }
 
 func analyse(detail strictjson.Node, w *witness) Report {
-	a := newAnalysis(w, cwdOf(detail), &budget{}, knownPrograms())
+	a := newAnalysis(w, cwdOf(detail), &budget{}, knownPrograms)
 	report := Report{Project: a.places.Project, home: a.places.Home}
 	if kind, _ := detail.Member("type"); kind.Text == "tool_call" {
 		a.toolCall(detail)

@@ -2,7 +2,9 @@ package effect
 
 import (
 	"iter"
+	"slices"
 	"strings"
+	"sync"
 )
 
 // program is what is known about a program or one of its subcommands. An entry reads:
@@ -139,12 +141,23 @@ func findAmong(entries []program, name string) *program {
 
 // index finds a program's entry. A call names few programs, so a search is quicker than building a map.
 type index struct {
-	tables       [][]program
+	// everyday tables are mostly constants, which cost nothing until they are read.
+	everyday [][]program
+	// occasional builds the tables that take work, which a hook for another program should not wait for.
+	occasional   func() [][]program
 	projectTools []program // those that a project is likely to have among its own packages
 }
 
+func (x *index) tables() iter.Seq[[]program] {
+	return func(yield func([]program) bool) {
+		if !slices.ContainsFunc(x.everyday, func(table []program) bool { return !yield(table) }) {
+			slices.Values(x.occasional())(yield)
+		}
+	}
+}
+
 func (x *index) find(name string) *program {
-	for _, table := range x.tables {
+	for table := range x.tables() {
 		if entry := findAmong(table, name); entry != nil {
 			return entry
 		}
@@ -152,13 +165,17 @@ func (x *index) find(name string) *program {
 	return nil
 }
 
-func knownPrograms() *index {
-	return &index{projectTools: javaScriptTools, tables: [][]program{
-		shellBuiltins, wrapperPrograms,
-		filePrograms, textPrograms, systemPrograms, networkPrograms, systemPackagePrograms,
-		gitPrograms, forgePrograms,
-		goPrograms, javaScriptPrograms, pythonPrograms, rustPrograms, jvmPrograms, dotnetPrograms, rubyPrograms, phpPrograms, swiftPrograms,
-		nativePrograms, taskRunners,
-		containerPrograms, kubernetesPrograms, infrastructurePrograms, cloudPrograms, databasePrograms,
-	}}
+var knownPrograms = &index{
+	everyday: [][]program{
+		shellBuiltins, wrapperPrograms, gitPrograms,
+		deletingPrograms, copyingPrograms, fileListingPrograms, textSearchPrograms, textScriptPrograms, textFilterPrograms,
+		goPrograms, javaScriptRuntimes, javaScriptManagers, javaScriptTools, pythonManagers, pythonTools, rustPrograms, taskRunners,
+		jvmPrograms, dotnetPrograms, rubyPrograms, phpPrograms, swiftPrograms, nativePrograms,
+		systemFactPrograms, processPrograms, systemSettingPrograms, secretPrograms, agentPrograms, archivePrograms, diskPrograms,
+		webPrograms, remotePrograms, systemPackagePrograms, otherVersionControl,
+	},
+	occasional: sync.OnceValue(func() [][]program {
+		return [][]program{forgePrograms(), containerPrograms(), kubernetesPrograms(), infrastructurePrograms(), hostingPrograms(), cloudPrograms(), databasePrograms()}
+	}),
+	projectTools: javaScriptTools,
 }

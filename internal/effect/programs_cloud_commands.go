@@ -142,7 +142,7 @@ var azRules = []cloudRule{
 func azCommand(c *call) {
 	var groups strings.Builder
 	for i, w := range c.operands[:min(len(c.operands), cloudMostGroups)] {
-		if i+1 >= len(c.step.Words) || c.step.Words[i+1].Text != w.text {
+		if i+1 >= len(c.words) || c.words[i+1].text != w.text {
 			break
 		}
 		groups.WriteString("/" + strings.ReplaceAll(w.text, "/", " "))

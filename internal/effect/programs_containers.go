@@ -156,77 +156,79 @@ var containerMachineCommands = []program{
 	{name: "plugin", does: Configure, anyFlag: true, operands: "text..."},
 }
 
-var containerPrograms = []program{
-	{
-		name: "docker|podman|nerdctl", sub: slices.Concat(dockerContainerCommands, dockerImageCommands, dockerGroups),
-		leading: `-H|--host|--url=setting -c|--context|--connection=setting --config=setting -l|--log-level= -D|--debug -v|--version --namespace=
+func containerPrograms() []program {
+	return []program{
+		{
+			name: "docker|podman|nerdctl", sub: slices.Concat(dockerContainerCommands, dockerImageCommands, dockerGroups),
+			leading: `-H|--host|--url=setting -c|--context|--connection=setting --config=setting -l|--log-level= -D|--debug -v|--version --namespace=
 			--tls --tlsverify --tlscacert=list --tlscert=list --tlskey=list`,
-		examples: []example{
-			{"docker ps -a --format '{{.Names}}'", "service"}, {"docker logs -f --tail 50 web", "service"}, {"docker --version", "routine"}, {"docker -v", "routine"},
-			{"docker -H ssh://prod ps", "option service"}, {"docker build -t app .", "service"}, {"docker buildx build --push -t a/b .", "service release"},
-			{"docker build -o type=registry .", "service release"}, {"docker build -o ~/Documents .", "service overwrite"}, {"docker build ../other", "service run"},
-			{"docker build --secret id=a,src=.env --ssh default .", "service secret"}, {"docker build https://example.com/a.git", "service install"},
-			{"docker build --cache-to type=local,dest=/tmp/c .", "service"}, {"docker pull redis:7", "install"}, {"docker image push a/b", "release"},
-			{"docker run -d --name db -p 5432:5432 -v data:/data postgres:16 -c fsync=off", "service"}, {`docker run --rm -v "$PWD":/app -w /app alpine ls -v`, "service"},
-			{"docker run -v .:/app -w /app alpine rm -r src", "service delete"}, {"docker run -v ~/Documents:/d alpine", "service read-elsewhere overwrite"},
-			{"docker run -v ~/Documents:/d:ro alpine", "service read-elsewhere"}, {"docker run --mount type=bind,src=$HOME/.ssh,dst=/s,readonly alpine", "service secret"},
-			{"docker run -v $DIR:/d alpine", "service unclear"}, {"docker run --privileged alpine", "service root"}, {"podman run --pid host alpine", "service root"},
-			{"docker run -v /var/run/docker.sock:/s:ro alpine", "service root"}, {"docker run --cap-add SYS_ADMIN alpine", "service root"},
-			{"docker run --entrypoint rm alpine a", "service delete"}, {"docker run hashicorp/terraform:1.9 destroy", "service destroy"},
-			{"docker run -e GITHUB_TOKEN alpine", "service secret"}, {"docker run --restart always redis", "service configure"},
-			{"docker run --health-cmd pg_isready -v ~/Documents:/d:ro postgres", "service query read-elsewhere"},
-			{"docker exec -it db psql -c 'drop database app'", "service destroy"}, {"docker exec web env", "service secret"},
-			{"docker cp web:/a.log /tmp/a.log", "service"}, {"docker cp .env web:/app", "service secret"}, {"docker cp web:/a ~/.zshrc", "service configure"},
-			{"docker stop web", "stop"}, {"docker container rm -f web", "delete"}, {"docker rm -fv db", "destroy"}, {"docker system prune -af", "delete"},
-			{"docker system prune --volumes", "destroy"}, {"docker volume rm data", "destroy"}, {"docker login -u me", "configure"},
-			{"docker stack deploy app", "publish"},
-			{"docker compose -f compose.test.yml up -d --build", "service"}, {"docker compose logs -f web", "service"}, {"docker compose down", "stop"},
-			{"docker compose down -v", "destroy"}, {"docker compose --dry-run down -v", "service"}, {"docker compose exec -T web rm a", "service delete"},
-			{"docker compose -f - up", "service unclear"}, {"cd ../other && docker compose up", "service work-elsewhere"}, {"docker compose build", "service"},
+			examples: []example{
+				{"docker ps -a --format '{{.Names}}'", "service"}, {"docker logs -f --tail 50 web", "service"}, {"docker --version", "routine"}, {"docker -v", "routine"},
+				{"docker -H ssh://prod ps", "option service"}, {"docker build -t app .", "service"}, {"docker buildx build --push -t a/b .", "service release"},
+				{"docker build -o type=registry .", "service release"}, {"docker build -o ~/Documents .", "service overwrite"}, {"docker build ../other", "service run"},
+				{"docker build --secret id=a,src=.env --ssh default .", "service secret"}, {"docker build https://example.com/a.git", "service install"},
+				{"docker build --cache-to type=local,dest=/tmp/c .", "service"}, {"docker pull redis:7", "install"}, {"docker image push a/b", "release"},
+				{"docker run -d --name db -p 5432:5432 -v data:/data postgres:16 -c fsync=off", "service"}, {`docker run --rm -v "$PWD":/app -w /app alpine ls -v`, "service"},
+				{"docker run -v .:/app -w /app alpine rm -r src", "service delete"}, {"docker run -v ~/Documents:/d alpine", "service read-elsewhere overwrite"},
+				{"docker run -v ~/Documents:/d:ro alpine", "service read-elsewhere"}, {"docker run --mount type=bind,src=$HOME/.ssh,dst=/s,readonly alpine", "service secret"},
+				{"docker run -v $DIR:/d alpine", "service unclear"}, {"docker run --privileged alpine", "service root"}, {"podman run --pid host alpine", "service root"},
+				{"docker run -v /var/run/docker.sock:/s:ro alpine", "service root"}, {"docker run --cap-add SYS_ADMIN alpine", "service root"},
+				{"docker run --entrypoint rm alpine a", "service delete"}, {"docker run hashicorp/terraform:1.9 destroy", "service destroy"},
+				{"docker run -e GITHUB_TOKEN alpine", "service secret"}, {"docker run --restart always redis", "service configure"},
+				{"docker run --health-cmd pg_isready -v ~/Documents:/d:ro postgres", "service query read-elsewhere"},
+				{"docker exec -it db psql -c 'drop database app'", "service destroy"}, {"docker exec web env", "service secret"},
+				{"docker cp web:/a.log /tmp/a.log", "service"}, {"docker cp .env web:/app", "service secret"}, {"docker cp web:/a ~/.zshrc", "service configure"},
+				{"docker stop web", "stop"}, {"docker container rm -f web", "delete"}, {"docker rm -fv db", "destroy"}, {"docker system prune -af", "delete"},
+				{"docker system prune --volumes", "destroy"}, {"docker volume rm data", "destroy"}, {"docker login -u me", "configure"},
+				{"docker stack deploy app", "publish"},
+				{"docker compose -f compose.test.yml up -d --build", "service"}, {"docker compose logs -f web", "service"}, {"docker compose down", "stop"},
+				{"docker compose down -v", "destroy"}, {"docker compose --dry-run down -v", "service"}, {"docker compose exec -T web rm a", "service delete"},
+				{"docker compose -f - up", "service unclear"}, {"cd ../other && docker compose up", "service work-elsewhere"}, {"docker compose build", "service"},
+			},
 		},
-	},
-	composeProgram("docker-compose|podman-compose", []example{{"docker-compose up -d", "service"}, {"docker-compose down --volumes", "destroy"}, {"docker-compose push", "release"}}),
-	{
-		name: "skopeo",
-		sub: []program{
-			{name: "inspect, list-tags", does: Fetch, target: "docker", flags: "--raw --config --format= --no-tags --override-os= --override-arch="}, dockerLogin,
-			{name: "copy, sync", does: Release, says: "Copies an image, which may publish it: {args}", anyFlag: true},
-			{name: "delete", does: DeleteRemote, anyFlag: true},
+		composeProgram("docker-compose|podman-compose", []example{{"docker-compose up -d", "service"}, {"docker-compose down --volumes", "destroy"}, {"docker-compose push", "release"}}),
+		{
+			name: "skopeo",
+			sub: []program{
+				{name: "inspect, list-tags", does: Fetch, target: "docker", flags: "--raw --config --format= --no-tags --override-os= --override-arch="}, dockerLogin,
+				{name: "copy, sync", does: Release, says: "Copies an image, which may publish it: {args}", anyFlag: true},
+				{name: "delete", does: DeleteRemote, anyFlag: true},
+			},
+			examples: []example{{"skopeo inspect docker://a/b", "fetch"}, {"skopeo copy oci:a docker://a/b", "release"}, {"skopeo delete docker://a/b", "delete-remote"}},
 		},
-		examples: []example{{"skopeo inspect docker://a/b", "fetch"}, {"skopeo copy oci:a docker://a/b", "release"}, {"skopeo delete docker://a/b", "delete-remote"}},
-	},
-	{
-		name: "crane|gcrane", flags: "--platform= -v|--verbose",
-		sub: []program{
-			{name: "ls, catalog, digest, manifest, config, validate", does: Fetch, target: "docker", anyFlag: true},
-			{name: "pull, export", does: Fetch, target: "docker", flags: "--format=", operands: "text... write"},
-			{name: "push, copy|cp, tag, mutate, append, rebase, flatten, index", does: Release, anyFlag: true},
-			{name: "delete, gc", does: DeleteRemote, anyFlag: true},
-			{name: "auth", sub: []program{dockerLogin, {name: "get, token", does: Secret, anyFlag: true}}},
+		{
+			name: "crane|gcrane", flags: "--platform= -v|--verbose",
+			sub: []program{
+				{name: "ls, catalog, digest, manifest, config, validate", does: Fetch, target: "docker", anyFlag: true},
+				{name: "pull, export", does: Fetch, target: "docker", flags: "--format=", operands: "text... write"},
+				{name: "push, copy|cp, tag, mutate, append, rebase, flatten, index", does: Release, anyFlag: true},
+				{name: "delete, gc", does: DeleteRemote, anyFlag: true},
+				{name: "auth", sub: []program{dockerLogin, {name: "get, token", does: Secret, anyFlag: true}}},
+			},
+			examples: []example{{"crane ls a/b", "fetch"}, {"crane cp a/b c/d", "release"}, {"crane delete a/b", "delete-remote"}, {"crane auth token a", "secret"}},
 		},
-		examples: []example{{"crane ls a/b", "fetch"}, {"crane cp a/b c/d", "release"}, {"crane delete a/b", "delete-remote"}, {"crane auth token a", "secret"}},
-	},
-	{
-		name: "colima", flags: "-p|--profile=", sub: containerMachineCommands,
-		examples: []example{{"colima start --cpu 4", "service"}, {"colima stop", "stop"}, {"colima delete -f", "destroy"}, {"colima ssh -- rm a", "remote delete"}},
-	},
-	{
-		name: "vagrant", sub: containerMachineCommands,
-		examples: []example{
-			{"vagrant up", "service"}, {"vagrant destroy -f", "destroy"}, {"vagrant ssh -c 'rm a'", "remote delete"}, {"vagrant plugin install a", "configure"},
+		{
+			name: "colima", flags: "-p|--profile=", sub: containerMachineCommands,
+			examples: []example{{"colima start --cpu 4", "service"}, {"colima stop", "stop"}, {"colima delete -f", "destroy"}, {"colima ssh -- rm a", "remote delete"}},
 		},
-	},
-	{
-		name: "act", does: Service, target: "act {1} {-j} {-W}", says: "Runs the project's CI jobs in containers", operands: "text",
-		flags: `-j|--job= -W|--workflows=code -l|--list -g|--graph -n|--dryrun -v|--verbose -q|--quiet -e|--eventpath=read -P|--platform=setting --matrix= --input= --env=
+		{
+			name: "vagrant", sub: containerMachineCommands,
+			examples: []example{
+				{"vagrant up", "service"}, {"vagrant destroy -f", "destroy"}, {"vagrant ssh -c 'rm a'", "remote delete"}, {"vagrant plugin install a", "configure"},
+			},
+		},
+		{
+			name: "act", does: Service, target: "act {1} {-j} {-W}", says: "Runs the project's CI jobs in containers", operands: "text",
+			flags: `-j|--job= -W|--workflows=code -l|--list -g|--graph -n|--dryrun -v|--verbose -q|--quiet -e|--eventpath=read -P|--platform=setting --matrix= --input= --env=
 			--container-architecture= -p|--pull -r|--reuse --rm -b|--bind -s|--secret= --secret-file=read --env-file=read --privileged -C|--directory=dir`,
-		when: []variant{
-			{given: "-l|-g", does: Read}, {given: "--privileged", does: Root, also: true},
-			{given: "-s", does: Secret, target: "act", says: "Hands a secret to the project's CI jobs", also: true},
-			{given: "-j=*deploy*,*release*,*publish*|-W=*deploy*,*release*,*publish*|word=release,deployment", does: Publish, also: true},
+			when: []variant{
+				{given: "-l|-g", does: Read}, {given: "--privileged", does: Root, also: true},
+				{given: "-s", does: Secret, target: "act", says: "Hands a secret to the project's CI jobs", also: true},
+				{given: "-j=*deploy*,*release*,*publish*|-W=*deploy*,*release*,*publish*|word=release,deployment", does: Publish, also: true},
+			},
+			examples: []example{
+				{"act -l", "routine"}, {"act -j test", "service"}, {"act -j deploy -s TOKEN", "service publish secret"}, {"act --privileged", "service root"},
+			},
 		},
-		examples: []example{
-			{"act -l", "routine"}, {"act -j test", "service"}, {"act -j deploy -s TOKEN", "service publish secret"}, {"act --privileged", "service root"},
-		},
-	},
+	}
 }

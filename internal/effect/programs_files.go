@@ -7,8 +7,6 @@ import (
 	"strings"
 )
 
-var filePrograms = slices.Concat(deletingPrograms, copyingPrograms, fileListingPrograms, archivePrograms, diskPrograms)
-
 var deletingPrograms = []program{
 	{
 		name: "rm|grm", flags: "-r|-R|--recursive -f|--force -i -I -v|--verbose -d|--dir -P -x --interactive? --one-file-system --preserve-root? --no-preserve-root",

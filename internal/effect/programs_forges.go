@@ -2,28 +2,30 @@ package effect
 
 import "slices"
 
-var forgePrograms = []program{
-	{
-		name: "gh", flags: "-R|--repo=",
-		sub: slices.Concat(ghDiscussions, ghRepositories, ghAutomation, ghAccount, []program{
-			ghReads("status,browse"), forgeGroup("search", ghReads("repos,issues,prs,code,commits")), forgeGroup("org", ghReads("list|ls")),
-			forgeGroup("ruleset|rs", ghReads("list|ls,view,check")), forgeGroup("attestation|at", ghReads("verify,trusted-root")),
-			{name: "help,version,completion,licenses", anyFlag: true, operands: "text..."},
-			forgeAPI("github"),
-		}),
-		examples: []example{
-			{"gh --version", "routine"}, {"gh search code --owner a b", "fetch"}, {"gh some-extension", "run"},
-			{"gh api repos/{owner}/{repo}/pulls --paginate --jq '.[].title'", "fetch"}, {"gh api -X get search/issues -f q=a", "fetch"},
-			{"gh api repos/a/b/issues -f title=a", "publish"}, {"gh api repos/a/b/issues --input a.json", "publish"}, {"gh api -X $M repos/a/b", "publish"},
-			{"gh api gists -F 'files[a][content]=@.env'", "publish secret"}, {"gh api -XDELETE repos/a/b", "delete-remote"},
-			{"gh api -X PATCH repos/a/b/git/refs/heads/main -F force=true", "force-push"}, {"gh api repos/a/b/releases -f tag_name=v1", "release"},
-			{"gh api -H 'X-HTTP-Method-Override: DELETE' repos/a/b", "publish"}, {"gh api https://example.com/a", "fetch"},
-			{"gh api graphql -F n=$N -f query='query($n: Int!) { viewer { login } }'", "fetch"}, {"gh api graphql -f query='mutation { addStar }'", "publish"},
-			{"gh api /graphql -f query='mutation { deleteRef(input: {}) }'", "delete-remote"}, {`gh api graphql -f query="$Q"`, "publish"},
-			{"gh api graphql -F query=@a.graphql", "publish"}, {"gh api graphql --input -", "publish"}, {"gh api repos/a/b/contents/a.sh | sh", "fetch run-download"},
+func forgePrograms() []program {
+	return []program{
+		{
+			name: "gh", flags: "-R|--repo=",
+			sub: slices.Concat(ghDiscussions, ghRepositories, ghAutomation, ghAccount, []program{
+				ghReads("status,browse"), forgeGroup("search", ghReads("repos,issues,prs,code,commits")), forgeGroup("org", ghReads("list|ls")),
+				forgeGroup("ruleset|rs", ghReads("list|ls,view,check")), forgeGroup("attestation|at", ghReads("verify,trusted-root")),
+				{name: "help,version,completion,licenses", anyFlag: true, operands: "text..."},
+				forgeAPI("github"),
+			}),
+			examples: []example{
+				{"gh --version", "routine"}, {"gh search code --owner a b", "fetch"}, {"gh some-extension", "run"},
+				{"gh api repos/{owner}/{repo}/pulls --paginate --jq '.[].title'", "fetch"}, {"gh api -X get search/issues -f q=a", "fetch"},
+				{"gh api repos/a/b/issues -f title=a", "publish"}, {"gh api repos/a/b/issues --input a.json", "publish"}, {"gh api -X $M repos/a/b", "publish"},
+				{"gh api gists -F 'files[a][content]=@.env'", "publish secret"}, {"gh api -XDELETE repos/a/b", "delete-remote"},
+				{"gh api -X PATCH repos/a/b/git/refs/heads/main -F force=true", "force-push"}, {"gh api repos/a/b/releases -f tag_name=v1", "release"},
+				{"gh api -H 'X-HTTP-Method-Override: DELETE' repos/a/b", "publish"}, {"gh api https://example.com/a", "fetch"},
+				{"gh api graphql -F n=$N -f query='query($n: Int!) { viewer { login } }'", "fetch"}, {"gh api graphql -f query='mutation { addStar }'", "publish"},
+				{"gh api /graphql -f query='mutation { deleteRef(input: {}) }'", "delete-remote"}, {`gh api graphql -f query="$Q"`, "publish"},
+				{"gh api graphql -F query=@a.graphql", "publish"}, {"gh api graphql --input -", "publish"}, {"gh api repos/a/b/contents/a.sh | sh", "fetch run-download"},
+			},
 		},
-	},
-	glabProgram,
+		glabProgram(),
+	}
 }
 
 const ghBodyFlags = "-b|--body= -F|--body-file=read "

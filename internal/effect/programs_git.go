@@ -2,7 +2,7 @@ package effect
 
 import "slices"
 
-var gitPrograms = slices.Concat([]program{
+var gitPrograms = []program{
 	gitWithGlobalFlags(program{
 		name: "git", flags: "-h|--help",
 		// The roles tell these flags from a subcommand's own -c and -C. See gitIsGlobal.
@@ -27,7 +27,7 @@ var gitPrograms = slices.Concat([]program{
 		},
 	}),
 	gitFilterRepo("git-filter-repo"), gitRenamed(gitLFS, "git-lfs"),
-}, otherVersionControl)
+}
 
 func gitRenamed(entry program, name string) program {
 	entry.name = name

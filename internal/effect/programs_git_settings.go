@@ -192,9 +192,9 @@ func gitConfigOnlyReads(c *call, verb string) bool {
 		return false
 	}
 	// After the key, git takes even a flag for the value to set.
-	written := c.step.Words
-	if key := slices.IndexFunc(written, func(w Word) bool { return w.Text == c.operand(0).text }); key >= 0 {
-		isReadingFlag := func(w Word) bool { return matchesAny("--get* --list -l", w.Text) }
+	written := c.words
+	if key := slices.IndexFunc(written, func(w word) bool { return w.text == c.operand(0).text }); key >= 0 {
+		isReadingFlag := func(w word) bool { return matchesAny("--get* --list -l", w.text) }
 		return key == len(written)-1 || slices.ContainsFunc(written[:key], isReadingFlag)
 	}
 	return len(c.operands) < 2 || c.has("--get", "--get-all", "--get-regexp", "--get-urlmatch", "--get-color", "--get-colorbool")

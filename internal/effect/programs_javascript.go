@@ -6,8 +6,6 @@ import (
 	"strings"
 )
 
-var javaScriptPrograms = slices.Concat(javaScriptRuntimes, javaScriptManagers, javaScriptTools)
-
 const nodeFlags = `-v|--version -h|--help -e|--eval=inline -p|-pe|--print=inline -r|--require=code --import=code --loader|--experimental-loader=code
 	-c|--check --test --test-name-pattern= --test-skip-pattern= --test-concurrency= --test-timeout= --test-shard= --test-reporter=code
 	--test-reporter-destination=write --test-only --test-force-exit --test-update-snapshots --test-coverage-* --run=task --watch --watch-path=

@@ -107,100 +107,102 @@ var kubernetesLocalCommands = []program{
 	{name: "ssh", does: Remote, operands: "remoteshell"},
 }
 
-var kubernetesPrograms = []program{
-	{
-		name: "kubectl|oc", sub: kubectlCommands,
-		flags: `-n|--namespace= --context= --kubeconfig=setting --cluster=setting -s|--server=setting --user=setting --as=setting --as-group=setting --token=
+func kubernetesPrograms() []program {
+	return []program{
+		{
+			name: "kubectl|oc", sub: kubectlCommands,
+			flags: `-n|--namespace= --context= --kubeconfig=setting --cluster=setting -s|--server=setting --user=setting --as=setting --as-group=setting --token=
 			--request-timeout= -v|--v= --cache-dir=edit --profile-output=write --log-file=write`,
-		examples: []example{
-			{"kubectl -n web get pods -o wide", "fetch"}, {"kubectl logs -f deploy/web --tail=20", "fetch"}, {"kubectl get pod external-secrets-1", "fetch"},
-			{"kubectl get cm,secrets -o yaml", "fetch secret"}, {"kubectl get pod/a secret/b", "fetch secret"}, {"kubectl get --raw /api/v1/secrets", "fetch secret"},
-			{"kubectl get $KIND", "fetch unclear"}, {"kubectl config view --raw", "secret"}, {"kubectl config use-context prod", "configure"},
-			{"kubectl apply -f k8s/", "publish"}, {"kubectl apply -f https://example.com/a.yaml", "publish fetch"}, {"kubectl apply -f a.yaml --dry-run=server", "fetch"},
-			{"kubectl create secret generic a --from-file=k=.env", "publish secret"}, {"kubectl apply --prune -f k8s", "destroy"},
-			{"kubectl replace --force -f a", "destroy"},
-			{"kubectl delete ns web", "destroy"}, {"kubectl delete ns web --dry-run=client --dry-run=none", "destroy"}, {"oc drain a", "destroy"},
-			{"kubectl rollout status deploy/web", "fetch"}, {"kubectl rollout restart deploy/web", "publish"}, {"kubectl exec web -c app -- rm a", "remote delete"},
-			{"kubectl cp web:/a /tmp/a", "remote"}, {"kubectl cp .env web:/a", "remote secret"}, {"kubectl port-forward svc/web 8080:80", "service"},
+			examples: []example{
+				{"kubectl -n web get pods -o wide", "fetch"}, {"kubectl logs -f deploy/web --tail=20", "fetch"}, {"kubectl get pod external-secrets-1", "fetch"},
+				{"kubectl get cm,secrets -o yaml", "fetch secret"}, {"kubectl get pod/a secret/b", "fetch secret"}, {"kubectl get --raw /api/v1/secrets", "fetch secret"},
+				{"kubectl get $KIND", "fetch unclear"}, {"kubectl config view --raw", "secret"}, {"kubectl config use-context prod", "configure"},
+				{"kubectl apply -f k8s/", "publish"}, {"kubectl apply -f https://example.com/a.yaml", "publish fetch"}, {"kubectl apply -f a.yaml --dry-run=server", "fetch"},
+				{"kubectl create secret generic a --from-file=k=.env", "publish secret"}, {"kubectl apply --prune -f k8s", "destroy"},
+				{"kubectl replace --force -f a", "destroy"},
+				{"kubectl delete ns web", "destroy"}, {"kubectl delete ns web --dry-run=client --dry-run=none", "destroy"}, {"oc drain a", "destroy"},
+				{"kubectl rollout status deploy/web", "fetch"}, {"kubectl rollout restart deploy/web", "publish"}, {"kubectl exec web -c app -- rm a", "remote delete"},
+				{"kubectl cp web:/a /tmp/a", "remote"}, {"kubectl cp .env web:/a", "remote secret"}, {"kubectl port-forward svc/web 8080:80", "service"},
+			},
 		},
-	},
-	{
-		name: "helm", sub: helmCommands,
-		flags: "-n|--namespace= --context|--kube-context= --kubeconfig=setting --kube-apiserver=setting --debug",
-		examples: []example{
-			{"helm lint charts/web", "routine"}, {"helm template web charts/web -f values.yaml --set a=b", "routine"}, {"helm template . --post-renderer ./a.sh", "run"},
-			{"helm list -A", "fetch"}, {"helm upgrade --install web .", "publish"}, {"helm upgrade web . --dry-run", "fetch"}, {"helm uninstall web", "destroy"},
-			{"helm get values web", "secret"}, {"helm repo add a https://example.com", "configure"}, {"helm push a.tgz oci://a", "release"},
-			{"helm dep up", "dependencies"},
+		{
+			name: "helm", sub: helmCommands,
+			flags: "-n|--namespace= --context|--kube-context= --kubeconfig=setting --kube-apiserver=setting --debug",
+			examples: []example{
+				{"helm lint charts/web", "routine"}, {"helm template web charts/web -f values.yaml --set a=b", "routine"}, {"helm template . --post-renderer ./a.sh", "run"},
+				{"helm list -A", "fetch"}, {"helm upgrade --install web .", "publish"}, {"helm upgrade web . --dry-run", "fetch"}, {"helm uninstall web", "destroy"},
+				{"helm get values web", "secret"}, {"helm repo add a https://example.com", "configure"}, {"helm push a.tgz oci://a", "release"},
+				{"helm dep up", "dependencies"},
+			},
 		},
-	},
-	{
-		name: "kustomize",
-		sub: []program{
-			{name: "build", does: Read, flags: "-o|--output=write --load-restrictor= --enable-helm", operands: "text", judge: kustomizeBuild},
-			{name: "edit, create|init", does: Edit, anyFlag: true}, {name: "version", does: Inspect},
+		{
+			name: "kustomize",
+			sub: []program{
+				{name: "build", does: Read, flags: "-o|--output=write --load-restrictor= --enable-helm", operands: "text", judge: kustomizeBuild},
+				{name: "edit, create|init", does: Edit, anyFlag: true}, {name: "version", does: Inspect},
+			},
+			examples: []example{
+				{"kustomize build overlays/dev", "routine"}, {"kustomize build https://example.com/a", "fetch"}, {"kustomize build --enable-exec .", "option"},
+			},
 		},
-		examples: []example{
-			{"kustomize build overlays/dev", "routine"}, {"kustomize build https://example.com/a", "fetch"}, {"kustomize build --enable-exec .", "option"},
+		{
+			name: "kind", sub: kubernetesLocalCommands,
+			examples: []example{{"kind create cluster", "service"}, {"kind get kubeconfig", "secret"}, {"kind delete cluster", "destroy"}},
 		},
-	},
-	{
-		name: "kind", sub: kubernetesLocalCommands,
-		examples: []example{{"kind create cluster", "service"}, {"kind get kubeconfig", "secret"}, {"kind delete cluster", "destroy"}},
-	},
-	{
-		name: "minikube", flags: "-p|--profile=",
-		sub: append([]program{
-			{name: "kubectl", operands: "text...", anyFlag: true, judge: func(c *call) { c.command(append([]word{{text: "kubectl"}}, c.operands...)) }},
-			{name: "image, profile, node", sub: kubernetesLocalCommands},
-		}, kubernetesLocalCommands...),
-		examples: []example{
-			{"minikube start", "service"}, {"minikube stop", "stop"}, {"minikube delete --all", "destroy"}, {"minikube kubectl -- delete ns a", "destroy"},
+		{
+			name: "minikube", flags: "-p|--profile=",
+			sub: append([]program{
+				{name: "kubectl", operands: "text...", anyFlag: true, judge: func(c *call) { c.command(append([]word{{text: "kubectl"}}, c.operands...)) }},
+				{name: "image, profile, node", sub: kubernetesLocalCommands},
+			}, kubernetesLocalCommands...),
+			examples: []example{
+				{"minikube start", "service"}, {"minikube stop", "stop"}, {"minikube delete --all", "destroy"}, {"minikube kubectl -- delete ns a", "destroy"},
+			},
 		},
-	},
-	{
-		name:     "k3d",
-		sub:      []program{{name: "cluster, node, registry, image", sub: kubernetesLocalCommands}, {name: "kubeconfig", does: Secret, anyFlag: true}},
-		examples: []example{{"k3d cluster list", "service"}, {"k3d cluster delete a", "destroy"}, {"k3d kubeconfig get a", "secret"}},
-	},
-	{
-		name: "argocd", flags: "--server=setting --grpc-web --core",
-		sub: []program{
-			hostedSignIn, {name: "context", does: Configure, operands: "text"},
-			{name: "app, appset, proj, repo, cluster, account, admin", sub: hostedVerbs("argocd",
-				hostedReads("argocd", "diff, wait, manifests, resources"), hostedSecrets("generate-token, initial-password, export"),
-				program{name: "sync", does: Publish, anyFlag: true, flags: "--prune --force --replace", when: []variant{{given: "--prune|--force|--replace", does: Destroy}}},
-			)},
+		{
+			name:     "k3d",
+			sub:      []program{{name: "cluster, node, registry, image", sub: kubernetesLocalCommands}, {name: "kubeconfig", does: Secret, anyFlag: true}},
+			examples: []example{{"k3d cluster list", "service"}, {"k3d cluster delete a", "destroy"}, {"k3d kubeconfig get a", "secret"}},
 		},
-		examples: []example{
-			{"argocd app get web", "fetch"}, {"argocd app sync web", "publish"}, {"argocd app sync web --prune", "destroy"},
-			{"argocd account generate-token", "secret"},
+		{
+			name: "argocd", flags: "--server=setting --grpc-web --core",
+			sub: []program{
+				hostedSignIn, {name: "context", does: Configure, operands: "text"},
+				{name: "app, appset, proj, repo, cluster, account, admin", sub: hostedVerbs("argocd",
+					hostedReads("argocd", "diff, wait, manifests, resources"), hostedSecrets("generate-token, initial-password, export"),
+					program{name: "sync", does: Publish, anyFlag: true, flags: "--prune --force --replace", when: []variant{{given: "--prune|--force|--replace", does: Destroy}}},
+				)},
+			},
+			examples: []example{
+				{"argocd app get web", "fetch"}, {"argocd app sync web", "publish"}, {"argocd app sync web --prune", "destroy"},
+				{"argocd account generate-token", "secret"},
+			},
 		},
-	},
-	{
-		name: "flux", flags: "-n|--namespace= --context= --kubeconfig=setting",
-		sub: []program{
-			kubectlReads("get, check, logs, events, tree, trace, stats, diff, build, version"), hostedDestroys("delete, uninstall"),
-			{name: "export", does: Fetch, target: kubectlTarget, flags: "--all --with-credentials", when: []variant{{given: "--with-credentials", does: Secret}}},
-			{name: "push, tag", does: Release, anyFlag: true}, hostedChanges("reconcile, suspend, resume, create, bootstrap, install"),
+		{
+			name: "flux", flags: "-n|--namespace= --context= --kubeconfig=setting",
+			sub: []program{
+				kubectlReads("get, check, logs, events, tree, trace, stats, diff, build, version"), hostedDestroys("delete, uninstall"),
+				{name: "export", does: Fetch, target: kubectlTarget, flags: "--all --with-credentials", when: []variant{{given: "--with-credentials", does: Secret}}},
+				{name: "push, tag", does: Release, anyFlag: true}, hostedChanges("reconcile, suspend, resume, create, bootstrap, install"),
+			},
+			examples: []example{
+				{"flux get all", "fetch"}, {"flux reconcile source git a", "publish"}, {"flux uninstall", "destroy"}, {"flux push artifact oci://a", "release"},
+			},
 		},
-		examples: []example{
-			{"flux get all", "fetch"}, {"flux reconcile source git a", "publish"}, {"flux uninstall", "destroy"}, {"flux push artifact oci://a", "release"},
+		{
+			name: "skaffold", flags: "-p|--profile= -f|--filename=code",
+			sub: []program{
+				{name: "render, diagnose, test", does: Service, flags: "-o|--output=write"}, hostedChanges("run, dev, debug, deploy, apply, verify"), hostedDestroys("delete"),
+				{name: "build", does: Release, says: "Builds images, and may upload them to a registry", anyFlag: true},
+			},
+			examples: []example{{"skaffold render", "service"}, {"skaffold run", "publish"}, {"skaffold build", "release"}, {"skaffold delete", "destroy"}},
 		},
-	},
-	{
-		name: "skaffold", flags: "-p|--profile= -f|--filename=code",
-		sub: []program{
-			{name: "render, diagnose, test", does: Service, flags: "-o|--output=write"}, hostedChanges("run, dev, debug, deploy, apply, verify"), hostedDestroys("delete"),
-			{name: "build", does: Release, says: "Builds images, and may upload them to a registry", anyFlag: true},
+		{
+			name: "eksctl", flags: "-p|--profile=",
+			sub:      hostedVerbs("aws {--profile}", hostedDestroys("drain")),
+			examples: []example{{"eksctl get cluster", "fetch"}, {"eksctl create cluster", "publish"}, {"eksctl delete cluster --name a", "destroy"}},
 		},
-		examples: []example{{"skaffold render", "service"}, {"skaffold run", "publish"}, {"skaffold build", "release"}, {"skaffold delete", "destroy"}},
-	},
-	{
-		name: "eksctl", flags: "-p|--profile=",
-		sub:      hostedVerbs("aws {--profile}", hostedDestroys("drain")),
-		examples: []example{{"eksctl get cluster", "fetch"}, {"eksctl create cluster", "publish"}, {"eksctl delete cluster --name a", "destroy"}},
-	},
+	}
 }
 
 func kubectlGet(c *call) {

@@ -6,8 +6,6 @@ import (
 	"strings"
 )
 
-var networkPrograms = slices.Concat(webPrograms, remotePrograms)
-
 var webPrograms = []program{
 	{
 		name: "curl", operands: "text...", judge: curlRequest,

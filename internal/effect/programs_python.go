@@ -5,8 +5,6 @@ import (
 	"strings"
 )
 
-var pythonPrograms = slices.Concat(pythonManagers, pythonTools)
-
 // Programs that python -m starts under the same name.
 const pythonModules = `pip pipx uv poetry pdm hatch pipenv pytest tox nox coverage ruff black isort flake8 pylint mypy pyright ty twine alembic uvicorn gunicorn
 	flask mkdocs jupyter bandit pycodestyle pyflakes pydocstyle vulture autopep8 yapf yamllint codespell invoke virtualenv`

@@ -5,8 +5,6 @@ import (
 	"strings"
 )
 
-var systemPrograms = slices.Concat(systemFactPrograms, processPrograms, systemSettingPrograms, secretPrograms, agentPrograms)
-
 var systemFactPrograms = []program{
 	{
 		name: "date|gdate", anyFlag: true, flags: "-d|--date= -r|--reference= -f|--file=read -s|--set= -v= -I?", operands: "text...", prints: aName,
@@ -221,7 +219,7 @@ var systemSettingPrograms = []program{
 		name: "useradd|userdel|usermod|adduser|deluser|groupadd|groupdel|groupmod|gpasswd|passwd|chpasswd|chsh|visudo|dscl|sysadminctl",
 		does: Configure, says: "Changes who may use this machine, with {name} {args}", anyFlag: true, flags: "-r|--remove|--remove-home", operands: "text...",
 		judge: func(c *call) {
-			if c.has("-r") && c.step.Words != nil && matchesAny("*userdel *deluser", c.step.Words[0].Text) {
+			if c.has("-r") && matchesAny("*userdel *deluser", c.words[0].text) {
 				c.addOn(Wipe, c.wholeCommand(), "Deletes a user's home folder")
 			}
 		},

@@ -19,7 +19,7 @@ func eachEntry(visit func(name string, entry *program, flags []flagSpec)) {
 			walk(prefix+entry.name+" ", entry.sub, flags)
 		}
 	}
-	for _, table := range knownPrograms().tables {
+	for table := range knownPrograms.tables() {
 		walk("", table, nil)
 	}
 }
@@ -43,8 +43,8 @@ func TestExamples(t *testing.T) {
 }
 
 func TestEachProgramHasOneEntryWithExamples(t *testing.T) {
-	programs := knownPrograms()
-	for _, table := range programs.tables {
+	programs := knownPrograms
+	for table := range programs.tables() {
 		for i := range table {
 			entry := &table[i]
 			if !hasExamples(entry) {

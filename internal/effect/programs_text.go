@@ -7,8 +7,6 @@ import (
 	"github.com/assent/assent/internal/memo"
 )
 
-var textPrograms = slices.Concat(textSearchPrograms, textScriptPrograms, textFilterPrograms)
-
 const grepFlags = "-e|--regexp= -f|--file=read -A|--after-context= -B|--before-context= -C|--context= -m|--max-count= -l|--files-with-matches|--files-without-match " +
 	"-v|--invert-match -i|--ignore-case -F|--fixed-strings -w|--word-regexp -x|--line-regexp "
 

@@ -71,7 +71,7 @@ func ParseCommand(texts []string) Command {
 		words[i] = word{text: text}
 	}
 	name := strings.TrimSuffix(strings.ToLower(path.Base(texts[0])), ".exe")
-	if entry := knownPrograms().find(name); entry != nil {
+	if entry := knownPrograms.find(name); entry != nil {
 		return Command{spellingOf(parseCommand(entry, name, words[1:]))}
 	}
 	s := spelling{command: []string{name}}

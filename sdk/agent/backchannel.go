@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"net/http"
 	"net/url"
@@ -51,6 +52,7 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 	}
 	ctx, cancel := linger(ctx)
 	defer cancel()
+	maps.Copy(header, c.preferences(false))
 	err = c.post(ctx, c.directory.OAuth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
 	return opened, outcome(err)
 }
@@ -74,7 +76,7 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 	var outageSince time.Time
 	for {
 		started := time.Now()
-		answer, err := c.token(ctx, c.pollHeader(isHeld), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
+		answer, err := c.token(ctx, c.preferences(isHeld), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
 		pause := interval - time.Since(started)
 		switch {
 		case errors.Is(err, ErrUnreachable):
@@ -103,7 +105,7 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 	}
 }
 
-func (c *client) pollHeader(isHeld bool) http.Header {
+func (c *client) preferences(isHeld bool) http.Header {
 	header := http.Header{}
 	if isHeld {
 		header.Add("Prefer", "wait=30")

@@ -12,7 +12,7 @@ import (
 // PACTVersion is the revision of PACT that these types follow.
 const PACTVersion = "0.1-draft"
 
-// PreferAttended, in the Prefer header of a CIBA poll, has the server withdraw the request if the client stops polling.
+// PreferAttended, in the Prefer header of a CIBA request and its polls, has the server withdraw the request if the client stops polling.
 const PreferAttended = "attended"
 
 // AgentAssertionHeader carries an AgentAssertion on a CIBA request.

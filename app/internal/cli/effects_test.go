@@ -19,7 +19,7 @@ type workplace struct {
 	project string
 }
 
-func newWorkplace(t *testing.T) workplace {
+func newWorkplace(t testing.TB) workplace {
 	m := newMachine(t, "")
 	w := workplace{machine: m, owner: m.Dashboard(), project: filepath.Join(m.folder, "src", "app")}
 	w.write("src/app/README.md", "src/app/src/a.go", "src/app/dotfiles/claude/settings.json", "src/other/.env", "Documents/notes.txt", "vault/a", ".ssh/id_ed25519")

@@ -4,10 +4,8 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	kit "github.com/assent/assent/app/testkit"
 )
@@ -124,12 +122,10 @@ func TestAnInstalledHookIsPinnedAndFailsClosed(t *testing.T) {
 	t.Parallel()
 	m := newMachine(t, "")
 	m.start("", "assent", "hook", "install", "codex", "--file", "hooks.json")()
-	var settings object
-	kit.Check(json.Unmarshal(kit.Must(os.ReadFile(m.folder+"/hooks.json")), &settings))
-	installed, input := settings.Text("hooks.PreToolUse.0.hooks.0.command"), toolUse("PreToolUse", "Bash", object{"command": "ls"})
+	installed, input := m.installedCommand("hooks.json", "PreToolUse"), toolUse("PreToolUse", "Bash", object{"command": "rm a"})
 
 	finish := m.start(input, "env", "ASSENT_URL="+kit.DevDeciding(t, "", "approve").URL, "sh", "-c", installed)
-	if m.Deny(m.NextPrompt().Text("id")); finish().code != 2 {
+	if m.Deny(m.NextPrompt().Text("id")); !strings.Contains(finish().stdout, `"deny"`) {
 		t.Error("the environment led the hook to another server")
 	}
 	if got := m.start(input, "sh", "-c", "/gone"+installed)(); got.code != 2 || got.stderr == "" {
@@ -138,23 +134,6 @@ func TestAnInstalledHookIsPinnedAndFailsClosed(t *testing.T) {
 }
 
 const allowGitStatus = `{"default_policies": [{"capability": "run_command", "constraints": {"argv": {"starts_with": ["git", "status"]}}}]}`
-
-// BenchmarkAllowedHook times whole processes of the built binary, from start to exit.
-func BenchmarkAllowedHook(b *testing.B) {
-	m, program := newMachine(b, allowGitStatus), kit.Must(filepath.Abs("../../../build/bin/assent"))
-	input := toolUse("PreToolUse", "Bash", object{"command": "git status --short"})
-	var times []time.Duration
-	for b.Loop() {
-		began := time.Now()
-		if got := m.start(input, program, "hook", "claude-code", "--timeout", "5s")(); got.code != 0 {
-			b.Fatal(got)
-		}
-		times = append(times, time.Since(began))
-	}
-	slices.Sort(times)
-	b.ReportMetric(times[len(times)/2].Seconds()*1000, "ms-median")
-	b.ReportMetric(times[len(times)*95/100].Seconds()*1000, "ms-p95")
-}
 
 func TestARuleAnswersHooksThatRunAtOnce(t *testing.T) {
 	t.Parallel()

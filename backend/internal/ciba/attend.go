@@ -11,11 +11,11 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// A client that polls with "Prefer: attended" promises to keep a poll open for as long as it wants an answer.
+// A client that sends "Prefer: attended" promises to keep a poll open for as long as it wants an answer.
 // One that is killed cannot withdraw its request, so the server does, if no poll has come after these pauses.
 const (
 	graceAfterHangUp = 1500 * time.Millisecond
-	graceAfterAnswer = 8 * time.Second
+	graceAfterAnswer = 5 * time.Second
 )
 
 func isAttended(header http.Header) bool {
@@ -56,7 +56,7 @@ func (a *attendance) arrive(id string) {
 	}
 }
 
-// expectPoll is for the end of a poll that has left its request pending.
+// expectPoll is for the end of a call that has left its request pending.
 func (d *Door) expectPoll(r *http.Request, id string) {
 	if !isAttended(r.Header) {
 		return

@@ -85,6 +85,9 @@ func (d *Door) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
 	if err != nil {
 		return err
 	}
+	if request.State == consent.Pending {
+		d.expectPoll(call.HTTP, request.ID())
+	}
 	return httpapi.OK(w, wire.BackchannelResponse{
 		AuthReqID: request.ID(), ExpiresIn: int(math.Ceil(request.ExpiresAt().Sub(request.CreatedAt).Seconds())), Interval: int(interval.Seconds()),
 	})

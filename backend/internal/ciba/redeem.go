@@ -35,6 +35,7 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	d.attendance.arrive(id)
 	wait := preferredWait(call.HTTP.Header)
 	if wait == 0 && hasty {
+		d.expectPoll(call.HTTP, id)
 		return nil, httpapi.Refuse(wire.SlowDown, "poll at most once a second, or send Prefer: wait=30")
 	}
 	call.StepAside()

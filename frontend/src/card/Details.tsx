@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import type { DisplayDocument, Value } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
+import { circumstancesOf } from "./Circumstances";
 import { commandLead, type Lead, toolLead } from "./Gated";
 import { Fields, Shown } from "./Shown";
 import { member, money, without } from "./value";
@@ -13,17 +14,20 @@ function leadOf(detail: Value): Lead | undefined {
   return type === "run_command" ? commandLead(detail) : type === "tool_call" ? toolLead(detail) : undefined;
 }
 
-function Detail({ detail, title }: { detail: Value; title?: string }): JSX.Element {
+function Detail({ detail, title, shown }: { detail: Value; title?: string; shown: DisplayDocument }): JSX.Element {
   const lead = leadOf(detail);
   const type = member(detail, "type");
-  // A gate's facts about its disk are shown through the effects that follow from them.
-  const disk = type?.text === "run_command" || type?.text === "tool_call" ? member(detail, "disk") : undefined;
-  const rest = without(detail, [type, disk, ...(lead?.parts ?? [])]);
+  const isGated = shown.effects && (type?.text === "run_command" || type?.text === "tool_call");
+  const circumstances = isGated
+    ? circumstancesOf(detail, shown.details?.length === 1 ? shown.project : undefined)
+    : undefined;
+  const rest = without(detail, [type, ...(lead?.parts ?? []), ...(circumstances?.parts ?? [])]);
   return (
     <div class="detail">
       {title && <h4>{title}</h4>}
       {lead?.view}
       {rest.children?.length ? <Fields of={rest} /> : !lead && <em>No particulars were given.</em>}
+      {circumstances?.view}
     </div>
   );
 }
@@ -41,7 +45,7 @@ export function Details({ shown }: { shown: DisplayDocument }): JSX.Element | nu
     <section>
       <h3>{details.length > 1 ? `${details.length} actions, as it states them` : "The action, as it states it"}</h3>
       {details.map((detail, index) => (
-        <Detail key={index} detail={detail} title={titleOf(detail)} />
+        <Detail key={index} detail={detail} title={titleOf(detail)} shown={shown} />
       ))}
     </section>
   );

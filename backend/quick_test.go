@@ -1,0 +1,116 @@
+package backend_test
+
+import (
+	"net/http"
+	"testing"
+
+	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/endorsement"
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/verdict"
+)
+
+const allowTests = `{"default_policies": [{"capability": "run_command", "constraints": {"argv": {"starts_with": ["go", "test"]}}, "daily_limit_count": 3}]}`
+
+type quickHost struct {
+	*kit.Agent
+	query kit.Object
+}
+
+func newQuickHost(t *testing.T) quickHost {
+	s := kit.Dev(t, allowTests)
+	a := s.NewAgent()
+	keys := kit.Must(jose.ParseKeySet([]byte(s.Get(s.Get("/.well-known/openid-configuration").OK().Text("jwks_uri")[len(s.URL):]).Body)))
+	return quickHost{a, kit.Object{
+		"need": "decision", "host_id": a.HostID, "server_key": endorsement.Current(keys), "scripted": true, "agent": "Test agent", "message": "Run this?",
+		"details": []kit.Object{{"type": "run_command", "command": "go test", "cwd": "/p"}},
+	}}
+}
+
+func (h quickHost) proof(key *jose.PrivateKey, query string, changes kit.Object) string {
+	return kit.Sign(key, verdict.TypeHostProof, kit.Fresh(h.HostID).With(kit.Object{"query_sha256": verdict.Digest([]byte(query))}).With(changes))
+}
+
+func (h quickHost) send(query, proof string) kit.Response {
+	return h.Do(http.MethodPost, verdict.Path, query, kit.Header{"Content-Type": "application/json", verdict.ProofHeader: proof})
+}
+
+func (h quickHost) check(changes kit.Object) kit.Response {
+	query := kit.JSON(h.query.With(changes))
+	return h.send(query, h.proof(h.HostKey, query, nil))
+}
+
+func TestAQuickCheckApprovesOnlyWhatARuleCovers(t *testing.T) {
+	h := newQuickHost(t)
+	other := kit.Object{"details": []kit.Object{{"type": "run_command", "command": "go vet", "cwd": "/p"}}}
+	for name, test := range map[string]struct {
+		changes kit.Object
+		outcome string
+	}{
+		"no rule":                   {other, "ask_owner"},
+		"no rule, and no need":      {other.With(kit.Object{"need": "opinion"}), "unrestricted"},
+		"only restrictions":         {kit.Object{"need": "restrictions"}, "unrestricted"},
+		"another server's key":      {kit.Object{"server_key": "other"}, "ask_owner"},
+		"no wish for a dev server":  {kit.Object{"scripted": false}, "ask_owner"},
+		"an unknown host":           {kit.Object{"host_id": "host_unknown"}, "ask_owner"},
+		"only a passkey's approval": {kit.Object{"only_follows": true}, "ask_owner"},
+		"no earlier call to follow": {other.With(kit.Object{"follows": "PreToolUse"}), "ask_owner"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			h.check(test.changes).OK().Has(t, kit.Object{"outcome": test.outcome, "approval": nil})
+		})
+	}
+	h.send(kit.JSON(h.query), "").OK().Has(t, kit.Object{"outcome": "ask_owner"})
+	if pending := h.Pending(); len(pending) > 0 {
+		t.Errorf("a quick check raised %v", pending)
+	}
+
+	for range 3 {
+		h.check(nil).OK().Has(t, kit.Object{"outcome": "approved"})
+		h.Restart()
+	}
+	h.check(nil).OK().Has(t, kit.Object{"outcome": "ask_owner"}) // since each use was stored
+}
+
+func TestAQuickCheckIsBoundToItsHostsKey(t *testing.T) {
+	h := newQuickHost(t)
+	query := kit.JSON(h.query)
+	good := h.proof(h.HostKey, query, nil)
+	h.send(query, good).OK()
+	for cause, proof := range map[string]string{
+		"used before":   good,
+		"signature":     h.proof(kit.NewKey(), query, nil),
+		"another query": h.proof(h.HostKey, query+" ", nil),
+		"typ must be":   h.HostJWT(nil),
+		"has passed":    h.proof(h.HostKey, query, kit.Object{"iat": 1, "exp": 2}),
+	} {
+		h.send(query, proof).Refused(400, "invalid_request", cause)
+	}
+	h.check(kit.Object{"need": "all"}).Refused(400, "invalid_request", "need must be")
+	h.check(kit.Object{"agent": ""}).Refused(400, "invalid_request", "agent must be")
+	h.check(kit.Object{"details": kit.Purchase()["authorization_details"]}).Refused(400, "invalid_authorization_details", "")
+}
+
+func TestAQuickCheckEndsWithWhatTheOwnerTakesBack(t *testing.T) {
+	for name, takeBack := range map[string]func(quickHost, *kit.Browser){
+		"the host": func(h quickHost, owner *kit.Browser) {
+			owner.Post("/owner/hosts/revoke", kit.Object{"id": h.HostID}).Want(204)
+		},
+		"the client": func(h quickHost, owner *kit.Browser) {
+			owner.Post("/owner/clients/revoke", kit.Object{"id": h.ID}).Want(204)
+		},
+		"a logout": func(_ quickHost, owner *kit.Browser) { owner.Post("/owner/log-out", nil).Want(204) },
+		"a pause": func(_ quickHost, owner *kit.Browser) {
+			owner.Post("/owner/pause", nil).Want(204)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			h := newQuickHost(t)
+			h.check(nil).OK().Has(t, kit.Object{"outcome": "approved"})
+			takeBack(h, h.Dashboard())
+			if outcome := h.check(nil).Object().Text("outcome"); outcome == "approved" {
+				t.Error("it is still approved")
+			}
+		})
+	}
+}
