@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	_ "github.com/assent/assent/app/assent-hook/early"
 	"github.com/assent/assent/app/internal/hook"
 )
 

@@ -62,8 +62,12 @@ const typicalSecrets = `.env .env.local id_rsa id_ed25519 .ssh .aws .netrc .npmr
 
 // listedPart returns the leading part of a path that a list names, or "".
 func listedPart(list, file string) string {
-	parts := strings.Split(strings.ToLower(file), "/")
+	lower := strings.ToLower(file)
+	parts := strings.Split(lower, "/")
 	for pattern := range strings.FieldsSeq(list) {
+		if !strings.Contains(lower, fixedPart(pattern)) {
+			continue
+		}
 		if end := findParts(parts, pattern); end > 0 {
 			return strings.Join(strings.Split(file, "/")[:end], "/")
 		}

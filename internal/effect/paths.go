@@ -48,8 +48,22 @@ func beforeWildcard(pattern string) (folder, rest string) {
 	return pattern[:max(cut, 1)], pattern[cut+1:]
 }
 
+// fixedPart returns some text that all matches of a pattern have in them.
+func fixedPart(pattern string) string {
+	pattern = strings.TrimLeft(pattern, "*?")
+	for i := range len(pattern) {
+		if c := pattern[i]; c == '*' || c == '?' || c == '[' || c == '\\' {
+			return pattern[:i]
+		}
+	}
+	return pattern
+}
+
 // matches reports whether a name fits a pattern with wildcards. Unlike in a path, * also stands for slashes.
 func matches(pattern, name string) bool {
+	if !strings.Contains(name, fixedPart(pattern)) { // which settles most tests quickly
+		return false
+	}
 	const standIn = "\x00"
 	fits, _ := path.Match(strings.ReplaceAll(pattern, "/", standIn), strings.ReplaceAll(name, "/", standIn))
 	return fits

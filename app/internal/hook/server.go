@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/ed25519"
 	"crypto/rand"
 	"encoding/json"
 	"errors"
@@ -35,11 +34,6 @@ type server struct {
 }
 
 func (r Run) dial(ctx context.Context) *server {
-	// Ed25519 builds its tables at first use, which takes more than a millisecond.
-	go func() {
-		key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
-		ed25519.Verify(ed25519.PublicKey(key[ed25519.SeedSize:]), nil, make([]byte, ed25519.SignatureSize))
-	}()
 	issuer := strings.TrimSuffix(cmp.Or(r.URL, os.Getenv("ASSENT_URL"), "http://localhost:7466"), "/")
 	s := &server{host: strings.TrimPrefix(issuer, "http://"), err: errNotLocal}
 	if port, isLocal := strings.CutPrefix(issuer, "http://localhost:"); isLocal {
