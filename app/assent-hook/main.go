@@ -1,5 +1,9 @@
 //go:build unix
 
+// The runtime would otherwise read the limits of its cgroup at each start.
+//go:debug containermaxprocs=0
+//go:debug updatemaxprocs=0
+
 // Command assent-hook is assent hook without the rest of Assent, so that it starts quickly.
 // It takes the same arguments, and answers the calls that rules decide. For any other, and
 // for arguments that it does not know, it becomes the program assent that lies beside it.
