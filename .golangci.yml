@@ -36,6 +36,50 @@ linters:
           deny:
             - {pkg: github.com/assent/assent/app, desc: "imports run app, approver, backend"}
             - {pkg: github.com/wailsapp, desc: only the desktop app knows Wails}
+        # Within backend, imports run down this list: owner, protocol, tokens, decision, callers, config, base.
+        protocol-imports-downwards:
+          files: ["**/backend/protocol/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above protocol}
+        tokens-imports-downwards:
+          files: ["**/backend/tokens/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above tokens}
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: it lies above tokens}
+        decision-imports-downwards:
+          files: ["**/backend/decision/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above decision}
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: it lies above decision}
+            - {pkg: github.com/assent/assent/backend/tokens/, desc: it lies above decision}
+        callers-imports-downwards:
+          files: ["**/backend/callers/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above callers}
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: it lies above callers}
+            - {pkg: github.com/assent/assent/backend/tokens/, desc: it lies above callers}
+            - {pkg: github.com/assent/assent/backend/decision/, desc: it lies above callers}
+        config-imports-downwards:
+          files: ["**/backend/config/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above config}
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: it lies above config}
+            - {pkg: github.com/assent/assent/backend/tokens/, desc: it lies above config}
+            - {pkg: github.com/assent/assent/backend/decision/, desc: it lies above config}
+            - {pkg: github.com/assent/assent/backend/callers/, desc: it lies above config}
+        base-imports-downwards:
+          files: ["**/backend/base/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/owner/, desc: it lies above base}
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: it lies above base}
+            - {pkg: github.com/assent/assent/backend/tokens/, desc: it lies above base}
+            - {pkg: github.com/assent/assent/backend/decision/, desc: it lies above base}
+            - {pkg: github.com/assent/assent/backend/callers/, desc: it lies above base}
+            - {pkg: github.com/assent/assent/backend/config/, desc: it lies above base}
+        only-backend-speaks-protocols:
+          files: ["**/app/**/*.go", "**/approver/**/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/assent/assent/backend/protocol/, desc: go through backend.Server}
         hooks-start-quickly:
           files: ["**/app/assent-hook/*.go", "**/app/internal/hook/*.go", "**/app/internal/gate/*.go", "**/internal/effect/*.go", "!$test"]
           deny:

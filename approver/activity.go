@@ -4,9 +4,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/strictjson"
 )
 

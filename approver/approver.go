@@ -15,11 +15,11 @@ import (
 	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/outbound"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/outbound"
+	"github.com/assent/assent/backend/base/store"
 )
 
 // Config is what an Approver is made from. Exactly one of PrintLink and Desktop is set.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/internal/secret"
 )
 

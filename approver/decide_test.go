@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"

@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"github.com/assent/assent/approver/internal/export"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/sdk/receipt"
 )
 

@@ -12,7 +12,7 @@ import (
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/receipt"
 )

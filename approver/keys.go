@@ -3,8 +3,8 @@ package approver
 import (
 	"net/http"
 
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
 )
 
 func (a *Approver) serveKeys(w http.ResponseWriter, _ *call) error {

@@ -5,7 +5,7 @@ import (
 	"io/fs"
 	"net/http"
 
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 )
 
 // servePage serves the UI, which is the same document at every address and holds no data.

@@ -9,8 +9,8 @@ import (
 	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/approver/internal/vault"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/sdk/receipt"
 )
 

@@ -12,10 +12,10 @@ import (
 	"sync"
 
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/outbound"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/outbound"
+	"github.com/assent/assent/backend/base/store"
 )
 
 // Public says how phones reach the server. The zero value means that they do not.

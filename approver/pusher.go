@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/assent/assent/approver/internal/push"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
 )
 
 // An outcome has to reach a phone for as long as its alert can.

@@ -5,10 +5,10 @@ import (
 	"net/http"
 
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/display"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/decision/consent"
 )
 
 const inboxPage = 20

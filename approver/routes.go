@@ -4,7 +4,7 @@ import (
 	"maps"
 
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 )
 
 // routes is the owner's whole surface.

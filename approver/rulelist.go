@@ -5,15 +5,15 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/assent/assent/backend/agent"
-	"github.com/assent/assent/backend/policy"
-	"github.com/assent/assent/backend/rule"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/decision/routing"
 )
 
 // listedRule is a rule with the words and the meter that the dashboard shows.
 type listedRule struct {
-	policy.Rule
+	routing.Rule
 	Sentence string   `json:"sentence"`
 	Client   string   `json:"client,omitempty"`
 	Host     string   `json:"host,omitempty"`
@@ -39,9 +39,9 @@ func (a *Approver) serveRules(w http.ResponseWriter, _ *call) error {
 }
 
 // rulesInForce returns the stored rules, newest first, and then the defaults of each client that has a host.
-func (a *Approver) rulesInForce(tx *store.Tx) ([]policy.Rule, error) {
+func (a *Approver) rulesInForce(tx *store.Tx) ([]routing.Rule, error) {
 	all, storedErr := a.server.Rules.Stored(tx)
-	slices.SortFunc(all, func(x, y policy.Rule) int { return y.CreatedAt.Compare(x.CreatedAt) })
+	slices.SortFunc(all, func(x, y routing.Rule) int { return y.CreatedAt.Compare(x.CreatedAt) })
 	known, err := a.server.Clients.Known(tx)
 	for _, each := range known {
 		hosts, hostsErr := a.server.Agents.HostsOf(tx, each.ID)
@@ -52,12 +52,12 @@ func (a *Approver) rulesInForce(tx *store.Tx) ([]policy.Rule, error) {
 	return all, errors.Join(storedErr, err)
 }
 
-func (a *Approver) listRule(tx *store.Tx, r policy.Rule) (listed listedRule, shown bool, err error) {
+func (a *Approver) listRule(tx *store.Tx, r routing.Rule) (listed listedRule, shown bool, err error) {
 	listed = listedRule{
 		Rule: r, Sentence: a.server.Rules.Sentence(r), Expired: r.Terms.HasExpired(a.server.Clock.Now()),
 		Dormant: a.server.Rules.IsDormant(r),
 	}
-	if r.Status == policy.Narrowing || listed.Dormant && r.Source == policy.HostPolicy {
+	if r.Status == routing.Narrowing || listed.Dormant && r.Source == routing.HostPolicy {
 		return listed, false, nil
 	}
 	if r.Holder.SessionID != "" {
@@ -84,7 +84,7 @@ func (a *Approver) countElevations(tx *store.Tx) (count int, err error) {
 	granted, err := a.server.Rules.OfSessions(tx)
 	for i := 0; i < len(granted) && err == nil; i++ {
 		var active bool
-		if active, err = a.server.Agents.IsActive(tx, granted[i].Holder.SessionID); active && granted[i].Status == policy.Pending {
+		if active, err = a.server.Agents.IsActive(tx, granted[i].Holder.SessionID); active && granted[i].Status == routing.Pending {
 			count++
 		}
 	}

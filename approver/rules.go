@@ -4,12 +4,12 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/display"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/policy"
-	"github.com/assent/assent/backend/rule"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/decision/routing"
 )
 
 // ruleDraft is a rule that the owner is writing.
@@ -28,7 +28,7 @@ func (a *Approver) previewRule(w http.ResponseWriter, c *call) error {
 		return err
 	}
 	return answerRead(w, a.server.DB, func(tx *store.Tx) (_ map[string]string, err error) {
-		previewed := policy.Rule{Effect: draft.Effect, Terms: draft.Terms}
+		previewed := routing.Rule{Effect: draft.Effect, Terms: draft.Terms}
 		if draft.Elevation != "" {
 			previewed, err = a.server.Rules.Narrowed(tx, draft.Elevation, draft.Terms)
 		} else {
@@ -57,16 +57,16 @@ func (a *Approver) saveRule(tx *store.Tx, c *call, draft ruleDraft) error {
 	return a.server.Consent.CancelOutdated(tx)
 }
 
-func (a *Approver) holderOf(tx *store.Tx, draft ruleDraft) (policy.Holder, error) {
+func (a *Approver) holderOf(tx *store.Tx, draft ruleDraft) (routing.Holder, error) {
 	if draft.HostID != "" {
 		host, err := a.server.Agents.Host(tx, draft.HostID)
-		return policy.Holder{ClientID: host.ClientID, HostID: host.ID}, err
+		return routing.Holder{ClientID: host.ClientID, HostID: host.ID}, err
 	}
 	_, found, err := a.server.Clients.Find(tx, draft.ClientID)
 	if err == nil && !found && draft.ClientID != "" {
 		err = httpapi.NotFound("there is no such client")
 	}
-	return policy.Holder{ClientID: draft.ClientID}, err
+	return routing.Holder{ClientID: draft.ClientID}, err
 }
 
 type ruleName struct {
@@ -126,7 +126,7 @@ func (a *Approver) allowNextTime(tx *store.Tx, c *call, body struct {
 	if err := a.requireToWiden(tx, c); err != nil {
 		return err
 	}
-	host := policy.Holder{ClientID: request.Document.Client.ID, HostID: request.Agent.HostID}
+	host := routing.Holder{ClientID: request.Document.Client.ID, HostID: request.Agent.HostID}
 	for _, terms := range body.Rules {
 		isAsked := func(asked display.Capability) bool {
 			return asked.Name == terms.Capability || rule.IsForGates(asked.Name) && rule.IsForGates(terms.Capability)

@@ -5,10 +5,10 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/assent/assent/backend/capability"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/settings"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/settings"
 )
 
 func (a *Approver) serveSettings(w http.ResponseWriter, _ *call) error {

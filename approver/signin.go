@@ -6,8 +6,8 @@ import (
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/store"
 )
 
 // signedIn hands a browser its session and, when one was made, the recovery code.

@@ -8,9 +8,9 @@ import (
 
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
-	"github.com/assent/assent/backend/agent"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/agent"
 )
 
 const heartbeat = 20 * time.Second

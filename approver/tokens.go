@@ -4,10 +4,10 @@ import (
 	"encoding/json"
 	"net/http"
 
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/control"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/owner/control"
 )
 
 func (a *Approver) serveTokens(w http.ResponseWriter, c *call) error {

@@ -4,7 +4,7 @@ import (
 	"net/http"
 	"regexp"
 
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 )
 
 var pagePath = regexp.MustCompile(`^(/[A-Za-z0-9_-]+)*/?$`)

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )

@@ -12,28 +12,28 @@ import (
 	"sync"
 	"time"
 
-	"github.com/assent/assent/backend/actor"
-	"github.com/assent/assent/backend/agent"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/clock"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/control"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/internal/actortoken"
-	"github.com/assent/assent/backend/internal/caller"
-	"github.com/assent/assent/backend/internal/ciba"
-	"github.com/assent/assent/backend/internal/keys"
-	"github.com/assent/assent/backend/internal/proposal"
-	"github.com/assent/assent/backend/internal/quick"
-	"github.com/assent/assent/backend/internal/token"
-	"github.com/assent/assent/backend/internal/trust"
-	"github.com/assent/assent/backend/outbound"
-	"github.com/assent/assent/backend/policy"
-	"github.com/assent/assent/backend/profile"
-	"github.com/assent/assent/backend/seal"
-	"github.com/assent/assent/backend/settings"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/clock"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/keys"
+	"github.com/assent/assent/backend/base/outbound"
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/actor"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/callers/trust"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/backend/owner/control"
+	"github.com/assent/assent/backend/protocol/actortoken"
+	"github.com/assent/assent/backend/protocol/ciba"
+	"github.com/assent/assent/backend/protocol/proposal"
+	"github.com/assent/assent/backend/protocol/quick"
+	"github.com/assent/assent/backend/tokens/profile"
+	"github.com/assent/assent/backend/tokens/token"
 )
 
 // Config is what a server is made from.
@@ -60,10 +60,10 @@ type Server struct {
 	Clients  *client.Directory
 	Agents   *agent.Directory
 	Actors   *actor.Directory
-	Rules    *policy.Book
+	Rules    *routing.Router
 	Consent  *consent.Service
-	Profile  *profile.Desk
-	Control  *control.Panel
+	Profile  *profile.Service
+	Control  *control.Service
 
 	mutualTLSURL string
 	logger       *slog.Logger
@@ -105,8 +105,8 @@ func (s *Server) assemble(script consent.Script) {
 	s.Clients = &client.Directory{DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings}
 	s.Agents = &agent.Directory{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
 	s.Actors = &actor.Directory{Issuer: s.Issuer, Clock: s.Clock, Log: s.Log, Settings: s.Settings, Clients: s.Clients}
-	s.Rules = &policy.Book{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
-	s.Profile = &profile.Desk{Clock: s.Clock, Dev: s.DB.Kind() == store.Dev}
+	s.Rules = &routing.Router{Clock: s.Clock, Log: s.Log, Settings: s.Settings}
+	s.Profile = &profile.Service{Clock: s.Clock, Dev: s.DB.Kind() == store.Dev}
 	s.Consent = &consent.Service{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings,
 		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Script: script,
@@ -125,7 +125,7 @@ func (s *Server) assemble(script consent.Script) {
 		Recent: &quick.Recent{Now: s.Clock.Now},
 	}
 	s.Consent.Changed.Listen(s.quick.Recent.Note)
-	s.Control = &control.Panel{
+	s.Control = &control.Service{
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
 	}

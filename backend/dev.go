@@ -4,8 +4,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 )
 

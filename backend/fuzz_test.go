@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/sdk/wire"
 )
 

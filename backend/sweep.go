@@ -5,8 +5,8 @@ import (
 	"errors"
 	"time"
 
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/store"
 )
 
 const (

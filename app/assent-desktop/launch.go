@@ -6,7 +6,7 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 )
 
 const showPath = "/desktop/show"

@@ -11,7 +11,7 @@ import (
 
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/approver"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 )
 
 func main() {

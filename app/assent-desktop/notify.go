@@ -10,9 +10,9 @@ import (
 
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/approver"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
 )
 
 const answerable, approveAction, denyAction = "answerable", "approve", "deny"

@@ -18,10 +18,10 @@ import (
 
 	"github.com/assent/assent/app/internal/autostart"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/client"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/event"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/build"
 )
 

@@ -7,12 +7,12 @@ import (
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/clock"
-	"github.com/assent/assent/backend/policy"
-	"github.com/assent/assent/backend/rule"
-	"github.com/assent/assent/backend/settings"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/clock"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -27,9 +27,9 @@ func filled(b *testing.B, entries int) string {
 	db := kit.Must(store.Open(folder, store.Dev))
 	current, now := kit.Must(settings.Load(db, kit.Must(settings.Parse([]byte(document))), nil)), clock.New(time.Now)
 	log := &audit.Log{Clock: now, Retention: func() time.Duration { return current.Get().History }}
-	book := &policy.Book{Clock: now, Log: log, Settings: current}
-	tip := policy.Question{
-		Asker:   policy.Holder{ClientID: "agent", HostID: "host_old", SessionID: "session_old"},
+	book := &routing.Router{Clock: now, Log: log, Settings: current}
+	tip := routing.Question{
+		Asker:   routing.Holder{ClientID: "agent", HostID: "host_old", SessionID: "session_old"},
 		Actions: []rule.Action{{Capability: "tip", Detail: kit.Must(strictjson.Parse([]byte(`{"amount":{"value":"1.50","currency":"USD"}}`)))}},
 	}
 	for range entries / perCommit {

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/sdk/wire"
 )
 

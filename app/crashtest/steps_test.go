@@ -4,8 +4,8 @@ import (
 	"net/http"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/sdk/wire"
 )
 

@@ -13,8 +13,8 @@ import (
 	"sync"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/consent"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/decision/consent"
 )
 
 // story is one request and all that follows from it, as its client and the owner saw it.

@@ -15,7 +15,7 @@ import (
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/base/audit"
 )
 
 const asServer = "ASSENT_CRASHTEST_SERVER"

@@ -15,9 +15,9 @@ import (
 
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/seal"
-	"github.com/assent/assent/backend/settings"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/jose"
 )
 

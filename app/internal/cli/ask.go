@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"

@@ -15,10 +15,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/backup"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/seal"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/internal/atomicfile"
 	"github.com/assent/assent/sdk/agent"
 )

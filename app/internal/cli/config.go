@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"

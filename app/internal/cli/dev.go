@@ -9,7 +9,7 @@ import (
 
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/secret"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/assent/assent/app/internal/ask"
 	"github.com/assent/assent/app/internal/hook"
-	"github.com/assent/assent/backend/client"
+	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/sdk/agent"
 )
 

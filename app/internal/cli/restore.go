@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/backup"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/internal/strictjson"
 )
 

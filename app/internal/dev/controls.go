@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend"
-	"github.com/assent/assent/backend/capability"
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
 )
 

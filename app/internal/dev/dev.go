@@ -8,8 +8,8 @@ import (
 
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"

@@ -11,7 +11,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/wire"
 )

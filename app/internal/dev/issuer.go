@@ -6,8 +6,8 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/settings"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"

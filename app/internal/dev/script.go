@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/assent/assent/backend/consent"
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
 )
 

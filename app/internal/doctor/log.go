@@ -10,7 +10,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/assent/assent/backend/audit"
+	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/internal/atomicfile"
 	"github.com/assent/assent/sdk/agent"
 )

@@ -13,7 +13,7 @@ import (
 
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/mcpproxy"
-	"github.com/assent/assent/backend/capability"
+	"github.com/assent/assent/backend/config/capability"
 )
 
 // toolsCalled is a lenient server: it ignores case, takes the last of two names, and ends a line at a carriage return too.

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/assent/assent/approver"
-	"github.com/assent/assent/backend/httpapi"
+	"github.com/assent/assent/backend/base/httpapi"
 )
 
 // MutualTLS describes the optional loopback listener at which a client shows an X509-SVID.

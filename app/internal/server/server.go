@@ -16,9 +16,9 @@ import (
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/seal"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/frontend"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/assent/assent/backend/audit"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/visible"
 )
 

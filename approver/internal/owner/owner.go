@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/assent/assent/approver/internal/vault"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/secret"
 )
 

@@ -3,7 +3,7 @@ package owner
 import (
 	"time"
 
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/secret"
 )
 

@@ -5,8 +5,8 @@ import (
 	"github.com/go-webauthn/webauthn/webauthn"
 
 	"github.com/assent/assent/approver/internal/vault"
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
 )
 
 const maxPasskeys = 20

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/assent/assent/backend/outbound"
+	"github.com/assent/assent/backend/base/outbound"
 )
 
 func FuzzTarget(f *testing.F) {

@@ -3,8 +3,8 @@ package push
 import (
 	webpush "github.com/SherClockHolmes/webpush-go"
 
-	"github.com/assent/assent/backend/seal"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
 )
 
 // Keys is the server's VAPID key. Subscriptions are bound to it, so it never changes.

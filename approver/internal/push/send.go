@@ -13,7 +13,7 @@ import (
 
 	webpush "github.com/SherClockHolmes/webpush-go"
 
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/secret"
 )
 

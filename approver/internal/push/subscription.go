@@ -14,9 +14,9 @@ import (
 
 	webpush "github.com/SherClockHolmes/webpush-go"
 
-	"github.com/assent/assent/backend/httpapi"
-	"github.com/assent/assent/backend/outbound"
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/outbound"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/secret"
 )
 

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/crypto/argon2"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/assent/assent/backend/store"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/secret"
 )
 

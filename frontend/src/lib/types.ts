@@ -1,4 +1,4 @@
-// The shapes of the owner's API. Their source is the Go code in approver/ and backend/display.
+// The shapes of the owner's API. Their source is the Go code in approver/ and backend/config/display.
 
 export type Strength = "none" | "session" | "biometric";
 export type Method = "click" | "passkey" | "rule" | "delegation" | "scripted";

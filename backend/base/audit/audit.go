@@ -1,0 +1,130 @@
+// Package audit is the log of what happened. Append an entry in the transaction
+// that makes the change, so that the log and the state cannot disagree.
+package audit
+
+import (
+	"errors"
+	"time"
+
+	"github.com/assent/assent/backend/base/clock"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+)
+
+// Kind says what happened. The values are part of the store's format.
+type Kind string
+
+// Outcomes of requests.
+const (
+	RequestApproved  Kind = "request.approved"
+	RequestDenied    Kind = "request.denied"
+	RequestExpired   Kind = "request.expired"
+	RequestWithdrawn Kind = "request.withdrawn"
+	RequestCancelled Kind = "request.cancelled"
+)
+
+// Changes to who has access.
+const (
+	HostRegistered   Kind = "host.registered"
+	HostAttested     Kind = "host.attested"
+	HostRevoked      Kind = "host.revoked"
+	ClientRevoked    Kind = "client.revoked"
+	Delegated        Kind = "actor.delegated"
+	ActorRevoked     Kind = "actor.revoked"
+	ActorRestored    Kind = "actor.restored"
+	RuleAdded        Kind = "rule.added"
+	RuleRevoked      Kind = "rule.revoked"
+	ElevationGranted Kind = "elevation.granted"
+	ElevationDenied  Kind = "elevation.denied"
+	SettingsChanged  Kind = "settings.changed"
+	Paused           Kind = "owner.paused"
+	Resumed          Kind = "owner.resumed"
+	ClockAccepted    Kind = "owner.clock_accepted"
+	LoggedOut        Kind = "owner.logged_out"
+	ProfileSaved     Kind = "profile.saved"
+	ProfileDeleted   Kind = "profile.deleted"
+	OperationRevoked Kind = "operation.revoked"
+	TokenReused      Kind = "token.reused"
+	ClickOnlyChosen  Kind = "owner.click_only"
+	PasskeyAdded     Kind = "owner.passkey_added"
+	PasskeyRemoved   Kind = "owner.passkey_removed"
+	PushEnabled      Kind = "owner.push_enabled"
+	PushDisabled     Kind = "owner.push_disabled"
+	PublicChanged    Kind = "owner.public_changed"
+	Recovered        Kind = "owner.recovered"
+	RecoveryRenewed  Kind = "owner.recovery_renewed"
+	KeysRotated      Kind = "keys.rotated"
+	BackedUp         Kind = "store.backed_up"
+	Restored         Kind = "store.restored"
+)
+
+// Routine steps, which the history leaves out.
+const (
+	ClientRegistered  Kind = "client.registered"
+	RequestOpened     Kind = "request.opened"
+	SessionRegistered Kind = "session.registered"
+	SessionRevoked    Kind = "session.revoked"
+	SessionExpired    Kind = "session.expired"
+	TokenIssued       Kind = "token.issued"
+	TokenRevoked      Kind = "token.revoked"
+	SignedIn          Kind = "owner.signed_in"
+)
+
+func (k Kind) routine() bool {
+	switch k {
+	case ClientRegistered, RequestOpened, SessionRegistered, SessionRevoked, SessionExpired,
+		TokenIssued, TokenRevoked, SignedIn:
+		return true
+	default:
+		return false
+	}
+}
+
+// Entry is one line of the log. It never holds a token, a key or profile data.
+type Entry struct {
+	ID         string    `json:"id"`
+	Time       time.Time `json:"time"`
+	Kind       Kind      `json:"kind"`
+	ClientID   string    `json:"client_id,omitempty"`
+	RequestID  string    `json:"request_id,omitempty"`
+	SessionID  string    `json:"session_id,omitempty"`
+	Who        string    `json:"who,omitempty"`  // the agent's or client's name for itself
+	Text       string    `json:"text,omitempty"` // a binding message, or the name of what changed
+	Capability string    `json:"capability,omitempty"`
+	Method     string    `json:"method,omitempty"`
+	Amount     string    `json:"amount,omitempty"`
+	Chain      []string  `json:"chain,omitempty"` // the names of actors, the one that acts last
+	Previous   Link      `json:"previous,omitzero"`
+}
+
+var (
+	entries = store.NewQueue[Entry]("audit")
+	history = store.NewQueue[struct{}]("audit_history") // the ids of entries that are not routine
+)
+
+// Log appends and reads entries.
+type Log struct {
+	Clock     *clock.Clock
+	Retention func() time.Duration
+	// Appended announces each entry once it is durable.
+	Appended event.Hub[Entry]
+}
+
+// Append adds an entry, and gives it its ID and Time.
+func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
+	if entry.ID, err = entries.NextKey(tx); err != nil {
+		return err
+	}
+	entry.Time = l.Clock.Now()
+	keepUntil, err := chain(tx, &entry, entry.Time.Add(l.Retention()))
+	if err != nil {
+		return err
+	}
+	if !entry.Kind.routine() {
+		if err := history.Put(tx, entry.ID, struct{}{}, keepUntil); err != nil {
+			return err
+		}
+	}
+	tx.OnCommit(func() { l.Appended.Publish(entry) })
+	return errors.Join(entries.Put(tx, entry.ID, entry, keepUntil), count(tx, entry, keepUntil))
+}

@@ -1,0 +1,101 @@
+package audit
+
+import (
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/internal/strictjson"
+)
+
+// Link names an entry, and says until when it is kept, so that a sweep can be told from a deletion.
+type Link struct {
+	ID        string    `json:"id"`
+	Hash      string    `json:"hash"`
+	KeepUntil time.Time `json:"keep_until"`
+}
+
+var head = store.NewSingle[Link]("audit_head")
+
+// hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
+func (e Entry) hash() (string, error) { return strictjson.Digest(e) }
+
+// chain links an entry to the one before it, and makes it the head. It returns when the entry may
+// be swept: never before an older one, so that any gap in the chain is a deletion.
+func chain(tx *store.Tx, entry *Entry, keepUntil time.Time) (_ time.Time, err error) {
+	if entry.Previous, _, err = head.Get(tx); err != nil {
+		return keepUntil, err
+	}
+	if entry.Previous.KeepUntil.After(keepUntil) {
+		keepUntil = entry.Previous.KeepUntil
+	}
+	hash, err := entry.hash()
+	return keepUntil, errors.Join(err, head.Put(tx, Link{ID: entry.ID, Hash: hash, KeepUntil: keepUntil}))
+}
+
+// Verdict is the result of walking the chain.
+type Verdict struct {
+	Entries int    `json:"entries"`
+	Head    Link   `json:"head"`
+	Problem string `json:"problem,omitempty"`
+}
+
+// Verify walks the log from its head. The witness, if it is not zero, is a head that someone saw earlier.
+func Verify(tx *store.Tx, witness Link, now time.Time) (verdict Verdict, err error) {
+	if verdict.Head, _, err = head.Get(tx); err != nil {
+		return verdict, err
+	}
+	walk := walker{expected: verdict.Head, witness: witness, now: now}
+	for span := (store.Range{Descending: true, Limit: 1000}); ; {
+		page, err := entries.List(tx, span)
+		if err != nil {
+			return verdict, err
+		}
+		for _, stored := range page {
+			if verdict.Problem = walk.step(tx, stored.Key, stored.Record); verdict.Problem != "" {
+				return verdict, nil
+			}
+			verdict.Entries, span.After = verdict.Entries+1, stored.Key
+		}
+		if len(page) == 0 {
+			verdict.Problem = walk.end()
+			return verdict, nil
+		}
+	}
+}
+
+type walker struct {
+	expected  Link // what the entry after it says of the next one to come
+	witness   Link
+	witnessed bool
+	now       time.Time
+}
+
+func (w *walker) isMissed(link Link) bool { return link.ID != "" && w.now.Before(link.KeepUntil) }
+
+func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
+	hash, err := entry.hash()
+	switch {
+	case id > w.expected.ID:
+		return fmt.Sprintf("entry %s was put in afterwards", id)
+	case id < w.expected.ID:
+		return fmt.Sprintf("entry %s is missing", w.expected.ID)
+	case err != nil || hash != w.expected.Hash:
+		return fmt.Sprintf("entry %s was altered", id)
+	case !entry.Kind.routine() && !history.Has(tx, id):
+		return fmt.Sprintf("entry %s was hidden from the history", id)
+	}
+	w.expected, w.witnessed = entry.Previous, w.witnessed || hash == w.witness.Hash
+	return ""
+}
+
+func (w *walker) end() (problem string) {
+	switch {
+	case w.isMissed(w.expected):
+		return fmt.Sprintf("entry %s is missing", w.expected.ID)
+	case !w.witnessed && w.isMissed(w.witness):
+		return fmt.Sprintf("entry %s is not what it was at the last check, so the log was rewritten or rolled back", w.witness.ID)
+	}
+	return ""
+}

@@ -1,0 +1,179 @@
+package consent
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// MaxLifetime is how long a request lives unless its client wants less.
+const MaxLifetime = 10 * time.Minute
+
+// Ask is a request as a front door received it, not yet checked.
+type Ask struct {
+	Client         client.Client
+	BindingMessage string
+	Scope          string
+	Details        string // authorization_details
+	Resource       string
+	ACRValues      string
+	Redirect       *display.Redirect
+	Lifetime       time.Duration // zero for MaxLifetime
+
+	Actors []display.Actor
+	Peer   *display.Resource // in place of Resource
+	// Standing means that the last actor has a right to act for the owner, which can spare them a plain prompt.
+	Standing bool
+	// Once means that the approval gives no refresh token and no login.
+	Once bool
+
+	Proposal *Proposal // which sets Actors and Standing itself
+}
+
+// Draft is an Ask that has passed every check that needs no store.
+type Draft struct {
+	client         client.Client
+	document       display.Document
+	lifetime       time.Duration
+	settings       *settings.Revision
+	mandate        *Mandate
+	standing, once bool
+}
+
+// Document returns as much of the display document as the Ask has settled.
+func (d Draft) Document() display.Document { return d.document }
+
+// Prepare checks an Ask. It is the costly part, so call it outside the transaction.
+func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
+	current := s.Settings.Get()
+	if err := wire.CheckBindingMessage(ask.BindingMessage); err != nil {
+		return Draft{}, httpapi.Refuse(wire.InvalidBindingMessage, "binding_message %v", err)
+	}
+	if ask.Lifetime <= 0 || ask.Lifetime > MaxLifetime {
+		ask.Lifetime = MaxLifetime
+	}
+	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, standing: ask.Standing, once: ask.Once, document: display.Document{
+		Issuer: s.Issuer, RequestID: secret.Ordered(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
+		Actors: ask.Actors, Resource: ask.Peer,
+	}}
+	document := &draft.document
+	if ask.Resource != "" {
+		resource, err := current.FindResource(s.Issuer, ask.Resource)
+		if err != nil {
+			return Draft{}, httpapi.Refuse(wire.InvalidTarget, "the resource %v", err)
+		}
+		document.Resource = &resource
+	}
+	if document.Scopes, err = describeScopes(current, ask, document.Resource); err != nil {
+		return Draft{}, err
+	}
+	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
+		return Draft{}, err
+	}
+	if !ask.Once && ask.Proposal == nil {
+		if proposes, err := draft.proposeToServer(current, ask.Details); proposes {
+			return draft, err
+		}
+	}
+	if document.Details, err = current.Capabilities.ParseDetails(ask.Details); err != nil {
+		return Draft{}, httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", err)
+	}
+	for _, needed := range current.Capabilities.Needed(document.ScopeNames(), document.Details) {
+		document.Capabilities = append(document.Capabilities, display.Capability{Name: needed.Name, Description: needed.Description})
+	}
+	if document.ReleasesIdentity() { // whatever the owner has made of read_profile
+		document.Strength = capability.Max(document.Strength, capability.Session)
+	}
+	err = draft.proposeOperation(current, ask.Proposal)
+	return draft, err
+}
+
+func describeClient(asker client.Client) display.Client {
+	return display.Client{
+		ID: asker.ID, Name: asker.Name(), Configured: asker.Configured, Public: asker.IsPublic(), FirstContact: !asker.IsKnown(),
+		Sector: asker.SharedSector(), Publisher: asker.Publisher(),
+		Trackable: asker.Metadata.SubjectType == client.PublicSubject || asker.Metadata.AgentSubjectType == client.PublicSubject,
+	}
+}
+
+func strengthAskedFor(acrValues string) (capability.Strength, error) {
+	values := strings.Fields(acrValues)
+	switch {
+	case slices.Contains(values, wire.ACRBiometric):
+		return capability.Biometric, nil
+	case slices.Contains(values, wire.ACRSession):
+		return capability.Session, nil
+	case len(values) == 0 || slices.Contains(values, wire.ACRNone):
+		return capability.None, nil
+	}
+	return "", httpapi.Refuse(wire.InteractionRequired, "no value in acr_values can be met; there are %s and %s", wire.ACRSession, wire.ACRBiometric)
+}
+
+func describeScopes(current *settings.Settings, ask Ask, resource *display.Resource) ([]display.Scope, error) {
+	names, err := capability.ParseScopes(ask.Scope)
+	if err != nil {
+		return nil, httpapi.Refuse(wire.InvalidScope, "%v", err)
+	}
+	var scopes []display.Scope
+	for _, name := range names {
+		scope := display.Scope{Name: name, Meaning: current.Capabilities.Meaning(name)}
+		switch {
+		case strings.HasPrefix(name, "agent:"):
+			return nil, httpapi.Refuse(wire.InvalidScope, "%s cannot be asked of the owner; bootstrap scopes come from a token exchange", name)
+		case scope.Meaning == "" && !isResourceScope(current, resource, name):
+			return nil, httpapi.Refuse(wire.InvalidScope, "the scope %s is defined neither by this server nor by the resource", name)
+		case !ask.Client.MayAskFor(name):
+			return nil, httpapi.Refuse(wire.InvalidScope, "the owner's settings do not give this client the scope %s", name)
+		}
+		scopes = append(scopes, scope)
+	}
+	return scopes, nil
+}
+
+func isResourceScope(current *settings.Settings, resource *display.Resource, scope string) bool {
+	if resource == nil {
+		return slices.Contains(current.ResourceScopes(), scope)
+	}
+	listed, found := current.Resource(resource.ID)
+	if resource.New || resource.Peer && (!found || listed.Scopes == nil) {
+		return !capability.IsReservedScope(scope)
+	}
+	return slices.Contains(listed.Scopes, scope)
+}
+
+// request completes the draft with what only the transaction knows.
+func (d Draft) request(caller *agent.Caller, now time.Time) Request {
+	request := Request{Document: d.document, Settings: d.settings, Mandate: d.mandate, State: Pending, CreatedAt: now}
+	document := &request.Document
+	expiresAt := now.Add(d.lifetime)
+	if caller != nil {
+		request.Agent = &Agent{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
+		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, TaskID: caller.TaskID, Tier: caller.Tier, Attester: caller.Attester}
+		// An approval after the session's end would be void, so the owner is not asked for one.
+		expiresAt = slices.MinFunc([]time.Time{expiresAt, caller.Session.MaxExpiresAt}, time.Time.Compare)
+	}
+	document.ExpiresAt = expiresAt.Truncate(time.Millisecond)
+
+	// What may be an MCP client has to ask, since some cannot step up while they hold a refresh token.
+	mayBeMCP := document.Redirect != nil && document.Resource != nil && document.Actors == nil
+	wantsRenewal := !d.once && (!mayBeMCP || slices.Contains(document.ScopeNames(), wire.ScopeOfflineAccess))
+	if wantsRenewal && d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
+		document.Abilities = append(document.Abilities, display.Renew)
+	} else {
+		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })
+	}
+	forItself := document.Resource == nil || document.Resource.ID == document.Issuer
+	if d.client.Uses(wire.GrantTokenExchange) && !document.IsOneOff() && forItself && !d.once && document.Actors == nil {
+		document.Abilities = append(document.Abilities, display.RegisterAgents)
+	}
+	return request
+}

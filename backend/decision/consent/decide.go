@@ -1,0 +1,175 @@
+package consent
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Undecided returns a request that can still be decided, or the refusal that says why it cannot.
+func (s *Service) Undecided(tx *store.Tx, id string) (Request, error) {
+	request, found, err := s.Get(tx, id)
+	switch {
+	case err != nil:
+		return Request{}, err
+	case !found:
+		return Request{}, httpapi.NotFound("there is no such request")
+	case request.State == Redeemed:
+		return Request{}, httpapi.Conflict("not_pending", "this request is already %s", Approved)
+	case request.State != Pending:
+		return Request{}, httpapi.Conflict("not_pending", "this request is already %s", request.State)
+	}
+	return request, nil
+}
+
+// Approve approves a pending request. The decision must name the digest of the
+// request's document, and its method must meet the document's strength.
+func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
+	request, err := s.Undecided(tx, id)
+	if err == nil {
+		_, err = s.decide(tx, request, Approved, decision)
+	}
+	return err
+}
+
+// Deny denies a pending request.
+func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
+	request, err := s.Undecided(tx, id)
+	if err == nil {
+		_, err = s.decide(tx, request, Denied, Decision{Method: method, Digest: request.Digest})
+	}
+	return err
+}
+
+// decide is the only way to Approved.
+func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision Decision) (Request, error) {
+	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
+		return Request{}, errors.New("a real server takes no scripted decision")
+	}
+	if request = request.AsShown(decision.Digest); decision.Digest != request.Digest {
+		return Request{}, httpapi.Conflict("digest_mismatch", "the digest is not that of this request, so something else was shown")
+	}
+	decision.At = s.Clock.Now()
+	request.Decision = &decision
+	if verdict != Approved {
+		return s.settle(tx, request, Denied)
+	}
+	if err := s.Clock.Check(); err != nil {
+		return Request{}, err
+	}
+	if !decision.Method.Meets(request.Document) {
+		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
+	}
+	matches, err := s.charge(tx, request, decision.Method)
+	if request.Matches = matches; err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
+		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
+	}
+	if err != nil {
+		return Request{}, err
+	}
+	return s.settle(tx, request, Approved)
+}
+
+func (s *Service) charge(tx *store.Tx, request Request, method Method) ([]routing.Match, error) {
+	if request.routed != nil {
+		return s.Rules.ChargeRouted(tx, request.ID(), *request.routed)
+	}
+	question := s.question(request)
+	if method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
+		return nil, httpapi.Conflict("not_pending", "the settings have changed, and this request now needs a passkey; have it asked again")
+	}
+	return s.Rules.Charge(tx, request.ID(), question)
+}
+
+// Meets reports whether an approval by this method is enough for a request.
+func (m Method) Meets(shown display.Document) bool {
+	switch m {
+	case Passkey, Scripted:
+		return true
+	case Click:
+		return !shown.NeedsPasskey()
+	case Rule:
+		return shown.Strength == capability.None && shown.Agent != nil && !shown.NeedsPasskey()
+	case Delegation: // covers only what resources define, and none of Assent's capabilities or the owner's data
+		isOwn := func(scope display.Scope) bool { return scope.Meaning != "" && scope.Name != wire.ScopeOpenID }
+		isAction := func(detail strictjson.Node) bool { return capability.TypeOf(detail) != wire.RegoPolicy }
+		handsOn := shown.Operation != nil && shown.Operation.Delegated && !slices.ContainsFunc(shown.Details, isAction)
+		return len(shown.Actors) > 0 && !shown.NeedsPasskey() && (!shown.IsOneOff() || handsOn) && !slices.ContainsFunc(shown.Scopes, isOwn)
+	}
+	return false
+}
+
+var outcomes = map[State]audit.Kind{
+	Approved:  audit.RequestApproved,
+	Denied:    audit.RequestDenied,
+	Expired:   audit.RequestExpired,
+	Withdrawn: audit.RequestWithdrawn,
+	Cancelled: audit.RequestCancelled,
+}
+
+func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, error) {
+	if err := prompts.Delete(tx, request.QueueKey); err != nil {
+		return Request{}, err
+	}
+	if request.QueueKey != "" && request.Decision == nil && state != Cancelled {
+		s.countUnanswered(tx, request)
+	}
+	request.State, request.QueueKey = state, ""
+	err := errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
+	for _, follow := range s.OnSettled {
+		err = errors.Join(err, follow(tx, request))
+	}
+	return request, err
+}
+
+// Redeem spends an approval. The request must have been read in this transaction.
+func (s *Service) Redeem(tx *store.Tx, request Request) error {
+	if request.State != Approved || s.IsOverdue(request) {
+		return fmt.Errorf("a request that is %s, or overdue, cannot be redeemed", request.State)
+	}
+	request.State = Redeemed
+	return s.save(tx, request)
+}
+
+// Withdraw takes back a request that is pending, or approved and not yet
+// redeemed. Any other stays as it is.
+func (s *Service) Withdraw(tx *store.Tx, request Request) (err error) {
+	if request.State == Pending || request.State == Approved && !s.IsOverdue(request) {
+		_, err = s.settle(tx, request, Withdrawn)
+	}
+	return err
+}
+
+// Cancel takes a holder's prompts off the owner's screen; everyone's, for the zero Holder.
+func (s *Service) Cancel(tx *store.Tx, holder routing.Holder) error {
+	return s.settleAll(tx, Cancelled, func(candidate prompt) bool { return holder.Includes(candidate.Holder) })
+}
+
+func (s *Service) settleAll(tx *store.Tx, state State, matches func(prompt) bool) error {
+	all, err := prompts.Records(tx, store.Range{})
+	if err != nil {
+		return err
+	}
+	for _, candidate := range all {
+		if !matches(candidate) {
+			continue
+		}
+		request, found, err := requests.Get(tx, candidate.RequestID)
+		if err != nil || !found {
+			return errors.Join(fmt.Errorf("the pending request %s cannot be read", candidate.RequestID), err)
+		}
+		if _, err := s.settle(tx, request, state); err != nil {
+			return err
+		}
+	}
+	return nil
+}

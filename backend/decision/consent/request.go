@@ -1,0 +1,143 @@
+// Package consent is the one path from a request to its decision.
+//
+// A front door turns its wire format into an Ask, checks it with Prepare, and
+// hands it to Submit. The owner's side calls Approve or Deny. The door then
+// calls Redeem, which succeeds once.
+package consent
+
+import (
+	"encoding/json"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/internal/visible"
+	"github.com/assent/assent/sdk/receipt"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// State is where a request stands. Pending leads to any other but Redeemed;
+// Approved leads to Redeemed or Withdrawn; the rest are final.
+type State string
+
+// The states of a request.
+const (
+	Pending   State = "pending"
+	Approved  State = "approved"
+	Redeemed  State = "redeemed"
+	Denied    State = "denied"
+	Expired   State = "expired"
+	Withdrawn State = "withdrawn" // by its client
+	Cancelled State = "cancelled" // by a revocation, a pause, a logout, or a change that outdated its card
+)
+
+// Method is how a decision was made.
+type Method string
+
+// The methods, named as tokens name them in amr.
+const (
+	Click      Method = wire.ApprovedByClick
+	Passkey    Method = wire.ApprovedByPasskey
+	Rule       Method = wire.ApprovedByRule
+	Delegation Method = wire.ApprovedByDelegation
+	Scripted   Method = wire.ApprovedByScript
+)
+
+// Request is a question to the owner.
+type Request struct {
+	Document display.Document   `json:"document"`
+	Digest   string             `json:"digest"`
+	Agent    *Agent             `json:"agent,omitempty"`
+	Epoch    client.Epoch       `json:"epoch,omitzero"`
+	Settings *settings.Revision `json:"settings,omitempty"` // what it proposes
+	Mandate  *Mandate           `json:"mandate,omitempty"`  // set for an operation
+	Matches  []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
+
+	routed    *routing.Routed // only in the transaction in which rules approve it, so that they are read once
+	State     State           `json:"state"`
+	Decision  *Decision       `json:"decision,omitempty"`
+	CreatedAt time.Time       `json:"created_at"`
+	QueueKey  string          `json:"queue_key,omitempty"` // its place among the prompts
+}
+
+// Agent holds the internal identifiers of the session that signed a request.
+// They stay out of the document, which may be shown to others.
+type Agent struct {
+	SessionID string `json:"session_id"`
+	HostID    string `json:"host_id"`
+	TaskID    string `json:"task_id"`
+	TaskHash  string `json:"task_hash"`
+}
+
+// Decision is an answer to a request.
+type Decision struct {
+	Method Method    `json:"method"`
+	Digest string    `json:"digest,omitempty"` // of the document that was shown
+	At     time.Time `json:"at"`
+	// Proof is the passkey's signature over the digest, which the owner's side has verified.
+	Proof *receipt.Assertion `json:"proof,omitempty"`
+}
+
+// prompt is the index entry of a pending request.
+type prompt struct {
+	RequestID string `json:"request_id"`
+	routing.Holder
+	FirstContact bool      `json:"first_contact,omitempty"`
+	ExpiresAt    time.Time `json:"expires_at"`
+}
+
+var (
+	requests = store.NewQueue[Request]("requests")
+	prompts  = store.NewBucket[prompt]("requests_pending") // in order of arrival
+)
+
+// ID returns the request's identifier, which CIBA calls auth_req_id.
+func (r Request) ID() string { return r.Document.RequestID }
+
+// ExpiresAt returns when the request can be neither decided nor redeemed any more.
+func (r Request) ExpiresAt() time.Time { return r.Document.ExpiresAt }
+
+// Holder returns who asks, as rules know them.
+func (r Request) Holder() routing.Holder {
+	if r.Agent == nil {
+		return routing.Holder{ClientID: r.Document.Client.ID}
+	}
+	return routing.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
+}
+
+// Receipt returns the proof of an approval by passkey, or the refusal that there is none.
+func (r Request) Receipt() (receipt.Receipt, error) {
+	if r.Decision == nil || r.Decision.Proof == nil {
+		return receipt.Receipt{}, httpapi.NotFound("only an approval by passkey has a receipt")
+	}
+	document, err := json.Marshal(r.Document)
+	return receipt.Receipt{Version: receipt.Version, Document: document, Assertion: *r.Decision.Proof}, err
+}
+
+func (r Request) entry(kind audit.Kind) audit.Entry {
+	entry := audit.Entry{
+		Kind: kind, ClientID: r.Document.Client.ID, RequestID: r.ID(), SessionID: r.Holder().SessionID,
+		Who: r.Document.Who(), Text: r.Document.BindingMessage, Capability: r.Document.Purpose().Name,
+	}
+	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
+		entry.Method = string(r.Decision.Method)
+	}
+	for _, actor := range r.Document.Actors {
+		entry.Chain = append(entry.Chain, actor.Name)
+	}
+	var amounts []string
+	for _, detail := range r.Document.Details {
+		if money, found := rule.AmountOf(detail); found == rule.Holds {
+			amounts = append(amounts, visible.Excerpt(money.String(), 40))
+		}
+	}
+	entry.Amount = strings.Join(amounts, " + ")
+	return entry
+}

@@ -1,0 +1,160 @@
+package consent
+
+import (
+	"cmp"
+	"errors"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Submit creates a request and routes it: to a rule's decision, or to the
+// owner. The caller is nil when no agent signed it.
+func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
+	return s.submit(tx, draft, caller, true)
+}
+
+// ErrNeedsOwner is what SubmitToRules returns for a request that rules do not decide.
+var ErrNeedsOwner = errors.New("the request needs the owner")
+
+// SubmitToRules is Submit for an asker that will not wait. It never troubles the owner.
+func (s *Service) SubmitToRules(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
+	return s.submit(tx, draft, caller, false)
+}
+
+// Restrictions returns what an asker's restrictions say about a draft. It creates nothing.
+func (s *Service) Restrictions(tx *store.Tx, draft Draft, asker routing.Holder) (routing.Ruling, error) {
+	question := s.question(Request{Document: draft.document})
+	question.Asker = asker
+	return s.Rules.Restrictions(tx, question)
+}
+
+func (s *Service) submit(tx *store.Tx, draft Draft, caller *agent.Caller, mayAskOwner bool) (_ Request, err error) {
+	if err := cmp.Or(s.Clock.Check(), agent.RequireUnpaused(tx)); err != nil {
+		return Request{}, err
+	}
+	if caller != nil && draft.mandate != nil { // PACT keeps what evidence holds out of its tokens
+		return Request{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
+	}
+	request := draft.request(caller, s.Clock.Now())
+	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
+		return Request{}, err
+	}
+	question := s.question(request)
+	ruling, err := s.Rules.Route(tx, question)
+	switch {
+	case err != nil:
+		return Request{}, err
+	case !mayAskOwner && !ruling.Denied && ruling.Strength != capability.None:
+		return Request{}, ErrNeedsOwner
+	}
+	if err := s.describeRuling(tx, &request.Document, question, ruling); err != nil {
+		return Request{}, err
+	}
+	shown := &request.Document
+	delegated := draft.standing && !ruling.Denied && Delegation.Meets(*shown)
+	if delegated {
+		shown.Strength = capability.None
+	}
+	if shown.Gives(display.RegisterAgents) {
+		s.describePairing(tx, &request)
+	}
+	if request.Digest, err = shown.Digest(); err != nil {
+		return Request{}, err
+	}
+	switch {
+	case ruling.Denied:
+		return s.decide(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
+	case ruling.Strength == capability.None:
+		request.routed = &ruling.Routed
+		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+	case delegated:
+		return s.decide(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
+	case s.Script != nil:
+		switch verdict := s.Script(request); verdict {
+		case Expired:
+			return s.settle(tx, request, Expired)
+		case Approved:
+			return s.decide(tx, request, Approved, request.ScriptedApproval())
+		case Denied:
+			return s.decide(tx, request, Denied, Decision{Method: Scripted, Digest: request.Digest})
+		default:
+		}
+	}
+	return s.enqueue(tx, request)
+}
+
+// describeRuling adds to a document what its request does, and what the rules say about that.
+func (s *Service) describeRuling(tx *store.Tx, shown *display.Document, question routing.Question, ruling routing.Ruling) error {
+	shown.Strength, shown.ConfirmTwice, shown.Reason = ruling.Strength, ruling.ConfirmTwice, ruling.Reason
+	for _, call := range rule.Calls(question.Actions) {
+		shown.AddEffects(call.Report)
+	}
+	if !ruling.Learnable {
+		return nil
+	}
+	choices, err := s.Rules.Drafts(tx, question)
+	shown.Learnable = len(choices) > 0
+	return err
+}
+
+func (s *Service) describePairing(tx *store.Tx, request *Request) {
+	shown := &request.Document
+	for _, granted := range s.Rules.Defaults(tx, shown.Client.ID) {
+		if !s.Rules.IsDormant(granted) && !granted.Terms.HasExpired(s.Clock.Now()) {
+			shown.Defaults = append(shown.Defaults, s.Rules.Sentence(granted))
+		}
+	}
+	if request.Epoch.HostRevocations > 0 {
+		shown.Reason = "You have revoked a host of this client. Approving lets it register a new one."
+	}
+}
+
+// question puts a request to the rules, with its capabilities as strong as they are now.
+func (s *Service) question(request Request) routing.Question {
+	registry := s.Settings.Get().Capabilities
+	question := routing.Question{Asker: request.Holder(), Actions: rule.ActionsOf(request.Document, registry), Strength: request.Document.Strength}
+	for _, shown := range request.Document.Capabilities {
+		if known, found := registry.Find(shown.Name); found {
+			question.Strength = capability.Max(question.Strength, known.Strength)
+		}
+	}
+	return question
+}
+
+// DraftRules returns the ways in which rules could let a request pass silently, the narrowest first.
+func (s *Service) DraftRules(tx *store.Tx, request Request) ([]rule.Choice, error) {
+	return s.Rules.Drafts(tx, s.question(request))
+}
+
+// CancelOutdated cancels each prompt that rules or settings would now deny,
+// make stronger, or describe differently. Its card no longer tells the truth.
+func (s *Service) CancelOutdated(tx *store.Tx) error {
+	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
+		request, _, err := requests.Get(tx, candidate.RequestID)
+		if err != nil {
+			return true // and settleAll reports the error
+		}
+		ruling, err := s.Rules.Route(tx, s.question(request))
+		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
+		isStronger := ruling.Strength != request.Document.Strength || ruling.ConfirmTwice && !request.Document.ConfirmTwice
+		return err != nil || ruling.Denied || isStronger || staleProposal ||
+			s.lostAttestation(tx, request) || request.Mandate.LostAccount(s.Settings.Get(), request.Document)
+	})
+}
+
+func (s *Service) lostAttestation(tx *store.Tx, request Request) bool {
+	if request.Agent == nil || request.Document.Agent.Tier != agent.Attested {
+		return false
+	}
+	host, err := s.Agents.Host(tx, request.Agent.HostID)
+	tier, _ := s.Agents.Trust(host)
+	return err != nil || tier != agent.Attested
+}

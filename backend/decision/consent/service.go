@@ -1,0 +1,90 @@
+package consent
+
+import (
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/clock"
+	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/base/throttle"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/routing"
+)
+
+// Script answers, on a dev server, what would have prompted: with Approved,
+// Denied or Expired, or with Pending to leave it to the owner.
+type Script func(Request) State
+
+// Service keeps requests and their decisions.
+type Service struct {
+	Issuer   string
+	DB       *store.DB
+	Clock    *clock.Clock
+	Log      *audit.Log
+	Settings *settings.Current
+	Clients  *client.Directory
+	Agents   *agent.Directory
+	Rules    *routing.Router
+	// OnSettled runs in the transaction in which a request gets its outcome.
+	OnSettled []func(*store.Tx, Request) error
+	Script    Script // nil on a real server
+	// Changed announces a request each time that a new state of it is durable.
+	Changed event.Hub[Request]
+
+	unanswered throttle.Meter
+}
+
+func (s *Service) save(tx *store.Tx, request Request) error {
+	tx.OnCommit(func() { s.Changed.Publish(request) })
+	return requests.Put(tx, request.ID(), request, request.ExpiresAt().Add(s.Settings.Get().History))
+}
+
+// Get returns a request with its state as of now.
+func (s *Service) Get(tx *store.Tx, id string) (Request, bool, error) {
+	request, found, err := requests.Get(tx, id)
+	if !found || request.State != Pending {
+		return request, found, err
+	}
+	if s.IsOverdue(request) {
+		request.State = Expired
+		tx.Regardless(s.expireOverdue)
+	} else if request.Agent != nil {
+		// Finding the session expired records that, and so cancels the request.
+		var active bool
+		if active, err = s.Agents.IsActive(tx, request.Agent.SessionID); !active {
+			request.State = Cancelled
+		}
+	}
+	return request, true, err
+}
+
+// Watch raises a signal each time that one request changes, until stop is called.
+func (s *Service) Watch(id string, changed event.Signal) (stop func()) {
+	return s.Changed.Listen(func(request Request) {
+		if request.ID() == id {
+			changed.Raise()
+		}
+	})
+}
+
+// DeniedByRule is why a restriction refuses a request.
+const DeniedByRule = "one of the owner's rules denies this; asking again will not help"
+
+// WhyNot tells a client why a request that is no longer pending gives it nothing.
+func (s *Service) WhyNot(request Request) string {
+	switch {
+	case request.State == Denied && request.Decision.Method == Rule:
+		return DeniedByRule
+	case request.State == Denied:
+		return "the owner denied the request"
+	case request.State == Cancelled:
+		return "the request was cancelled: the owner has logged out, paused agents, or changed what they may do"
+	case request.State == Withdrawn:
+		return "the client withdrew the request"
+	}
+	return "the request has expired"
+}
+
+// IsOverdue reports whether the request's time has run out.
+func (s *Service) IsOverdue(request Request) bool { return !s.Clock.Now().Before(request.ExpiresAt()) }

@@ -1,0 +1,138 @@
+package control
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/actor"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/evidence"
+	"github.com/assent/assent/internal/memo"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// MaxTokenDays bounds the life of a token that the owner issues.
+const MaxTokenDays = 365
+
+var thumbprintSyntax = memo.MustCompile(`^([A-Za-z0-9_-]{43})?$`)
+
+// NewToken describes a token that the owner wants to issue: of level B with a policy, and of level A without.
+type NewToken struct {
+	Name     string `json:"name"`
+	Resource string `json:"resource"`
+	Scope    string `json:"scope"`
+	Days     int    `json:"days"`
+	Policy   string `json:"policy"`
+	Agent    string `json:"agent"` // any id that requested_actor takes
+	Key      string `json:"key"`   // a thumbprint; empty for a bearer token
+}
+
+// ProposeToken raises the card for such a token, which takes a passkey. CollectToken follows its approval.
+func (p *Service) ProposeToken(wanted NewToken) (consent.Request, error) {
+	current := p.Settings.Get()
+	switch {
+	case strings.TrimSpace(wanted.Name) == "" || wanted.Resource == "" || wire.SameResource(wanted.Resource, p.Tokens.URL):
+		return consent.Request{}, httpapi.Invalid("a token needs a name, and a resource other than Assent")
+	case wanted.Days < 1 || wanted.Days > MaxTokenDays:
+		return consent.Request{}, httpapi.Invalid("a token lives from 1 to %d days", MaxTokenDays)
+	case !thumbprintSyntax.MatchString(wanted.Key):
+		return consent.Request{}, httpapi.Invalid("the key must be a SHA-256 thumbprint, of 43 characters")
+	case slices.ContainsFunc(strings.Fields(wanted.Scope), func(scope string) bool { return current.Capabilities.Meaning(scope) != "" }):
+		return consent.Request{}, httpapi.Refuse(wire.InvalidScope, "such a token takes only its resource's scopes, and none of Assent's")
+	}
+	proposed, err := store.Read(p.Tokens.DB, func(tx *store.Tx) (*consent.Proposal, error) { return p.proposalOf(tx, wanted) })
+	if err != nil {
+		return consent.Request{}, err
+	}
+	draft, err := p.Consent.Prepare(consent.Ask{
+		Client: client.Dashboard(), BindingMessage: wanted.Name, Resource: wanted.Resource, Scope: wanted.Scope, Proposal: proposed,
+	})
+	if err != nil {
+		return consent.Request{}, err
+	}
+	return store.Write(p.Tokens.DB, func(tx *store.Tx) (consent.Request, error) { return p.Consent.Submit(tx, draft, nil) })
+}
+
+func (p *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, error) {
+	proposed := &consent.Proposal{
+		Mandate:  consent.Mandate{Spelling: evidence.Framework, Key: wanted.Key},
+		Lifetime: time.Duration(wanted.Days) * 24 * time.Hour, Levels: wire.Deployment{Token: wire.TokenPreconfigured},
+	}
+	if strings.TrimSpace(wanted.Policy) != "" {
+		proposed.Policy, proposed.Levels.Token = &wire.Policy{Type: wire.PolicyRego, Content: wanted.Policy}, wire.TokenAssigned
+	}
+	switch actors := p.Tokens.Actors; {
+	case wanted.Agent != "":
+		listed, _ := p.Settings.Get().Actor(wanted.Agent)
+		agent, err := actors.Requested(tx, wanted.Agent, listed.ClientID)
+		if err != nil {
+			return nil, httpapi.Invalid("the agent must be a client, an actor in the settings, or a workload of a trusted domain, and not revoked")
+		}
+		if agent.VouchedBy != "" {
+			agent.VoucherRole, proposed.Levels.Identity = settings.RoleWorkload, p.Settings.Get().IdentityLevel(agent.VouchedBy, wanted.Agent)
+		}
+		if proposed.Chain = (actor.Chain{agent}); wanted.Key == "" { // whoever holds it can pass for that agent
+			proposed.Levels.Identity = wire.IdentitySelfIssued
+		}
+	case wanted.Key != "":
+		proposed.Chain = actor.Chain{actors.OfKey(wanted.Key, wanted.Name)}
+	}
+	return proposed, nil
+}
+
+// CollectToken returns the token of an approved ProposeToken, once.
+func (p *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
+	minted, err := store.Write(p.Tokens.DB, func(tx *store.Tx) (*token.Minted, error) {
+		request, _, err := p.Consent.Get(tx, requestID)
+		switch {
+		case err != nil || request.Document.Client.ID != client.DashboardID:
+			return nil, cmp.Or[error](err, httpapi.NotFound("there is no such token"))
+		case request.State != consent.Approved || p.Consent.IsOverdue(request):
+			return nil, httpapi.Conflict("not_approved", "a token is shown once, after its approval and within ten minutes; this one is %s", request.State)
+		}
+		order, err := p.Tokens.Start(tx, request, nil, consent.Origin{})
+		if err != nil {
+			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Conflict("not_approved", "the approval is void: %v", cause) })
+		}
+		return p.Tokens.Mint(tx, order)
+	})
+	if err != nil {
+		return wire.TokenResponse{}, err
+	}
+	return minted.Sign()
+}
+
+// Operation is a standing approval of a policy, or a token that the owner issued.
+type Operation struct {
+	Document  display.Document `json:"document"`
+	ExpiresAt time.Time        `json:"expires_at"`
+}
+
+// OperationPage is one page of them. Next is empty on the last.
+type OperationPage struct {
+	Operations []Operation `json:"operations"`
+	Next       string      `json:"next,omitempty"`
+}
+
+// Operations lists those that stand, newest first.
+func (p *Service) Operations(tx *store.Tx, after string) (OperationPage, error) {
+	grants, next, err := p.Tokens.Operations(tx, after)
+	page := OperationPage{Operations: []Operation{}, Next: next}
+	for _, grant := range grants {
+		page.Operations = append(page.Operations, Operation{grant.Document, grant.KeepUntil})
+	}
+	return page, err
+}
+
+// RevokeOperation ends one, with all that was delegated from it.
+func (p *Service) RevokeOperation(tx *store.Tx, id string) error {
+	return p.Tokens.RevokeOperation(tx, id)
+}

@@ -1,0 +1,78 @@
+package ciba
+
+import (
+	"net/http"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// A client that sends "Prefer: attended" promises to keep a poll open for as long as it wants an answer.
+// One that is killed cannot withdraw its request, so the server does, if no poll has come after these pauses.
+const (
+	graceAfterHangUp = 1500 * time.Millisecond
+	graceAfterAnswer = 5 * time.Second
+)
+
+func isAttended(header http.Header) bool {
+	for preference := range strings.SplitSeq(strings.Join(header.Values("Prefer"), ","), ",") {
+		if strings.EqualFold(strings.TrimSpace(preference), wire.PreferAttended) {
+			return true
+		}
+	}
+	return false
+}
+
+// attendance holds a timer for each attended request that no poll is waiting on.
+type attendance struct {
+	mu     sync.Mutex
+	timers map[string]*time.Timer
+}
+
+// expect calls giveUp after a pause, unless a poll for the request arrives first.
+func (a *attendance) expect(id string, within time.Duration, giveUp func()) {
+	a.arrive(id)
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if a.timers == nil {
+		a.timers = map[string]*time.Timer{}
+	}
+	a.timers[id] = time.AfterFunc(within, func() {
+		a.arrive(id)
+		giveUp()
+	})
+}
+
+func (a *attendance) arrive(id string) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if timer, found := a.timers[id]; found {
+		timer.Stop()
+		delete(a.timers, id)
+	}
+}
+
+// expectPoll is for the end of a call that has left its request pending.
+func (d *Door) expectPoll(r *http.Request, id string) {
+	if !isAttended(r.Header) {
+		return
+	}
+	grace := graceAfterAnswer
+	if r.Context().Err() != nil {
+		grace = graceAfterHangUp
+	}
+	d.attendance.expect(id, grace, func() {
+		// If this fails, as when the server has stopped, the prompt ends when it expires.
+		_ = d.DB.Update(func(tx *store.Tx) error {
+			request, found, err := d.Consent.Get(tx, id)
+			if err != nil || !found || request.State != consent.Pending {
+				return err
+			}
+			return d.Consent.Withdraw(tx, request)
+		})
+	})
+}

@@ -1,0 +1,126 @@
+package ciba
+
+import (
+	"math/big"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/protocol/proposal"
+	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/memo"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
+)
+
+const maxNotificationToken = 1024
+
+var (
+	bearerSyntax  = memo.MustCompile(`^[A-Za-z0-9._~+/-]+=*$`) // RFC 6750 section 2.1
+	secondsSyntax = memo.MustCompile(`^0*[1-9][0-9]{0,30}$`)
+)
+
+// propose reads a request's policy proposal, if it has one.
+func (d *Door) propose(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
+	proposed, err := d.Proposals.Read(call, parameters, &proposal.Given{})
+	if err == nil && proposed != nil && proposed.User != "" && parameters["login_hint"]+parameters["login_hint_token"] == "" {
+		parameters["login_hint"] = "owner" // as its user's token has shown
+	}
+	return proposed, err
+}
+
+// readAsk checks the parameters that are CIBA's own (section 7.1), and leaves the rest to consent.
+func (d *Door) readAsk(asker client.Client, parameters httpapi.Form, proposed *consent.Proposal) (consent.Ask, error) {
+	scope, err := parameters.Require("scope")
+	if err != nil {
+		return consent.Ask{}, err
+	}
+	if !slices.Contains(strings.Split(scope, " "), wire.ScopeOpenID) {
+		return consent.Ask{}, httpapi.Refuse(wire.InvalidScope, "scope must include openid")
+	}
+	lifetime, err := requestedLifetime(parameters["requested_expiry"])
+	if err != nil {
+		return consent.Ask{}, err
+	}
+	for _, check := range []func(client.Client, httpapi.Form) error{d.checkHint, d.checkUserCode, checkNotificationToken} {
+		if err := check(asker, parameters); err != nil {
+			return consent.Ask{}, err
+		}
+	}
+	return consent.Ask{
+		Client: asker, Scope: scope, Lifetime: lifetime, BindingMessage: parameters["binding_message"], Proposal: proposed,
+		Details: parameters["authorization_details"], Resource: parameters["resource"], ACRValues: parameters["acr_values"],
+	}, nil
+}
+
+func requestedLifetime(text string) (time.Duration, error) {
+	if text == "" {
+		return consent.MaxLifetime, nil
+	}
+	if !secondsSyntax.MatchString(text) {
+		return 0, httpapi.Invalid("requested_expiry must be a positive whole number of seconds")
+	}
+	seconds, _ := new(big.Int).SetString(text, 10)
+	if seconds.Cmp(big.NewInt(int64(consent.MaxLifetime.Seconds()))) > 0 {
+		return consent.MaxLifetime, nil
+	}
+	return time.Duration(seconds.Int64()) * time.Second, nil
+}
+
+func (d *Door) checkHint(asker client.Client, parameters httpapi.Form) error {
+	given := slices.DeleteFunc([]string{"login_hint", "id_token_hint", "login_hint_token"}, func(name string) bool {
+		return parameters[name] == ""
+	})
+	if len(given) != 1 {
+		return httpapi.Invalid("exactly one of login_hint, id_token_hint and login_hint_token is required; login_hint=owner will do")
+	}
+	name, hint := given[0], parameters[given[0]]
+	if name == "login_hint" {
+		if !d.namesOwner(asker, hint, parameters["resource"]) {
+			return httpapi.Refuse("unknown_user_id", "login_hint must be owner, the owner's e-mail address, or a sub that this client was given")
+		}
+		return nil
+	}
+	// Both kinds of token are an ID token of ours. They differ in whether it may have expired.
+	claims, err := d.Tokens.VerifyIDToken(hint, asker.ID)
+	if err != nil {
+		return httpapi.Invalid("%s: %v", name, err)
+	}
+	if name == "login_hint_token" && !d.Clock.Now().Before(claims.Expiry.Time()) {
+		return httpapi.Refuse("expired_login_hint_token", "login_hint_token has expired; id_token_hint takes an expired ID token")
+	}
+	return nil
+}
+
+func (d *Door) namesOwner(asker client.Client, hint, resource string) bool {
+	return hint == "owner" ||
+		strings.EqualFold(hint, d.Settings.Get().Document.Owner.Email) ||
+		hint == d.Tokens.Subject(token.ClientAudience(asker)) ||
+		hint == d.Tokens.Subject(d.Tokens.AudienceOf(asker, resource))
+}
+
+func (d *Door) checkUserCode(asker client.Client, parameters httpapi.Form) error {
+	given, want := parameters["user_code"], d.Settings.Get().Document.Owner.UserCode
+	switch {
+	case given == "" && want != "" && asker.Metadata.SendsUserCode:
+		return httpapi.Refuse("missing_user_code", "user_code is required, since the client registered backchannel_user_code_parameter")
+	case given != "" && !secret.Equal(given, want):
+		return httpapi.Refuse("invalid_user_code", "user_code is not the one in the owner's settings")
+	}
+	return nil
+}
+
+func checkNotificationToken(asker client.Client, parameters httpapi.Form) error {
+	if asker.Metadata.DeliveryMode != client.Ping {
+		return nil
+	}
+	text, err := parameters.Require("client_notification_token")
+	if err == nil && (len(text) > maxNotificationToken || !bearerSyntax.MatchString(text)) {
+		err = httpapi.Invalid("client_notification_token must be a bearer token of at most %d characters", maxNotificationToken)
+	}
+	return err
+}

@@ -1,0 +1,147 @@
+// Package exchange serves token exchange (RFC 8693) and the JWT bearer grant, as PACT and the Actor Profile shape them.
+//
+// A token of this server is narrowed, and the new one stays in its family. Any
+// other subject starts a new grant, by the usual consent path.
+package exchange
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/actor"
+	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/callers/trust"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/protocol/actortoken"
+	"github.com/assent/assent/backend/protocol/authorize"
+	"github.com/assent/assent/backend/protocol/proposal"
+	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
+)
+
+const maxLifetime = time.Hour
+
+// SubjectTypes lists what an exchange takes as its subject.
+var SubjectTypes = []string{
+	wire.TokenTypeAccessToken, wire.TokenTypeIDToken, wire.TokenTypeRefreshToken, wire.TokenTypeJWT, wire.TokenTypeIDJAG, wire.TokenTypeTransaction,
+}
+
+// Exchanger serves the grant types.
+type Exchanger struct {
+	DB          *store.DB
+	Settings    *settings.Current
+	Clients     *client.Directory
+	Tokens      *token.Issuer
+	Consent     *consent.Service
+	Actors      *actor.Directory
+	ActorTokens *actortoken.Verifier
+	Callers     *caller.Identifier
+	Trust       *trust.Issuers
+	Browsers    *authorize.Door
+	Proposals   *proposal.Reader
+}
+
+// trade is one exchange, with all that can be checked without the store checked.
+type trade struct {
+	*caller.Call
+	actor  *actortoken.Presented // nil without an actor_token
+	output output
+}
+
+// key returns what the new token is bound to.
+func (t trade) key() string {
+	if t.actor != nil {
+		return t.actor.Key
+	}
+	return t.Key
+}
+
+func refuseSubject(cause any) error {
+	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
+}
+
+// Exchange is the token exchange grant.
+func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
+	text, kind := call.Form["subject_token"], call.Form["subject_token_type"]
+	switch {
+	case text == "":
+		return nil, httpapi.Invalid("subject_token is required")
+	case !slices.Contains(SubjectTypes, kind):
+		return nil, httpapi.Invalid("subject_token_type must be one of %s", strings.Join(SubjectTypes, ", "))
+	}
+	deal := trade{Call: call}
+	if deal.output, err = e.readOutput(call.Form); err != nil {
+		return nil, err
+	}
+	var claimed struct {
+		wire.Claims
+		policyClaims
+	}
+	_, malformed := jose.Parse(text, &claimed)
+	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
+	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
+	if isOwn && (proposal.IsIn(call.Form) || claimed.isPolicyBound() && call.Form["actor_token"] != "") {
+		return e.delegate(deal, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
+	}
+	if deal.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
+		return nil, err
+	}
+	if isOwn {
+		return e.exchangeOwn(deal, text, kind)
+	}
+	subject, err := e.readInbound(call, text, kind, refuseSubject)
+	if err != nil {
+		return nil, err
+	}
+	return e.start(deal, subject)
+}
+
+func (e *Exchanger) exchangeOwn(deal trade, text, kind string) (*token.Minted, error) {
+	find, err := e.finderOf(&deal, text, kind)
+	if err != nil {
+		return nil, token.OnInactive(err, refuseSubject)
+	}
+	return store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
+		if err := deal.Spend(tx); err != nil {
+			return nil, err
+		}
+		subject, err := find(tx)
+		if err != nil {
+			return nil, token.OnInactive(err, refuseSubject)
+		}
+		orderOf := e.narrowedOrder
+		if slices.ContainsFunc(strings.Fields(deal.Form["scope"]), isAgentScope) {
+			orderOf = e.bootstrapOrder
+		}
+		order, err := orderOf(tx, deal, subject)
+		if err != nil {
+			return nil, err
+		}
+		return e.Tokens.Mint(tx, order)
+	})
+}
+
+// finderOf verifies one of this server's tokens, and returns how to find its record.
+func (e *Exchanger) finderOf(deal *trade, text, kind string) (func(*store.Tx) (token.Live, error), error) {
+	byID := func(id string) func(*store.Tx) (token.Live, error) {
+		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.Find(tx, id) }
+	}
+	switch kind {
+	case wire.TokenTypeRefreshToken:
+		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.FindRefresh(tx, deal.Call, text) }, nil
+	case wire.TokenTypeTransaction:
+		claims, err := e.Tokens.VerifyTransaction(text)
+		if err == nil {
+			err = deal.output.continueTransaction(claims.Transaction, claims.Audience)
+		}
+		return byID(claims.ID), err
+	}
+	claims, err := e.Tokens.Verify(text)
+	return byID(claims.ID), err
+}

@@ -1,0 +1,189 @@
+// Package quick answers a hook's quick check (see the package verdict). An approval here takes the same
+// path through consent as any other, and is as durable. It gives no token: the hook gets a signed verdict.
+package quick
+
+import (
+	"cmp"
+	"errors"
+	"net/http"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/keys"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/rule"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/endorsement"
+	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/verdict"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// Endpoint serves the quick check.
+type Endpoint struct {
+	Issuer  string
+	DB      *store.DB
+	Keys    *keys.Ring
+	Clients *client.Directory
+	Agents  *agent.Directory
+	Consent *consent.Service
+	Tokens  *token.Issuer
+	Recent  *Recent
+}
+
+// check is one query, with what is known of who sent it.
+type check struct {
+	verdict.Query
+	draft consent.Draft
+	asker routing.Holder
+	proof *agent.HostProof // nil if nothing can be approved for it
+}
+
+// Serve answers one query.
+func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
+	body, err := httpapi.ReadBody(r, "application/json", httpapi.MaxRequestBytes)
+	if err != nil {
+		return err
+	}
+	c, err := e.read(body, r.Header.Get(verdict.ProofHeader))
+	if err != nil {
+		return err
+	}
+	answer, err := e.answer(c)
+	if err == nil && answer.Outcome == verdict.Approved {
+		answer.Proof, err = e.Keys.Sign(jose.EdDSA, verdict.TypeApproval, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: c.proof.Digest})
+	}
+	if err != nil {
+		return err
+	}
+	return httpapi.OK(w, answer)
+}
+
+func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
+	if err := strictjson.UnmarshalDeep(body, &c.Query); err != nil {
+		return c, httpapi.Invalid("the query: %v", err)
+	}
+	if c.Need != verdict.Restrictions && c.Need != verdict.Opinion && c.Need != verdict.Decision {
+		return c, httpapi.Invalid("need must be restrictions, opinion or decision")
+	}
+	if c.Agent == "" || client.CheckLabel(c.Agent) != nil {
+		return c, httpapi.Invalid("agent must be one short line")
+	}
+	if client.CheckLabel(c.Model) != nil {
+		c.Model = ""
+	}
+	asker, err := store.Read(e.DB, func(tx *store.Tx) (client.Client, error) { return e.identify(tx, &c, proof, verdict.Digest(body)) })
+	if err != nil {
+		return c, err
+	}
+	c.draft, err = e.Consent.Prepare(consent.Ask{Client: asker, Scope: wire.ScopeOpenID, BindingMessage: c.Message, Details: string(c.Details), Once: true})
+	if err == nil && !isOneGatedCall(c.draft) {
+		err = httpapi.Refuse(wire.InvalidAuthorizationDetails, "the details must be one run_command or tool_call")
+	}
+	return c, err
+}
+
+func isOneGatedCall(draft consent.Draft) bool {
+	shown := draft.Document()
+	return len(shown.Details) == 1 && rule.IsForGates(shown.Purpose().Name)
+}
+
+// identify takes the query's word for its host, which can only bring more restrictions to bear. An approval needs the proof.
+func (e *Endpoint) identify(tx *store.Tx, c *check, proof, digest string) (client.Client, error) {
+	host, err := e.Agents.Host(tx, c.HostID)
+	if _, isUnknown := errors.AsType[*httpapi.Refusal](err); isUnknown {
+		return client.Client{}, nil // it has not paired, or has to pair again
+	} else if err != nil {
+		return client.Client{}, err
+	}
+	asker, _, err := e.Clients.Find(tx, host.ClientID)
+	c.asker = routing.Holder{ClientID: host.ClientID, HostID: host.ID}
+	if err != nil || proof == "" || !e.wouldCount(c.Query) {
+		return asker, err
+	}
+	c.proof, err = e.Agents.VerifyHostProof(host, proof, digest)
+	return asker, err
+}
+
+// wouldCount reports whether the hook would accept this server's approval, so that no rule is charged in vain.
+func (e *Endpoint) wouldCount(query verdict.Query) bool {
+	isPinned := query.ServerKey == endorsement.Current(e.Keys.Public())
+	return isPinned && (query.Scripted || e.DB.Kind() != store.Dev)
+}
+
+func (e *Endpoint) answer(c check) (verdict.Answer, error) {
+	if c.proof != nil && c.Need != verdict.Restrictions {
+		switch answer, err := store.Write(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.decide(tx, c) }); {
+		case errors.Is(err, consent.ErrNeedsOwner), errors.Is(err, errNoSession):
+		default:
+			return answer, err
+		}
+	}
+	if c.Need == verdict.Decision {
+		return verdict.Answer{Outcome: verdict.AskOwner}, nil
+	}
+	return store.Read(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.screen(tx, c) })
+}
+
+// screen says whether a restriction applies. A paired hook is sent on to ask, so that a denial is recorded.
+func (e *Endpoint) screen(tx *store.Tx, c check) (verdict.Answer, error) {
+	if err := agent.RequireUnpaused(tx); err != nil {
+		return verdict.Answer{}, err
+	}
+	switch ruling, err := e.Consent.Restrictions(tx, c.draft, c.asker); {
+	case err != nil:
+		return verdict.Answer{}, err
+	case ruling.Denied && c.asker.HostID == "":
+		return verdict.Answer{Outcome: verdict.Denied, Reason: consent.DeniedByRule}, nil
+	case ruling.Restricted:
+		return verdict.Answer{Outcome: verdict.AskOwner}, nil
+	}
+	return verdict.Answer{Outcome: verdict.Unrestricted}, nil
+}
+
+var errNoSession = errors.New("the host has no login that still stands")
+
+func (e *Endpoint) decide(tx *store.Tx, c check) (verdict.Answer, error) {
+	caller, err := e.caller(tx, c)
+	if err != nil {
+		return verdict.Answer{}, err
+	}
+	if c.Follows != "" {
+		ruling, err := e.Consent.Restrictions(tx, c.draft, c.asker)
+		if err := cmp.Or(err, agent.RequireUnpaused(tx)); err != nil {
+			return verdict.Answer{}, err
+		}
+		if !ruling.Denied && e.Recent.take(c.asker.HostID, c.Follows, c.draft.Document().Details[0]) {
+			return verdict.Answer{Outcome: verdict.Approved}, nil
+		}
+	}
+	if c.OnlyFollows {
+		return verdict.Answer{}, consent.ErrNeedsOwner
+	}
+	request, err := e.Consent.SubmitToRules(tx, c.draft, caller)
+	switch {
+	case err != nil:
+		return verdict.Answer{}, err
+	case request.State != consent.Approved:
+		return verdict.Answer{Outcome: verdict.Denied, Reason: e.Consent.WhyNot(request)}, nil
+	}
+	return verdict.Answer{Outcome: verdict.Approved}, e.Consent.Redeem(tx, request)
+}
+
+// caller spends the proof. It asks of the host's login what the registration of a session would.
+func (e *Endpoint) caller(tx *store.Tx, c check) (*agent.Caller, error) {
+	login, err := e.Agents.LoginOf(tx, c.asker.HostID)
+	if err == nil {
+		_, err = e.Tokens.Again(tx, login)
+	}
+	if _, hasEnded := errors.AsType[token.Inactive](err); hasEnded {
+		return nil, errNoSession
+	} else if err != nil {
+		return nil, err
+	}
+	return e.Agents.AssertByHost(tx, c.proof, login, wire.AgentDisplay{Name: c.Agent, Type: "coding-agent", Model: c.Model}, c.Message)
+}

@@ -1,0 +1,215 @@
+package token
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/assent/assent/backend/base/audit"
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/actor"
+	"github.com/assent/assent/backend/callers/agent"
+	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// A token for one action lives shorter than one that signs a client in.
+const (
+	actionLifetime = 10 * time.Minute
+	signInLifetime = time.Hour
+)
+
+// Order says which token to mint from a grant.
+type Order struct {
+	Grant    Grant
+	Client   client.Client
+	Audience Audience
+	Scopes   []string
+	Key      string // the DPoP thumbprint to bind to; empty for a bearer token
+	Lifetime time.Duration
+	Use      string
+	Details  []int // which of the approved ones
+	MaxDepth int
+	Parent   *Access // the token that it is exchanged for
+	Instance string  // the attested key to bind a refresh token to
+	// Exchanged marks the answer to a token exchange. Then, and with Alone, no refresh or ID token comes with it.
+	Exchanged, Alone bool
+
+	Chain     actor.Chain // nil for the grant's
+	AddsActor bool
+	// For the uses that are no access tokens.
+	Transaction  wire.Transaction
+	Workload     string
+	PeerResource string
+}
+
+// Minted is a recorded set of tokens. They are signed while the commit is awaited, so that signing does not hold up the store.
+type Minted struct {
+	// Sign returns the token endpoint's answer. Call it after the commit.
+	Sign func() (wire.TokenResponse, error)
+
+	issuer       *Issuer
+	order        Order
+	access       Access
+	refreshToken string
+	nonce        string
+}
+
+// Redeem spends an approved request, starts its grant, and mints the first tokens.
+// It returns an Inactive if the asker has lost its standing since it asked.
+func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request) (*Minted, error) {
+	if err := CheckResource(request.Document, call.Form); err != nil {
+		return nil, err
+	}
+	order, err := i.Start(tx, request, nil, consent.Origin{})
+	if err != nil {
+		return nil, err
+	}
+	order.Key, order.Instance = call.Key, call.Instance
+	return i.Mint(tx, order)
+}
+
+// Start is Redeem for a door that has more to say. It returns the order for all of the new grant, bound to no key.
+func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin consent.Origin) (Order, error) {
+	if err := i.Consent.Redeem(tx, request); err != nil {
+		return Order{}, err
+	}
+	grant := Grant{
+		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method, Matches: request.Matches,
+		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
+	}
+	if grant.Mandate = request.Mandate; grant.Mandate != nil {
+		grant.Chain, grant.Origin = grant.Mandate.Chain, grant.Mandate.Origin
+	}
+	holder, err := i.checkStanding(tx, grant, false)
+	order := i.wholeOrder(grant, holder, "")
+	if err == nil && grant.Mandate != nil {
+		err = i.followMandate(tx, &order)
+	}
+	return order, err
+}
+
+// Again returns such an order for a grant that has been started, or an Inactive.
+func (i *Issuer) Again(tx *store.Tx, grantID string) (Order, error) {
+	grant, holder, err := i.findGrant(tx, grantID)
+	return i.wholeOrder(grant, holder, ""), err
+}
+
+// wholeOrder asks for all that a grant allows.
+func (i *Issuer) wholeOrder(grant Grant, holder client.Client, key string) Order {
+	order := Order{Grant: grant, Client: holder, Scopes: grant.Document.ScopeNames(), Key: key, Lifetime: signInLifetime}
+	if grant.Document.IsOneOff() {
+		order.Lifetime = actionLifetime
+	}
+	for index := range grant.Document.Details {
+		order.Details = append(order.Details, index)
+	}
+	var resource string
+	if grant.Document.Resource != nil {
+		resource = grant.Document.Resource.ID
+	}
+	order.Audience = i.AudienceOf(holder, resource)
+	return order
+}
+
+// Mint records the tokens of an order. Every token is made here.
+func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
+	if order.Use != wire.TokenUseClient { // a resource server must still be able to ask
+		if err := agent.RequireUnpaused(tx); err != nil {
+			return nil, err
+		}
+	}
+	if err := cmp.Or(bindToAgent(&order), i.updateTier(tx, &order.Grant), i.admitChain(tx, &order)); err != nil {
+		return nil, err
+	}
+	now, grant := i.Clock.Now().Truncate(time.Second), &order.Grant
+	access := i.record(order, now)
+	if access.Expiry <= access.IssuedAt {
+		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
+	}
+	if order.Client.ID != grant.Document.Client.ID {
+		epoch, err := client.EpochOf(tx, order.Client.ID)
+		if err != nil {
+			return nil, err
+		}
+		access.Holder = &Holder{ClientID: order.Client.ID, Revocations: epoch.ClientRevocations}
+	}
+	if err := i.attest(tx, grant, order.Client.Metadata.EvidenceFormat, access); err != nil {
+		return nil, err
+	}
+	minted := &Minted{issuer: i, order: order, access: access}
+	minted.Sign = sync.OnceValues(minted.sign)
+	tx.Meanwhile(func() { _, _ = minted.Sign() })
+	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
+	if !order.Exchanged && grant.Document.Gives(display.Renew) {
+		expiresAt := now.Add(refreshLifetime)
+		var err error
+		if minted.refreshToken, err = i.mintRefresh(tx, order, expiresAt); err != nil {
+			return nil, err
+		}
+		keep = append(keep, expiresAt)
+	}
+	grant.KeepUntil = slices.MaxFunc(keep, time.Time.Compare)
+	return minted, errors.Join(access.save(tx), grant.save(tx), i.Log.Append(tx, grant.entry(audit.TokenIssued)))
+}
+
+// updateTier keeps new tokens from claiming an attestation whose issuer is no longer trusted.
+func (i *Issuer) updateTier(tx *store.Tx, grant *Grant) error {
+	if grant.Agent == nil || grant.Document.Agent.Tier != agent.Attested {
+		return nil
+	}
+	host, err := i.Agents.Host(tx, grant.Agent.HostID)
+	shown := *grant.Document.Agent
+	shown.Tier, _ = i.Agents.Trust(host)
+	grant.Document.Agent = &shown
+	return err
+}
+
+func (i *Issuer) record(order Order, now time.Time) Access {
+	access := Access{
+		ID: secret.Ordered(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
+		Chain: order.Chain, Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
+	}
+	access.RootID = access.ID
+	if parent := order.Parent; parent != nil {
+		access.ParentID, access.RootID, access.Depth = parent.ID, parent.RootID, parent.Depth+1
+		// Ending before its parent makes each exchange a reduction (PACT section 7.2).
+		access.ExpiresAt = slices.MinFunc([]time.Time{access.ExpiresAt, parent.ExpiresAt.Add(-time.Second)}, time.Time.Compare)
+	}
+	access.IssuedAt, access.Expiry = i.Wall(now), i.Wall(access.ExpiresAt)
+	return access
+}
+
+// WithNonce puts an authorization request's nonce into the ID token, if there is one. Call it within the transaction.
+func (m *Minted) WithNonce(nonce string) *Minted {
+	m.nonce = nonce
+	return m
+}
+
+func (m *Minted) sign() (_ wire.TokenResponse, err error) {
+	i, order, access := m.issuer, m.order, m.access
+	claims := i.carried(order.Grant, access)
+	response := wire.TokenResponse{
+		TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope, RefreshToken: m.refreshToken,
+		AuthorizationDetails: order.Grant.Document.Details.JSON(),
+	}
+	tokenType, carried := recast(order, claims)
+	response.AccessToken, err = i.Keys.Sign(accessAlgorithm, tokenType, carried)
+	switch {
+	case err != nil:
+	case order.Exchanged:
+		response.IssuedTokenType, response.AuthorizationDetails = cmp.Or(IssuedTypes[order.Use], wire.TokenTypeAccessToken), claims.AuthorizationDetails
+	case slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone && order.Parent == nil:
+		id := i.idClaims(order.Client, claims)
+		id.Nonce = m.nonce
+		response.IDToken, err = i.Keys.Sign(order.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, id)
+	}
+	return response, err
+}

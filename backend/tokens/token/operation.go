@@ -1,0 +1,179 @@
+package token
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"maps"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/display"
+	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/internal/evidence"
+	"github.com/assent/assent/sdk/wire"
+)
+
+var userActions = map[consent.Method]string{
+	consent.Click:    "confirmed_via_button_click",
+	consent.Passkey:  "confirmed_via_passkey",
+	consent.Scripted: "scripted",
+}
+
+// followMandate makes an order what the operation's approval was for, whichever door it is redeemed at.
+func (i *Issuer) followMandate(tx *store.Tx, order *Order) error {
+	mandate := order.Grant.Mandate
+	order.Lifetime = time.Duration(order.Grant.Document.Operation.LifetimeSec) * time.Second
+	if mandate.ParentID == "" {
+		return nil
+	}
+	parent, err := i.Find(tx, mandate.ParentID)
+	if err != nil {
+		return err
+	}
+	order.Parent, order.Audience, order.MaxDepth = &parent.Access, parent.Audience, parent.MaxDepth
+	if mandate.Holder != "" {
+		holder, found, err := i.Clients.Find(tx, mandate.Holder)
+		if order.Client = holder; !found {
+			return cmp.Or[error](err, Inactive("the client that it was for was revoked"))
+		}
+	}
+	return nil
+}
+
+// bindToAgent binds an operation's token to its agent's key. Only a delegator may fetch a token for a key other than its own.
+func bindToAgent(order *Order) error {
+	mandate := order.Grant.Mandate
+	if mandate == nil || mandate.Key == "" {
+		return nil
+	}
+	if order.Key != "" && order.Key != mandate.Key && mandate.ParentID == "" {
+		return httpapi.Refuse(wire.InvalidGrant, "the approval is bound to its agent's key, and the DPoP proof has another")
+	}
+	order.Key = mandate.Key
+	return nil
+}
+
+// attest signs what an operation's tokens carry, when its first is minted, and registers its policy.
+func (i *Issuer) attest(tx *store.Tx, grant *Grant, holderFormat string, access Access) (err error) {
+	if grant.Mandate == nil || !grant.KeepUntil.IsZero() {
+		return nil
+	}
+	if err := i.checkChain(tx, access.Chain); err != nil {
+		return OnVoid(err, wire.InvalidGrant)
+	}
+	operation := grant.Document.Operation
+	switch {
+	case operation.Delegated:
+		grant.Attested, err = i.attestHop(tx, *grant, access)
+	case operation.Policy != nil:
+		grant.Attested, err = i.attestApproval(*grant, holderFormat, access)
+	}
+	grant.Attested.Deployment = &operation.Levels
+	return errors.Join(err, registerPolicy(tx, operation.Policy, access.ExpiresAt.Add(i.Settings.Get().History)), listOperation(tx, *grant, access))
+}
+
+func (i *Issuer) signEvidence(tokenType string, payload json.RawMessage) (string, error) {
+	return i.Keys.Sign(accessAlgorithm, tokenType, payload)
+}
+
+func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access) (claims wire.OperationClaims, err error) {
+	operation, mandate := grant.Document.Operation, grant.Mandate
+	agent, _ := access.Chain.Last()
+	action, isOwners := userActions[grant.Method]
+	digest, err := grant.Document.Digest()
+	if err != nil || !isOwners {
+		return claims, cmp.Or(err, errors.New("there is no evidence of an approval that the owner did not give"))
+	}
+	proposalID := uuid.New().URN()
+	confirmed := evidence.Evidence{ID: uuid.New().URN(), SessionID: proposalID, Device: mandate.Device, Confirmation: evidence.Confirmation{
+		Displayed: operation.Displayed(), Action: action, At: grant.AuthTime, Policy: operation.Policy.Ref, Digest: digest,
+		Subject: cmp.Or(operation.Account, i.Subject(access.Audience)), Audience: access.Audience.ID, Agent: agent.Actor.Subject,
+		DelegationAllowed: grant.Document.Gives(display.Delegate),
+	}}
+	claims.DelegationAllowed = confirmed.DelegationAllowed
+	if mandate.Spelling == evidence.Operation {
+		user := cmp.Or(mandate.Origin.Issuer, i.URL) + "|" + cmp.Or(mandate.User, confirmed.Subject)
+		claims.AgentIdentity, claims.Operation = i.identify(grant, access, user), &wire.OperationAuthorization{PolicyID: confirmed.Policy.ID}
+		claims.References = &wire.References{ProposalID: proposalID, Prompt: mandate.Prompt}
+		claims.OperationTrail = &wire.OperationTrail{
+			EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, AcknowledgedAt: confirmed.At, InterfaceVersion: evidence.InterfaceVersion,
+		}
+	} else {
+		claims.PolicyRef = &operation.Policy.Ref
+		claims.AuditTrail = &wire.AuditTrail{EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, ProposalID: proposalID, Prompt: mandate.Prompt}
+	}
+	spelling := mandate.Spelling
+	if holderFormat == wire.EvidenceAsCredential {
+		spelling = evidence.Credential
+	}
+	claims.Evidence, err = confirmed.Sign(spelling, i.URL, i.signEvidence)
+	return claims, err
+}
+
+// attestHop keeps the parent's evidence, since the owner has confirmed nothing new, and adds a record. The token
+// goes on naming the owner's policy, so that a resource server that reads no chain still allows no more than that.
+func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wire.OperationClaims, err error) {
+	parent, err := i.Find(tx, access.ParentID)
+	if err != nil {
+		return claims, err
+	}
+	delegator := i.Claims(parent.Grant, parent.Access, parent.Audience)
+	lineage, err := evidence.Verify(delegator, i.Keys.Public())
+	if err != nil {
+		return claims, err
+	}
+	operation, spelling := grant.Document.Operation, grant.Mandate.Spelling
+	delegatee, _ := access.Chain.Last()
+	hop := evidence.Hop{
+		Delegator: delegator.Actor.Subject, Delegatee: delegatee.Actor.Subject, At: max(access.IssuedAt, parent.IssuedAt), EvidenceID: lineage.ID,
+		Summary: grant.Document.BindingMessage, TokenID: parent.ID, Identity: delegator.AgentIdentity,
+	}
+	claims = delegator.OperationClaims
+	claims.DelegationAllowed = operation.AsksToDelegate && len(access.Chain) < wire.MaxChainDepth
+	if operation.Policy != nil {
+		hop.Policy = &operation.Policy.Ref
+	}
+	if claims.AgentIdentity != nil {
+		claims.AgentIdentity = i.identify(grant, access, claims.AgentIdentity.IssuedTo)
+	}
+	record, err := hop.Sign(spelling, i.signEvidence)
+	claims.DelegationChain = slices.Concat([]json.RawMessage{record}, claims.DelegationChain)
+	return claims, err
+}
+
+func (i *Issuer) identify(grant Grant, access Access, user string) *wire.AgentIdentity {
+	agent, _ := access.Chain.Last()
+	platform := agent.Actor.Issuer
+	if id, err := url.Parse(agent.Actor.Subject); err == nil && id.Host != "" {
+		platform = id.Host
+	}
+	from := access.IssuedAt.Time().UTC()
+	return &wire.AgentIdentity{
+		Version: "1.0", ID: uuid.New().URN(), Issuer: i.URL, IssuedTo: user, IssuanceDate: from, ValidFrom: from, Expires: access.Expiry.Time().UTC(),
+		IssuedFor: wire.IssuedFor{
+			Platform: platform, Client: cmp.Or(grant.Mandate.Holder, grant.Document.Client.ID),
+			ClientInstance: cmp.Or(grant.Mandate.Device, access.Key, agent.Actor.Subject),
+		},
+	}
+}
+
+// addOperation adds an operation's claims. Any reader learns that a policy binds the token, and only its audience the rest.
+func addOperation(claims *wire.AccessToken, grant Grant, forAudience bool) {
+	attested := grant.Attested
+	if !forAudience {
+		claims.OperationClaims = wire.OperationClaims{PolicyRef: attested.PolicyRef, Operation: attested.Operation, Deployment: attested.Deployment}
+		return
+	}
+	claims.OperationClaims, claims.Subject = attested, cmp.Or(grant.Document.Operation.Account, claims.Subject)
+	if mandate := grant.Mandate; mandate.Spelling == evidence.Framework && mandate.Origin.Issuer != "" && claims.Actor != nil {
+		user, _ := json.Marshal(mandate.Origin.Subject) // a string always encodes
+		claims.Actor.Extensions = maps.Collect(maps.All(claims.Actor.Extensions))
+		claims.Actor.Extensions["agent_user_id"] = user
+	}
+}

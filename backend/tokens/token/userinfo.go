@@ -1,0 +1,38 @@
+package token
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// ServeUserinfo is OpenID Connect's userinfo endpoint.
+func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
+	presented, err := i.Present(r, wire.ScopeOpenID)
+	if err != nil {
+		return err
+	}
+	answer := map[string]any{}
+	if err := presented.Use(func(tx *store.Tx, live Live) error {
+		owner := i.Settings.Get().Document.Owner
+		answer["sub"] = i.Subject(ClientAudience(live.Client))
+		if slices.Contains(live.Scopes, capability.ScopeProfile) && owner.Name != "" {
+			answer["name"] = owner.Name
+		}
+		if slices.Contains(live.Scopes, capability.ScopeEmail) && owner.Email != "" {
+			answer["email"], answer["email_verified"] = owner.Email, false
+		}
+		released, err := i.Profile.Release(tx, live.GrantID, live.Scopes)
+		for _, claim := range released {
+			answer[claim.Name], answer["self_asserted"] = claim.Value, true
+		}
+		return err
+	}); err != nil {
+		return err
+	}
+	return httpapi.OK(w, answer)
+}
