@@ -14,10 +14,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/ask"
+	"github.com/assent/assent/app/internal/batchfile"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/mcpproxy"
 	"github.com/assent/assent/internal/strictjson"
-	"github.com/assent/assent/sdk/agent"
 )
 
 const stopGrace = 3 * time.Second
@@ -27,8 +27,9 @@ func mcpCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "mcp [flags] -- SERVER [ARGUMENT…]",
 		Short: "Run a stdio MCP server, and ask the owner before each tool call",
-		Long: `Run a stdio MCP server, and ask the owner before each tool call. All other
-messages pass as they are. The exit code is the server's, or 125 if it did not start.`,
+		Long: `Run a stdio MCP server, and ask the owner before each tool call. Other messages
+pass, unless they are malformed or ambiguous. The exit code is the server's, or 125
+if the server did not start or the proxy failed.`,
 		RunE: func(command *cobra.Command, argv []string) error {
 			return notRun(options.proxy(command, argv))
 		},
@@ -45,16 +46,11 @@ func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
 	if err != nil {
 		return err
 	}
-	config.Display.Type = "mcp-agent"
-	asker, err := agent.New(config)
+	askers, err := newClientAskers(config)
 	if err != nil {
 		return err
 	}
-	defer func() {
-		ctx, cancel := context.WithTimeout(context.Background(), stopGrace)
-		defer cancel()
-		_ = asker.Close(ctx) // if this fails, the session ends when it has been idle
-	}()
+	defer askers.close()
 	server := strictjson.Texts(argv)
 	folder, err := os.Getwd()
 	if err != nil {
@@ -62,10 +58,14 @@ func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
 	}
 	return relay(command, argv, &mcpproxy.Proxy{
 		ProgressEvery: 2 * time.Second, ToClient: command.OutOrStdout(),
-		Approve: func(ctx context.Context, call gate.Call) error {
+		Approve: func(ctx context.Context, client mcpproxy.Client, call gate.Call) error {
+			asker, err := askers.of(client)
+			if err != nil {
+				return err
+			}
 			ctx, cancel := context.WithTimeout(ctx, o.timeout)
 			defer cancel()
-			_, err := asker.Ask(ctx, ask.Request(call.With("server", server).In(folder), o.biometric))
+			_, err = asker.Ask(ctx, ask.Request(call.With("server", server).In(folder), o.biometric))
 			return err
 		},
 	})
@@ -74,6 +74,9 @@ func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
 // relay runs the server behind the proxy until the server ends.
 func relay(command *cobra.Command, argv []string, proxy *mcpproxy.Proxy) error {
 	server := exec.CommandContext(command.Context(), argv[0], argv[1:]...)
+	if err := batchfile.Prepare(server); err != nil {
+		return fmt.Errorf("cannot start the MCP server: %w", err)
+	}
 	server.Cancel, server.WaitDelay = func() error { return server.Process.Signal(syscall.SIGTERM) }, stopGrace
 	fromServer, serverOutput := io.Pipe()
 	server.Stdout, server.Stderr = serverOutput, os.Stderr

@@ -32,7 +32,7 @@ func TestTheOfficialSDKWorksThroughTheProxy(t *testing.T) {
 			t.Parallel()
 			m := newMachine(t, "")
 			transport := &mcp.CommandTransport{Command: m.command("assent", "mcp", "--", "notes")}
-			client := mcp.NewClient(&mcp.Implementation{Name: "test", Version: "1"}, nil)
+			client := mcp.NewClient(&mcp.Implementation{Name: "test", Title: "Test\nClient\u202e", Version: "1.2"}, nil)
 			session := kit.Must(client.Connect(t.Context(), transport, &mcp.ClientSessionOptions{ProtocolVersion: revision}))
 			defer func() { kit.Check(session.Close()) }()
 			if got := session.InitializeResult().ProtocolVersion; got != revision || len(kit.Must(session.ListTools(t.Context(), nil)).Tools) != 1 {
@@ -45,6 +45,7 @@ func TestTheOfficialSDKWorksThroughTheProxy(t *testing.T) {
 				}()
 				prompt := m.NextPrompt()
 				prompt.List("authorization_details")[0].Has(t, object{"tool": "add", "input.text": "milk", "about.the_server_claims.readOnlyHint": true})
+				m.Dashboard().Card(prompt.Text("id")).Has(t, object{"document.agent.name": "Test Client[U+202E]", "document.agent.version": "1.2"})
 				answer(prompt.Text("id"))
 				if result := <-results; !strings.Contains(kit.JSON(result), want) || result.IsError == (want == "added milk") {
 					t.Errorf("want %q: %s", want, kit.JSON(result))
@@ -147,6 +148,33 @@ func TestTheProxyPassesNoCallUnapproved(t *testing.T) {
 	m.Stop()
 	proxy.send(call("3", "")).answers(object{"id": 3, "result.isError": true}, "start Assent")
 	proxy.send(ping).mirrors(ping)
+}
+
+func TestTheProxyNamesItsClientAndKeepsItsRules(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, "")
+	owner, proxy := m.Dashboard(), m.mirror(t)
+	from := func(info string) string { return call("1", `,"_meta":{"io.modelcontextprotocol/clientInfo":`+info+`}`) }
+	for info, want := range map[string]string{
+		`7`: "assent mcp", `{"version":"1"}`: "assent mcp", `{"name":"editor","title":" "}`: "editor",
+		`{"name":"` + strings.Repeat("x", 200) + `"}`: strings.Repeat("x", 48) + "...",
+	} {
+		proxy.send(from(info))
+		id := m.NextPrompt().Text("id")
+		owner.Card(id).Has(t, object{"document.agent.name": want})
+		m.Deny(id)
+		proxy.answers(object{"result.isError": true}, "denied")
+	}
+	proxy.send(call("2", `,"task":{}`))
+	m.Deny(m.NextPrompt().Text("id"))
+	proxy.answers(object{"id": 2, "error.code": -1}, "Assent denied")
+
+	proxy.send(call("3", ""))
+	id := m.NextPrompt().Text("id")
+	rules := "/owner/requests/" + id + "/rules"
+	owner.Post(rules, object{"digest": owner.Card(id)["digest"], "rules": owner.List(rules)[0]["rules"]}).Want(204)
+	proxy.mirrors(call("3", ""))
+	proxy.send(from(`{"name":"another"}`)).mirrors(from(`{"name":"another"}`))
 }
 
 func TestTheProxyEndsAsItsServerDoes(t *testing.T) {

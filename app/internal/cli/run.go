@@ -15,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/ask"
+	"github.com/assent/assent/app/internal/batchfile"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -47,6 +48,9 @@ func (o gateOptions) run(command *cobra.Command, argv []string) error {
 	}
 	if slices.ContainsFunc(append([]string{folder, program}, argv...), func(text string) bool { return !utf8.ValidString(text) }) {
 		return errors.New("the command or its folder is not UTF-8, so the owner could not be shown it exactly")
+	}
+	if err := batchfile.Prepare(&exec.Cmd{Path: program, Args: argv}); err != nil { // the owner is not asked about what cannot run
+		return err
 	}
 	shown, err := fingerprint(program)
 	if err != nil {

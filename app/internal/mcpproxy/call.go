@@ -28,7 +28,7 @@ func (p *Proxy) hold(ctx context.Context, message members, line []byte) {
 	}
 	call, err := p.describe(params)
 	if err != nil {
-		p.deny(id, err)
+		p.deny(id, params, err)
 		return
 	}
 	ctx, cancel := context.WithCancel(ctx)
@@ -37,9 +37,10 @@ func (p *Proxy) hold(ctx context.Context, message members, line []byte) {
 		p.refuse(id, invalidRequest, errors.New("a call with this id is still waiting"))
 		return
 	}
+	client := p.clientOf(params)
 	p.calls.Go(func() {
 		defer cancel()
-		p.conclude(id, line, p.await(ctx, call, params))
+		p.conclude(id, params, line, p.await(ctx, client, call, params))
 	})
 }
 
@@ -83,10 +84,10 @@ func (p *Proxy) claimsOf(tool string) (claims strictjson.Node, found bool) {
 }
 
 // await sends progress while the owner decides, if the client gave a token for it.
-func (p *Proxy) await(ctx context.Context, call gate.Call, params members) error {
+func (p *Proxy) await(ctx context.Context, client Client, call gate.Call, params members) error {
 	meta, _ := readMembers(params["_meta"])
 	outcome := make(chan error, 1)
-	go func() { outcome <- p.Approve(ctx, call) }()
+	go func() { outcome <- p.Approve(ctx, client, call) }()
 	for tick := 1.0; ; tick++ {
 		select {
 		case err := <-outcome:
@@ -104,7 +105,7 @@ func (p *Proxy) await(ctx context.Context, call gate.Call, params members) error
 
 // conclude holds the way to the server throughout, so that a cancellation
 // either finds the call waiting or reaches the server after it.
-func (p *Proxy) conclude(id json.RawMessage, line []byte, verdict error) {
+func (p *Proxy) conclude(id json.RawMessage, params members, line []byte, verdict error) {
 	p.serverWrites.Lock()
 	stillWanted := p.withdraw(idKey(id))
 	if stillWanted && verdict == nil {
@@ -112,12 +113,17 @@ func (p *Proxy) conclude(id json.RawMessage, line []byte, verdict error) {
 	}
 	p.serverWrites.Unlock()
 	if stillWanted && verdict != nil {
-		p.deny(id, verdict)
+		p.deny(id, params, verdict)
 	}
 }
 
 // deny answers as a tool that failed, which is what the model gets to read.
-func (p *Proxy) deny(id json.RawMessage, cause error) {
+// A call for a task can only get a task or an error, and clients drop the reason of a task that failed.
+func (p *Proxy) deny(id json.RawMessage, params members, cause error) {
+	if task := params["task"]; task != nil && string(task) != "null" {
+		p.tell(object{"id": id, "error": object{"code": declined, "message": gate.Advice(cause)}})
+		return
+	}
 	p.tell(object{"id": id, "result": object{
 		"resultType": "complete", "isError": true, "content": []object{{"type": "text", "text": ask.Advice(cause)}},
 	}})

@@ -49,7 +49,7 @@ func FuzzClientMessages(f *testing.F) {
 	f.Fuzz(func(t *testing.T, input string) {
 		var toClient, toServer bytes.Buffer
 		var approvals atomic.Int64
-		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, call gate.Call) error {
+		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, _ mcpproxy.Client, call gate.Call) error {
 			details, err := registry.ParseDetails(string(call.Details()))
 			if err != nil {
 				t.Errorf("the owner cannot be asked: %v", err)
@@ -82,7 +82,7 @@ func FuzzServerMessages(f *testing.F) {
 	registry, _ := capability.NewRegistry(nil)
 	f.Fuzz(func(t *testing.T, output string) {
 		var toClient, toServer bytes.Buffer
-		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, call gate.Call) error {
+		proxy := mcpproxy.Proxy{ProgressEvery: time.Hour, ToClient: &toClient, ToServer: &toServer, Approve: func(_ context.Context, _ mcpproxy.Client, call gate.Call) error {
 			if _, err := registry.ParseDetails(string(call.Details())); err != nil {
 				t.Errorf("the server's claims keep the owner from being asked: %v", err)
 			}

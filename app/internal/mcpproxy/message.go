@@ -14,6 +14,9 @@ import (
 // Error codes of JSON-RPC.
 const parseError, invalidRequest, invalidParams = -32700, -32600, -32602
 
+// declined is the code with which MCP tells that a person has refused a request.
+const declined = -1
+
 const toolsCall = "tools/call"
 
 // members is a JSON object that is read one level deep.
@@ -75,6 +78,9 @@ func (p *Proxy) fromClient(ctx context.Context, line []byte) {
 	case toolsCall:
 		p.hold(ctx, message, line)
 		return
+	case "initialize":
+		params, _ := readMembers(message["params"])
+		p.introduced = readClient(params["clientInfo"])
 	case "tools/list":
 		p.listings.Store(idKey(message["id"]), true)
 	case "notifications/cancelled":

@@ -1,8 +1,8 @@
 // Package mcpproxy stands between an MCP client and a stdio server, and holds
 // each tools/call until the owner has approved it.
 //
-// It knows no protocol revision: every other message passes as it is, so
-// clients that begin with initialize and those that do not work alike.
+// It knows no protocol revision: every other message that it can read passes,
+// so clients that begin with initialize and those that do not work alike.
 package mcpproxy
 
 import (
@@ -27,13 +27,14 @@ const (
 // Proxy gates one server for one client.
 type Proxy struct {
 	// Approve returns nil once the call may go ahead.
-	Approve       func(context.Context, gate.Call) error
+	Approve       func(context.Context, Client, gate.Call) error
 	ProgressEvery time.Duration
 	ToClient      io.Writer
 	ToServer      io.Writer
 
 	clientWrites, serverWrites sync.Mutex
 	calls                      sync.WaitGroup
+	introduced                 Client // by initialize; only the reader of the client's messages uses it
 
 	mu       sync.Mutex
 	waiting  map[string]context.CancelFunc // by request id
