@@ -4,10 +4,10 @@ import (
 	"context"
 	"errors"
 	goruntime "runtime"
-	"strings"
 
 	"github.com/wailsapp/wails/v2/pkg/runtime"
 
+	"github.com/assent/assent/app/internal/notice"
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend/base/event"
@@ -82,7 +82,7 @@ func (n *notifier) show(alerts []approver.Alert) {
 		delete(stale, alert.RequestID)
 		n.shown[alert.RequestID] = true
 	}
-	for id := range stale {
+	for id := range stale { // on Windows, Wails cannot withdraw one; its buttons then only raise the window
 		n.report(runtime.RemoveDeliveredNotification(n.window, id))
 	}
 }
@@ -97,10 +97,8 @@ func (n *notifier) report(err error) {
 }
 
 func (n *notifier) send(alert approver.Alert) error {
-	options := runtime.NotificationOptions{ID: alert.RequestID, Title: alert.Title, Body: alert.Body}
-	if goruntime.GOOS == "linux" { // there the body is markup
-		options.Body = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;").Replace(alert.Body)
-	}
+	options := runtime.NotificationOptions{ID: alert.RequestID}
+	options.Title, options.Body = notice.Escape(goruntime.GOOS, alert.Title, alert.Body)
 	if alert.Digest == "" {
 		return runtime.SendNotification(n.window, options)
 	}
