@@ -29,6 +29,7 @@ ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -
 
 .PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format clean need-build need-desktop need-test
 .PHONY: test-agents test-more-agents need-agents
+.PHONY: test-windows need-wine
 .PHONY: install uninstall deb dist need-deb
 
 run: cli $(if $(HAS_DISPLAY),desktop)
@@ -49,11 +50,16 @@ test-go: $(UI) need-desktop need-test
 test-ui: cli desktop need-deb need-test
 	cd frontend && npm test -- $(ARGS)
 
+test-agents: app/agenttest/mcp/node_modules/.package-lock.json
 test-agents: cli need-agents app/agenttest/main/node_modules/.package-lock.json
 	$(AGENT_TESTS) -skip '^TestMoreAgents' $(AGENT_ARGS)
 
 test-more-agents: cli need-agents app/agenttest/more/node_modules/.package-lock.json
 	$(AGENT_TESTS) -run '^TestMoreAgents' $(AGENT_ARGS)
+
+test-windows: $(UI) need-wine
+	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO_BUILD) -o build/bin/ ./app/assent
+	go test -tags wine -count 1 ./app/winetest $(ARGS)
 
 bench: cli need-test
 	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/...
@@ -107,5 +113,5 @@ $(GOLANGCI): | need-build
 $(WINRES): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/tc-hib/go-winres@$(WINRES_VERSION)
 
-need-build need-desktop need-deb need-test need-agents:
+need-build need-desktop need-deb need-test need-agents need-wine:
 	@build/deps.sh $(@:need-%=%)

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test|agents ...
+# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test|agents|wine ...
 # On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails. With --check it only fails.
 set -eu
 
@@ -77,6 +77,12 @@ need_agents() {
 	[ "$(uname)" = Linux ] || fail "The coding agents are tested only on Linux, where they can be kept off the network."
 	need tmux "tmux" has tmux
 	need git "git" has git
+}
+
+need_wine() {
+	[ "$(uname -sm)" = "Linux x86_64" ] || fail "The Windows CLI is tested only under Wine on Linux, on amd64."
+	need "wine wine64" "Wine 8 or later" has wine
+	need gcc-mingw-w64-x86-64-win32 "the MinGW-w64 C compiler" has x86_64-w64-mingw32-gcc
 }
 
 for group; do "need_$group"; done

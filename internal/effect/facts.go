@@ -135,7 +135,7 @@ func (p Places) credible(cwd string) Places {
 func guessHome(cwd string) string {
 	parts := strings.Split(cwd, "/")
 	switch {
-	case len(parts) > 2 && (parts[1] == "home" || parts[1] == "Users"):
+	case len(parts) > 2 && (parts[1] == "home" || parts[1] == "Users" || hasDrive(cwd) && strings.EqualFold(parts[1], "Users")):
 		return strings.Join(parts[:3], "/")
 	case len(parts) > 1 && parts[1] == "root":
 		return "/root"

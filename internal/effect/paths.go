@@ -23,8 +23,9 @@ func isPlain(file string) bool { return isAbsolute(file) && (path.Clean(file) ==
 
 // within reports whether a path is a folder or lies below it.
 func within(file, folder string) bool {
-	if hasDrive(folder) {
-		file, folder = strings.ToLower(file), strings.ToLower(folder)
+	// Only a spelling of the same length counts: to Windows, the Kelvin sign is no K.
+	if hasDrive(folder) && len(file) >= len(folder) && strings.EqualFold(file[:len(folder)], folder) {
+		folder = file[:len(folder)]
 	}
 	return folder != "" && (file == folder || strings.HasPrefix(file, strings.TrimSuffix(folder, "/")+"/"))
 }

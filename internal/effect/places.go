@@ -29,12 +29,25 @@ const maxPathBytes = 4096
 
 // locate finds the place that a word names. A deletion or a move acts on a link itself, so it sets keepLink.
 func (a *analysis) locate(w word, folder string, keepLink bool) place {
-	file := a.slashed(w.text)
-	if !isAbsolute(file) {
-		file = folder + "/" + file
+	switch {
+	case a.isOnWindows():
+		return a.locateOnWindows(w, folder, keepLink)
+	case w.unknown || folder == "" && !isAbsolute(w.text):
+		return untoldPlace(w.text, w.text)
+	case isAbsolute(w.text):
+		return a.follow(w, w.text, keepLink)
 	}
-	if w.unknown || folder == "" && !isAbsolute(a.slashed(w.text)) || len(file) > maxPathBytes || !utf8.ValidString(file) {
-		return place{real: w.text, names: []string{path.Clean("/" + w.text)}, vague: true}
+	return a.follow(w, folder+"/"+w.text, keepLink)
+}
+
+func untoldPlace(written, name string) place {
+	return place{real: written, names: []string{path.Clean("/" + name)}, vague: true}
+}
+
+// follow finds the place of a word whose absolute path is known.
+func (a *analysis) follow(w word, file string, keepLink bool) place {
+	if len(file) > maxPathBytes || !utf8.ValidString(file) {
+		return untoldPlace(w.text, a.slashed(w.text))
 	}
 	fixed, rest := file, ""
 	if last := path.Base(file); w.pattern {
@@ -52,18 +65,6 @@ func (a *analysis) locate(w word, folder string, keepLink bool) place {
 	found := place{real: path.Join(resolved, rest), pattern: w.pattern}
 	found.names = slices.Compact(append([]string{found.real, path.Clean(file)}, a.aliases(found.real)...))
 	return found
-}
-
-// slashed turns a Windows path, or Git Bash's form of one, into this package's form.
-func (a *analysis) slashed(file string) string {
-	if !hasDrive(a.cwd + "/") {
-		return file
-	}
-	file = strings.ReplaceAll(file, `\`, "/")
-	if len(file) >= 3 && file[0] == '/' && isLetter(file[1]) && file[2] == '/' {
-		return strings.ToUpper(file[1:2]) + ":" + file[2:]
-	}
-	return file
 }
 
 type link struct{ name, real string }
@@ -146,7 +147,7 @@ func firstFolders(file, folder string, levels int) string {
 // shown is a path as a sentence has it: from the project if it lies there, else from the home folder.
 func shown(file, project, home string) string {
 	switch {
-	case file == project:
+	case file == project || len(file) == len(project) && within(file, project):
 		return "the project"
 	case within(file, project):
 		return file[len(project)+1:]

@@ -200,6 +200,7 @@ func filesJoin(folder, name word) word {
 	if folder.text == "" || isAbsolute(name.text) {
 		return name
 	}
+	name.unknown = name.unknown || strings.HasPrefix(name.text, `\`) // on Windows, that starts at the top of the drive
 	return folder.withText(strings.TrimSuffix(folder.text, "/") + "/").plus(name)
 }
 

@@ -112,7 +112,7 @@ func changeFolder(c *call) {
 		to = c.expander(c.environment, c.around).variable("HOME")
 	case len(c.operands) != 1 || to.text == "-" || strings.HasPrefix(to.text, "+") || to.pattern:
 		to.unknown = true
-	case strings.Contains(to.text, "..") && !c.has("-P"):
+	case strings.Contains(to.text, "..") && !c.has("-P") && !c.isOnWindows(): // there, locate does it
 		// The shell takes ".." off the path as it was typed. Which that was is not known if a link led here.
 		if !isAbsolute(to.text) && c.folder != "" {
 			to.text = c.folder + "/" + to.text

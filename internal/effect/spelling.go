@@ -151,7 +151,7 @@ func (t Touch) Reaches(folder string) (likeness Likeness) {
 		name = strings.ToLower(name)
 		fixed, wild := beforeWildcard(name)
 		switch {
-		case t.Vague:
+		case t.Vague && !hasDrive(name): // a name on a drive is one that the file may well have
 		case within(name, folder):
 			return Alike
 		case wild != "" && within(folder, fixed):

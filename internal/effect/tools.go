@@ -112,7 +112,7 @@ func membersOf(input strictjson.Node, names string) (words []word) {
 func (c *call) pathsIn(input strictjson.Node) []word {
 	paths := membersOf(input, pathMembers)
 	for i, file := range paths {
-		if file.text == "~" || strings.HasPrefix(file.text, "~/") {
+		if file.text == "~" || strings.HasPrefix(c.slashed(file.text), "~/") {
 			paths[i].text = c.places.Home + file.text[1:]
 		}
 		paths[i].text = strings.TrimPrefix(paths[i].text, "file://")
@@ -138,7 +138,11 @@ func (c *call) locateGiven(file word, how access) place {
 	if !c.surveyed && len(c.given) > 0 && (strings.Contains(file.text, "/../") || strings.HasPrefix(file.text, "~")) {
 		file.unknown = true // a link that leads nowhere
 	}
-	return c.locate(file, c.folder, how.removes && how != emptying)
+	at := c.locate(file, c.folder, how.removes && how != emptying)
+	if c.isOnWindows() && strings.HasPrefix(file.text, "/") { // only some tools read /c/src as Git Bash does
+		return c.neverRoutine(at, file)
+	}
+	return at
 }
 
 func fileTool(how access, fallback string) func(*call, strictjson.Node) {
@@ -174,7 +178,7 @@ func (c *call) grepTool(input strictjson.Node) {
 func (c *call) globTool(input strictjson.Node) {
 	fileTool(listing, ".")(c, input)
 	for _, pattern := range membersOf(input, "pattern") {
-		if folder, _ := beforeWildcard(pattern.text); isAbsolute(folder) || strings.HasPrefix(folder, "..") {
+		if folder, _ := beforeWildcard(c.slashed(pattern.text)); isAbsolute(folder) || strings.HasPrefix(folder, "..") {
 			c.touch(listing, word{text: folder})
 		}
 	}

@@ -4,7 +4,6 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -23,7 +22,7 @@ func (d *Disk) Places(folder string) (places effect.Places) {
 		places.Home = d.Real(filepath.ToSlash(home))
 	}
 	temps := []string{os.TempDir()}
-	if runtime.GOOS != "windows" {
+	if !onWindows {
 		temps = append(temps, "/tmp", "/var/tmp")
 	}
 	for _, temp := range temps {
@@ -54,20 +53,27 @@ func (d *Disk) follow(file string, budget *int) string {
 	if known, found := d.resolved[file]; found {
 		return known
 	}
+	if isOffDrive(file) {
+		return ""
+	}
 	folder, name := path.Split(strings.TrimRight(file, "/"))
 	if folder == "" { // the top of a disk
-		return strings.TrimRight(file, "/") + "/"
+		if onWindows {
+			name = strings.ToUpper(name)
+		}
+		return name + "/"
 	}
 	if folder = d.follow(folder, budget); folder == "" {
 		return ""
 	}
-	resolved := path.Join(folder, name)
+	volume := filepath.VolumeName(folder) // which ".." does not leave
+	resolved := volume + path.Join(folder[len(volume):], name)
 	if target, err := os.Readlink(resolved); err == nil {
 		if *budget--; *budget < 0 {
 			return ""
 		}
 		resolved = d.follow(filepath.ToSlash(Within(folder, target)), budget)
-	} else if runtime.GOOS == "windows" { // where a file also has a short name
+	} else if onWindows { // where a file also has a short name, and any letter case
 		if long, err := filepath.EvalSymlinks(resolved); err == nil {
 			resolved = filepath.ToSlash(long)
 		}

@@ -4,12 +4,16 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/strictjson"
 )
+
+const onWindows = runtime.GOOS == "windows"
 
 func place(path string) strictjson.Node { return strictjson.Text(filepath.ToSlash(Resolve(path))) }
 
@@ -19,12 +23,33 @@ func Within(folder, path string) string {
 	if filepath.IsAbs(path) || folder == "" || strings.HasPrefix(path, "~") {
 		return path
 	}
+	if onWindows && path != "" && (os.IsPathSeparator(path[0]) || filepath.VolumeName(path) != "") { // \x and C:x are not below the folder
+		if read := effect.ReadWindowsPath(path, filepath.ToSlash(folder)); read.IsKnown {
+			return filepath.FromSlash(read.Path)
+		}
+		return path
+	}
 	return folder + string(filepath.Separator) + path
 }
+
+// isOffDrive reports whether a path is a Windows share or device. To look at a share would sign the owner in to whichever host it names.
+func isOffDrive(path string) bool { return len(filepath.VolumeName(path)) > len("C:") }
 
 // Resolve follows the links in as much of a path as exists. What it cannot follow
 // to a plain path it leaves with a "..", which no rule for a folder accepts.
 func Resolve(path string) string {
+	if !onWindows {
+		return resolveExisting(path)
+	}
+	read := effect.ReadWindowsPath(path, "")
+	if !read.IsKnown {
+		return path
+	}
+	return resolveExisting(filepath.FromSlash(read.Cleaned()))
+}
+
+// resolveExisting needs the system's own separators.
+func resolveExisting(path string) string {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		return resolved
 	}
@@ -32,7 +57,7 @@ func Resolve(path string) string {
 	if folder == "" || name == "" { // the top of a disk
 		return path
 	}
-	folder = strings.TrimRight(Resolve(folder), string(filepath.Separator)) + string(filepath.Separator)
+	folder = strings.TrimRight(resolveExisting(folder), string(filepath.Separator)) + string(filepath.Separator)
 	if target, err := os.Readlink(folder + name); err == nil { // a link to nothing, which a write would follow
 		return folder + name + string(filepath.Separator) + ".." + string(filepath.Separator) + target
 	}
@@ -40,6 +65,9 @@ func Resolve(path string) string {
 }
 
 func readText(path string) (string, bool) {
+	if isOffDrive(path) {
+		return "", false
+	}
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() { // opening a pipe would block
 		return "", false
 	}
