@@ -101,7 +101,7 @@ func (m machine) allow(folder string) {
 
 func TestAPermissionCoversItsFolderHoweverTheAgentSpellsIt(t *testing.T) {
 	m := newMachine(t)
-	m.allow("C:/Other")
+	m.allow("c:/other")
 	for file, passes := range map[string]bool{`C:\Other\x`: true, `c:/OTHER/new/x`: true, `C:\Other\..\x`: false, `C:\Other\.env.`: false} {
 		if p, card := m.hook("Write", file, project); (card == nil && p.code == 0) != passes {
 			t.Errorf("%s: want %v, got %s%s", file, passes, &p.stdout, &p.stderr)

@@ -121,7 +121,7 @@ func (p *Proxy) conclude(id json.RawMessage, params members, line []byte, verdic
 // A call for a task can only get a task or an error, and clients drop the reason of a task that failed.
 func (p *Proxy) deny(id json.RawMessage, params members, cause error) {
 	if task := params["task"]; task != nil && string(task) != "null" {
-		p.tell(object{"id": id, "error": object{"code": declined, "message": gate.Advice(cause)}})
+		p.tell(object{"id": id, "error": object{"code": declined, "message": ask.Advice(cause)}})
 		return
 	}
 	p.tell(object{"id": id, "result": object{

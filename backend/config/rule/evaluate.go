@@ -163,13 +163,22 @@ func under(file strictjson.Node, folder string) Verdict {
 	if file.Kind != strictjson.String || !isPlainPath(file.Text) {
 		return Doubtful
 	}
+	if onDrive.MatchString(folder) { // Windows ignores letter case
+		file.Text, folder = strings.ToLower(file.Text), strings.ToLower(folder)
+	}
 	return verdictOf(file.Text == folder || strings.HasPrefix(file.Text, strings.TrimSuffix(folder, "/")+"/"))
 }
 
-var absolutePath = memo.MustCompile(`^([A-Za-z]:)?/[^\\\x00]*$`)
+var (
+	absolutePath = memo.MustCompile(`^([A-Za-z]:)?/[^\\\x00]*$`)
+	onDrive      = memo.MustCompile(`^[A-Za-z]:/`)
+)
 
 // isPlainPath reports whether a path is absolute, and has no step that leads back up.
-func isPlainPath(text string) bool { return absolutePath.MatchString(text) && path.Clean(text) == text }
+func isPlainPath(text string) bool {
+	isDriveTop := len(text) == len("C:/") && onDrive.MatchString(text)
+	return absolutePath.MatchString(text) && (path.Clean(text) == text || isDriveTop)
+}
 
 // No sign but minus, no exponent, no grouping, and no leading zero that could be read as octal.
 var decimalSyntax = memo.MustCompile(`^-?(0|[1-9][0-9]{0,39})(\.[0-9]{1,40})?$`)

@@ -104,6 +104,10 @@ func TestHowFarAWrittenRuleReaches(t *testing.T) {
 				line("touch /q/a").With(kit.Object{"disk": kit.Object{"project": "/p", "temp": []string{"/"}, "worktrees": []string{"/"}}}),
 			},
 		},
+		"a folder on Windows, in another letter case": {
+			terms("tool_call", `{"path": {"under": "c:/other"}}`),
+			[]kit.Object{edit("C:/Other/a").With(kit.Object{"cwd": "C:/p"})}, []kit.Object{edit("C:/Others/a").With(kit.Object{"cwd": "C:/p"})},
+		},
 		"a shell tool": {terms("tool_call", `{"tool": {"eq": "Monitor"}}`), nil, []kit.Object{tool("Monitor", kit.Object{"command": "frobnicate"})}},
 		"a protected folder": {
 			terms("tool_call", `{"path": {"under": "/p/.github/workflows"}}`), []kit.Object{edit("/p/.github/workflows/ci.yml")}, []kit.Object{edit("/p/.git/config")},

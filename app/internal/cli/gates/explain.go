@@ -1,4 +1,4 @@
-package cli
+package gates
 
 import (
 	"errors"
@@ -6,6 +6,8 @@ import (
 	"io"
 	"os"
 	"strings"
+
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
@@ -15,7 +17,8 @@ import (
 	"github.com/assent/assent/internal/visible"
 )
 
-func explainCommand() *cobra.Command {
+// Explain returns the command assent explain.
+func Explain() *cobra.Command {
 	var asJSON bool
 	var file string
 	command := &cobra.Command{
@@ -28,9 +31,9 @@ routine. It needs no server, and runs nothing.`,
 		RunE: func(command *cobra.Command, args []string) error {
 			switch out := command.OutOrStdout(); {
 			case file != "" && len(args) == 0:
-				return failed(explainTranscript(out, file, asJSON))
+				return result.Failed(explainTranscript(out, file, asJSON))
 			case file == "" && len(args) == 1 && strings.TrimSpace(args[0]) != "":
-				return failed(explainLine(out, args[0], asJSON))
+				return result.Failed(explainLine(out, args[0], asJSON))
 			}
 			return errors.New("explain takes one line in quotes, as in: assent explain 'rm -r build'; or else --transcript FILE")
 		},
@@ -70,7 +73,7 @@ func explainLine(out io.Writer, line string, asJSON bool) error {
 			}
 			effects = append(effects, explained)
 		}
-		return printJSON(out, map[string]any{"class": report.Class(), "project": report.Project, "effects": effects})
+		return result.PrintJSON(out, map[string]any{"class": report.Class(), "project": report.Project, "effects": effects})
 	}
 	fmt.Fprintf(out, "This is %s. %s\n\n", report.Class(), passesBy[report.Class()])
 	for _, sentence := range report.Sentences() {
@@ -92,7 +95,7 @@ func explainTranscript(out io.Writer, name string, asJSON bool) error {
 		return fmt.Errorf("%s: %w", name, err)
 	}
 	if asJSON {
-		return printJSON(out, summary)
+		return result.PrintJSON(out, summary)
 	}
 	fmt.Fprintf(out, "%d of %d calls (%d%%) are routine, and would have passed in a trusted project.\n", summary.Routine, summary.Calls, 100*summary.Routine/summary.Calls)
 	if summary.UnreadLines > 0 {

@@ -1,30 +1,31 @@
-package cli
+// Package gates has the commands that put an action to the owner (ask, run, mcp and hook), and explain, which shows how one is judged.
+package gates
 
 import (
-	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
-	"strings"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/backend/config/capability"
-	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
 )
 
 type askOptions struct {
 	details, resource, receiptFile string
-	gateOptions
+	asking.Options
 	json bool
 }
 
-func askCommand() *cobra.Command {
+// Ask returns the command assent ask.
+func Ask() *cobra.Command {
 	var options askOptions
 	command := &cobra.Command{
 		Use:   "ask MESSAGE",
@@ -47,7 +48,7 @@ Exit codes: 0 approved, 1 denied, 2 wrong use, 3 expired or timed out,
 	flags.StringVar(&options.details, "details", "", "authorization_details as `JSON` (an object or an array), or @FILE")
 	flags.StringVar(&options.resource, "resource", "", "the `URL` of the API that the approval is for")
 	flags.StringVar(&options.receiptFile, "receipt", "", "save the passkey's receipt in `FILE`; implies --biometric")
-	options.bind(command, defaultTimeout)
+	options.Bind(command, asking.DefaultTimeout)
 	flags.BoolVar(&options.json, "json", false, "print the outcome, and the token, as JSON")
 	return command
 }
@@ -58,17 +59,17 @@ type askOutcome struct {
 }
 
 func (o askOptions) run(command *cobra.Command, message string) error {
-	request := agent.Request{Message: message, Resource: o.resource, Biometric: o.biometric || o.receiptFile != ""}
+	request := agent.Request{Message: message, Resource: o.resource, Biometric: o.Biometric || o.receiptFile != ""}
 	var err error
 	if command.Flags().Changed("details") {
-		if request.Details, err = readDetails(o.details); err != nil {
+		if request.Details, err = asking.ReadDetails(o.details); err != nil {
 			return fmt.Errorf("--details: %w", err)
 		}
 	}
-	approval, err := o.askOnce(command, request)
-	if ended, ok := errors.AsType[*failure](err); ok && o.json {
-		if status := map[int]string{exitDenied: "denied", exitExpired: "expired"}[ended.code]; status != "" {
-			_ = printJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same
+	approval, err := o.AskOnce(command, request)
+	if ended, ok := errors.AsType[*result.Failure](err); ok && o.json {
+		if status := map[int]string{result.CodeDenied: "denied", result.CodeExpired: "expired"}[ended.Code]; status != "" {
+			_ = result.PrintJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same
 		}
 	}
 	if err == nil && o.receiptFile != "" {
@@ -78,7 +79,7 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 	case err != nil:
 		return err
 	case o.json:
-		return failed(printJSON(command.OutOrStdout(), askOutcome{Status: "approved", AccessToken: approval.AccessToken}))
+		return result.Failed(result.PrintJSON(command.OutOrStdout(), askOutcome{Status: "approved", AccessToken: approval.AccessToken}))
 	case slices.Contains(approval.Claims.AMR, wire.ApprovedByRule):
 		fmt.Fprintln(command.ErrOrStderr(), "Approved by a rule.")
 	default:
@@ -87,37 +88,17 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 	return nil
 }
 
-func readDetails(argument string) (json.RawMessage, error) {
-	text := []byte(argument)
-	if path, isFile := strings.CutPrefix(argument, "@"); isFile {
-		var err error
-		if text, err = readFile(path, 2*capability.MaxDetailsBytes); err != nil { // UTF-16 doubles it
-			return nil, err
-		}
+func saveReceipt(ctx context.Context, approval *agent.Approval, path string) error {
+	fetched, err := approval.Receipt(ctx)
+	var encoded []byte
+	if err == nil {
+		encoded, err = json.Marshal(fetched)
 	}
-	const shape = `must be a JSON object or array, such as {"type":"request_approval","target":"production"}`
-	text = strictjson.FromEditor(text)
-	fault, isBroken := errors.AsType[*strictjson.Error](strictjson.Check(text))
-	switch text = bytes.TrimSpace(text); {
-	case bytes.HasPrefix(text, []byte("{")) && !isBroken:
-		return slices.Concat([]byte("["), text, []byte("]")), nil
-	case bytes.HasPrefix(text, []byte("[")) && !isBroken:
-		return text, nil
-	case isBroken && bytes.ContainsAny(text, "{["):
-		return nil, fmt.Errorf("line %d: %w", fault.Line, fault)
+	if err == nil {
+		err = os.WriteFile(path, append(encoded, '\n'), 0o600)
 	}
-	return nil, errors.New(shape)
-}
-
-func readFile(path string, limit int64) ([]byte, error) {
-	file, err := os.Open(path)
 	if err != nil {
-		return nil, err
+		return &result.Failure{Code: result.CodeNoServer, Cause: fmt.Errorf("the request was approved, and its receipt was not saved: %w", err)}
 	}
-	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, limit+1))
-	if int64(len(data)) > limit {
-		return nil, fmt.Errorf("%s is larger than %d MiB", path, limit>>20)
-	}
-	return data, err
+	return nil
 }

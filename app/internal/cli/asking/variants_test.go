@@ -1,4 +1,4 @@
-package cli
+package asking
 
 import (
 	"os"
@@ -29,7 +29,7 @@ func TestDetailsAsPeopleSaveThem(t *testing.T) {
 		if err := os.WriteFile(path, data, 0o600); err != nil {
 			t.Fatal(err)
 		}
-		got, err := readDetails("@" + path)
+		got, err := ReadDetails("@" + path)
 		if (err != nil) != (test.advice != "") || err == nil && string(got) != "["+detail+"]" || err != nil && !strings.HasSuffix(err.Error(), test.advice) {
 			t.Errorf("%q in %v: got %s, %v", test.text, test.saved, got, err)
 		}

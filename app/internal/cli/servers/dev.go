@@ -1,9 +1,12 @@
-package cli
+package servers
 
 import (
 	"errors"
 	"fmt"
 	"os"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +23,8 @@ type devOptions struct {
 	decide string
 }
 
-func devCommand() *cobra.Command {
+// Dev returns the command assent dev.
+func Dev() *cobra.Command {
 	var options devOptions
 	command := &cobra.Command{
 		Use:   "dev",
@@ -41,23 +45,23 @@ func (o devOptions) run(command *cobra.Command) (err error) {
 	stage := &dev.Options{ControlToken: secret.New()}
 	stage.Decide, err = dev.ParseDecide(o.decide)
 	if err == nil && o.config != "" {
-		stage.Settings, err = readSettings(o.config, settings.Parse)
+		stage.Settings, err = asking.ReadSettings(o.config, settings.Parse)
 	}
 	if err == nil && o.script != "" {
-		stage.Script, err = readSettings(o.script, dev.ParseScript)
+		stage.Script, err = asking.ReadSettings(o.script, dev.ParseScript)
 	}
 	if err != nil {
 		return err
 	}
 	if o.folder == "" {
 		if o.folder, err = os.MkdirTemp("", "assent-dev-"); err != nil {
-			return failed(err)
+			return result.Failed(err)
 		}
-		defer func() { err = errors.Join(err, failed(os.RemoveAll(o.folder))) }()
+		defer func() { err = errors.Join(err, result.Failed(os.RemoveAll(o.folder))) }()
 	}
 	return o.serverOptions.run(command, stage, func(running *server.Server) error {
 		if o.json {
-			return printJSON(command.OutOrStdout(), greeting{Issuer: running.Backend.Issuer, ControlToken: stage.ControlToken})
+			return result.PrintJSON(command.OutOrStdout(), greeting{Issuer: running.Backend.Issuer, ControlToken: stage.ControlToken})
 		}
 		link, err := running.Stage.Link()
 		if err == nil {

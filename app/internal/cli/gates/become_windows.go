@@ -1,9 +1,11 @@
-package cli
+package gates
 
 import (
 	"os"
 	"os/exec"
 	"os/signal"
+
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/assent/assent/app/internal/batchfile"
 )
@@ -15,5 +17,5 @@ func become(program string, argv []string) error {
 	if err := batchfile.Prepare(child); err != nil {
 		return err
 	}
-	return exitOf(child.Run())
+	return result.OfChild(child.Run())
 }

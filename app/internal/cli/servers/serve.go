@@ -1,9 +1,12 @@
-package cli
+// Package servers has the commands that run a server: serve and dev.
+package servers
 
 import (
 	"errors"
 	"fmt"
 	"log/slog"
+
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
@@ -53,22 +56,23 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		PrintLink: func(link string) {
 			if o.json {
-				_ = printJSON(out, greeting{SetupURL: link}) // the owner can ask again
+				_ = result.PrintJSON(out, greeting{SetupURL: link}) // the owner can ask again
 				return
 			}
 			fmt.Fprintf(out, "\nA browser asked for the set-up link. If that was you, open it; it works once:\n  %s\n", link)
 		},
 	})
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	if err = greet(running); err == nil {
 		<-command.Context().Done()
 	}
-	return failed(errors.Join(err, running.Close()))
+	return result.Failed(errors.Join(err, running.Close()))
 }
 
-func serveCommand() *cobra.Command {
+// Serve returns the command assent serve.
+func Serve() *cobra.Command {
 	var options serverOptions
 	command := &cobra.Command{
 		Use:   "serve",
@@ -78,7 +82,7 @@ func serveCommand() *cobra.Command {
 		RunE: func(command *cobra.Command, _ []string) (err error) {
 			if options.folder == "" {
 				if options.folder, err = server.DefaultFolder(); err != nil {
-					return failed(err)
+					return result.Failed(err)
 				}
 			}
 			return options.run(command, nil, func(running *server.Server) error { return greetOwner(command, running, options.json) })
@@ -86,11 +90,12 @@ func serveCommand() *cobra.Command {
 	}
 	options.bind(command, server.DefaultPort, "the `DIR` of the store (default: the one that the desktop app uses)")
 	server.PublicFlags(&options.public, command.Flags().StringVar)
-	bindKeyring(command, &options.keyring)
+	BindKeyring(command, &options.keyring)
 	return command
 }
 
-func bindKeyring(command *cobra.Command, choice *server.Keyring) {
+// BindKeyring adds the flag that says where a store's key is kept.
+func BindKeyring(command *cobra.Command, choice *server.Keyring) {
 	command.Flags().StringVar((*string)(choice), "keyring", string(server.KeyringFromEnv()),
 		"whether the store's data key may be in the OS keyring: auto or off, whatever ASSENT_KEYRING says")
 }
@@ -102,7 +107,7 @@ func greetOwner(command *cobra.Command, running *server.Server, asJSON bool) err
 	}
 	out := command.OutOrStdout()
 	if asJSON {
-		return printJSON(out, greeting{Issuer: running.Backend.Issuer, SetupURL: link})
+		return result.PrintJSON(out, greeting{Issuer: running.Backend.Issuer, SetupURL: link})
 	}
 	fmt.Fprintf(out, "Assent is serving at %s\n", running.Backend.Issuer)
 	if link != "" {

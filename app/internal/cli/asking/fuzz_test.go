@@ -1,4 +1,4 @@
-package cli
+package asking
 
 import (
 	"encoding/json"
@@ -16,7 +16,7 @@ func FuzzDetailsFlag(f *testing.F) {
 		if strings.HasPrefix(argument, "@") {
 			return
 		}
-		details, err := readDetails(argument)
+		details, err := ReadDetails(argument)
 		if err != nil {
 			return
 		}

@@ -1,10 +1,13 @@
-package cli
+package backups
 
 import (
 	"errors"
 	"fmt"
 	"os"
 	"strings"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -27,7 +30,7 @@ func (p *passphrase) bind(command *cobra.Command, alternative string) {
 // read returns the passphrase. At a terminal it asks with each prompt, and the answers have to agree.
 func (p passphrase) read(command *cobra.Command, prompts ...string) (text string, _ error) {
 	if p.file != "" {
-		content, err := readFile(p.file, 1<<20)
+		content, err := asking.ReadFile(p.file, 1<<20)
 		if err != nil {
 			return "", fmt.Errorf("--passphrase-file: %w", err)
 		}
@@ -40,7 +43,7 @@ func (p passphrase) read(command *cobra.Command, prompts ...string) (text string
 			return "", err
 		}
 		if i > 0 && typed != text {
-			return "", failed(errors.New("the passphrases differ; try again"))
+			return "", result.Failed(errors.New("the passphrases differ; try again"))
 		}
 		text = typed
 	}
@@ -67,8 +70,8 @@ func (p passphrase) ask(command *cobra.Command, prompt string) (string, error) {
 	}()
 	select {
 	case err := <-read:
-		return string(typed), failed(err)
+		return string(typed), result.Failed(err)
 	case <-command.Context().Done():
-		return "", failed(errors.Join(errors.New("interrupted"), term.Restore(terminal, before)))
+		return "", result.Failed(errors.Join(errors.New("interrupted"), term.Restore(terminal, before)))
 	}
 }

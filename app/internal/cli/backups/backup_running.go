@@ -1,4 +1,4 @@
-package cli
+package backups
 
 import (
 	"context"
@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
@@ -18,13 +21,13 @@ import (
 
 // reach sets url if the server that the other commands would ask answers.
 func (o *backupOptions) reach(command *cobra.Command) error {
-	asker, err := o.newAgent(command)
+	asker, err := o.NewAgent(command)
 	if err != nil {
 		return fmt.Errorf("%w: %w", agent.ErrInvalid, err)
 	}
-	found, err := identifyServer(command.Context(), asker)
+	found, err := asking.IdentifyServer(command.Context(), asker)
 	if err == nil {
-		o.url = found.URL
+		o.URL = found.URL
 	}
 	return err
 }
@@ -34,7 +37,7 @@ func (o *backupOptions) reach(command *cobra.Command) error {
 func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Recipient) error {
 	ours, err := age.GenerateX25519Identity()
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	proposal := wire.BackupProposal{Type: wire.BackUp, Recipient: o.recipient}
 	if o.recipient == "" {
@@ -42,16 +45,16 @@ func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Rec
 	}
 	details, err := json.Marshal([]wire.BackupProposal{proposal})
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	fmt.Fprintf(command.ErrOrStderr(), "The server is running, so this needs a passkey. Approve only a card with the recipient\n  %s\n", proposal.Recipient)
-	approval, err := o.askOnce(command, agent.Request{Message: "Make a backup?", Details: details})
+	approval, err := o.AskOnce(command, agent.Request{Message: "Make a backup?", Details: details})
 	if err != nil {
 		return err
 	}
 	content, err := download(command.Context(), approval)
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	defer content.Close()
 	if o.recipient == "" {
@@ -60,7 +63,7 @@ func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Rec
 		_, err = io.Copy(file, content)
 	}
 	if err != nil {
-		return failed(fmt.Errorf("the backup did not arrive whole: %w", err))
+		return result.Failed(fmt.Errorf("the backup did not arrive whole: %w", err))
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package cli
+package gates
 
 import (
 	"crypto/sha256"
@@ -12,6 +12,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
+
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/ask"
@@ -20,24 +23,23 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-const exitNotRun = 125
-
-func runCommand() *cobra.Command {
-	var options gateOptions
+// Run returns the command assent run.
+func Run() *cobra.Command {
+	var options asking.Options
 	command := &cobra.Command{
 		Use:   "run [flags] -- COMMAND [ARGUMENT…]",
 		Short: "Run a command once the owner has approved it",
 		Long: `Show the owner a command, its arguments and the working folder, and run it once
 approved. The exit code is the command's, or 125 if it was not run.`,
 		RunE: func(command *cobra.Command, argv []string) error {
-			return notRun(options.run(command, argv))
+			return result.NotRun(runApproved(command, options, argv))
 		},
 	}
-	options.bindBeforeChild(command)
+	options.BindBeforeChild(command)
 	return command
 }
 
-func (o gateOptions) run(command *cobra.Command, argv []string) error {
+func runApproved(command *cobra.Command, o asking.Options, argv []string) error {
 	if len(argv) == 0 {
 		return errors.New("run needs a command, as in: assent run -- make deploy")
 	}
@@ -57,7 +59,7 @@ func (o gateOptions) run(command *cobra.Command, argv []string) error {
 		return err
 	}
 	call := gate.Argv(argv).With("program", strictjson.Text(filepath.ToSlash(program))).In(folder)
-	if _, err := o.askOnce(command, ask.Request(call, o.biometric)); err != nil {
+	if _, err := o.AskOnce(command, ask.Request(call, o.Biometric)); err != nil {
 		return err
 	}
 	if now, err := fingerprint(program); err != nil || now != shown {

@@ -1,4 +1,4 @@
-package cli
+package gates
 
 import (
 	"cmp"
@@ -11,6 +11,9 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
+
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/ask"
@@ -22,8 +25,9 @@ import (
 
 const stopGrace = 3 * time.Second
 
-func mcpCommand() *cobra.Command {
-	var options gateOptions
+// MCP returns the command assent mcp.
+func MCP() *cobra.Command {
+	var options asking.Options
 	command := &cobra.Command{
 		Use:   "mcp [flags] -- SERVER [ARGUMENT…]",
 		Short: "Run a stdio MCP server, and ask the owner before each tool call",
@@ -31,18 +35,18 @@ func mcpCommand() *cobra.Command {
 pass, unless they are malformed or ambiguous. The exit code is the server's, or 125
 if the server did not start or the proxy failed.`,
 		RunE: func(command *cobra.Command, argv []string) error {
-			return notRun(options.proxy(command, argv))
+			return result.NotRun(proxy(command, options, argv))
 		},
 	}
-	options.bindBeforeChild(command)
+	options.BindBeforeChild(command)
 	return command
 }
 
-func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
+func proxy(command *cobra.Command, o asking.Options, argv []string) error {
 	if len(argv) == 0 {
 		return errors.New("mcp needs a server, as in: assent mcp -- npx some-mcp-server")
 	}
-	config, err := o.config(command)
+	config, err := o.Config(command)
 	if err != nil {
 		return err
 	}
@@ -63,9 +67,9 @@ func (o gateOptions) proxy(command *cobra.Command, argv []string) error {
 			if err != nil {
 				return err
 			}
-			ctx, cancel := context.WithTimeout(ctx, o.timeout)
+			ctx, cancel := context.WithTimeout(ctx, o.Timeout)
 			defer cancel()
-			_, err = asker.Ask(ctx, ask.Request(call.With("server", server).In(folder), o.biometric))
+			_, err = asker.Ask(ctx, ask.Request(call.With("server", server).In(folder), o.Biometric))
 			return err
 		},
 	})
@@ -99,5 +103,5 @@ func relay(command *cobra.Command, argv []string, proxy *mcpproxy.Proxy) error {
 	if errors.Is(ended, context.Canceled) || errors.Is(ended, exec.ErrWaitDelay) {
 		ended = nil
 	}
-	return cmp.Or(errors.Join(serverOutput.Close(), <-relayed, <-relayed), exitOf(ended))
+	return cmp.Or(errors.Join(serverOutput.Close(), <-relayed, <-relayed), result.OfChild(ended))
 }

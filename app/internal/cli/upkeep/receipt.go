@@ -1,24 +1,24 @@
-package cli
+package upkeep
 
 import (
 	"cmp"
-	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
 	"time"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/internal/visible"
-	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/receipt"
 )
 
 const maxReceiptBytes = 64 << 20
 
-func receiptCommand() *cobra.Command {
+// Receipt returns the command assent receipt.
+func Receipt() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "receipt",
 		Short: "Check what the owner's passkey signed",
@@ -30,11 +30,11 @@ func receiptCommand() *cobra.Command {
 		Short: "Forget the owner's passkeys, so that the next biometric approval pins them anew",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			asker, err := ownAgent()
+			asker, err := asking.OwnAgent()
 			if err != nil {
 				return err
 			}
-			return failed(asker.UnpinOwner())
+			return result.Failed(asker.UnpinOwner())
 		},
 	})
 	return command
@@ -69,11 +69,11 @@ func (o verifyOptions) verify(command *cobra.Command, path string) error {
 			return fmt.Errorf("--%s is empty", name)
 		}
 	}
-	keys, err := readOwnerKeys("--key", o.keys)
+	keys, err := asking.ReadOwnerKeys("--key", o.keys)
 	if err == nil && o.details != "" {
-		o.Details, err = readDetails(o.details)
+		o.Details, err = asking.ReadDetails(o.details)
 	}
-	data, readErr := readFile(path, maxReceiptBytes)
+	data, readErr := asking.ReadFile(path, maxReceiptBytes)
 	if err := errors.Join(err, readErr); err != nil {
 		return err
 	}
@@ -83,36 +83,10 @@ func (o verifyOptions) verify(command *cobra.Command, path string) error {
 		approved, err = presented.Verify(keys, o.Expected)
 	}
 	if err != nil {
-		return &failure{code: exitDenied, cause: fmt.Errorf("the receipt does not hold: %w", err)}
+		return &result.Failure{Code: result.CodeDenied, Cause: fmt.Errorf("the receipt does not hold: %w", err)}
 	}
 	fmt.Fprintf(command.OutOrStdout(), "The owner's passkey approved this.\n  Request   %s\n  Audience  %s\n  Message   %s\n  Details   %s\n  Expiry    %s\n",
 		visible.Text(approved.RequestID), visible.Text(cmp.Or(approved.Resource.ID, approved.Client.ID)), visible.Text(approved.Message),
 		visible.Text(string(approved.Details)), approved.ExpiresAt.Format(time.RFC3339))
-	return nil
-}
-
-func readOwnerKeys(flag, path string) (receipt.Keys, error) {
-	if path == "" {
-		return receipt.Keys{}, fmt.Errorf("%s needs the file of the owner's keys, which Assent's Settings page exports", flag)
-	}
-	data, err := readFile(path, 1<<20)
-	if err != nil {
-		return receipt.Keys{}, fmt.Errorf("%s: %w", flag, err)
-	}
-	return receipt.ParseKeys(data)
-}
-
-func saveReceipt(ctx context.Context, approval *agent.Approval, path string) error {
-	fetched, err := approval.Receipt(ctx)
-	var encoded []byte
-	if err == nil {
-		encoded, err = json.Marshal(fetched)
-	}
-	if err == nil {
-		err = os.WriteFile(path, append(encoded, '\n'), 0o600)
-	}
-	if err != nil {
-		return &failure{code: exitNoServer, cause: fmt.Errorf("the request was approved, and its receipt was not saved: %w", err)}
-	}
 	return nil
 }

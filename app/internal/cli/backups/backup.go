@@ -1,4 +1,5 @@
-package cli
+// Package backups has the commands backup and restore.
+package backups
 
 import (
 	"cmp"
@@ -10,6 +11,10 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
+	"github.com/assent/assent/app/internal/cli/servers"
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
@@ -24,14 +29,15 @@ import (
 )
 
 type backupOptions struct {
-	gateOptions
+	asking.Options
 	passphrase passphrase
 	folder     string
 	recipient  string
 	keyring    server.Keyring
 }
 
-func backupCommand() *cobra.Command {
+// Backup returns the command assent backup.
+func Backup() *cobra.Command {
 	var options backupOptions
 	command := &cobra.Command{
 		Use:   "backup [FILE]",
@@ -48,8 +54,8 @@ Without --data, it is the server at ASSENT_URL or, if none answers, the store in
 	command.Flags().StringVar(&options.folder, "data", "", "the `DIR` of the store")
 	command.Flags().StringVar(&options.recipient, "recipient", "", "encrypt to this age public `KEY`, and not to a passphrase")
 	options.passphrase.bind(command, "recipient")
-	bindKeyring(command, &options.keyring)
-	options.bind(command, 5*time.Minute)
+	servers.BindKeyring(command, &options.keyring)
+	options.Bind(command, 5*time.Minute)
 	return command
 }
 
@@ -71,13 +77,13 @@ func (o *backupOptions) run(command *cobra.Command, path string) error {
 		}
 		logger := slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil))
 		keeper := seal.Keeper{Folder: o.folder, Keyring: o.keyring == server.KeyringAuto, Logger: logger}
-		return failed(backup.WriteStopped(file, to, keeper, time.Now()))
+		return result.Failed(backup.WriteStopped(file, to, keeper, time.Now()))
 	}); err != nil {
 		return err
 	}
 	source := o.folder
 	if running {
-		source = o.url
+		source = o.URL
 	}
 	fmt.Fprintf(command.OutOrStdout(), "Backed up %s to %s.\n", source, path)
 	return nil
@@ -96,7 +102,7 @@ func refuseTaken(path string) error {
 		return errors.New("FILE is empty; name a file, or leave it out")
 	}
 	if _, err := os.Lstat(path); err == nil {
-		return failed(fmt.Errorf("%s exists, and a backup never replaces a file; name another", path))
+		return result.Failed(fmt.Errorf("%s exists, and a backup never replaces a file; name another", path))
 	}
 	return nil
 }
@@ -107,21 +113,21 @@ func (o *backupOptions) findServer(command *cobra.Command) (running bool, err er
 		switch err := o.reach(command); {
 		case err == nil:
 			return true, nil
-		case o.url != "" || !errors.Is(err, agent.ErrUnreachable):
-			return false, explain(err)
+		case o.URL != "" || !errors.Is(err, agent.ErrUnreachable):
+			return false, asking.Explain(err)
 		}
 		if o.folder, err = server.DefaultFolder(); err != nil {
-			return false, failed(err)
+			return false, result.Failed(err)
 		}
 	}
 	switch _, err = store.KindIn(o.folder); {
 	case errors.Is(err, fs.ErrNotExist):
-		return false, failed(fmt.Errorf("there is no store in %s; name its folder with --data", o.folder))
+		return false, result.Failed(fmt.Errorf("there is no store in %s; name its folder with --data", o.folder))
 	case !errors.Is(err, store.ErrLocked):
-		return false, failed(err)
+		return false, result.Failed(err)
 	}
-	if o.url = cmp.Or(server.AddressOf(o.folder), o.url); o.url == "" { // since --url may name the server of another store
-		return false, failed(fmt.Errorf("a server is running on %s; name it with --url, or quit it", o.folder))
+	if o.URL = cmp.Or(server.AddressOf(o.folder), o.URL); o.URL == "" { // since --url may name the server of another store
+		return false, result.Failed(fmt.Errorf("a server is running on %s; name it with --url, or quit it", o.folder))
 	}
 	return true, nil
 }
@@ -145,7 +151,7 @@ func (o *backupOptions) readRecipient(command *cobra.Command) (age.Recipient, er
 func writeWhole(path string, write func(io.Writer) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), ".assent-backup-*")
 	if err != nil {
-		return failed(fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err)))
+		return result.Failed(fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err)))
 	}
 	defer func() { _ = os.Remove(file.Name()) }() // which is gone after the rename
 	defer file.Close()
@@ -153,10 +159,10 @@ func writeWhole(path string, write func(io.Writer) error) error {
 		return err
 	}
 	if err := errors.Join(file.Sync(), file.Close()); err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	if err := refuseTaken(path); err != nil { // since the owner may have taken minutes to approve
 		return err
 	}
-	return failed(errors.Join(os.Rename(file.Name(), path), atomicfile.SyncFolder(filepath.Dir(path))))
+	return result.Failed(errors.Join(os.Rename(file.Name(), path), atomicfile.SyncFolder(filepath.Dir(path))))
 }

@@ -1,4 +1,4 @@
-package cli
+package upkeep
 
 import (
 	"encoding/json"
@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"path/filepath"
 	"time"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
@@ -16,8 +19,9 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-func configCommand() *cobra.Command {
-	var options gateOptions
+// Config returns the command assent config.
+func Config() *cobra.Command {
+	var options asking.Options
 	apply := &cobra.Command{
 		Use:   "apply FILE",
 		Short: "Propose settings, for the owner to approve with a passkey",
@@ -26,9 +30,9 @@ Each top-level key in the file replaces that key; the others stay as they are.
 
 The exit codes are those of assent ask. A file that changes nothing exits with 0.`,
 		Args: cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) error { return options.applySettings(command, args[0]) },
+		RunE: func(command *cobra.Command, args []string) error { return applySettings(command, options, args[0]) },
 	}
-	options.bind(apply, 5*time.Minute)
+	options.Bind(apply, 5*time.Minute)
 	config := &cobra.Command{
 		Use: "config", Short: "Change the server's settings", Args: cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error { return errors.New("config needs a subcommand: apply") },
@@ -37,9 +41,9 @@ The exit codes are those of assent ask. A file that changes nothing exits with 0
 	return config
 }
 
-func (o gateOptions) applySettings(command *cobra.Command, path string) error {
+func applySettings(command *cobra.Command, o asking.Options, path string) error {
 	// What can be found wrong here is found before the owner is asked to pair.
-	file, err := readSettings(path, func(data []byte) ([]byte, error) {
+	file, err := asking.ReadSettings(path, func(data []byte) ([]byte, error) {
 		_, err := settings.Read(data)
 		return strictjson.FromEditor(data), err
 	})
@@ -48,10 +52,10 @@ func (o gateOptions) applySettings(command *cobra.Command, path string) error {
 	}
 	details, err := json.Marshal([]wire.SettingsProposal{{Type: wire.ChangeSettings, Document: string(file)}})
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	message := "Apply the settings in " + visible.Excerpt(visible.Text(filepath.Base(path)), 100) + "?"
-	_, err = o.askOnce(command, agent.Request{Message: message, Details: details})
+	_, err = o.AskOnce(command, agent.Request{Message: message, Details: details})
 	switch refusal, _ := errors.AsType[*wire.Error](err); {
 	case err == nil:
 		fmt.Fprintln(command.OutOrStdout(), "The settings are in force.")
@@ -61,16 +65,4 @@ func (o gateOptions) applySettings(command *cobra.Command, path string) error {
 		return err
 	}
 	return nil
-}
-
-// readSettings parses a settings file. A fault in it is wrong use.
-func readSettings[T any](path string, parse func([]byte) (T, error)) (parsed T, err error) {
-	data, err := readFile(path, settings.MaxBytes)
-	if err != nil {
-		return parsed, &failure{code: exitUsage, cause: err}
-	}
-	if parsed, err = parse(data); err != nil {
-		return parsed, &failure{code: exitUsage, cause: fmt.Errorf("%s: %w", path, err)}
-	}
-	return parsed, nil
 }

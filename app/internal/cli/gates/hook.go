@@ -1,10 +1,13 @@
-package cli
+package gates
 
 import (
 	"context"
 	"errors"
 	"runtime/debug"
 	"strings"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"github.com/spf13/cobra"
 
@@ -14,7 +17,8 @@ import (
 	"github.com/assent/assent/sdk/agent"
 )
 
-func hookCommand() *cobra.Command {
+// Hook returns the command assent hook.
+func Hook() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "hook AGENT",
 		Short: "Answer a coding agent's pre-tool hook, or install one",
@@ -32,7 +36,7 @@ func hookCommand() *cobra.Command {
 }
 
 type hookOptions struct {
-	gateOptions
+	asking.Options
 	dialect hook.Agent
 	event   string
 	defers  bool
@@ -40,7 +44,7 @@ type hookOptions struct {
 
 func (o *hookOptions) command() *cobra.Command {
 	command := &cobra.Command{Use: o.dialect.Name, Short: "Answer a hook of " + o.dialect.Title, RunE: o.answer}
-	o.bind(command, o.dialect.Timeout)
+	o.Bind(command, o.dialect.Timeout)
 	command.Flags().StringVar(&o.event, "event", "", "the event to answer if the input cannot be read")
 	command.Flags().BoolVar(&o.defers, "defer", false, "leave a call to the agent unless it is risky or restricted, or the agent would ask")
 	command.SetFlagErrorFunc(o.refuse)
@@ -50,18 +54,18 @@ func (o *hookOptions) command() *cobra.Command {
 func (o *hookOptions) run(command *cobra.Command) hook.Run {
 	return hook.Run{
 		Agent: o.dialect, Stdin: command.InOrStdin(), Stdout: command.OutOrStdout(), Stderr: command.ErrOrStderr(),
-		Options: hook.Options{Event: o.event, URL: o.url, ServerKey: o.serverKey, Timeout: o.timeout, Biometric: o.biometric, Defer: o.defers},
+		Options: hook.Options{Event: o.event, URL: o.URL, ServerKey: o.ServerKey, Timeout: o.Timeout, Biometric: o.Biometric, Defer: o.defers},
 	}
 }
 
 // refuse denies the call for a wrong use of the hook, which an agent would otherwise take for a yes.
 func (o *hookOptions) refuse(command *cobra.Command, cause error) error {
-	return exit(o.run(command).Answer(hook.Input{}, hook.Failure(cause)))
+	return result.Exit(o.run(command).Answer(hook.Input{}, hook.Failure(cause)))
 }
 
 func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 	debug.SetGCPercent(800) // so that a process that mostly lives for milliseconds never collects
-	config, err := o.config(command)
+	config, err := o.Config(command)
 	if err != nil {
 		return o.refuse(command, err)
 	}
@@ -76,12 +80,12 @@ func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 		}
 		asker, err := agent.New(config)
 		if err == nil {
-			_, err = asker.Ask(ctx, ask.Request(question.Call, o.biometric))
+			_, err = asker.Ask(ctx, ask.Request(question.Call, o.Biometric))
 		}
 		if err != nil {
 			return hook.Verdict{Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil}
 		}
 		return hook.Approval
 	}
-	return exit(run.Main(command.Context()))
+	return result.Exit(run.Main(command.Context()))
 }

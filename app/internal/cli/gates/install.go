@@ -1,4 +1,4 @@
-package cli
+package gates
 
 import (
 	"cmp"
@@ -11,6 +11,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
+
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/doctor"
@@ -19,7 +22,7 @@ import (
 )
 
 type installOptions struct {
-	gateOptions
+	asking.Options
 	file  string
 	event string
 	tools string
@@ -70,12 +73,12 @@ Agents: ` + strings.Join(hook.Names(), ", "),
 		RunE: func(command *cobra.Command, args []string) error {
 			count, err := options.forEach(args, hook.Agent.IsPresent, func(o installOptions, dialect hook.Agent) error { return o.install(command, dialect) })
 			if count == 0 && err == nil {
-				return failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
+				return result.Failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
 			}
 			return err
 		},
 	}
-	options.bind(command, 5*time.Minute)
+	options.Bind(command, 5*time.Minute)
 	options.bindFile(command)
 	command.Flags().StringVar(&options.event, "event", "", "ask about every call at this one event, such as PermissionRequest or PreToolUse")
 	command.Flags().StringVar(&options.tools, "tools", "", "ask about every call of the tools that match this `REGEXP`, whether or not the agent would")
@@ -84,7 +87,7 @@ Agents: ` + strings.Join(hook.Names(), ", "),
 
 func (o installOptions) install(command *cobra.Command, dialect hook.Agent) error {
 	if err := o.keepEarlier(command, dialect); err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	events, err := o.events(dialect)
 	if err != nil {
@@ -105,7 +108,7 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Agent) erro
 	}
 	changed, err := dialect.Install(o.file, installations)
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	out := command.OutOrStdout()
 	if changed {
@@ -128,13 +131,13 @@ func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Agent)
 	}
 	given := command.Flags().Changed
 	if !given("biometric") {
-		o.biometric = earlier[0].Biometric
+		o.Biometric = earlier[0].Biometric
 	}
 	if !given("owner-keys") {
-		o.ownerKeys = earlier[0].OwnerKeys
+		o.OwnerKeys = earlier[0].OwnerKeys
 	}
 	if !given("timeout") {
-		o.timeout = earlier[0].Timeout
+		o.Timeout = earlier[0].Timeout
 	}
 	if !given("event") && !given("tools") && len(earlier) == 1 && !earlier[0].Defer && !dialect.IsOutdated(earlier) {
 		o.event, o.tools = earlier[0].Event, earlier[0].Tools
@@ -157,22 +160,22 @@ func (o *installOptions) events(dialect hook.Agent) ([]string, error) {
 }
 
 func (o *installOptions) pin(command *cobra.Command) (hook.Installation, error) {
-	asker, err := o.newAgent(command)
+	asker, err := o.NewAgent(command)
 	if err != nil {
 		return hook.Installation{}, err
 	}
-	server, err := identifyServer(command.Context(), asker)
+	server, err := asking.IdentifyServer(command.Context(), asker)
 	if err != nil {
-		return hook.Installation{}, explain(err)
+		return hook.Installation{}, asking.Explain(err)
 	}
 	program, err := ownPath()
-	if err == nil && o.ownerKeys != "" {
-		o.ownerKeys, err = filepath.Abs(o.ownerKeys)
+	if err == nil && o.OwnerKeys != "" {
+		o.OwnerKeys, err = filepath.Abs(o.OwnerKeys)
 	}
 	return hook.Installation{
-		Program: quickest(program), OwnerKeys: o.ownerKeys,
-		Options: hook.Options{URL: server.URL, ServerKey: server.Key, Timeout: o.timeout, Biometric: o.biometric},
-	}, failed(err)
+		Program: quickest(program), OwnerKeys: o.OwnerKeys,
+		Options: hook.Options{URL: server.URL, ServerKey: server.Key, Timeout: o.Timeout, Biometric: o.Biometric},
+	}, result.Failed(err)
 }
 
 // ownPath prefers the name on PATH, which outlives an upgrade, to the file that it links to now.
@@ -220,7 +223,7 @@ func hasHook(dialect hook.Agent) bool {
 func (o installOptions) uninstall(command *cobra.Command, dialect hook.Agent) error {
 	switch changed, err := dialect.Uninstall(o.file); {
 	case err != nil:
-		return failed(err)
+		return result.Failed(err)
 	case changed:
 		fmt.Fprintf(command.OutOrStdout(), "The hook is gone from %s. Restart %s.\n", o.file, dialect.Title)
 	default:

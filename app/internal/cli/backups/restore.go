@@ -1,4 +1,4 @@
-package cli
+package backups
 
 import (
 	"bytes"
@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+
+	"github.com/assent/assent/app/internal/cli/asking"
+	"github.com/assent/assent/app/internal/cli/result"
 
 	"filippo.io/age"
 	"github.com/spf13/cobra"
@@ -23,7 +26,8 @@ type restoreOptions struct {
 	dev        bool
 }
 
-func restoreCommand() *cobra.Command {
+// Restore returns the command assent restore.
+func Restore() *cobra.Command {
 	var options restoreOptions
 	command := &cobra.Command{
 		Use:   "restore FILE",
@@ -51,7 +55,7 @@ func (o restoreOptions) run(command *cobra.Command, path string) error {
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return failed(err)
+		return result.Failed(err)
 	}
 	defer file.Close()
 	identities, err := o.readIdentities(command)
@@ -64,7 +68,7 @@ func (o restoreOptions) run(command *cobra.Command, path string) error {
 		err = errors.New("interrupted")
 	}
 	if err != nil {
-		return &failure{code: exitFailed, cause: err, hint: "Nothing was changed."}
+		return &result.Failure{Code: result.CodeFailed, Cause: err, Hint: "Nothing was changed."}
 	}
 	out := command.OutOrStdout()
 	fmt.Fprintf(out, "Restored the backup of %s to %s.\n", done.MadeAt.Local().Format("2 January 2006, 15:04"), o.target.Folder)
@@ -89,10 +93,10 @@ func (o *restoreOptions) aim() (err error) {
 		return errors.New("--dev needs --data, since the default folder is the real server's")
 	default:
 		if o.target.Folder, err = server.DefaultFolder(); err != nil {
-			return failed(err)
+			return result.Failed(err)
 		}
 	}
-	return failed(o.target.Check())
+	return result.Failed(o.target.Check())
 }
 
 func (o restoreOptions) readIdentities(command *cobra.Command) ([]age.Identity, error) {
@@ -108,7 +112,7 @@ func (o restoreOptions) readIdentities(command *cobra.Command) ([]age.Identity, 
 		identity.SetMaxWorkFactor(20) // a gibibyte, and four times what a backup takes
 		return []age.Identity{identity}, nil
 	}
-	content, err := readFile(o.identity, 1<<20)
+	content, err := asking.ReadFile(o.identity, 1<<20)
 	if err != nil {
 		return nil, fmt.Errorf("--identity: %w", err)
 	}

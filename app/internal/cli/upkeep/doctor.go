@@ -1,4 +1,5 @@
-package cli
+// Package upkeep has the commands that check and change the set-up: doctor, config, receipt and unpair.
+package upkeep
 
 import (
 	"context"
@@ -7,6 +8,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/assent/assent/app/internal/cli/result"
+	"github.com/assent/assent/app/internal/hook"
+
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/doctor"
@@ -14,7 +18,8 @@ import (
 	"github.com/assent/assent/sdk/agent"
 )
 
-func doctorCommand() *cobra.Command {
+// Doctor returns the command assent doctor.
+func Doctor() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "doctor",
@@ -22,22 +27,22 @@ func doctorCommand() *cobra.Command {
 		Long:  "Check the server, pairing, passkey, notifications, log and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			config, err := agent.ConfigFromEnv(program)
+			config, err := agent.ConfigFromEnv(hook.ClientName)
 			if err != nil {
-				return failed(err)
+				return result.Failed(err)
 			}
 			ctx, cancel := context.WithTimeout(command.Context(), time.Minute)
 			defer cancel()
 			findings := doctor.Examine(ctx, config)
 			if asJSON {
-				err = printJSON(command.OutOrStdout(), findings)
+				err = result.PrintJSON(command.OutOrStdout(), findings)
 			} else {
 				printFindings(command.OutOrStdout(), findings)
 			}
 			if slices.ContainsFunc(findings, func(finding doctor.Finding) bool { return finding.Level == doctor.Failure }) {
-				return exit(exitFailed)
+				return result.Exit(result.CodeFailed)
 			}
-			return failed(err)
+			return result.Failed(err)
 		},
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
