@@ -37,7 +37,8 @@ func filled(b *testing.B, entries int) string {
 			for range perCommit {
 				entry := audit.Entry{Kind: audit.RequestApproved, ClientID: "agent", RequestID: secret.Ordered(), Who: "Agent", Text: kit.Message, Method: "rule"}
 				matches, chargeErr := book.Charge(tx, entry.RequestID, tip)
-				if err = errors.Join(err, chargeErr, log.Append(tx, entry)); len(matches) != 1 {
+				err = errors.Join(err, chargeErr, log.Append(tx, entry))
+				if len(matches) != 1 {
 					return errors.New("the rule does not cover the tip")
 				}
 			}

@@ -89,7 +89,8 @@ func (w *world) revokeVictim() {
 	select {
 	case doomed := <-w.victims:
 		got := w.try(func() kit.Response { return w.owner.Post(doomed.path, kit.Object{"id": doomed.id}) })
-		if doomed.acknowledged = got.succeeded(); got.status != 0 && !got.succeeded() {
+		doomed.acknowledged = got.succeeded()
+		if got.status != 0 && !got.succeeded() {
 			w.t.Errorf("%s got %d %v", doomed.path, got.status, got.body)
 		}
 		w.mu.Lock()

@@ -104,7 +104,10 @@ func (s *story) note(what string, got answer, learn func(answer) bool, may ...au
 		for _, kind := range may {
 			s.doubtful[kind]++
 		}
-	} else if s.tally.add("calls answered"); !learn(got) {
+		return got
+	}
+	s.tally.add("calls answered")
+	if !learn(got) {
 		s.t.Errorf("%s: %s got %d %v", s.tag, what, got.status, got.body)
 	}
 	return got

@@ -123,7 +123,8 @@ func newRequest(method, address, body string, headers []Header) *http.Request {
 	request := Must(http.NewRequest(method, address, strings.NewReader(body)))
 	for _, header := range headers {
 		for name, value := range header {
-			if request.Header.Set(name, value); value == "" {
+			request.Header.Set(name, value)
+			if value == "" {
 				request.Header.Del(name)
 			}
 		}

@@ -37,7 +37,8 @@ func Spawn(t testing.TB, command *exec.Cmd) *Process {
 		ControlToken string `json:"control_token"`
 	}
 	line, err := bufio.NewReader(output).ReadBytes('\n')
-	if p.Started = time.Since(began); err != nil || json.Unmarshal(line, &greeting) != nil {
+	p.Started = time.Since(began)
+	if err != nil || json.Unmarshal(line, &greeting) != nil {
 		t.Fatalf("%s began with %q: %v", command, line, err)
 	}
 	p.Server = &Server{T: t, URL: greeting.Issuer, controlToken: greeting.ControlToken}

@@ -62,6 +62,9 @@ func (c *call) touchMatch(how access, file string) {
 }
 
 func (c *call) touchPlace(how access, at place) {
+	if c.lookups > maxLookups {
+		return
+	}
 	c.step.Touches = append(c.step.Touches, Touch{Names: at.names, Reach: how.reach, Vague: at.vague})
 	var effect Effect
 	switch {
@@ -174,7 +177,7 @@ func (c *call) mention(w word) {
 		w.text = value
 	}
 	w.text = strings.TrimPrefix(w.text, "@")
-	if w.text == "" || len(w.text) > longest || w.text[0] == '-' || strings.Contains(w.text, "://") || strings.Contains(w.text, "\n") || matchesAny(harmlessDevices, w.text) {
+	if c.lookups > maxLookups || w.text == "" || len(w.text) > longest || w.text[0] == '-' || strings.Contains(w.text, "://") || strings.Contains(w.text, "\n") || matchesAny(harmlessDevices, w.text) {
 		return
 	}
 	at := c.locate(w, c.folder, false)

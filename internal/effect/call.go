@@ -35,7 +35,8 @@ type call struct {
 }
 
 func (a *analysis) newCall(step *Step, folder string, in scope, around setting) *call {
-	if a.budget.steps++; a.budget.steps > MaxSteps {
+	a.budget.steps++
+	if a.budget.steps > MaxSteps {
 		a.exceed(fmt.Sprintf("has more than %d commands", MaxSteps))
 	} else {
 		a.steps = append(a.steps, step)
@@ -64,7 +65,8 @@ func (c *call) addEffect(effect Effect) {
 	if c.said[effect] {
 		return
 	}
-	if c.effects++; c.effects > maxEffects {
+	c.effects++
+	if c.effects > maxEffects {
 		c.exceed("has too many effects")
 		return
 	}
@@ -296,7 +298,8 @@ func (c *call) load(file word) {
 // enter makes a folder the one that the command works in.
 func (c *call) enter(folder word) {
 	at := c.locate(folder, c.folder, false)
-	if c.folder = at.real; at.vague {
+	c.folder = at.real
+	if at.vague {
 		c.folder = ""
 	}
 }

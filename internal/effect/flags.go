@@ -164,7 +164,8 @@ func flagsEndAt(operands string) operandCount {
 func (p *parser) find(spelling string) *flagSpec {
 	other := spelling
 	if p.wordFlags {
-		if other = "-" + spelling; strings.HasPrefix(spelling, "--") {
+		other = "-" + spelling
+		if strings.HasPrefix(spelling, "--") {
 			other = spelling[1:]
 		}
 	}

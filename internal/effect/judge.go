@@ -16,6 +16,7 @@ const (
 
 	maxWorkBytes = 16 * MaxLineBytes // of text that is parsed or expanded
 	maxEffects   = 4096
+	maxLookups   = 2048 // of paths, each time that one is named
 )
 
 // IsCall reports whether a run_command or tool_call detail names a command or a tool at all.
@@ -87,8 +88,8 @@ type analysis struct {
 
 // budget keeps the work in step with the length of the call.
 type budget struct {
-	steps, bytes, effects, depth int
-	exceeded                     string // the first limit that was passed
+	steps, bytes, effects, lookups, depth int
+	exceeded                              string // the first limit that was passed
 }
 
 func (b *budget) exceed(limit string) {
@@ -143,7 +144,8 @@ func analyse(detail strictjson.Node, w *witness) Report {
 	if !slices.ContainsFunc(a.steps, func(step *Step) bool { return len(step.Effects) > 0 }) {
 		a.idle()
 	}
-	if report.Steps = a.steps; a.cwd == unnamedFolder {
+	report.Steps = a.steps
+	if a.cwd == unnamedFolder {
 		report.forgetUnnamedFolder()
 	}
 	return report

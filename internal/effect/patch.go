@@ -24,7 +24,8 @@ func (c *call) patch(text string) (namesFile bool) {
 	for line := range strings.Lines(text) {
 		header, file, _ := strings.Cut(strings.TrimLeftFunc(line, unicode.IsSpace), ":")
 		how, isHeader := map[string]access{"*** Add File": writing, "*** Update File": editing, "*** Delete File": deleting, "*** Move to": writing}[header]
-		if file = strings.TrimSpace(file); !isHeader || c.exceeded != "" {
+		file = strings.TrimSpace(file)
+		if !isHeader || c.exceeded != "" {
 			continue
 		}
 		if header == "*** Move to" {

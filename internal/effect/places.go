@@ -29,6 +29,11 @@ const maxPathBytes = 4096
 
 // locate finds the place that a word names. A deletion or a move acts on a link itself, so it sets keepLink.
 func (a *analysis) locate(w word, folder string, keepLink bool) place {
+	a.lookups++
+	if a.lookups > maxLookups {
+		a.exceed("names too many files")
+		return place{real: "more files", names: []string{"/"}, vague: true}
+	}
 	switch {
 	case a.isOnWindows():
 		return a.locateOnWindows(w, folder, keepLink)
@@ -50,7 +55,8 @@ func (a *analysis) follow(w word, file string, keepLink bool) place {
 		return untoldPlace(w.text, a.slashed(w.text))
 	}
 	fixed, rest := file, ""
-	if last := path.Base(file); w.pattern {
+	last := path.Base(file)
+	if w.pattern {
 		fixed, rest = beforeWildcard(file)
 	} else if keepLink && last != "." && last != ".." && !strings.HasSuffix(file, "/") {
 		fixed, rest = path.Dir(file+"x"), last

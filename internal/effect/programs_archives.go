@@ -137,7 +137,8 @@ func tarPack(c *call, folder word) {
 		if !c.spend(len(folder.text)) {
 			return
 		}
-		if c.touch(readingTree, filesJoin(folder, file)); c.has("--remove-files") {
+		c.touch(readingTree, filesJoin(folder, file))
+		if c.has("--remove-files") {
 			c.touch(deletingTree, filesJoin(folder, file))
 		}
 	}

@@ -118,7 +118,8 @@ func gcloudCommand(c *call) {
 		}
 	}
 	kind := cloudKind(c, gcloudRules, command, c.meets("word=delete,destroy,purge,rm"))
-	if cloudAdd(c, kind, gcloudTarget); kind == Remote {
+	cloudAdd(c, kind, gcloudTarget)
+	if kind == Remote {
 		containerMachineShell(c)
 	}
 }

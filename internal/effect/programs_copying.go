@@ -61,7 +61,8 @@ var copyingPrograms = []program{
 	{
 		name: "install|ginstall", flags: copyFlags + "-d|--directory -D -m|--mode= -o|--owner= -g|--group= -p -c -C|--compare -s|--strip", operands: "text...",
 		judge: func(c *call) {
-			if chmodMode(c, c.value("-m")); c.has("-d") {
+			chmodMode(c, c.value("-m"))
+			if c.has("-d") {
 				filesTouch(c, editing, c.operands)
 			} else {
 				cpFiles(c)
@@ -192,9 +193,12 @@ func copyFile(c *call, from, to word, recursive bool) {
 	content := c.contentOf(from)
 	if !recursive || filesType(c, from) == File {
 		c.touch(reading, from)
-	} else if c.touch(readingTree, from); filesType(c, to) == Folder {
-		filesUnpack(c, to, content.downloaded)
-		return
+	} else {
+		c.touch(readingTree, from)
+		if filesType(c, to) == Folder {
+			filesUnpack(c, to, content.downloaded)
+			return
+		}
 	}
 	c.fill(writing, to, content)
 }

@@ -85,7 +85,8 @@ func dotnetAdd(c *call) {
 // msbuildArguments judges projects, and switches in the forms -p:A=b and /p:A=b.
 func msbuildArguments(c *call) {
 	for _, flag := range c.flags {
-		if text := flag.spellings[0]; flag.unlisted && flag.hasValue {
+		text := flag.spellings[0]
+		if flag.unlisted && flag.hasValue {
 			msbuildSwitch(c, flag.value.withText(text+"="+flag.value.text))
 		} else if flag.unlisted {
 			msbuildSwitch(c, word{text: text})

@@ -50,7 +50,8 @@ func forgeComments(name, says string) program {
 func forgeDeletingBranch(entry program) program {
 	own := entry.judge
 	entry.judge = func(c *call) {
-		if own(c); c.has("--delete-branch", "--remove-source-branch") {
+		own(c)
+		if c.has("--delete-branch", "--remove-source-branch") {
 			c.addOn(Delete, forgeTarget(c), "Deletes the request's branch")
 			gitLosesHead(c)
 		}

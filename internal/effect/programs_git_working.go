@@ -280,7 +280,8 @@ func gitClean(c *call) {
 		says += ", including ignored ones"
 	}
 	c.addOn(Discard, c.wholeCommand(), says)
-	if gitChangesBelow(c, c.operands); len(c.operands) == 0 {
+	gitChangesBelow(c, c.operands)
+	if len(c.operands) == 0 {
 		gitChangesBelow(c, []word{{text: "."}})
 	}
 }
@@ -295,7 +296,8 @@ func gitMove(c *call) {
 		if strings.HasSuffix(to.text, "/") || c.typeOf(c.locate(to, c.folder, false).real) == Folder {
 			to = to.plus(from.withText("/" + path.Base(from.text)))
 		}
-		if c.move(from, to); c.has("--force") && c.mayExist(c.locate(to, c.folder, false).real) {
+		c.move(from, to)
+		if c.has("--force") && c.mayExist(c.locate(to, c.folder, false).real) {
 			c.addOn(Discard, c.wholeCommand(), "Replaces "+excerpt(to.text)+" with "+excerpt(from.text))
 		}
 	}

@@ -99,7 +99,8 @@ func webIsRead(method word) bool {
 // webRequest judges a request. One with a body sends something whatever its method.
 func webRequest(c *call, method, address word, hasBody bool) {
 	if method.text = strings.ToUpper(method.text); method.text == "" {
-		if method.text = "GET"; hasBody {
+		method.text = "GET"
+		if hasBody {
 			method.text = "POST"
 		}
 	}
@@ -131,7 +132,8 @@ func curlRequest(c *call) {
 	method := curlMethod(c)
 	folder, savesByName := c.value("--output-dir"), c.has("-O")
 	for _, address := range slices.Concat(c.operands, c.values("--url")) {
-		if webRequest(c, method, address, hasBody); savesByName && c.spend(len(folder.text)) {
+		webRequest(c, method, address, hasBody)
+		if savesByName && c.spend(len(folder.text)) {
 			c.download(filesJoin(folder, webFileName(address)))
 		}
 	}
@@ -193,7 +195,8 @@ func wgetRequest(c *call) {
 	method, folder, hasBody := c.value("--method"), c.value("-P"), c.has("--post-data", "--post-file")
 	savesByName, isRecursive := !c.has("-O", "--spider"), c.has("-r")
 	for _, address := range c.operands {
-		if webRequest(c, method, address, hasBody); !savesByName || !c.spend(len(folder.text)) {
+		webRequest(c, method, address, hasBody)
+		if !savesByName || !c.spend(len(folder.text)) {
 			continue
 		}
 		if isRecursive {

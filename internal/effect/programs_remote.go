@@ -105,7 +105,8 @@ func sshOptions(c *call) {
 
 func sshSession(c *call) {
 	sshOptions(c)
-	if c.output.downloaded = true; len(c.operands) == 1 && c.stdin.text != "" {
+	c.output.downloaded = true
+	if len(c.operands) == 1 && c.stdin.text != "" {
 		defer c.beyondWords()()
 		c.useRest("remoteshell", []word{{text: c.stdin.text, unknown: !c.stdin.known}})
 	}
@@ -140,9 +141,13 @@ func scpTransfer(c *call) (targets []word) {
 			break
 		}
 		target := scpTarget(c, source, destination)
-		if targets = append(targets, target); !scpIsRemote(source) {
+		targets = append(targets, target)
+		if !scpIsRemote(source) {
 			copyFile(c, source, target, true)
-		} else if c.fetch(scpHost(source)); filesType(c, target) == Folder {
+			continue
+		}
+		c.fetch(scpHost(source))
+		if filesType(c, target) == Folder {
 			filesUnpack(c, target, true)
 		} else {
 			c.download(target)

@@ -183,7 +183,8 @@ func test(c *call) {
 }
 
 func set(c *call) {
-	if c.wraps = true; len(c.operands) == 0 {
+	c.wraps = true
+	if len(c.operands) == 0 {
 		c.printsEnvironment()
 	}
 	for i, w := range c.operands {

@@ -65,7 +65,8 @@ var textFilterPrograms = []program{
 	{
 		name: "head|tail|ghead|gtail", anyFlag: true, flags: "-n|--lines= -c|--bytes= -s|--sleep-interval= --pid=", operands: "read...", prints: someOfItsInput,
 		judge: func(c *call) {
-			if textKeepDownload(c); c.has("-c") {
+			textKeepDownload(c)
+			if c.has("-c") {
 				c.output.items = nil
 			}
 			if c.name == "head" && c.meets("-n=0|-c=0") {
@@ -80,7 +81,8 @@ var textFilterPrograms = []program{
 	{
 		name: "sort|gsort", anyFlag: true, operands: "read...", prints: someOfItsInput,
 		judge: func(c *call) {
-			if textKeepDownload(c); len(c.operands) == 1 && c.operands[0].text == "/dev/null" {
+			textKeepDownload(c)
+			if len(c.operands) == 1 && c.operands[0].text == "/dev/null" {
 				c.touch(emptying, c.value("-o"))
 			}
 		},
@@ -278,7 +280,8 @@ func yqEvaluate(c *call) {
 	if len(files) > 0 && expression.text == "" && filesType(c, files[0]) != File && !matchesAny("[^.]*.y*ml [^.]*.json", strings.ReplaceAll(files[0].text, "../", "")) {
 		expression, files = files[0], files[1:]
 	}
-	if jqEnvironment(c, expression); yqLoads.MatchString(expression.text) {
+	jqEnvironment(c, expression)
+	if yqLoads.MatchString(expression.text) {
 		c.inline(expression)
 	}
 	if c.has("-i") {

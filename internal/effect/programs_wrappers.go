@@ -175,7 +175,8 @@ func env(c *call) {
 		c.shellLine(joinWords(slices.Concat([]word{line}, c.operands), " "), nil)
 		return
 	}
-	if runAfterSettings(c); !c.wraps {
+	runAfterSettings(c)
+	if !c.wraps {
 		c.printsEnvironment()
 	}
 }

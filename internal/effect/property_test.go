@@ -91,6 +91,7 @@ func TestALinePastALimitIsNotJudged(t *testing.T) {
 	for line, limit := range map[string]string{
 		"echo " + strings.Repeat("a", MaxLineBytes):                                     "longer than 128 KiB",
 		strings.Repeat("ls;", MaxSteps+1):                                               "more than 512 commands",
+		"cat " + strings.Repeat("a ", 3000):                                             "too many files",
 		strings.Repeat("env ", MaxDepth) + "ls":                                         "nested too deeply",
 		strings.Repeat("$(", 5000) + strings.Repeat(")", 5000):                          "nested too deeply",
 		"a=1234567890;" + strings.Repeat("a=$a$a;", 40):                                 "too much text",

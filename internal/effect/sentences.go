@@ -25,7 +25,8 @@ func (r Report) Sentences() (sentences []Sentence) {
 	}
 	effects, files := r.Effects(), map[group][]string{}
 	for _, effect := range effects {
-		if key := (group{effect.Kind, effect.verb}); effect.verb != "" && !strings.ContainsAny(effect.Path, wildcards) {
+		key := group{effect.Kind, effect.verb}
+		if effect.verb != "" && !strings.ContainsAny(effect.Path, wildcards) {
 			files[key] = append(files[key], effect.Path)
 		}
 	}

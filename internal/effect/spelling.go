@@ -34,7 +34,8 @@ func (s *spelling) addUnparsed(words []word) {
 		case !isFlag(w):
 			s.operands = append(s.operands, w)
 		case strings.HasPrefix(name, "--") || len(name) > longestCluster:
-			if s.flags = append(s.flags, givenFlag{flagSpec: flagSpec{spellings: []string{name}}}); hasValue {
+			s.flags = append(s.flags, givenFlag{flagSpec: flagSpec{spellings: []string{name}}})
+			if hasValue {
 				s.operands = append(s.operands, w.withText(value))
 			}
 		default:

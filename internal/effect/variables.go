@@ -210,7 +210,8 @@ func (a *analysis) declaration(clause *syntax.DeclClause, in scope, around setti
 			continue
 		}
 		name, value := argument.Name.Value, e.variable(argument.Name.Value)
-		if names++; !argument.Naked {
+		names++
+		if !argument.Naked {
 			value = e.valueOf(argument)
 		}
 		if exports {

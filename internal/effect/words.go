@@ -212,7 +212,8 @@ var (
 func (e expander) quoted(part syntax.WordPart) word {
 	switch part := part.(type) {
 	case *syntax.SglQuoted:
-		if e.spend(len(part.Value)); part.Dollar {
+		e.spend(len(part.Value))
+		if part.Dollar {
 			text, err := expand.Literal(&expand.Config{}, &syntax.Word{Parts: []syntax.WordPart{part}})
 			return word{text: text, unknown: err != nil}
 		}
@@ -257,7 +258,8 @@ func formatted(format string, arguments []string) word {
 	var all strings.Builder
 	for {
 		text, used, err := expand.Format(&expand.Config{}, format, arguments)
-		if all.WriteString(text); err != nil || all.Len() > MaxLineBytes || strings.Contains(text, "\x00") {
+		all.WriteString(text)
+		if err != nil || all.Len() > MaxLineBytes || strings.Contains(text, "\x00") {
 			return word{text: format, unknown: true}
 		}
 		if used == 0 || used >= len(arguments) {

@@ -109,7 +109,8 @@ func TestHooksShowAllOfACall(t *testing.T) {
 		finish := m.start(kit.JSON(object{"cwd": folder, "tool_name": test.tool, "tool_input": test.input}), "assent", "hook", test.agent)
 		prompt := m.NextPrompt()
 		prompt.List("authorization_details")[0].Has(t, test.want)
-		if m.Approve(prompt.Text("id")); finish().code != 0 {
+		m.Approve(prompt.Text("id"))
+		if finish().code != 0 {
 			t.Errorf("%s was not allowed", test.tool)
 		}
 	}
@@ -125,7 +126,8 @@ func TestAnInstalledHookIsPinnedAndFailsClosed(t *testing.T) {
 	installed, input := m.installedCommand("hooks.json", "PreToolUse"), toolUse("PreToolUse", "Bash", object{"command": "rm a"})
 
 	finish := m.start(input, "env", "ASSENT_URL="+kit.DevDeciding(t, "", "approve").URL, "sh", "-c", installed)
-	if m.Deny(m.NextPrompt().Text("id")); !strings.Contains(finish().stdout, `"deny"`) {
+	m.Deny(m.NextPrompt().Text("id"))
+	if !strings.Contains(finish().stdout, `"deny"`) {
 		t.Error("the environment led the hook to another server")
 	}
 	if got := m.start(input, "sh", "-c", "/gone"+installed)(); got.code != 2 || got.stderr == "" {

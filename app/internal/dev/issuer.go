@@ -65,7 +65,8 @@ func (s *Stage) issue(w http.ResponseWriter, r *http.Request) error {
 		}
 	}
 	for name, value := range given {
-		if claims[name] = value; string(value) == "null" {
+		claims[name] = value
+		if string(value) == "null" {
 			delete(claims, name)
 		}
 	}

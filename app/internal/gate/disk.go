@@ -69,7 +69,8 @@ func (d *Disk) follow(file string, budget *int) string {
 	volume := filepath.VolumeName(folder) // which ".." does not leave
 	resolved := volume + path.Join(folder[len(volume):], name)
 	if target, err := os.Readlink(resolved); err == nil {
-		if *budget--; *budget < 0 {
+		*budget--
+		if *budget < 0 {
 			return ""
 		}
 		resolved = d.follow(filepath.ToSlash(Within(folder, target)), budget)

@@ -147,7 +147,8 @@ func (p *Proxy) withdraw(key string) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	cancel := p.waiting[key]
-	if delete(p.waiting, key); cancel != nil {
+	delete(p.waiting, key)
+	if cancel != nil {
 		cancel()
 	}
 	return cancel != nil

@@ -87,7 +87,8 @@ func (c *certificateFiles) get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 	defer c.mu.Unlock()
 	if time.Since(c.readAt) > time.Minute {
 		loaded, err := tls.LoadX509KeyPair(c.settings.CertFile, c.settings.KeyFile)
-		if c.readAt = time.Now(); err == nil {
+		c.readAt = time.Now()
+		if err == nil {
 			c.current = &loaded
 		} else if c.current == nil {
 			return nil, err

@@ -84,7 +84,8 @@ Look over its passkeys, devices, agents, rules and tokens, and then resume on th
 
 // aim completes the target, and refuses a wrong one before anyone types a passphrase.
 func (o *restoreOptions) aim() (err error) {
-	if o.target.Kind = store.Real; o.dev {
+	o.target.Kind = store.Real
+	if o.dev {
 		o.target.Kind = store.Dev
 	}
 	switch {
