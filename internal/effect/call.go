@@ -221,7 +221,7 @@ func isSubcommand(w word) bool {
 // guessCommandAmong finds a risky command among the words of a program that may be a wrapper.
 func (c *call) guessCommandAmong(arguments []word) {
 	index := slices.IndexFunc(arguments, func(w word) bool {
-		return c.programs.find(path.Base(w.text)) != nil && matchesAny(oftenWrapped, path.Base(w.text))
+		return matchesAny(oftenWrapped, path.Base(w.text))
 	})
 	if index >= 0 {
 		before := len(c.steps)
