@@ -50,6 +50,7 @@ type Agent struct {
 	program string // its name on PATH
 	// Its hooks are in a file below a folder of the home folder, unless a variable names another folder.
 	folder, file, folderVariable string
+	homeVariable                 string // names a folder that the agent takes for the home folder
 	// entry returns one hook as that file holds it. It is nil if the file is one of ownFiles.
 	entry       func(command, tools string, limit time.Duration) object
 	versioned   bool   // the file needs "version": 1
@@ -108,6 +109,9 @@ func (a Agent) SettingsPath() (string, error) {
 func (a Agent) settingsFolder() (string, error) {
 	if folder := os.Getenv(a.folderVariable); folder != "" {
 		return folder, nil
+	}
+	if home := os.Getenv(a.homeVariable); home != "" {
+		return filepath.Join(home, a.folder), nil
 	}
 	home, err := os.UserHomeDir()
 	return filepath.Join(home, a.folder), err
