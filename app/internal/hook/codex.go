@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/assent/assent/app/internal/gate"
@@ -34,8 +35,8 @@ func codexAnswer(input Input, verdict Verdict) object {
 	return claudeAnswer(input, verdict)
 }
 
-// codexSandbox says whether a command leaves the sandbox. PermissionRequest tells that by a justification.
-// PreToolUse does not tell, but by then the model's call is in the transcript.
+// codexSandbox says whether a command leaves the sandbox. Only a justification at PermissionRequest tells that,
+// and the model need not give one. But its call is in the transcript by then, as JavaScript that cannot be judged exactly.
 func codexSandbox(call gate.Call, input Input, forOwner bool) gate.Call {
 	if input.Tool != "Bash" || input.Event == PreToolUse && !forOwner {
 		return call
@@ -45,22 +46,39 @@ func codexSandbox(call gate.Call, input Input, forOwner bool) gate.Call {
 	}
 	_ = json.Unmarshal(input.ToolInput, &stated) // Call has checked the input
 	yes := strictjson.Node{Kind: strictjson.Boolean, Text: "true"}
-	switch modelsCall := codexLastCall(input.Transcript); {
-	case stated.Justification != "" && input.Event == PermissionRequest, bytes.Contains(modelsCall, []byte("require_escalated")):
+	switch running := codexRunningCalls(input.Transcript); {
+	case slices.ContainsFunc(running, codexAsksToLeave), input.Event == PermissionRequest && (stated.Justification != "" || running == nil):
 		return call.WithOption(verdict.OptionLeaves, yes)
-	case modelsCall == nil && input.Event == PreToolUse:
+	case running == nil:
 		return call.About(verdict.AboutMayLeave, yes)
 	}
 	return call
 }
 
-func codexLastCall(transcript string) []byte {
+func codexAsksToLeave(source string) bool {
+	return strings.Contains(source, "require_escalated") || strings.Count(source, "sandbox_permissions") > strings.Count(source, "use_default")
+}
+
+// codexRunningCalls returns the source of the model's calls since the last one that has ended.
+// There may be several at once, and one that takes long is followed by calls that only wait for it.
+func codexRunningCalls(transcript string) (sources []string) {
 	for _, line := range slices.Backward(lastLines(transcript)) {
-		if bytes.Contains(line, []byte(`"type":"custom_tool_call"`)) || bytes.Contains(line, []byte(`"type":"function_call"`)) {
-			return line
+		var item struct {
+			Payload struct{ Type, Name, Input, Arguments string }
+		}
+		_ = json.Unmarshal(line, &item) // a line of another form is no call
+		switch payload := item.Payload; payload.Type {
+		case "custom_tool_call", "function_call":
+			if payload.Name != "wait" {
+				sources = append(sources, payload.Input+payload.Arguments)
+			}
+		case "custom_tool_call_output", "function_call_output":
+			if !bytes.Contains(line, []byte("Script running with cell ID")) {
+				return sources
+			}
 		}
 	}
-	return nil
+	return sources
 }
 
 // codexObstacle finds a hook that the user has not trusted, which Codex skips without a word.
