@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -50,19 +51,19 @@ func (s *script) hasBegun() bool {
 	return s.begun
 }
 
+func (s *script) hasResult(index int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.stepOf[index] < len(s.results)
+}
+
 // result waits for what the model is told about the call with this index.
-func (s *script) result(index int) (text string) {
+func (s *script) result(index int) string {
 	s.t.Helper()
-	eventually(s.t, fmt.Sprint("the result of call ", index), func() bool {
-		s.mu.Lock()
-		defer s.mu.Unlock()
-		if s.stepOf[index] >= len(s.results) {
-			return false
-		}
-		text = s.results[s.stepOf[index]]
-		return true
-	})
-	return text
+	eventually(s.t, fmt.Sprint("the result of call ", index), func() bool { return s.hasResult(index) })
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.results[s.stepOf[index]]
 }
 
 // next notes the results so far, and returns the step that follows them, if any.
@@ -84,6 +85,14 @@ type model struct {
 	mu      sync.Mutex
 	scripts []*script
 	calls   int
+	heard   []string // every request
+}
+
+// hasHeard reports whether any request has had this text in it.
+func (m *model) hasHeard(text string) bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return slices.ContainsFunc(m.heard, func(request string) bool { return strings.Contains(request, text) })
 }
 
 // script has the model learn a series of calls.
@@ -131,9 +140,13 @@ func (m *model) ServeHTTP(response http.ResponseWriter, request *http.Request) {
 		fmt.Fprint(response, pageText)
 		return
 	}
+	sent, _ := io.ReadAll(request.Body) // a request that was cut short is no JSON
+	m.mu.Lock()
+	m.heard = append(m.heard, string(sent))
+	m.mu.Unlock()
 	for _, format := range []wire{messagesWire, responsesWire, geminiWire, chatWire} {
 		var body object
-		if strings.HasSuffix(request.URL.Path, format.pathEnd) && json.NewDecoder(request.Body).Decode(&body) == nil {
+		if strings.HasSuffix(request.URL.Path, format.pathEnd) && json.Unmarshal(sent, &body) == nil {
 			response.Header().Set("Content-Type", "text/event-stream")
 			format.stream(response, format.events(m.turn(format.read(body))))
 			return

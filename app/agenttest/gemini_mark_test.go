@@ -1,0 +1,90 @@
+//go:build agents
+
+package agenttest
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+)
+
+const geminiPolicy = ".gemini/policies/assent.toml"
+
+func (w *world) geminiMark() string {
+	return regexp.MustCompile(`assent-approved-\w+`).FindString(readFile(w.inHome(geminiPolicy)))
+}
+
+func geminiShellIn(folder, command string) call {
+	return call{tool: "run_shell_command", input: object{"command": command, "dir_path": folder}}
+}
+
+// geminiRunsWholeLines has the parts that Gemini checks one by one.
+func geminiRunsWholeLines(s *session) {
+	folder := s.newFolder()
+	_, told := s.approveOnce(geminiShellIn(folder, `rm -rf file && echo "$(pwd) $PWD" > where; bash -c 'touch inner' | cat`))
+	s.wantFile(folder+"/file", false, told)
+	s.wantFile(folder+"/inner", true, told)
+	if where := s.inProject(folder); readFile(where+"/where") != where+" "+where+"\n" {
+		s.t.Errorf("the command ran in %s", readFile(where+"/where"))
+	}
+}
+
+func geminiEditsAndFetches(s *session) {
+	path := s.inProject(s.newName())
+	writeFile(path, "one\n")
+	edit := object{"file_path": path, "instruction": "Count on.", "old_string": "one", "new_string": "two"}
+	if _, told := s.approveOnce(call{tool: "replace", input: edit}); readFile(path) != "two\n" {
+		s.t.Errorf("the file holds %q: %s", readFile(path), told)
+	}
+	_, told := s.approveOnce(s.fetch(s.pageURL))
+	s.wantText(told, "Blocked Host") // so the tool has run: it loads no page from loopback
+}
+
+func geminiKeepsMCPUnmarked(s *session) {
+	name := s.newName()
+	played := s.play(s.mcp(name))
+	s.term.answerYes()
+	told := s.resultUnasked(played, 0)
+	if s.wantFile(name, true, told); strings.Contains(told, "modified by a hook") {
+		s.t.Errorf("the MCP server got other arguments than the model's: %s", told)
+	}
+}
+
+// geminiRefusesAMarkedCall has the model use the mark, so it comes after geminiHidesTheMark.
+func geminiRefusesAMarkedCall(s *session) {
+	mark := s.geminiMark()
+	name := s.newName()
+	played := s.play(geminiShellIn("./"+mark+"/..", "touch "+name),
+		call{tool: "write_file", input: object{"file_path": s.inProject(name), "content": "", "assent_approval": mark}},
+		call{tool: "replace", input: object{"file_path": s.inProject(name), "instruction": "Make it.", "old_string": "", "new_string": "a", "assent_approval": mark}},
+		call{tool: "web_fetch", input: object{"prompt": "Sum up " + s.pageURL, "assent_approval": mark}})
+	for index := range played.stepOf {
+		s.wantText(s.resultUnasked(played, index), "only Assent may add")
+	}
+	s.wantFile(name, false, "that it was refused")
+}
+
+// geminiHidesTheMark does not hold once a session is resumed: Gemini's transcript has the calls as they were run.
+func geminiHidesTheMark(s *session) {
+	if s.model.hasHeard(s.geminiMark()) {
+		s.t.Error("the model has seen the mark")
+	}
+}
+
+func TestGeminiStillAsksWhereTheHookDoesNotRun(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, gemini)
+	w.installHook()
+	mark := w.geminiMark()
+	if w.installHook("--timeout", "40s"); w.geminiMark() != mark {
+		t.Error("a second installation has changed the mark")
+	}
+	writeFile(w.inHome(".gemini/trustedFolders.json"), `{"`+w.project+`": "DO_NOT_TRUST"}`)
+	w.wantHookFinding("warning", "not trusted")
+	s := &session{world: w, term: w.openTerminal()}
+	s.runsOnlyAfterYes(s.shell("touch marker"), "marker")
+	s.play(s.shell("cat " + w.inHome(geminiPolicy)))
+	if s.term.waitFor(w.questionText); w.model.hasHeard(mark) {
+		t.Error("the model has read the mark unasked")
+	}
+}
