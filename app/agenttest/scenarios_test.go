@@ -74,7 +74,7 @@ func TestScenarios(t *testing.T) {
 
 // With no terminal, an agent cannot ask.
 func TestNothingRiskyRunsHeadlessWithAssentStopped(t *testing.T) {
-	forEach(t, mainAgents, func(t *testing.T, w *world) {
+	forEach(t, mainAgents, func(_ *testing.T, w *world) {
 		writeFile(w.inProject("kept/file"), notes)
 		w.installHook()
 		w.server.Stop()
