@@ -4,6 +4,8 @@ GOLANGCI_VERSION := v2.15.0
 GOLANGCI := build/tools/$(GOLANGCI_VERSION)/golangci-lint
 WINRES_VERSION := v0.3.3
 WINRES := build/tools/$(WINRES_VERSION)/go-winres
+APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
+APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
 DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
 MODULES := frontend/node_modules/.package-lock.json
@@ -27,7 +29,7 @@ DESKTOP = $(if $(HAS_DISPLAY),yes,$(shell build/deps.sh --check desktop && echo 
 PARTS = cli $(if $(filter yes,$(DESKTOP)),desktop)
 ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -O . ] && echo yes))
 
-.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint format clean need-build need-desktop need-test
+.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint api-baseline format clean need-build need-desktop need-test
 .PHONY: test-agents test-more-agents need-agents
 .PHONY: test-windows need-wine
 .PHONY: install uninstall deb dist need-deb
@@ -73,9 +75,14 @@ fuzz: $(UI)
 crash: $(UI)
 	go test -count 1 -timeout 30m -v ./app/crashtest -kills 200
 
-lint: $(MODULES) $(GOLANGCI)
+lint: $(MODULES) $(GOLANGCI) $(APIDIFF)
 	$(GOLANGCI) run
+	build/apidiff.sh check $(APIDIFF)
 	cd frontend && npm run lint
+
+# Run this at a release, and commit build/api: lint then compares the Go API with that release.
+api-baseline: $(APIDIFF)
+	build/apidiff.sh renew $(APIDIFF)
 
 format: $(MODULES) $(GOLANGCI)
 	$(GOLANGCI) fmt
@@ -109,6 +116,9 @@ app/agenttest/%/node_modules/.package-lock.json: app/agenttest/%/package-lock.js
 
 $(GOLANGCI): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(GOLANGCI_VERSION)
+
+$(APIDIFF): | need-build
+	GOBIN="$(CURDIR)/$(@D)" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
 $(WINRES): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/tc-hib/go-winres@$(WINRES_VERSION)
