@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -35,27 +36,40 @@ func (a *Agent) demandReceipt(ctx context.Context, approval *Approval, request R
 	if err != nil {
 		return fmt.Errorf("%w: %s", ErrNoReceipt, err.Error())
 	}
-	keys := a.config.OwnerKeys
-	if len(keys.Keys) == 0 {
-		if err := load(a.home.ownerKeysPath(), &keys); err != nil {
-			return err
-		}
-		if len(keys.Keys) == 0 {
-			keys = delivery.Keys // the first use
-		}
-		keys = keys.Follow(delivery.Keys)
+	keys, mustSave, err := a.ownerKeys(delivery.Keys)
+	if err != nil {
+		return err
 	}
-	scopes := slices.DeleteFunc(strings.Fields(strings.Join(request.Scopes, " ")), func(scope string) bool { return scope == wire.ScopeOfflineAccess })
+	scopes := strings.Fields(strings.Join(request.Scopes, " "))
 	if _, err := delivery.Receipt.Verify(keys, receipt.Expected{
-		Audience: request.Resource, Details: request.Details, Message: request.Message, ClientID: approval.client.id, TaskID: approval.Claims.Task.ID,
-		Scopes: scopes,
+		Audience: request.Resource, Details: request.Details, Message: request.Message,
+		ClientID: approval.client.id, TaskID: approval.Claims.Task.ID,
+		Scopes: slices.DeleteFunc(scopes, func(scope string) bool { return scope == wire.ScopeOfflineAccess }),
 	}); err != nil {
 		return fmt.Errorf("%w: %w", ErrNoReceipt, err)
 	}
-	if len(a.config.OwnerKeys.Keys) > 0 {
+	if !mustSave {
 		return nil
 	}
-	return save(a.home.ownerKeysPath(), keys)
+	return save(a.home.ownerKeysPath(), keys) // only now, so that a receipt that fails pins nothing
+}
+
+// ownerKeys returns the passkeys whose receipts count, given those that the server offers.
+// It sets mustSave if they are to be pinned in Home, and differ from what is pinned there.
+func (a *Agent) ownerKeys(offered receipt.Keys) (keys receipt.Keys, mustSave bool, err error) {
+	if len(a.config.OwnerKeys.Keys) > 0 {
+		return a.config.OwnerKeys, false, nil
+	}
+	var pinned receipt.Keys
+	if err := load(a.home.ownerKeysPath(), &pinned); err != nil {
+		return receipt.Keys{}, false, err
+	}
+	trusted := pinned
+	if len(pinned.Keys) == 0 {
+		trusted = offered // the first use
+	}
+	keys = trusted.Follow(offered)
+	return keys, !reflect.DeepEqual(keys, pinned), nil
 }
 
 // UnpinOwner forgets the owner's passkeys, so that the next biometric approval pins those that the server then lists.

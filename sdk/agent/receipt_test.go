@@ -2,7 +2,10 @@ package agent_test
 
 import (
 	"errors"
+	"os"
+	"path/filepath"
 	"testing"
+	"time"
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/base/store"
@@ -13,7 +16,8 @@ import (
 
 func TestABiometricAskRestsOnThePinnedPasskey(t *testing.T) {
 	owner := kit.Real(t).Owner()
-	bot := kit.Must(agent.New(agent.Config{URL: owner.URL, Home: t.TempDir(), Program: "Bot"}))
+	home := t.TempDir()
+	bot := kit.Must(agent.New(agent.Config{URL: owner.URL, Home: home, Program: "Bot"}))
 	ask := func(answers ...func(id string)) (approval *agent.Approval, err error) {
 		done := make(chan struct{})
 		go func() {
@@ -42,7 +46,19 @@ func TestABiometricAskRestsOnThePinnedPasskey(t *testing.T) {
 		}
 	}
 	first := kit.Must(kit.Must(ask(func(id string) { owner.Click(id) }, on(owner))).Receipt(t.Context()))
-	kit.Must(ask(on(owner.PairPhone())))
+	pinFile := kit.Must(filepath.Glob(filepath.Join(home, "owners", "*.json")))[0]
+	isSaved := func(during func()) bool {
+		longAgo := time.Unix(1e9, 0)
+		kit.Check(os.Chtimes(pinFile, longAgo, longAgo))
+		during()
+		return !kit.Must(os.Stat(pinFile)).ModTime().Equal(longAgo)
+	}
+	if isSaved(func() { kit.Must(ask(on(owner))) }) {
+		t.Error("unchanged passkeys were saved again")
+	}
+	if !isSaved(func() { kit.Must(ask(on(owner.PairPhone()))) }) {
+		t.Error("an endorsed passkey was not pinned")
+	}
 	for _, proof := range []*receipt.Assertion{nil, &first.Assertion} {
 		if _, err := ask(tampering(proof)); !errors.Is(err, agent.ErrNoReceipt) {
 			t.Errorf("with the proof %v: %v", proof, err)
