@@ -66,9 +66,11 @@ func TestASubAgentGetsAPart(t *testing.T) {
 	}
 	adopted := kit.Must(second.Adopt(ctx, token))
 	for item, want := range map[string]string{"Kettle": "<nil>", "Widget": "a delegation added", "Lamp": "the owner approved"} {
-		if _, err := post(ctx, adopted, shopURL+"/cart/"+item); !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("%s: got %v", item, err)
-		}
+		t.Run(item, func(t *testing.T) {
+			if _, err := post(ctx, adopted, shopURL+"/cart/"+item); !strings.Contains(fmt.Sprint(err), want) {
+				t.Errorf("%s: got %v", item, err)
+			}
+		})
 	}
 	proposal.Policy = "package agent\nallow if http.send({})"
 	if _, err := first.Propose(ctx, proposal); !errors.Is(err, agent.ErrInvalid) {

@@ -1,4 +1,6 @@
 // Package atomicfile replaces a file whole or not at all.
+//
+// Use [Write] in place of os.WriteFile where a crash must not leave half a file.
 package atomicfile
 
 import (

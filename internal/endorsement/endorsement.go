@@ -2,6 +2,9 @@
 //
 // After a rotation the JWKS has a chain of JWTs, the oldest first. Each is signed by the key that the one
 // before it names first. The last is the current key's own list of all that verifies beside it.
+//
+// A client reads a JWKS with [Parse]. It calls [Offer.Pin] at first use, and [Offer.Follow] from
+// then on. The server makes each JWT of the chain with [Sign].
 package endorsement
 
 import (

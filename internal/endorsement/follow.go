@@ -85,7 +85,8 @@ func (o Offer) Follow(pinned string) (Trusted, error) {
 			if !next.isSignedBy(endorsed[0].Thumbprint) {
 				return Trusted{}, ErrUnrelated
 			}
-			if endorsed = next.Keys; endorsed[0].Thumbprint != next.signer() {
+			endorsed = next.Keys
+			if endorsed[0].Thumbprint != next.signer() {
 				endorsed = endorsed[:1] // a key that hands over has no say in what verifies beside its successor
 			}
 		}

@@ -1,6 +1,8 @@
 // Package evidence writes and checks what the server signs about a policy: the
 // owner's confirmation, and each delegation since. Both come in the spelling of
 // either draft.
+//
+// The server calls [Evidence.Sign] and [Hop.Sign]. Whoever receives the token calls [Verify].
 package evidence
 
 import (

@@ -33,7 +33,10 @@ func Verify(token wire.AccessToken, keys jose.KeySet) (found Lineage, err error)
 	if found.Evidence, err = readEvidence(token.Evidence, keys); err != nil {
 		return Lineage{}, fmt.Errorf("evidence: %w", err)
 	}
-	if found.Subject != token.Subject || !slices.Equal(token.Audience, wire.Audience{found.Audience}) || found.ID != evidenceIDOf(token) {
+	sameUser := found.Subject == token.Subject
+	sameAudience := slices.Equal(token.Audience, wire.Audience{found.Audience})
+	sameApproval := found.ID == evidenceIDOf(token)
+	if !sameUser || !sameAudience || !sameApproval {
 		return Lineage{}, errors.New("evidence: it is for another user, audience or approval")
 	}
 	if len(token.DelegationChain) >= wire.MaxChainDepth {
@@ -49,11 +52,17 @@ func Verify(token wire.AccessToken, keys jose.KeySet) (found Lineage, err error)
 	if err := found.leadsTo(token); err != nil {
 		return Lineage{}, fmt.Errorf("delegation_chain: %w", err)
 	}
-	approved := found.Policy
-	if !token.IsPolicyBound() || token.PolicyRef != nil && !reflect.DeepEqual(*token.PolicyRef, approved) || token.Operation != nil && token.Operation.PolicyID != approved.ID {
+	if !namesOnly(token, found.Policy) {
 		return Lineage{}, errors.New("the token names another policy than its evidence does")
 	}
 	return found, nil
+}
+
+// namesOnly reports whether a token names the approved policy, and no other, in the claim of either draft.
+func namesOnly(token wire.AccessToken, approved wire.PolicyRef) bool {
+	refAgrees := token.PolicyRef == nil || reflect.DeepEqual(*token.PolicyRef, approved)
+	operationAgrees := token.Operation == nil || token.Operation.PolicyID == approved.ID
+	return token.IsPolicyBound() && refAgrees && operationAgrees
 }
 
 func evidenceIDOf(token wire.AccessToken) string {
@@ -69,10 +78,13 @@ func evidenceIDOf(token wire.AccessToken) string {
 func (l Lineage) leadsTo(token wire.AccessToken) error {
 	holders, since := []string{l.Agent}, l.At
 	for _, hop := range l.Hops {
+		sameApproval := hop.EvidenceID == l.ID
+		fromLastHolder := hop.Delegator == holders[len(holders)-1]
+		inOrder := hop.At >= since
 		switch {
 		case !l.DelegationAllowed:
 			return errors.New("the owner allowed no delegation")
-		case hop.EvidenceID != l.ID || hop.Delegator != holders[len(holders)-1] || hop.At < since:
+		case !sameApproval || !fromLastHolder || !inOrder:
 			return errors.New("a record does not follow from the one before")
 		case hop.Identity != nil && (token.AgentIdentity == nil || hop.Identity.IssuedTo != token.AgentIdentity.IssuedTo):
 			return errors.New("a record is for another user")

@@ -2,6 +2,9 @@
 //
 // It is the only package that imports jwx. A key decides which algorithms it
 // verifies; a token's header can only agree or be refused.
+//
+// Sign with [PrivateKey.Sign]. To verify, call [Parse] and then [KeySet.Verify]; the claims prove
+// nothing before that.
 package jose
 
 import (

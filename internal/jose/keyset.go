@@ -35,7 +35,8 @@ func ParseKeySetFor(data []byte, use string) (KeySet, error) {
 		var purpose struct {
 			Use string `json:"use"`
 		}
-		if strictjson.Unmarshal(member, &purpose) == nil && purpose.Use != "" && purpose.Use != "sig" && purpose.Use != use {
+		statesAUse := strictjson.Unmarshal(member, &purpose) == nil && purpose.Use != ""
+		if statesAUse && purpose.Use != "sig" && purpose.Use != use {
 			continue
 		}
 		var key PublicKey

@@ -1,4 +1,7 @@
 // Package memo does costly work once.
+//
+// A [Table] remembers results by key. [MustCompile] puts off compiling a regular expression until
+// its first use, so that programs start quickly.
 package memo
 
 import "sync"

@@ -1,4 +1,6 @@
 // Package property runs property tests on a fixed series of cases, so that a run can be repeated.
+//
+// Call [Check] in place of rapid.Check.
 package property
 
 import (

@@ -107,7 +107,8 @@ func (r *run) objectGet(_ string, args []*ast.Term) *ast.Term {
 		keys = itemsOf(array)
 	}
 	for _, key := range keys {
-		if current = r.get(current, key); doubtOf(current) == missing || doubtOf(current) == undefined {
+		current = r.get(current, key)
+		if doubtOf(current) == missing || doubtOf(current) == undefined {
 			return args[2]
 		}
 	}

@@ -147,7 +147,8 @@ func (r *reader) conjoin(first, second way) (joined way, possible bool) {
 	joined = slices.Clone(first)
 	for _, a := range second {
 		opposite := a
-		if opposite.negated = !a.negated; joined.holds(opposite) {
+		opposite.negated = !a.negated
+		if joined.holds(opposite) {
 			return nil, false
 		}
 		if !joined.holds(a) {

@@ -173,7 +173,9 @@ func TestVerdicts(t *testing.T) {
 		`allow if time.clock([time.now_ns(), "Asia/Tokyo"]) == [21, 30, 0]`:      {`{}`: allowed},
 		`allow if time.clock([time.now_ns(), input.zone])[0] >= 0`:               {`{"zone":"Local"}`: "zone must name a time zone", `{"zone":"Asia//Tokyo"}`: "zone must name a time zone"},
 	} {
-		checkVerdicts(t, rules, want)
+		t.Run(rules, func(t *testing.T) {
+			checkVerdicts(t, rules, want)
+		})
 	}
 }
 
@@ -183,7 +185,9 @@ func TestArithmeticIsDecimal(t *testing.T) {
 		`round(input.n) == 3`, `ceil(input.n) == 3`, `floor(input.n) == 2`, `min([input.n, 3]) == 2.50`,
 		`{"a": input.n} == {"a": 25e-1}`, `{"a": input.n} != {"b": 2.5}`, `[input.n, 1] = [x, 1]; x == 2.5`,
 	} {
-		checkVerdicts(t, "allow if { "+statement+" }", verdicts{`{"n":2.5}`: allowed})
+		t.Run(statement, func(t *testing.T) {
+			checkVerdicts(t, "allow if { "+statement+" }", verdicts{`{"n":2.5}`: allowed})
+		})
 	}
 }
 

@@ -106,12 +106,14 @@ func coversEachAnswer(ways [][]question, remaining *int) bool {
 	var answers []*ast.Term
 	cost := 0
 	for _, q := range slices.Concat(ways...) {
-		if cost += len(q.answers); q.topic == topic {
+		cost += len(q.answers)
+		if q.topic == topic {
 			answers = append(answers, q.answers...)
 		}
 	}
 	for _, answer := range answers {
-		if *remaining -= cost; *remaining < 0 {
+		*remaining -= cost
+		if *remaining < 0 {
 			return false
 		}
 		var open [][]question

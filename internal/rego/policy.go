@@ -1,12 +1,17 @@
 // Package rego checks, evaluates and puts into words a Rego policy whose author is hostile.
 //
+// Call [Compile] on the source. [Policy.Read] then gives the sentences that the owner sees, and
+// [Policy.Evaluate] judges one request. A resource server uses [NewTerms], which also checks that
+// a policy is the one that a token names.
+//
 // OPA parses a policy and evaluates it, but never as it was written. Compile
 // rewrites it into steps that each check their operands' types and pay from a
 // budget, and refuses whatever it has no step for.
 //
-// A condition on a value that is missing, negative or of another type is neither
-// true nor false but in doubt, and so is its negation. A request is allowed only
-// if the policy allows it however the doubts were resolved.
+// A condition on a value that is missing, negative or of another type is neither true
+// nor false but in doubt, and so is its negation. A request is allowed only if the policy
+// would allow it whether each such condition were true or false. For example, a request
+// with no amount passes neither "input.amount <= 50" nor "not input.amount > 50".
 package rego
 
 import (

@@ -54,10 +54,12 @@ func TestFaults(t *testing.T) {
 		{"import input.a.b.c.d.e.f\nallow if [" + strings.Repeat("f,", 3000) + "f]", "line 3: the policy is too large once its imports are spelled out"},
 		{strings.Repeat(" ", MaxSourceBytes), "the policy is longer than 8192 bytes"},
 	} {
-		_, err := Compile("package agent\n"+row[0], "")
-		if fault, ok := errors.AsType[*Fault](err); !ok || fault.Error() != row[1] {
-			t.Errorf("%s\n got %v\nwant %s", row[0], err, row[1])
-		}
+		t.Run(row[1], func(t *testing.T) {
+			_, err := Compile("package agent\n"+row[0], "")
+			if fault, ok := errors.AsType[*Fault](err); !ok || fault.Error() != row[1] {
+				t.Errorf("%s\n got %v\nwant %s", row[0], err, row[1])
+			}
+		})
 	}
 }
 
@@ -66,9 +68,11 @@ func TestAPolicyNeedsAPackage(t *testing.T) {
 		"": "the policy is empty", "# only": "the policy is empty", "allow := true": "line 1: package expected",
 		"package a.b.c.d.e.f.g\nallow := true": "line 1: the name of the package has more than 6 parts",
 	} {
-		if _, err := Compile(source, ""); err == nil || err.Error() != want {
-			t.Errorf("%q: got %v, want %s", source, err, want)
-		}
+		t.Run(source, func(t *testing.T) {
+			if _, err := Compile(source, ""); err == nil || err.Error() != want {
+				t.Errorf("%q: got %v, want %s", source, err, want)
+			}
+		})
 	}
 }
 
@@ -81,14 +85,16 @@ func TestSyntaxes(t *testing.T) {
 		"package agent\ndefault permit = false\npermit { input.n in [1] }":       "v0",
 		"package agent\nok if input.n == 1\npermit { data.agent.ok }":            "v0",
 	} {
-		policy, err := Compile(source, "permit")
-		if err != nil {
-			t.Errorf("%q: %v", source, err)
-			continue
-		}
-		verdict, err := policy.Evaluate(t.Context(), []byte(`{"n":1}`), noon())
-		if reading := policy.Read(); err != nil || !verdict.Allowed || reading.Syntax != want || told(reading) != "n is 1" {
-			t.Errorf("%q: got %+v, %v, %+v", source, verdict, err, reading)
-		}
+		t.Run(source, func(t *testing.T) {
+			policy, err := Compile(source, "permit")
+			if err != nil {
+				t.Errorf("%q: %v", source, err)
+				return
+			}
+			verdict, err := policy.Evaluate(t.Context(), []byte(`{"n":1}`), noon())
+			if reading := policy.Read(); err != nil || !verdict.Allowed || reading.Syntax != want || told(reading) != "n is 1" {
+				t.Errorf("%q: got %+v, %v, %+v", source, verdict, err, reading)
+			}
+		})
 	}
 }

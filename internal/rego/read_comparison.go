@@ -123,7 +123,8 @@ func (s *scope) sayableList(list symbol) (items []*ast.Term, typ string) {
 	if len(items) == 0 || slices.ContainsFunc(items, func(item *ast.Term) bool { return !isSayable(item) || !sameType(item, items[0]) }) {
 		return nil, ""
 	}
-	if typ = ast.ValueName(items[0].Value); typ != "number" && typ != "string" {
+	typ = ast.ValueName(items[0].Value)
+	if typ != "number" && typ != "string" {
 		return nil, ""
 	}
 	return items, typ

@@ -99,7 +99,8 @@ func (s *scope) follow(ref ast.Ref) symbol {
 			continue
 		}
 		var index symbol
-		if index, current = s.loop(current); !s.name(key, index) {
+		index, current = s.loop(current)
+		if !s.name(key, index) {
 			return symbol{}
 		}
 	}

@@ -210,9 +210,11 @@ func TestEverything(t *testing.T) {
 		`allow if { input.context.a == 1; input.amount < 5 }`:            false,
 		`allow if regex.match("a", input.note)`:                          false,
 	} {
-		if got := compiled(t, rules).Read().Everything; got != want {
-			t.Errorf("%s\ngot %v", rules, got)
-		}
+		t.Run(rules, func(t *testing.T) {
+			if got := compiled(t, rules).Read().Everything; got != want {
+				t.Errorf("%s\ngot %v", rules, got)
+			}
+		})
 	}
 }
 

@@ -50,7 +50,8 @@ func (r *run) pattern(source string) pattern {
 	}
 	var made pattern
 	if tree, err := syntax.Parse(source, syntax.Perl); err == nil {
-		if made.size = patternSize(tree); made.size > maxPatternSize {
+		made.size = patternSize(tree)
+		if made.size > maxPatternSize {
 			r.stop(errPatternTooLarge)
 		} else {
 			// The empty group keeps Go from its one-pass form, which copies a class for each repetition.

@@ -40,7 +40,8 @@ func newRun(ctx context.Context, now time.Time) *run {
 
 // spend reports whether the evaluation may go on.
 func (r *run) spend(units int) bool {
-	if r.spent += units; r.spent > budget {
+	r.spent += units
+	if r.spent > budget {
 		r.stop(errOverBudget)
 	} else if err := r.ctx.Err(); err != nil {
 		r.stop(fmt.Errorf("the evaluation was cut short: %w", err))

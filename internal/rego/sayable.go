@@ -27,7 +27,10 @@ func isSayable(value *ast.Term) bool {
 func isSayableRune(r rune) bool {
 	isAccented := 'À' <= r && r <= 'ž' && unicode.IsLetter(r) && !strings.ContainsRune("ıĲĳĸĿŀŉſ", r)
 	isEastAsian := r == 'ー' || '가' <= r && r <= '힣' || unicode.Is(unicode.Lo, r) && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana)
-	return ' ' <= r && r <= '~' && r != '"' && r != '`' || isAccented || isEastAsian || strings.ContainsRune("€£¥", r)
+	isPrintableASCII := ' ' <= r && r <= '~'
+	closesQuotation := r == '"' || r == '`'
+	isCurrency := strings.ContainsRune("€£¥", r)
+	return !closesQuotation && (isPrintableASCII || isAccented || isEastAsian || isCurrency)
 }
 
 // hasEdgeSpace reports whether a text is easily taken for the same without its first or last space.

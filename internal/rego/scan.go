@@ -59,7 +59,8 @@ func (s *scanner) count(token string) (cause string) {
 		return ""
 	}
 	s.weight += math.Pow(weightPerLevel, float64(s.depth))
-	if s.tokens++; token == "else" || token == "{" && s.depth == 1 && s.previous == "}" {
+	s.tokens++
+	if token == "else" || token == "{" && s.depth == 1 && s.previous == "}" {
 		s.copied += s.tokens
 	}
 	s.previous = token

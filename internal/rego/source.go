@@ -144,7 +144,8 @@ func (m *module) sourceOf(statements ast.Body) atom {
 func shown(code string) string {
 	var lines []string
 	for line := range strings.SplitSeq(code, "\n") {
-		if line = strings.TrimRight(line, " "); line != "" {
+		line = strings.TrimRight(line, " ")
+		if line != "" {
 			lines = append(lines, visible.Text(line))
 		}
 	}

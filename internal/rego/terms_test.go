@@ -17,9 +17,11 @@ func TestTermsKeepTheAgentsContextApart(t *testing.T) {
 		t.Fatal(err)
 	}
 	for facts, want := range map[string]bool{`{"amount":5}`: true, `{}`: false, `{"amount":6,"context":{"limit":9}}`: false} {
-		if verdict, err := terms.Judge(t.Context(), []byte(facts), time.Time{}); err != nil || verdict.Allowed != want {
-			t.Errorf("%s: got %v, %v", facts, verdict, err)
-		}
+		t.Run(facts, func(t *testing.T) {
+			if verdict, err := terms.Judge(t.Context(), []byte(facts), time.Time{}); err != nil || verdict.Allowed != want {
+				t.Errorf("%s: got %v, %v", facts, verdict, err)
+			}
+		})
 	}
 	for _, facts := range []string{`[]`, `{`, `{"a":"` + strings.Repeat("x", rego.MaxInputBytes) + `"}`} {
 		if _, err := terms.Judge(t.Context(), []byte(facts), time.Time{}); err == nil {

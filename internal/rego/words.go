@@ -37,7 +37,8 @@ func (w wording) conditions(ways []way) (conditions [][]Condition, fits bool) {
 		worded := []Condition{}
 		for _, a := range way {
 			text := w.atom(a)
-			if size += len(text); size > maxReadingBytes {
+			size += len(text)
+			if size > maxReadingBytes {
 				return nil, false
 			}
 			worded = append(worded, Condition{Text: text, Source: a.verb == sourceVerb, Line: a.line})
@@ -130,7 +131,8 @@ func (w wording) ofItem(ways []way) string {
 		for j, a := range way {
 			texts[j] = w.atom(a)
 		}
-		if alternatives[i] = strings.Join(texts, " and "); len(way) > 1 && len(ways) > 1 {
+		alternatives[i] = strings.Join(texts, " and ")
+		if len(way) > 1 && len(ways) > 1 {
 			alternatives[i] = "(" + alternatives[i] + ")"
 		}
 	}

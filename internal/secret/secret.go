@@ -1,4 +1,6 @@
 // Package secret makes unguessable strings and compares them safely.
+//
+// Make a secret with [New], store its [Hash], and compare with [Equal].
 package secret
 
 import (

@@ -2,6 +2,8 @@
 //
 // Two readers must never see two meanings in one document, so it refuses
 // duplicate names, invalid Unicode and trailing data, and matches names by case.
+//
+// Use [Unmarshal] in place of json.Unmarshal, or [Parse] for a document of unknown shape.
 package strictjson
 
 import (

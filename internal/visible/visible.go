@@ -1,4 +1,6 @@
 // Package visible prepares untrusted text for a terminal, a notification, a header or an export.
+//
+// Pass such text through [Text] before showing it, or through [ASCII] for an OAuth error description.
 package visible
 
 import (

@@ -93,7 +93,8 @@ type Agent struct {
 	config Config
 	server *remote.Server
 	home   home
-	turn   chan struct{} // held while session is read or changed
+	// sessionLock is held while session is read or changed. It is a channel, so that a context can end the wait.
+	sessionLock chan struct{}
 	// session is nil until the first Ask.
 	session *session
 }
@@ -112,7 +113,7 @@ func New(config Config) (*Agent, error) {
 		config.OnWait = func(Wait) {}
 	}
 	return &Agent{
-		config: config, server: server, turn: make(chan struct{}, 1),
+		config: config, server: server, sessionLock: make(chan struct{}, 1),
 		home: home{folder: config.Home, issuer: server.Issuer, program: config.Program},
 	}, nil
 }

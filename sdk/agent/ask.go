@@ -59,19 +59,19 @@ func (a *Agent) Ask(ctx context.Context, request Request) (*Approval, error) {
 		return nil, err
 	}
 	approval, err := a.ask(ctx, request)
-	return approval, gaveUp(ctx, err)
+	return approval, expiredIfDone(ctx, err)
 }
 
 func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 	taskID := rand.Text()
-	asker, opened, err := a.open(ctx, request, taskID, nil)
-	if asker != nil && refusedWith(err, wire.InvalidRequest, wire.InvalidClient) { // the session may have ended
-		asker, opened, err = a.open(ctx, request, taskID, asker)
+	current, opened, err := a.open(ctx, request, taskID, nil)
+	if current != nil && refusedWith(err, wire.InvalidRequest, wire.InvalidClient) { // the session may have ended
+		current, opened, err = a.open(ctx, request, taskID, current)
 	}
 	if err != nil {
 		return nil, err
 	}
-	answer, err := asker.client.await(ctx, opened, Wait{})
+	answer, err := current.client.await(ctx, opened, Wait{})
 	if err != nil {
 		return nil, err
 	}
@@ -81,8 +81,10 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 	case request.Biometric && claims.ACR != wire.ACRBiometric:
 		return nil, fmt.Errorf("%w: its token was not approved with a passkey", ErrWrongServer)
 	}
-	approval := &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: asker.client, requestID: opened.AuthReqID}
-	if scripted := a.config.AllowScripted && slices.Contains(answer.claims.AMR, wire.ApprovedByScript); request.Biometric && !scripted {
+	approval := &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: current.client, requestID: opened.AuthReqID}
+	// A dev server's script has no passkey, and so gives no receipt.
+	isScripted := a.config.AllowScripted && slices.Contains(answer.claims.AMR, wire.ApprovedByScript)
+	if request.Biometric && !isScripted {
 		if err := a.demandReceipt(ctx, approval, request); err != nil {
 			return nil, err
 		}
@@ -91,25 +93,25 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 }
 
 func (a *Agent) open(ctx context.Context, request Request, taskID string, refused *session) (*session, wire.BackchannelResponse, error) {
-	asker, err := a.currentSession(ctx, refused, request)
+	current, err := a.currentSession(ctx, refused, request)
 	if err != nil {
 		return nil, wire.BackchannelResponse{}, err
 	}
-	assertion, err := asker.key.Sign(jose.Header{Type: wire.TypeAgentAssertion}, wire.AgentAssertion{
-		Claims: jose.NewProof(asker.id, time.Now()), HostID: asker.hostID, TaskID: taskID, TaskHash: wire.TaskHash(request.Message),
+	assertion, err := current.key.Sign(jose.Header{Type: wire.TypeAgentAssertion}, wire.AgentAssertion{
+		Claims: jose.NewProof(current.id, time.Now()), HostID: current.hostID, TaskID: taskID, TaskHash: wire.TaskHash(request.Message),
 	})
 	if err != nil {
 		return nil, wire.BackchannelResponse{}, err
 	}
 	parameters := backchannelRequest{
-		Scope:          strings.Join(append([]string{wire.ScopeOpenID}, request.Scopes...), " "),
+		Scope:          withOpenID(request.Scopes),
 		BindingMessage: request.Message, Details: request.Details, Resource: request.Resource,
 	}
 	if request.Biometric {
 		parameters.ACRValues = wire.ACRBiometric
 	}
-	opened, err := asker.client.open(ctx, parameters, http.Header{wire.AgentAssertionHeader: {assertion}})
-	return asker, opened, err
+	opened, err := current.client.open(ctx, parameters, http.Header{wire.AgentAssertionHeader: {assertion}})
+	return current, opened, err
 }
 
 // check finds what it can before the owner is troubled with a pairing.

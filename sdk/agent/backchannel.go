@@ -36,6 +36,11 @@ type backchannelRequest struct {
 	proposalRequest
 }
 
+// withOpenID returns the scope parameter of a CIBA request, which must have openid.
+func withOpenID(scopes []string) string {
+	return strings.Join(append([]string{wire.ScopeOpenID}, scopes...), " ")
+}
+
 // open puts a request to the server. If the process dies, the request still ends at ctx's deadline.
 func (c *client) open(ctx context.Context, request backchannelRequest, header http.Header) (opened wire.BackchannelResponse, err error) {
 	if err := ctx.Err(); err != nil {
@@ -50,18 +55,19 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 	if err != nil {
 		return opened, err
 	}
-	ctx, cancel := linger(ctx)
+	ctx, cancel := withGracePeriod(ctx)
 	defer cancel()
 	maps.Copy(header, c.preferences(false))
 	err = c.post(ctx, c.directory.OAuth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
-	return opened, outcome(err)
+	return opened, classify(err)
 }
 
 // await returns the request's tokens. If it gives up, it withdraws the prompt.
-func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wait Wait) (issued, error) {
+func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wait Wait) (verifiedTokens, error) {
 	wait.URL = strings.Replace(c.directory.PACT.ApprovalPageTemplate, "{auth_req_id}", url.PathEscape(opened.AuthReqID), 1)
 	answer, err := c.poll(ctx, opened, func() { c.config.OnWait(wait) })
-	if err = outcome(err); err != nil && !errors.Is(err, ErrDenied) {
+	err = classify(err)
+	if err != nil && !errors.Is(err, ErrDenied) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawTimeout)
 		defer cancel()
 		// If this fails too, the prompt ends when it expires.
@@ -70,13 +76,13 @@ func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wai
 	return answer, err
 }
 
-func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPending func()) (issued, error) {
+func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPending func()) (verifiedTokens, error) {
 	interval := time.Duration(max(opened.Interval, 1)) * time.Second
-	isHeld := false // the first poll is not, so that onPending comes at once
+	isLongPoll := false // the first poll is a short one, so that onPending comes at once
 	var outageSince time.Time
 	for {
 		started := time.Now()
-		answer, err := c.token(ctx, c.preferences(isHeld), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
+		answer, err := c.token(ctx, c.preferences(isLongPoll), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
 		pause := interval - time.Since(started)
 		switch {
 		case errors.Is(err, ErrUnreachable):
@@ -84,30 +90,30 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 				outageSince = time.Now()
 			}
 			if time.Since(outageSince) > outageLimit || !sleep(ctx, outageRetry) {
-				return issued{}, err
+				return verifiedTokens{}, err
 			}
-			isHeld = false // so that the end of the outage shows at once
+			isLongPoll = false // so that the end of the outage shows at once
 			continue
-		case refusedWith(err, wire.SlowDown) && isHeld:
+		case refusedWith(err, wire.SlowDown) && isLongPoll:
 			interval += 5 * time.Second
 			pause = interval
 		case !refusedWith(err, wire.AuthorizationPending, wire.SlowDown):
 			return answer, err
-		case !isHeld:
-			isHeld = true
+		case !isLongPoll:
+			isLongPoll = true
 			onPending()
 			onPending, pause = func() {}, 0
 		}
 		outageSince = time.Time{}
 		if !sleep(ctx, pause) {
-			return issued{}, ctx.Err()
+			return verifiedTokens{}, ctx.Err()
 		}
 	}
 }
 
-func (c *client) preferences(isHeld bool) http.Header {
+func (c *client) preferences(isLongPoll bool) http.Header {
 	header := http.Header{}
-	if isHeld {
+	if isLongPoll {
 		header.Add("Prefer", "wait=30")
 	}
 	if c.config.OneShot {
@@ -126,27 +132,33 @@ func sleep(ctx context.Context, pause time.Duration) bool {
 	}
 }
 
-// outcome marks the server's refusals that have a meaning for the caller.
-func outcome(err error) error {
+// classify makes a refusal by the server match the package's error of the same meaning, if there is one.
+func classify(err error) error {
 	switch {
 	case refusedWith(err, wire.AccessDenied):
-		return marked{ErrDenied, err}
+		return classifiedError{ErrDenied, err}
 	case refusedWith(err, wire.ExpiredToken):
-		return marked{ErrExpired, err}
-	case refusedWith(err, wire.InvalidAuthorizationDetails, wire.InvalidBindingMessage, wire.InvalidScope, wire.InvalidTarget):
-		return marked{ErrInvalid, err}
+		return classifiedError{ErrExpired, err}
+	}
+	return invalidIf(err, wire.InvalidAuthorizationDetails, wire.InvalidBindingMessage, wire.InvalidScope, wire.InvalidTarget)
+}
+
+// invalidIf makes a refusal with one of the given codes match ErrInvalid.
+func invalidIf(err error, codes ...string) error {
+	if refusedWith(err, codes...) {
+		return classifiedError{ErrInvalid, err}
 	}
 	return err
 }
 
-// marked is a refusal that also is one of the package's errors.
-type marked struct{ mark, refusal error }
+// classifiedError has the text of the server's refusal, and also matches one of the package's errors.
+type classifiedError struct{ class, refusal error }
 
-func (m marked) Error() string   { return m.refusal.Error() }
-func (m marked) Unwrap() []error { return []error{m.mark, m.refusal} }
+func (e classifiedError) Error() string   { return e.refusal.Error() }
+func (e classifiedError) Unwrap() []error { return []error{e.class, e.refusal} }
 
-// gaveUp turns the end of ctx into ErrExpired, unless err already says more.
-func gaveUp(ctx context.Context, err error) error {
+// expiredIfDone turns the end of ctx into ErrExpired, unless err already says more.
+func expiredIfDone(ctx context.Context, err error) error {
 	if ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)) {
 		return fmt.Errorf("%w: %w", ErrExpired, ctx.Err())
 	}

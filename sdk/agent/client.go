@@ -59,43 +59,57 @@ func (c *client) postAsBootstrap(ctx context.Context, endpoint, bootstrapToken s
 	return c.server.PostJSON(ctx, endpoint, header, body, answer)
 }
 
-// issued is an answer of the token endpoint whose access token has been verified.
-type issued struct {
+// verifiedTokens is an answer of the token endpoint whose access token has been verified.
+type verifiedTokens struct {
 	wire.TokenResponse
 	claims wire.AccessToken
 }
 
-func (c *client) token(ctx context.Context, header http.Header, form url.Values) (answer issued, err error) {
+func (c *client) token(ctx context.Context, header http.Header, form url.Values) (answer verifiedTokens, err error) {
 	known := c.pinned.get() // before the call, since another may move the pin past the key that signs this answer
 	if err := c.post(ctx, c.directory.OAuth.TokenEndpoint, header, form, &answer.TokenResponse); err != nil {
-		return issued{}, err
+		return verifiedTokens{}, err
 	}
 	if err := c.pinned.verify(ctx, known, func(keys endorsement.Trusted) (err error) {
 		answer.claims, err = c.verify(answer.AccessToken, keys.Signing())
 		return err
 	}); err != nil {
-		return issued{}, fmt.Errorf("%w: its token is not acceptable: %w", ErrWrongServer, err)
+		return verifiedTokens{}, fmt.Errorf("%w: its token is not acceptable: %w", ErrWrongServer, err)
 	}
 	if answer.claims.IsScripted() && !c.config.AllowScripted {
-		return issued{}, ErrScripted
+		return verifiedTokens{}, ErrScripted
 	}
 	return answer, nil
 }
 
 func (c *client) verify(accessToken string, keys jose.KeySet) (wire.AccessToken, error) {
 	claims, err := c.server.VerifyAccessToken(accessToken, keys)
-	if err == nil && (claims.ClientID != c.id || claims.Confirmation == nil || claims.Confirmation.Thumbprint != c.key.Public().Thumbprint()) {
-		err = errors.New("it is another client's")
+	if err != nil {
+		return claims, err
 	}
-	return claims, err
+	namesThisClient := claims.ClientID == c.id
+	isBoundToItsKey := claims.Confirmation != nil && claims.Confirmation.Thumbprint == c.key.Public().Thumbprint()
+	if !namesThisClient || !isBoundToItsKey {
+		return claims, errors.New("it is another client's")
+	}
+	return claims, nil
 }
 
-func (c *client) exchange(ctx context.Context, subjectToken, audience string, scopes ...string) (issued, error) {
-	answer, err := c.token(ctx, http.Header{}, url.Values{
-		"grant_type": {wire.GrantTokenExchange}, "subject_token": {subjectToken}, "subject_token_type": {wire.TokenTypeAccessToken},
-		"audience": {audience}, "scope": {strings.Join(scopes, " ")},
-	})
-	return answer, outcome(err)
+func (c *client) exchange(ctx context.Context, subjectToken, audience string, scopes ...string) (verifiedTokens, error) {
+	form := exchangeForm(subjectToken, scopes)
+	form.Set("audience", audience)
+	answer, err := c.token(ctx, http.Header{}, form)
+	return answer, classify(err)
+}
+
+// exchangeForm returns the parameters that every token exchange has (RFC 8693).
+func exchangeForm(subjectToken string, scopes []string) url.Values {
+	return url.Values{
+		"grant_type":         {wire.GrantTokenExchange},
+		"subject_token":      {subjectToken},
+		"subject_token_type": {wire.TokenTypeAccessToken},
+		"scope":              {strings.Join(scopes, " ")},
+	}
 }
 
 // refusedWith reports whether err is the server's refusal with one of the given codes.
@@ -104,13 +118,13 @@ func refusedWith(err error, codes ...string) bool {
 	return ok && slices.Contains(codes, refusal.Code)
 }
 
-// linger returns a context that outlasts ctx by a moment. A call that changes
+// withGracePeriod returns a context that outlasts ctx by a moment. A call that changes
 // the server's state runs under it, so that its answer is not thrown away.
-func linger(ctx context.Context) (context.Context, context.CancelFunc) {
+func withGracePeriod(ctx context.Context) (context.Context, context.CancelFunc) {
 	const grace = 2 * time.Second
-	lingering, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	graceCtx, cancel := context.WithCancel(context.WithoutCancel(ctx))
 	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return lingering, func() {
+	return graceCtx, func() {
 		stop()
 		cancel()
 	}

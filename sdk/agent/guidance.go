@@ -40,7 +40,10 @@ func (a *Agent) ProposalFor(refusal *http.Response, wanted map[string]any) (Prop
 		profile.Resource = origin
 	}
 	// A server may ask for a token for itself, from the owner's Assent, and no other.
-	if named, err := url.Parse(profile.Resource); err != nil || !wire.SameResource(named.Scheme+"://"+named.Host, origin) || profile.AuthServer != a.server.Issuer {
+	named, err := url.Parse(profile.Resource)
+	namesItself := err == nil && wire.SameResource(named.Scheme+"://"+named.Host, origin)
+	namesOurIssuer := profile.AuthServer == a.server.Issuer
+	if !namesItself || !namesOurIssuer {
 		return Proposal{}, fmt.Errorf("%w: the guidance names another resource or another authorization server", ErrWrongServer)
 	}
 	policy, err := policyFor(profile.Constraints, wanted)

@@ -29,26 +29,30 @@ func TestProposalForTrustsNoServer(t *testing.T) {
 		`input["cart"]["total"] <= 60`:      kit.Must(propose(nil, map[string]any{"cart.total": 60})),
 		`input["item"] == "x\" }\nallow {"`: kit.Must(propose(field("item", "string", "x\" }\nallow {"), nil)),
 	} {
-		if got.Policy != "package agent\n\nallow if {\n\t"+want+"\n}\n" || got.Resource != kit.Shop {
-			t.Errorf("want %s, got %+v", want, got)
-		}
+		t.Run(want, func(t *testing.T) {
+			if got.Policy != "package agent\n\nallow if {\n\t"+want+"\n}\n" || got.Resource != kit.Shop {
+				t.Errorf("want %s, got %+v", want, got)
+			}
+		})
 	}
-	for i, test := range []struct {
+	for name, test := range map[string]struct {
 		changes kit.Object
 		wanted  map[string]any
 		want    error
 	}{
-		{kit.Object{"auth_server": "https://elsewhere.example"}, nil, agent.ErrWrongServer},
-		{kit.Object{"resource": "https://bank.example"}, nil, agent.ErrWrongServer},
-		{kit.Object{"auth_server": nil}, nil, agent.ErrNoGuidance},
-		{kit.Object{"constraints": nil}, nil, agent.ErrInvalid},
-		{field("a }\nallow { true", "number", 1), nil, agent.ErrInvalid},
-		{field("a", "number", "1; true"), nil, agent.ErrInvalid},
-		{kit.Object{"constraints": kit.Object{"a": kit.Object{"type": "string", "enum": []string{"x"}}}}, map[string]any{"a": "y"}, agent.ErrInvalid},
-		{nil, map[string]any{"other": 1}, agent.ErrInvalid},
+		"another authorization server": {kit.Object{"auth_server": "https://elsewhere.example"}, nil, agent.ErrWrongServer},
+		"another resource":             {kit.Object{"resource": "https://bank.example"}, nil, agent.ErrWrongServer},
+		"no authorization server":      {kit.Object{"auth_server": nil}, nil, agent.ErrNoGuidance},
+		"no required field":            {kit.Object{"constraints": nil}, nil, agent.ErrInvalid},
+		"code in a path":               {field("a }\nallow { true", "number", 1), nil, agent.ErrInvalid},
+		"code in a value":              {field("a", "number", "1; true"), nil, agent.ErrInvalid},
+		"a value outside the enum":     {kit.Object{"constraints": kit.Object{"a": kit.Object{"type": "string", "enum": []string{"x"}}}}, map[string]any{"a": "y"}, agent.ErrInvalid},
+		"an unknown field":             {nil, map[string]any{"other": 1}, agent.ErrInvalid},
 	} {
-		if _, err := propose(test.changes, test.wanted); !errors.Is(err, test.want) {
-			t.Errorf("case %d: got %v", i, err)
-		}
+		t.Run(name, func(t *testing.T) {
+			if _, err := propose(test.changes, test.wanted); !errors.Is(err, test.want) {
+				t.Errorf("got %v, want %v", err, test.want)
+			}
+		})
 	}
 }

@@ -69,10 +69,13 @@ func TestImpostorWithTheRealPublicKeysCannotApprove(t *testing.T) {
 		"calls itself":    {wire.OAuthServerPath: {"issuer": "https://other.example"}},
 	} {
 		stop := impersonate(t, s, answers)
-		err := <-askLater(t.Context(), config, question)
-		if wantError(t, err, agent.ErrWrongServer); !strings.Contains(err.Error(), cause) {
-			t.Errorf("got %v, want %q", err, cause)
-		}
+		t.Run(cause, func(t *testing.T) {
+			err := <-askLater(t.Context(), config, question)
+			wantError(t, err, agent.ErrWrongServer)
+			if !strings.Contains(err.Error(), cause) {
+				t.Errorf("got %v, want %q", err, cause)
+			}
+		})
 		stop()
 		s.Resume()
 	}

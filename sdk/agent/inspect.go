@@ -19,9 +19,9 @@ type Server struct {
 func (a *Agent) Server(ctx context.Context) (Server, error) {
 	found, err := a.discover(ctx)
 	if err != nil {
-		return Server{}, gaveUp(ctx, err)
+		return Server{}, expiredIfDone(ctx, err)
 	}
-	p, err := a.newPairer(found, errand{})
+	p, err := a.loadPairing(found, pairingNeed{})
 	if err != nil {
 		return Server{}, err
 	}
@@ -31,7 +31,7 @@ func (a *Agent) Server(ctx context.Context) (Server, error) {
 // CheckPairing returns nil if the server still takes this program's pairing, and
 // ErrNotPaired if the next Ask would have to pair. It never prompts.
 func (a *Agent) CheckPairing(ctx context.Context) error {
-	return gaveUp(ctx, a.withPairing(ctx, errand{mustRenew: true}, func(*pairer) error { return nil }))
+	return expiredIfDone(ctx, a.withPairing(ctx, pairingNeed{mustRenew: true}, func(*lockedPairing) error { return nil }))
 }
 
 func (a *Agent) discover(ctx context.Context) (remote.Directory, error) {

@@ -34,9 +34,9 @@ type pairing struct {
 	DeniedAt time.Time `json:"denied_at,omitzero"`
 }
 
-// pairer holds the lock on a pairing while it brings it up to date.
-type pairer struct {
-	errand
+// lockedPairing is a pairing and its client, for as long as the caller holds home.lock. Only then may it be changed.
+type lockedPairing struct {
+	pairingNeed
 	home   home
 	stored pairing
 	client *client
@@ -44,16 +44,16 @@ type pairer struct {
 	mustPair bool
 }
 
-// errand is why a pairing is needed.
-type errand struct {
+// pairingNeed says what the caller needs of a pairing, and whether the owner may be prompted for it.
+type pairingNeed struct {
 	started   time.Time // when the caller began to wait
 	mayPrompt bool
 	mustRenew bool // to find out whether the server still takes the pairing
 	request   Request
 }
 
-func (a *Agent) newPairer(found remote.Directory, why errand) (*pairer, error) {
-	p := &pairer{home: a.home, errand: why, stored: pairing{Issuer: a.server.Issuer, Program: a.config.Program}}
+func (a *Agent) loadPairing(found remote.Directory, need pairingNeed) (*lockedPairing, error) {
+	p := &lockedPairing{home: a.home, pairingNeed: need, stored: pairing{Issuer: a.server.Issuer, Program: a.config.Program}}
 	err := load(a.home.pairingPath(), &p.stored)
 	if err == nil && p.stored.Key.Signer() == nil {
 		p.stored.Key, err = jose.Generate(jose.EdDSA)
@@ -68,12 +68,12 @@ func (a *Agent) newPairer(found remote.Directory, why errand) (*pairer, error) {
 	return p, nil
 }
 
-func (p *pairer) isPinned() bool { return len(p.stored.ServerKeys) > 0 }
+func (p *lockedPairing) isPinned() bool { return len(p.stored.ServerKeys) > 0 }
 
-func (p *pairer) save() error { return save(p.home.pairingPath(), p.stored) }
+func (p *lockedPairing) save() error { return save(p.home.pairingPath(), p.stored) }
 
-// keepRotation stores a pin that has moved, after which the key that it was on counts for no approval.
-func (p *pairer) keepRotation() error {
+// saveRotation stores the server's new keys after a rotation. From then on, the old key counts for no approval.
+func (p *lockedPairing) saveRotation() error {
 	trusted := p.client.pinned.get()
 	if !p.isPinned() || trusted.Current == endorsement.Current(p.stored.ServerKeys) {
 		return nil
@@ -82,10 +82,12 @@ func (p *pairer) keepRotation() error {
 	return p.save()
 }
 
-func (p *pairer) hasBootstrap() bool { return time.Until(p.stored.BootstrapExpiresAt) > 10*time.Second }
+func (p *lockedPairing) hasBootstrap() bool {
+	return time.Until(p.stored.BootstrapExpiresAt) > 10*time.Second
+}
 
 // renewBootstrap gets a bootstrap token, and pairs first if it has to.
-func (p *pairer) renewBootstrap(ctx context.Context) error {
+func (p *lockedPairing) renewBootstrap(ctx context.Context) error {
 	login, err := p.login(ctx)
 	if err != nil {
 		return err
@@ -103,43 +105,44 @@ func (p *pairer) renewBootstrap(ctx context.Context) error {
 	return p.save()
 }
 
-func (p *pairer) login(ctx context.Context) (issued, error) {
+func (p *lockedPairing) login(ctx context.Context) (verifiedTokens, error) {
 	if p.stored.RefreshToken != "" && !p.mustPair {
-		lingering, cancel := linger(ctx) // a rotated token that is not saved ends the pairing
+		graceCtx, cancel := withGracePeriod(ctx) // a rotated token that is not saved ends the pairing
 		defer cancel()
-		login, err := p.client.token(lingering, http.Header{}, url.Values{
+		login, err := p.client.token(graceCtx, http.Header{}, url.Values{
 			"grant_type": {wire.GrantRefreshToken}, "refresh_token": {p.stored.RefreshToken},
 		})
 		if !refusedWith(err, wire.InvalidGrant, wire.InvalidClient) {
-			return login, outcome(err)
+			return login, classify(err)
 		}
 	}
 	if !p.mayPrompt {
-		return issued{}, fmt.Errorf("%w with %s", ErrNotPaired, p.stored.Issuer)
+		return verifiedTokens{}, fmt.Errorf("%w with %s", ErrNotPaired, p.stored.Issuer)
 	}
 	declined := fmt.Errorf("%w: the owner declined to pair with %s", ErrDenied, p.stored.Program)
-	if p.stored.DeniedAt.After(p.started) && p.stored.DeniedAt.Before(time.Now()) {
-		return issued{}, declined
+	deniedWhileWaiting := p.stored.DeniedAt.After(p.started) && p.stored.DeniedAt.Before(time.Now())
+	if deniedWhileWaiting {
+		return verifiedTokens{}, declined
 	}
 	if err := p.request.checkTypes(p.client.directory.OAuth.AuthorizationDetailsTypes); err != nil {
-		return issued{}, err
+		return verifiedTokens{}, err
 	}
 	code := secret.Code(1)
 	opened, err := p.openPairing(ctx, code)
 	if err != nil {
-		return issued{}, err
+		return verifiedTokens{}, err
 	}
 	defer p.home.announcePairing()()
 	login, err := p.client.await(ctx, opened, Wait{Pairing: true, PairingCode: code})
 	if errors.Is(err, ErrDenied) {
 		p.stored.DeniedAt = time.Now()
-		return issued{}, errors.Join(declined, p.save())
+		return verifiedTokens{}, errors.Join(declined, p.save())
 	}
 	return login, err
 }
 
 // openPairing asks the owner, by plain CIBA, to let this program in.
-func (p *pairer) openPairing(ctx context.Context, code string) (opened wire.BackchannelResponse, err error) {
+func (p *lockedPairing) openPairing(ctx context.Context, code string) (opened wire.BackchannelResponse, err error) {
 	request := backchannelRequest{
 		Scope:          wire.ScopeOpenID + " " + wire.ScopeOfflineAccess, // so that a logout does not unpair
 		BindingMessage: fmt.Sprintf("Pair %s on %s? Its code is %s.", p.stored.Program, hostName(), code),
@@ -156,7 +159,7 @@ func (p *pairer) openPairing(ctx context.Context, code string) (opened wire.Back
 	return opened, err
 }
 
-func (p *pairer) register(ctx context.Context) error {
+func (p *lockedPairing) register(ctx context.Context) error {
 	jwks, err := jose.KeySet{p.stored.Key.Public()}.Publish()
 	if err != nil {
 		return err

@@ -27,7 +27,8 @@ func newPin(server *remote.Server, offer endorsement.Offer, fingerprints ...stri
 		}
 		// Without a chain, each fingerprint leads only to itself, and they have to agree.
 		current := pinned.trusted.Current
-		if pinned.trusted, err = offer.Follow(fingerprint); err != nil || pinned.trusted.Current != current {
+		pinned.trusted, err = offer.Follow(fingerprint)
+		if err != nil || pinned.trusted.Current != current {
 			return nil, fmt.Errorf("%w: the one at %s has other keys", ErrWrongServer, server.Issuer)
 		}
 	}

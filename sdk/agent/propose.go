@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
@@ -46,12 +45,12 @@ func (a *Agent) Propose(ctx context.Context, proposal Proposal) (*Approval, erro
 		return nil, fmt.Errorf("%w: the summary %w", ErrInvalid, err)
 	}
 	approval, err := a.propose(ctx, proposal)
-	return approval, gaveUp(ctx, err)
+	return approval, expiredIfDone(ctx, err)
 }
 
 func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, error) {
 	request := backchannelRequest{
-		Scope: strings.Join(append([]string{wire.ScopeOpenID}, proposal.Scopes...), " "), BindingMessage: proposal.Summary, Resource: proposal.Resource,
+		Scope: withOpenID(proposal.Scopes), BindingMessage: proposal.Summary, Resource: proposal.Resource,
 		proposalRequest: proposalRequest{
 			Policy: &wire.Policy{Type: wire.PolicyRego, Content: proposal.Policy}, Context: proposal.Context, Prompt: proposal.Prompt,
 			Lifetime: int(proposal.Lifetime.Seconds()), Delegate: proposal.Delegate,
@@ -69,7 +68,9 @@ func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, erro
 	if err != nil {
 		return nil, err
 	}
-	if lineage, err := evidence.Verify(answer.claims, paired.pinned.get().At(time.Now())); err != nil || lineage.Policy.Hash != wire.PolicyHash(proposal.Policy) {
+	lineage, err := evidence.Verify(answer.claims, paired.pinned.get().At(time.Now()))
+	isForThisPolicy := err == nil && lineage.Policy.Hash == wire.PolicyHash(proposal.Policy)
+	if !isForThisPolicy {
 		return nil, fmt.Errorf("%w: its token is for another policy", ErrWrongServer)
 	}
 	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: paired, requestID: opened.AuthReqID}, nil
@@ -77,25 +78,18 @@ func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, erro
 
 // paired returns the agent's client, and pairs it if the server does not take it now.
 func (a *Agent) paired(ctx context.Context) (found *client, err error) {
-	err = a.withPairing(ctx, errand{started: time.Now(), mayPrompt: true, mustRenew: true}, func(p *pairer) error {
+	err = a.withPairing(ctx, pairingNeed{started: time.Now(), mayPrompt: true, mustRenew: true}, func(p *lockedPairing) error {
 		found = p.client
 		return nil
 	})
 	return found, err
 }
 
-func invalidIf(err error, codes ...string) error {
-	if refusedWith(err, codes...) {
-		return marked{ErrInvalid, err}
-	}
-	return err
-}
-
 // ID returns what another agent calls this one in Delegate. It pairs first, if it has to.
 func (a *Agent) ID(ctx context.Context) (string, error) {
 	paired, err := a.paired(ctx)
 	if err != nil {
-		return "", gaveUp(ctx, err)
+		return "", expiredIfDone(ctx, err)
 	}
 	return paired.id, nil
 }
@@ -110,13 +104,12 @@ type Delegation struct {
 
 // Delegate returns a token for another paired agent, which only that agent's key can use. It passes the token to Adopt.
 func (a *Approval) Delegate(ctx context.Context, part Delegation) (token string, err error) {
-	form := url.Values{
-		"grant_type": {wire.GrantTokenExchange}, "subject_token": {a.AccessToken}, "subject_token_type": {wire.TokenTypeAccessToken},
-		"delegatee_id": {part.To}, "scope": {strings.Join(part.Scopes, " ")}, "operation_summary": {part.Summary},
-	}
 	if part.To == "" {
 		return "", fmt.Errorf("%w: a delegation needs To", ErrInvalid)
 	}
+	form := exchangeForm(a.AccessToken, part.Scopes)
+	form.Set("delegatee_id", part.To)
+	form.Set("operation_summary", part.Summary)
 	if part.Policy != "" {
 		policy, err := json.Marshal(wire.Policy{Type: wire.PolicyRego, Content: part.Policy})
 		if err != nil {
@@ -126,14 +119,14 @@ func (a *Approval) Delegate(ctx context.Context, part Delegation) (token string,
 	}
 	var answer wire.TokenResponse
 	err = a.client.post(ctx, a.client.directory.OAuth.TokenEndpoint, http.Header{}, form, &answer)
-	return answer.AccessToken, invalidIf(outcome(err), wire.InvalidRequest)
+	return answer.AccessToken, invalidIf(classify(err), wire.InvalidRequest)
 }
 
 // Adopt verifies a token that another agent has delegated to this one.
 func (a *Agent) Adopt(ctx context.Context, token string) (*Approval, error) {
 	paired, err := a.paired(ctx)
 	if err != nil {
-		return nil, gaveUp(ctx, err)
+		return nil, expiredIfDone(ctx, err)
 	}
 	keys := paired.pinned.get().At(time.Now())
 	claims, err := paired.verify(token, keys)

@@ -23,10 +23,10 @@ type host struct {
 	ID  string          `json:"host_id,omitempty"`
 }
 
-func (a *Agent) takeTurn(ctx context.Context) (release func(), err error) {
+func (a *Agent) lockSession(ctx context.Context) (release func(), err error) {
 	select {
-	case a.turn <- struct{}{}:
-		return func() { <-a.turn }, nil
+	case a.sessionLock <- struct{}{}:
+		return func() { <-a.sessionLock }, nil
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
@@ -35,17 +35,18 @@ func (a *Agent) takeTurn(ctx context.Context) (release func(), err error) {
 // currentSession returns the agent's session. It registers a new one if there
 // is none, or if the one there is the one that the server has just refused.
 func (a *Agent) currentSession(ctx context.Context, refused *session, request Request) (*session, error) {
-	why := errand{started: time.Now(), mayPrompt: true, request: request}
-	release, err := a.takeTurn(ctx)
+	need := pairingNeed{started: time.Now(), mayPrompt: true, request: request}
+	release, err := a.lockSession(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	if a.session != refused && a.session != nil && !a.config.OneShot {
+	isUsable := a.session != nil && a.session != refused
+	if isUsable && !a.config.OneShot {
 		return a.session, nil
 	}
 	a.session = nil
-	err = a.withPairing(ctx, why, func(p *pairer) (err error) {
+	err = a.withPairing(ctx, need, func(p *lockedPairing) (err error) {
 		a.session, err = p.registerSession(ctx)
 		return err
 	})
@@ -53,7 +54,7 @@ func (a *Agent) currentSession(ctx context.Context, refused *session, request Re
 }
 
 // withPairing runs use with a bootstrap token, and once more with a new one if the server has stopped taking it.
-func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) error) error {
+func (a *Agent) withPairing(ctx context.Context, need pairingNeed, use func(*lockedPairing) error) error {
 	found, err := a.discover(ctx)
 	if err != nil {
 		return err
@@ -63,19 +64,19 @@ func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) e
 		return err
 	}
 	defer unlock()
-	p, err := a.newPairer(found, why)
+	p, err := a.loadPairing(found, need)
 	if errors.Is(err, ErrWrongServer) { // whoever had the lock may have followed a rotation that came after the discovery
 		if found, err = a.discover(ctx); err == nil {
-			p, err = a.newPairer(found, why)
+			p, err = a.loadPairing(found, need)
 		}
 	}
 	if err == nil {
-		err = p.keepRotation()
+		err = p.saveRotation()
 	}
 	if err != nil {
 		return err
 	}
-	if p.hasBootstrap() && !why.mustRenew {
+	if p.hasBootstrap() && !need.mustRenew {
 		if err := use(p); !refusedWith(err, wire.InvalidToken) {
 			return err
 		}
@@ -86,7 +87,7 @@ func (a *Agent) withPairing(ctx context.Context, why errand, use func(*pairer) e
 	return use(p)
 }
 
-func (p *pairer) registerSession(ctx context.Context) (*session, error) {
+func (p *lockedPairing) registerSession(ctx context.Context) (*session, error) {
 	var installed host
 	if err := load(p.home.hostPath(p.stored), &installed); err != nil {
 		return nil, err
@@ -109,7 +110,7 @@ func (p *pairer) registerSession(ctx context.Context) (*session, error) {
 	return p.registerUnder(ctx, installed)
 }
 
-func (p *pairer) registerHost(ctx context.Context, installed *host) (err error) {
+func (p *lockedPairing) registerHost(ctx context.Context, installed *host) (err error) {
 	path := p.home.hostPath(p.stored)
 	if installed.Key.Signer() == nil {
 		if installed.Key, err = jose.Generate(jose.EdDSA); err != nil {
@@ -125,13 +126,13 @@ func (p *pairer) registerHost(ctx context.Context, installed *host) (err error) 
 	}
 	var answer wire.HostResponse
 	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.HostRegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
-		return outcome(err)
+		return classify(err)
 	}
 	installed.ID = answer.HostID
 	return save(path, installed)
 }
 
-func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, error) {
+func (p *lockedPairing) registerUnder(ctx context.Context, installed host) (*session, error) {
 	key, err := jose.Generate(jose.EdDSA)
 	if err != nil {
 		return nil, err
@@ -149,7 +150,7 @@ func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, e
 	}
 	var answer wire.SessionResponse
 	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
-		return nil, outcome(err)
+		return nil, classify(err)
 	}
 	return &session{client: p.client, id: answer.SessionID, hostID: installed.ID, key: key}, nil
 }
@@ -157,7 +158,7 @@ func (p *pairer) registerUnder(ctx context.Context, installed host) (*session, e
 // Close revokes the agent's session, and with it the tokens that it got. It
 // never prompts. Without Close, the session ends when it has been idle for long enough.
 func (a *Agent) Close(ctx context.Context) error {
-	release, err := a.takeTurn(ctx)
+	release, err := a.lockSession(ctx)
 	if err != nil {
 		return err
 	}
@@ -167,7 +168,7 @@ func (a *Agent) Close(ctx context.Context) error {
 		return nil
 	}
 	a.session = nil
-	err = a.withPairing(ctx, errand{}, func(p *pairer) error {
+	err = a.withPairing(ctx, pairingNeed{}, func(p *lockedPairing) error {
 		endpoint := p.client.directory.PACT.RevocationEndpoint
 		return p.client.postAsBootstrap(ctx, endpoint, p.stored.BootstrapToken, wire.RevocationRequest{SessionID: ending.id}, nil)
 	})

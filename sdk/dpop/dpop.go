@@ -1,7 +1,14 @@
-// Package dpop makes and checks the proofs of RFC 9449.
+// Package dpop makes and checks the proofs of RFC 9449, which bind an access token to a key.
 //
-// A client calls Sign for each request. A server calls Verify, and then refuses
-// any proof whose Thumbprint and ID it has seen before.
+// A client calls [Sign] for each request:
+//
+//	proof, err := dpop.Sign(key, dpop.Request{Method: "POST", URL: url, AccessToken: token}, time.Now())
+//	…
+//	request.Header.Set(dpop.Header, proof)
+//
+// A server calls [Verify]. It must then check that the proof's Thumbprint is the one in the token,
+// and refuse any proof whose Thumbprint and ID it has seen before. The packages agent and
+// resource do all of this for you.
 package dpop
 
 import (

@@ -34,7 +34,8 @@ func FuzzOfferedKeys(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text []byte) {
 		offered, _ := receipt.ParseKeys(text)
 		for _, key := range pinned.Follow(offered).Keys {
-			if key.Endorsement = nil; !reflect.DeepEqual(key, pinned.Keys[0]) {
+			key.Endorsement = nil
+			if !reflect.DeepEqual(key, pinned.Keys[0]) {
 				t.Errorf("nobody endorsed %+v", key)
 			}
 		}

@@ -27,7 +27,9 @@ type Key struct {
 // ParseKeys reads exported keys, of which there has to be one.
 func ParseKeys(data []byte) (keys Keys, err error) {
 	err = strictjson.Unmarshal(strictjson.FromEditor(data), &keys)
-	if err != nil || len(keys.Keys)+len(keys.Retired) == 0 || slices.ContainsFunc(keys.Keys, func(key Key) bool { return key.Origin == "" || len(key.Public) == 0 }) {
+	isEmpty := len(keys.Keys)+len(keys.Retired) == 0
+	hasIncompleteKey := slices.ContainsFunc(keys.Keys, func(key Key) bool { return key.Origin == "" || len(key.Public) == 0 })
+	if err != nil || isEmpty || hasIncompleteKey {
 		return Keys{}, errors.Join(errors.New("these are not the owner's keys, as Assent's Settings page exports them"), err)
 	}
 	return keys, nil
@@ -43,6 +45,14 @@ func (k Key) Statement() (string, error) {
 	return Digest(document)
 }
 
+func (k Key) isEndorsedBy(trusted Keys) bool {
+	if k.Endorsement == nil {
+		return false
+	}
+	statement, err := k.Statement()
+	return err == nil && k.Endorsement.verify(trusted, statement) == nil
+}
+
 // Follow returns those of the offered keys, oldest first, that are pinned or that such a key has endorsed.
 func (k Keys) Follow(offered Keys) (followed Keys) {
 	trusted := Keys{Keys: slices.Clone(k.Keys)}
@@ -50,9 +60,9 @@ func (k Keys) Follow(offered Keys) (followed Keys) {
 		isPinned := slices.ContainsFunc(k.Keys, func(pinned Key) bool {
 			return pinned.ID == key.ID && pinned.Origin == key.Origin && slices.Equal(pinned.Public, key.Public)
 		})
-		statement, err := key.Statement()
-		if isPinned || err == nil && key.Endorsement != nil && key.Endorsement.verify(trusted, statement) == nil {
-			trusted.Keys, followed.Keys = append(trusted.Keys, key), append(followed.Keys, key)
+		if isPinned || key.isEndorsedBy(trusted) {
+			trusted.Keys = append(trusted.Keys, key) // so that it can endorse a later key
+			followed.Keys = append(followed.Keys, key)
 		}
 	}
 	return followed

@@ -1,7 +1,15 @@
 // Package receipt checks, offline, that the owner's passkey approved a request.
 //
+//	keys, err := receipt.ParseKeys(exportedKeys)
+//	…
+//	presented, err := receipt.Parse(data)
+//	…
+//	approved, err := presented.Verify(keys, receipt.Expected{Audience: "https://shop.example", Details: details})
+//
+// Put what you are about to do in [Expected], and act once on each RequestID.
+//
 // A receipt does not depend on the server's keys or its store, so it holds even
-// if both are stolen. Pin the owner's Keys by a way that an agent cannot change.
+// if both are stolen. Keep the owner's [Keys] where an agent cannot change them.
 package receipt
 
 import (
@@ -108,7 +116,8 @@ func (r Receipt) Verify(keys Keys, want Expected) (approved Approved, err error)
 	var shown struct {
 		Details []strictjson.Node `json:"details"`
 	}
-	if err := errors.Join(strictjson.UnmarshalDeep(r.Document, &approved), strictjson.UnmarshalDeep(r.Document, &shown)); err != nil || approved.RequestID == "" {
+	err = errors.Join(strictjson.UnmarshalDeep(r.Document, &approved), strictjson.UnmarshalDeep(r.Document, &shown))
+	if err != nil || approved.RequestID == "" {
 		return Approved{}, errors.Join(errors.New("what was signed is no display document"), err)
 	}
 	approved.Details = strictjson.Node{Kind: strictjson.Array, Children: shown.Details}.JSON()

@@ -56,11 +56,13 @@ func TestTheVector(t *testing.T) {
 		"signature is wrong": func(r *receipt.Receipt, _ *receipt.Expected) { r.ClientDataJSON = append(r.ClientDataJSON, ' ') },
 		"not pinned":         func(r *receipt.Receipt, _ *receipt.Expected) { r.PasskeyID = "another" },
 	} {
-		changed, wanted := kit.Must(receipt.Parse(text)), want
-		change(&changed, &wanted)
-		if _, err := changed.Verify(keys, wanted); err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%s: %v", cause, err)
-		}
+		t.Run(cause, func(t *testing.T) {
+			changed, wanted := kit.Must(receipt.Parse(text)), want
+			change(&changed, &wanted)
+			if _, err := changed.Verify(keys, wanted); err == nil || !strings.Contains(err.Error(), cause) {
+				t.Errorf("%s: %v", cause, err)
+			}
+		})
 	}
 }
 
@@ -70,6 +72,7 @@ func TestWhatTheRightKeySignsWronglyIsRefused(t *testing.T) {
 	owner.Confirm(owner.Approval(id)).Want(204)
 	keys := kit.Must(receipt.ParseKeys(owner.Get("/owner/export/owner-keys").Body))
 	private := kit.Must(x509.ParsePKCS8PrivateKey(owner.Passkey.Credential.Key.Data)).(*ecdsa.PrivateKey)
+	genuine := owner.Get("/owner/export/receipt?request=" + id).Body
 	for cause, change := range map[string]func(*receipt.Receipt){
 		"verify its user":       func(r *receipt.Receipt) { r.AuthenticatorData[32] &^= 4 },
 		"did not verify":        func(r *receipt.Receipt) { r.AuthenticatorData[32] &^= 1 },
@@ -77,14 +80,16 @@ func TestWhatTheRightKeySignsWronglyIsRefused(t *testing.T) {
 		"another origin":        func(r *receipt.Receipt) { r.ClientDataJSON = replace(r.ClientDataJSON, "localhost:", "localhost:1") },
 		"no WebAuthn assertion": func(r *receipt.Receipt) { r.ClientDataJSON = replace(r.ClientDataJSON, ".get", ".create") },
 	} {
-		changed := kit.Must(receipt.Parse(owner.Get("/owner/export/receipt?request=" + id).Body))
-		change(&changed)
-		clientHash := sha256.Sum256(changed.ClientDataJSON)
-		signed := sha256.Sum256(slices.Concat(changed.AuthenticatorData, clientHash[:]))
-		changed.Signature = kit.Must(ecdsa.SignASN1(rand.Reader, private, signed[:]))
-		if _, err := changed.Verify(keys, receipt.Expected{}); err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%s: %v", cause, err)
-		}
+		t.Run(cause, func(t *testing.T) {
+			changed := kit.Must(receipt.Parse(genuine))
+			change(&changed)
+			clientHash := sha256.Sum256(changed.ClientDataJSON)
+			signed := sha256.Sum256(slices.Concat(changed.AuthenticatorData, clientHash[:]))
+			changed.Signature = kit.Must(ecdsa.SignASN1(rand.Reader, private, signed[:]))
+			if _, err := changed.Verify(keys, receipt.Expected{}); err == nil || !strings.Contains(err.Error(), cause) {
+				t.Errorf("%s: %v", cause, err)
+			}
+		})
 	}
 }
 

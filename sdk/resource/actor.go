@@ -21,7 +21,11 @@ func (g *Guard) checkChain(actor *wire.Actor) *refusal {
 
 // authorizeActor keeps the cause to itself, since the caller may be outside the trust domain.
 func (g *Guard) authorizeActor(r *http.Request, access *Access) *refusal {
-	if len(access.Chain) == 0 || g.config.AuthorizeActor == nil || g.config.AuthorizeActor(r, access.User, access.Chain[len(access.Chain)-1]) {
+	if len(access.Chain) == 0 || g.config.AuthorizeActor == nil {
+		return nil
+	}
+	presenter := access.Chain[len(access.Chain)-1] // the actors before it have proven nothing
+	if g.config.AuthorizeActor(r, access.User, presenter) {
 		return nil
 	}
 	return &refusal{wire.ActorUnauthorized, "this actor may not do this for this subject"}

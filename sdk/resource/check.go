@@ -18,7 +18,9 @@ import (
 func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 	sentAsBound := strings.EqualFold(scheme, dpop.Header)
-	if !sentAsBound && !strings.EqualFold(scheme, "Bearer") || len(r.Header.Values("Authorization")) != 1 {
+	hasKnownScheme := sentAsBound || strings.EqualFold(scheme, "Bearer")
+	hasOneHeader := len(r.Header.Values("Authorization")) == 1
+	if !hasKnownScheme || !hasOneHeader {
 		return nil, &refusal{cause: "an access token is required"}
 	}
 	var claims wire.AccessToken
@@ -34,8 +36,10 @@ func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 	if err != nil {
 		return nil, &refusal{wire.InvalidToken, err}
 	}
-	if ground := enforcement.Promised(r); ground != nil {
-		*ground = enforcement.Ground{Server: g.server, Keys: keys, Resource: g.config.Resource, MetadataURL: g.origin() + g.MetadataPath()}
+	if verification := enforcement.VerificationOf(r); verification != nil {
+		*verification = enforcement.Verification{
+			Server: g.server, Keys: keys, Resource: g.config.Resource, MetadataURL: g.metadataURL(),
+		}
 	} else if claims.IsPolicyBound() {
 		return nil, &refusal{wire.InvalidToken, "a policy binds it, and this route enforces none"}
 	}
@@ -55,7 +59,7 @@ func (g *Guard) check(r *http.Request, scopes []string) (*Access, *refusal) {
 }
 
 func requireScopes(access *Access, scopes []string) *refusal {
-	if slices.ContainsFunc(scopes, func(scope string) bool { return !slices.Contains(access.Scopes, scope) }) {
+	if !enforcement.HasScopes(access.Scopes, scopes) {
 		return &refusal{wire.InsufficientScope, "the token must have the scopes " + strings.Join(scopes, " ")}
 	}
 	return nil
@@ -112,5 +116,5 @@ func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 	if proof.Thumbprint != thumbprint {
 		return &refusal{wire.InvalidToken, "it is bound to another key than the proof's"}
 	}
-	return g.proofs.spend(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
+	return g.proofs.useOnce(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
 }

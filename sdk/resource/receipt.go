@@ -35,19 +35,30 @@ func (g *Guard) checkReceipt(r *http.Request, access *Access) *refusal {
 		return &refusal{InvalidReceipt, "a passkey's receipt is required, in the header " + receipt.Header}
 	}
 	now := time.Now()
-	presented, err := receipt.Parse(encoded)
-	var approved receipt.Approved
-	if err == nil {
-		approved, err = presented.Verify(g.owner, receipt.Expected{
-			Audience: g.config.Resource, ClientID: access.Client, Scopes: access.Scopes, Details: access.Claims.AuthorizationDetails, At: now,
-		})
-	}
-	if err == nil && (approved.Resource.ID == "" || approved.Client.ID != access.Client) {
-		err = errors.New("it is for another audience or client")
-	}
+	approved, err := g.verifyReceipt(encoded, access, now)
 	if err != nil {
 		return &refusal{InvalidReceipt, fmt.Sprint("the receipt: ", err)}
 	}
 	access.Receipt, access.ApprovalID = &approved, approved.RequestID
-	return g.receipts.spend(approved.RequestID, approved.ExpiresAt, now, refusal{InvalidReceipt, "the receipt was used before"})
+	return g.receipts.useOnce(approved.RequestID, approved.ExpiresAt, now, refusal{InvalidReceipt, "the receipt was used before"})
+}
+
+func (g *Guard) verifyReceipt(encoded []byte, access *Access, now time.Time) (receipt.Approved, error) {
+	presented, err := receipt.Parse(encoded)
+	if err != nil {
+		return receipt.Approved{}, err
+	}
+	approved, err := presented.Verify(g.owner, receipt.Expected{
+		Audience: g.config.Resource, ClientID: access.Client, Scopes: access.Scopes,
+		Details: access.Claims.AuthorizationDetails, At: now,
+	})
+	if err != nil {
+		return receipt.Approved{}, err
+	}
+	namesAResource := approved.Resource.ID != ""           // else Verify takes the client's id as the audience
+	namesThisClient := approved.Client.ID == access.Client // Verify does not check an empty ClientID
+	if !namesAResource || !namesThisClient {
+		return receipt.Approved{}, errors.New("it is for another audience or client")
+	}
+	return approved, nil
 }

@@ -27,7 +27,7 @@ func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal,
 		enforcement.WriteJSON(w, http.StatusServiceUnavailable, answer)
 		return
 	}
-	parameters := enforcement.Challenge(g.origin()+g.MetadataPath(), answer)
+	parameters := enforcement.Challenge(g.metadataURL(), answer)
 	answer.Code = cmp.Or(answer.Code, wire.InvalidToken)
 	if len(scopes) > 0 {
 		parameters += fmt.Sprintf(`, scope="%s"`, strings.Join(scopes, " "))
@@ -43,6 +43,10 @@ func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal,
 	if !asBearer || !aboutActor {
 		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
 	}
-	statuses := map[string]int{wire.InsufficientScope: http.StatusForbidden, wire.ActorUnauthorized: http.StatusForbidden, wire.InvalidRequest: http.StatusBadRequest}
+	statuses := map[string]int{
+		wire.InsufficientScope: http.StatusForbidden,
+		wire.ActorUnauthorized: http.StatusForbidden,
+		wire.InvalidRequest:    http.StatusBadRequest,
+	}
 	enforcement.WriteJSON(w, cmp.Or(statuses[refused.code], http.StatusUnauthorized), answer)
 }

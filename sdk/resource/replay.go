@@ -10,14 +10,15 @@ import (
 
 const maxSeenProofs, forgetEvery = 1 << 20, 10 * time.Second
 
-// seenProofs remembers, in this process, each proof or receipt until it is stale.
-type seenProofs struct {
+// replayCache remembers, in this process, each proof or receipt until it is stale.
+type replayCache struct {
 	mu       sync.Mutex
 	staleAt  map[string]time.Time
 	forgotAt time.Time
 }
 
-func (s *seenProofs) spend(id string, staleAt, now time.Time, replayed refusal) *refusal {
+// useOnce records an id until staleAt. It returns replayed if the id is recorded already.
+func (s *replayCache) useOnce(id string, staleAt, now time.Time, replayed refusal) *refusal {
 	key := secret.Hash(id)
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -72,8 +72,8 @@ type Guard struct {
 	keys         issuerKeys
 	workloadKeys jose.KeySet
 	owner        receipt.Keys
-	proofs       seenProofs
-	receipts     seenProofs
+	proofs       replayCache
+	receipts     replayCache
 
 	mu        sync.Mutex
 	directory *remote.Directory
@@ -171,5 +171,7 @@ func (g *Guard) Metadata() http.Handler {
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { enforcement.WriteJSON(w, http.StatusOK, document) })
 }
+
+func (g *Guard) metadataURL() string { return g.origin() + g.MetadataPath() }
 
 func (g *Guard) origin() string { return g.address.Scheme + "://" + g.address.Host }

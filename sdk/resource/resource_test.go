@@ -87,7 +87,10 @@ func TestRefusals(t *testing.T) {
 		"not bound to a key":  s.send(kit.Header{"Authorization": "Bearer " + login.Text("access_token")}),
 		"another key":         s.send(kit.Presenting(kit.NewKey(), token, http.MethodPost, ordersURL)),
 	} {
-		answer.Refused(401, "invalid_token", cause)
+		t.Run(cause, func(t *testing.T) {
+			answer.T = t
+			answer.Refused(401, "invalid_token", cause)
+		})
 	}
 	s.order(s.Token(object{"resource": shopURL})).Refused(403, "insufficient_scope", "cart:write")
 	s.send(kit.Header{"Authorization": "DPoP " + token}).Refused(401, "invalid_dpop_proof", "exactly one")

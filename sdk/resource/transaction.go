@@ -66,23 +66,34 @@ func (g *Guard) verifyTransaction(values []string, keys jose.KeySet) (claims wir
 	return claims, err
 }
 
-func (g *Guard) checkWorkload(r *http.Request, bound *wire.Confirmation) *refusal {
+// verifyWorkload checks the caller's identity token, and its proof that it holds that token's key.
+func (g *Guard) verifyWorkload(r *http.Request, now time.Time) (workload.Proof, error) {
 	var claims wire.Claims
-	var proof workload.Proof
-	now, credential := time.Now(), r.Header.Get(workload.IdentityHeader)
+	credential := r.Header.Get(workload.IdentityHeader)
 	token, err := jose.Parse(credential, &claims)
-	if err != nil || !token.Header.HasType(workload.TypeIdentity) || len(r.Header.Values(workload.IdentityHeader)) != 1 {
-		err = errors.New("exactly one " + workload.IdentityHeader + " is required")
-	} else if err = cmp.Or(g.workloadKeys.Verify(token), jose.CheckLifetime(claims, now, jose.AnyLifetime)); err == nil {
-		proof, err = workload.VerifyProof(r.Header, workload.Expected{
-			Credential: credential, URL: g.urlOf(r), TransactionToken: r.Header.Get(wire.TransactionHeader), MustNameTransaction: true,
-		}, now)
+	isIdentityToken := err == nil && token.Header.HasType(workload.TypeIdentity)
+	isTheOnlyOne := len(r.Header.Values(workload.IdentityHeader)) == 1
+	if !isIdentityToken || !isTheOnlyOne {
+		return workload.Proof{}, errors.New("exactly one " + workload.IdentityHeader + " is required")
 	}
+	if err := cmp.Or(g.workloadKeys.Verify(token), jose.CheckLifetime(claims, now, jose.AnyLifetime)); err != nil {
+		return workload.Proof{}, err
+	}
+	return workload.VerifyProof(r.Header, workload.Expected{
+		Credential: credential, URL: g.urlOf(r),
+		TransactionToken: r.Header.Get(wire.TransactionHeader), MustNameTransaction: true,
+	}, now)
+}
+
+func (g *Guard) checkWorkload(r *http.Request, bound *wire.Confirmation) *refusal {
+	now := time.Now()
+	proof, err := g.verifyWorkload(r, now)
 	switch {
 	case err != nil:
 		return &refusal{wire.InvalidRequest, err}
 	case bound != nil && bound.Thumbprint != proof.Thumbprint:
 		return &refusal{wire.InvalidToken, "the transaction token is bound to another workload's key"}
 	}
-	return g.proofs.spend(workload.TypeProof+proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidRequest, "the workload proof's jti was used before"})
+	replayed := refusal{wire.InvalidRequest, "the workload proof's jti was used before"}
+	return g.proofs.useOnce(workload.TypeProof+proof.Thumbprint+proof.ID, proof.StaleAt, now, replayed)
 }

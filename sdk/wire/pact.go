@@ -12,7 +12,8 @@ import (
 // PACTVersion is the revision of PACT that these types follow.
 const PACTVersion = "0.1-draft"
 
-// PreferAttended, in the Prefer header of a CIBA request and its polls, has the server withdraw the request if the client stops polling.
+// PreferAttended asks the server to withdraw a CIBA request if the client stops polling.
+// It goes in the Prefer header of the request and of each poll.
 const PreferAttended = "attended"
 
 // AgentAssertionHeader carries an AgentAssertion on a CIBA request.

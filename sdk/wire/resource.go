@@ -11,8 +11,7 @@ import (
 // are compared: scheme and host in lower case, and no lone trailing slash.
 func ResourceKey(id string) (string, error) {
 	address, err := url.Parse(id)
-	if err != nil || !address.IsAbs() || len(id) > 2048 || strings.ContainsAny(id, "# ") || address.User != nil ||
-		!utf8.ValidString(id) || address.Host == "" && strings.HasPrefix(address.Path, "//") { // whose path would come to read as a host
+	if err != nil || !isResourceID(id, address) {
 		return "", errors.New("must be an absolute URI without a fragment or credentials, such as https://shop.example")
 	}
 	address.Host = strings.ToLower(address.Host)
@@ -20,6 +19,21 @@ func ResourceKey(id string) (string, error) {
 		address.Path = ""
 	}
 	return address.String(), nil
+}
+
+func isResourceID(id string, address *url.URL) bool {
+	const maxBytes = 2048
+	switch {
+	case len(id) > maxBytes, !utf8.ValidString(id):
+		return false
+	case !address.IsAbs(), strings.ContainsAny(id, "# "): // RFC 8707 section 2
+		return false
+	case address.User != nil:
+		return false
+	case address.Host == "" && strings.HasPrefix(address.Path, "//"): // written out again, its path would read as a host
+		return false
+	}
+	return true
 }
 
 // SameResource reports whether two identifiers name one resource.

@@ -1,5 +1,12 @@
-// Package wire holds the JSON documents and fixed names that an Assent server
-// and its clients exchange. It makes no calls and checks no signatures.
+// Package wire holds the JSON documents and fixed names that an Assent server and its clients exchange.
+//
+// Use it to read the claims of an [AccessToken], or to tell the server's refusals apart:
+//
+//	if refusal, ok := errors.AsType[*wire.Error](err); ok && refusal.Code == wire.InvalidScope {
+//		…
+//	}
+//
+// It makes no calls and checks no signatures. The packages agent and resource do that.
 package wire
 
 // Well-known paths.

@@ -1,4 +1,10 @@
-// Package workload checks WIMSE's Workload Proof Tokens, by which a workload shows that a credential is its own.
+// Package workload checks WIMSE's Workload Proof Tokens (WPT), by which a workload shows that
+// a Workload Identity Token (WIT) is its own.
+//
+//	proof, err := workload.VerifyProof(r.Header, workload.Expected{Credential: wit, URL: url}, time.Now())
+//
+// The caller must verify the WIT's own signature and expiry, and refuse a [Proof] that it has
+// seen before. ProtectTransaction, in the package resource, does all of this for you.
 package workload
 
 import (
@@ -62,8 +68,9 @@ func VerifyProof(header http.Header, want Expected, now time.Time) (Proof, error
 		Others      map[string]string `json:"oth"`
 	}
 	key := credential.Confirmation.Key
-	names := func(hash, token string) bool { return hash == "" || token != "" && hash == secret.Hash(token) }
 	token, err := jose.Parse(header.Get(ProofHeader), &claims)
+	namesAnotherToken := namesAnother(claims.Access, want.AccessToken) || namesAnother(claims.Transaction, want.TransactionToken)
+	omitsTransaction := want.MustNameTransaction && claims.Transaction == ""
 	switch {
 	case err != nil:
 	case !token.Header.HasType(TypeProof):
@@ -72,7 +79,7 @@ func VerifyProof(header http.Header, want Expected, now time.Time) (Proof, error
 		err = errors.New("aud must be " + want.URL)
 	case claims.Credential != secret.Hash(want.Credential):
 		err = errors.New("wth must be the hash of the credential")
-	case !names(claims.Access, want.AccessToken) || !names(claims.Transaction, want.TransactionToken) || want.MustNameTransaction && claims.Transaction == "":
+	case namesAnotherToken || omitsTransaction:
 		err = errors.New("ath and tth must be the hashes of the tokens that come with it")
 	case len(claims.Others) > 0:
 		err = errors.New("oth is not understood")
@@ -83,4 +90,9 @@ func VerifyProof(header http.Header, want Expected, now time.Time) (Proof, error
 		return Proof{}, fmt.Errorf("%s: %w", ProofHeader, err)
 	}
 	return Proof{Thumbprint: key.Thumbprint(), ID: claims.ID, StaleAt: claims.Expiry.Time()}, nil
+}
+
+// namesAnother reports whether a proof has a hash, and it is not that of the token that came with it.
+func namesAnother(hash, token string) bool {
+	return hash != "" && (token == "" || hash != secret.Hash(token))
 }

@@ -1,17 +1,21 @@
-// Package enforcement is the seam between a resource.Guard and the package that
-// enforces policies. A Guard takes a policy-bound token only on a request that is marked here.
+// Package enforcement connects a resource.Guard with the package that enforces policies.
+//
+// That package calls [Require] on a request before the Guard sees it, and reads [VerificationOf]
+// afterwards. A Guard refuses a policy-bound token on any other request, so that a route
+// cannot accept one and ignore its policy. Both write their refusals with the functions here.
 package enforcement
 
 import (
 	"context"
 	"net/http"
+	"slices"
 
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/internal/remote"
 )
 
-// Ground is what a Guard has verified a token against.
-type Ground struct {
+// Verification is what a Guard has verified a token against.
+type Verification struct {
 	Server      *remote.Server
 	Keys        jose.KeySet
 	Resource    string
@@ -20,13 +24,18 @@ type Ground struct {
 
 type key struct{}
 
-// Promise marks a request as one whose policies will be enforced. The Guard fills in the Ground.
-func Promise(r *http.Request) *http.Request {
-	return r.WithContext(context.WithValue(r.Context(), key{}, &Ground{}))
+// Require marks a request as one whose policies the caller will enforce. The Guard fills in its Verification.
+func Require(r *http.Request) *http.Request {
+	return r.WithContext(context.WithValue(r.Context(), key{}, &Verification{}))
 }
 
-// Promised returns the Ground of a marked request, and nil for any other.
-func Promised(r *http.Request) *Ground {
-	ground, _ := r.Context().Value(key{}).(*Ground)
-	return ground
+// VerificationOf returns the Verification of a marked request, and nil for any other.
+func VerificationOf(r *http.Request) *Verification {
+	verification, _ := r.Context().Value(key{}).(*Verification)
+	return verification
+}
+
+// HasScopes reports whether each of the required scopes is granted.
+func HasScopes(granted, required []string) bool {
+	return !slices.ContainsFunc(required, func(scope string) bool { return !slices.Contains(granted, scope) })
 }

@@ -1,4 +1,7 @@
 // Package remote is how the SDK's packages reach an Assent server and verify its tokens.
+//
+// Make a [Server] with [New], and call [Server.Discover] to learn its endpoints and keys.
+// It calls no address outside the issuer's, and uses neither redirects nor a proxy.
 package remote
 
 import (
@@ -49,7 +52,9 @@ func issuerOf(address string) (string, error) {
 	if name == "127.0.0.1" || name == "::1" {
 		name, host = "localhost", strings.TrimSuffix(net.JoinHostPort("localhost", parsed.Port()), ":")
 	}
-	if parsed.Scheme != "https" && (parsed.Scheme != "http" || name != "localhost") {
+	isEncrypted := parsed.Scheme == "https"
+	staysOnThisMachine := parsed.Scheme == "http" && name == "localhost"
+	if !isEncrypted && !staysOnThisMachine {
 		return "", fmt.Errorf("%w: the server's URL must use http on localhost, or https, not %q", ErrInvalid, address)
 	}
 	return parsed.Scheme + "://" + host, nil

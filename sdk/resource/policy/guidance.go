@@ -13,19 +13,19 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// refuser answers one request that is not let through.
-type refuser struct {
-	w      http.ResponseWriter
-	r      *http.Request
-	route  Route
-	ground *enforcement.Ground
-	facts  json.RawMessage
+// refusalWriter answers one request that is not let through.
+type refusalWriter struct {
+	w            http.ResponseWriter
+	r            *http.Request
+	route        Route
+	verification *enforcement.Verification
+	facts        json.RawMessage
 }
 
-// guide answers 403 with a rego_profile, in the header and in the body, since revisions of the draft differ on where it goes.
-func (f refuser) guide(code, cause string) {
+// writeGuidance answers 403 with a rego_profile, in the header and in the body, since revisions of the draft differ on where it goes.
+func (f refusalWriter) writeGuidance(code, cause string) {
 	profile := wire.RegoProfile{
-		AuthServer: f.ground.Server.Issuer, Resource: f.ground.Resource, Scopes: f.route.Scopes, Claims: []string{"evidence"},
+		AuthServer: f.verification.Server.Issuer, Resource: f.verification.Resource, Scopes: f.route.Scopes, Claims: []string{"evidence"},
 		Constraints: map[string]wire.InputField{}, ConfirmationRequired: true, EvidenceRequired: true,
 	}
 	for path, field := range f.route.Fields {
@@ -37,11 +37,11 @@ func (f refuser) guide(code, cause string) {
 	if code == wire.InsufficientScope {
 		more += fmt.Sprintf(`, scope="%s"`, strings.Join(f.route.Scopes, " "))
 	}
-	f.challenge(http.StatusForbidden, wire.Error{Code: code, Description: cause}, more, &profile)
+	f.writeChallenge(http.StatusForbidden, wire.Error{Code: code, Description: cause}, more, &profile)
 }
 
 // observed returns a fact that is short enough for a header.
-func (f refuser) observed(path string) json.RawMessage {
+func (f refusalWriter) observed(path string) json.RawMessage {
 	const maxObserved = 256
 	facts, err := strictjson.Parse(f.facts)
 	value, found := facts.At(strings.Split(path, ".")...)
@@ -51,9 +51,9 @@ func (f refuser) observed(path string) json.RawMessage {
 	return value.JSON()
 }
 
-func (f refuser) challenge(status int, refusal wire.Error, more string, profile *wire.RegoProfile) {
+func (f refusalWriter) writeChallenge(status int, refusal wire.Error, more string, profile *wire.RegoProfile) {
 	refusal.Description = visible.ASCII(refusal.Description)
-	f.w.Header().Set("WWW-Authenticate", enforcement.Scheme(f.r)+" "+enforcement.Challenge(f.ground.MetadataURL, refusal)+more)
+	f.w.Header().Set("WWW-Authenticate", enforcement.Scheme(f.r)+" "+enforcement.Challenge(f.verification.MetadataURL, refusal)+more)
 	if profile == nil {
 		enforcement.WriteJSON(f.w, status, refusal)
 		return
@@ -61,6 +61,6 @@ func (f refuser) challenge(status int, refusal wire.Error, more string, profile 
 	enforcement.WriteJSON(f.w, status, wire.Guidance{Error: refusal, Profile: *profile})
 }
 
-func (f refuser) plainly(status int, code, cause string) {
+func (f refusalWriter) writeError(status int, code, cause string) {
 	enforcement.WriteJSON(f.w, status, wire.Error{Code: code, Description: visible.ASCII(cause)})
 }

@@ -19,7 +19,6 @@ import (
 	"errors"
 	"maps"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -72,28 +71,31 @@ type enforcer struct {
 // Protect is guard.Protect for a route whose requests policies judge.
 func Protect(guard *resource.Guard, next http.Handler, route Route) http.Handler {
 	guarded := guard.Protect(&enforcer{Route: route, next: next, compiled: memo.Table[*rego.Terms]{Size: maxCompiled}})
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { guarded.ServeHTTP(w, enforcement.Promise(r)) })
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { guarded.ServeHTTP(w, enforcement.Require(r)) })
 }
 
 func (e *enforcer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	access, answer := resource.From(r.Context()), refuser{w: w, r: r, route: e.Route, ground: enforcement.Promised(r)}
+	access := resource.From(r.Context())
+	answer := refusalWriter{w: w, r: r, route: e.Route, verification: enforcement.VerificationOf(r)}
 	var err error
 	if answer.facts, err = e.factsOf(r, access); err != nil {
-		answer.plainly(http.StatusBadRequest, wire.InvalidRequest, err.Error())
+		answer.writeError(http.StatusBadRequest, wire.InvalidRequest, err.Error())
 		return
 	}
 	claims := access.Claims
+	ownerApprovedIt := claims.Deployment != nil // only a proposed or an owner-issued token has this claim
+	suitsThisRoute := claims.IsPolicyBound() || e.AllowPreconfigured
 	switch {
-	case claims.Deployment == nil || !claims.IsPolicyBound() && !e.AllowPreconfigured:
-		answer.guide(wire.InsufficientAuthorization, "this takes a token with a policy that the owner has approved")
-	case slices.ContainsFunc(e.Scopes, func(scope string) bool { return !slices.Contains(access.Scopes, scope) }):
-		answer.guide(wire.InsufficientScope, "the token must have the scopes "+strings.Join(e.Scopes, " "))
+	case !ownerApprovedIt || !suitsThisRoute:
+		answer.writeGuidance(wire.InsufficientAuthorization, "this takes a token with a policy that the owner has approved")
+	case !enforcement.HasScopes(access.Scopes, e.Scopes):
+		answer.writeGuidance(wire.InsufficientScope, "the token must have the scopes "+strings.Join(e.Scopes, " "))
 	case claims.Deployment.Identity < e.MinIdentity:
-		answer.challenge(http.StatusForbidden, wire.Error{Code: wire.ActorUnauthorized, Description: "an agent of its chain is not verified well enough"}, "", nil)
+		answer.writeChallenge(http.StatusForbidden, wire.Error{Code: wire.ActorUnauthorized, Description: "an agent of its chain is not verified well enough"}, "", nil)
 	case !claims.IsPolicyBound():
 		e.next.ServeHTTP(w, r)
 	default:
-		if consent := e.judge(answer, claims); consent != nil {
+		if consent := e.enforce(answer, claims); consent != nil {
 			e.next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), consentKey{}, consent)))
 		}
 	}
@@ -112,27 +114,27 @@ func (e *enforcer) factsOf(r *http.Request, access *resource.Access) (json.RawMe
 	return json.Marshal(facts)
 }
 
-// judge returns nil once it has refused the request.
-func (e *enforcer) judge(answer refuser, claims wire.AccessToken) *Consent {
-	lineage, err := evidence.Verify(claims, answer.ground.Keys)
+// enforce returns the Consent if every policy of the token allows the request. Otherwise it writes a refusal, and returns nil.
+func (e *enforcer) enforce(answer refusalWriter, claims wire.AccessToken) *Consent {
+	lineage, err := evidence.Verify(claims, answer.verification.Keys)
 	if err != nil {
-		answer.challenge(http.StatusUnauthorized, wire.Error{Code: wire.InvalidToken, Description: err.Error()}, "", nil)
+		answer.writeChallenge(http.StatusUnauthorized, wire.Error{Code: wire.InvalidToken, Description: err.Error()}, "", nil)
 		return nil
 	}
 	ctx := answer.r.Context()
 	for i, ref := range lineage.Policies() {
-		terms, err := e.terms(ctx, answer.ground.Server, ref)
+		terms, err := e.terms(ctx, answer.verification.Server, ref)
 		if err != nil {
-			answer.plainly(http.StatusServiceUnavailable, "temporarily_unavailable", "the token's policy cannot be had: "+err.Error())
+			answer.writeError(http.StatusServiceUnavailable, "temporarily_unavailable", "the token's policy cannot be had: "+err.Error())
 			return nil
 		}
 		verdict, err := terms.Judge(ctx, answer.facts, time.Now())
 		if err != nil {
-			answer.plainly(http.StatusInternalServerError, "server_error", "the token's policy cannot be evaluated: "+err.Error())
+			answer.writeError(http.StatusInternalServerError, "server_error", "the token's policy cannot be evaluated: "+err.Error())
 			return nil
 		}
 		if !verdict.Allowed {
-			answer.guide(wire.InsufficientAuthorization, whyRefused(i, verdict.Reason))
+			answer.writeGuidance(wire.InsufficientAuthorization, whyRefused(i, verdict.Reason))
 			return nil
 		}
 	}

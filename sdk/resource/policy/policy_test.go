@@ -87,17 +87,21 @@ func TestGuidance(t *testing.T) {
 		"auth_server": s.URL, "resource": kit.Shop, "required_scope": []string{"cart:write"}, "confirmation_required": true,
 		"constraints": object{"transaction.amount": object{"type": "number", "required": true, "observed": 51}},
 	}
-	for _, test := range []struct{ token, code string }{
-		{s.App.TokenFor(s.Framework(nil)), "insufficient_authorization"},
-		{s.App.TokenFor(object{"resource": kit.Shop, "scope": "cart:write"}), "insufficient_authorization"},
-		{s.App.TokenFor(s.Framework(object{"scope": "cart:read"})), "insufficient_scope"},
+	for name, test := range map[string]struct{ token, code string }{
+		"beyond the policy": {s.App.TokenFor(s.Framework(nil)), "insufficient_authorization"},
+		"no policy":         {s.App.TokenFor(object{"resource": kit.Shop, "scope": "cart:write"}), "insufficient_authorization"},
+		"another scope":     {s.App.TokenFor(s.Framework(object{"scope": "cart:read"})), "insufficient_scope"},
 	} {
-		answer := s.call("/cart", test.token, s.App.Key, 51).Refused(403, test.code, "")
-		object(answer.Object()["rego_profile"].(map[string]any)).Has(t, want)
-		var inHeader object
-		encoded := regexp.MustCompile(`^DPoP .*error="` + test.code + `".*rego_profile="([^"]+)"`).FindStringSubmatch(answer.Header.Get("WWW-Authenticate"))[1]
-		kit.Check(json.Unmarshal(kit.Must(base64.RawURLEncoding.DecodeString(encoded)), &inHeader))
-		inHeader.Has(t, want)
+		t.Run(name, func(t *testing.T) {
+			answer := s.call("/cart", test.token, s.App.Key, 51)
+			answer.T = t
+			answer.Refused(403, test.code, "")
+			object(answer.Object()["rego_profile"].(map[string]any)).Has(t, want)
+			var inHeader object
+			encoded := regexp.MustCompile(`^DPoP .*error="` + test.code + `".*rego_profile="([^"]+)"`).FindStringSubmatch(answer.Header.Get("WWW-Authenticate"))[1]
+			kit.Check(json.Unmarshal(kit.Must(base64.RawURLEncoding.DecodeString(encoded)), &inHeader))
+			inHeader.Has(t, want)
+		})
 	}
 }
 
