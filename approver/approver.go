@@ -2,24 +2,41 @@
 //
 // Serve Routes to browsers, beside the backend's. In the desktop app, give
 // WindowHandler to the window, in process.
+//
+// This package only puts the parts together. Start at routes.go, which lists every
+// route with its guard and its handler. The parts are under internal, one for each
+// thing that the owner does, and each imports only from the lines below its own:
+//
+//	status, agents                    show the state; manage agents and tokens
+//	enrol, decide, devices            add passkeys; answer requests; manage devices
+//	signin, notify                    set up and sign in; be notified
+//	rules, history, settings          set rules; read the log; change settings and keys
+//	profiles, phones, desktop, pages  the profile; the public URL; the window; the UI's files
+//	call                              a call to the API, and its guards
+//	passkey, push, export             WebAuthn, Web Push and the log's file formats
+//	owner                             the account and its sessions
+//	vault                             the profile's encryption
 package approver
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"log/slog"
 	"net/http"
-	"sync"
 
+	"github.com/assent/assent/approver/internal/call"
+	"github.com/assent/assent/approver/internal/notify"
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/approver/internal/phones"
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend"
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/httpapi"
-	"github.com/assent/assent/backend/base/outbound"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/sdk/receipt"
 )
 
 // Config is what an Approver is made from. Exactly one of PrintLink and Desktop is set.
@@ -46,20 +63,27 @@ type Desktop interface {
 	SetStartAtLogin(on bool) error
 }
 
+// Public says how phones reach the server. The zero value means that they do not.
+type Public = phones.Public
+
+// PublicListener is the host program's second listener.
+type PublicListener interface {
+	// Serve replaces what is being served. If it fails, that stays. A nil handler stops it.
+	Serve(Public, http.Handler) error
+}
+
+// Alert is a request's notification, native or pushed.
+type Alert = notify.Alert
+
 // Approver serves the owner of one server.
 type Approver struct {
 	// Changed fires when anything that the UI shows may have changed.
 	Changed event.Hub[struct{}]
 
-	config      Config
-	server      *backend.Server
-	local       *passkey.Party
-	public      publicSurface
-	pushes      *push.Sender
-	invitation  invitation
-	checkingLog sync.Mutex
-	setupLink   setupLink
-	candidates  candidates
+	server *backend.Server
+	logger *slog.Logger
+	local  *passkey.Party // of this computer's origin
+	parts
 }
 
 // New returns the owner's side of a server.
@@ -72,12 +96,12 @@ func New(config Config) (*Approver, error) {
 	if err != nil {
 		return nil, err
 	}
-	a := &Approver{config: config, server: server, local: party}
-	a.pushes = &push.Sender{DB: server.DB, HTTP: outbound.System().CallbackClient(), Now: server.Clock.Now, Noted: a.announce}
+	a := &Approver{server: server, logger: config.Logger, local: party}
+	a.assemble(config)
 	server.Rules.IsClickOnly = a.isClickOnly
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
 	return a, server.DB.Update(func(tx *store.Tx) (err error) {
-		if a.pushes.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
+		if a.notifier.Sender.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
 			return err
 		}
 		return errors.Join(owner.Create(tx), a.settleRestore(tx))
@@ -101,16 +125,44 @@ func (a *Approver) isClickOnly(tx *store.Tx) bool {
 
 func (a *Approver) announce() { a.Changed.Publish(struct{}{}) }
 
-func (a *Approver) hasWindow() bool { return a.config.Desktop != nil }
-
 // Routes returns all that a browser can call.
-func (a *Approver) Routes() httpapi.Routes { return a.routes(browser, a.local) }
+func (a *Approver) Routes() httpapi.Routes { return a.routes(call.Browser, a.local) }
 
 // Page serves the UI to a browser, at a route of someone else's.
-func (a *Approver) Page() httpapi.Handler { return a.servePage(browser) }
+func (a *Approver) Page() httpapi.Handler { return a.pages.Page(call.Browser) }
 
 // WindowHandler serves the desktop window, which is the owner's without a
 // session. It must never be reachable from a socket.
 func (a *Approver) WindowHandler() http.Handler {
-	return httpapi.Harden(httpapi.Serve(a.config.Logger, a.routes(window, a.local)))
+	return httpapi.Harden(httpapi.Serve(a.logger, a.routes(call.Window, a.local)))
+}
+
+// OpenPublic starts serving phones, as the flags say or else as the owner has set.
+func (a *Approver) OpenPublic(flags Public) error { return a.phones.Open(flags) }
+
+// Run sends Web Push messages until ctx ends.
+func (a *Approver) Run(ctx context.Context) { a.notifier.Run(ctx) }
+
+// Alerts returns the notifications that should be showing.
+func (a *Approver) Alerts(tx *store.Tx) ([]Alert, error) { return a.notifier.Alerts(tx) }
+
+// AnswerAlert acts on a notification's button. The digest is that of its Alert.
+func (a *Approver) AnswerAlert(tx *store.Tx, requestID, digest string, approved bool) error {
+	return a.decide.AnswerAlert(tx, requestID, digest, approved)
+}
+
+// SetupLink returns the one-time link that makes its holder the owner, or the
+// empty string if there is an owner already.
+func (a *Approver) SetupLink() (string, error) { return a.signin.FirstLink() }
+
+// DevSession signs a browser in as a dev server's throw-away owner. It returns
+// the empty string on a real server, and once that owner has enrolled a passkey.
+func (a *Approver) DevSession() (string, error) { return a.signin.DevSession() }
+
+// AwaitsConfirmation reports whether a new passkey is waiting for the owner.
+func (a *Approver) AwaitsConfirmation() bool { return a.enrol.AwaitsConfirmation() }
+
+// OwnerKeys returns the public keys that receipts are checked against.
+func (a *Approver) OwnerKeys(tx *store.Tx) (receipt.Keys, error) {
+	return passkey.PublicKeys(tx, a.server.Issuer)
 }

@@ -3,15 +3,20 @@ package approver
 import (
 	"maps"
 
+	"github.com/assent/assent/approver/internal/call"
 	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/base/httpapi"
 )
 
 // routes is the owner's whole surface.
-func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
-	open := func(next handler) httpapi.Handler { return a.admit(from, party, next) }
-	signedIn := func(next handler) httpapi.Handler { return a.admit(from, party, ownerOnly(next)) }
-	page := a.servePage(from)
+//
+// An open route needs no session, and its handler checks any other credential. A signedIn route is
+// only for the owner. A handler that needs a passkey as well asks for it, since that depends on the body.
+func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Routes {
+	db := a.server.DB
+	open := func(next call.Handler) httpapi.Handler { return a.guard.Admit(from, party, next) }
+	signedIn := func(next call.Handler) httpapi.Handler { return open(call.OwnerOnly(next)) }
+	page := a.pages.Page(from)
 
 	routes := httpapi.Routes{
 		"GET /{$}":           page,
@@ -22,101 +27,102 @@ func (a *Approver) routes(from surface, party *passkey.Party) httpapi.Routes {
 		"GET /rules":         page,
 		"GET /settings":      page,
 		"GET /pair":          page,
-		"GET /assets/{file}": a.serveAsset,
+		"GET /assets/{file}": a.pages.Asset,
 
-		"GET /sw.js":                a.serveFixed("sw.js", "text/javascript"),
-		"GET /manifest.webmanifest": a.serveFixed("manifest.webmanifest", "application/manifest+json"),
-		"GET /icon.png":             a.serveFixed("icon.png", "image/png"),
+		"GET /sw.js":                a.pages.Fixed("sw.js", "text/javascript"),
+		"GET /manifest.webmanifest": a.pages.Fixed("manifest.webmanifest", "application/manifest+json"),
+		"GET /icon.png":             a.pages.Fixed("icon.png", "image/png"),
 
-		"GET /owner/status":           open(a.serveStatus),
-		"POST /owner/invitation":      open(a.invitePhone),
-		"POST /owner/candidates/{id}": open(a.judgeCandidate),
+		"GET /owner/status":           open(a.status.Show),
+		"POST /owner/invitation":      open(a.enrol.InvitePhone),
+		"POST /owner/candidates/{id}": open(call.Change(db, a.enrol.AnswerCandidate)),
+		"POST /owner/log-out":         signedIn(call.Change(db, a.signin.LogOut)),
 
-		"GET /owner/devices":              signedIn(a.serveDevices),
-		"POST /owner/devices/{id}/remove": signedIn(changing(a, a.removeDevice)),
-		"POST /owner/devices/{id}/test":   signedIn(a.sendTestPush),
-		"POST /owner/alerts":              signedIn(changing(a, a.setDiscreet)),
+		"GET /owner/devices":              signedIn(a.devices.List),
+		"POST /owner/devices/{id}/remove": signedIn(call.Change(db, a.devices.Remove)),
+		"POST /owner/devices/{id}/test":   signedIn(a.devices.SendTest),
+		"POST /owner/alerts":              signedIn(call.Change(db, a.devices.SetDiscreet)),
+		"GET /owner/passkeys":             signedIn(a.devices.ListPasskeys),
 
-		"GET /owner/inbox":                  signedIn(a.serveInbox),
-		"GET /owner/requests/{id}":          signedIn(a.serveRequest),
-		"POST /owner/requests/{id}/approve": signedIn(changing(a, a.approve)),
-		"POST /owner/requests/{id}/deny":    signedIn(changing(a, a.deny)),
-		"GET /owner/requests/{id}/rules":    signedIn(a.serveDrafts),
-		"POST /owner/requests/{id}/rules":   signedIn(changing(a, a.allowNextTime)),
-		"POST /owner/requests/{id}/try":     signedIn(a.tryPolicy),
+		"GET /owner/inbox":                  signedIn(a.decide.Inbox),
+		"GET /owner/requests/{id}":          signedIn(a.decide.Show),
+		"POST /owner/requests/{id}/approve": signedIn(call.Change(db, a.decide.Approve)),
+		"POST /owner/requests/{id}/deny":    signedIn(call.Change(db, a.decide.Deny)),
+		"POST /owner/requests/{id}/try":     signedIn(a.decide.TryPolicy),
 
-		"GET /owner/tokens":               signedIn(a.serveTokens),
-		"POST /owner/tokens":              signedIn(a.proposeToken),
-		"POST /owner/tokens/{id}/collect": signedIn(a.collectToken),
-		"POST /owner/tokens/revoke":       signedIn(a.revoking(a.server.Control.RevokeOperation)),
+		"GET /owner/rules":                signedIn(a.rules.List),
+		"POST /owner/rules":               signedIn(call.Change(db, a.rules.Save)),
+		"POST /owner/rules/preview":       signedIn(a.rules.Preview),
+		"POST /owner/rules/revoke":        signedIn(call.Change(db, a.rules.Revoke)),
+		"POST /owner/elevations/deny":     signedIn(call.Revoke(db, a.rules.DenyElevation)),
+		"GET /owner/requests/{id}/rules":  signedIn(a.rules.Drafts),
+		"POST /owner/requests/{id}/rules": signedIn(call.Change(db, a.rules.AllowNextTime)),
 
-		"GET /owner/rules":            signedIn(a.serveRules),
-		"POST /owner/rules":           signedIn(changing(a, a.saveRule)),
-		"POST /owner/rules/preview":   signedIn(a.previewRule),
-		"POST /owner/rules/revoke":    signedIn(changing(a, a.revokeRule)),
-		"POST /owner/elevations/deny": signedIn(a.revoking(a.denyElevation)),
+		"GET /owner/agents":           signedIn(a.agents.List),
+		"POST /owner/clients/revoke":  signedIn(call.Revoke(db, a.server.Control.RevokeClient)),
+		"POST /owner/hosts/revoke":    signedIn(call.Revoke(db, a.server.Control.RevokeHost)),
+		"POST /owner/sessions/revoke": signedIn(call.Revoke(db, a.server.Agents.RevokeSession)),
+		"GET /owner/actors":           signedIn(a.agents.ListActors),
+		"POST /owner/actors/revoke":   signedIn(call.Revoke(db, a.server.Actors.Revoke)),
+		"POST /owner/actors/restore":  signedIn(call.Change(db, a.agents.RestoreActor)),
+		"POST /owner/pause":           signedIn(call.Change(db, a.agents.Pause)),
+		"POST /owner/resume":          signedIn(call.Change(db, a.agents.Resume)),
 
-		"GET /owner/agents":           signedIn(a.serveAgents),
-		"POST /owner/clients/revoke":  signedIn(a.revoking(a.server.Control.RevokeClient)),
-		"POST /owner/hosts/revoke":    signedIn(a.revoking(a.server.Control.RevokeHost)),
-		"POST /owner/sessions/revoke": signedIn(a.revoking(a.server.Agents.RevokeSession)),
-		"GET /owner/actors":           signedIn(a.serveActors),
-		"POST /owner/actors/revoke":   signedIn(a.revoking(a.server.Actors.Revoke)),
-		"POST /owner/actors/restore":  signedIn(changing(a, a.restoreActor)),
-		"POST /owner/pause":           signedIn(changing(a, a.pause)),
-		"POST /owner/resume":          signedIn(changing(a, a.resume)),
-		"POST /owner/clock/accept":    signedIn(changing(a, a.acceptClock)),
-		"POST /owner/log-out":         signedIn(changing(a, a.logOut)),
+		"GET /owner/tokens":               signedIn(a.agents.ListTokens),
+		"POST /owner/tokens":              signedIn(a.agents.ProposeToken),
+		"POST /owner/tokens/{id}/collect": signedIn(a.agents.CollectToken),
+		"POST /owner/tokens/revoke":       signedIn(call.Revoke(db, a.server.Control.RevokeOperation)),
 
-		"GET /owner/activity":         signedIn(a.serveActivity),
-		"GET /owner/activity/tallies": signedIn(a.serveTallies),
+		"GET /owner/activity":         signedIn(a.history.Search),
+		"GET /owner/activity/tallies": signedIn(a.history.Tallies),
 
-		"GET /owner/settings":                      signedIn(a.serveSettings),
-		"POST /owner/capabilities/{name}/strength": signedIn(changing(a, a.setStrength)),
-		"POST /owner/issuers/revoke":               signedIn(a.revoking(a.distrustIssuer)),
-		"GET /owner/keys":                          signedIn(a.serveKeys),
-		"POST /owner/keys/rotate":                  signedIn(a.rotateKeys),
-		"GET /owner/passkeys":                      signedIn(a.listPasskeys),
-		"GET /owner/profile":                       signedIn(a.serveProfileState),
-		"POST /owner/profile/delete":               signedIn(changing(a, a.deleteProfile)),
+		"GET /owner/settings":                      signedIn(a.settings.Show),
+		"POST /owner/capabilities/{name}/strength": signedIn(call.Change(db, a.settings.SetStrength)),
+		"POST /owner/issuers/revoke":               signedIn(call.Revoke(db, a.settings.DistrustIssuer)),
+		"POST /owner/clock/accept":                 signedIn(call.Change(db, a.settings.AcceptClock)),
+		"GET /owner/keys":                          signedIn(a.settings.ListKeys),
+		"POST /owner/keys/rotate":                  signedIn(a.settings.RotateKeys),
+
+		"GET /owner/profile":         signedIn(a.profiles.State),
+		"POST /owner/profile/delete": signedIn(call.Change(db, a.profiles.Delete)),
 	}
-	if from != phone {
+	if from != call.Phone {
 		maps.Copy(routes, httpapi.Routes{
 			"GET /setup":                   page,
-			"POST /owner/setup/link":       open(a.offerSetupLink),
-			"POST /owner/setup/click-only": open(a.chooseClickOnly),
-			"GET /owner/log/check":         open(a.checkLog),
-			"GET /owner/public":            signedIn(a.servePublicState),
-			"POST /owner/public":           signedIn(changing(a, a.setPublic)),
+			"POST /owner/setup/link":       open(a.signin.OfferLink),
+			"POST /owner/setup/click-only": open(a.signin.ChooseClickOnly),
+			"GET /owner/log/check":         open(a.history.CheckLog),
+			"GET /owner/public":            signedIn(a.phones.Show),
+			"POST /owner/public":           signedIn(call.Change(db, a.phones.Set)),
 		})
 	}
-	if from == browser {
-		routes["POST /owner/setup/passkey"] = open(a.beginFirstPasskey)
+	if from == call.Browser {
+		routes["POST /owner/setup/passkey"] = open(a.enrol.BeginFirst)
 	}
-	if from == window {
+	if from == call.Window {
 		maps.Copy(routes, httpapi.Routes{
-			"POST /owner/window/at-login":        signedIn(a.setStartAtLogin),
-			"POST /owner/window/open":            signedIn(a.openInBrowser),
-			"POST /owner/window/export/{format}": signedIn(a.saveFile),
+			"POST /owner/window/at-login":        signedIn(a.desktop.SetStartAtLogin),
+			"POST /owner/window/open":            signedIn(a.desktop.OpenPage),
+			"POST /owner/window/export/{format}": signedIn(a.history.SaveFile),
 		})
 		return routes
 	}
 	// The window has no WebAuthn and cannot stream, so the rest is for browsers.
 	maps.Copy(routes, httpapi.Routes{
-		"POST /owner/sign-in":            open(a.signIn),
-		"POST /owner/invitation/passkey": open(a.beginInvitedPasskey),
-		"POST /owner/push/answer":        open(changing(a, a.answerPush)),
-		"POST /owner/recovery/passkey":   open(a.beginReplacementPasskey),
-		"POST /owner/passkeys/finish":    open(a.finishPasskey),
+		"POST /owner/sign-in":            open(a.signin.SignIn),
+		"POST /owner/invitation/passkey": open(a.enrol.BeginInvited),
+		"POST /owner/recovery/passkey":   open(a.enrol.BeginReplacement),
+		"POST /owner/passkeys/finish":    open(a.enrol.Finish),
+		"POST /owner/push/answer":        open(call.Change(db, a.decide.AnswerPush)),
 
-		"GET /owner/events":                signedIn(a.streamEvents),
-		"GET /owner/export/{format}":       signedIn(a.download),
-		"POST /owner/push":                 signedIn(changing(a, a.subscribe)),
-		"POST /owner/passkeys":             signedIn(a.beginAnotherPasskey),
-		"POST /owner/passkeys/{id}/remove": signedIn(changing(a, a.removePasskey)),
-		"POST /owner/recovery/renew":       signedIn(a.renewRecoveryCode),
-		"POST /owner/profile":              signedIn(changing(a, a.saveProfile)),
-		"POST /owner/profile/show":         signedIn(a.showProfile),
+		"GET /owner/events":                signedIn(a.status.StreamEvents),
+		"GET /owner/export/{format}":       signedIn(a.history.Download),
+		"POST /owner/push":                 signedIn(call.Change(db, a.devices.Subscribe)),
+		"POST /owner/passkeys":             signedIn(a.enrol.BeginAnother),
+		"POST /owner/passkeys/{id}/remove": signedIn(call.Change(db, a.devices.RemovePasskey)),
+		"POST /owner/recovery/renew":       signedIn(a.enrol.RenewRecoveryCode),
+		"POST /owner/profile":              signedIn(call.Change(db, a.profiles.Save)),
+		"POST /owner/profile/show":         signedIn(a.profiles.Show),
 	})
 	return routes
 }

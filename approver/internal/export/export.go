@@ -1,4 +1,4 @@
-// Package export writes the whole activity log, newest first.
+// Package export writes the whole activity log, newest first. Pick one of Formats, and call its Write.
 package export
 
 import (
@@ -51,8 +51,11 @@ func (f Format) Write(w io.Writer, db *store.DB) error {
 			}
 			_, _ = out.WriteString(line)
 		}
-		if err := out.Flush(); err != nil || page.Next == "" {
+		if err := out.Flush(); err != nil {
 			return err
+		}
+		if page.Next == "" {
+			return nil
 		}
 		query.Before = page.Next
 	}

@@ -1,5 +1,8 @@
 // Package owner keeps how the owner proves who they are: the mode, the recovery
 // code and the signed-in browsers.
+//
+// Call Create once at the start. Load returns the Account, and OpenSession and
+// FindSession make and check the token that a browser sends with each call.
 package owner
 
 import (

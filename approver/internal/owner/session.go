@@ -38,7 +38,9 @@ func OpenSession(tx *store.Tx, origin, passkeyID string, now time.Time) (string,
 func FindSession(tx *store.Tx, origin, token string, now time.Time) (Session, bool, error) {
 	session, found, err := sessions.Get(tx, secret.Hash(token))
 	session.ID = secret.Hash(token)
-	return session, found && session.Origin == origin && now.Before(session.ExpiresAt), err
+	isForHere := session.Origin == origin    // a phone's session must not work at this computer, nor the reverse
+	isFresh := now.Before(session.ExpiresAt) // the store may not have swept it yet
+	return session, found && isForHere && isFresh, err
 }
 
 // CloseSession ends one session.

@@ -14,13 +14,13 @@ const maxPasskeys = 20
 // CreationOptions is what a browser needs to make a passkey.
 type CreationOptions = protocol.PublicKeyCredentialCreationOptions
 
-// Warrant is the right to enrol a passkey. A server cannot tell a virtual
+// Permission is the right to enrol a passkey. A server cannot tell a virtual
 // authenticator from a real one, so this is the whole guard. It starts with one of the first four.
-type Warrant struct {
+type Permission struct {
 	SetupToken   string
 	RecoveryCode string
 	Invitation   string // which counts only once the owner has confirmed
-	PasskeyID    string // an existing passkey, which has vouched
+	PasskeyID    string // an existing passkey, which has allowed it
 	// MatchCode is shown on both sides, for the owner to compare.
 	MatchCode string
 	// VaultKey opens the profile, so that it can be sealed to the new passkey too.
@@ -29,18 +29,18 @@ type Warrant struct {
 
 // Enrolment is a passkey on its way in.
 type Enrolment struct {
-	Warrant Warrant
-	Passkey Passkey // whole only once FinishEnrolment has returned it
-	session webauthn.SessionData
+	Permission Permission
+	Passkey    Passkey // whole only once FinishEnrolment has returned it
+	session    webauthn.SessionData
 }
 
-// BeginEnrolment starts making a passkey. The caller has checked the warrant.
-func (p *Party) BeginEnrolment(tx *store.Tx, name string, warrant Warrant) (CreationOptions, error) {
+// BeginEnrolment starts making a passkey. The caller has checked the permission.
+func (p *Party) BeginEnrolment(tx *store.Tx, name string, permission Permission) (CreationOptions, error) {
 	user, err := p.user(tx)
 	if err != nil {
 		return CreationOptions{}, err
 	}
-	if len(user.passkeys) >= maxPasskeys && warrant.RecoveryCode == "" {
+	if len(user.passkeys) >= maxPasskeys && permission.RecoveryCode == "" {
 		return CreationOptions{}, httpapi.Conflict("too_many_passkeys", "there are already %d passkeys; remove one first", maxPasskeys)
 	}
 	options, session, err := p.webauthn.BeginRegistration(user,
@@ -48,12 +48,12 @@ func (p *Party) BeginEnrolment(tx *store.Tx, name string, warrant Warrant) (Crea
 	if err != nil {
 		return CreationOptions{}, err
 	}
-	p.enrolments.put(session.Challenge, Enrolment{Warrant: warrant, Passkey: Passkey{Name: name}, session: *session}, p.now())
+	p.enrolments.put(session.Challenge, Enrolment{Permission: permission, Passkey: Passkey{Name: name}, session: *session}, p.now())
 	return options.Response, nil
 }
 
 // FinishEnrolment verifies a browser's new credential. It stores nothing: the
-// caller checks that the warrant still holds, and then calls Add.
+// caller checks that the permission still holds, and then calls Add.
 func (p *Party) FinishEnrolment(tx *store.Tx, response []byte) (Enrolment, error) {
 	creation, err := protocol.ParseCredentialCreationResponseBytes(response)
 	if err != nil {

@@ -1,7 +1,9 @@
 // Package passkey enrols the owner's passkeys and verifies their assertions.
 //
 // Each assertion is user-verified, made at this exact origin, bound to the
-// digest of what it allows, and good once.
+// digest of what it allows, and good once. Make one Party for each origin. Its
+// Challenge and Verify are the two steps of an assertion, and its BeginEnrolment
+// and FinishEnrolment are those of an enrolment.
 package passkey
 
 import (
@@ -64,9 +66,6 @@ func Find(tx *store.Tx, id string) (Passkey, error) {
 	return passkey, err
 }
 
-// Remove deletes a passkey.
-func Remove(tx *store.Tx, id string) error { return passkeys.Delete(tx, id) }
-
 // Party is the WebAuthn relying party of one origin.
 type Party struct {
 	Address string // its origin
@@ -95,6 +94,11 @@ func NewParty(origin string, now func() time.Time) (*Party, error) {
 		},
 	})
 	return &Party{Address: origin, webauthn: library, account: "Assent owner at " + address.Host, now: now}, err
+}
+
+// HasAny reports whether any of the passkeys was enrolled at the party's origin.
+func (p *Party) HasAny(enrolled []Passkey) bool {
+	return slices.ContainsFunc(enrolled, func(each Passkey) bool { return each.Origin == p.Origin })
 }
 
 // user is the owner as the library sees them.

@@ -46,14 +46,14 @@ var errGone = errors.New("the push service no longer knows this browser, so its 
 
 // Send delivers a message, with retries, and records how that went. It stops
 // when the message expires, ctx ends or the subscription is removed.
-func (s *Sender) Send(ctx context.Context, id string, message Message) (err error) {
+func (s *Sender) Send(ctx context.Context, id string, message Message) error {
 	for attempt, pause := 1, firstPause; ; attempt, pause = attempt+1, pause*4 {
-		var retryAfter time.Duration
-		var final bool
-		if retryAfter, final, err = s.attempt(ctx, id, message); ctx.Err() != nil && err != nil {
+		retryAfter, final, err := s.attempt(ctx, id, message)
+		if err != nil && ctx.Err() != nil {
 			return err
 		}
-		if noteErr := s.note(id, err); final || noteErr != nil || attempt == maxAttempts {
+		noteErr := s.note(id, err)
+		if final || noteErr != nil || attempt == maxAttempts {
 			return errors.Join(err, noteErr)
 		}
 		wait := max(pause, retryAfter)
@@ -70,10 +70,11 @@ func (s *Sender) Send(ctx context.Context, id string, message Message) (err erro
 
 func (s *Sender) attempt(ctx context.Context, id string, message Message) (retryAfter time.Duration, final bool, err error) {
 	var to Subscription
-	if err := s.DB.View(func(tx *store.Tx) (err error) {
+	err = s.DB.View(func(tx *store.Tx) (err error) {
 		to, _, err = Find(tx, id)
 		return err
-	}); err != nil || to.ID == "" {
+	})
+	if err != nil || to.ID == "" {
 		return 0, true, errors.Join(errors.New("the subscription has gone"), err)
 	}
 	// The library writes into the payload's spare capacity.
@@ -120,7 +121,8 @@ func (s *Sender) note(id string, problem error) error {
 		case errors.Is(problem, errGone):
 			return subscriptions.Delete(tx, id)
 		}
-		if subscription.Last = (Outcome{At: s.Now()}); problem != nil {
+		subscription.Last = Outcome{At: s.Now()}
+		if problem != nil {
 			subscription.Last.Problem = problem.Error()
 		}
 		return subscriptions.Put(tx, id, subscription, store.Forever)

@@ -1,4 +1,6 @@
 // Package push keeps Web Push subscriptions, and delivers messages to them.
+//
+// Check a browser's Target, Add it as a Subscription, and give a Sender the Keys from LoadKeys.
 package push
 
 import (
@@ -55,7 +57,8 @@ func Check(target Target) error {
 		decoded, _ := base64.RawURLEncoding.DecodeString(strings.TrimRight(text, "=")) // what is malformed is too short
 		return decoded
 	}
-	if _, err := ecdh.P256().NewPublicKey(decode(target.Keys.P256dh)); err != nil || len(decode(target.Keys.Auth)) != 16 {
+	_, pointErr := ecdh.P256().NewPublicKey(decode(target.Keys.P256dh))
+	if pointErr != nil || len(decode(target.Keys.Auth)) != 16 {
 		return errors.New("keys must be a P-256 point as p256dh, and 16 bytes as auth")
 	}
 	return nil

@@ -2,7 +2,8 @@
 //
 // A passkey's PRF output, the recovery code and an optional passphrase each
 // yield an HPKE key pair (RFC 9180). Only the public halves are stored, so the
-// profile can be sealed to all of them when just one is at hand.
+// profile can be sealed to all of them when just one is at hand. Load the Vault,
+// Seal and Save it with the public halves, and Open it with any one Key.
 package vault
 
 import (
