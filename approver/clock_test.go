@@ -94,22 +94,25 @@ func TestAcceptingTheClockEndsSessionsThatALeapHadExpired(t *testing.T) {
 }
 
 func TestTheHoldAfterALeapOutlastsARestart(t *testing.T) {
-	for _, isNoticed := range []bool{true, false} {
-		s := kit.Real(t)
-		owner := s.Owner()
-		kit.Check(s.Backend.Sweep())
-		if s.SetClockAhead(10 * 365 * 24 * time.Hour); isNoticed {
+	for name, isNoticed := range map[string]bool{"noticed before the restart": true, "noticed after it": false} {
+		t.Run(name, func(t *testing.T) {
+			s := kit.Real(t)
+			owner := s.Owner()
 			kit.Check(s.Backend.Sweep())
-		}
-		owner.Session = owner.Confirm("/owner/sign-in", nil).OK().Text("session")
-		before := owner.Get("/owner/log/check").OK()["entries"]
-		s.Restart()
-		kit.Check(s.Backend.Sweep())
-		owner.Get("/owner/log/check").OK().Has(t, object{"entries": before})
-		for range 60 {
+			s.SetClockAhead(10 * 365 * 24 * time.Hour)
+			if isNoticed {
+				kit.Check(s.Backend.Sweep())
+			}
+			owner.Session = owner.Confirm("/owner/sign-in", nil).OK().Text("session")
+			before := owner.Get("/owner/log/check").OK()["entries"]
+			s.Restart()
 			kit.Check(s.Backend.Sweep())
-		}
-		owner.Get("/owner/log/check").OK().Has(t, object{"entries": 1})
+			owner.Get("/owner/log/check").OK().Has(t, object{"entries": before})
+			for range 60 {
+				kit.Check(s.Backend.Sweep())
+			}
+			owner.Get("/owner/log/check").OK().Has(t, object{"entries": 1})
+		})
 	}
 }
 

@@ -53,8 +53,11 @@ func TestWithoutAPasskeyEveryCallCanStillBeApproved(t *testing.T) {
 	constraints := []object{{"field": "argv", "op": "starts_with", "value": `["rm"]`}}
 	owner.Post("/owner/rules", object{"effect": "deny", "terms": object{"capability": "run_command", "constraints": constraints}}).Want(204)
 	for line, asksTwice := range map[string]any{`"$VENV/bin/python" a.py`: nil, "$PROGRAM a": true, "npm publish": true} {
-		id := agent.Ask(runLine(line))
-		owner.Card(id).Has(t, object{"needs_passkey": false, "document.confirm_twice": asksTwice})
-		owner.Click(id).Want(204)
+		t.Run(line, func(t *testing.T) {
+			owner, agent := browserIn(t, owner), agent.In(t)
+			id := agent.Ask(runLine(line))
+			owner.Card(id).Has(t, object{"needs_passkey": false, "document.confirm_twice": asksTwice})
+			owner.Click(id).Want(204)
+		})
 	}
 }

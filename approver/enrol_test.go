@@ -27,7 +27,9 @@ func TestSetupLinkMakesOneOwner(t *testing.T) {
 	s.Owner()
 	browser.Finish(s.NewPasskey(), slower).Refused(403, "access_denied", "set-up is over")
 	for _, path := range []string{"/owner/setup/passkey", "/owner/setup/click-only", "/owner/setup/link"} {
-		browser.Post(path, link).Refused(403, "access_denied", "set-up is over")
+		t.Run(path, func(t *testing.T) {
+			browserIn(t, browser).Post(path, link).Refused(403, "access_denied", "set-up is over")
+		})
 	}
 }
 

@@ -66,7 +66,13 @@ func TestRestrictionsAreNotPassedByLeavingThingsOut(t *testing.T) {
 	agent := owner.Pair()
 	unlisted := object{"capability": "tool_call", "constraints": []object{{"field": "tool", "op": "not_in", "value": `["ls"]`}}}
 	owner.Post("/owner/rules", object{"effect": "deny", "terms": unlisted}).Want(204)
-	for _, request := range []object{{"scope": "openid tool_call"}, {"authorization_details": []object{{"type": "tool_call"}}}} {
-		outcome(owner, agent, request).Has(t, object{"strength": "biometric"})
+	for name, request := range map[string]object{
+		"no details": {"scope": "openid tool_call"},
+		"no tool":    {"authorization_details": []object{{"type": "tool_call"}}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			owner, agent := browserIn(t, owner), agent.In(t)
+			outcome(owner, agent, request).Has(t, object{"strength": "biometric"})
+		})
 	}
 }

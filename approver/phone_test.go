@@ -12,10 +12,14 @@ func TestThePublicListenerServesOnlyTheOwner(t *testing.T) {
 	owner.Restart()
 	phone.Get("/owner/inbox").Want(200)
 	for _, path := range []string{"/.well-known/openid-configuration", kit.JWKSPath, kit.AuthorizePath, "/setup", "/owner/public", "/owner/log/check"} {
-		phone.Get(path).Want(404)
+		t.Run("GET "+path, func(t *testing.T) {
+			browserIn(t, phone).Get(path).Want(404)
+		})
 	}
 	for _, path := range []string{kit.RegisterPath, kit.BackchannelPath, kit.TokenPath, "/owner/setup/passkey", "/owner/setup/link", "/owner/setup/click-only"} {
-		phone.Post(path, nil).Want(404)
+		t.Run("POST "+path, func(t *testing.T) {
+			browserIn(t, phone).Post(path, nil).Want(404)
+		})
 	}
 	phone.Server.Get("/owner/status").Refused(403, "access_denied", "answers only as")
 	phone.Post("/owner/pause", nil, kit.Header{"Origin": owner.URL}).Refused(403, "access_denied", "other origins")
@@ -36,7 +40,9 @@ func TestPublicSettingRefusals(t *testing.T) {
 		"must be https://": {"url": "http://assent.example"}, "no path": {"url": kit.PublicURL + "/a"}, "a host name": {"url": "https://me@assent.example"},
 		"IP address": {"url": "https://192.0.2.1"}, "a host and a port": {"listen": "7468"}, "on loopback": {"listen": ":0"}, "go together": {"tls_cert": "a"},
 	} {
-		owner.Post("/owner/public", good.With(changes)).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			browserIn(t, owner).Post("/owner/public", good.With(changes)).Refused(400, "invalid_request", cause)
+		})
 	}
 	owner.Post("/owner/public", good).Refused(403, "passkey_required", "")
 	owner.Confirm("/owner/public", good.With(object{"tls_cert": "gone", "tls_key": "gone"})).Refused(400, "invalid_request", "cannot serve phones")

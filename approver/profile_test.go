@@ -92,7 +92,9 @@ func TestPasskeyWithoutPRFNeedsAPassphrase(t *testing.T) {
 		"capital":       {"profile": object{"nationality": "France"}},
 		"must be one l": {"profile": object{"name": "a\nb"}},
 	} {
-		owner.Post("/owner/profile", body).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			browserIn(t, owner).Post("/owner/profile", body).Refused(400, "invalid_request", cause)
+		})
 	}
 	plain.Confirm("/owner/profile", object{"profile": person, "passphrase": "caf\u00e9 au lait"}).Want(204)
 	show(plain).Refused(403, "passphrase_required", "")

@@ -32,7 +32,8 @@ type pushService struct {
 func newPushService(t testing.TB, answer http.HandlerFunc) *pushService {
 	p := &pushService{key: kit.Must(ecdh.P256().GenerateKey(rand.Reader)), auth: []byte("sixteen byte key"), messages: make(chan object, 64)}
 	listener := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if p.messages <- p.decrypt(kit.Must(io.ReadAll(r.Body))); answer != nil {
+		p.messages <- p.decrypt(kit.Must(io.ReadAll(r.Body)))
+		if answer != nil {
 			answer(w, r)
 		}
 	}))
@@ -84,25 +85,27 @@ func TestOnlyAWholeRequestCanBeAnsweredFromItsNotification(t *testing.T) {
 	owner := kit.Real(t).Owner()
 	agent, service := owner.Pair(), subscribe(owner, nil)
 	worker := owner.Stranger()
-	for name, ask := range map[string]func() string{
-		"biometric":      func() string { return agent.Ask(object{"acr_values": "urn:assent:acr:biometric"}) },
-		"identity":       func() string { return agent.Ask(object{"scope": "openid identity.name"}) },
-		"more scopes":    func() string { return agent.Ask(object{"scope": "openid email"}) },
-		"a resource":     func() string { return agent.Ask(object{"resource": "http://localhost:1"}) },
-		"a risky effect": func() string { return agent.Ask(runCommand("make", "deploy")) },
-		"too long":       func() string { return agent.Ask(runCommand(strings.Repeat("<", 5000))) },
-		"hidden text":    func() string { return agent.Ask(runCommand("ls\u202e")) },
-		"wide text":      func() string { return agent.Ask(runCommand("ls", "⸻⸻⸻", "-R")) },
-		"a false frame": func() string {
+	for name, ask := range map[string]func(agent *kit.Agent) string{
+		"biometric":      func(agent *kit.Agent) string { return agent.Ask(object{"acr_values": "urn:assent:acr:biometric"}) },
+		"identity":       func(agent *kit.Agent) string { return agent.Ask(object{"scope": "openid identity.name"}) },
+		"more scopes":    func(agent *kit.Agent) string { return agent.Ask(object{"scope": "openid email"}) },
+		"a resource":     func(agent *kit.Agent) string { return agent.Ask(object{"resource": "http://localhost:1"}) },
+		"a risky effect": func(agent *kit.Agent) string { return agent.Ask(runCommand("make", "deploy")) },
+		"too long":       func(agent *kit.Agent) string { return agent.Ask(runCommand(strings.Repeat("<", 5000))) },
+		"hidden text":    func(agent *kit.Agent) string { return agent.Ask(runCommand("ls\u202e")) },
+		"wide text":      func(agent *kit.Agent) string { return agent.Ask(runCommand("ls", "⸻⸻⸻", "-R")) },
+		"a false frame": func(agent *kit.Agent) string {
 			return agent.Ask(object{"authorization_details": []object{{"type": "run_command", `argv ["ls"] and not`: "rm"}}})
 		},
-		"first contact": func() string { return owner.Register(nil).Ask(nil) },
+		"first contact": func(agent *kit.Agent) string { return agent.Register(nil).Ask(nil) },
 	} {
-		id := ask()
-		if pushed := service.next(t).Has(t, object{"request_id": id}); pushed["action_token"] != nil || pushed["digest"] != nil {
-			t.Errorf("%s: %v", name, pushed)
-		}
-		owner.Post("/owner/requests/"+id+"/deny", nil).Want(204)
+		t.Run(name, func(t *testing.T) {
+			id := ask(agent.In(t))
+			if pushed := service.next(t).Has(t, object{"request_id": id}); pushed["action_token"] != nil || pushed["digest"] != nil {
+				t.Errorf("the alert can be answered: %v", pushed)
+			}
+			browserIn(t, owner).Post("/owner/requests/"+id+"/deny", nil).Want(204)
+		})
 	}
 
 	first := agent.Ask(runCommand("make", "test"))
@@ -130,7 +133,9 @@ func TestSubscriptionRefusals(t *testing.T) {
 		"must use https": {"endpoint": "http://push.example/a"}, "private network": {"endpoint": "https://10.0.0.1/a"},
 		"no credentials": {"endpoint": "https://me@push.example/a"}, "P-256": {"keys": object{"p256dh": "AA", "auth": "AA"}},
 	} {
-		owner.Post("/owner/push", object{"subscription": target.With(changes)}).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			browserIn(t, owner).Post("/owner/push", object{"subscription": target.With(changes)}).Refused(400, "invalid_request", cause)
+		})
 	}
 	owner.Stranger().Post("/owner/push", object{"subscription": target}).Want(401)
 	owner.Post("/owner/push", object{"subscription": target}).Refused(403, "passkey_required", "")

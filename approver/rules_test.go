@@ -51,12 +51,20 @@ func TestAllowNextTime(t *testing.T) {
 
 		"allows 3 uses in 24 hours, and has no more left": kit.Tip(1, 1),
 	} {
-		outcome(owner, agent, request).Has(t, object{"state": "pending", "reason": "Your rule for this " + reason + "."})
+		t.Run(reason, func(t *testing.T) {
+			owner, agent := browserIn(t, owner), agent.In(t)
+			outcome(owner, agent, request).Has(t, object{"state": "pending", "reason": "Your rule for this " + reason + "."})
+		})
 	}
 	outcome(owner, agent.NewHost().NewSession(nil), kit.Tip(1)).Has(t, object{"state": "pending"})
 
-	for _, alwaysAsks := range []object{nil, kit.Purchase(), {"scope": "openid identity.name"}} {
-		owner.Get("/owner/requests/"+agent.Ask(alwaysAsks)+"/rules").Refused(409, "not_learnable", "")
+	for name, alwaysAsks := range map[string]object{
+		"a plain question": nil, "a purchase": kit.Purchase(), "personal data": {"scope": "openid identity.name"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			owner, agent := browserIn(t, owner), agent.In(t)
+			owner.Get("/owner/requests/"+agent.Ask(alwaysAsks)+"/rules").Refused(409, "not_learnable", "")
+		})
 	}
 }
 
@@ -75,7 +83,9 @@ func TestRuleRefusals(t *testing.T) {
 		"only constraints and an end":    {"effect": "deny", "host_id": nil, "terms": terms.With(object{"daily_limit_count": 1})},
 		"unknown key":                    {"terms": terms.With(object{"daily_limit": 1})},
 	} {
-		owner.Post("/owner/rules", allow.With(changes)).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			browserIn(t, owner).Post("/owner/rules", allow.With(changes)).Refused(400, "invalid_request", cause)
+		})
 	}
 	owner.Post("/owner/rules", allow.With(object{"host_id": "unknown"})).Refused(404, "not_found", "host")
 	owner.Post("/owner/rules", object{"effect": "deny", "client_id": "unknown", "terms": terms}).Refused(404, "not_found", "client")

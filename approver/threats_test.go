@@ -22,20 +22,23 @@ func TestWebPageReachesNothing(t *testing.T) {
 	port := strings.TrimPrefix(s.URL, "http://localhost")
 
 	for _, path := range []string{"/", "/owner/inbox", "/.well-known/openid-configuration", "/nowhere"} {
-		for _, host := range []string{"rebound.example" + port, "localhost", "localhost.example" + port} {
-			s.Get(path, session, header{"Host": host}).Refused(403, "access_denied", "answers only as")
-		}
-		for _, foreign := range []header{
-			{"Origin": "https://page.example"}, {"Origin": "null"}, {"Origin": "http://localhost:1"},
-			{"Sec-Fetch-Site": "same-site"}, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "iframe"},
-		} {
-			s.Get(path, session, foreign).Refused(403, "access_denied", "other origins")
-			s.Do(http.MethodOptions, path, "", foreign).Refused(403, "access_denied", "other origins")
-		}
-		got := s.Get(path, session).Header
-		if !strings.Contains(got.Get("Content-Security-Policy"), "frame-ancestors 'none'") || got.Get("Access-Control-Allow-Origin") != "" {
-			t.Errorf("%s has the headers %v", path, got)
-		}
+		t.Run(path, func(t *testing.T) {
+			s := s.In(t)
+			for _, host := range []string{"rebound.example" + port, "localhost", "localhost.example" + port} {
+				s.Get(path, session, header{"Host": host}).Refused(403, "access_denied", "answers only as")
+			}
+			for _, foreign := range []header{
+				{"Origin": "https://page.example"}, {"Origin": "null"}, {"Origin": "http://localhost:1"},
+				{"Sec-Fetch-Site": "same-site"}, {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "iframe"},
+			} {
+				s.Get(path, session, foreign).Refused(403, "access_denied", "other origins")
+				s.Do(http.MethodOptions, path, "", foreign).Refused(403, "access_denied", "other origins")
+			}
+			got := s.Get(path, session).Header
+			if !strings.Contains(got.Get("Content-Security-Policy"), "frame-ancestors 'none'") || got.Get("Access-Control-Allow-Origin") != "" {
+				t.Errorf("%s has the headers %v", path, got)
+			}
+		})
 	}
 	s.Get("/approve/any", header{"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": "document"}).Want(200)
 	owner.Post("/owner/log-out", nil, header{"Origin": ""}).Refused(403, "access_denied", "own pages")
@@ -51,26 +54,31 @@ func TestAgentWithHTTPCannotActAsOwner(t *testing.T) {
 	_, approval := owner.Approval(id)
 	passkeyID := firstPasskey(owner)
 
-	for _, credential := range []string{"", id, client.Poll(login).OK().Text("access_token"), kit.ControlToken} {
-		agent := &kit.Browser{Server: s, Session: credential}
-		for _, path := range []string{
-			"/owner/inbox", "/owner/activity", "/owner/events", "/owner/passkeys", "/owner/requests/" + id,
-			"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/agents", "/owner/settings", "/owner/profile", "/owner/activity/tallies", "/owner/export/csv",
-		} {
-			agent.Get(path).Refused(401, "sign_in_required", "")
-		}
-		for _, path := range []string{
-			"/owner/requests/" + id + "/approve", "/owner/requests/" + id + "/deny",
-			"/owner/passkeys", "/owner/passkeys/" + passkeyID + "/remove", "/owner/recovery/renew",
-			"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/rules/preview", "/owner/rules/revoke", "/owner/elevations/deny",
-			"/owner/clients/revoke", "/owner/hosts/revoke", "/owner/sessions/revoke", "/owner/pause", "/owner/resume", "/owner/log-out",
-			"/owner/capabilities/purchase/strength", "/owner/issuers/revoke", "/owner/profile", "/owner/profile/show", "/owner/profile/delete",
-		} {
-			agent.Post(path, approval).Refused(401, "sign_in_required", "")
-		}
-		agent.Post("/owner/window/open", nil).Want(404)
-		agent.Post("/dev/requests/"+id+"/approve", nil).Want(404)
-		agent.Post("/dev/clock", object{"advance_sec": 1}).Want(404)
+	for name, credential := range map[string]string{
+		"nothing": "", "a request's id": id, "an access token": client.Poll(login).OK().Text("access_token"), "the control token": kit.ControlToken,
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := s.In(t)
+			agent := &kit.Browser{Server: s, Session: credential}
+			for _, path := range []string{
+				"/owner/inbox", "/owner/activity", "/owner/events", "/owner/passkeys", "/owner/requests/" + id,
+				"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/agents", "/owner/settings", "/owner/profile", "/owner/activity/tallies", "/owner/export/csv",
+			} {
+				agent.Get(path).Refused(401, "sign_in_required", "")
+			}
+			for _, path := range []string{
+				"/owner/requests/" + id + "/approve", "/owner/requests/" + id + "/deny",
+				"/owner/passkeys", "/owner/passkeys/" + passkeyID + "/remove", "/owner/recovery/renew",
+				"/owner/requests/" + id + "/rules", "/owner/rules", "/owner/rules/preview", "/owner/rules/revoke", "/owner/elevations/deny",
+				"/owner/clients/revoke", "/owner/hosts/revoke", "/owner/sessions/revoke", "/owner/pause", "/owner/resume", "/owner/log-out",
+				"/owner/capabilities/purchase/strength", "/owner/issuers/revoke", "/owner/profile", "/owner/profile/show", "/owner/profile/delete",
+			} {
+				agent.Post(path, approval).Refused(401, "sign_in_required", "")
+			}
+			agent.Post("/owner/window/open", nil).Want(404)
+			agent.Post("/dev/requests/"+id+"/approve", nil).Want(404)
+			agent.Post("/dev/clock", object{"advance_sec": 1}).Want(404)
+		})
 	}
 	if page := s.Get("/approve/" + id).Want(200).Body; strings.Contains(string(page), "secret plan") {
 		t.Error("the approval page holds the request")
@@ -123,11 +131,20 @@ func TestDrivenBrowserCannotApproveBiometricOrWiden(t *testing.T) {
 	remove := "/owner/passkeys/" + firstPasskey(owner) + "/remove"
 
 	signIn := owner.Passkey.Assert(owner.Post("/owner/sign-in", nil))
-	for path, body := range map[string]object{path: body, "/owner/passkeys": nil, remove: nil, "/owner/recovery/renew": nil} {
-		owner.Post(path, body, s.NewPasskey().Assert(owner.Post(path, body))).Refused(403, "access_denied", "passkey was refused")
-		owner.Post(path, body, signIn).Refused(403, "access_denied", "something else")
-		owner.Post(path, body, header{"Passkey-Assertion": "e30"}).Refused(403, "access_denied", "passkey was refused")
-		owner.Post(path, body, header{"Passkey-Assertion": "!"}).Refused(403, "access_denied", "passkey was refused")
+	for name, call := range map[string]struct {
+		path string
+		body object
+	}{
+		"approve": {path, body}, "add a passkey": {"/owner/passkeys", nil},
+		"remove a passkey": {remove, nil}, "renew the recovery code": {"/owner/recovery/renew", nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			owner, path, body := browserIn(t, owner), call.path, call.body
+			owner.Post(path, body, s.NewPasskey().Assert(owner.Post(path, body))).Refused(403, "access_denied", "passkey was refused")
+			owner.Post(path, body, signIn).Refused(403, "access_denied", "something else")
+			owner.Post(path, body, header{"Passkey-Assertion": "e30"}).Refused(403, "access_denied", "passkey was refused")
+			owner.Post(path, body, header{"Passkey-Assertion": "!"}).Refused(403, "access_denied", "passkey was refused")
+		})
 	}
 	forPurchase := owner.Passkey.Assert(owner.Post(path, body))
 	owner.Post("/owner/passkeys", nil, forPurchase).Refused(403, "access_denied", "something else")
@@ -147,21 +164,25 @@ func TestDrivenBrowserOrWindowCannotLoosenAnything(t *testing.T) {
 	before := kit.JSON(owner.List("/owner/rules"))
 
 	for _, call := range []struct {
+		name string
 		path string
 		body object
 	}{
-		{"/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": command}},
-		{"/owner/rules", object{"effect": "deny", "elevation": elevation}},
-		{"/owner/requests/" + learnable + "/rules", object{"digest": owner.Card(learnable)["digest"], "rules": []object{command}}},
-		{"/owner/rules/revoke", object{"id": restriction}},
-		{"/owner/capabilities/purchase/strength", object{"strength": "session"}},
-		{"/owner/capabilities/request_approval/strength", object{"strength": "none"}},
-		{"/owner/resume", nil},
-		{proposal, approval},
-		{release, releaseApproval},
+		{"allow", "/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": command}},
+		{"grant an elevation", "/owner/rules", object{"effect": "deny", "elevation": elevation}},
+		{"allow next time", "/owner/requests/" + learnable + "/rules", object{"digest": owner.Card(learnable)["digest"], "rules": []object{command}}},
+		{"revoke a restriction", "/owner/rules/revoke", object{"id": restriction}},
+		{"lower from biometric", "/owner/capabilities/purchase/strength", object{"strength": "session"}},
+		{"lower from session", "/owner/capabilities/request_approval/strength", object{"strength": "none"}},
+		{"resume", "/owner/resume", nil},
+		{"change the settings", proposal, approval},
+		{"release personal data", release, releaseApproval},
 	} {
-		owner.Post(call.path, call.body, s.NewPasskey().Assert(owner.Post(call.path, call.body))).Refused(403, "access_denied", "passkey was refused")
-		s.Window("POST", call.path, call.body).Refused(403, "browser_required", "")
+		t.Run(call.name, func(t *testing.T) {
+			s, owner := s.In(t), browserIn(t, owner)
+			owner.Post(call.path, call.body, s.NewPasskey().Assert(owner.Post(call.path, call.body))).Refused(403, "access_denied", "passkey was refused")
+			s.Window("POST", call.path, call.body).Refused(403, "browser_required", "")
+		})
 	}
 
 	narrow := object{"effect": "allow", "host_id": agent.HostID, "terms": command.With(object{"daily_limit_count": 1})}
@@ -179,10 +200,14 @@ func TestDrivenWindowCannotApproveBiometricOrWiden(t *testing.T) {
 	digest := s.Window("GET", "/owner/requests/"+id, nil).OK()["digest"]
 	s.Window("POST", "/owner/requests/"+id+"/approve", object{"digest": digest}).Refused(403, "browser_required", "passkey")
 	for _, path := range []string{"/owner/setup/passkey", "/owner/passkeys/finish", "/owner/recovery/renew"} {
-		s.Window("POST", path, nil).Want(404)
+		t.Run(path, func(t *testing.T) {
+			s.In(t).Window("POST", path, nil).Want(404)
+		})
 	}
 	for _, path := range []string{"//page.example", "@page.example", "/a?b", "/../x"} {
-		s.Window("POST", "/owner/window/open", object{"path": path}).Refused(400, "invalid_request", "Assent's pages")
+		t.Run("open "+path, func(t *testing.T) {
+			s.In(t).Window("POST", "/owner/window/open", object{"path": path}).Refused(400, "invalid_request", "Assent's pages")
+		})
 	}
 	client.Poll(id).Refused(400, "authorization_pending", "")
 }

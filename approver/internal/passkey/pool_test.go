@@ -13,12 +13,20 @@ func TestPoolForgetsOldCeremonies(t *testing.T) {
 		ceremonies.put(strconv.Itoa(i), i, start)
 	}
 	for _, test := range []struct {
+		name      string
 		challenge string
 		after     time.Duration
 		want      bool
-	}{{"0", 0, false}, {"1", ceremonyLifetime - 1, true}, {"1", 0, false}, {"2", ceremonyLifetime, false}} {
-		if _, found := ceremonies.take(test.challenge, start.Add(test.after), func(int) bool { return true }); found != test.want {
-			t.Errorf("%+v: found is %v", test, found)
-		}
+	}{
+		{"pushed out", "0", 0, false},
+		{"just in time", "1", ceremonyLifetime - 1, true},
+		{"taken already", "1", 0, false},
+		{"expired", "2", ceremonyLifetime, false},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			if _, found := ceremonies.take(test.challenge, start.Add(test.after), func(int) bool { return true }); found != test.want {
+				t.Errorf("%+v: found is %v", test, found)
+			}
+		})
 	}
 }

@@ -16,7 +16,8 @@ func FuzzTarget(f *testing.F) {
 	f.Add("http://localhost:1/", point+"=", auth+"==")
 	f.Fuzz(func(t *testing.T, endpoint, point, auth string) {
 		target := Target{Endpoint: endpoint}
-		if target.Keys.P256dh, target.Keys.Auth = point, auth; Check(target) != nil {
+		target.Keys.P256dh, target.Keys.Auth = point, auth
+		if Check(target) != nil {
 			return
 		}
 		if address, err := url.Parse(endpoint); err != nil || address.User != nil || address.Scheme != "https" && !outbound.IsLoopback(address) {
