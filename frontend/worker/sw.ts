@@ -3,7 +3,7 @@ export {};
 
 declare const self: ServiceWorkerGlobalScope;
 
-/** pushPayload in approver/pusher.go. */
+/** pushPayload in approver/internal/notify/push.go. */
 interface Pushed {
   request_id: string;
   title: string;
