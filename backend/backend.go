@@ -72,7 +72,7 @@ type Server struct {
 	issuers      *trust.Issuers
 	callers      *caller.Identifier
 	proposals    *proposal.Reader
-	door         *ciba.Door
+	ciba         *ciba.Endpoints
 	quick        *quick.Endpoint
 	outbox       *outbound.Outbox
 	clockMoved   event.Signal
@@ -116,7 +116,7 @@ func (s *Server) assemble(script consent.Script) {
 		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Actors: s.Actors, Consent: s.Consent, Profile: s.Profile,
 	}
 	s.identify()
-	s.door = &ciba.Door{
+	s.ciba = &ciba.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,
 		Proposals: s.proposals,
 	}
@@ -130,7 +130,7 @@ func (s *Server) assemble(script consent.Script) {
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
 	}
 	s.Agents.OnSessionEnd = s.Control.OnSessionEnd
-	s.Consent.OnSettled = append(s.Consent.OnSettled, s.Control.OnSettled, s.door.OnSettled)
+	s.Consent.OnSettled = append(s.Consent.OnSettled, s.Control.OnSettled, s.ciba.OnSettled)
 }
 
 // identify assembles the parts that find out who calls.

@@ -55,7 +55,7 @@ func TestWaitingCallsHoldUpNoOther(t *testing.T) {
 	client := s.Register(withSecret)
 	id := client.Ask(nil)
 	var waiting sync.WaitGroup
-	for range 40 { // which is more than a client has lanes
+	for range 40 { // which is more than a client has slots
 		waiting.Go(func() { client.Poll(id, kit.Header{"Prefer": "wait=30"}).Refused(400, "expired_token", "withdrew") })
 	}
 	var uploads []*io.PipeWriter

@@ -43,11 +43,11 @@ func FuzzForms(f *testing.F) {
 	market := kit.NewMarket(f, nil)
 	token := market.App.Login(kit.Purchase()).Text("access_token")
 	approving(market.Server)
-	type door struct {
+	type target struct {
 		path string
 		form object
 	}
-	doors := []door{
+	targets := []target{
 		{kit.BackchannelPath, object{"scope": "openid", "login_hint": "owner"}},
 		{kit.PushPath, market.App.Authorization(nil)},
 		{kit.AuthorizePath, market.App.Authorization(nil)},
@@ -70,7 +70,7 @@ func FuzzForms(f *testing.F) {
 		f.Add(uint8(4+i%7), uint8(i), seed[1])
 	}
 	f.Fuzz(func(t *testing.T, which, parameter uint8, value string) {
-		app, picked := market.App.In(t), doors[int(which)%len(doors)]
+		app, picked := market.App.In(t), targets[int(which)%len(targets)]
 		form := picked.form
 		if form["grant_type"] == wire.GrantJWTBearer { // whose assertion works once
 			form = form.With(object{"assertion": market.Issue("JWT", object{"aud": market.URL})})

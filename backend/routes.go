@@ -20,20 +20,20 @@ import (
 // Routes returns all that clients and agents can call. None of it decides a request.
 // A browser that waits for a decision is served page, and a receipt comes with ownerKeys.
 func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt.Keys, error)) httpapi.Routes {
-	clients, issuers, actorTokens := s.callers, s.issuers, s.proposals.Agents
-	redirects := &authorize.Door{
-		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: clients.Clients, Consent: s.Consent, Tokens: s.tokens,
+	callers, issuers, actorTokens := s.callers, s.issuers, s.proposals.Agents
+	codeFlow := &authorize.Endpoints{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: callers.Clients, Consent: s.Consent, Tokens: s.tokens,
 		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,
 	}
 	agents := &pact.Endpoints{Settings: s.Settings, Agents: s.Agents, Rules: s.Rules, Trust: issuers, Tokens: s.tokens}
 	introspection := &introspect.Endpoints{DB: s.DB, Settings: s.Settings, Agents: s.Agents, Tokens: s.tokens}
 	exchanger := &exchange.Exchanger{
 		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
-		Actors: s.Actors, ActorTokens: actorTokens, Callers: clients, Trust: issuers, Browsers: redirects, Proposals: s.proposals,
+		Actors: s.Actors, ActorTokens: actorTokens, Callers: callers, Trust: issuers, Browsers: codeFlow, Proposals: s.proposals,
 	}
 	grantTypes := token.GrantTypes{
-		wire.GrantCIBA:              proposal.Refusing(s.door.Redeem),
-		wire.GrantAuthorizationCode: proposal.Refusing(redirects.Redeem),
+		wire.GrantCIBA:              proposal.Refusing(s.ciba.Redeem),
+		wire.GrantAuthorizationCode: proposal.Refusing(codeFlow.Redeem),
 		wire.GrantRefreshToken:      proposal.Refusing(s.tokens.Refresh),
 		wire.GrantTokenExchange:     exchanger.Exchange,
 		wire.GrantJWTBearer:         exchanger.Bearer,
@@ -54,20 +54,20 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"GET " + endpoint.Capabilities + "/{name}": documents.ServeCapability,
 		"GET " + endpoint.Policies + "/{id}":       s.tokens.ServePolicy,
 
-		"GET " + endpoint.Authorization:              redirects.ServeAuthorization,
-		"POST " + endpoint.Authorization:             redirects.ServeAuthorization,
-		"POST " + endpoint.Push:                      clients.Require(httpapi.MaxBodyBytes, redirects.ServePush),
-		"GET " + endpoint.Continuation:               redirects.ServeContinuation,
-		"GET " + endpoint.Continuation + "/progress": redirects.ServeProgress,
-		"POST " + endpoint.Continuation + "/cancel":  redirects.ServeCancellation,
+		"GET " + endpoint.Authorization:              codeFlow.ServeAuthorization,
+		"POST " + endpoint.Authorization:             codeFlow.ServeAuthorization,
+		"POST " + endpoint.Push:                      callers.Require(httpapi.MaxBodyBytes, codeFlow.ServePush),
+		"GET " + endpoint.Continuation:               codeFlow.ServeContinuation,
+		"GET " + endpoint.Continuation + "/progress": codeFlow.ServeProgress,
+		"POST " + endpoint.Continuation + "/cancel":  codeFlow.ServeCancellation,
 
 		"POST " + endpoint.Registration:  s.Clients.ServeRegistration,
-		"POST " + endpoint.Backchannel:   clients.Require(httpapi.MaxRequestBytes, s.door.ServeRequest),
-		"POST " + endpoint.Withdrawal:    clients.Require(httpapi.MaxBodyBytes, s.door.ServeWithdrawal),
-		"POST " + endpoint.Receipt:       clients.Require(httpapi.MaxBodyBytes, s.door.Receipts(ownerKeys)),
-		"POST " + endpoint.Token:         clients.Require(httpapi.MaxRequestBytes, grantTypes.Serve),
-		"POST " + endpoint.Revocation:    clients.Require(httpapi.MaxRequestBytes, s.tokens.ServeRevocation),
-		"POST " + endpoint.Introspection: clients.Require(httpapi.MaxRequestBytes, introspection.ServeOAuth),
+		"POST " + endpoint.Backchannel:   callers.Require(httpapi.MaxRequestBytes, s.ciba.ServeRequest),
+		"POST " + endpoint.Withdrawal:    callers.Require(httpapi.MaxBodyBytes, s.ciba.ServeWithdrawal),
+		"POST " + endpoint.Receipt:       callers.Require(httpapi.MaxBodyBytes, s.ciba.Receipts(ownerKeys)),
+		"POST " + endpoint.Token:         callers.Require(httpapi.MaxRequestBytes, grantTypes.Serve),
+		"POST " + endpoint.Revocation:    callers.Require(httpapi.MaxRequestBytes, s.tokens.ServeRevocation),
+		"POST " + endpoint.Introspection: callers.Require(httpapi.MaxRequestBytes, introspection.ServeOAuth),
 		"GET " + endpoint.Userinfo:       s.tokens.ServeUserinfo,
 		"POST " + endpoint.Userinfo:      s.tokens.ServeUserinfo,
 

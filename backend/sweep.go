@@ -38,7 +38,8 @@ func (s *Server) recallTime() error {
 		}
 		s.Clock.Witness(latest)
 		stored, found, err := sweeperRecord.Get(tx)
-		if s.sweeper = stored; !found {
+		s.sweeper = stored
+		if !found {
 			s.sweeper.Last = latest
 		}
 		return errors.Join(sweptErr, logErr, err)

@@ -53,7 +53,8 @@ func Verify(tx *store.Tx, witness Link, now time.Time) (verdict Verdict, err err
 			return verdict, err
 		}
 		for _, stored := range page {
-			if verdict.Problem = walk.step(tx, stored.Key, stored.Record); verdict.Problem != "" {
+			verdict.Problem = walk.step(tx, stored.Key, stored.Record)
+			if verdict.Problem != "" {
 				return verdict, nil
 			}
 			verdict.Entries, span.After = verdict.Entries+1, stored.Key

@@ -45,11 +45,13 @@ func Search(tx *store.Tx, query Query) (Page, error) {
 			return page, err
 		}
 		for _, entry := range batch {
-			if seen++; len(page.Entries) == query.Limit || seen > searchBudget {
+			seen++
+			if len(page.Entries) == query.Limit || seen > searchBudget {
 				page.Next = before
 				return page, nil
 			}
-			if before = entry.ID; entry.matches(query.Show, words) {
+			before = entry.ID
+			if entry.matches(query.Show, words) {
 				page.Entries = append(page.Entries, entry)
 			}
 		}

@@ -146,7 +146,8 @@ func (n Network) dial(ctx context.Context, network, address string, allowLoopbac
 	}
 	failure := fmt.Errorf("%s has no address that Assent may call", host)
 	for _, candidate := range candidates {
-		if candidate = candidate.Unmap(); !allowed(candidate) {
+		candidate = candidate.Unmap()
+		if !allowed(candidate) {
 			continue
 		}
 		connection, err := n.Dial(ctx, network, net.JoinHostPort(candidate.String(), port))

@@ -101,13 +101,15 @@ func (o *Outbox) deliver(ctx context.Context, callback Callback) (failure error)
 		case <-time.After(pause):
 		}
 		status, err := o.post(ctx, callback)
-		if failure = err; err != nil {
+		failure = err
+		if err != nil {
 			continue
 		}
 		if status/100 == 2 {
 			return nil
 		}
-		if failure = fmt.Errorf("the endpoint answered %d", status); status < http.StatusInternalServerError {
+		failure = fmt.Errorf("the endpoint answered %d", status)
+		if status < http.StatusInternalServerError {
 			break
 		}
 	}

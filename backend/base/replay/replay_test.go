@@ -8,7 +8,7 @@ import (
 	"github.com/assent/assent/backend/base/store"
 )
 
-// A call can wait between the verification of its proof and its transaction: for a lane, or while the computer sleeps.
+// A call can wait between the verification of its proof and its transaction: for a slot, or while the computer sleeps.
 func TestASweptMarkIsNotTakenAgain(t *testing.T) {
 	db, err := store.Open(t.TempDir(), store.Dev)
 	if err != nil {

@@ -104,7 +104,8 @@ func changeLabel(tx *store.Tx, change func(*label)) error {
 // before the store names it, and under a name of its own, so a crash leaves at worst a key that nothing uses.
 func (k Keeper) create(db *store.DB, former *Key) (*Key, error) {
 	key := newKey()
-	if key.place = File; k.offerToKeyring(key) {
+	key.place = File
+	if k.offerToKeyring(key) {
 		key.place = Keyring
 	} else if err := k.writeFile(key); err != nil {
 		return nil, err

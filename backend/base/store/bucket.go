@@ -117,7 +117,8 @@ func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
 		if err != nil {
 			return nil, err
 		}
-		if entries = append(entries, Entry[T]{string(key), record}); len(entries) == span.Limit {
+		entries = append(entries, Entry[T]{string(key), record})
+		if len(entries) == span.Limit {
 			break
 		}
 	}

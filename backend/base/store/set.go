@@ -24,7 +24,8 @@ func (i index) note(value []byte, count int) {
 		return
 	}
 	noted := member(value[deadlineSize:])
-	if i[noted] += count; i[noted] == 0 {
+	i[noted] += count
+	if i[noted] == 0 {
 		delete(i, noted)
 	}
 }

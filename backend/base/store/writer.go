@@ -101,7 +101,8 @@ func (w *writer) fill(b *batch) (err error) {
 		current := b.last()
 		tx := current.tx
 		tx.bolt, tx.indexes = b.bolt, w.indexes
-		if current.err = current.write(tx); current.err != nil {
+		current.err = current.write(tx)
+		if current.err != nil {
 			if err := tx.undo(); err != nil {
 				return err
 			}
@@ -164,7 +165,8 @@ func (w *writer) end(b *batch) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	next := w.take()
-	if w.busy = next != nil; w.busy {
+	w.busy = next != nil
+	if w.busy {
 		go w.runBatch(next)
 	}
 }

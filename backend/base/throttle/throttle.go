@@ -34,14 +34,14 @@ func (m *Meter) IsSpent(key string, perMinute int, now time.Time) bool {
 	return m.limiter(key, perMinute, now).TokensAt(now) < 1
 }
 
-// Lanes bounds how much work each key has under way. More of it waits its turn. The zero Lanes is ready for use.
-type Lanes struct{ byKey sync.Map }
+// Semaphores bounds how much work each key has under way. More of it waits its turn. The zero Semaphores is ready for use.
+type Semaphores struct{ byKey sync.Map }
 
-// Enter waits for one of a key's lanes. Calling leave more than once does no harm.
-func (l *Lanes) Enter(ctx context.Context, key string, lanes int) (leave func(), err error) {
+// Enter waits for one of a key's slots. Calling leave more than once does no harm.
+func (l *Semaphores) Enter(ctx context.Context, key string, slots int) (leave func(), err error) {
 	held, found := l.byKey.Load(key)
 	if !found {
-		held, _ = l.byKey.LoadOrStore(key, make(chan struct{}, lanes))
+		held, _ = l.byKey.LoadOrStore(key, make(chan struct{}, slots))
 	}
 	taken := held.(chan struct{})
 	leave = sync.OnceFunc(func() { <-taken })

@@ -8,12 +8,12 @@ import (
 )
 
 func TestAFullKeyWaitsAndNoOtherDoes(t *testing.T) {
-	var lanes Lanes
+	var slots Semaphores
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	enter := func(key string, want error) func() {
 		t.Helper()
-		leave, err := lanes.Enter(ended, key, 1)
+		leave, err := slots.Enter(ended, key, 1)
 		if !errors.Is(err, want) {
 			t.Fatalf("%s: got %v, want %v", key, err, want)
 		}

@@ -16,8 +16,8 @@ type Link struct {
 	// Listed means that the owner's settings name it.
 	Listed bool `json:"listed,omitempty"`
 	// VouchedBy is the trusted issuer whose token named it; empty for a client of this server.
-	VouchedBy   string `json:"voucher,omitempty"`
-	VoucherRole string `json:"voucher_role,omitempty"`
+	VouchedBy string `json:"voucher,omitempty"`
+	VouchedAs string `json:"voucher_role,omitempty"`
 	// Presenter is the client that proved it, or that its standing was for.
 	Presenter string `json:"presenter,omitempty"`
 	// Standing means that may_act_for_owner let it in.

@@ -99,7 +99,7 @@ func (d *Directory) EnrolledName(tx *store.Tx, link Link) (name string, isEnroll
 func (d *Directory) Inherit(claim *wire.Actor, voucher, role string) (chain Chain) {
 	for _, actor := range claim.Chain() {
 		link := d.Describe(actor, "")
-		link.Actor, link.VouchedBy, link.VoucherRole = actor, voucher, role
+		link.Actor, link.VouchedBy, link.VouchedAs = actor, voucher, role
 		chain = append(chain, link)
 	}
 	return chain
@@ -195,7 +195,7 @@ func (d *Directory) Lapsed(tx *store.Tx, chain Chain) (string, error) {
 			return "one of its actors was revoked", nil
 		case link.Listed && !isListed || link.Standing && !listed.MayActForOwner || link.Presenter != "" && !d.MayPresent(link, link.Presenter):
 			return "the owner's settings no longer let one of its actors act", nil
-		case link.VouchedBy != "" && !d.Settings.Get().Vouches(link.VouchedBy, link.VoucherRole, link.Actor.Subject):
+		case link.VouchedBy != "" && !d.Settings.Get().Vouches(link.VouchedBy, link.VouchedAs, link.Actor.Subject):
 			return "the issuer that vouched for one of its actors is no longer trusted", nil
 		}
 	}

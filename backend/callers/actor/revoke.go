@@ -41,7 +41,8 @@ func (d *Directory) setBarred(tx *store.Tx, key string, barred bool) error {
 		return errors.Join(err, httpapi.NotFound("there is no such actor"))
 	}
 	record, kind := known[index], audit.ActorRestored
-	if record.Barred = barred; barred {
+	record.Barred = barred
+	if barred {
 		record.Generation, kind = record.Generation+1, audit.ActorRevoked
 	}
 	return errors.Join(record.save(tx), d.Log.Append(tx, audit.Entry{Kind: kind, Text: record.Name}))

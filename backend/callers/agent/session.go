@@ -125,7 +125,8 @@ func (d *Directory) end(tx *store.Tx, id string, status Status, kind audit.Kind)
 	if err != nil || !found || session.Status != Active {
 		return err
 	}
-	if session.Status = status; status == Revoked {
+	session.Status = status
+	if status == Revoked {
 		err = revokedKeys.Put(tx, session.Key.Thumbprint(), struct{}{}, d.Clock.Now().Add(d.Settings.Get().History))
 	}
 	return errors.Join(err, session.save(tx), d.Log.Append(tx, session.entry(kind)), d.OnSessionEnd(tx, session))

@@ -27,7 +27,7 @@ type Call struct {
 	Key    string // the thumbprint of its DPoP key; empty without a proof
 	// VouchedBy, Workload and Instance are the issuer, the subject and the key of a credential that the client authenticated with.
 	VouchedBy, Workload, Instance string
-	// Signed means that the door has verified the form's request object, and has added its jti to Proofs.
+	// Signed means that the endpoint has verified the form's request object, and has added its jti to Proofs.
 	Signed bool
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
@@ -46,7 +46,7 @@ type Identifier struct {
 	Clients *client.Documents
 	Trust   *trust.Issuers
 
-	lanes    throttle.Lanes
+	slots    throttle.Semaphores
 	failures throttle.Meter
 }
 
@@ -69,7 +69,7 @@ func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
 func (i *Identifier) identify(call *Call, limit int64) (err error) {
 	r := call.HTTP
 	if err = i.Clock.Check(); err == nil && isLarge(r, limit) {
-		err = i.queue(call, "", largeBodyLanes)
+		err = i.queue(call, "", largeBodySlots)
 	}
 	if err != nil {
 		return err

@@ -15,17 +15,17 @@ import (
 
 const (
 	// A client's further calls wait, so that another's has at most this many of them ahead of it.
-	lanesPerClient = 32
+	slotsPerClient = 32
 	// A large body is read before anyone is known, and takes many times its size to judge.
-	largeBodyLanes = 2
+	largeBodySlots = 2
 )
 
 // waitingCodes are answers that tell a client to go on waiting, and no failures.
 var waitingCodes = []string{wire.AuthorizationPending, wire.SlowDown, wire.InteractionRequired, wire.InteractionPending}
 
-// queue waits for room for a call. Lanes are by client id, and the empty key is for large bodies.
-func (i *Identifier) queue(call *Call, key string, lanes int) error {
-	leave, err := i.lanes.Enter(call.HTTP.Context(), key, lanes)
+// queue waits for room for a call. Slots are by client id, and the empty key is for large bodies.
+func (i *Identifier) queue(call *Call, key string, slots int) error {
+	leave, err := i.slots.Enter(call.HTTP.Context(), key, slots)
 	if err != nil {
 		return httpapi.Busy("the call ended while it waited its turn")
 	}
@@ -69,7 +69,7 @@ func (i *Identifier) admit(call *Call) error {
 	if key, isSure := meterOf(call, true); isSure && i.failures.IsSpent(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
 		return refuseFailing()
 	}
-	return i.queue(call, call.Client.ID, lanesPerClient)
+	return i.queue(call, call.Client.ID, slotsPerClient)
 }
 
 // mayBeCopy reports whether a call has authenticated with what may be a spent proof, which anyone who has seen it can send.

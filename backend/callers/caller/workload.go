@@ -56,7 +56,8 @@ func (i *Identifier) checkJWTSVID(call *Call, offered credentials) (string, erro
 func (i *Identifier) checkAttested(call *Call, method string) (string, error) {
 	want := trust.Subject{Server: i.Issuer, IsWIT: method == wire.AuthSPIFFEWIT}
 	if method == wire.AuthAttestationDPoP {
-		if want.ProvenKey = call.Key; call.Key == "" {
+		want.ProvenKey = call.Key
+		if call.Key == "" {
 			return "", errors.New("a DPoP proof with the attested key is required")
 		}
 	}

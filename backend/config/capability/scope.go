@@ -57,7 +57,8 @@ func ParseScopes(text string) ([]string, error) {
 		if strings.ContainsFunc(scope, func(r rune) bool { return r < '!' || r > '~' || r == '"' || r == '\\' }) {
 			return nil, fmt.Errorf("the scope %q has a character that a scope cannot have", scope)
 		}
-		if scopes = append(scopes, scope); len(scopes) > maxScopes || len(scope) > maxScopeLength {
+		scopes = append(scopes, scope)
+		if len(scopes) > maxScopes || len(scope) > maxScopeLength {
 			return nil, fmt.Errorf("at most %d scopes of %d characters each are allowed", maxScopes, maxScopeLength)
 		}
 	}

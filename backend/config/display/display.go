@@ -20,7 +20,7 @@ type Document struct {
 	Issuer         string              `json:"issuer"`
 	RequestID      string              `json:"request_id"`
 	Client         Client              `json:"client"`
-	Agent          *Agent              `json:"agent,omitempty"`  // nil without a verified Agent-Assertion
+	Agent          *AgentDescription   `json:"agent,omitempty"`  // nil without a verified Agent-Assertion
 	Actors         []Actor             `json:"actors,omitempty"` // that would act for the owner, the last one now
 	BindingMessage string              `json:"binding_message,omitempty"`
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
@@ -54,8 +54,8 @@ type Client struct {
 	FirstContact bool   `json:"first_contact,omitempty"` // the owner has never approved it
 }
 
-// Agent is the registered session that signed the request. All but Tier and Attester is its own word.
-type Agent struct {
+// AgentDescription describes the session that signed the request. All but Tier and Attester is its own word.
+type AgentDescription struct {
 	wire.AgentDisplay
 	Host     string `json:"host"`
 	TaskID   string `json:"task_id,omitempty"` // by which the agent knows a receipt to be fresh

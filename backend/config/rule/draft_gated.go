@@ -56,7 +56,8 @@ func (d drafter) exact() Choice {
 		return choice
 	}
 	byWords := choice
-	if byWords.Rules = []Terms{d.exactly(d.call.commandView(d.call.Report.Steps[0]), exactCallsADay)}; byWords.covers(d.actions) {
+	byWords.Rules = []Terms{d.exactly(d.call.commandView(d.call.Report.Steps[0]), exactCallsADay)}
+	if byWords.covers(d.actions) {
 		return byWords
 	}
 	return choice

@@ -92,7 +92,8 @@ func lookUp(node strictjson.Node, path string) (strictjson.Node, Verdict) {
 		if index < 0 {
 			return node, Fails
 		}
-		if node = node.Children[index]; node.Name != name {
+		node = node.Children[index]
+		if node.Name != name {
 			return node, Doubtful
 		}
 	}

@@ -40,7 +40,8 @@ func AmountOf(detail strictjson.Node) (Money, Verdict) {
 		hasCurrency == Doubtful || hasCurrency == Holds && currency.Kind != strictjson.String {
 		return Money{}, Doubtful
 	}
-	if money.Value = number; hasCurrency == Holds {
+	money.Value = number
+	if hasCurrency == Holds {
 		money.Currency = currency.Text
 	}
 	return money, Holds

@@ -31,7 +31,8 @@ func (t Terms) missEffect(gated *Gated) string {
 		default:
 			miss = "does not cover " + done.Kind.Doing()
 		}
-		if first = cmp.Or(first, miss); step != nil {
+		first = cmp.Or(first, miss)
+		if step != nil {
 			step = step.Wrapper
 		}
 	}

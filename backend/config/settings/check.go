@@ -70,7 +70,8 @@ func (s *Settings) fillNumbers() error {
 		if number.given == nil {
 			continue
 		}
-		if *number.target = *number.given; *number.given < 1 || *number.given > number.most {
+		*number.target = *number.given
+		if *number.given < 1 || *number.given > number.most {
 			return fmt.Errorf("%s: %d must be from 1 to %d; leave it out for %d", number.place, *number.given, number.most, number.fallback)
 		}
 	}

@@ -37,7 +37,8 @@ func Load(db *store.DB, override *Settings, issuer *Issuer) (*Current, error) {
 			}
 		}
 		loaded := *override
-		if loaded.Revision = revision.Number; issuer != nil {
+		loaded.Revision = revision.Number
+		if issuer != nil {
 			loaded.Document.TrustedIssuers = slices.Concat(loaded.WithoutIssuer(issuer.ID).Document.TrustedIssuers, []Issuer{*issuer})
 		}
 		current := &Current{}

@@ -18,7 +18,7 @@ import (
 // MaxLifetime is how long a request lives unless its client wants less.
 const MaxLifetime = 10 * time.Minute
 
-// Ask is a request as a front door received it, not yet checked.
+// Ask is a request as an endpoint received it, not yet checked.
 type Ask struct {
 	Client         client.Client
 	BindingMessage string
@@ -45,7 +45,7 @@ type Draft struct {
 	document       display.Document
 	lifetime       time.Duration
 	settings       *settings.Revision
-	mandate        *Mandate
+	provenance     *Provenance
 	standing, once bool
 }
 
@@ -152,12 +152,12 @@ func isResourceScope(current *settings.Settings, resource *display.Resource, sco
 
 // request completes the draft with what only the transaction knows.
 func (d Draft) request(caller *agent.Caller, now time.Time) Request {
-	request := Request{Document: d.document, Settings: d.settings, Mandate: d.mandate, State: Pending, CreatedAt: now}
+	request := Request{Document: d.document, Settings: d.settings, Provenance: d.provenance, State: Pending, CreatedAt: now}
 	document := &request.Document
 	expiresAt := now.Add(d.lifetime)
 	if caller != nil {
-		request.Agent = &Agent{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
-		document.Agent = &display.Agent{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, TaskID: caller.TaskID, Tier: caller.Tier, Attester: caller.Attester}
+		request.Agent = &AgentRef{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
+		document.Agent = &display.AgentDescription{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, TaskID: caller.TaskID, Tier: caller.Tier, Attester: caller.Attester}
 		// An approval after the session's end would be void, so the owner is not asked for one.
 		expiresAt = slices.MinFunc([]time.Time{expiresAt, caller.Session.MaxExpiresAt}, time.Time.Compare)
 	}

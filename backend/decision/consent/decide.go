@@ -55,7 +55,8 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
 		return Request{}, errors.New("a real server takes no scripted decision")
 	}
-	if request = request.AsShown(decision.Digest); decision.Digest != request.Digest {
+	request = request.AsShown(decision.Digest)
+	if decision.Digest != request.Digest {
 		return Request{}, httpapi.Conflict("digest_mismatch", "the digest is not that of this request, so something else was shown")
 	}
 	decision.At = s.Clock.Now()
@@ -70,7 +71,8 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
 	matches, err := s.charge(tx, request, decision.Method)
-	if request.Matches = matches; err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
+	request.Matches = matches
+	if err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
 		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
 	}
 	if err != nil {

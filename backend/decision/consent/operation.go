@@ -23,7 +23,7 @@ import (
 
 // Proposal asks for an operation. Its parties have been verified, and its policy has not.
 type Proposal struct {
-	Mandate
+	Provenance
 	Policy         *wire.Policy    `json:"policy,omitempty"`
 	Actions        []string        `json:"actions,omitempty"`
 	Lifetime       time.Duration   `json:"lifetime"`
@@ -40,8 +40,8 @@ type Binding struct {
 	Account string `json:"user_id"`
 }
 
-// Mandate is what an operation's token is made from, besides its document.
-type Mandate struct {
+// Provenance is what an operation's token is made from, besides its document.
+type Provenance struct {
 	Spelling evidence.Spelling `json:"spelling"`
 	Chain    actor.Chain       `json:"chain,omitempty"`
 	Origin   Origin            `json:"origin,omitzero"`
@@ -91,7 +91,7 @@ func (d *Draft) proposeOperation(current *settings.Settings, proposed *Proposal)
 		Levels: proposed.Levels, LifetimeSec: int(proposed.Lifetime.Seconds()), Account: proposed.Account,
 		Delegated: proposed.ParentID != "", AsksToDelegate: proposed.AsksToDelegate,
 	}
-	d.mandate, d.standing = &proposed.Mandate, shown.Operation.Delegated && proposed.Enrolled
+	d.provenance, d.standing = &proposed.Provenance, shown.Operation.Delegated && proposed.Enrolled
 
 	told := statement{settings: current, shown: shown, proposed: proposed}
 	if err := told.readPolicy(); err != nil {
@@ -134,7 +134,7 @@ func (s *statement) readPolicy() error {
 
 // accountAt honours a binding only for the resource that it names. If the settings
 // say nothing of that resource's accounts, it is hearsay, and takes a passkey.
-func (m Mandate) accountAt(current *settings.Settings, resource *display.Resource) (account string, isHearsay bool) {
+func (m Provenance) accountAt(current *settings.Settings, resource *display.Resource) (account string, isHearsay bool) {
 	if resource == nil {
 		return "", false
 	}
@@ -148,7 +148,7 @@ func (m Mandate) accountAt(current *settings.Settings, resource *display.Resourc
 }
 
 // LostAccount reports whether the settings no longer bear out the account on an operation's card.
-func (m *Mandate) LostAccount(current *settings.Settings, shown display.Document) bool {
+func (m *Provenance) LostAccount(current *settings.Settings, shown display.Document) bool {
 	if m == nil || shown.Operation.Delegated { // which stands or falls with its parent
 		return false
 	}

@@ -10,18 +10,18 @@ import (
 )
 
 func (s *Service) enqueue(tx *store.Tx, request Request) (_ Request, err error) {
-	arrival := prompt{
+	added := prompt{
 		RequestID: request.ID(), Holder: request.Holder(),
 		FirstContact: request.Document.Client.FirstContact, ExpiresAt: request.ExpiresAt(),
 	}
-	if err := s.checkRoom(tx, arrival); err != nil {
+	if err := s.checkRoom(tx, added); err != nil {
 		return Request{}, err
 	}
 	if request.QueueKey, err = prompts.NextKey(tx); err != nil {
 		return Request{}, err
 	}
 	return request, errors.Join(
-		prompts.Put(tx, request.QueueKey, arrival, store.Forever),
+		prompts.Put(tx, request.QueueKey, added, store.Forever),
 		s.save(tx, request),
 		s.Log.Append(tx, request.entry(audit.RequestOpened)),
 	)
@@ -29,14 +29,14 @@ func (s *Service) enqueue(tx *store.Tx, request Request) (_ Request, err error) 
 
 // checkRoom bounds the prompts of each client, and those of all strangers
 // together, so that strangers cannot crowd out a client that the owner knows.
-func (s *Service) checkRoom(tx *store.Tx, arrival prompt) error {
+func (s *Service) checkRoom(tx *store.Tx, added prompt) error {
 	waiting, err := s.waiting(tx)
 	if err != nil {
 		return err
 	}
 	var own, strangers int
 	for _, other := range waiting {
-		if other.ClientID == arrival.ClientID {
+		if other.ClientID == added.ClientID {
 			own++
 		}
 		if other.FirstContact {
@@ -46,9 +46,9 @@ func (s *Service) checkRoom(tx *store.Tx, arrival prompt) error {
 	switch current := s.Settings.Get(); {
 	case own >= current.PendingPerClient:
 		return httpapi.Busy("this client already has %d requests pending; wait for an answer, or withdraw one", own)
-	case s.unanswered.IsSpent(meterOf(arrival.ClientID, arrival.FirstContact), current.UnansweredPerMinute, s.Clock.Now()):
+	case s.unanswered.IsSpent(meterOf(added.ClientID, added.FirstContact), current.UnansweredPerMinute, s.Clock.Now()):
 		return httpapi.Busy("too many prompts have been withdrawn or have expired; leave the owner time to answer")
-	case arrival.FirstContact && strangers >= current.PendingFirstContacts:
+	case added.FirstContact && strangers >= current.PendingFirstContacts:
 		return httpapi.Busy("%d requests from new clients are already pending", strangers)
 	}
 	return nil
@@ -104,7 +104,8 @@ func (s *Service) Inbox(tx *store.Tx, limit int) (page []Request, total int, err
 func fairShare(waiting []prompt, limit int) []prompt {
 	turns, seen := map[string]int{}, map[string]int{}
 	for _, candidate := range waiting {
-		if turns[candidate.RequestID] = seen[candidate.ClientID]; candidate.FirstContact {
+		turns[candidate.RequestID] = seen[candidate.ClientID]
+		if candidate.FirstContact {
 			turns[candidate.RequestID] += len(waiting)
 		}
 		seen[candidate.ClientID]++

@@ -52,13 +52,13 @@ const (
 
 // Request is a question to the owner.
 type Request struct {
-	Document display.Document   `json:"document"`
-	Digest   string             `json:"digest"`
-	Agent    *Agent             `json:"agent,omitempty"`
-	Epoch    client.Epoch       `json:"epoch,omitzero"`
-	Settings *settings.Revision `json:"settings,omitempty"` // what it proposes
-	Mandate  *Mandate           `json:"mandate,omitempty"`  // set for an operation
-	Matches  []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
+	Document   display.Document   `json:"document"`
+	Digest     string             `json:"digest"`
+	Agent      *AgentRef          `json:"agent,omitempty"`
+	Epoch      client.Epoch       `json:"epoch,omitzero"`
+	Settings   *settings.Revision `json:"settings,omitempty"` // what it proposes
+	Provenance *Provenance        `json:"mandate,omitempty"`  // set for an operation
+	Matches    []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
 
 	routed    *routing.Routed // only in the transaction in which rules approve it, so that they are read once
 	State     State           `json:"state"`
@@ -67,9 +67,9 @@ type Request struct {
 	QueueKey  string          `json:"queue_key,omitempty"` // its place among the prompts
 }
 
-// Agent holds the internal identifiers of the session that signed a request.
+// AgentRef holds the internal identifiers of the session that signed a request.
 // They stay out of the document, which may be shown to others.
-type Agent struct {
+type AgentRef struct {
 	SessionID string `json:"session_id"`
 	HostID    string `json:"host_id"`
 	TaskID    string `json:"task_id"`

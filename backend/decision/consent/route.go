@@ -40,7 +40,7 @@ func (s *Service) submit(tx *store.Tx, draft Draft, caller *agent.Caller, mayAsk
 	if err := cmp.Or(s.Clock.Check(), agent.RequireUnpaused(tx)); err != nil {
 		return Request{}, err
 	}
-	if caller != nil && draft.mandate != nil { // PACT keeps what evidence holds out of its tokens
+	if caller != nil && draft.provenance != nil { // PACT keeps what evidence holds out of its tokens
 		return Request{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
 	}
 	request := draft.request(caller, s.Clock.Now())
@@ -146,7 +146,7 @@ func (s *Service) CancelOutdated(tx *store.Tx) error {
 		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
 		isStronger := ruling.Strength != request.Document.Strength || ruling.ConfirmTwice && !request.Document.ConfirmTwice
 		return err != nil || ruling.Denied || isStronger || staleProposal ||
-			s.lostAttestation(tx, request) || request.Mandate.LostAccount(s.Settings.Get(), request.Document)
+			s.lostAttestation(tx, request) || request.Provenance.LostAccount(s.Settings.Get(), request.Document)
 	})
 }
 

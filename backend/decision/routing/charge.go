@@ -17,19 +17,19 @@ type Match struct {
 // Charge enters an approved request's actions in the ledger, and returns the
 // rules that cover them. An action that the owner approved above a rule's
 // amount still counts against that rule; one that no rule resembles is entered under its session.
-func (b *Router) Charge(tx *store.Tx, requestID string, question Question) ([]Match, error) {
+func (rt *Router) Charge(tx *store.Tx, requestID string, question Question) ([]Match, error) {
 	if question.Asker.SessionID == "" {
 		return nil, nil
 	}
-	applicable, err := b.For(tx, question.Asker)
+	applicable, err := rt.For(tx, question.Asker)
 	if err != nil {
 		return nil, err
 	}
-	return b.ChargeRouted(tx, requestID, snapshot{rules: applicable, now: b.Clock.Now()}.cover(question))
+	return rt.ChargeRouted(tx, requestID, snapshot{rules: applicable, now: rt.Clock.Now()}.cover(question))
 }
 
 // ChargeRouted is Charge for a question that was routed in the same transaction.
-func (b *Router) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (matches []Match, _ error) {
+func (rt *Router) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (matches []Match, _ error) {
 	at, counted := routed.at, tally{}
 	for i, action := range routed.question.Actions {
 		var charged Rule
@@ -45,7 +45,7 @@ func (b *Router) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (ma
 		if found {
 			matches = append(matches, Match{RuleID: charged.ID, Capability: action.Capability, Constraints: charged.Terms.Constraints})
 		}
-		keep := max(b.Settings.Get().History, time.Duration(charged.Terms.CooldownSec)*time.Second)
+		keep := max(rt.Settings.Get().History, time.Duration(charged.Terms.CooldownSec)*time.Second)
 		if err := record(tx, charged.ID, requestID, action.Detail, at.now, keep); err != nil {
 			return nil, err
 		}
@@ -53,9 +53,9 @@ func (b *Router) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (ma
 	return matches, nil
 }
 
-func (m snapshot) resembling(action rule.Action, fallback Rule) Rule {
-	for r := range m.allowing(action) {
-		if !r.Terms.HasExpired(m.now) && r.Terms.Resembles(action) {
+func (s snapshot) resembling(action rule.Action, fallback Rule) Rule {
+	for r := range s.allowing(action) {
+		if !r.Terms.HasExpired(s.now) && r.Terms.Resembles(action) {
 			return r
 		}
 	}

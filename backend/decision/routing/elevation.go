@@ -14,12 +14,12 @@ import (
 
 // Seed starts a session's grants (PACT section 5.4): it has its host's, and
 // each other capability that it proposes becomes an elevation for the owner to answer.
-func (b *Router) Seed(tx *store.Tx, session Holder, sessionEnd time.Time, proposals []rule.Terms) ([]wire.GrantStatus, error) {
-	inherited, err := b.For(tx, session)
+func (rt *Router) Seed(tx *store.Tx, session Holder, sessionEnd time.Time, proposals []rule.Terms) ([]wire.GrantStatus, error) {
+	inherited, err := rt.For(tx, session)
 	if err != nil {
 		return nil, err
 	}
-	statuses := statusesOf(inherited, b.Clock.Now())
+	statuses := statusesOf(inherited, rt.Clock.Now())
 	inheritedCount := len(statuses)
 	for _, terms := range proposals {
 		proposal := Rule{Holder: session, Effect: rule.Allow, Terms: terms, Status: Pending, Source: SessionElevation, SessionEnd: sessionEnd}
@@ -29,7 +29,7 @@ func (b *Router) Seed(tx *store.Tx, session Holder, sessionEnd time.Time, propos
 		case index < inheritedCount:
 			proposal.Status = Narrowing
 		}
-		if _, err := b.insert(tx, proposal); err != nil {
+		if _, err := rt.insert(tx, proposal); err != nil {
 			return nil, err
 		}
 	}
@@ -52,8 +52,8 @@ func statusesOf(applicable []Rule, now time.Time) []wire.GrantStatus {
 	return statuses
 }
 
-func (b *Router) pendingElevation(tx *store.Tx, id string) (Rule, error) {
-	elevation, err := b.Find(tx, id, "")
+func (rt *Router) pendingElevation(tx *store.Tx, id string) (Rule, error) {
+	elevation, err := rt.Find(tx, id, "")
 	if err == nil && elevation.Status != Pending {
 		err = httpapi.Conflict("not_pending", "this has been answered already")
 	}
@@ -62,8 +62,8 @@ func (b *Router) pendingElevation(tx *store.Tx, id string) (Rule, error) {
 
 // Narrowed returns an elevation with the owner's terms. What the agent proposed
 // is kept beside them, so the result is never wider than the proposal.
-func (b *Router) Narrowed(tx *store.Tx, id string, terms rule.Terms) (Rule, error) {
-	elevation, err := b.pendingElevation(tx, id)
+func (rt *Router) Narrowed(tx *store.Tx, id string, terms rule.Terms) (Rule, error) {
+	elevation, err := rt.pendingElevation(tx, id)
 	if err != nil {
 		return Rule{}, err
 	}
@@ -72,25 +72,25 @@ func (b *Router) Narrowed(tx *store.Tx, id string, terms rule.Terms) (Rule, erro
 	})
 	terms.Capability, terms.Constraints = elevation.Terms.Capability, slices.Concat(elevation.Terms.Constraints, own)
 	elevation.Terms = terms
-	return elevation, b.Check(rule.Allow, terms)
+	return elevation, rt.Check(rule.Allow, terms)
 }
 
 // Grant puts a pending elevation in force for its session, narrowed by the owner's terms.
-func (b *Router) Grant(tx *store.Tx, id string, terms rule.Terms) error {
-	elevation, err := b.Narrowed(tx, id, terms)
+func (rt *Router) Grant(tx *store.Tx, id string, terms rule.Terms) error {
+	elevation, err := rt.Narrowed(tx, id, terms)
 	if err != nil {
 		return err
 	}
 	elevation.Status = Active
-	return errors.Join(elevation.save(tx), b.note(tx, audit.ElevationGranted, elevation))
+	return errors.Join(elevation.save(tx), rt.note(tx, audit.ElevationGranted, elevation))
 }
 
 // Refuse answers a pending elevation with no: its session is denied that capability without a prompt.
-func (b *Router) Refuse(tx *store.Tx, id string) error {
-	elevation, err := b.pendingElevation(tx, id)
+func (rt *Router) Refuse(tx *store.Tx, id string) error {
+	elevation, err := rt.pendingElevation(tx, id)
 	if err != nil {
 		return err
 	}
 	elevation.Status, elevation.Effect, elevation.Terms = Active, rule.Deny, rule.Terms{Capability: elevation.Terms.Capability}
-	return errors.Join(elevation.save(tx), b.note(tx, audit.ElevationDenied, elevation))
+	return errors.Join(elevation.save(tx), rt.note(tx, audit.ElevationDenied, elevation))
 }

@@ -11,11 +11,11 @@ import (
 const noRule = "No rule covers this yet."
 
 // whyUncovered tells the owner why no rule covers an action.
-func (m snapshot) whyUncovered(action rule.Action) string {
+func (s snapshot) whyUncovered(action rule.Action) string {
 	const maxMiss = 200
 	var misses []string
-	for r := range m.allowing(action) {
-		switch miss, expired := r.Terms.Miss(action), r.Terms.HasExpired(m.now); {
+	for r := range s.allowing(action) {
+		switch miss, expired := r.Terms.Miss(action), r.Terms.HasExpired(s.now); {
 		case miss == "" && expired:
 			return "Your rule for this has expired."
 		case miss == "":

@@ -43,12 +43,12 @@ type Routed struct {
 }
 
 // Route decides where a request goes. Call Charge in the same transaction if it is approved.
-func (b *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
-	applicable, err := b.For(tx, question.Asker)
+func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
+	applicable, err := rt.For(tx, question.Asker)
 	if err != nil {
 		return Ruling{}, err
 	}
-	at := snapshot{rules: applicable, now: b.Clock.Now(), uses: map[string]rule.Use{}, clickOnly: b.IsClickOnly != nil && b.IsClickOnly(tx)}
+	at := snapshot{rules: applicable, now: rt.Clock.Now(), uses: map[string]rule.Use{}, clickOnly: rt.IsClickOnly != nil && rt.IsClickOnly(tx)}
 	for i := range applicable {
 		r := &applicable[i]
 		if err := r.Terms.Constraints.Check(); err != nil && slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
@@ -69,10 +69,10 @@ func (b *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
 	return ruling, nil
 }
 
-func (m snapshot) cover(question Question) Routed {
-	routed := Routed{question: question, covers: make([]*Rule, len(question.Actions)), at: m}
+func (s snapshot) cover(question Question) Routed {
+	routed := Routed{question: question, covers: make([]*Rule, len(question.Actions)), at: s}
 	for i, action := range question.Actions {
-		if covering, found := m.covering(action); found {
+		if covering, found := s.covering(action); found {
 			routed.covers[i] = &covering
 		}
 	}
@@ -80,16 +80,16 @@ func (m snapshot) cover(question Question) Routed {
 }
 
 // Restrictions is Route without the rules that allow.
-func (b *Router) Restrictions(tx *store.Tx, question Question) (Ruling, error) {
+func (rt *Router) Restrictions(tx *store.Tx, question Question) (Ruling, error) {
 	// Only a client or everyone has restrictions, so a host's many rules need not be read.
 	applicable, err := storedFor(tx, Holder{ClientID: question.Asker.ClientID})
-	return snapshot{rules: applicable, now: b.Clock.Now()}.restrict(question), err
+	return snapshot{rules: applicable, now: rt.Clock.Now()}.restrict(question), err
 }
 
 // Drafts returns the ways in which rules could let a request pass silently, the narrowest first.
-func (b *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error) {
-	applicable, err := b.For(tx, question.Asker)
-	now := b.Clock.Now()
+func (rt *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error) {
+	applicable, err := rt.For(tx, question.Asker)
+	now := rt.Clock.Now()
 	isTrusted := slices.ContainsFunc(applicable, func(r Rule) bool {
 		return r.allows() && !r.Terms.HasExpired(now) && r.Terms.TrustsProject(question.Actions[0])
 	})
@@ -97,13 +97,13 @@ func (b *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error) 
 }
 
 // Denies reports whether a rule now denies what an asker was once granted.
-func (b *Router) Denies(tx *store.Tx, asker Holder, granted display.Document) (bool, error) {
+func (rt *Router) Denies(tx *store.Tx, asker Holder, granted display.Document) (bool, error) {
 	applicable, err := storedFor(tx, asker) // since a default only allows
 	if err != nil || !slices.ContainsFunc(applicable, func(r Rule) bool { return r.Effect == rule.Deny }) {
 		return false, err
 	}
-	at := snapshot{rules: applicable, now: b.Clock.Now()}
-	return at.restrict(Question{Actions: rule.ActionsOf(granted, b.Settings.Get().Capabilities)}).Denied, nil
+	at := snapshot{rules: applicable, now: rt.Clock.Now()}
+	return at.restrict(Question{Actions: rule.ActionsOf(granted, rt.Settings.Get().Capabilities)}).Denied, nil
 }
 
 // snapshot is all that routing depends on, so that routing itself is pure.
@@ -115,19 +115,19 @@ type snapshot struct {
 }
 
 // route takes, for each of the question's actions, the rule that covers it or nil.
-func (m snapshot) route(question Question, covers []*Rule) Ruling {
-	ruling := m.restrict(question)
+func (s snapshot) route(question Question, covers []*Rule) Ruling {
+	ruling := s.restrict(question)
 	if ruling.Denied || ruling.Strength == capability.Biometric {
 		return ruling
 	}
 	asked := Ruling{Strength: capability.Session}
 	if ruling.Strength == capability.None && question.Asker.SessionID != "" {
-		asked = m.permit(question.Actions, covers)
+		asked = s.permit(question.Actions, covers)
 	}
 	isDangerous := func(action rule.Action) bool { return action.Class() == effect.Dangerous }
 	switch {
 	case asked.Strength != capability.None && slices.ContainsFunc(question.Actions, isDangerous):
-		return m.withCare("This cannot be undone, and reaches beyond the project.")
+		return s.withCare("This cannot be undone, and reaches beyond the project.")
 	case ruling.Strength != capability.None:
 		return ruling
 	}
@@ -135,15 +135,15 @@ func (m snapshot) route(question Question, covers []*Rule) Ruling {
 }
 
 // withCare asks for a passkey or, so that an owner without one can still approve, for a second confirmation.
-func (m snapshot) withCare(reason string) Ruling {
-	if m.clickOnly {
+func (s snapshot) withCare(reason string) Ruling {
+	if s.clickOnly {
 		return Ruling{Strength: capability.Session, ConfirmTwice: true, Reason: reason}
 	}
 	return Ruling{Strength: capability.Biometric, Reason: reason}
 }
 
 // permit is silent if each action has a rule with room. Otherwise it explains the action that matters most.
-func (m snapshot) permit(actions []rule.Action, covers []*Rule) Ruling {
+func (s snapshot) permit(actions []rule.Action, covers []*Rule) Ruling {
 	worst := -1
 	for i, action := range actions {
 		if covers[i] == nil && (worst < 0 || action.Class() > actions[worst].Class()) {
@@ -151,7 +151,7 @@ func (m snapshot) permit(actions []rule.Action, covers []*Rule) Ruling {
 		}
 	}
 	if worst >= 0 {
-		return Ruling{Strength: capability.Session, Reason: m.whyUncovered(actions[worst]), Learnable: true}
+		return Ruling{Strength: capability.Session, Reason: s.whyUncovered(actions[worst]), Learnable: true}
 	}
 	counted := tally{}
 	for i, action := range actions {
@@ -159,11 +159,11 @@ func (m snapshot) permit(actions []rule.Action, covers []*Rule) Ruling {
 		if !counted.isNewUse(*covering, action) {
 			continue
 		}
-		use := m.uses[covering.ID]
-		if limit := covering.Terms.NoRoom(use, action.Detail, m.now); limit != "" {
+		use := s.uses[covering.ID]
+		if limit := covering.Terms.NoRoom(use, action.Detail, s.now); limit != "" {
 			return Ruling{Strength: capability.Session, Reason: "Your rule for this " + limit + ".", Learnable: true}
 		}
-		m.uses[covering.ID] = use.Plus(action.Detail, m.now)
+		s.uses[covering.ID] = use.Plus(action.Detail, s.now)
 	}
 	return Ruling{Strength: capability.None}
 }
@@ -179,11 +179,11 @@ func (t tally) isNewUse(r Rule, action rule.Action) bool {
 }
 
 // restrict applies the rules that deny or need a passkey. What cannot be read does not slip past one.
-func (m snapshot) restrict(question Question) Ruling {
+func (s snapshot) restrict(question Question) Ruling {
 	const unreadable = "One of your rules may restrict this, and cannot read its details."
 	ruling := Ruling{Strength: question.Strength}
-	for _, r := range m.rules {
-		if r.Effect == rule.Allow || r.Terms.HasExpired(m.now) {
+	for _, r := range s.rules {
+		if r.Effect == rule.Allow || r.Terms.HasExpired(s.now) {
 			continue
 		}
 		for _, action := range question.Actions {
@@ -200,7 +200,7 @@ func (m snapshot) restrict(question Question) Ruling {
 			case action.Gated == nil:
 				ruling = Ruling{Strength: capability.Biometric, Reason: unreadable}
 			case ruling.Strength != capability.Biometric:
-				ruling = m.withCare(unreadable)
+				ruling = s.withCare(unreadable)
 			}
 			ruling.Restricted = true
 		}
@@ -219,10 +219,10 @@ func followLinks(folder string) string {
 func (r Rule) allows() bool { return r.Effect == rule.Allow && r.Status == Active }
 
 // allowing returns the rules that could allow an action, expired ones included.
-func (m snapshot) allowing(action rule.Action) iter.Seq[Rule] {
+func (s snapshot) allowing(action rule.Action) iter.Seq[Rule] {
 	return func(yield func(Rule) bool) {
-		for i := range m.rules {
-			if r := &m.rules[i]; r.allows() && r.Terms.Concerns(action) && !yield(*r) {
+		for i := range s.rules {
+			if r := &s.rules[i]; r.allows() && r.Terms.Concerns(action) && !yield(*r) {
 				return
 			}
 		}
@@ -230,10 +230,10 @@ func (m snapshot) allowing(action rule.Action) iter.Seq[Rule] {
 }
 
 // covering returns the first rule that covers an action, whether or not it has room.
-func (m snapshot) covering(action rule.Action) (Rule, bool) {
-	for r := range m.allowing(action) {
-		if !r.Terms.HasExpired(m.now) && r.Terms.Covers(action) {
-			if proposed, within := m.proposal(r, action); within {
+func (s snapshot) covering(action rule.Action) (Rule, bool) {
+	for r := range s.allowing(action) {
+		if !r.Terms.HasExpired(s.now) && r.Terms.Covers(action) {
+			if proposed, within := s.proposal(r, action); within {
 				r.Terms.Constraints = slices.Concat(r.Terms.Constraints, proposed)
 				return r, true
 			}
@@ -244,10 +244,10 @@ func (m snapshot) covering(action rule.Action) (Rule, bool) {
 
 // proposal keeps a rule within what the session proposed after that rule was
 // made (PACT section 5.3). It returns the proposal that the action is within.
-func (m snapshot) proposal(r Rule, action rule.Action) (rule.Constraints, bool) {
+func (s snapshot) proposal(r Rule, action rule.Action) (rule.Constraints, bool) {
 	within := true
-	for i := range m.rules {
-		proposed := &m.rules[i]
+	for i := range s.rules {
+		proposed := &s.rules[i]
 		if proposed.Status != Narrowing || proposed.Terms.Capability != action.Capability || r.CreatedAt.After(proposed.CreatedAt) {
 			continue
 		}

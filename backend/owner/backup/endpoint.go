@@ -36,8 +36,8 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	var to age.Recipient
-	if err := presented.Use(func(tx *store.Tx, live token.Live) (err error) {
-		to, err = e.spend(tx, live)
+	if err := presented.Use(func(tx *store.Tx, active token.Active) (err error) {
+		to, err = e.spend(tx, active)
 		return err
 	}); err != nil {
 		return err
@@ -56,11 +56,11 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	return nil
 }
 
-func (e *Endpoint) spend(tx *store.Tx, live token.Live) (age.Recipient, error) {
-	grant := live.Grant
+func (e *Endpoint) spend(tx *store.Tx, active token.Active) (age.Recipient, error) {
+	grant := active.Grant
 	to, isBackup := consent.BackupRecipient(grant.Document)
 	switch {
-	case !isBackup || live.ParentID != "" || grant.Method != consent.Passkey && grant.Method != consent.Scripted:
+	case !isBackup || active.ParentID != "" || grant.Method != consent.Passkey && grant.Method != consent.Scripted:
 		return nil, httpapi.Forbidden("this is not the token of a backup that the owner approved")
 	case served.Has(tx, grant.ID()):
 		return nil, httpapi.Conflict("already_served", "an approval gives one backup, and this one has; ask again")

@@ -34,107 +34,107 @@ type Service struct {
 }
 
 // OnSessionEnd takes an ended session's grants and prompts with it.
-func (p *Service) OnSessionEnd(tx *store.Tx, session agent.Session) error {
+func (s *Service) OnSessionEnd(tx *store.Tx, session agent.Session) error {
 	holder := routing.Holder{ClientID: session.ClientID, HostID: session.HostID, SessionID: session.ID}
-	return errors.Join(p.Rules.Forget(tx, holder), p.Consent.Cancel(tx, holder))
+	return errors.Join(s.Rules.Forget(tx, holder), s.Consent.Cancel(tx, holder))
 }
 
 // OnSettled does what an approval promises beyond a token.
-func (p *Service) OnSettled(tx *store.Tx, request consent.Request) error {
+func (s *Service) OnSettled(tx *store.Tx, request consent.Request) error {
 	if request.State != consent.Approved {
 		return nil
 	}
 	if request.Decision.Method == consent.Scripted && request.Document.ReleasesIdentity() {
 		standIn := profile.StandIn
-		if name := p.Settings.Get().Document.Owner.Name; name != "" {
+		if name := s.Settings.Get().Document.Owner.Name; name != "" {
 			standIn.Name = name
 		}
-		p.Profile.Stage(request.ID(), standIn, request.Document.ScopeNames())
+		s.Profile.Stage(request.ID(), standIn, request.Document.ScopeNames())
 	}
 	if request.Settings != nil {
-		return p.ChangeSettings(tx, *request.Settings, "As "+request.Document.Who()+" proposed")
+		return s.ChangeSettings(tx, *request.Settings, "As "+request.Document.Who()+" proposed")
 	}
 	return nil
 }
 
 // RevokeHost ends a host with its rules, sessions, prompts and tokens. Its
 // client's next host needs a login that the owner approves after this.
-func (p *Service) RevokeHost(tx *store.Tx, id string) error {
-	host, err := p.Agents.Host(tx, id)
+func (s *Service) RevokeHost(tx *store.Tx, id string) error {
+	host, err := s.Agents.Host(tx, id)
 	if err != nil {
 		return err
 	}
 	return errors.Join(
-		p.Agents.RevokeHost(tx, host),
-		p.Rules.Forget(tx, routing.Holder{ClientID: host.ClientID, HostID: host.ID}),
+		s.Agents.RevokeHost(tx, host),
+		s.Rules.Forget(tx, routing.Holder{ClientID: host.ClientID, HostID: host.ID}),
 		client.NoteHostRevoked(tx, host.ClientID),
 	)
 }
 
 // RevokeClient ends a client with all that is below it. One from the settings is taken out of them.
-func (p *Service) RevokeClient(tx *store.Tx, id string) error {
-	doomed, found, err := p.Clients.Find(tx, id)
+func (s *Service) RevokeClient(tx *store.Tx, id string) error {
+	doomed, found, err := s.Clients.Find(tx, id)
 	switch {
 	case err != nil:
 		return err
 	case !found:
 		return httpapi.NotFound("there is no such client")
 	case doomed.Configured:
-		return p.ChangeSettings(tx, p.Settings.Get().WithoutClient(id), "Without the client "+doomed.Name())
+		return s.ChangeSettings(tx, s.Settings.Get().WithoutClient(id), "Without the client "+doomed.Name())
 	}
-	return p.endClient(tx, doomed)
+	return s.endClient(tx, doomed)
 }
 
-func (p *Service) endClient(tx *store.Tx, doomed client.Client) error {
-	hosts, err := p.Agents.HostsOf(tx, doomed.ID)
+func (s *Service) endClient(tx *store.Tx, doomed client.Client) error {
+	hosts, err := s.Agents.HostsOf(tx, doomed.ID)
 	for _, host := range hosts {
-		err = errors.Join(err, p.RevokeHost(tx, host.ID))
+		err = errors.Join(err, s.RevokeHost(tx, host.ID))
 	}
 	holder := routing.Holder{ClientID: doomed.ID}
-	return errors.Join(err, p.Rules.Forget(tx, holder), p.Consent.Cancel(tx, holder), p.Tokens.Actors.EndClient(tx, doomed.ID), p.Clients.Revoke(tx, doomed))
+	return errors.Join(err, s.Rules.Forget(tx, holder), s.Consent.Cancel(tx, holder), s.Tokens.Actors.EndClient(tx, doomed.ID), s.Clients.Revoke(tx, doomed))
 }
 
 // ChangeSettings puts a revision in force, and ends the clients that it drops.
-func (p *Service) ChangeSettings(tx *store.Tx, next settings.Revision, summary string) error {
-	before := p.Settings.ConfiguredClients()
-	if err := p.Settings.Replace(tx, next); err != nil {
+func (s *Service) ChangeSettings(tx *store.Tx, next settings.Revision, summary string) error {
+	before := s.Settings.ConfiguredClients()
+	if err := s.Settings.Replace(tx, next); err != nil {
 		return err
 	}
 	for _, configured := range before {
 		if !slices.ContainsFunc(next.Document.Clients, func(kept settings.Client) bool { return kept.ID == configured.ID }) {
-			if err := p.endClient(tx, configured); err != nil {
+			if err := s.endClient(tx, configured); err != nil {
 				return err
 			}
 		}
 	}
-	tx.Regardless(p.Consent.CancelOutdated) // which runs once the new settings are in force
-	return p.Log.Append(tx, audit.Entry{Kind: audit.SettingsChanged, Text: summary})
+	tx.Regardless(s.Consent.CancelOutdated) // which runs once the new settings are in force
+	return s.Log.Append(tx, audit.Entry{Kind: audit.SettingsChanged, Text: summary})
 }
 
 // Pause stops every agent: prompts are cancelled, nothing new is asked or
 // minted, and tokens are inactive, until Resume.
-func (p *Service) Pause(tx *store.Tx) error {
-	return errors.Join(p.Agents.SetPaused(tx, true), p.Consent.Cancel(tx, routing.Holder{}))
+func (s *Service) Pause(tx *store.Tx) error {
+	return errors.Join(s.Agents.SetPaused(tx, true), s.Consent.Cancel(tx, routing.Holder{}))
 }
 
 // Resume ends a pause.
-func (p *Service) Resume(tx *store.Tx) error { return p.Agents.SetPaused(tx, false) }
+func (s *Service) Resume(tx *store.Tx) error { return s.Agents.SetPaused(tx, false) }
 
 // LogOut ends all that rests on the owner's being there (PACT section 9.4): open
 // requests, agents' sessions, and every grant but those for offline_access.
-func (p *Service) LogOut(tx *store.Tx) error {
-	tx.Install(p.Profile.Clear)
+func (s *Service) LogOut(tx *store.Tx) error {
+	tx.Install(s.Profile.Clear)
 	return errors.Join(
 		client.NoteLogout(tx),
-		p.Consent.Cancel(tx, routing.Holder{}),
-		p.Agents.RevokeAllSessions(tx),
-		p.announceLogout(tx),
-		p.Log.Append(tx, audit.Entry{Kind: audit.LoggedOut}),
+		s.Consent.Cancel(tx, routing.Holder{}),
+		s.Agents.RevokeAllSessions(tx),
+		s.announceLogout(tx),
+		s.Log.Append(tx, audit.Entry{Kind: audit.LoggedOut}),
 	)
 }
 
-func (p *Service) announceLogout(tx *store.Tx) error {
-	known, err := p.Clients.Known(tx)
+func (s *Service) announceLogout(tx *store.Tx) error {
+	known, err := s.Clients.Known(tx)
 	if err != nil {
 		return err
 	}
@@ -142,11 +142,11 @@ func (p *Service) announceLogout(tx *store.Tx) error {
 		if target.Metadata.LogoutURI == "" {
 			continue
 		}
-		logoutToken, err := p.Tokens.LogoutToken(target)
+		logoutToken, err := s.Tokens.LogoutToken(target)
 		if err != nil {
 			return err
 		}
-		if err := p.Outbox.Queue(tx, outbound.Callback{
+		if err := s.Outbox.Queue(tx, outbound.Callback{
 			ClientID: target.ID, Endpoint: target.Metadata.LogoutURI,
 			ContentType: httpapi.FormType, Body: url.Values{"logout_token": {logoutToken}}.Encode(),
 		}); err != nil {
@@ -157,7 +157,7 @@ func (p *Service) announceLogout(tx *store.Tx) error {
 }
 
 // AcceptClock takes a clock that has gone back as right. It logs out, since much that has expired would be good again.
-func (p *Service) AcceptClock(tx *store.Tx) error {
-	tx.Install(p.Log.Clock.Accept)
-	return errors.Join(p.LogOut(tx), store.SweptAt.Put(tx, p.Log.Clock.Wall()), p.Log.Append(tx, audit.Entry{Kind: audit.ClockAccepted}))
+func (s *Service) AcceptClock(tx *store.Tx) error {
+	tx.Install(s.Log.Clock.Accept)
+	return errors.Join(s.LogOut(tx), store.SweptAt.Put(tx, s.Log.Clock.Wall()), s.Log.Append(tx, audit.Entry{Kind: audit.ClockAccepted}))
 }

@@ -9,19 +9,19 @@ import (
 )
 
 // Keys describes the server's signing keys.
-func (p *Service) Keys() keys.Summary { return p.Tokens.Keys.Summary() }
+func (s *Service) Keys() keys.Summary { return s.Tokens.Keys.Summary() }
 
 // RotateKeys replaces the signing keys. Tokens, pairings and pairwise identifiers stay good.
-func (p *Service) RotateKeys() error {
-	successors, err := p.Tokens.Keys.Prepare()
+func (s *Service) RotateKeys() error {
+	successors, err := s.Tokens.Keys.Prepare()
 	if err != nil {
 		return err
 	}
-	return p.Tokens.DB.Update(func(tx *store.Tx) error {
-		lastExpiry, err := p.Tokens.LastExpiry(tx)
+	return s.Tokens.DB.Update(func(tx *store.Tx) error {
+		lastExpiry, err := s.Tokens.LastExpiry(tx)
 		if err != nil {
 			return err
 		}
-		return errors.Join(p.Tokens.Keys.Rotate(tx, successors, lastExpiry), p.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}))
+		return errors.Join(s.Tokens.Keys.Rotate(tx, successors, lastExpiry), s.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}))
 	})
 }

@@ -36,10 +36,10 @@ type NewToken struct {
 }
 
 // ProposeToken raises the card for such a token, which takes a passkey. CollectToken follows its approval.
-func (p *Service) ProposeToken(wanted NewToken) (consent.Request, error) {
-	current := p.Settings.Get()
+func (s *Service) ProposeToken(wanted NewToken) (consent.Request, error) {
+	current := s.Settings.Get()
 	switch {
-	case strings.TrimSpace(wanted.Name) == "" || wanted.Resource == "" || wire.SameResource(wanted.Resource, p.Tokens.URL):
+	case strings.TrimSpace(wanted.Name) == "" || wanted.Resource == "" || wire.SameResource(wanted.Resource, s.Tokens.URL):
 		return consent.Request{}, httpapi.Invalid("a token needs a name, and a resource other than Assent")
 	case wanted.Days < 1 || wanted.Days > MaxTokenDays:
 		return consent.Request{}, httpapi.Invalid("a token lives from 1 to %d days", MaxTokenDays)
@@ -48,38 +48,39 @@ func (p *Service) ProposeToken(wanted NewToken) (consent.Request, error) {
 	case slices.ContainsFunc(strings.Fields(wanted.Scope), func(scope string) bool { return current.Capabilities.Meaning(scope) != "" }):
 		return consent.Request{}, httpapi.Refuse(wire.InvalidScope, "such a token takes only its resource's scopes, and none of Assent's")
 	}
-	proposed, err := store.Read(p.Tokens.DB, func(tx *store.Tx) (*consent.Proposal, error) { return p.proposalOf(tx, wanted) })
+	proposed, err := store.Read(s.Tokens.DB, func(tx *store.Tx) (*consent.Proposal, error) { return s.proposalOf(tx, wanted) })
 	if err != nil {
 		return consent.Request{}, err
 	}
-	draft, err := p.Consent.Prepare(consent.Ask{
+	draft, err := s.Consent.Prepare(consent.Ask{
 		Client: client.Dashboard(), BindingMessage: wanted.Name, Resource: wanted.Resource, Scope: wanted.Scope, Proposal: proposed,
 	})
 	if err != nil {
 		return consent.Request{}, err
 	}
-	return store.Write(p.Tokens.DB, func(tx *store.Tx) (consent.Request, error) { return p.Consent.Submit(tx, draft, nil) })
+	return store.Write(s.Tokens.DB, func(tx *store.Tx) (consent.Request, error) { return s.Consent.Submit(tx, draft, nil) })
 }
 
-func (p *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, error) {
+func (s *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, error) {
 	proposed := &consent.Proposal{
-		Mandate:  consent.Mandate{Spelling: evidence.Framework, Key: wanted.Key},
-		Lifetime: time.Duration(wanted.Days) * 24 * time.Hour, Levels: wire.Deployment{Token: wire.TokenPreconfigured},
+		Provenance: consent.Provenance{Spelling: evidence.Framework, Key: wanted.Key},
+		Lifetime:   time.Duration(wanted.Days) * 24 * time.Hour, Levels: wire.Deployment{Token: wire.TokenPreconfigured},
 	}
 	if strings.TrimSpace(wanted.Policy) != "" {
 		proposed.Policy, proposed.Levels.Token = &wire.Policy{Type: wire.PolicyRego, Content: wanted.Policy}, wire.TokenAssigned
 	}
-	switch actors := p.Tokens.Actors; {
+	switch actors := s.Tokens.Actors; {
 	case wanted.Agent != "":
-		listed, _ := p.Settings.Get().Actor(wanted.Agent)
+		listed, _ := s.Settings.Get().Actor(wanted.Agent)
 		agent, err := actors.Requested(tx, wanted.Agent, listed.ClientID)
 		if err != nil {
 			return nil, httpapi.Invalid("the agent must be a client, an actor in the settings, or a workload of a trusted domain, and not revoked")
 		}
 		if agent.VouchedBy != "" {
-			agent.VoucherRole, proposed.Levels.Identity = settings.RoleWorkload, p.Settings.Get().IdentityLevel(agent.VouchedBy, wanted.Agent)
+			agent.VouchedAs, proposed.Levels.Identity = settings.RoleWorkload, s.Settings.Get().IdentityLevel(agent.VouchedBy, wanted.Agent)
 		}
-		if proposed.Chain = (actor.Chain{agent}); wanted.Key == "" { // whoever holds it can pass for that agent
+		proposed.Chain = (actor.Chain{agent})
+		if wanted.Key == "" { // whoever holds it can pass for that agent
 			proposed.Levels.Identity = wire.IdentitySelfIssued
 		}
 	case wanted.Key != "":
@@ -89,20 +90,20 @@ func (p *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, 
 }
 
 // CollectToken returns the token of an approved ProposeToken, once.
-func (p *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
-	minted, err := store.Write(p.Tokens.DB, func(tx *store.Tx) (*token.Minted, error) {
-		request, _, err := p.Consent.Get(tx, requestID)
+func (s *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
+	minted, err := store.Write(s.Tokens.DB, func(tx *store.Tx) (*token.Minted, error) {
+		request, _, err := s.Consent.Get(tx, requestID)
 		switch {
 		case err != nil || request.Document.Client.ID != client.DashboardID:
 			return nil, cmp.Or[error](err, httpapi.NotFound("there is no such token"))
-		case request.State != consent.Approved || p.Consent.IsOverdue(request):
+		case request.State != consent.Approved || s.Consent.IsOverdue(request):
 			return nil, httpapi.Conflict("not_approved", "a token is shown once, after its approval and within ten minutes; this one is %s", request.State)
 		}
-		order, err := p.Tokens.Start(tx, request, nil, consent.Origin{})
+		spec, err := s.Tokens.Start(tx, request, nil, consent.Origin{})
 		if err != nil {
 			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Conflict("not_approved", "the approval is void: %v", cause) })
 		}
-		return p.Tokens.Mint(tx, order)
+		return s.Tokens.Mint(tx, spec)
 	})
 	if err != nil {
 		return wire.TokenResponse{}, err
@@ -123,8 +124,8 @@ type OperationPage struct {
 }
 
 // Operations lists those that stand, newest first.
-func (p *Service) Operations(tx *store.Tx, after string) (OperationPage, error) {
-	grants, next, err := p.Tokens.Operations(tx, after)
+func (s *Service) Operations(tx *store.Tx, after string) (OperationPage, error) {
+	grants, next, err := s.Tokens.Operations(tx, after)
 	page := OperationPage{Operations: []Operation{}, Next: next}
 	for _, grant := range grants {
 		page.Operations = append(page.Operations, Operation{grant.Document, grant.KeepUntil})
@@ -133,6 +134,6 @@ func (p *Service) Operations(tx *store.Tx, after string) (OperationPage, error) 
 }
 
 // RevokeOperation ends one, with all that was delegated from it.
-func (p *Service) RevokeOperation(tx *store.Tx, id string) error {
-	return p.Tokens.RevokeOperation(tx, id)
+func (s *Service) RevokeOperation(tx *store.Tx, id string) error {
+	return s.Tokens.RevokeOperation(tx, id)
 }

@@ -48,7 +48,8 @@ func (v *Verifier) Verify(call *caller.Call, defaultType string) (*Presented, er
 	if text == "" && kind == "" {
 		return nil, nil
 	}
-	if kind = cmp.Or(kind, defaultType); text == "" || kind != wire.TokenTypeJWT && kind != wire.TokenTypeAccessToken {
+	kind = cmp.Or(kind, defaultType)
+	if text == "" || kind != wire.TokenTypeJWT && kind != wire.TokenTypeAccessToken {
 		return nil, httpapi.Invalid("actor_token goes with an actor_token_type of %s or %s", wire.TokenTypeJWT, wire.TokenTypeAccessToken)
 	}
 	var claims trust.Credential
@@ -72,7 +73,8 @@ func (v *Verifier) Verify(call *caller.Call, defaultType string) (*Presented, er
 	if err == nil {
 		err = cmp.Or(presented.Claim().Check(1), v.checkPossession(call, text, claims, presented))
 	}
-	if presented.Presenter = call.Client.ID; err == nil && !v.Actors.MayPresent(presented.Link, call.Client.ID) {
+	presented.Presenter = call.Client.ID
+	if err == nil && !v.Actors.MayPresent(presented.Link, call.Client.ID) {
 		err = errors.New("the owner's settings leave this actor to another client")
 	}
 	if _, isRefusal := errors.AsType[*httpapi.Refusal](err); err != nil && !isRefusal {
@@ -105,19 +107,19 @@ func (v *Verifier) ownAccessToken(call *caller.Call, text string, lifetime *time
 	if err != nil {
 		return actor.Link{}, err
 	}
-	live, err := store.Read(v.Tokens.DB, func(tx *store.Tx) (token.Live, error) { return v.Tokens.Find(tx, claims.ID) })
-	last, isDelegated := live.Chain.Last()
+	active, err := store.Read(v.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return v.Tokens.Find(tx, claims.ID) })
+	last, isDelegated := active.Chain.Last()
 	switch {
 	case err != nil:
-	case live.Client.ID != call.Client.ID && (live.Use != wire.TokenUseClient || live.Audience.ID != v.Tokens.URL):
+	case active.Client.ID != call.Client.ID && (active.Use != wire.TokenUseClient || active.Audience.ID != v.Tokens.URL):
 		err = errors.New("it was issued to another client, and for another server") // which could present what it is sent
-	case last.VoucherRole == settings.RoleGrant:
+	case last.VouchedAs == settings.RoleGrant:
 		err = errors.New("its actor came with another server's token, and has never proven itself here")
 	case isDelegated:
-		last.Standing, *lifetime = false, live.ExpiresAt.Sub(v.Tokens.Clock.Now()).Truncate(time.Second)
+		last.Standing, *lifetime = false, active.ExpiresAt.Sub(v.Tokens.Clock.Now()).Truncate(time.Second)
 		return last, nil
-	case live.Use == wire.TokenUseClient:
-		return v.ofClient(live.Client), nil
+	case active.Use == wire.TokenUseClient:
+		return v.ofClient(active.Client), nil
 	default:
 		err = errors.New("it names no client or workload as its actor")
 	}
@@ -164,7 +166,7 @@ func (v *Verifier) workloadCredential(call *caller.Call, parsed *jose.Token, cla
 
 func (v *Verifier) ofWorkload(issuer settings.Issuer, claims trust.Credential) actor.Link {
 	link := v.Actors.Describe(wire.Actor{Subject: claims.Subject, Issuer: issuer.ID, Profile: claims.Profile}, "")
-	link.VouchedBy, link.VoucherRole = issuer.ID, settings.RoleWorkload
+	link.VouchedBy, link.VouchedAs = issuer.ID, settings.RoleWorkload
 	return link
 }
 

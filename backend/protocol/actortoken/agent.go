@@ -67,7 +67,7 @@ func (v *Verifier) Caller(call *caller.Call) (Agent, error) {
 		return Agent{Link: v.ofClient(call.Client), Client: &call.Client}, nil
 	case method == wire.AuthAttestation || method == wire.AuthAttestationDPoP:
 		link := v.ofClient(call.Client)
-		link.VouchedBy, link.VoucherRole = call.VouchedBy, settings.RoleAttestation
+		link.VouchedBy, link.VouchedAs = call.VouchedBy, settings.RoleAttestation
 		return Agent{Link: link, Level: wire.IdentityWorkload, Client: &call.Client}, nil
 	}
 	agent := Agent{Link: v.ofWorkload(settings.Issuer{ID: call.VouchedBy}, trust.Credential{Claims: wire.Claims{Subject: call.Workload}}), Level: wire.IdentityWorkload}

@@ -26,8 +26,8 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// Door serves the flow's endpoints and its grant type.
-type Door struct {
+// Endpoints serves the flow's endpoints and its grant type.
+type Endpoints struct {
 	Issuer      string
 	DB          *store.DB
 	Clock       *clock.Clock
@@ -40,8 +40,8 @@ type Door struct {
 	Page httpapi.Handler
 }
 
-// arrival is an authorization request with its parameters gathered, and not yet checked.
-type arrival struct {
+// authRequest is an authorization request with its parameters gathered, and not yet checked.
+type authRequest struct {
 	client     client.Client
 	parameters httpapi.Form
 	proposal   *consent.Proposal // only a pushed request can have one
@@ -51,82 +51,82 @@ type arrival struct {
 }
 
 // ServeAuthorization is the authorization endpoint.
-func (d *Door) ServeAuthorization(w http.ResponseWriter, r *http.Request) error {
-	arrived, err := d.receive(r)
+func (e *Endpoints) ServeAuthorization(w http.ResponseWriter, r *http.Request) error {
+	incoming, err := e.receive(r)
 	var back returnAddress
 	if err == nil {
-		back, err = arrived.returnAddress()
+		back, err = incoming.returnAddress()
 	}
 	if err != nil { // with no address that can be trusted, the browser stays here
 		return explainToBrowser(w, r, err)
 	}
-	ticket, request, err := d.open(arrived, back)
+	ticket, request, err := e.open(incoming, back)
 	if refusal, ok := errors.AsType[*httpapi.Refusal](err); ok {
-		return d.sendBack(w, r, back, failure(refusal))
+		return e.sendBack(w, r, back, failure(refusal))
 	}
 	if err != nil {
 		return err
 	}
 	if request.State != consent.Pending {
-		return d.conclude(w, r, ticket)
+		return e.conclude(w, r, ticket)
 	}
-	return redirect(w, r, d.Issuer+"/continue/"+ticket)
+	return redirect(w, r, e.Issuer+"/continue/"+ticket)
 }
 
-func (d *Door) receive(r *http.Request) (arrived arrival, err error) {
+func (e *Endpoints) receive(r *http.Request) (incoming authRequest, err error) {
 	form, flaw := httpapi.ParseForm(r.URL.RawQuery)
 	if r.Method == http.MethodPost {
 		form, flaw = httpapi.ReadForm(r, httpapi.MaxBodyBytes)
 	}
 	if flaw != nil && (form["client_id"] == "" || form["redirect_uri"] == "") {
-		return arrived, flaw
+		return incoming, flaw
 	}
-	asker, err := d.Documents.Resolve(r.Context(), form["client_id"])
+	asker, err := e.Documents.Resolve(r.Context(), form["client_id"])
 	switch {
 	case err != nil:
 	case form["request_uri"] != "":
-		arrived, err = d.collectPushed(asker, form["request_uri"])
+		incoming, err = e.collectPushed(asker, form["request_uri"])
 	case asker.Metadata.RequirePAR:
 		err = httpapi.Invalid("request_uri is required, since the client registered require_pushed_authorization_requests")
 	default:
-		arrived, err = d.gather(asker, form)
+		incoming, err = e.gather(asker, form)
 	}
-	arrived.flaw = flaw
-	return arrived, err
+	incoming.flaw = flaw
+	return incoming, err
 }
 
-func (d *Door) open(arrived arrival, back returnAddress) (ticket string, request consent.Request, err error) {
-	draft, err := d.prepare(arrived, back)
-	if err := cmp.Or(arrived.flaw, err); err != nil {
+func (e *Endpoints) open(incoming authRequest, back returnAddress) (ticket string, request consent.Request, err error) {
+	draft, err := e.prepare(incoming, back)
+	if err := cmp.Or(incoming.flaw, err); err != nil {
 		return "", request, err
 	}
-	if strings.TrimSpace(arrived.parameters["prompt"]) == "none" {
+	if strings.TrimSpace(incoming.parameters["prompt"]) == "none" {
 		return "", request, httpapi.Refuse("login_required", "the owner answers every authorization request, so prompt=none cannot succeed")
 	}
 	key := secret.New()
-	request, err = store.Write(d.DB, func(tx *store.Tx) (consent.Request, error) {
-		if err := errors.Join(replay.Spend(tx, arrived.proofs...), spendPushed(tx, arrived.pushedKey)); err != nil {
+	request, err = store.Write(e.DB, func(tx *store.Tx) (consent.Request, error) {
+		if err := errors.Join(replay.Spend(tx, incoming.proofs...), spendPushed(tx, incoming.pushedKey)); err != nil {
 			return consent.Request{}, err
 		}
-		request, err := d.Consent.Submit(tx, draft, nil)
+		request, err := e.Consent.Submit(tx, draft, nil)
 		if err != nil {
 			return request, err
 		}
-		parameters := arrived.parameters
-		return request, visit{
+		parameters := incoming.parameters
+		return request, flow{
 			TicketHash: secret.Hash(key), Back: back, Nonce: parameters["nonce"], Challenge: parameters["code_challenge"], Key: parameters["dpop_jkt"],
 		}.save(tx, request)
 	})
 	return request.ID() + "." + key, request, err
 }
 
-func (d *Door) prepare(arrived arrival, back returnAddress) (consent.Draft, error) {
-	ask, err := d.readAsk(arrived)
+func (e *Endpoints) prepare(incoming authRequest, back returnAddress) (consent.Draft, error) {
+	ask, err := e.readAsk(incoming)
 	if err != nil {
 		return consent.Draft{}, err
 	}
 	ask.Redirect = Describe(back.URI)
-	return d.Consent.Prepare(ask)
+	return e.Consent.Prepare(ask)
 }
 
 // Describe returns what a card says of a registered redirect URI.
@@ -146,7 +146,7 @@ type returnAddress struct {
 	State string `json:"state,omitempty"`
 }
 
-func (a arrival) returnAddress() (returnAddress, error) {
+func (a authRequest) returnAddress() (returnAddress, error) {
 	named := a.parameters["redirect_uri"]
 	uri, err := a.client.Redirect(named)
 	if err != nil {
@@ -164,8 +164,9 @@ func failure(refusal *httpapi.Refusal) url.Values {
 }
 
 // sendBack names this issuer in every answer, errors too (RFC 9207).
-func (d *Door) sendBack(w http.ResponseWriter, r *http.Request, back returnAddress, answer url.Values) error {
-	if answer.Set("iss", d.Issuer); back.State != "" {
+func (e *Endpoints) sendBack(w http.ResponseWriter, r *http.Request, back returnAddress, answer url.Values) error {
+	answer.Set("iss", e.Issuer)
+	if back.State != "" {
 		answer.Set("state", back.State)
 	}
 	separator := "?"

@@ -35,10 +35,10 @@ func refuseObject(cause any) error {
 }
 
 // gather returns the request's parameters. With a request object, only its own count.
-func (d *Door) gather(asker client.Client, form httpapi.Form) (arrival, error) {
+func (e *Endpoints) gather(asker client.Client, form httpapi.Form) (authRequest, error) {
 	if form["request"] == "" {
 		if asker.Metadata.RequireSignedRequest {
-			return arrival{}, httpapi.Invalid("request is required, since the client registered require_signed_request_object")
+			return authRequest{}, httpapi.Invalid("request is required, since the client registered require_signed_request_object")
 		}
 		parameters := httpapi.Form{}
 		for _, name := range parameterNames {
@@ -46,42 +46,42 @@ func (d *Door) gather(asker client.Client, form httpapi.Form) (arrival, error) {
 				parameters[name] = form[name]
 			}
 		}
-		return arrival{client: asker, parameters: parameters}, nil
+		return authRequest{client: asker, parameters: parameters}, nil
 	}
 	object, err := requestobject.Read(form["request"], requestobject.Expected{
-		Signer: asker, Algorithm: asker.Metadata.RequestObjectAlgorithm, Issuer: d.Issuer, Now: d.Clock.Wall(), Parameters: parameterNames,
+		Signer: asker, Algorithm: asker.Metadata.RequestObjectAlgorithm, Issuer: e.Issuer, Now: e.Clock.Wall(), Parameters: parameterNames,
 	})
 	if err != nil {
-		return arrival{}, refuseObject(err)
+		return authRequest{}, refuseObject(err)
 	}
 	if named := object.Form["client_id"]; named != "" && named != asker.ID {
-		return arrival{}, refuseObject("its client_id is another client's")
+		return authRequest{}, refuseObject("its client_id is another client's")
 	}
-	return arrival{client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("its jti was used before"))}, nil
+	return authRequest{client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("its jti was used before"))}, nil
 }
 
-func (d *Door) readAsk(arrived arrival) (consent.Ask, error) {
-	parameters := arrived.parameters
-	if err := arrived.client.RequireGrant(wire.GrantAuthorizationCode); err != nil {
+func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
+	parameters := incoming.parameters
+	if err := incoming.client.RequireGrant(wire.GrantAuthorizationCode); err != nil {
 		return consent.Ask{}, err
 	}
 	if err := checkProtocol(parameters); err != nil {
 		return consent.Ask{}, err
 	}
-	if arrived.proposal == nil && (proposal.IsIn(parameters) || parameters["subject_token"] != "") {
-		return consent.Ask{}, proposal.RefuseDoor()
+	if incoming.proposal == nil && (proposal.IsIn(parameters) || parameters["subject_token"] != "") {
+		return consent.Ask{}, proposal.RefuseMisplaced()
 	}
 	if hint := parameters["id_token_hint"]; hint != "" {
-		if _, err := d.Tokens.VerifyIDToken(hint, arrived.client.ID); err != nil {
+		if _, err := e.Tokens.VerifyIDToken(hint, incoming.client.ID); err != nil {
 			return consent.Ask{}, httpapi.Invalid("id_token_hint: %v", err)
 		}
 	}
 	ask := consent.Ask{
-		Client: arrived.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
-		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: arrived.proposal,
+		Client: incoming.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
+		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal,
 	}
 	if id := parameters["requested_actor"]; id != "" {
-		link, err := store.Read(d.DB, func(tx *store.Tx) (actor.Link, error) { return d.Tokens.Actors.Requested(tx, id, arrived.client.ID) })
+		link, err := store.Read(e.DB, func(tx *store.Tx) (actor.Link, error) { return e.Tokens.Actors.Requested(tx, id, incoming.client.ID) })
 		if err != nil {
 			return ask, err
 		}

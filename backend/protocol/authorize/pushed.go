@@ -33,18 +33,18 @@ var pushedRequests = store.NewBucket[pushed]("pushed_requests")
 func pushedPrefix(clientID string) string { return secret.Hash(clientID) + "/" }
 
 // ServePush is the endpoint of RFC 9126. It checks all that the authorization endpoint would.
-func (d *Door) ServePush(w http.ResponseWriter, call *caller.Call) error {
-	arrived, err := d.checkPush(call)
+func (e *Endpoints) ServePush(w http.ResponseWriter, call *caller.Call) error {
+	incoming, err := e.checkPush(call)
 	if err != nil {
 		return err
 	}
 	handle := secret.New()
-	if err := d.DB.Update(func(tx *store.Tx) error {
-		call.Proofs = append(call.Proofs, arrived.proofs...)
-		expiresAt := d.Clock.Now().Add(pushedLifetime)
+	if err := e.DB.Update(func(tx *store.Tx) error {
+		call.Proofs = append(call.Proofs, incoming.proofs...)
+		expiresAt := e.Clock.Now().Add(pushedLifetime)
 		return errors.Join(
-			call.Spend(tx), d.makeRoom(tx, call.Client.ID),
-			pushedRequests.Put(tx, pushedPrefix(call.Client.ID)+secret.Hash(handle), pushed{arrived.parameters, arrived.proposal, expiresAt}, expiresAt),
+			call.Spend(tx), e.makeRoom(tx, call.Client.ID),
+			pushedRequests.Put(tx, pushedPrefix(call.Client.ID)+secret.Hash(handle), pushed{incoming.parameters, incoming.proposal, expiresAt}, expiresAt),
 		)
 	}); err != nil {
 		return err
@@ -52,38 +52,38 @@ func (d *Door) ServePush(w http.ResponseWriter, call *caller.Call) error {
 	return httpapi.JSON(w, http.StatusCreated, map[string]any{"request_uri": requestURIPrefix + handle, "expires_in": int(pushedLifetime.Seconds())})
 }
 
-func (d *Door) checkPush(call *caller.Call) (arrival, error) {
+func (e *Endpoints) checkPush(call *caller.Call) (authRequest, error) {
 	if call.Form["request_uri"] != "" {
-		return arrival{}, httpapi.Invalid("a pushed request cannot have a request_uri")
+		return authRequest{}, httpapi.Invalid("a pushed request cannot have a request_uri")
 	}
-	arrived, err := d.gather(call.Client, call.Form)
+	incoming, err := e.gather(call.Client, call.Form)
 	if err != nil {
-		return arrived, err
+		return incoming, err
 	}
 	if call.Form["request"] != "" && (proposal.IsIn(call.Form) || call.Form["subject_token"] != "") {
-		return arrived, httpapi.Invalid("a proposal must be inside the signed request, not beside it")
+		return incoming, httpapi.Invalid("a proposal must be inside the signed request, not beside it")
 	}
-	key := cmp.Or(arrived.parameters["dpop_jkt"], call.Key)
+	key := cmp.Or(incoming.parameters["dpop_jkt"], call.Key)
 	if call.Key != "" && key != call.Key {
-		return arrived, caller.RefuseProof("its key is not the one in dpop_jkt")
+		return incoming, caller.RefuseProof("its key is not the one in dpop_jkt")
 	}
-	arrived.parameters["dpop_jkt"] = key
-	call.Signed = len(arrived.proofs) > 0
-	if arrived.proposal, err = d.Proposals.Read(call, arrived.parameters, nil); err != nil {
-		return arrived, err
+	incoming.parameters["dpop_jkt"] = key
+	call.Signed = len(incoming.proofs) > 0
+	if incoming.proposal, err = e.Proposals.Read(call, incoming.parameters, nil); err != nil {
+		return incoming, err
 	}
-	back, err := arrived.returnAddress()
+	back, err := incoming.returnAddress()
 	if err == nil {
-		_, err = d.prepare(arrived, back)
+		_, err = e.prepare(incoming, back)
 	}
-	return arrived, err
+	return incoming, err
 }
 
-func (d *Door) makeRoom(tx *store.Tx, clientID string) error {
+func (e *Endpoints) makeRoom(tx *store.Tx, clientID string) error {
 	held, err := pushedRequests.List(tx, store.Range{Prefix: pushedPrefix(clientID)})
 	unused := 0
 	for _, entry := range held {
-		if d.Clock.Now().Before(entry.Record.ExpiresAt) {
+		if e.Clock.Now().Before(entry.Record.ExpiresAt) {
 			unused++
 		} else {
 			err = errors.Join(err, pushedRequests.Delete(tx, entry.Key))
@@ -99,15 +99,15 @@ func refuseRequestURI() error {
 	return httpapi.Refuse("invalid_request_uri", "request_uri is not one that this client has pushed, or it was used or has expired")
 }
 
-func (d *Door) collectPushed(asker client.Client, requestURI string) (arrival, error) {
+func (e *Endpoints) collectPushed(asker client.Client, requestURI string) (authRequest, error) {
 	handle, _ := strings.CutPrefix(requestURI, requestURIPrefix)
 	key := pushedPrefix(asker.ID) + secret.Hash(handle)
-	return store.Read(d.DB, func(tx *store.Tx) (arrival, error) {
+	return store.Read(e.DB, func(tx *store.Tx) (authRequest, error) {
 		held, found, err := pushedRequests.Get(tx, key)
-		if err == nil && (!found || !d.Clock.Now().Before(held.ExpiresAt)) {
+		if err == nil && (!found || !e.Clock.Now().Before(held.ExpiresAt)) {
 			err = refuseRequestURI()
 		}
-		return arrival{client: asker, parameters: held.Parameters, proposal: held.Proposal, pushedKey: key}, err
+		return authRequest{client: asker, parameters: held.Parameters, proposal: held.Proposal, pushedKey: key}, err
 	})
 }
 

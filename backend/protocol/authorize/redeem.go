@@ -21,17 +21,17 @@ var verifierSyntax = memo.MustCompile(`^[A-Za-z0-9._~-]{43,128}$`) // RFC 7636 s
 func refuseCode(cause any) error { return httpapi.Refuse(wire.InvalidGrant, "%v", cause) }
 
 // Redeem is the authorization_code grant.
-func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
+func (e *Endpoints) Redeem(call *caller.Call) (*token.Minted, error) {
 	code, err := call.Form.Require("code")
 	if err != nil {
 		return nil, err
 	}
-	presented, err := d.ActorTokens.Verify(call, wire.TokenTypeJWT)
+	presented, err := e.ActorTokens.Verify(call, wire.TokenTypeJWT)
 	if err != nil {
 		return nil, err
 	}
-	return store.Write(d.DB, func(tx *store.Tx) (*token.Minted, error) {
-		request, held, found, err := d.find(tx, code, func(v visit) string { return v.CodeHash })
+	return store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
+		request, held, found, err := e.find(tx, code, func(f flow) string { return f.CodeHash })
 		switch {
 		case err != nil:
 			return nil, err
@@ -39,21 +39,22 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 			return nil, refuseCode("the code is unknown, or is another client's")
 		}
 		requested := request.Document.Actors
-		if mandate := request.Mandate; mandate != nil { // whose agent has been verified already
-			if requested = nil; mandate.Key != "" && mandate.Key == call.Key {
-				held.Key = mandate.Key // a delegatee may fetch its own token
+		if provenance := request.Provenance; provenance != nil { // whose agent has been verified already
+			requested = nil
+			if provenance.Key != "" && provenance.Key == call.Key {
+				held.Key = provenance.Key // a delegatee may fetch its own token
 			}
 		}
 		if err := cmp.Or(checkBinding(call, held), checkActor(requested, presented)); err != nil {
 			return nil, err
 		}
-		if err := d.checkFresh(tx, request, held); err != nil {
+		if err := e.checkFresh(tx, request, held); err != nil {
 			return nil, err
 		}
 		if err := call.Spend(tx); err != nil {
 			return nil, err
 		}
-		minted, err := d.mint(tx, call, request, presented)
+		minted, err := e.mint(tx, call, request, presented)
 		if err != nil {
 			return nil, token.OnVoid(err, wire.InvalidGrant)
 		}
@@ -61,19 +62,19 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	})
 }
 
-func (d *Door) mint(tx *store.Tx, call *caller.Call, request consent.Request, presented *actortoken.Presented) (*token.Minted, error) {
+func (e *Endpoints) mint(tx *store.Tx, call *caller.Call, request consent.Request, presented *actortoken.Presented) (*token.Minted, error) {
 	if presented == nil {
-		return d.Tokens.Redeem(tx, call, request)
+		return e.Tokens.Redeem(tx, call, request)
 	}
 	if err := token.CheckResource(request.Document, call.Form); err != nil {
 		return nil, err
 	}
-	order, err := d.Tokens.Start(tx, request, actor.Chain{presented.Link}, consent.Origin{})
+	spec, err := e.Tokens.Start(tx, request, actor.Chain{presented.Link}, consent.Origin{})
 	if err != nil {
 		return nil, err
 	}
-	order.Key, order.Instance = presented.Key, call.Instance
-	return d.Tokens.Mint(tx, order)
+	spec.Key, spec.Instance = presented.Key, call.Instance
+	return e.Tokens.Mint(tx, spec)
 }
 
 func checkActor(approved []display.Actor, presented *actortoken.Presented) error {
@@ -91,7 +92,7 @@ func checkActor(approved []display.Actor, presented *actortoken.Presented) error
 	return nil
 }
 
-func checkBinding(call *caller.Call, held visit) error {
+func checkBinding(call *caller.Call, held flow) error {
 	verifier, redirect := call.Form["code_verifier"], call.Form["redirect_uri"]
 	switch {
 	case !verifierSyntax.MatchString(verifier) || !secret.Equal(secret.Hash(verifier), held.Challenge):
@@ -103,14 +104,14 @@ func checkBinding(call *caller.Call, held visit) error {
 }
 
 // checkFresh comes after checkBinding, so that only someone who could have redeemed a code can make it count as stolen.
-func (d *Door) checkFresh(tx *store.Tx, request consent.Request, held visit) error {
+func (e *Endpoints) checkFresh(tx *store.Tx, request consent.Request, held flow) error {
 	switch {
 	case request.State == consent.Redeemed:
-		tx.Regardless(func(tx *store.Tx) error { return d.Tokens.RevokeReused(tx, request.ID()) })
+		tx.Regardless(func(tx *store.Tx) error { return e.Tokens.RevokeReused(tx, request.ID()) })
 		return refuseCode("the code was used before, so its tokens are now revoked")
-	case request.State != consent.Approved || d.Consent.IsOverdue(request):
-		return refuseCode(d.Consent.WhyNot(request))
-	case !d.Clock.Now().Before(held.CodeExpiresAt):
+	case request.State != consent.Approved || e.Consent.IsOverdue(request):
+		return refuseCode(e.Consent.WhyNot(request))
+	case !e.Clock.Now().Before(held.CodeExpiresAt):
 		return refuseCode("the code has expired")
 	}
 	return nil

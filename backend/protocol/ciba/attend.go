@@ -57,7 +57,7 @@ func (a *attendance) arrive(id string) {
 }
 
 // expectPoll is for the end of a call that has left its request pending.
-func (d *Door) expectPoll(r *http.Request, id string) {
+func (e *Endpoints) expectPoll(r *http.Request, id string) {
 	if !isAttended(r.Header) {
 		return
 	}
@@ -65,14 +65,14 @@ func (d *Door) expectPoll(r *http.Request, id string) {
 	if r.Context().Err() != nil {
 		grace = graceAfterHangUp
 	}
-	d.attendance.expect(id, grace, func() {
+	e.attendance.expect(id, grace, func() {
 		// If this fails, as when the server has stopped, the prompt ends when it expires.
-		_ = d.DB.Update(func(tx *store.Tx) error {
-			request, found, err := d.Consent.Get(tx, id)
+		_ = e.DB.Update(func(tx *store.Tx) error {
+			request, found, err := e.Consent.Get(tx, id)
 			if err != nil || !found || request.State != consent.Pending {
 				return err
 			}
-			return d.Consent.Withdraw(tx, request)
+			return e.Consent.Withdraw(tx, request)
 		})
 	})
 }

@@ -25,8 +25,8 @@ var (
 )
 
 // propose reads a request's policy proposal, if it has one.
-func (d *Door) propose(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
-	proposed, err := d.Proposals.Read(call, parameters, &proposal.Given{})
+func (e *Endpoints) propose(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
+	proposed, err := e.Proposals.Read(call, parameters, &proposal.Established{})
 	if err == nil && proposed != nil && proposed.User != "" && parameters["login_hint"]+parameters["login_hint_token"] == "" {
 		parameters["login_hint"] = "owner" // as its user's token has shown
 	}
@@ -34,7 +34,7 @@ func (d *Door) propose(call *caller.Call, parameters httpapi.Form) (*consent.Pro
 }
 
 // readAsk checks the parameters that are CIBA's own (section 7.1), and leaves the rest to consent.
-func (d *Door) readAsk(asker client.Client, parameters httpapi.Form, proposed *consent.Proposal) (consent.Ask, error) {
+func (e *Endpoints) readAsk(asker client.Client, parameters httpapi.Form, proposed *consent.Proposal) (consent.Ask, error) {
 	scope, err := parameters.Require("scope")
 	if err != nil {
 		return consent.Ask{}, err
@@ -46,7 +46,7 @@ func (d *Door) readAsk(asker client.Client, parameters httpapi.Form, proposed *c
 	if err != nil {
 		return consent.Ask{}, err
 	}
-	for _, check := range []func(client.Client, httpapi.Form) error{d.checkHint, d.checkUserCode, checkNotificationToken} {
+	for _, check := range []func(client.Client, httpapi.Form) error{e.checkHint, e.checkUserCode, checkNotificationToken} {
 		if err := check(asker, parameters); err != nil {
 			return consent.Ask{}, err
 		}
@@ -71,7 +71,7 @@ func requestedLifetime(text string) (time.Duration, error) {
 	return time.Duration(seconds.Int64()) * time.Second, nil
 }
 
-func (d *Door) checkHint(asker client.Client, parameters httpapi.Form) error {
+func (e *Endpoints) checkHint(asker client.Client, parameters httpapi.Form) error {
 	given := slices.DeleteFunc([]string{"login_hint", "id_token_hint", "login_hint_token"}, func(name string) bool {
 		return parameters[name] == ""
 	})
@@ -80,31 +80,31 @@ func (d *Door) checkHint(asker client.Client, parameters httpapi.Form) error {
 	}
 	name, hint := given[0], parameters[given[0]]
 	if name == "login_hint" {
-		if !d.namesOwner(asker, hint, parameters["resource"]) {
+		if !e.namesOwner(asker, hint, parameters["resource"]) {
 			return httpapi.Refuse("unknown_user_id", "login_hint must be owner, the owner's e-mail address, or a sub that this client was given")
 		}
 		return nil
 	}
 	// Both kinds of token are an ID token of ours. They differ in whether it may have expired.
-	claims, err := d.Tokens.VerifyIDToken(hint, asker.ID)
+	claims, err := e.Tokens.VerifyIDToken(hint, asker.ID)
 	if err != nil {
 		return httpapi.Invalid("%s: %v", name, err)
 	}
-	if name == "login_hint_token" && !d.Clock.Now().Before(claims.Expiry.Time()) {
+	if name == "login_hint_token" && !e.Clock.Now().Before(claims.Expiry.Time()) {
 		return httpapi.Refuse("expired_login_hint_token", "login_hint_token has expired; id_token_hint takes an expired ID token")
 	}
 	return nil
 }
 
-func (d *Door) namesOwner(asker client.Client, hint, resource string) bool {
+func (e *Endpoints) namesOwner(asker client.Client, hint, resource string) bool {
 	return hint == "owner" ||
-		strings.EqualFold(hint, d.Settings.Get().Document.Owner.Email) ||
-		hint == d.Tokens.Subject(token.ClientAudience(asker)) ||
-		hint == d.Tokens.Subject(d.Tokens.AudienceOf(asker, resource))
+		strings.EqualFold(hint, e.Settings.Get().Document.Owner.Email) ||
+		hint == e.Tokens.Subject(token.ClientAudience(asker)) ||
+		hint == e.Tokens.Subject(e.Tokens.AudienceOf(asker, resource))
 }
 
-func (d *Door) checkUserCode(asker client.Client, parameters httpapi.Form) error {
-	given, want := parameters["user_code"], d.Settings.Get().Document.Owner.UserCode
+func (e *Endpoints) checkUserCode(asker client.Client, parameters httpapi.Form) error {
+	given, want := parameters["user_code"], e.Settings.Get().Document.Owner.UserCode
 	switch {
 	case given == "" && want != "" && asker.Metadata.SendsUserCode:
 		return httpapi.Refuse("missing_user_code", "user_code is required, since the client registered backchannel_user_code_parameter")

@@ -11,10 +11,10 @@ import (
 )
 
 // Receipts returns the endpoint at which a client fetches the receipt of its own request, from either flow.
-func (d *Door) Receipts(ownerKeys func(*store.Tx) (receipt.Keys, error)) func(http.ResponseWriter, *caller.Call) error {
+func (e *Endpoints) Receipts(ownerKeys func(*store.Tx) (receipt.Keys, error)) func(http.ResponseWriter, *caller.Call) error {
 	return func(w http.ResponseWriter, call *caller.Call) error {
-		delivery, err := store.Write(d.DB, func(tx *store.Tx) (delivery receipt.Delivery, err error) {
-			request, _, _, err := d.own(tx, call)
+		delivery, err := store.Write(e.DB, func(tx *store.Tx) (delivery receipt.Delivery, err error) {
+			request, _, _, err := e.own(tx, call)
 			if err != nil {
 				return delivery, err
 			}

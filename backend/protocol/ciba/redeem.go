@@ -23,19 +23,19 @@ const (
 
 // Redeem is the CIBA grant type (section 10.1). With Prefer: wait, it holds a
 // pending request's answer until the decision.
-func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
+func (e *Endpoints) Redeem(call *caller.Call) (*token.Minted, error) {
 	changed := event.NewSignal()
-	defer d.Consent.Watch(call.Form["auth_req_id"], changed)()
+	defer e.Consent.Watch(call.Form["auth_req_id"], changed)()
 
-	minted, hasty, err := d.poll(call)
+	minted, hasty, err := e.poll(call)
 	if minted != nil || err != nil {
 		return minted, err
 	}
 	id := call.Form["auth_req_id"]
-	d.attendance.arrive(id)
+	e.attendance.arrive(id)
 	wait := preferredWait(call.HTTP.Header)
 	if wait == 0 && hasty {
-		d.expectPoll(call.HTTP, id)
+		e.expectPoll(call.HTTP, id)
 		return nil, httpapi.Refuse(wire.SlowDown, "poll at most once a second, or send Prefer: wait=30")
 	}
 	call.StepAside()
@@ -43,12 +43,12 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 	for timeout := time.After(wait); minted == nil && err == nil; {
 		select {
 		case <-changed:
-			minted, _, err = d.poll(call)
+			minted, _, err = e.poll(call)
 			continue
 		case <-timeout:
 		case <-call.HTTP.Context().Done():
 		}
-		d.expectPoll(call.HTTP, id)
+		e.expectPoll(call.HTTP, id)
 		return nil, httpapi.Refuse(wire.AuthorizationPending, "the owner has not answered yet")
 	}
 	return minted, err
@@ -57,35 +57,35 @@ func (d *Door) Redeem(call *caller.Call) (*token.Minted, error) {
 // poll redeems the request if it is approved. If it is pending, the result is
 // nil and hasty says whether the poll came too soon. A pending poll is no
 // refusal: it spends its proofs, so that nobody can replay them after the approval.
-func (d *Door) poll(call *caller.Call) (minted *token.Minted, hasty bool, err error) {
-	minted, err = store.Write(d.DB, func(tx *store.Tx) (*token.Minted, error) {
+func (e *Endpoints) poll(call *caller.Call) (minted *token.Minted, hasty bool, err error) {
+	minted, err = store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
 		if err := call.Spend(tx); err != nil {
 			return nil, err
 		}
-		request, held, err := d.claim(tx, call)
+		request, held, err := e.claim(tx, call)
 		if err != nil {
 			return nil, err
 		}
 		if request.State != consent.Pending {
-			return d.conclude(tx, call, request)
+			return e.conclude(tx, call, request)
 		}
-		now := d.Clock.Now()
+		now := e.Clock.Now()
 		hasty, held.LastPoll = now.Sub(held.LastPoll) < interval-pollJitter, now
 		return nil, held.save(tx, request)
 	})
 	return minted, hasty, err
 }
 
-func (d *Door) conclude(tx *store.Tx, call *caller.Call, request consent.Request) (*token.Minted, error) {
+func (e *Endpoints) conclude(tx *store.Tx, call *caller.Call, request consent.Request) (*token.Minted, error) {
 	switch {
 	case request.State == consent.Redeemed:
 		return nil, httpapi.Refuse(wire.InvalidGrant, "auth_req_id was already redeemed")
 	case request.State == consent.Denied || request.State == consent.Cancelled:
-		return nil, httpapi.Refuse(wire.AccessDenied, "%s", d.Consent.WhyNot(request))
-	case request.State != consent.Approved || d.Consent.IsOverdue(request):
-		return nil, httpapi.Refuse(wire.ExpiredToken, "%s", d.Consent.WhyNot(request))
+		return nil, httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request))
+	case request.State != consent.Approved || e.Consent.IsOverdue(request):
+		return nil, httpapi.Refuse(wire.ExpiredToken, "%s", e.Consent.WhyNot(request))
 	}
-	minted, err := d.Tokens.Redeem(tx, call, request)
+	minted, err := e.Tokens.Redeem(tx, call, request)
 	return minted, token.OnVoid(err, wire.AccessDenied)
 }
 

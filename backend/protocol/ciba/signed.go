@@ -19,7 +19,7 @@ var parameterNames = []string{
 
 // parameters returns the request's parameters: the form itself, or the claims
 // of its signed request (section 7.1.1), whose jti joins the call's proofs.
-func (d *Door) parameters(call *caller.Call) (httpapi.Form, error) {
+func (e *Endpoints) parameters(call *caller.Call) (httpapi.Form, error) {
 	signed := call.Form["request"]
 	switch {
 	case call.Form["request_uri"] != "":
@@ -38,16 +38,16 @@ func (d *Door) parameters(call *caller.Call) (httpapi.Form, error) {
 		return nil, httpapi.Invalid("a proposal must be inside the signed request, not beside it")
 	}
 	call.Signed = true
-	parameters, err := d.readSigned(call, signed)
+	parameters, err := e.readSigned(call, signed)
 	if err != nil {
 		return nil, httpapi.Invalid("request: %v", err)
 	}
 	return parameters, nil
 }
 
-func (d *Door) readSigned(call *caller.Call, signed string) (httpapi.Form, error) {
+func (e *Endpoints) readSigned(call *caller.Call, signed string) (httpapi.Form, error) {
 	object, err := requestobject.Read(signed, requestobject.Expected{
-		Signer: call.Client, Algorithm: call.Client.Metadata.RequestAlgorithm, Issuer: d.Issuer, Now: d.Clock.Wall(),
+		Signer: call.Client, Algorithm: call.Client.Metadata.RequestAlgorithm, Issuer: e.Issuer, Now: e.Clock.Wall(),
 		Parameters: slices.Concat(parameterNames, proposal.Parameters),
 	})
 	if err == nil && (object.Claims.IssuedAt == 0 || object.Claims.NotBefore == 0) {

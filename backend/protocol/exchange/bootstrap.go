@@ -17,27 +17,27 @@ const bootstrapLifetime = 5 * time.Minute
 
 func isAgentScope(scope string) bool { return strings.HasPrefix(scope, "agent:") }
 
-// bootstrapOrder is the one exchange that gains scopes (PACT section 4.1), so it
+// bootstrapSpec is the one exchange that gains scopes (PACT section 4.1), so it
 // changes nothing else: same client, same key, no actor, and this issuer as the audience.
-func (e *Exchanger) bootstrapOrder(_ *store.Tx, deal trade, subject token.Live) (token.Order, error) {
-	if err := requireHolder(deal, subject); err != nil {
-		return token.Order{}, err
+func (e *Exchanger) bootstrapSpec(_ *store.Tx, req tokenRequest, subject token.Active) (token.Spec, error) {
+	if err := requireHolder(req, subject); err != nil {
+		return token.Spec{}, err
 	}
-	scopes, err := token.NarrowScopes(wire.BootstrapScopes(), deal.Form["scope"])
+	scopes, err := token.NarrowScopes(wire.BootstrapScopes(), req.Form["scope"])
 	issuer := e.Tokens.URL
 	switch {
 	case err != nil:
-	case deal.actor != nil || deal.output.use != "":
+	case req.actor != nil || req.output.use != "":
 		err = httpapi.Invalid("a bootstrap token is an access token, and takes no actor_token")
-	case cmp.Or(deal.Form["audience"], issuer) != issuer || cmp.Or(deal.Form["resource"], issuer) != issuer:
+	case cmp.Or(req.Form["audience"], issuer) != issuer || cmp.Or(req.Form["resource"], issuer) != issuer:
 		err = httpapi.Refuse(wire.InvalidTarget, "the audience of a bootstrap token must be %s", issuer)
-	case deal.Key == "":
+	case req.Key == "":
 		err = caller.RefuseProof("one is required for a bootstrap token")
 	case subject.Use != "" || len(subject.Chain) > 0 || !subject.Grant.Document.Gives(display.RegisterAgents) || !subject.IsForHolder(issuer):
 		err = refuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
 	}
-	return token.Order{
-		Grant: subject.Grant, Client: deal.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(deal.Client, issuer),
-		Scopes: scopes, Key: deal.Key, Lifetime: bootstrapLifetime, Use: wire.TokenUseBootstrap, Exchanged: true,
+	return token.Spec{
+		Grant: subject.Grant, Client: req.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(req.Client, issuer),
+		Scopes: scopes, Key: req.Key, Lifetime: bootstrapLifetime, Use: wire.TokenUseBootstrap, Exchanged: true,
 	}, err
 }

@@ -43,19 +43,19 @@ type Exchanger struct {
 	ActorTokens *actortoken.Verifier
 	Callers     *caller.Identifier
 	Trust       *trust.Issuers
-	Browsers    *authorize.Door
+	Browsers    *authorize.Endpoints
 	Proposals   *proposal.Reader
 }
 
-// trade is one exchange, with all that can be checked without the store checked.
-type trade struct {
+// tokenRequest is one exchange or JWT grant that has passed every check that needs no store.
+type tokenRequest struct {
 	*caller.Call
 	actor  *actortoken.Presented // nil without an actor_token
 	output output
 }
 
 // key returns what the new token is bound to.
-func (t trade) key() string {
+func (t tokenRequest) key() string {
 	if t.actor != nil {
 		return t.actor.Key
 	}
@@ -75,8 +75,8 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	case !slices.Contains(SubjectTypes, kind):
 		return nil, httpapi.Invalid("subject_token_type must be one of %s", strings.Join(SubjectTypes, ", "))
 	}
-	deal := trade{Call: call}
-	if deal.output, err = e.readOutput(call.Form); err != nil {
+	req := tokenRequest{Call: call}
+	if req.output, err = e.readOutput(call.Form); err != nil {
 		return nil, err
 	}
 	var claimed struct {
@@ -87,58 +87,58 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
 	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
 	if isOwn && (proposal.IsIn(call.Form) || claimed.isPolicyBound() && call.Form["actor_token"] != "") {
-		return e.delegate(deal, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
+		return e.delegate(req, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
 	}
-	if deal.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
+	if req.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
 		return nil, err
 	}
 	if isOwn {
-		return e.exchangeOwn(deal, text, kind)
+		return e.exchangeOwn(req, text, kind)
 	}
 	subject, err := e.readInbound(call, text, kind, refuseSubject)
 	if err != nil {
 		return nil, err
 	}
-	return e.start(deal, subject)
+	return e.start(req, subject)
 }
 
-func (e *Exchanger) exchangeOwn(deal trade, text, kind string) (*token.Minted, error) {
-	find, err := e.finderOf(&deal, text, kind)
+func (e *Exchanger) exchangeOwn(req tokenRequest, text, kind string) (*token.Minted, error) {
+	find, err := e.finderOf(&req, text, kind)
 	if err != nil {
 		return nil, token.OnInactive(err, refuseSubject)
 	}
 	return store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
-		if err := deal.Spend(tx); err != nil {
+		if err := req.Spend(tx); err != nil {
 			return nil, err
 		}
 		subject, err := find(tx)
 		if err != nil {
 			return nil, token.OnInactive(err, refuseSubject)
 		}
-		orderOf := e.narrowedOrder
-		if slices.ContainsFunc(strings.Fields(deal.Form["scope"]), isAgentScope) {
-			orderOf = e.bootstrapOrder
+		specOf := e.narrowedSpec
+		if slices.ContainsFunc(strings.Fields(req.Form["scope"]), isAgentScope) {
+			specOf = e.bootstrapSpec
 		}
-		order, err := orderOf(tx, deal, subject)
+		spec, err := specOf(tx, req, subject)
 		if err != nil {
 			return nil, err
 		}
-		return e.Tokens.Mint(tx, order)
+		return e.Tokens.Mint(tx, spec)
 	})
 }
 
 // finderOf verifies one of this server's tokens, and returns how to find its record.
-func (e *Exchanger) finderOf(deal *trade, text, kind string) (func(*store.Tx) (token.Live, error), error) {
-	byID := func(id string) func(*store.Tx) (token.Live, error) {
-		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.Find(tx, id) }
+func (e *Exchanger) finderOf(req *tokenRequest, text, kind string) (func(*store.Tx) (token.Active, error), error) {
+	byID := func(id string) func(*store.Tx) (token.Active, error) {
+		return func(tx *store.Tx) (token.Active, error) { return e.Tokens.Find(tx, id) }
 	}
 	switch kind {
 	case wire.TokenTypeRefreshToken:
-		return func(tx *store.Tx) (token.Live, error) { return e.Tokens.FindRefresh(tx, deal.Call, text) }, nil
+		return func(tx *store.Tx) (token.Active, error) { return e.Tokens.FindRefresh(tx, req.Call, text) }, nil
 	case wire.TokenTypeTransaction:
 		claims, err := e.Tokens.VerifyTransaction(text)
 		if err == nil {
-			err = deal.output.continueTransaction(claims.Transaction, claims.Audience)
+			err = req.output.continueTransaction(claims.Transaction, claims.Audience)
 		}
 		return byID(claims.ID), err
 	}

@@ -56,44 +56,46 @@ type inbound struct {
 	once       []replay.Mark // spent when it yields a token
 }
 
-func (s inbound) isGrant() bool { return s.kind == wire.TokenTypeJWT || s.kind == wire.TokenTypeIDJAG }
+func (in inbound) isGrant() bool {
+	return in.kind == wire.TokenTypeJWT || in.kind == wire.TokenTypeIDJAG
+}
 
-func (s inbound) key() string {
-	if s.Confirmation == nil {
+func (in inbound) key() string {
+	if in.Confirmation == nil {
 		return ""
 	}
-	return s.Confirmation.Thumbprint
+	return in.Confirmation.Thumbprint
 }
 
 // mayAct returns the actor that the token's issuer has authorized, if it names one in full.
-func (s inbound) mayAct() *wire.Actor {
+func (in inbound) mayAct() *wire.Actor {
 	var named wire.Actor
-	if s.origin.Issuer == "" || json.Unmarshal(s.MayAct, &named) != nil {
+	if in.origin.Issuer == "" || json.Unmarshal(in.MayAct, &named) != nil {
 		return nil
 	}
 	return &named
 }
 
 // scopes returns the scope to ask for. Only an ID token, or a grant that states none, sets no ceiling.
-func (s inbound) scopes(parameter string) (string, error) {
-	if s.kind == wire.TokenTypeIDToken || s.isGrant() && s.Scope == nil {
+func (in inbound) scopes(parameter string) (string, error) {
+	if in.kind == wire.TokenTypeIDToken || in.isGrant() && in.Scope == nil {
 		return parameter, nil
 	}
-	scopes, err := token.NarrowScopes(strings.Fields(*cmp.Or(s.Scope, new(""))), parameter)
+	scopes, err := token.NarrowScopes(strings.Fields(*cmp.Or(in.Scope, new(""))), parameter)
 	return strings.Join(scopes, " "), err
 }
 
 // lifetime keeps a new token from outliving one that is itself for use, and not only for redemption.
-func (s inbound) lifetime(now time.Time) time.Duration {
-	if s.isGrant() || s.kind == wire.TokenTypeIDToken {
+func (in inbound) lifetime(now time.Time) time.Duration {
+	if in.isGrant() || in.kind == wire.TokenTypeIDToken {
 		return maxLifetime
 	}
-	return min(maxLifetime, s.Expiry.Time().Sub(now).Truncate(time.Second))
+	return min(maxLifetime, in.Expiry.Time().Sub(now).Truncate(time.Second))
 }
 
 // remaining is how long the owner has to answer for it.
-func (s inbound) remaining(now time.Time) time.Duration {
-	return max(time.Second, s.Expiry.Time().Sub(now))
+func (in inbound) remaining(now time.Time) time.Duration {
+	return max(time.Second, in.Expiry.Time().Sub(now))
 }
 
 func (e *Exchanger) readInbound(call *caller.Call, text, kind string, refuse func(any) error) (subject inbound, err error) {

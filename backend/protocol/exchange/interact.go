@@ -19,61 +19,61 @@ import (
 var interactions = store.NewBucket[string]("grant_interactions")
 
 // fingerprint covers all that an approval is for, so that a repeated call can change nothing.
-func (o opening) fingerprint() (string, error) {
-	parts := []any{o.Client.ID, o.key(), o.subject.text, o.chain.Claim(nil), o.output.use, o.output.peer.ID}
+func (g pendingGrant) fingerprint() (string, error) {
+	parts := []any{g.Client.ID, g.key(), g.subject.text, g.chain.Claim(nil), g.output.use, g.output.peer.ID}
 	for _, name := range []string{"scope", "resource", "audience", "authorization_details"} {
-		parts = append(parts, o.Form[name])
+		parts = append(parts, g.Form[name])
 	}
-	if o.proposal != nil {
-		proposed := *o.proposal
+	if g.proposal != nil {
+		proposed := *g.proposal
 		proposed.Enrolled = false // which its approval changes
-		parts = append(parts, proposed, o.Form["binding_message"], o.Form["acr_values"])
+		parts = append(parts, proposed, g.Form["binding_message"], g.Form["acr_values"])
 	}
 	encoded, err := json.Marshal(parts)
 	return secret.Hash(string(encoded)), err
 }
 
-// interact puts an opening to the owner, or finds how that went. While there is no token, waiting says why.
-func (e *Exchanger) interact(tx *store.Tx, next opening) (minted *token.Minted, waiting, err error) {
-	key, keyErr := next.fingerprint()
+// interact puts a pending grant to the owner, or finds how that went. While there is no token, waiting says why.
+func (e *Exchanger) interact(tx *store.Tx, pending pendingGrant) (minted *token.Minted, waiting, err error) {
+	key, keyErr := pending.fingerprint()
 	id, isRepeated, err := interactions.Get(tx, key)
 	request, _, getErr := e.Consent.Get(tx, id)
-	if err := errors.Join(keyErr, err, getErr, replay.Check(tx, next.subject.once...)); err != nil {
+	if err := errors.Join(keyErr, err, getErr, replay.Check(tx, pending.subject.once...)); err != nil {
 		return nil, nil, err
 	}
 	if request.State == consent.Redeemed && !request.Document.IsOneOff() {
-		order, err := e.Tokens.Again(tx, id)
+		spec, err := e.Tokens.Again(tx, id)
 		if _, hasEnded := errors.AsType[token.Inactive](err); !hasEnded {
 			if err == nil {
-				minted, err = e.mint(tx, next, order)
+				minted, err = e.mint(tx, pending, spec)
 			}
 			return minted, nil, err
 		}
 		isRepeated = false // the owner has taken it back since, and so is asked anew
 	}
-	if next.proposal != nil && isRepeated { // which may be made again, once it has had its token or has been told of its expiry
+	if pending.proposal != nil && isRepeated { // which may be made again, once it has had its token or has been told of its expiry
 		if request.State != consent.Redeemed && request.State != consent.Denied && e.Consent.IsOverdue(request) {
-			return nil, next.subject.refuse(e.Consent.WhyNot(request)), interactions.Delete(tx, key)
+			return nil, pending.subject.refuse(e.Consent.WhyNot(request)), interactions.Delete(tx, key)
 		}
 		isRepeated = request.State != consent.Redeemed
 	}
 	if !isRepeated || request.State == consent.Cancelled {
-		if request, err = e.Consent.Submit(tx, next.draft, nil); err == nil {
-			err = interactions.Put(tx, key, request.ID(), next.subject.Expiry.Time())
+		if request, err = e.Consent.Submit(tx, pending.draft, nil); err == nil {
+			err = interactions.Put(tx, key, request.ID(), pending.subject.Expiry.Time())
 		}
 		if err == nil && request.State == consent.Pending {
-			waiting, err = e.invite(tx, next, request)
+			waiting, err = e.invite(tx, pending, request)
 		}
 		if err != nil || waiting != nil {
 			return nil, waiting, err
 		}
 	}
-	return e.conclude(tx, next, request)
+	return e.conclude(tx, pending, request)
 }
 
-func (e *Exchanger) invite(tx *store.Tx, next opening, request consent.Request) (waiting, err error) {
+func (e *Exchanger) invite(tx *store.Tx, pending pendingGrant, request consent.Request) (waiting, err error) {
 	address := e.Tokens.URL + strings.Replace(endpoint.ApprovalPage, "{auth_req_id}", request.ID(), 1)
-	if back := next.Form["redirect_uri"]; back != "" {
+	if back := pending.Form["redirect_uri"]; back != "" {
 		address, err = e.Browsers.Await(tx, request, back)
 	}
 	return httpapi.Refuse(wire.InteractionRequired, "the owner has to approve this; repeat the request until they have").WithMembers(map[string]any{
@@ -81,21 +81,21 @@ func (e *Exchanger) invite(tx *store.Tx, next opening, request consent.Request) 
 	}), err
 }
 
-func (e *Exchanger) conclude(tx *store.Tx, next opening, request consent.Request) (minted *token.Minted, waiting, err error) {
+func (e *Exchanger) conclude(tx *store.Tx, pending pendingGrant, request consent.Request) (minted *token.Minted, waiting, err error) {
 	switch {
 	case request.State == consent.Pending:
 		return nil, httpapi.Refuse(wire.InteractionPending, "the owner has not answered yet"), nil
 	case request.State == consent.Denied:
 		return nil, httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request)), nil
 	case request.State == consent.Redeemed:
-		return nil, next.subject.refuse("it was approved for one action, and was used before"), nil
+		return nil, pending.subject.refuse("it was approved for one action, and was used before"), nil
 	case request.State != consent.Approved || e.Consent.IsOverdue(request):
-		return nil, next.subject.refuse(e.Consent.WhyNot(request)), nil
+		return nil, pending.subject.refuse(e.Consent.WhyNot(request)), nil
 	}
-	order, err := e.Tokens.Start(tx, request, next.chain, next.subject.origin)
+	spec, err := e.Tokens.Start(tx, request, pending.chain, pending.subject.origin)
 	if err != nil {
-		return nil, nil, token.OnInactive(err, next.subject.refuse)
+		return nil, nil, token.OnInactive(err, pending.subject.refuse)
 	}
-	minted, err = e.mint(tx, next, order)
+	minted, err = e.mint(tx, pending, spec)
 	return minted, nil, err
 }

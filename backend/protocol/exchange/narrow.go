@@ -14,55 +14,56 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// narrowedOrder follows PACT sections 7.2 and 8. Mint makes the token end before
+// narrowedSpec follows PACT sections 7.2 and 8. Mint makes the token end before
 // its parent, so each exchange is a reduction even when it narrows nothing else.
-func (e *Exchanger) narrowedOrder(tx *store.Tx, deal trade, subject token.Live) (order token.Order, err error) {
-	order = token.Order{Grant: subject.Grant, Client: deal.Client, Chain: subject.Chain, Key: deal.key(), Lifetime: maxLifetime, Exchanged: true}
-	if order.AddsActor = deal.addsActor(subject.Chain); order.AddsActor {
-		order.Chain, err = e.extend(tx, deal, subject.Chain, subject.Key != "", nil)
+func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.Active) (spec token.Spec, err error) {
+	spec = token.Spec{Grant: subject.Grant, Client: req.Client, Chain: subject.Chain, Key: req.key(), Lifetime: maxLifetime, Exchanged: true}
+	spec.AddsActor = req.addsActor(subject.Chain)
+	if spec.AddsActor {
+		spec.Chain, err = e.extend(tx, req, subject.Chain, subject.Key != "", nil)
 	} else {
-		err = requireHolder(deal, subject)
+		err = requireHolder(req, subject)
 	}
 	switch {
 	case err != nil:
-		return order, err
+		return spec, err
 	case !slices.Contains([]string{"", token.UseTransaction, token.UseRefresh}, subject.Use):
-		return order, refuseSubject("only a token that stands for the owner's approval can be exchanged")
-	case subject.Grant.Agent != nil && order.Key == "":
-		return order, caller.RefuseProof("one is required to exchange an agent's token")
+		return spec, refuseSubject("only a token that stands for the owner's approval can be exchanged")
+	case subject.Grant.Agent != nil && spec.Key == "":
+		return spec, caller.RefuseProof("one is required to exchange an agent's token")
 	case subject.Use != token.UseRefresh:
-		order.Parent = &subject.Access
+		spec.Parent = &subject.Access
 	}
-	if err := e.narrow(&order, deal, subject); err != nil {
-		return order, err
+	if err := e.narrow(&spec, req, subject); err != nil {
+		return spec, err
 	}
-	if deal.output.use == "" {
-		order.Audience, err = e.audience(tx, deal.Call, subject)
+	if req.output.use == "" {
+		spec.Audience, err = e.audience(tx, req.Call, subject)
 	}
-	deal.shape(&order)
-	if subject.Grant.Mandate != nil && (order.AddsActor || order.Use != "" || order.Audience != subject.Audience || order.Key != subject.Key) {
-		return order, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation"))
+	req.shape(&spec)
+	if subject.Grant.Provenance != nil && (spec.AddsActor || spec.Use != "" || spec.Audience != subject.Audience || spec.Key != subject.Key) {
+		return spec, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation"))
 	}
-	return order, cmp.Or(err, e.confine(&order))
+	return spec, cmp.Or(err, e.confine(&spec))
 }
 
-func (e *Exchanger) narrow(order *token.Order, deal trade, subject token.Live) (err error) {
-	if order.MaxDepth, err = e.maxDepth(subject, deal.Form["max_depth"]); err != nil {
+func (e *Exchanger) narrow(spec *token.Spec, req tokenRequest, subject token.Active) (err error) {
+	if spec.MaxDepth, err = e.maxDepth(subject, req.Form["max_depth"]); err != nil {
 		return err
 	}
 	// A new holder gets no scope that the settings keep from it.
-	held := slices.DeleteFunc(slices.Clone(subject.Scopes), func(scope string) bool { return !deal.Client.MayAskFor(scope) })
-	if order.Scopes, err = token.NarrowScopes(held, deal.Form["scope"]); err != nil {
+	held := slices.DeleteFunc(slices.Clone(subject.Scopes), func(scope string) bool { return !req.Client.MayAskFor(scope) })
+	if spec.Scopes, err = token.NarrowScopes(held, req.Form["scope"]); err != nil {
 		return err
 	}
-	if len(order.Scopes) == 0 && len(subject.Scopes) > 0 {
+	if len(spec.Scopes) == 0 && len(subject.Scopes) > 0 {
 		return httpapi.Refuse(wire.InvalidScope, "the owner's settings give this client none of the subject token's scopes")
 	}
-	order.Details, err = narrowDetails(subject, deal.Form["authorization_details"])
+	spec.Details, err = narrowDetails(subject, req.Form["authorization_details"])
 	return err
 }
 
-func (e *Exchanger) maxDepth(subject token.Live, parameter string) (int, error) {
+func (e *Exchanger) maxDepth(subject token.Active, parameter string) (int, error) {
 	limit, err := e.Tokens.DepthLimit(subject.Access)
 	if err != nil || parameter == "" {
 		return limit, err
@@ -76,7 +77,7 @@ func (e *Exchanger) maxDepth(subject token.Live, parameter string) (int, error) 
 
 // narrowDetails returns which of the approved details the new token keeps. Each
 // that is asked for must equal one that the subject token holds, and uses that one up.
-func narrowDetails(subject token.Live, parameter string) (kept []int, err error) {
+func narrowDetails(subject token.Active, parameter string) (kept []int, err error) {
 	if parameter == "" {
 		return subject.Details, nil
 	}
@@ -96,7 +97,7 @@ func narrowDetails(subject token.Live, parameter string) (kept []int, err error)
 	return kept, nil
 }
 
-func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Live) (token.Audience, error) {
+func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Active) (token.Audience, error) {
 	name, resource := call.Form["audience"], call.Form["resource"]
 	switch {
 	case name == "" && resource == "":
@@ -120,39 +121,39 @@ func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Live
 
 // confine keeps an approval where the owner meant it: at the resource that it
 // named, and, where it moves money, at the first audience that was given the amount.
-func (e *Exchanger) confine(order *token.Order) error {
-	approved := order.Grant.Document
-	if order.Use != "" {
-		return e.confineToPeer(order)
+func (e *Exchanger) confine(spec *token.Spec) error {
+	approved := spec.Grant.Document
+	if spec.Use != "" {
+		return e.confineToPeer(spec)
 	}
-	last, _ := order.Chain.Last()
+	last, _ := spec.Chain.Last()
 	mayLeave := last.Standing && !approved.IsOneOff() // a standing actor may call on other resources
 	if named := approved.Resource; named != nil && !mayLeave && (named.ID != e.Tokens.URL || approved.IsOneOff()) &&
-		!wire.SameResource(named.ID, order.Audience.ID) {
+		!wire.SameResource(named.ID, spec.Audience.ID) {
 		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
 	}
-	if !rule.HasAmount(order.Grant.DetailsAt(order.Details)) || order.Audience.ID == order.Client.ID {
+	if !rule.HasAmount(spec.Grant.DetailsAt(spec.Details)) || spec.Audience.ID == spec.Client.ID {
 		return nil
 	}
-	if payee := order.Grant.Payee; payee != "" && !order.Audience.Is(payee) {
+	if payee := spec.Grant.Payee; payee != "" && !spec.Audience.Is(payee) {
 		return httpapi.Refuse(wire.InvalidTarget, "an approval with an amount goes to one audience, and this one has gone to %s", payee)
 	}
-	order.Grant.Payee = order.Audience.ID
+	spec.Grant.Payee = spec.Audience.ID
 	return nil
 }
 
 // confineToPeer judges a JWT grant or a transaction token, neither of which can be called back.
-func (e *Exchanger) confineToPeer(order *token.Order) error {
-	approved, isTransaction := order.Grant.Document, order.Use == token.UseTransaction
-	last, _ := order.Chain.Last()
-	isNamed := approved.Resource != nil && order.Audience.Is(approved.Resource.ID)
+func (e *Exchanger) confineToPeer(spec *token.Spec) error {
+	approved, isTransaction := spec.Grant.Document, spec.Use == token.UseTransaction
+	last, _ := spec.Chain.Last()
+	isNamed := approved.Resource != nil && spec.Audience.Is(approved.Resource.ID)
 	switch {
 	case approved.IsOneOff() && (!isTransaction || !last.Standing):
 		return refuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
-	case !isTransaction && len(order.Scopes) == 0: // the other server would read that as no limit
+	case !isTransaction && len(spec.Scopes) == 0: // the other server would read that as no limit
 		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
-	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || e.Settings.Get().IsTrustDomain(order.Audience.ID)):
+	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || e.Settings.Get().IsTrustDomain(spec.Audience.ID)):
 		return nil
 	}
-	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", order.Audience.ID)
+	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", spec.Audience.ID)
 }

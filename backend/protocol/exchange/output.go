@@ -93,26 +93,26 @@ func (o *output) continueTransaction(earlier wire.Transaction, audience wire.Aud
 	return nil
 }
 
-// shape turns an order for an access token into one for the trade's output.
-func (t trade) shape(order *token.Order) {
+// shape turns a spec for an access token into one for the request's output.
+func (t tokenRequest) shape(spec *token.Spec) {
 	wanted := t.output
 	if t.actor != nil {
-		order.Lifetime = min(order.Lifetime, t.actor.Lifetime)
+		spec.Lifetime = min(spec.Lifetime, t.actor.Lifetime)
 	}
 	if wanted.use == "" {
 		return
 	}
-	order.Use, order.Details, order.Lifetime = wanted.use, nil, min(order.Lifetime, peerLifetime)
-	order.Transaction, order.PeerResource, order.Workload = wanted.transaction, wanted.peer.Behind, cmp.Or(t.Workload, t.Client.ID)
+	spec.Use, spec.Details, spec.Lifetime = wanted.use, nil, min(spec.Lifetime, peerLifetime)
+	spec.Transaction, spec.PeerResource, spec.Workload = wanted.transaction, wanted.peer.Behind, cmp.Or(t.Workload, t.Client.ID)
 	if t.actor != nil {
-		order.Workload = t.actor.Actor.Subject
+		spec.Workload = t.actor.Actor.Subject
 	}
-	if wanted.use == token.UseTransaction && order.Parent != nil { // within one domain, the owner keeps their id
-		order.Audience = order.Parent.Audience
-		order.Audience.ID = wanted.peer.ID
+	if wanted.use == token.UseTransaction && spec.Parent != nil { // within one domain, the owner keeps their id
+		spec.Audience = spec.Parent.Audience
+		spec.Audience.ID = wanted.peer.ID
 		return
 	}
-	order.Audience = token.Audience{
+	spec.Audience = token.Audience{
 		ID: wanted.peer.ID, Sector: "peer:" + wanted.peer.ID,
 		PublicSubject: t.Client.IsKnown() && t.Client.Metadata.SubjectType == client.PublicSubject,
 	}

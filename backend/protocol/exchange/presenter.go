@@ -9,34 +9,34 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// addsActor reports whether the trade has a presenter other than the chain's last.
-func (t trade) addsActor(chain actor.Chain) bool {
+// addsActor reports whether the request has a presenter other than the chain's last.
+func (t tokenRequest) addsActor(chain actor.Chain) bool {
 	last, _ := chain.Last()
 	return t.actor != nil && !t.actor.Actor.Is(last.Actor)
 }
 
 // requireHolder demands that a token of this server comes from its own client or its own actor, with its key.
-func requireHolder(deal trade, subject token.Live) error {
+func requireHolder(req tokenRequest, subject token.Active) error {
 	switch {
-	case subject.Client.ID != deal.Client.ID && (deal.actor == nil || deal.addsActor(subject.Chain)):
+	case subject.Client.ID != req.Client.ID && (req.actor == nil || req.addsActor(subject.Chain)):
 		return refuseSubject("it was issued to another client")
 	case len(subject.Chain) == 0:
-		return deal.RequireKey(subject.Key, "the subject token")
+		return req.RequireKey(subject.Key, "the subject token")
 	}
-	return requireSameKey(deal, subject.Key, refuseSubject)
+	return requireSameKey(req, subject.Key, refuseSubject)
 }
 
-func requireSameKey(deal trade, bound string, refuse func(any) error) error {
-	if bound != "" && bound != deal.key() {
+func requireSameKey(req tokenRequest, bound string, refuse func(any) error) error {
+	if bound != "" && bound != req.key() {
 		return refuse("it is bound to a key that this request does not prove")
 	}
 	return nil
 }
 
-// extend adds the trade's actor to a chain. It need not hold the last one's key, and a token that was bound stays bound.
-func (e *Exchanger) extend(tx *store.Tx, deal trade, chain actor.Chain, wasBound bool, mayAct *wire.Actor) (actor.Chain, error) {
-	link := deal.actor.Link
-	link.Standing = e.Actors.HasStanding(link, deal.Client.ID)
+// extend adds the request's actor to a chain. It need not hold the last one's key, and a token that was bound stays bound.
+func (e *Exchanger) extend(tx *store.Tx, req tokenRequest, chain actor.Chain, wasBound bool, mayAct *wire.Actor) (actor.Chain, error) {
+	link := req.actor.Link
+	link.Standing = e.Actors.HasStanding(link, req.Client.ID)
 	extended := chain.With(link)
 	if len(extended) > wire.MaxChainDepth {
 		return nil, token.RefuseDepth()
@@ -48,7 +48,7 @@ func (e *Exchanger) extend(tx *store.Tx, deal trade, chain actor.Chain, wasBound
 	case !link.Standing && (mayAct == nil || !mayAct.Is(link.Actor)):
 		return nil, httpapi.Refuse(wire.ActorUnauthorized,
 			"nothing lets %s act for the owner: it needs may_act_for_owner in the settings, or may_act in the subject token", link.Actor.Subject)
-	case wasBound && deal.key() == "":
+	case wasBound && req.key() == "":
 		return nil, caller.RefuseProof("one is required, since the subject token is bound to a key")
 	}
 	return extended, nil

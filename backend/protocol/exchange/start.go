@@ -31,12 +31,12 @@ func (e *Exchanger) Bearer(call *caller.Call) (*token.Minted, error) {
 	if err != nil {
 		return nil, err
 	}
-	return e.start(trade{Call: call}, subject)
+	return e.start(tokenRequest{Call: call}, subject)
 }
 
-// opening is a new grant on its way.
-type opening struct {
-	trade
+// pendingGrant is a new grant on its way.
+type pendingGrant struct {
+	tokenRequest
 	subject  inbound
 	chain    actor.Chain
 	proposal *consent.Proposal
@@ -44,34 +44,34 @@ type opening struct {
 }
 
 // start opens a grant for a subject that is in no family of this server's.
-func (e *Exchanger) start(deal trade, subject inbound) (*token.Minted, error) {
+func (e *Exchanger) start(req tokenRequest, subject inbound) (*token.Minted, error) {
 	if subject.kind == wire.TokenTypeTransaction {
-		if err := deal.output.continueTransaction(subject.Transaction, subject.Audience); err != nil {
+		if err := req.output.continueTransaction(subject.Transaction, subject.Audience); err != nil {
 			return nil, err
 		}
 	}
-	next, standing := opening{trade: deal, subject: subject}, false
+	pending, standing := pendingGrant{tokenRequest: req, subject: subject}, false
 	err := e.DB.View(func(tx *store.Tx) (err error) {
-		next.chain, standing, err = e.chainOf(tx, deal, subject)
+		pending.chain, standing, err = e.chainOf(tx, req, subject)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	if next.proposal, err = e.propose(next); err != nil {
+	if pending.proposal, err = e.propose(pending); err != nil {
 		return nil, err
 	}
-	ask, err := e.askOf(deal, subject)
+	ask, err := e.askOf(req, subject)
 	if err != nil {
 		return nil, err
 	}
-	ask.Actors, ask.Standing = next.chain.Shown(), standing
-	return e.open(next, ask)
+	ask.Actors, ask.Standing = pending.chain.Shown(), standing
+	return e.open(pending, ask)
 }
 
-// propose reads the opening's proposal, if it has one. The details of a subject replace the request's.
-func (e *Exchanger) propose(next opening) (*consent.Proposal, error) {
-	subject, form := next.subject, next.Form
+// propose reads the pending grant's proposal, if it has one. The details of a subject replace the request's.
+func (e *Exchanger) propose(pending pendingGrant) (*consent.Proposal, error) {
+	subject, form := pending.subject, pending.Form
 	if subject.Details != nil {
 		if proposal.IsIn(httpapi.Form{"authorization_details": form["authorization_details"]}) {
 			return nil, httpapi.Invalid("the token has authorization_details of its own; send the policy as policy_proposal")
@@ -79,98 +79,99 @@ func (e *Exchanger) propose(next opening) (*consent.Proposal, error) {
 		form["authorization_details"] = string(subject.Details)
 	}
 	if proposal.IsIn(form) && !subject.isGrant() && subject.kind != wire.TokenTypeIDToken {
-		return nil, proposal.RefuseDoor()
+		return nil, proposal.RefuseMisplaced()
 	}
-	given := &proposal.Given{Origin: subject.origin, User: subject.Subject, Chain: next.chain, IsProven: e.provesActor(next.trade, subject, next.chain)}
+	established := &proposal.Established{Origin: subject.origin, User: subject.Subject, Chain: pending.chain, IsProven: e.provesActor(pending.tokenRequest, subject, pending.chain)}
 	if subject.kind == wire.TokenTypeIDToken {
-		given.IDToken = subject.text
+		established.IDToken = subject.text
 	}
-	return e.Proposals.Read(next.Call, form, given)
+	return e.Proposals.Read(pending.Call, form, established)
 }
 
 // provesActor reports whether the caller stands for a chain's last actor: it has that actor's own token, or
 // one that is the caller's and from the actor's own issuer, or the settings tie the actor to this client.
-func (e *Exchanger) provesActor(deal trade, subject inbound, chain actor.Chain) bool {
+func (e *Exchanger) provesActor(req tokenRequest, subject inbound, chain actor.Chain) bool {
 	last, found := chain.Last()
-	isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == deal.Client.ID
+	isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == req.Client.ID
 	isFirstHand := cmp.Or(subject.origin.Issuer, e.Tokens.URL) == last.Actor.Issuer
-	return found && (deal.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, deal.Client.ID))
+	return found && (req.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, req.Client.ID))
 }
 
 // delegate hands a part of an operation to another agent. The owner is asked only about one that they have never let in.
-func (e *Exchanger) delegate(deal trade, subject inbound) (_ *token.Minted, err error) {
-	next := opening{trade: deal, subject: subject}
-	if next.proposal, err = e.Proposals.Read(deal.Call, deal.Form, nil); err != nil {
+func (e *Exchanger) delegate(req tokenRequest, subject inbound) (_ *token.Minted, err error) {
+	pending := pendingGrant{tokenRequest: req, subject: subject}
+	if pending.proposal, err = e.Proposals.Read(req.Call, req.Form, nil); err != nil {
 		return nil, err
 	}
-	return e.open(next, consent.Ask{
-		Client: deal.Client, Scope: deal.Form["scope"], Resource: deal.Form["resource"], Details: deal.Form["authorization_details"],
+	return e.open(pending, consent.Ask{
+		Client: req.Client, Scope: req.Form["scope"], Resource: req.Form["resource"], Details: req.Form["authorization_details"],
 		Lifetime: subject.remaining(e.Tokens.Clock.Wall()), Once: true,
 	})
 }
 
-func (e *Exchanger) open(next opening, ask consent.Ask) (_ *token.Minted, err error) {
-	if proposed := next.proposal; proposed != nil {
-		if next.output.use != "" {
+func (e *Exchanger) open(pending pendingGrant, ask consent.Ask) (_ *token.Minted, err error) {
+	if proposed := pending.proposal; proposed != nil {
+		if pending.output.use != "" {
 			return nil, httpapi.Invalid("only an access token can carry a policy")
 		}
 		proposed.Lifetime = min(proposed.Lifetime, maxLifetime)
-		ask.Proposal, ask.BindingMessage, ask.ACRValues = proposed, next.Form["binding_message"], next.Form["acr_values"]
+		ask.Proposal, ask.BindingMessage, ask.ACRValues = proposed, pending.Form["binding_message"], pending.Form["acr_values"]
 	}
-	if next.draft, err = e.Consent.Prepare(ask); err != nil {
+	if pending.draft, err = e.Consent.Prepare(ask); err != nil {
 		return nil, err
 	}
 	var waiting error // which is an answer, and not a refusal that undoes the transaction
 	minted, err := store.Write(e.DB, func(tx *store.Tx) (minted *token.Minted, err error) {
-		if err := next.Spend(tx); err != nil {
+		if err := pending.Spend(tx); err != nil {
 			return nil, err
 		}
-		minted, waiting, err = e.interact(tx, next)
+		minted, waiting, err = e.interact(tx, pending)
 		return minted, err
 	})
 	return minted, cmp.Or(err, waiting)
 }
 
 // chainOf returns the new grant's chain, and whether a standing delegation covers its last actor.
-func (e *Exchanger) chainOf(tx *store.Tx, deal trade, subject inbound) (chain actor.Chain, standing bool, err error) {
-	if deal.addsActor(subject.chain) {
-		chain, err = e.extend(tx, deal, subject.chain, subject.key() != "", subject.mayAct())
+func (e *Exchanger) chainOf(tx *store.Tx, req tokenRequest, subject inbound) (chain actor.Chain, standing bool, err error) {
+	if req.addsActor(subject.chain) {
+		chain, err = e.extend(tx, req, subject.chain, subject.key() != "", subject.mayAct())
 		return chain, true, err
 	}
-	if subject.isGrant() && len(subject.chain) > 0 && deal.Key != "" && subject.key() == "" {
+	if subject.isGrant() && len(subject.chain) > 0 && req.Key != "" && subject.key() == "" {
 		return nil, false, httpapi.Invalid("a delegated grant that comes with a DPoP proof needs cnf.jkt")
 	}
 	chain = slices.Clone(subject.chain)
 	last, _ := chain.Last()
-	if standing = e.provesActor(deal, subject, chain) && e.Actors.HasStanding(last, deal.Client.ID); standing {
-		chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, deal.Client.ID
+	standing = e.provesActor(req, subject, chain) && e.Actors.HasStanding(last, req.Client.ID)
+	if standing {
+		chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, req.Client.ID
 	}
-	return chain, standing, cmp.Or(requireSameKey(deal, subject.key(), subject.refuse), e.Actors.RefuseBarred(tx, chain...))
+	return chain, standing, cmp.Or(requireSameKey(req, subject.key(), subject.refuse), e.Actors.RefuseBarred(tx, chain...))
 }
 
-func (e *Exchanger) askOf(deal trade, subject inbound) (ask consent.Ask, err error) {
-	form := deal.Form
+func (e *Exchanger) askOf(req tokenRequest, subject inbound) (ask consent.Ask, err error) {
+	form := req.Form
 	ask = consent.Ask{
-		Client: deal.Client, Resource: cmp.Or(form["resource"], form["audience"]), Details: form["authorization_details"],
+		Client: req.Client, Resource: cmp.Or(form["resource"], form["audience"]), Details: form["authorization_details"],
 		Lifetime: subject.remaining(e.Tokens.Clock.Wall()), Once: true,
 	}
 	if ask.Scope, err = subject.scopes(form["scope"]); err != nil {
 		return ask, err
 	}
-	if ask.Resource, err = resourceWithin(subject, deal.output, ask.Resource); err != nil {
+	if ask.Resource, err = resourceWithin(subject, req.output, ask.Resource); err != nil {
 		return ask, err
 	}
 	switch {
-	case deal.output.use != "":
+	case req.output.use != "":
 		if ask.Details != "" {
 			return ask, httpapi.Refuse(wire.InvalidAuthorizationDetails, "only an access token can carry authorization_details")
 		}
-		ask.Resource, ask.Peer = "", &deal.output.peer
-	case ask.Resource == deal.Client.ID:
+		ask.Resource, ask.Peer = "", &req.output.peer
+	case ask.Resource == req.Client.ID:
 		ask.Resource = ""
 	}
 	if address := form["redirect_uri"]; address != "" {
-		if _, err := deal.Client.Redirect(address); err != nil {
+		if _, err := req.Client.Redirect(address); err != nil {
 			return ask, httpapi.Invalid("redirect_uri %v", err)
 		}
 		ask.Redirect = authorize.Describe(address)
@@ -184,19 +185,20 @@ func resourceWithin(subject inbound, wanted output, asked string) (string, error
 	if !subject.isGrant() || len(named) == 0 || wanted.use == token.UseTransaction {
 		return asked, nil
 	}
-	if asked = cmp.Or(asked, named[0]); !slices.ContainsFunc(named, func(resource string) bool { return wire.SameResource(resource, asked) }) {
+	asked = cmp.Or(asked, named[0])
+	if !slices.ContainsFunc(named, func(resource string) bool { return wire.SameResource(resource, asked) }) {
 		return "", httpapi.Refuse(wire.InvalidTarget, "the grant is for another resource")
 	}
 	return asked, nil
 }
 
-// mint makes the opening's token from an order for all of its grant.
-func (e *Exchanger) mint(tx *store.Tx, next opening, order token.Order) (*token.Minted, error) {
-	order.Key, order.Lifetime = next.key(), min(order.Lifetime, next.subject.lifetime(e.Tokens.Clock.Wall()))
-	order.Exchanged, order.Alone = next.Form["grant_type"] == wire.GrantTokenExchange, true
-	next.shape(&order)
-	if err := replay.Spend(tx, next.subject.once...); err != nil {
+// mint makes the pending grant's token from a spec for all of its grant.
+func (e *Exchanger) mint(tx *store.Tx, pending pendingGrant, spec token.Spec) (*token.Minted, error) {
+	spec.Key, spec.Lifetime = pending.key(), min(spec.Lifetime, pending.subject.lifetime(e.Tokens.Clock.Wall()))
+	spec.Exchanged, spec.Alone = pending.Form["grant_type"] == wire.GrantTokenExchange, true
+	pending.shape(&spec)
+	if err := replay.Spend(tx, pending.subject.once...); err != nil {
 		return nil, err
 	}
-	return e.Tokens.Mint(tx, order)
+	return e.Tokens.Mint(tx, spec)
 }

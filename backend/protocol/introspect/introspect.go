@@ -38,8 +38,8 @@ func (e *Endpoints) ServePACT(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	var answer wire.Introspection
-	if err := presented.UseEvenIfPaused(func(tx *store.Tx, live token.Live) (err error) {
-		answer, err = e.inspect(tx, live.Client, text)
+	if err := presented.UseEvenIfPaused(func(tx *store.Tx, active token.Active) (err error) {
+		answer, err = e.inspect(tx, active.Client, text)
 		return err
 	}); err != nil {
 		return err
@@ -88,30 +88,30 @@ func (e *Endpoints) ServeOAuth(w http.ResponseWriter, call *caller.Call) error {
 
 // inspect answers "not active", and no more, for any token that is not good or is none of the reader's business.
 func (e *Endpoints) inspect(tx *store.Tx, reader client.Client, text string) (wire.Introspection, error) {
-	live, err := e.Tokens.FindAny(tx, text)
+	active, err := e.Tokens.FindAny(tx, text)
 	paused, pausedErr := agent.IsPaused(tx)
 	if err := errors.Join(err, pausedErr); err != nil || paused {
 		return wire.Introspection{}, token.OnInactive(err, func(any) error { return pausedErr })
 	}
-	view, isParty := token.ClientAudience(reader), reader.ID == live.Client.ID
-	if e.speaksFor(reader, live.Audience) {
-		view, isParty = live.Audience, true
+	view, isParty := token.ClientAudience(reader), reader.ID == active.Client.ID
+	if e.speaksFor(reader, active.Audience) {
+		view, isParty = active.Audience, true
 	}
 	mayReadAny := reader.Configured && slices.Contains(strings.Fields(reader.Metadata.Scope), wire.ScopeIntrospect)
-	if !isParty && (!mayReadAny || live.Use == token.UseRefresh) {
+	if !isParty && (!mayReadAny || active.Use == token.UseRefresh) {
 		return wire.Introspection{}, nil
 	}
-	answer := wire.Introspection{Active: true, AccessToken: new(e.Tokens.Claims(live.Grant, live.Access, view)), TokenType: live.Type()}
+	answer := wire.Introspection{Active: true, AccessToken: new(e.Tokens.Claims(active.Grant, active.Access, view)), TokenType: active.Type()}
 	if answer.Actor != nil {
 		answer.ChainComplete = new(true)
 	}
-	if live.Grant.Agent == nil {
+	if active.Grant.Agent == nil {
 		return answer, nil
 	}
 	if isParty {
-		answer.Task.Description = live.Grant.Document.BindingMessage
+		answer.Task.Description = active.Grant.Document.BindingMessage
 	}
-	return answer, e.addSession(tx, &answer, live.Grant.Agent.SessionID)
+	return answer, e.addSession(tx, &answer, active.Grant.Agent.SessionID)
 }
 
 // speaksFor reports whether a client is an audience, or the one that the settings name for it.

@@ -56,11 +56,11 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 		return err
 	}
 	answer := wire.HostResponse{DID: didOf(key)}
-	if err := bootstrap.Use(func(tx *store.Tx, live token.Live) error {
+	if err := bootstrap.Use(func(tx *store.Tx, active token.Active) error {
 		if err := replay.Spend(tx, attestation.Proofs...); err != nil {
 			return err
 		}
-		host, created, err := e.registerHost(tx, live, agent.Host{ClientID: live.Client.ID, Name: body.Name, Key: key, Attester: attestation.Issuer})
+		host, created, err := e.registerHost(tx, active, agent.Host{ClientID: active.Client.ID, Name: body.Name, Key: key, Attester: attestation.Issuer})
 		answer.HostID, answer.Created = host.ID, created
 		answer.AttestationTier, _ = e.Agents.Trust(host)
 		return err
@@ -73,7 +73,7 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 	return httpapi.OK(w, answer)
 }
 
-func (e *Endpoints) registerHost(tx *store.Tx, bootstrap token.Live, offered agent.Host) (_ agent.Host, created bool, _ error) {
+func (e *Endpoints) registerHost(tx *store.Tx, bootstrap token.Active, offered agent.Host) (_ agent.Host, created bool, _ error) {
 	host, known, err := e.Agents.KnownHost(tx, offered.ClientID, offered.Key)
 	if err != nil {
 		return host, false, err
@@ -115,12 +115,12 @@ func (e *Endpoints) ServeSessionRegistration(w http.ResponseWriter, r *http.Requ
 	if err != nil {
 		return err
 	}
-	if err := bootstrap.Use(func(tx *store.Tx, live token.Live) error {
-		host, err := e.Agents.ProveHost(tx, live.Client.ID, body.HostJWT)
+	if err := bootstrap.Use(func(tx *store.Tx, active token.Active) error {
+		host, err := e.Agents.ProveHost(tx, active.Client.ID, body.HostJWT)
 		if err != nil {
 			return err
 		}
-		session, err := e.Agents.RegisterSession(tx, host, agent.Session{LoginID: live.GrantID, Key: key, Display: shown, OneShot: body.OneShot})
+		session, err := e.Agents.RegisterSession(tx, host, agent.Session{LoginID: active.GrantID, Key: key, Display: shown, OneShot: body.OneShot})
 		if err != nil {
 			return err
 		}
@@ -166,12 +166,12 @@ func (e *Endpoints) ServeSessionRevocation(w http.ResponseWriter, r *http.Reques
 	if body.SessionID == "" {
 		return httpapi.Invalid("sessionId is required")
 	}
-	if err := bootstrap.UseEvenIfPaused(func(tx *store.Tx, live token.Live) error {
+	if err := bootstrap.UseEvenIfPaused(func(tx *store.Tx, active token.Active) error {
 		session, found, err := e.Agents.Session(tx, body.SessionID)
 		if err != nil {
 			return err
 		}
-		if !found || session.ClientID != live.Client.ID {
+		if !found || session.ClientID != active.Client.ID {
 			return httpapi.NotFound("sessionId is not a session of this client")
 		}
 		return e.Agents.RevokeSession(tx, session.ID)

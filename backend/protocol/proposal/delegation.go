@@ -39,7 +39,7 @@ func (r *Reader) readDelegation(call *caller.Call, form httpapi.Form, parties bi
 		return err
 	}
 	above := parent.Grant.Document.Operation
-	proposed.Spelling, proposed.Origin, proposed.Account = parent.Grant.Mandate.Spelling, parent.Grant.Origin, above.Account
+	proposed.Spelling, proposed.Origin, proposed.Account = parent.Grant.Provenance.Spelling, parent.Grant.Origin, above.Account
 	proposed.ParentID, proposed.Key, proposed.Levels.Identity = parent.ID, delegatee.Key, min(delegatee.Level, above.Levels.Identity)
 	proposed.AsksToDelegate = form["delegation_allowed"] != "false"
 	if delegatee.Client != nil {
@@ -49,12 +49,12 @@ func (r *Reader) readDelegation(call *caller.Call, form httpapi.Form, parties bi
 }
 
 // delegatorsToken returns a token that may be handed on, if the caller is its agent.
-func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Live, error) {
+func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, error) {
 	claims, err := r.Tokens.Verify(text)
 	if err != nil {
-		return token.Live{}, err
+		return token.Active{}, err
 	}
-	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Live, error) { return r.Tokens.Find(tx, claims.ID) })
+	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return r.Tokens.Find(tx, claims.ID) })
 	agent, _ := parent.Chain.Last()
 	isCallers := parent.Client.ID == call.Client.ID && !call.Client.IsPublic() && slices.Contains([]string{"", agent.Actor.Subject, call.Client.ID}, call.Workload)
 	switch _, tooDeep := r.Tokens.DepthLimit(parent.Access); {
@@ -63,7 +63,7 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Live, er
 	case parent.Key == "" && !isCallers:
 		return parent, refuseSubject("it was issued to another client or workload")
 	case !claims.IsPolicyBound():
-		return parent, RefuseDoor()
+		return parent, RefuseMisplaced()
 	case len(parent.Chain) >= wire.MaxChainDepth:
 		return parent, token.RefuseDepth()
 	case !parent.Grant.Attested.DelegationAllowed:
@@ -107,7 +107,7 @@ func (r *Reader) clientAsDelegatee(id string) (actortoken.Agent, error) {
 }
 
 // confine holds a delegation to its parent's audience and scopes, and to no action of its own.
-func confine(form httpapi.Form, parent token.Live, delegatee actortoken.Agent) error {
+func confine(form httpapi.Form, parent token.Active, delegatee actortoken.Agent) error {
 	for _, name := range []string{"resource", "audience"} {
 		if asked := form[name]; asked != "" && !parent.Audience.Is(asked) {
 			return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", parent.Audience.ID)

@@ -17,23 +17,23 @@ import (
 )
 
 // readParties verifies the agent and the user of a proposal that goes to the owner.
-func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties binding, given *Given, proposed *consent.Proposal) error {
-	name, userToken := "user_identity_token", cmp.Or(parties.UserToken, given.IDToken)
+func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties binding, established *Established, proposed *consent.Proposal) error {
+	name, userToken := "user_identity_token", cmp.Or(parties.UserToken, established.IDToken)
 	switch hint := form["id_token_hint"]; {
 	case proposed.Policy == nil || form["delegatee_wit"]+form["delegatee_id"]+form["requested_sub_operation"] != "":
 		return httpapi.Invalid("a proposal needs a policy, and a delegation needs a subject_token that has one")
-	case proposed.Spelling == evidence.Operation && (parties.AgentToken == "" || userToken == "" && given.User == ""):
+	case proposed.Spelling == evidence.Operation && (parties.AgentToken == "" || userToken == "" && established.User == ""):
 		return httpapi.Invalid("agent_operation_proposal needs agent_user_binding_proposal, with user_identity_token and agent_workload_token")
 	case hint != "" && cmp.Or(userToken, hint) != hint:
 		return httpapi.Invalid("id_token_hint and user_identity_token differ")
 	case hint != "":
 		name, userToken = "id_token_hint", hint
 	}
-	agent, err := r.agentOf(call, parties, given)
+	agent, err := r.agentOf(call, parties, established)
 	if err != nil {
 		return err
 	}
-	proposed.Origin, proposed.User, proposed.Levels.Identity = given.Origin, given.User, agent.Level
+	proposed.Origin, proposed.User, proposed.Levels.Identity = established.Origin, established.User, agent.Level
 	if agent.Key != "" {
 		proposed.Key = cmp.Or(call.Key, agent.Key)
 	}
@@ -42,15 +42,15 @@ func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties bindi
 			return httpapi.Invalid("%s: %v", name, err)
 		}
 	}
-	above := given.Chain
+	above := established.Chain
 	if last, found := above.Last(); found && last.Actor.Is(agent.Actor) {
 		above = above[:len(above)-1]
 	}
 	return r.admit(call, above, agent, proposed)
 }
 
-func (r *Reader) agentOf(call *caller.Call, parties binding, given *Given) (agent actortoken.Agent, err error) {
-	last, _ := given.Chain.Last()
+func (r *Reader) agentOf(call *caller.Call, parties binding, established *Established) (agent actortoken.Agent, err error) {
+	last, _ := established.Chain.Last()
 	switch {
 	case parties.AgentToken != "":
 		if agent, err = r.Agents.Agent(call, parties.AgentToken); err == nil {
@@ -59,7 +59,7 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, given *Given) (agen
 		if err != nil {
 			return agent, httpapi.Invalid("agent_workload_token: %v", err)
 		}
-	case given.IsProven && last.VouchedBy != "":
+	case established.IsProven && last.VouchedBy != "":
 		agent = actortoken.Agent{Link: last, Level: r.Tokens.Settings.Get().IdentityLevel(last.VouchedBy, last.Actor.Subject)}
 	default:
 		if agent, err = r.Agents.Caller(call); err != nil {
@@ -97,7 +97,8 @@ func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent act
 	if err := jose.CheckLifetime(claims.Claims, r.Tokens.Clock.Wall(), jose.AnyLifetime); err != nil {
 		return err
 	}
-	if proposed.User = claims.Subject; claims.Issuer == r.Tokens.URL {
+	proposed.User = claims.Subject
+	if claims.Issuer == r.Tokens.URL {
 		login, err := r.Tokens.LoginOf(text, call.Client.ID)
 		proposed.Origin = consent.Origin{Login: login}
 		return err

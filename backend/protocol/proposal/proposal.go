@@ -28,7 +28,7 @@ const (
 	MaxLifetime     = 24 * time.Hour
 )
 
-// Parameters lists what a proposal adds to a door's own.
+// Parameters lists what a proposal adds to an endpoint's own.
 var Parameters = []string{
 	"agent_operation_proposal", "agent_user_binding_proposal", "context", "policy_proposal", "policy_context", "id_token_hint_issuer",
 	"operation_summary", "prompt_reference", "semantic_expansion_level", "policy_lifetime", "delegation_allowed",
@@ -42,8 +42,8 @@ type Reader struct {
 	Trust  *trust.Issuers
 }
 
-// Given is what the subject of a JWT grant or an exchange has established already.
-type Given struct {
+// Established is what the subject of a JWT grant or an exchange has established already.
+type Established struct {
 	Origin  consent.Origin
 	User    string
 	IDToken string // that it is, if it is one
@@ -62,22 +62,22 @@ func IsIn(form httpapi.Form) bool {
 func Refusing(serve func(*caller.Call) (*token.Minted, error)) func(*caller.Call) (*token.Minted, error) {
 	return func(call *caller.Call) (*token.Minted, error) {
 		if IsIn(call.Form) {
-			return nil, RefuseDoor()
+			return nil, RefuseMisplaced()
 		}
 		return serve(call)
 	}
 }
 
-// RefuseDoor refuses a proposal that came another way than it can.
-func RefuseDoor() error {
+// RefuseMisplaced refuses a proposal that came another way than it can.
+func RefuseMisplaced() error {
 	return httpapi.Invalid("a policy is proposed by PAR, CIBA or a JWT grant, and handed on by PAR or token exchange")
 }
 
 // Read returns the proposal among a request's parameters, or nil if there is none. It takes the proposal's own out of
 // them, puts in the resource, scope and message that follow from it, and adds its proofs to the call's.
 // It may fetch keys, so call it outside a transaction.
-func (r *Reader) Read(call *caller.Call, form httpapi.Form, given *Given) (*consent.Proposal, error) {
-	isDelegation := given == nil && form["subject_token"] != ""
+func (r *Reader) Read(call *caller.Call, form httpapi.Form, established *Established) (*consent.Proposal, error) {
+	isDelegation := established == nil && form["subject_token"] != ""
 	if !IsIn(form) && !isDelegation {
 		return nil, nil
 	}
@@ -95,7 +95,7 @@ func (r *Reader) Read(call *caller.Call, form httpapi.Form, given *Given) (*cons
 	if isDelegation {
 		err = r.readDelegation(call, form, parties, proposed)
 	} else {
-		err = r.readParties(call, form, parties, cmp.Or(given, &Given{}), proposed)
+		err = r.readParties(call, form, parties, cmp.Or(established, &Established{}), proposed)
 	}
 	for _, name := range append([]string{"id_token_hint"}, Parameters...) {
 		delete(form, name)
@@ -141,10 +141,12 @@ func (r *Reader) admit(call *caller.Call, above actor.Chain, agent actortoken.Ag
 	if agent.Client != nil {
 		presenter = agent.Client.ID
 	}
-	if agent.Presenter = presenter; !actors.MayPresent(agent.Link, presenter) {
+	agent.Presenter = presenter
+	if !actors.MayPresent(agent.Link, presenter) {
 		return httpapi.Invalid("the owner's settings leave the agent %s to another client", agent.Actor.Subject)
 	}
-	if proposed.Chain = above.With(agent.Link); len(proposed.Chain) > wire.MaxChainDepth {
+	proposed.Chain = above.With(agent.Link)
+	if len(proposed.Chain) > wire.MaxChainDepth {
 		return token.RefuseDepth()
 	}
 	return r.Tokens.DB.View(func(tx *store.Tx) error {

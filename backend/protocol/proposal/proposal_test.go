@@ -101,7 +101,7 @@ func TestEachDoorTakesEachForm(t *testing.T) {
 		"agent_operation_authorization.policy_id": m.Operation(nil), "policy_ref.id": m.Framework(nil),
 		"authorization_details.0.policy.content": m.Framework(object{"policy_proposal": nil, "resource": nil, "authorization_details": []object{detail}}),
 	}
-	doors := map[string]func(object) string{
+	flows := map[string]func(object) string{
 		"PAR": m.App.TokenFor,
 		"CIBA": func(form object) string {
 			id := m.App.Post(kit.BackchannelPath, form.With(object{"scope": "openid cart:write"})).OK().Text("auth_req_id") // the user's token is the hint
@@ -116,11 +116,11 @@ func TestEachDoorTakesEachForm(t *testing.T) {
 			return m.App.Post(kit.TokenPath, form).OK().Text("access_token")
 		},
 	}
-	for door, enter := range doors {
+	for flow, enter := range flows {
 		for claim, form := range forms {
 			claims := kit.Claims(enter(form)).Has(t, object{"aud": kit.Shop, "act.sub": kit.Buyer, "act.act": nil})
 			if claims.Text(claim) == "" || claims.Text("evidence.as_signature") == "" {
-				t.Errorf("%s: no %s, or no evidence: %v", door, claim, claims)
+				t.Errorf("%s: no %s, or no evidence: %v", flow, claim, claims)
 			}
 		}
 	}

@@ -27,30 +27,30 @@ type staged struct {
 
 // Stage holds the part of a profile that scopes ask for, for one request, in
 // memory, and for ten minutes at most. Call it before the approval is committed.
-func (d *Service) Stage(requestID string, opened Profile, scopes []string) {
-	held := &staged{claims: pick(opened.claims(), scopes), expiresAt: d.Clock.Now().Add(stagingLifetime)}
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	if d.staged == nil {
-		d.staged = map[string]*staged{}
+func (s *Service) Stage(requestID string, opened Profile, scopes []string) {
+	held := &staged{claims: pick(opened.claims(), scopes), expiresAt: s.Clock.Now().Add(stagingLifetime)}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.staged == nil {
+		s.staged = map[string]*staged{}
 	}
-	d.staged[requestID] = held
-	time.AfterFunc(stagingLifetime, func() { d.take(requestID) })
+	s.staged[requestID] = held
+	time.AfterFunc(stagingLifetime, func() { s.take(requestID) })
 }
 
 // Clear drops all that is staged.
-func (d *Service) Clear() {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	clear(d.staged)
+func (s *Service) Clear() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	clear(s.staged)
 }
 
-func (d *Service) take(requestID string) map[string]Claim {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	held := d.staged[requestID]
-	delete(d.staged, requestID)
-	if held == nil || !d.Clock.Now().Before(held.expiresAt) {
+func (s *Service) take(requestID string) map[string]Claim {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	held := s.staged[requestID]
+	delete(s.staged, requestID)
+	if held == nil || !s.Clock.Now().Before(held.expiresAt) {
 		return nil
 	}
 	return held.claims
@@ -58,19 +58,19 @@ func (d *Service) take(requestID string) map[string]Claim {
 
 // Release returns the claims that a token's scopes allow. Facts can be read
 // again; what was staged for the token's request is gone afterwards.
-func (d *Service) Release(tx *store.Tx, requestID string, scopes []string) (map[string]Claim, error) {
+func (s *Service) Release(tx *store.Tx, requestID string, scopes []string) (map[string]Claim, error) {
 	facts, _, err := storedFacts.Get(tx)
 	if err != nil {
 		return nil, err
 	}
-	if facts == nil && d.Dev {
-		facts = StandIn.Facts(d.Clock.Now())
+	if facts == nil && s.Dev {
+		facts = StandIn.Facts(s.Clock.Now())
 	} else if facts == nil {
-		facts = Profile{}.Facts(d.Clock.Now())
+		facts = Profile{}.Facts(s.Clock.Now())
 	}
 	released := pick(facts, scopes)
 	if len(pick(StandIn.claims(), scopes)) > 0 {
-		maps.Copy(released, pick(d.take(requestID), scopes))
+		maps.Copy(released, pick(s.take(requestID), scopes))
 	}
 	return released, nil
 }

@@ -42,14 +42,15 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 	}
 	claims.AuthTime, claims.ACR, claims.AMR = grant.AuthTime, acrOf[grant.Document.Strength], []string{string(grant.Method)}
 	details := grant.DetailsAt(access.Details)
-	if claims.AuthorizationDetails = details.JSON(); details != nil {
+	claims.AuthorizationDetails = details.JSON()
+	if details != nil {
 		claims.ApprovalID = i.Keys.Pairwise("approval:", grant.ID())
 	}
 	if grant.Agent != nil {
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))
 	}
 	addChain(&claims, grant, access)
-	if grant.Mandate != nil {
+	if grant.Provenance != nil {
 		addOperation(&claims, grant, reader.ID == access.Audience.ID)
 	}
 	return claims

@@ -21,36 +21,36 @@ var IssuedTypes = map[string]string{
 	"": wire.TokenTypeAccessToken, UseTransaction: wire.TokenTypeTransaction, UseJWTGrant: wire.TokenTypeJWT, UseIDJAG: wire.TokenTypeIDJAG,
 }
 
-// admitChain settles an order's chain, and logs it if it is new.
-func (i *Issuer) admitChain(tx *store.Tx, order *Order) (err error) {
-	grant := &order.Grant
+// admitChain settles a spec's chain, and logs it if it is new.
+func (i *Issuer) admitChain(tx *store.Tx, spec *Spec) (err error) {
+	grant := &spec.Grant
 	isFirst := grant.KeepUntil.IsZero()
 	if isFirst {
 		if grant.Chain, err = i.Actors.Admit(tx, grant.Chain); err != nil {
 			return err
 		}
 	}
-	if order.Chain == nil {
-		order.Chain = grant.Chain
+	if spec.Chain == nil {
+		spec.Chain = grant.Chain
 	}
-	names := order.Chain.Names()
+	names := spec.Chain.Names()
 	if grant.Agent != nil {
 		names = append([]string{grant.Document.Who()}, names...)
 	}
 	if len(names) > wire.MaxChainDepth {
 		return RefuseDepth()
 	}
-	if order.Chain, err = i.Actors.Admit(tx, order.Chain); err != nil || len(order.Chain) == 0 || !isFirst && !order.AddsActor {
+	if spec.Chain, err = i.Actors.Admit(tx, spec.Chain); err != nil || len(spec.Chain) == 0 || !isFirst && !spec.AddsActor {
 		return err
 	}
 	entry := grant.entry(audit.Delegated)
-	entry.ClientID, entry.Who, entry.Text, entry.Chain = order.Client.ID, order.Client.Name(), order.Audience.ID, names
+	entry.ClientID, entry.Who, entry.Text, entry.Chain = spec.Client.ID, spec.Client.Name(), spec.Audience.ID, names
 	return i.Log.Append(tx, entry)
 }
 
 // addChain adds the Actor Profile's claims, around the PACT session's if there is one.
 func addChain(claims *wire.AccessToken, grant Grant, access Access) {
-	if grant.Mandate == nil { // an operation's subject is the owner's account at the resource
+	if grant.Provenance == nil { // an operation's subject is the owner's account at the resource
 		claims.Subject = cmp.Or(grant.Origin.Subject, claims.Subject)
 	}
 	if len(access.Chain) == 0 && grant.Origin == (consent.Origin{}) {
@@ -65,16 +65,16 @@ func addChain(claims *wire.AccessToken, grant Grant, access Access) {
 	}
 }
 
-// recast returns the typ and the claims of the token that an order asks for.
-func recast(order Order, claims wire.AccessToken) (tokenType string, _ any) {
+// recast returns the typ and the claims of the token that a spec asks for.
+func recast(spec Spec, claims wire.AccessToken) (tokenType string, _ any) {
 	shared := wire.Delegated{
 		Claims: claims.Claims, Approval: claims.Approval, SubjectProfile: cmp.Or(claims.SubjectProfile, wire.ProfileUser),
 		Scope: claims.Scope, Confirmation: claims.Confirmation, Actor: claims.Actor,
 	}
-	grant := wire.JWTGrant{Delegated: shared, ClientID: claims.ClientID, AuthorizedParty: claims.ClientID, Resource: order.PeerResource}
-	switch order.Use {
+	grant := wire.JWTGrant{Delegated: shared, ClientID: claims.ClientID, AuthorizedParty: claims.ClientID, Resource: spec.PeerResource}
+	switch spec.Use {
 	case UseTransaction:
-		return wire.TypeTransaction, wire.TransactionToken{Delegated: shared, Transaction: order.Transaction, Workload: order.Workload}
+		return wire.TypeTransaction, wire.TransactionToken{Delegated: shared, Transaction: spec.Transaction, Workload: spec.Workload}
 	case UseIDJAG:
 		return wire.TypeIDJAG, grant
 	case UseJWTGrant:

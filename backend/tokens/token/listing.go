@@ -27,9 +27,9 @@ func (i *Issuer) Operations(tx *store.Tx, after string) (standing []Grant, next 
 		return nil, "", err
 	}
 	for _, entry := range entries {
-		live, err := i.Find(tx, entry.Record)
+		active, err := i.Find(tx, entry.Record)
 		if err == nil {
-			standing = append(standing, live.Grant)
+			standing = append(standing, active.Grant)
 		}
 		if err := OnInactive(err, func(any) error { return nil }); err != nil {
 			return nil, "", err
@@ -44,7 +44,7 @@ func (i *Issuer) Operations(tx *store.Tx, after string) (standing []Grant, next 
 // RevokeOperation ends an operation's tokens, and all that were delegated from them.
 func (i *Issuer) RevokeOperation(tx *store.Tx, id string) error {
 	grant, _, err := grants.Get(tx, id)
-	if err == nil && grant.Mandate == nil {
+	if err == nil && grant.Provenance == nil {
 		return httpapi.NotFound("there is no such token")
 	}
 	return errors.Join(err, i.revokeGrant(tx, id, audit.OperationRevoked))

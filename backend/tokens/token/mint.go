@@ -26,8 +26,8 @@ const (
 	signInLifetime = time.Hour
 )
 
-// Order says which token to mint from a grant.
-type Order struct {
+// Spec says which token to mint from a grant.
+type Spec struct {
 	Grant    Grant
 	Client   client.Client
 	Audience Audience
@@ -56,7 +56,7 @@ type Minted struct {
 	Sign func() (wire.TokenResponse, error)
 
 	issuer       *Issuer
-	order        Order
+	spec         Spec
 	access       Access
 	refreshToken string
 	nonce        string
@@ -68,90 +68,91 @@ func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request
 	if err := CheckResource(request.Document, call.Form); err != nil {
 		return nil, err
 	}
-	order, err := i.Start(tx, request, nil, consent.Origin{})
+	spec, err := i.Start(tx, request, nil, consent.Origin{})
 	if err != nil {
 		return nil, err
 	}
-	order.Key, order.Instance = call.Key, call.Instance
-	return i.Mint(tx, order)
+	spec.Key, spec.Instance = call.Key, call.Instance
+	return i.Mint(tx, spec)
 }
 
-// Start is Redeem for a door that has more to say. It returns the order for all of the new grant, bound to no key.
-func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin consent.Origin) (Order, error) {
+// Start is Redeem for a grant type that adjusts the token. It returns the spec for all of the new grant, bound to no key.
+func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin consent.Origin) (Spec, error) {
 	if err := i.Consent.Redeem(tx, request); err != nil {
-		return Order{}, err
+		return Spec{}, err
 	}
 	grant := Grant{
 		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method, Matches: request.Matches,
 		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
 	}
-	if grant.Mandate = request.Mandate; grant.Mandate != nil {
-		grant.Chain, grant.Origin = grant.Mandate.Chain, grant.Mandate.Origin
+	grant.Provenance = request.Provenance
+	if grant.Provenance != nil {
+		grant.Chain, grant.Origin = grant.Provenance.Chain, grant.Provenance.Origin
 	}
 	holder, err := i.checkStanding(tx, grant, false)
-	order := i.wholeOrder(grant, holder, "")
-	if err == nil && grant.Mandate != nil {
-		err = i.followMandate(tx, &order)
+	spec := i.wholeSpec(grant, holder, "")
+	if err == nil && grant.Provenance != nil {
+		err = i.followProvenance(tx, &spec)
 	}
-	return order, err
+	return spec, err
 }
 
-// Again returns such an order for a grant that has been started, or an Inactive.
-func (i *Issuer) Again(tx *store.Tx, grantID string) (Order, error) {
+// Again returns such a spec for a grant that has been started, or an Inactive.
+func (i *Issuer) Again(tx *store.Tx, grantID string) (Spec, error) {
 	grant, holder, err := i.findGrant(tx, grantID)
-	return i.wholeOrder(grant, holder, ""), err
+	return i.wholeSpec(grant, holder, ""), err
 }
 
-// wholeOrder asks for all that a grant allows.
-func (i *Issuer) wholeOrder(grant Grant, holder client.Client, key string) Order {
-	order := Order{Grant: grant, Client: holder, Scopes: grant.Document.ScopeNames(), Key: key, Lifetime: signInLifetime}
+// wholeSpec asks for all that a grant allows.
+func (i *Issuer) wholeSpec(grant Grant, holder client.Client, key string) Spec {
+	spec := Spec{Grant: grant, Client: holder, Scopes: grant.Document.ScopeNames(), Key: key, Lifetime: signInLifetime}
 	if grant.Document.IsOneOff() {
-		order.Lifetime = actionLifetime
+		spec.Lifetime = actionLifetime
 	}
 	for index := range grant.Document.Details {
-		order.Details = append(order.Details, index)
+		spec.Details = append(spec.Details, index)
 	}
 	var resource string
 	if grant.Document.Resource != nil {
 		resource = grant.Document.Resource.ID
 	}
-	order.Audience = i.AudienceOf(holder, resource)
-	return order
+	spec.Audience = i.AudienceOf(holder, resource)
+	return spec
 }
 
-// Mint records the tokens of an order. Every token is made here.
-func (i *Issuer) Mint(tx *store.Tx, order Order) (*Minted, error) {
-	if order.Use != wire.TokenUseClient { // a resource server must still be able to ask
+// Mint records the tokens of a spec. Every token is made here.
+func (i *Issuer) Mint(tx *store.Tx, spec Spec) (*Minted, error) {
+	if spec.Use != wire.TokenUseClient { // a resource server must still be able to ask
 		if err := agent.RequireUnpaused(tx); err != nil {
 			return nil, err
 		}
 	}
-	if err := cmp.Or(bindToAgent(&order), i.updateTier(tx, &order.Grant), i.admitChain(tx, &order)); err != nil {
+	if err := cmp.Or(bindToAgent(&spec), i.updateTier(tx, &spec.Grant), i.admitChain(tx, &spec)); err != nil {
 		return nil, err
 	}
-	now, grant := i.Clock.Now().Truncate(time.Second), &order.Grant
-	access := i.record(order, now)
+	now, grant := i.Clock.Now().Truncate(time.Second), &spec.Grant
+	access := i.record(spec, now)
 	if access.Expiry <= access.IssuedAt {
 		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
 	}
-	if order.Client.ID != grant.Document.Client.ID {
-		epoch, err := client.EpochOf(tx, order.Client.ID)
+	if spec.Client.ID != grant.Document.Client.ID {
+		epoch, err := client.EpochOf(tx, spec.Client.ID)
 		if err != nil {
 			return nil, err
 		}
-		access.Holder = &Holder{ClientID: order.Client.ID, Revocations: epoch.ClientRevocations}
+		access.Holder = &Holder{ClientID: spec.Client.ID, Revocations: epoch.ClientRevocations}
 	}
-	if err := i.attest(tx, grant, order.Client.Metadata.EvidenceFormat, access); err != nil {
+	if err := i.attest(tx, grant, spec.Client.Metadata.EvidenceFormat, access); err != nil {
 		return nil, err
 	}
-	minted := &Minted{issuer: i, order: order, access: access}
+	minted := &Minted{issuer: i, spec: spec, access: access}
 	minted.Sign = sync.OnceValues(minted.sign)
 	tx.Meanwhile(func() { _, _ = minted.Sign() })
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
-	if !order.Exchanged && grant.Document.Gives(display.Renew) {
+	if !spec.Exchanged && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)
 		var err error
-		if minted.refreshToken, err = i.mintRefresh(tx, order, expiresAt); err != nil {
+		if minted.refreshToken, err = i.mintRefresh(tx, spec, expiresAt); err != nil {
 			return nil, err
 		}
 		keep = append(keep, expiresAt)
@@ -172,13 +173,13 @@ func (i *Issuer) updateTier(tx *store.Tx, grant *Grant) error {
 	return err
 }
 
-func (i *Issuer) record(order Order, now time.Time) Access {
+func (i *Issuer) record(spec Spec, now time.Time) Access {
 	access := Access{
-		ID: secret.Ordered(), GrantID: order.Grant.ID(), Audience: order.Audience, Scopes: order.Scopes, Details: order.Details,
-		Chain: order.Chain, Key: order.Key, Use: order.Use, MaxDepth: order.MaxDepth, ExpiresAt: now.Add(order.Lifetime),
+		ID: secret.Ordered(), GrantID: spec.Grant.ID(), Audience: spec.Audience, Scopes: spec.Scopes, Details: spec.Details,
+		Chain: spec.Chain, Key: spec.Key, Use: spec.Use, MaxDepth: spec.MaxDepth, ExpiresAt: now.Add(spec.Lifetime),
 	}
 	access.RootID = access.ID
-	if parent := order.Parent; parent != nil {
+	if parent := spec.Parent; parent != nil {
 		access.ParentID, access.RootID, access.Depth = parent.ID, parent.RootID, parent.Depth+1
 		// Ending before its parent makes each exchange a reduction (PACT section 7.2).
 		access.ExpiresAt = slices.MinFunc([]time.Time{access.ExpiresAt, parent.ExpiresAt.Add(-time.Second)}, time.Time.Compare)
@@ -194,22 +195,22 @@ func (m *Minted) WithNonce(nonce string) *Minted {
 }
 
 func (m *Minted) sign() (_ wire.TokenResponse, err error) {
-	i, order, access := m.issuer, m.order, m.access
-	claims := i.carried(order.Grant, access)
+	i, spec, access := m.issuer, m.spec, m.access
+	claims := i.carried(spec.Grant, access)
 	response := wire.TokenResponse{
 		TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope, RefreshToken: m.refreshToken,
-		AuthorizationDetails: order.Grant.Document.Details.JSON(),
+		AuthorizationDetails: spec.Grant.Document.Details.JSON(),
 	}
-	tokenType, carried := recast(order, claims)
+	tokenType, carried := recast(spec, claims)
 	response.AccessToken, err = i.Keys.Sign(accessAlgorithm, tokenType, carried)
 	switch {
 	case err != nil:
-	case order.Exchanged:
-		response.IssuedTokenType, response.AuthorizationDetails = cmp.Or(IssuedTypes[order.Use], wire.TokenTypeAccessToken), claims.AuthorizationDetails
-	case slices.Contains(order.Scopes, wire.ScopeOpenID) && !order.Alone && order.Parent == nil:
-		id := i.idClaims(order.Client, claims)
+	case spec.Exchanged:
+		response.IssuedTokenType, response.AuthorizationDetails = cmp.Or(IssuedTypes[spec.Use], wire.TokenTypeAccessToken), claims.AuthorizationDetails
+	case slices.Contains(spec.Scopes, wire.ScopeOpenID) && !spec.Alone && spec.Parent == nil:
+		id := i.idClaims(spec.Client, claims)
 		id.Nonce = m.nonce
-		response.IDToken, err = i.Keys.Sign(order.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, id)
+		response.IDToken, err = i.Keys.Sign(spec.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, id)
 	}
 	return response, err
 }

@@ -25,21 +25,22 @@ var userActions = map[consent.Method]string{
 	consent.Scripted: "scripted",
 }
 
-// followMandate makes an order what the operation's approval was for, whichever door it is redeemed at.
-func (i *Issuer) followMandate(tx *store.Tx, order *Order) error {
-	mandate := order.Grant.Mandate
-	order.Lifetime = time.Duration(order.Grant.Document.Operation.LifetimeSec) * time.Second
-	if mandate.ParentID == "" {
+// followProvenance makes a spec what the operation's approval was for, whichever grant type redeems it.
+func (i *Issuer) followProvenance(tx *store.Tx, spec *Spec) error {
+	provenance := spec.Grant.Provenance
+	spec.Lifetime = time.Duration(spec.Grant.Document.Operation.LifetimeSec) * time.Second
+	if provenance.ParentID == "" {
 		return nil
 	}
-	parent, err := i.Find(tx, mandate.ParentID)
+	parent, err := i.Find(tx, provenance.ParentID)
 	if err != nil {
 		return err
 	}
-	order.Parent, order.Audience, order.MaxDepth = &parent.Access, parent.Audience, parent.MaxDepth
-	if mandate.Holder != "" {
-		holder, found, err := i.Clients.Find(tx, mandate.Holder)
-		if order.Client = holder; !found {
+	spec.Parent, spec.Audience, spec.MaxDepth = &parent.Access, parent.Audience, parent.MaxDepth
+	if provenance.Holder != "" {
+		holder, found, err := i.Clients.Find(tx, provenance.Holder)
+		spec.Client = holder
+		if !found {
 			return cmp.Or[error](err, Inactive("the client that it was for was revoked"))
 		}
 	}
@@ -47,21 +48,21 @@ func (i *Issuer) followMandate(tx *store.Tx, order *Order) error {
 }
 
 // bindToAgent binds an operation's token to its agent's key. Only a delegator may fetch a token for a key other than its own.
-func bindToAgent(order *Order) error {
-	mandate := order.Grant.Mandate
-	if mandate == nil || mandate.Key == "" {
+func bindToAgent(spec *Spec) error {
+	provenance := spec.Grant.Provenance
+	if provenance == nil || provenance.Key == "" {
 		return nil
 	}
-	if order.Key != "" && order.Key != mandate.Key && mandate.ParentID == "" {
+	if spec.Key != "" && spec.Key != provenance.Key && provenance.ParentID == "" {
 		return httpapi.Refuse(wire.InvalidGrant, "the approval is bound to its agent's key, and the DPoP proof has another")
 	}
-	order.Key = mandate.Key
+	spec.Key = provenance.Key
 	return nil
 }
 
 // attest signs what an operation's tokens carry, when its first is minted, and registers its policy.
 func (i *Issuer) attest(tx *store.Tx, grant *Grant, holderFormat string, access Access) (err error) {
-	if grant.Mandate == nil || !grant.KeepUntil.IsZero() {
+	if grant.Provenance == nil || !grant.KeepUntil.IsZero() {
 		return nil
 	}
 	if err := i.checkChain(tx, access.Chain); err != nil {
@@ -83,7 +84,7 @@ func (i *Issuer) signEvidence(tokenType string, payload json.RawMessage) (string
 }
 
 func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access) (claims wire.OperationClaims, err error) {
-	operation, mandate := grant.Document.Operation, grant.Mandate
+	operation, provenance := grant.Document.Operation, grant.Provenance
 	agent, _ := access.Chain.Last()
 	action, isOwners := userActions[grant.Method]
 	digest, err := grant.Document.Digest()
@@ -91,24 +92,24 @@ func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access)
 		return claims, cmp.Or(err, errors.New("there is no evidence of an approval that the owner did not give"))
 	}
 	proposalID := uuid.New().URN()
-	confirmed := evidence.Evidence{ID: uuid.New().URN(), SessionID: proposalID, Device: mandate.Device, Confirmation: evidence.Confirmation{
+	confirmed := evidence.Evidence{ID: uuid.New().URN(), SessionID: proposalID, Device: provenance.Device, Confirmation: evidence.Confirmation{
 		Displayed: operation.Displayed(), Action: action, At: grant.AuthTime, Policy: operation.Policy.Ref, Digest: digest,
 		Subject: cmp.Or(operation.Account, i.Subject(access.Audience)), Audience: access.Audience.ID, Agent: agent.Actor.Subject,
 		DelegationAllowed: grant.Document.Gives(display.Delegate),
 	}}
 	claims.DelegationAllowed = confirmed.DelegationAllowed
-	if mandate.Spelling == evidence.Operation {
-		user := cmp.Or(mandate.Origin.Issuer, i.URL) + "|" + cmp.Or(mandate.User, confirmed.Subject)
+	if provenance.Spelling == evidence.Operation {
+		user := cmp.Or(provenance.Origin.Issuer, i.URL) + "|" + cmp.Or(provenance.User, confirmed.Subject)
 		claims.AgentIdentity, claims.Operation = i.identify(grant, access, user), &wire.OperationAuthorization{PolicyID: confirmed.Policy.ID}
-		claims.References = &wire.References{ProposalID: proposalID, Prompt: mandate.Prompt}
+		claims.References = &wire.References{ProposalID: proposalID, Prompt: provenance.Prompt}
 		claims.OperationTrail = &wire.OperationTrail{
-			EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, AcknowledgedAt: confirmed.At, InterfaceVersion: evidence.InterfaceVersion,
+			EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, AcknowledgedAt: confirmed.At, InterfaceVersion: evidence.InterfaceVersion,
 		}
 	} else {
 		claims.PolicyRef = &operation.Policy.Ref
-		claims.AuditTrail = &wire.AuditTrail{EvidenceID: confirmed.ID, ExpansionLevel: mandate.Expansion, ProposalID: proposalID, Prompt: mandate.Prompt}
+		claims.AuditTrail = &wire.AuditTrail{EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, ProposalID: proposalID, Prompt: provenance.Prompt}
 	}
-	spelling := mandate.Spelling
+	spelling := provenance.Spelling
 	if holderFormat == wire.EvidenceAsCredential {
 		spelling = evidence.Credential
 	}
@@ -128,7 +129,7 @@ func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wir
 	if err != nil {
 		return claims, err
 	}
-	operation, spelling := grant.Document.Operation, grant.Mandate.Spelling
+	operation, spelling := grant.Document.Operation, grant.Provenance.Spelling
 	delegatee, _ := access.Chain.Last()
 	hop := evidence.Hop{
 		Delegator: delegator.Actor.Subject, Delegatee: delegatee.Actor.Subject, At: max(access.IssuedAt, parent.IssuedAt), EvidenceID: lineage.ID,
@@ -157,8 +158,8 @@ func (i *Issuer) identify(grant Grant, access Access, user string) *wire.AgentId
 	return &wire.AgentIdentity{
 		Version: "1.0", ID: uuid.New().URN(), Issuer: i.URL, IssuedTo: user, IssuanceDate: from, ValidFrom: from, Expires: access.Expiry.Time().UTC(),
 		IssuedFor: wire.IssuedFor{
-			Platform: platform, Client: cmp.Or(grant.Mandate.Holder, grant.Document.Client.ID),
-			ClientInstance: cmp.Or(grant.Mandate.Device, access.Key, agent.Actor.Subject),
+			Platform: platform, Client: cmp.Or(grant.Provenance.Holder, grant.Document.Client.ID),
+			ClientInstance: cmp.Or(grant.Provenance.Device, access.Key, agent.Actor.Subject),
 		},
 	}
 }
@@ -171,8 +172,8 @@ func addOperation(claims *wire.AccessToken, grant Grant, forAudience bool) {
 		return
 	}
 	claims.OperationClaims, claims.Subject = attested, cmp.Or(grant.Document.Operation.Account, claims.Subject)
-	if mandate := grant.Mandate; mandate.Spelling == evidence.Framework && mandate.Origin.Issuer != "" && claims.Actor != nil {
-		user, _ := json.Marshal(mandate.Origin.Subject) // a string always encodes
+	if provenance := grant.Provenance; provenance.Spelling == evidence.Framework && provenance.Origin.Issuer != "" && claims.Actor != nil {
+		user, _ := json.Marshal(provenance.Origin.Subject) // a string always encodes
 		claims.Actor.Extensions = maps.Collect(maps.All(claims.Actor.Extensions))
 		claims.Actor.Extensions["agent_user_id"] = user
 	}

@@ -85,25 +85,25 @@ func (p *Presented) checkBinding(r *http.Request, text string) error {
 }
 
 // Use runs act in a transaction in which the token is good and its proof is spent.
-func (p *Presented) Use(act func(*store.Tx, Live) error) error {
-	return p.UseEvenIfPaused(func(tx *store.Tx, live Live) error {
+func (p *Presented) Use(act func(*store.Tx, Active) error) error {
+	return p.UseEvenIfPaused(func(tx *store.Tx, active Active) error {
 		if err := agent.RequireUnpaused(tx); err != nil {
 			return err
 		}
-		return act(tx, live)
+		return act(tx, active)
 	})
 }
 
 // UseEvenIfPaused is Use for what gives nobody access.
-func (p *Presented) UseEvenIfPaused(act func(*store.Tx, Live) error) error {
+func (p *Presented) UseEvenIfPaused(act func(*store.Tx, Active) error) error {
 	return p.issuer.DB.Update(func(tx *store.Tx) error {
-		live, err := p.issuer.Find(tx, p.claims.ID)
+		active, err := p.issuer.Find(tx, p.claims.ID)
 		if err != nil {
 			return OnInactive(err, p.refuse)
 		}
 		if err := replay.Spend(tx, p.proofs...); err != nil {
 			return err
 		}
-		return act(tx, live)
+		return act(tx, active)
 	})
 }

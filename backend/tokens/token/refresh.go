@@ -25,12 +25,12 @@ type refresh struct {
 
 var refreshTokens = store.NewBucket[refresh]("refresh_tokens") // by the token's hash
 
-func (i *Issuer) mintRefresh(tx *store.Tx, order Order, expiresAt time.Time) (string, error) {
+func (i *Issuer) mintRefresh(tx *store.Tx, spec Spec, expiresAt time.Time) (string, error) {
 	text := "assent_rt_" + secret.New()
 	if i.DB.Kind() == store.Dev {
 		text = "assent_dev_rt_" + secret.New()
 	}
-	record := refresh{GrantID: order.Grant.ID(), ClientID: order.Client.ID, Key: order.Key, Instance: order.Instance, ExpiresAt: expiresAt}
+	record := refresh{GrantID: spec.Grant.ID(), ClientID: spec.Client.ID, Key: spec.Key, Instance: spec.Instance, ExpiresAt: expiresAt}
 	return text, refreshTokens.Put(tx, secret.Hash(text), record, expiresAt)
 }
 
@@ -60,15 +60,15 @@ func (i *Issuer) Refresh(call *caller.Call) (*Minted, error) {
 		if len(grant.Chain) > 0 && record.Key != "" && record.Key != call.Key {
 			return nil, refuseRefresh("it is bound to its actor's key")
 		}
-		order := i.wholeOrder(grant, holder, call.Key)
-		order.Instance = call.Instance
-		if order.Scopes, err = NarrowScopes(order.Scopes, call.Form["scope"]); err != nil {
+		spec := i.wholeSpec(grant, holder, call.Key)
+		spec.Instance = call.Instance
+		if spec.Scopes, err = NarrowScopes(spec.Scopes, call.Form["scope"]); err != nil {
 			return nil, err
 		}
 		if err := CheckResource(grant.Document, call.Form); err != nil {
 			return nil, err
 		}
-		return i.Mint(tx, order)
+		return i.Mint(tx, spec)
 	})
 }
 
@@ -98,39 +98,39 @@ func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (ref
 const UseRefresh = "refresh"
 
 // FindAny returns the access token or refresh token with the given text, or an Inactive.
-func (i *Issuer) FindAny(tx *store.Tx, text string) (Live, error) {
+func (i *Issuer) FindAny(tx *store.Tx, text string) (Active, error) {
 	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
 	if err != nil {
-		return Live{}, err
+		return Active{}, err
 	}
 	if !found {
 		claims, err := i.Verify(text)
 		if err != nil {
-			return Live{}, err
+			return Active{}, err
 		}
 		return i.Find(tx, claims.ID)
 	}
 	if record.Spent || !i.Clock.Now().Before(record.ExpiresAt) {
-		return Live{}, Inactive("it was used, or has expired")
+		return Active{}, Inactive("it was used, or has expired")
 	}
 	grant, holder, err := i.findGrant(tx, record.GrantID)
 	described := Access{Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Chain: grant.Chain, Use: UseRefresh, Expiry: i.Wall(record.ExpiresAt)}
-	return Live{Access: described, Grant: grant, Client: holder}, err
+	return Active{Access: described, Grant: grant, Client: holder}, err
 }
 
 // FindRefresh returns the caller's own refresh token as the access token that it would yield, or an Inactive. It does not spend it.
-func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Live, error) {
+func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Active, error) {
 	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
 	if err == nil && (!found || record.ClientID != call.Client.ID || record.Instance != call.Instance) {
 		err = Inactive("it is unknown, or is another client's")
 	}
 	if err != nil {
-		return Live{}, err
+		return Active{}, err
 	}
 	if record.Spent && record.Key == call.Key {
 		tx.Regardless(func(tx *store.Tx) error { return i.RevokeReused(tx, record.GrantID) })
 	}
-	live, err := i.FindAny(tx, text)
-	live.Key, live.Audience = record.Key, i.wholeOrder(live.Grant, live.Client, "").Audience
-	return live, err
+	active, err := i.FindAny(tx, text)
+	active.Key, active.Audience = record.Key, i.wholeSpec(active.Grant, active.Client, "").Audience
+	return active, err
 }

@@ -53,12 +53,12 @@ func (i *Issuer) revokeAccess(tx *store.Tx, call *caller.Call, claims wire.Acces
 	if claims.ClientID != call.Client.ID {
 		return refuseForeignToken()
 	}
-	live, err := i.Find(tx, claims.ID)
+	active, err := i.Find(tx, claims.ID)
 	if err != nil {
 		return OnInactive(err, func(any) error { return nil })
 	}
-	live.Revoked = true
-	return errors.Join(live.save(tx), i.Log.Append(tx, live.Grant.entry(audit.TokenRevoked)))
+	active.Revoked = true
+	return errors.Join(active.save(tx), i.Log.Append(tx, active.Grant.entry(audit.TokenRevoked)))
 }
 
 // RevokeReused ends a grant whose code or refresh token has come back.

@@ -16,16 +16,16 @@ import (
 	"github.com/assent/assent/internal/jose"
 )
 
-// Live is an access token that is good now.
-type Live struct {
+// Active is an access token that is good now.
+type Active struct {
 	Access
 	Grant  Grant
 	Client client.Client
 }
 
 // IsForHolder reports whether the token is for its own client or for the issuer, and not for a third party.
-func (l Live) IsForHolder(issuer string) bool {
-	return l.Audience.ID == issuer || l.Audience.ID == l.Client.ID
+func (a Active) IsForHolder(issuer string) bool {
+	return a.Audience.ID == issuer || a.Audience.ID == a.Client.ID
 }
 
 // Inactive says why a token is not good. Each endpoint has its own error code for it.
@@ -47,7 +47,7 @@ func OnVoid(err error, code string) error {
 }
 
 // Find returns the access token with the given jti, or an Inactive.
-func (i *Issuer) Find(tx *store.Tx, id string) (Live, error) {
+func (i *Issuer) Find(tx *store.Tx, id string) (Active, error) {
 	access, err := i.findAccess(tx, id)
 	for ancestor := access; err == nil && ancestor.ParentID != ""; {
 		below := ancestor.GrantID
@@ -56,7 +56,7 @@ func (i *Issuer) Find(tx *store.Tx, id string) (Live, error) {
 		}
 	}
 	if err != nil {
-		return Live{}, err
+		return Active{}, err
 	}
 	grant, holder, err := i.findGrant(tx, access.GrantID)
 	if err == nil && access.Holder != nil {
@@ -65,7 +65,7 @@ func (i *Issuer) Find(tx *store.Tx, id string) (Live, error) {
 	if err == nil {
 		err = i.checkChain(tx, access.Chain)
 	}
-	return Live{Access: access, Grant: grant, Client: holder}, err
+	return Active{Access: access, Grant: grant, Client: holder}, err
 }
 
 func (i *Issuer) checkChain(tx *store.Tx, chain actor.Chain) error {
@@ -155,11 +155,11 @@ func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Clie
 			return Inactive("its resource is no longer in the owner's settings")
 		}
 	}
-	if grant.Mandate.LostAccount(i.Settings.Get(), granted) {
+	if grant.Provenance.LostAccount(i.Settings.Get(), granted) {
 		return Inactive("the owner's settings now give its resource another account")
 	}
-	if grant.Mandate != nil && grant.Mandate.Holder != "" {
-		delegatee, _, err := i.Clients.Find(tx, grant.Mandate.Holder)
+	if grant.Provenance != nil && grant.Provenance.Holder != "" {
+		delegatee, _, err := i.Clients.Find(tx, grant.Provenance.Holder)
 		if err := cmp.Or(err, i.checkAllowedFor(tx, delegatee, routing.Holder{ClientID: delegatee.ID}, granted)); err != nil {
 			return err
 		}
@@ -186,7 +186,8 @@ func (i *Issuer) LastExpiry(tx *store.Tx) (last time.Time, _ error) {
 			return last, err
 		}
 		for _, stored := range page {
-			if span.After = stored.Key; stored.Record.Revoked || !stored.Record.ExpiresAt.After(last) {
+			span.After = stored.Key
+			if stored.Record.Revoked || !stored.Record.ExpiresAt.After(last) {
 				continue
 			}
 			grant, _, err := grants.Get(tx, stored.Record.GrantID)

@@ -46,19 +46,19 @@ type Issuer struct {
 
 // Grant is the root of a family of tokens: a redeemed approval or, with no Method, a client acting for itself.
 type Grant struct {
-	Document  display.Document     `json:"document"`
-	Agent     *consent.Agent       `json:"agent,omitempty"`
-	Chain     actor.Chain          `json:"chain,omitempty"` // that its first token has
-	Origin    consent.Origin       `json:"origin,omitzero"`
-	Mandate   *consent.Mandate     `json:"mandate,omitempty"` // set for an operation, as is Attested
-	Attested  wire.OperationClaims `json:"attested,omitzero"`
-	Method    consent.Method       `json:"method"`
-	Matches   []routing.Match      `json:"matches,omitempty"`
-	Epoch     client.Epoch         `json:"epoch,omitzero"`
-	AuthTime  wire.Time            `json:"auth_time,omitempty"`
-	Payee     string               `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
-	KeepUntil time.Time            `json:"keep_until"`      // when its last token expires
-	Revoked   bool                 `json:"revoked,omitempty"`
+	Document   display.Document     `json:"document"`
+	Agent      *consent.AgentRef    `json:"agent,omitempty"`
+	Chain      actor.Chain          `json:"chain,omitempty"` // that its first token has
+	Origin     consent.Origin       `json:"origin,omitzero"`
+	Provenance *consent.Provenance  `json:"mandate,omitempty"` // set for an operation, as is Attested
+	Attested   wire.OperationClaims `json:"attested,omitzero"`
+	Method     consent.Method       `json:"method"`
+	Matches    []routing.Match      `json:"matches,omitempty"`
+	Epoch      client.Epoch         `json:"epoch,omitzero"`
+	AuthTime   wire.Time            `json:"auth_time,omitempty"`
+	Payee      string               `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
+	KeepUntil  time.Time            `json:"keep_until"`      // when its last token expires
+	Revoked    bool                 `json:"revoked,omitempty"`
 }
 
 // ID returns the grant's identifier, which is its request's.

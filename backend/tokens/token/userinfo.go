@@ -17,16 +17,16 @@ func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	answer := map[string]any{}
-	if err := presented.Use(func(tx *store.Tx, live Live) error {
+	if err := presented.Use(func(tx *store.Tx, active Active) error {
 		owner := i.Settings.Get().Document.Owner
-		answer["sub"] = i.Subject(ClientAudience(live.Client))
-		if slices.Contains(live.Scopes, capability.ScopeProfile) && owner.Name != "" {
+		answer["sub"] = i.Subject(ClientAudience(active.Client))
+		if slices.Contains(active.Scopes, capability.ScopeProfile) && owner.Name != "" {
 			answer["name"] = owner.Name
 		}
-		if slices.Contains(live.Scopes, capability.ScopeEmail) && owner.Email != "" {
+		if slices.Contains(active.Scopes, capability.ScopeEmail) && owner.Email != "" {
 			answer["email"], answer["email_verified"] = owner.Email, false
 		}
-		released, err := i.Profile.Release(tx, live.GrantID, live.Scopes)
+		released, err := i.Profile.Release(tx, active.GrantID, active.Scopes)
 		for _, claim := range released {
 			answer[claim.Name], answer["self_asserted"] = claim.Value, true
 		}

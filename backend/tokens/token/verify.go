@@ -43,7 +43,7 @@ func (i *Issuer) LoginOf(compact, clientID string) (grantID string, err error) {
 	if err != nil {
 		return "", err
 	}
-	login, err := store.Read(i.DB, func(tx *store.Tx) (Live, error) { return i.Find(tx, claims.ID) })
+	login, err := store.Read(i.DB, func(tx *store.Tx) (Active, error) { return i.Find(tx, claims.ID) })
 	if err == nil && (login.Grant.Document.IsOneOff() || len(login.Chain) > 0) {
 		err = errors.New("it is from the approval of one action or one actor, and not from a sign-in")
 	}

@@ -45,7 +45,7 @@ type Source string
 
 // The sources of PACT section 5.2.
 const (
-	HostPolicy       Source = "host_policy" // a default policy from the settings
+	HostPolicy       Source = "host_policy" // a default rule from the settings; the name is PACT's
 	SessionElevation Source = "session_elevation"
 	UserGrant        Source = "user_grant"
 )
@@ -78,7 +78,7 @@ func (h Holder) outwards() []Holder {
 // Includes reports whether other is this holder, or belongs to it.
 func (h Holder) Includes(other Holder) bool { return slices.Contains(other.outwards(), h) }
 
-// Rule is a grant, a host policy, or one of the owner's restrictions.
+// Rule is a grant, a default rule, or one of the owner's restrictions.
 type Rule struct {
 	ID        string      `json:"id"`
 	Holder    Holder      `json:"holder"`
@@ -114,31 +114,31 @@ type Router struct {
 }
 
 // Sentence says what a rule does.
-func (b *Router) Sentence(r Rule) string {
-	return r.Terms.Sentence(r.Effect, b.Settings.Get().Capabilities)
+func (rt *Router) Sentence(r Rule) string {
+	return r.Terms.Sentence(r.Effect, rt.Settings.Get().Capabilities)
 }
 
 // IsDormant reports whether a rule allows a capability that always asks, and so does nothing.
-func (b *Router) IsDormant(r Rule) bool {
-	known, _ := b.Settings.Get().Capabilities.Find(r.Terms.Capability)
+func (rt *Router) IsDormant(r Rule) bool {
+	known, _ := rt.Settings.Get().Capabilities.Find(r.Terms.Capability)
 	return r.Effect == rule.Allow && known.Strength != capability.None
 }
 
-func (b *Router) note(tx *store.Tx, kind audit.Kind, r Rule) error {
-	return b.Log.Append(tx, audit.Entry{
-		Kind: kind, ClientID: r.Holder.ClientID, SessionID: r.Holder.SessionID, Capability: r.Terms.Capability, Text: b.Sentence(r),
+func (rt *Router) note(tx *store.Tx, kind audit.Kind, r Rule) error {
+	return rt.Log.Append(tx, audit.Entry{
+		Kind: kind, ClientID: r.Holder.ClientID, SessionID: r.Holder.SessionID, Capability: r.Terms.Capability, Text: rt.Sentence(r),
 	})
 }
 
-// Defaults returns a client's default policies that the owner has not revoked.
+// Defaults returns a client's default rules that the owner has not revoked.
 // They belong to the client and not to a host, so that a new host key gets
-// neither fresh limits nor a revoked policy back.
-func (b *Router) Defaults(tx *store.Tx, clientID string) []Rule {
-	holder, policies := Holder{ClientID: clientID}, b.Settings.Get().DefaultPolicies
-	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(policies))
-	for _, policy := range policies {
-		if id := prefix + policy.ID; !revokedDefaults.Has(tx, id) {
-			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: policy.Terms, Status: Active, Source: HostPolicy})
+// neither fresh limits nor a revoked rule back.
+func (rt *Router) Defaults(tx *store.Tx, clientID string) []Rule {
+	holder, configured := Holder{ClientID: clientID}, rt.Settings.Get().DefaultPolicies
+	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(configured))
+	for _, each := range configured {
+		if id := prefix + each.ID; !revokedDefaults.Has(tx, id) {
+			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: HostPolicy})
 		}
 	}
 	return defaults
@@ -148,12 +148,12 @@ const defaultMark = "default_"
 
 // For returns the rules that bear on an asker, in the order in which they are
 // tried: the narrowest holder's first, the newest first, and defaults last.
-func (b *Router) For(tx *store.Tx, asker Holder) ([]Rule, error) {
+func (rt *Router) For(tx *store.Tx, asker Holder) ([]Rule, error) {
 	applicable, err := storedFor(tx, asker)
 	if err != nil || asker.SessionID == "" {
 		return applicable, err
 	}
-	return append(applicable, b.Defaults(tx, asker.ClientID)...), nil
+	return append(applicable, rt.Defaults(tx, asker.ClientID)...), nil
 }
 
 func storedFor(tx *store.Tx, asker Holder) (applicable []Rule, err error) {
@@ -168,22 +168,22 @@ func storedFor(tx *store.Tx, asker Holder) (applicable []Rule, err error) {
 }
 
 // Stored returns every rule but the defaults.
-func (b *Router) Stored(tx *store.Tx) ([]Rule, error) { return rules.Records(tx, store.Range{}) }
+func (rt *Router) Stored(tx *store.Tx) ([]Rule, error) { return rules.Records(tx, store.Range{}) }
 
 // OfSessions returns the rules that are for single sessions.
-func (b *Router) OfSessions(tx *store.Tx) ([]Rule, error) {
+func (rt *Router) OfSessions(tx *store.Tx) ([]Rule, error) {
 	return rules.Records(tx, store.Range{Prefix: agent.SessionPrefix})
 }
 
 // Use returns how much of a rule's limits is used.
-func (b *Router) Use(tx *store.Tx, r Rule) (rule.Use, error) { return useOf(tx, r.ID, b.Clock.Now()) }
+func (rt *Router) Use(tx *store.Tx, r Rule) (rule.Use, error) { return useOf(tx, r.ID, rt.Clock.Now()) }
 
 // Find returns a rule of the given client, or of everyone, or the refusal that there is none.
-func (b *Router) Find(tx *store.Tx, id, clientID string) (Rule, error) {
+func (rt *Router) Find(tx *store.Tx, id, clientID string) (Rule, error) {
 	if strings.Contains(id, "."+defaultMark) {
-		for _, policy := range b.Defaults(tx, clientID) {
-			if policy.ID == id {
-				return policy, nil
+		for _, each := range rt.Defaults(tx, clientID) {
+			if each.ID == id {
+				return each, nil
 			}
 		}
 	}
@@ -195,23 +195,23 @@ func (b *Router) Find(tx *store.Tx, id, clientID string) (Rule, error) {
 }
 
 // Stands reports whether none of a client's rules with the given ids has been revoked.
-func (b *Router) Stands(tx *store.Tx, clientID string, ids []string) bool {
+func (rt *Router) Stands(tx *store.Tx, clientID string, ids []string) bool {
 	return !slices.ContainsFunc(ids, func(id string) bool {
-		_, err := b.Find(tx, id, clientID)
+		_, err := rt.Find(tx, id, clientID)
 		return err != nil
 	})
 }
 
 // Check says, as a refusal, why the owner cannot save a rule.
-func (b *Router) Check(effect rule.Effect, terms rule.Terms) error {
-	if err := terms.Check(b.Settings.Get().Capabilities); err != nil {
+func (rt *Router) Check(effect rule.Effect, terms rule.Terms) error {
+	if err := terms.Check(rt.Settings.Get().Capabilities); err != nil {
 		return httpapi.Invalid("%v", err)
 	}
 	hasMore := terms.Exact || terms.Resource != "" || len(terms.Scopes)+len(terms.Free) > 0 || terms.HasLimits()
 	switch {
 	case !slices.Contains([]rule.Effect{rule.Allow, rule.Deny, rule.Passkey}, effect):
 		return httpapi.Invalid("the effect must be allow, deny or passkey")
-	case terms.HasExpired(b.Clock.Now()):
+	case terms.HasExpired(rt.Clock.Now()):
 		return httpapi.Invalid("the end date has passed")
 	case effect != rule.Allow && hasMore:
 		return httpapi.Invalid("a rule that denies or needs a passkey has only constraints and an end date")
@@ -220,22 +220,22 @@ func (b *Router) Check(effect rule.Effect, terms rule.Terms) error {
 }
 
 // Add puts one of the owner's rules in force.
-func (b *Router) Add(tx *store.Tx, holder Holder, effect rule.Effect, terms rule.Terms) error {
-	if err := b.Check(effect, terms); err != nil {
+func (rt *Router) Add(tx *store.Tx, holder Holder, effect rule.Effect, terms rule.Terms) error {
+	if err := rt.Check(effect, terms); err != nil {
 		return err
 	}
 	// A restriction that was tied to a host would end with a new host key.
 	if (effect == rule.Allow) != (holder.HostID != "") {
 		return httpapi.Invalid("a rule that allows is for one host; any other is for a client or for everyone")
 	}
-	added, err := b.insert(tx, Rule{Holder: holder, Effect: effect, Terms: terms, Status: Active, Source: UserGrant})
+	added, err := rt.insert(tx, Rule{Holder: holder, Effect: effect, Terms: terms, Status: Active, Source: UserGrant})
 	if err != nil {
 		return err
 	}
-	return b.note(tx, audit.RuleAdded, added)
+	return rt.note(tx, audit.RuleAdded, added)
 }
 
-func (b *Router) insert(tx *store.Tx, r Rule) (Rule, error) {
+func (rt *Router) insert(tx *store.Tx, r Rule) (Rule, error) {
 	held, err := rules.List(tx, store.Range{Prefix: r.Holder.prefix()})
 	if err != nil {
 		return Rule{}, err
@@ -244,37 +244,37 @@ func (b *Router) insert(tx *store.Tx, r Rule) (Rule, error) {
 		return Rule{}, httpapi.Conflict("too_many_rules", "there are already %d such rules; revoke some first", maxRulesPerHolder)
 	}
 	serial, err := rules.NextKey(tx)
-	r.ID, r.CreatedAt = r.Holder.prefix()+serial, b.Clock.Now()
+	r.ID, r.CreatedAt = r.Holder.prefix()+serial, rt.Clock.Now()
 	return r, errors.Join(err, r.save(tx))
 }
 
 // Restrains reports whether revoking a rule could let more pass: it is a
 // restriction, or its limits hold back a rule that is tried after it.
-func (b *Router) Restrains(tx *store.Tx, r Rule) (bool, error) {
+func (rt *Router) Restrains(tx *store.Tx, r Rule) (bool, error) {
 	if r.Effect != rule.Allow || r.Status == Narrowing {
 		return true, nil
 	}
-	tried, err := b.For(tx, r.Holder)
+	tried, err := rt.For(tx, r.Holder)
 	if r.Holder.SessionID == "" {
-		tried = append(tried, b.Defaults(tx, r.Holder.ClientID)...)
+		tried = append(tried, rt.Defaults(tx, r.Holder.ClientID)...)
 	}
 	later := tried[slices.IndexFunc(tried, func(other Rule) bool { return other.ID == r.ID })+1:]
-	now := b.Clock.Now()
+	now := rt.Clock.Now()
 	return r.Status == Active && r.Terms.HasLimits() && !r.Terms.HasExpired(now) && slices.ContainsFunc(later, func(other Rule) bool {
 		return other.Effect == rule.Allow && other.Status == Active && !other.Terms.HasExpired(now) && r.Terms.MayOverlap(other.Terms)
 	}), err
 }
 
 // Revoke ends a rule for good.
-func (b *Router) Revoke(tx *store.Tx, r Rule) error {
+func (rt *Router) Revoke(tx *store.Tx, r Rule) error {
 	if r.Source == HostPolicy {
-		return errors.Join(revokedDefaults.Put(tx, r.ID, struct{}{}, store.Forever), b.note(tx, audit.RuleRevoked, r))
+		return errors.Join(revokedDefaults.Put(tx, r.ID, struct{}{}, store.Forever), rt.note(tx, audit.RuleRevoked, r))
 	}
-	return errors.Join(rules.Delete(tx, r.ID), b.note(tx, audit.RuleRevoked, r))
+	return errors.Join(rules.Delete(tx, r.ID), rt.note(tx, audit.RuleRevoked, r))
 }
 
 // Forget deletes the rules of a holder that has ended.
-func (b *Router) Forget(tx *store.Tx, holder Holder) error {
+func (rt *Router) Forget(tx *store.Tx, holder Holder) error {
 	held, err := rules.List(tx, store.Range{Prefix: holder.prefix()})
 	for _, entry := range held {
 		err = errors.Join(err, rules.Delete(tx, entry.Key))

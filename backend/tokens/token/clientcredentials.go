@@ -47,7 +47,7 @@ func (i *Issuer) ClientCredentials(call *caller.Call) (*Minted, error) {
 		if err := call.Spend(tx); err != nil {
 			return nil, err
 		}
-		return i.Mint(tx, Order{
+		return i.Mint(tx, Spec{
 			Grant: grant, Client: call.Client, Audience: i.AudienceOf(call.Client, resource.ID),
 			Scopes: scopes, Key: call.Key, Lifetime: signInLifetime, Use: wire.TokenUseClient,
 		})
