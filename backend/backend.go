@@ -3,6 +3,19 @@
 // Make one with New on an open store, serve its Routes, and keep Run going
 // beside them. It knows nothing of the owner's devices: their side decides
 // requests through Consent.
+//
+// The packages lie in seven folders. Imports run only down this list:
+//
+//   - owner: what the owner does to the server, such as revoking, pausing, changing settings and backing up.
+//   - protocol: the endpoints. Each reads one wire format, and turns it into calls on the folders below.
+//   - tokens: minting, checking and revoking tokens, and releasing the owner's profile.
+//   - decision: the one path from a request to its decision (consent), and the owner's rules in force (routing).
+//   - callers: who is calling, be it a client, an agent's session, an actor, or a workload that an issuer vouches for.
+//   - config: what the owner has set up and is shown: settings, clients, capabilities, the language of rules, the display document.
+//   - base: the store, keys, the clock, the audit log and HTTP plumbing.
+//
+// To follow a request, start at routes.go, which lists every endpoint, and go on to protocol/ciba.
+// Grant types are listed in protocol/tokenendpoint.
 package backend
 
 import (
@@ -29,7 +42,6 @@ import (
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/owner/control"
 	"github.com/assent/assent/backend/protocol/actortoken"
-	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/protocol/quick"
 	"github.com/assent/assent/backend/tokens/profile"
@@ -72,7 +84,6 @@ type Server struct {
 	issuers      *trust.Issuers
 	callers      *caller.Identifier
 	proposals    *proposal.Reader
-	ciba         *ciba.Endpoints
 	quick        *quick.Endpoint
 	outbox       *outbound.Outbox
 	clockMoved   event.Signal
@@ -109,17 +120,13 @@ func (s *Server) assemble(script consent.Script) {
 	s.Profile = &profile.Service{Clock: s.Clock, Dev: s.DB.Kind() == store.Dev}
 	s.Consent = &consent.Service{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Settings: s.Settings,
-		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Script: script,
+		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Outbox: s.outbox, Script: script,
 	}
 	s.tokens = &token.Issuer{
 		URL: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Keys: s.keys, Settings: s.Settings,
 		Clients: s.Clients, Agents: s.Agents, Rules: s.Rules, Actors: s.Actors, Consent: s.Consent, Profile: s.Profile,
 	}
 	s.identify()
-	s.ciba = &ciba.Endpoints{
-		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens, Outbox: s.outbox,
-		Proposals: s.proposals,
-	}
 	s.quick = &quick.Endpoint{
 		Issuer: s.Issuer, DB: s.DB, Keys: s.keys, Clients: s.Clients, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens,
 		Recent: &quick.Recent{Now: s.Clock.Now},
@@ -129,8 +136,9 @@ func (s *Server) assemble(script consent.Script) {
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
 	}
+	// These two are the only calls that go up: what they set off reaches every layer, so only control can do it.
 	s.Agents.OnSessionEnd = s.Control.OnSessionEnd
-	s.Consent.OnSettled = append(s.Consent.OnSettled, s.Control.OnSettled, s.ciba.OnSettled)
+	s.Consent.CarryOut = s.Control.CarryOut
 }
 
 // identify assembles the parts that find out who calls.

@@ -6,12 +6,12 @@ import (
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/backend/protocol/authorize"
+	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/discovery"
 	"github.com/assent/assent/backend/protocol/exchange"
 	"github.com/assent/assent/backend/protocol/introspect"
 	"github.com/assent/assent/backend/protocol/pact"
-	"github.com/assent/assent/backend/protocol/proposal"
-	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/backend/protocol/tokenendpoint"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
@@ -21,6 +21,10 @@ import (
 // A browser that waits for a decision is served page, and a receipt comes with ownerKeys.
 func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt.Keys, error)) httpapi.Routes {
 	callers, issuers, actorTokens := s.callers, s.issuers, s.proposals.Agents
+	backchannel := &ciba.Endpoints{
+		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Callers: callers, Agents: s.Agents,
+		Consent: s.Consent, Tokens: s.tokens, Proposals: s.proposals, OwnerKeys: ownerKeys,
+	}
 	codeFlow := &authorize.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: callers.Clients, Consent: s.Consent, Tokens: s.tokens,
 		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,
@@ -31,17 +35,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
 		Actors: s.Actors, ActorTokens: actorTokens, Callers: callers, Trust: issuers, Browsers: codeFlow, Proposals: s.proposals,
 	}
-	grantTypes := token.GrantTypes{
-		wire.GrantCIBA:              proposal.Refusing(s.ciba.Redeem),
-		wire.GrantAuthorizationCode: proposal.Refusing(codeFlow.Redeem),
-		wire.GrantRefreshToken:      proposal.Refusing(s.tokens.Refresh),
-		wire.GrantTokenExchange:     exchanger.Exchange,
-		wire.GrantJWTBearer:         exchanger.Bearer,
-		wire.GrantJWTDPoP:           exchanger.Bearer,
-		wire.GrantClientCredentials: proposal.Refusing(s.tokens.ClientCredentials),
-	}
+	tokens := &tokenendpoint.Endpoint{Callers: callers, CIBA: backchannel, CodeFlow: codeFlow, Exchanger: exchanger, Tokens: s.tokens}
 	documents := &discovery.Documents{
-		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: grantTypes.Names(), Keys: s.keys, Settings: s.Settings,
+		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes, Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, DataKey: s.DataKey, Logger: s.logger}
 	return httpapi.Routes{
@@ -62,10 +58,10 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + endpoint.Continuation + "/cancel":  codeFlow.ServeCancellation,
 
 		"POST " + endpoint.Registration:  s.Clients.ServeRegistration,
-		"POST " + endpoint.Backchannel:   callers.Require(httpapi.MaxRequestBytes, s.ciba.ServeRequest),
-		"POST " + endpoint.Withdrawal:    callers.Require(httpapi.MaxBodyBytes, s.ciba.ServeWithdrawal),
-		"POST " + endpoint.Receipt:       callers.Require(httpapi.MaxBodyBytes, s.ciba.Receipts(ownerKeys)),
-		"POST " + endpoint.Token:         callers.Require(httpapi.MaxRequestBytes, grantTypes.Serve),
+		"POST " + endpoint.Backchannel:   backchannel.ServeRequest,
+		"POST " + endpoint.Withdrawal:    backchannel.ServeWithdrawal,
+		"POST " + endpoint.Receipt:       backchannel.ServeReceipt,
+		"POST " + endpoint.Token:         tokens.Serve,
 		"POST " + endpoint.Revocation:    callers.Require(httpapi.MaxRequestBytes, s.tokens.ServeRevocation),
 		"POST " + endpoint.Introspection: callers.Require(httpapi.MaxRequestBytes, introspection.ServeOAuth),
 		"GET " + endpoint.Userinfo:       s.tokens.ServeUserinfo,

@@ -1,5 +1,8 @@
 // Package caller works out who is calling a client endpoint: it reads the form,
 // authenticates the client, and verifies a DPoP proof if there is one.
+//
+// An endpoint begins with Identify and defers Finish. In the transaction that
+// does what the call asks for, it calls Call.Spend, so that each proof works once.
 package caller
 
 import (
@@ -36,9 +39,6 @@ type Call struct {
 	clients *client.Directory // nil once Spend has found that the client stands
 }
 
-// Handler serves a Call.
-type Handler func(http.ResponseWriter, *Call) error
-
 // Identifier turns requests into calls.
 type Identifier struct {
 	Issuer  string
@@ -50,29 +50,54 @@ type Identifier struct {
 	failures throttle.Meter
 }
 
-// Require returns a route that lets only an authenticated client through, with
-// a form of at most limit bytes.
-func (i *Identifier) Require(limit int64, next Handler) httpapi.Handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, clients: i.Clients.Directory}
-		defer call.StepAside()
-		if err := i.identify(call, limit); err != nil {
-			return i.count(call, false, err)
+// Identify reads a form of at most limit bytes, authenticates its client, and
+// waits until that client has room for another call. Unless it fails, defer Finish.
+func (i *Identifier) Identify(r *http.Request, limit int64) (*Call, error) {
+	call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, clients: i.Clients.Directory}
+	admitted := false
+	defer func() {
+		if !admitted {
+			call.StepAside()
 		}
-		if err := i.admit(call); err != nil {
+	}()
+	if err := i.read(call, limit); err != nil {
+		return nil, i.count(call, false, err)
+	}
+	if err := i.admit(call); err != nil {
+		return nil, err
+	}
+	admitted = true
+	return call, nil
+}
+
+// Finish gives up a call's place in the queues, and counts its outcome if that is a failure.
+// If the client has failed too often, it replaces the outcome with the refusal that says so.
+func (i *Identifier) Finish(call *Call, outcome *error) {
+	defer call.StepAside()
+	*outcome = i.count(call, true, *outcome)
+}
+
+// Require puts Identify and Finish around an endpoint that has no steps of its own to show, such as revocation.
+func (i *Identifier) Require(limit int64, serve func(http.ResponseWriter, *Call) error) httpapi.Handler {
+	return func(w http.ResponseWriter, r *http.Request) (err error) {
+		call, err := i.Identify(r, limit)
+		if err != nil {
 			return err
 		}
-		return i.count(call, true, next(w, call))
+		defer i.Finish(call, &err)
+		return serve(w, call)
 	}
 }
 
-func (i *Identifier) identify(call *Call, limit int64) (err error) {
+func (i *Identifier) read(call *Call, limit int64) (err error) {
 	r := call.HTTP
-	if err = i.Clock.Check(); err == nil && isLarge(r, limit) {
-		err = i.queue(call, "", largeBodySlots)
-	}
-	if err != nil {
+	if err := i.Clock.Check(); err != nil {
 		return err
+	}
+	if isLarge(r, limit) {
+		if err := i.queue(call, "", largeBodySlots); err != nil {
+			return err
+		}
 	}
 	if call.Form, err = httpapi.ReadForm(r, limit); err != nil {
 		return err
@@ -128,7 +153,8 @@ func (c *Call) Spend(tx *store.Tx) error {
 		if err != nil {
 			return err
 		}
-		if !found || c.Client.Configured && !reflect.DeepEqual(current, c.Client) {
+		wasChanged := c.Client.Configured && !reflect.DeepEqual(current, c.Client) // its secret or its scopes may be gone
+		if !found || wasChanged {
 			return httpapi.Refuse(wire.InvalidClient, "the owner has just revoked or changed this client").WithStatus(http.StatusUnauthorized)
 		}
 		c.clients = nil

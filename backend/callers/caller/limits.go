@@ -66,7 +66,8 @@ func meterOf(call *Call, isAuthenticated bool) (key string, isSure bool) {
 
 // admit refuses a client that has failed too often, before its call costs anything.
 func (i *Identifier) admit(call *Call) error {
-	if key, isSure := meterOf(call, true); isSure && i.failures.IsSpent(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
+	key, isSure := meterOf(call, true)
+	if isSure && i.failures.IsSpent(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
 		return refuseFailing()
 	}
 	return i.queue(call, call.Client.ID, slotsPerClient)
@@ -86,7 +87,8 @@ func (i *Identifier) count(call *Call, isAuthenticated bool, outcome error) erro
 	if !isRefusal || slices.Contains(waitingCodes, refusal.Code) {
 		return outcome
 	}
-	if key, _ := meterOf(call, isAuthenticated && !i.mayBeCopy(call)); !i.failures.Count(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
+	key, _ := meterOf(call, isAuthenticated && !i.mayBeCopy(call))
+	if !i.failures.Count(key, i.Trust.Settings.Get().FailuresPerMinute, i.Clock.Now()) {
 		return refuseFailing()
 	}
 	return outcome

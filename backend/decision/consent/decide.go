@@ -36,7 +36,7 @@ func (s *Service) Undecided(tx *store.Tx, id string) (Request, error) {
 func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
 	request, err := s.Undecided(tx, id)
 	if err == nil {
-		_, err = s.decide(tx, request, Approved, decision)
+		_, err = s.record(tx, request, Approved, decision)
 	}
 	return err
 }
@@ -45,13 +45,13 @@ func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
 func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
 	request, err := s.Undecided(tx, id)
 	if err == nil {
-		_, err = s.decide(tx, request, Denied, Decision{Method: method, Digest: request.Digest})
+		_, err = s.record(tx, request, Denied, Decision{Method: method, Digest: request.Digest})
 	}
 	return err
 }
 
-// decide is the only way to Approved.
-func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision Decision) (Request, error) {
+// record checks a decision and settles its request. It is the only way to Approved.
+func (s *Service) record(tx *store.Tx, request Request, verdict State, decision Decision) (Request, error) {
 	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
 		return Request{}, errors.New("a real server takes no scripted decision")
 	}
@@ -82,8 +82,8 @@ func (s *Service) decide(tx *store.Tx, request Request, verdict State, decision 
 }
 
 func (s *Service) charge(tx *store.Tx, request Request, method Method) ([]routing.Match, error) {
-	if request.routed != nil {
-		return s.Rules.ChargeRouted(tx, request.ID(), *request.routed)
+	if request.coverage != nil {
+		return s.Rules.ChargeCovered(tx, request.ID(), *request.coverage)
 	}
 	question := s.question(request)
 	if method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
@@ -127,15 +127,25 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 	}
 	request.State, request.QueueKey = state, ""
 	err := errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
-	for _, follow := range s.OnSettled {
-		err = errors.Join(err, follow(tx, request))
+	if request.promisesMore() {
+		err = errors.Join(err, s.CarryOut(tx, request))
 	}
-	return request, err
+	return request, errors.Join(err, s.sendOwedPing(tx, request))
+}
+
+// promisesMore reports whether a request is approved for something that no token gives.
+func (r Request) promisesMore() bool {
+	return r.State == Approved && (r.Settings != nil || r.NeedsStandIn())
+}
+
+// NeedsStandIn reports whether a script has decided on the owner's identity, so that nobody has opened their profile.
+func (r Request) NeedsStandIn() bool {
+	return r.Decision != nil && r.Decision.Method == Scripted && r.Document.ReleasesIdentity()
 }
 
 // Redeem spends an approval. The request must have been read in this transaction.
 func (s *Service) Redeem(tx *store.Tx, request Request) error {
-	if request.State != Approved || s.IsOverdue(request) {
+	if !s.IsRedeemable(request) {
 		return fmt.Errorf("a request that is %s, or overdue, cannot be redeemed", request.State)
 	}
 	request.State = Redeemed
@@ -145,7 +155,7 @@ func (s *Service) Redeem(tx *store.Tx, request Request) error {
 // Withdraw takes back a request that is pending, or approved and not yet
 // redeemed. Any other stays as it is.
 func (s *Service) Withdraw(tx *store.Tx, request Request) (err error) {
-	if request.State == Pending || request.State == Approved && !s.IsOverdue(request) {
+	if request.State == Pending || s.IsRedeemable(request) {
 		_, err = s.settle(tx, request, Withdrawn)
 	}
 	return err

@@ -1,8 +1,9 @@
 // Package consent is the one path from a request to its decision.
 //
-// A front door turns its wire format into an Ask, checks it with Prepare, and
-// hands it to Submit. The owner's side calls Approve or Deny. The door then
-// calls Redeem, which succeeds once.
+// An endpoint turns its wire format into an Ask, and checks it with Prepare. In one
+// transaction it then calls Route and Decide, or Submit, which does both. If that
+// leaves the request pending, the owner's side calls Approve or Deny. An approval
+// is spent by Redeem, which succeeds once.
 package consent
 
 import (
@@ -60,11 +61,11 @@ type Request struct {
 	Provenance *Provenance        `json:"mandate,omitempty"`  // set for an operation
 	Matches    []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
 
-	routed    *routing.Routed // only in the transaction in which rules approve it, so that they are read once
-	State     State           `json:"state"`
-	Decision  *Decision       `json:"decision,omitempty"`
-	CreatedAt time.Time       `json:"created_at"`
-	QueueKey  string          `json:"queue_key,omitempty"` // its place among the prompts
+	coverage  *routing.Coverage // only in the transaction in which rules approve it, so that they are read once
+	State     State             `json:"state"`
+	Decision  *Decision         `json:"decision,omitempty"`
+	CreatedAt time.Time         `json:"created_at"`
+	QueueKey  string            `json:"queue_key,omitempty"` // its place among the prompts
 }
 
 // AgentRef holds the internal identifiers of the session that signed a request.

@@ -15,51 +15,41 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// Submit creates a request and routes it: to a rule's decision, or to the
-// owner. The caller is nil when no agent signed it.
-func (s *Service) Submit(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
-	return s.submit(tx, draft, caller, true)
+// Routed is a new request, with where the owner's rules send it. It is not stored until Decide.
+type Routed struct {
+	request  Request
+	question routing.Question
+	ruling   routing.Ruling
+	standing bool // its last actor has a right to act for the owner
 }
 
-// ErrNeedsOwner is what SubmitToRules returns for a request that rules do not decide.
-var ErrNeedsOwner = errors.New("the request needs the owner")
-
-// SubmitToRules is Submit for an asker that will not wait. It never troubles the owner.
-func (s *Service) SubmitToRules(tx *store.Tx, draft Draft, caller *agent.Caller) (Request, error) {
-	return s.submit(tx, draft, caller, false)
-}
-
-// Restrictions returns what an asker's restrictions say about a draft. It creates nothing.
-func (s *Service) Restrictions(tx *store.Tx, draft Draft, asker routing.Holder) (routing.Ruling, error) {
-	question := s.question(Request{Document: draft.document})
-	question.Asker = asker
-	return s.Rules.Restrictions(tx, question)
-}
-
-func (s *Service) submit(tx *store.Tx, draft Draft, caller *agent.Caller, mayAskOwner bool) (_ Request, err error) {
+// Route makes a request of a draft, and puts it to the owner's rules. The signer
+// is nil when no agent signed it. Call Decide in the same transaction.
+func (s *Service) Route(tx *store.Tx, draft Draft, signer *agent.Caller) (_ Routed, err error) {
 	if err := cmp.Or(s.Clock.Check(), agent.RequireUnpaused(tx)); err != nil {
-		return Request{}, err
+		return Routed{}, err
 	}
-	if caller != nil && draft.provenance != nil { // PACT keeps what evidence holds out of its tokens
-		return Request{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
+	if signer != nil && draft.provenance != nil { // PACT keeps what evidence holds out of its tokens
+		return Routed{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
 	}
-	request := draft.request(caller, s.Clock.Now())
+	request := draft.request(signer, s.Clock.Now())
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
-		return Request{}, err
+		return Routed{}, err
 	}
 	question := s.question(request)
 	ruling, err := s.Rules.Route(tx, question)
-	switch {
-	case err != nil:
-		return Request{}, err
-	case !mayAskOwner && !ruling.Denied && ruling.Strength != capability.None:
-		return Request{}, ErrNeedsOwner
-	}
-	if err := s.describeRuling(tx, &request.Document, question, ruling); err != nil {
-		return Request{}, err
-	}
+	return Routed{request: request, question: question, ruling: ruling, standing: draft.standing}, err
+}
+
+// Decide stores a routed request: with its decision if a rule or a standing
+// delegation gives one, and otherwise as pending, for the owner to answer.
+func (s *Service) Decide(tx *store.Tx, routed Routed) (_ Request, err error) {
+	request, ruling := routed.request, routed.ruling
 	shown := &request.Document
-	delegated := draft.standing && !ruling.Denied && Delegation.Meets(*shown)
+	if err := s.describeRuling(tx, shown, routed.question, ruling); err != nil {
+		return Request{}, err
+	}
+	delegated := routed.standing && !ruling.Denied && Delegation.Meets(*shown)
 	if delegated {
 		shown.Strength = capability.None
 	}
@@ -71,24 +61,60 @@ func (s *Service) submit(tx *store.Tx, draft Draft, caller *agent.Caller, mayAsk
 	}
 	switch {
 	case ruling.Denied:
-		return s.decide(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
+		return s.record(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
 	case ruling.Strength == capability.None:
-		request.routed = &ruling.Routed
-		return s.decide(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+		request.coverage = &ruling.Coverage
+		return s.record(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
 	case delegated:
-		return s.decide(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
+		return s.record(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
 	case s.Script != nil:
-		switch verdict := s.Script(request); verdict {
-		case Expired:
-			return s.settle(tx, request, Expired)
-		case Approved:
-			return s.decide(tx, request, Approved, request.ScriptedApproval())
-		case Denied:
-			return s.decide(tx, request, Denied, Decision{Method: Scripted, Digest: request.Digest})
-		default:
-		}
+		return s.followScript(tx, request)
 	}
 	return s.enqueue(tx, request)
+}
+
+func (s *Service) followScript(tx *store.Tx, request Request) (Request, error) {
+	switch s.Script(request) {
+	case Expired:
+		return s.settle(tx, request, Expired)
+	case Approved:
+		return s.record(tx, request, Approved, request.ScriptedApproval())
+	case Denied:
+		return s.record(tx, request, Denied, Decision{Method: Scripted, Digest: request.Digest})
+	default:
+		return s.enqueue(tx, request)
+	}
+}
+
+// Submit is Route and then Decide.
+func (s *Service) Submit(tx *store.Tx, draft Draft, signer *agent.Caller) (Request, error) {
+	routed, err := s.Route(tx, draft, signer)
+	if err != nil {
+		return Request{}, err
+	}
+	return s.Decide(tx, routed)
+}
+
+// ErrNeedsOwner is what SubmitToRules returns for a request that rules do not decide.
+var ErrNeedsOwner = errors.New("the request needs the owner")
+
+// SubmitToRules is Submit for an asker that will not wait. It never troubles the owner.
+func (s *Service) SubmitToRules(tx *store.Tx, draft Draft, signer *agent.Caller) (Request, error) {
+	routed, err := s.Route(tx, draft, signer)
+	if err != nil {
+		return Request{}, err
+	}
+	if !routed.ruling.Denied && routed.ruling.Strength != capability.None {
+		return Request{}, ErrNeedsOwner
+	}
+	return s.Decide(tx, routed)
+}
+
+// Restrictions returns what an asker's restrictions say about a draft. It creates nothing.
+func (s *Service) Restrictions(tx *store.Tx, draft Draft, asker routing.Holder) (routing.Ruling, error) {
+	question := s.question(Request{Document: draft.document})
+	question.Asker = asker
+	return s.Rules.Restrictions(tx, question)
 }
 
 // describeRuling adds to a document what its request does, and what the rules say about that.

@@ -4,6 +4,7 @@ import (
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/event"
+	"github.com/assent/assent/backend/base/outbound"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/base/throttle"
 	"github.com/assent/assent/backend/callers/agent"
@@ -26,9 +27,11 @@ type Service struct {
 	Clients  *client.Directory
 	Agents   *agent.Directory
 	Rules    *routing.Router
-	// OnSettled runs in the transaction in which a request gets its outcome.
-	OnSettled []func(*store.Tx, Request) error
-	Script    Script // nil on a real server
+	Outbox   *outbound.Outbox
+	// CarryOut does what an approval promises beyond a token, in the approval's transaction.
+	// It is called only for a change of settings, and for a scripted release of the owner's identity.
+	CarryOut func(*store.Tx, Request) error
+	Script   Script // nil on a real server
 	// Changed announces a request each time that a new state of it is durable.
 	Changed event.Hub[Request]
 
@@ -88,3 +91,8 @@ func (s *Service) WhyNot(request Request) string {
 
 // IsOverdue reports whether the request's time has run out.
 func (s *Service) IsOverdue(request Request) bool { return !s.Clock.Now().Before(request.ExpiresAt()) }
+
+// IsRedeemable reports whether the request is approved, not yet redeemed, and still in time.
+func (s *Service) IsRedeemable(request Request) bool {
+	return request.State == Approved && !s.IsOverdue(request)
+}

@@ -25,19 +25,19 @@ func (rt *Router) Charge(tx *store.Tx, requestID string, question Question) ([]M
 	if err != nil {
 		return nil, err
 	}
-	return rt.ChargeRouted(tx, requestID, snapshot{rules: applicable, now: rt.Clock.Now()}.cover(question))
+	return rt.ChargeCovered(tx, requestID, snapshot{rules: applicable, now: rt.Clock.Now()}.cover(question))
 }
 
-// ChargeRouted is Charge for a question that was routed in the same transaction.
-func (rt *Router) ChargeRouted(tx *store.Tx, requestID string, routed Routed) (matches []Match, _ error) {
-	at, counted := routed.at, tally{}
-	for i, action := range routed.question.Actions {
+// ChargeCovered is Charge for a question that was routed in the same transaction.
+func (rt *Router) ChargeCovered(tx *store.Tx, requestID string, coverage Coverage) (matches []Match, _ error) {
+	at, counted := coverage.at, tally{}
+	for i, action := range coverage.question.Actions {
 		var charged Rule
-		found := routed.covers[i] != nil
+		found := coverage.covers[i] != nil
 		if found {
-			charged = *routed.covers[i]
+			charged = *coverage.covers[i]
 		} else {
-			charged = at.resembling(action, Rule{ID: routed.question.Asker.SessionID})
+			charged = at.resembling(action, Rule{ID: coverage.question.Asker.SessionID})
 		}
 		if !counted.isNewUse(charged, action) {
 			continue

@@ -32,11 +32,11 @@ type Ruling struct {
 	Learnable bool
 	// Restricted means that a restriction holds for it, or may.
 	Restricted bool
-	Routed     Routed
+	Coverage   Coverage
 }
 
-// Routed is a question with, for each of its actions, the rule that covers it or nil.
-type Routed struct {
+// Coverage is a question with, for each of its actions, the rule that covers it or nil.
+type Coverage struct {
 	question Question
 	covers   []*Rule
 	at       snapshot
@@ -55,8 +55,8 @@ func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
 			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, err)
 		}
 	}
-	routed := at.cover(question)
-	for _, covering := range routed.covers {
+	coverage := at.cover(question)
+	for _, covering := range coverage.covers {
 		if covering == nil {
 			continue
 		}
@@ -64,19 +64,19 @@ func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
 			return Ruling{}, err
 		}
 	}
-	ruling := at.route(question, routed.covers)
-	ruling.Routed = routed
+	ruling := at.route(question, coverage.covers)
+	ruling.Coverage = coverage
 	return ruling, nil
 }
 
-func (s snapshot) cover(question Question) Routed {
-	routed := Routed{question: question, covers: make([]*Rule, len(question.Actions)), at: s}
+func (s snapshot) cover(question Question) Coverage {
+	coverage := Coverage{question: question, covers: make([]*Rule, len(question.Actions)), at: s}
 	for i, action := range question.Actions {
 		if covering, found := s.covering(action); found {
-			routed.covers[i] = &covering
+			coverage.covers[i] = &covering
 		}
 	}
-	return routed
+	return coverage
 }
 
 // Restrictions is Route without the rules that allow.

@@ -39,12 +39,9 @@ func (s *Service) OnSessionEnd(tx *store.Tx, session agent.Session) error {
 	return errors.Join(s.Rules.Forget(tx, holder), s.Consent.Cancel(tx, holder))
 }
 
-// OnSettled does what an approval promises beyond a token.
-func (s *Service) OnSettled(tx *store.Tx, request consent.Request) error {
-	if request.State != consent.Approved {
-		return nil
-	}
-	if request.Decision.Method == consent.Scripted && request.Document.ReleasesIdentity() {
+// CarryOut does what an approval promises beyond a token.
+func (s *Service) CarryOut(tx *store.Tx, request consent.Request) error {
+	if request.NeedsStandIn() {
 		standIn := profile.StandIn
 		if name := s.Settings.Get().Document.Owner.Name; name != "" {
 			standIn.Name = name

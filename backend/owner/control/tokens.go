@@ -96,7 +96,7 @@ func (s *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
 		switch {
 		case err != nil || request.Document.Client.ID != client.DashboardID:
 			return nil, cmp.Or[error](err, httpapi.NotFound("there is no such token"))
-		case request.State != consent.Approved || s.Consent.IsOverdue(request):
+		case !s.Consent.IsRedeemable(request):
 			return nil, httpapi.Conflict("not_approved", "a token is shown once, after its approval and within ten minutes; this one is %s", request.State)
 		}
 		spec, err := s.Tokens.Start(tx, request, nil, consent.Origin{})
@@ -108,7 +108,7 @@ func (s *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
 	if err != nil {
 		return wire.TokenResponse{}, err
 	}
-	return minted.Sign()
+	return minted.Response()
 }
 
 // Operation is a standing approval of a policy, or a token that the owner issued.

@@ -1,4 +1,4 @@
-// Package authorize is the front door of the authorization code flow, with
+// Package authorize serves the authorization code flow, with
 // PKCE, pushed requests (RFC 9126) and request objects (RFC 9101).
 //
 // The browser that opens it decides nothing. It gets a ticket, with which it

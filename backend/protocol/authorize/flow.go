@@ -79,7 +79,7 @@ func (e *Endpoints) conclude(w http.ResponseWriter, r *http.Request, ticket stri
 			return url.Values{}, nil
 		case request.State == consent.Redeemed:
 			return nil, httpapi.Conflict(wire.InvalidRequest, "this sign-in is complete")
-		case request.State != consent.Approved || e.Consent.IsOverdue(request):
+		case !e.Consent.IsRedeemable(request):
 			return failure(httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request))), nil
 		}
 		key := secret.Hash("code of " + ticket) // so that a second load of this address does not void the first

@@ -109,7 +109,7 @@ func (e *Endpoints) checkFresh(tx *store.Tx, request consent.Request, held flow)
 	case request.State == consent.Redeemed:
 		tx.Regardless(func(tx *store.Tx) error { return e.Tokens.RevokeReused(tx, request.ID()) })
 		return refuseCode("the code was used before, so its tokens are now revoked")
-	case request.State != consent.Approved || e.Consent.IsOverdue(request):
+	case !e.Consent.IsRedeemable(request):
 		return refuseCode(e.Consent.WhyNot(request))
 	case !e.Clock.Now().Before(held.CodeExpiresAt):
 		return refuseCode("the code has expired")

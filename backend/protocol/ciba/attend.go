@@ -19,7 +19,7 @@ const (
 )
 
 func isAttended(header http.Header) bool {
-	for preference := range strings.SplitSeq(strings.Join(header.Values("Prefer"), ","), ",") {
+	for preference := range preferences(header) {
 		if strings.EqualFold(strings.TrimSpace(preference), wire.PreferAttended) {
 			return true
 		}

@@ -1,4 +1,8 @@
-// Package ciba is the front door of OpenID Connect CIBA Core 1.0, in poll and ping mode.
+// Package ciba serves OpenID Connect CIBA Core 1.0, in poll and ping mode.
+//
+// A client makes two calls. ServeRequest identifies the caller, parses the
+// parameters, builds the request, and has it routed and decided. Redeem, which
+// the token endpoint calls, finds that decision and mints the token.
 package ciba
 
 import (
@@ -13,31 +17,16 @@ import (
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/callers/agent"
 	"github.com/assent/assent/backend/callers/caller"
-	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
+// interval is how often a client may poll.
 const interval = time.Second
-
-// A pollState outlives its request by this much, so that a late poll learns why it fails.
-const pollStateRetention = 24 * time.Hour
-
-// pollState is what this door knows of a request beyond what consent does. An
-// auth_req_id without a pollState did not come through this door.
-type pollState struct {
-	Key      string    `json:"key,omitempty"` // the DPoP key that must redeem it
-	LastPoll time.Time `json:"last_poll,omitzero"`
-}
-
-var pollStates = store.NewQueue[pollState]("ciba_tickets")
-
-func (t pollState) save(tx *store.Tx, request consent.Request) error {
-	return pollStates.Put(tx, request.ID(), t, request.ExpiresAt().Add(pollStateRetention))
-}
 
 // Endpoints serves CIBA's endpoints and its grant type.
 type Endpoints struct {
@@ -45,56 +34,92 @@ type Endpoints struct {
 	DB        *store.DB
 	Clock     *clock.Clock
 	Settings  *settings.Current
+	Callers   *caller.Identifier
 	Agents    *agent.Directory
 	Consent   *consent.Service
 	Tokens    *token.Issuer
-	Outbox    *outbound.Outbox
 	Proposals *proposal.Reader
+	// OwnerKeys returns the keys with which a receipt is verified.
+	OwnerKeys func(*store.Tx) (receipt.Keys, error)
 
 	attendance attendance
 }
 
 // ServeRequest is the backchannel authentication endpoint (section 7).
-func (e *Endpoints) ServeRequest(w http.ResponseWriter, call *caller.Call) error {
-	if err := call.Client.RequireGrant(wire.GrantCIBA); err != nil {
-		return err
-	}
-	parameters, err := e.parameters(call)
+func (e *Endpoints) ServeRequest(w http.ResponseWriter, r *http.Request) (err error) {
+	call, err := e.Callers.Identify(r, httpapi.MaxRequestBytes)
 	if err != nil {
 		return err
 	}
-	proposed, err := e.propose(call, parameters)
+	defer e.Callers.Finish(call, &err)
+
+	parameters, err := e.parse(call)
 	if err != nil {
 		return err
 	}
-	ask, err := e.readAsk(call.Client, parameters, proposed)
-	if err != nil {
-		return err
-	}
-	draft, err := e.Consent.Prepare(ask)
-	if err != nil {
-		return err
-	}
-	assertion, err := e.assertionOf(call)
+	built, err := e.build(call, parameters)
 	if err != nil {
 		return err
 	}
 	request, err := store.Write(e.DB, func(tx *store.Tx) (consent.Request, error) {
-		return e.open(tx, call, draft, assertion, parameters)
+		return e.routeAndDecide(tx, call, built)
 	})
 	if err != nil {
 		return err
 	}
 	if request.State == consent.Pending {
-		e.expectPoll(call.HTTP, request.ID())
+		e.expectPoll(r, request.ID())
 	}
-	return httpapi.OK(w, wire.BackchannelResponse{
-		AuthReqID: request.ID(), ExpiresIn: int(math.Ceil(request.ExpiresAt().Sub(request.CreatedAt).Seconds())), Interval: int(interval.Seconds()),
-	})
+	return httpapi.OK(w, acknowledgement(request))
 }
 
-// assertionOf returns the call's Agent-Assertion, or nil if it has none.
-func (e *Endpoints) assertionOf(call *caller.Call) (*agent.Assertion, error) {
+// submission is a request that has passed every check that needs no write to the store.
+type submission struct {
+	draft     consent.Draft
+	assertion *agent.Assertion   // nil unless an agent's session signed it
+	ping      *outbound.Callback // nil in poll mode
+}
+
+// build does the costly checks, before the transaction begins.
+func (e *Endpoints) build(call *caller.Call, parameters httpapi.Form) (built submission, err error) {
+	proposed, err := e.readProposal(call, parameters)
+	if err != nil {
+		return built, err
+	}
+	ask, err := e.readAsk(call.Client, parameters, proposed)
+	if err != nil {
+		return built, err
+	}
+	if built.draft, err = e.Consent.Prepare(ask); err != nil {
+		return built, err
+	}
+	built.ping = pingOf(call.Client, parameters, built.draft.Document().RequestID)
+	built.assertion, err = e.verifyAssertion(call)
+	return built, err
+}
+
+// routeAndDecide is a request's one transaction. It leaves the request approved, denied, or pending for the owner.
+func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submission) (consent.Request, error) {
+	signer, err := e.spendProofs(tx, call, built)
+	if err != nil {
+		return consent.Request{}, err
+	}
+	routed, err := e.Consent.Route(tx, built.draft, signer)
+	if err != nil {
+		return consent.Request{}, err
+	}
+	request, err := e.Consent.Decide(tx, routed)
+	if err != nil {
+		return consent.Request{}, err
+	}
+	if built.ping != nil {
+		err = e.Consent.PingWhenSettled(tx, request, *built.ping)
+	}
+	return request, errors.Join(err, pollState{Key: call.Key}.save(tx, request))
+}
+
+// verifyAssertion returns the call's Agent-Assertion, or nil if it has none.
+func (e *Endpoints) verifyAssertion(call *caller.Call) (*agent.Assertion, error) {
 	switch texts := call.HTTP.Header.Values(wire.AgentAssertionHeader); len(texts) {
 	case 0:
 		return nil, nil
@@ -106,68 +131,18 @@ func (e *Endpoints) assertionOf(call *caller.Call) (*agent.Assertion, error) {
 	return nil, httpapi.Invalid("only one %s header is allowed", wire.AgentAssertionHeader)
 }
 
-func (e *Endpoints) open(tx *store.Tx, call *caller.Call, draft consent.Draft, assertion *agent.Assertion, parameters httpapi.Form) (consent.Request, error) {
-	err := call.Spend(tx)
-	if err != nil {
-		return consent.Request{}, err
+// spendProofs uses up the client's proofs and the agent's assertion. It returns the session that signed, or nil.
+func (e *Endpoints) spendProofs(tx *store.Tx, call *caller.Call, built submission) (*agent.Caller, error) {
+	if err := call.Spend(tx); err != nil {
+		return nil, err
 	}
-	var signer *agent.Caller
-	if assertion != nil {
-		if signer, err = e.Agents.Assert(tx, assertion, parameters["binding_message"]); err != nil {
-			return consent.Request{}, err
-		}
+	if built.assertion == nil {
+		return nil, nil
 	}
-	request, err := e.Consent.Submit(tx, draft, signer)
-	if err != nil {
-		return consent.Request{}, err
-	}
-	if call.Client.Metadata.DeliveryMode == client.Ping {
-		err = e.owePing(tx, request, call.Client, parameters["client_notification_token"])
-	}
-	return request, errors.Join(err, pollState{Key: call.Key}.save(tx, request))
+	return e.Agents.Assert(tx, built.assertion, built.draft.Document().BindingMessage)
 }
 
-func refuseID() error {
-	return httpapi.Refuse(wire.InvalidGrant, "auth_req_id is unknown, or is another client's")
-}
-
-// own returns the request that a call names, if it is the caller's own, and whether it came through this door.
-func (e *Endpoints) own(tx *store.Tx, call *caller.Call) (request consent.Request, held pollState, isCIBA bool, err error) {
-	id, err := call.Form.Require("auth_req_id")
-	if err != nil {
-		return request, held, false, err
-	}
-	held, isCIBA, ticketErr := pollStates.Get(tx, id)
-	request, found, err := e.Consent.Get(tx, id)
-	if err := errors.Join(ticketErr, err); err != nil {
-		return request, held, false, err
-	}
-	if !found || request.Document.Client.ID != call.Client.ID {
-		return consent.Request{}, held, false, refuseID()
-	}
-	return request, held, isCIBA, call.RequireKey(held.Key, "the request")
-}
-
-// claim is own, for a request that has to be this door's.
-func (e *Endpoints) claim(tx *store.Tx, call *caller.Call) (consent.Request, pollState, error) {
-	request, held, isCIBA, err := e.own(tx, call)
-	if err == nil && !isCIBA {
-		err = refuseID()
-	}
-	return request, held, err
-}
-
-// ServeWithdrawal lets a client take back its request, so that the owner is not
-// left with a prompt that nobody waits for. CIBA itself has no such endpoint.
-func (e *Endpoints) ServeWithdrawal(w http.ResponseWriter, call *caller.Call) error {
-	return httpapi.NoContent(w, e.DB.Update(func(tx *store.Tx) error {
-		if err := call.Spend(tx); err != nil {
-			return err
-		}
-		request, _, err := e.claim(tx, call)
-		if err != nil {
-			return err
-		}
-		return e.Consent.Withdraw(tx, request)
-	}))
+func acknowledgement(request consent.Request) wire.BackchannelResponse {
+	lifetime := request.ExpiresAt().Sub(request.CreatedAt)
+	return wire.BackchannelResponse{AuthReqID: request.ID(), ExpiresIn: int(math.Ceil(lifetime.Seconds())), Interval: int(interval.Seconds())}
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/outbound"
 	"github.com/assent/assent/backend/callers/caller"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/decision/consent"
@@ -24,8 +25,8 @@ var (
 	secondsSyntax = memo.MustCompile(`^0*[1-9][0-9]{0,30}$`)
 )
 
-// propose reads a request's policy proposal, if it has one.
-func (e *Endpoints) propose(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
+// readProposal reads a request's policy proposal, if it has one.
+func (e *Endpoints) readProposal(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
 	proposed, err := e.Proposals.Read(call, parameters, &proposal.Established{})
 	if err == nil && proposed != nil && proposed.User != "" && parameters["login_hint"]+parameters["login_hint_token"] == "" {
 		parameters["login_hint"] = "owner" // as its user's token has shown
@@ -46,10 +47,14 @@ func (e *Endpoints) readAsk(asker client.Client, parameters httpapi.Form, propos
 	if err != nil {
 		return consent.Ask{}, err
 	}
-	for _, check := range []func(client.Client, httpapi.Form) error{e.checkHint, e.checkUserCode, checkNotificationToken} {
-		if err := check(asker, parameters); err != nil {
-			return consent.Ask{}, err
-		}
+	if err := e.checkHint(asker, parameters); err != nil {
+		return consent.Ask{}, err
+	}
+	if err := e.checkUserCode(asker, parameters); err != nil {
+		return consent.Ask{}, err
+	}
+	if err := checkNotificationToken(asker, parameters); err != nil {
+		return consent.Ask{}, err
 	}
 	return consent.Ask{
 		Client: asker, Scope: scope, Lifetime: lifetime, BindingMessage: parameters["binding_message"], Proposal: proposed,
@@ -123,4 +128,15 @@ func checkNotificationToken(asker client.Client, parameters httpapi.Form) error 
 		err = httpapi.Invalid("client_notification_token must be a bearer token of at most %d characters", maxNotificationToken)
 	}
 	return err
+}
+
+// pingOf returns the callback that tells a ping-mode client of its request's outcome (section 10.2), and nil for any other client.
+func pingOf(asker client.Client, parameters httpapi.Form, requestID string) *outbound.Callback {
+	if asker.Metadata.DeliveryMode != client.Ping {
+		return nil
+	}
+	return &outbound.Callback{
+		ClientID: asker.ID, Endpoint: asker.Metadata.NotificationEndpoint, BearerToken: parameters["client_notification_token"],
+		ContentType: httpapi.JSONType, Body: `{"auth_req_id":"` + requestID + `"}`, // an id needs no escaping
+	}
 }

@@ -34,7 +34,7 @@ func (e *Exchanger) bootstrapSpec(_ *store.Tx, req tokenRequest, subject token.A
 	case req.Key == "":
 		err = caller.RefuseProof("one is required for a bootstrap token")
 	case subject.Use != "" || len(subject.Chain) > 0 || !subject.Grant.Document.Gives(display.RegisterAgents) || !subject.IsForHolder(issuer):
-		err = refuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
+		err = token.RefuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
 	}
 	return token.Spec{
 		Grant: subject.Grant, Client: req.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(req.Client, issuer),

@@ -62,10 +62,6 @@ func (t tokenRequest) key() string {
 	return t.Key
 }
 
-func refuseSubject(cause any) error {
-	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
-}
-
 // Exchange is the token exchange grant.
 func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	text, kind := call.Form["subject_token"], call.Form["subject_token_type"]
@@ -87,7 +83,7 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
 	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
 	if isOwn && (proposal.IsIn(call.Form) || claimed.isPolicyBound() && call.Form["actor_token"] != "") {
-		return e.delegate(req, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: refuseSubject})
+		return e.delegate(req, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: token.RefuseSubject})
 	}
 	if req.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
 		return nil, err
@@ -95,7 +91,7 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	if isOwn {
 		return e.exchangeOwn(req, text, kind)
 	}
-	subject, err := e.readInbound(call, text, kind, refuseSubject)
+	subject, err := e.readInbound(call, text, kind, token.RefuseSubject)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +101,7 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 func (e *Exchanger) exchangeOwn(req tokenRequest, text, kind string) (*token.Minted, error) {
 	find, err := e.finderOf(&req, text, kind)
 	if err != nil {
-		return nil, token.OnInactive(err, refuseSubject)
+		return nil, token.OnInactive(err, token.RefuseSubject)
 	}
 	return store.Write(e.DB, func(tx *store.Tx) (*token.Minted, error) {
 		if err := req.Spend(tx); err != nil {
@@ -113,7 +109,7 @@ func (e *Exchanger) exchangeOwn(req tokenRequest, text, kind string) (*token.Min
 		}
 		subject, err := find(tx)
 		if err != nil {
-			return nil, token.OnInactive(err, refuseSubject)
+			return nil, token.OnInactive(err, token.RefuseSubject)
 		}
 		specOf := e.narrowedSpec
 		if slices.ContainsFunc(strings.Fields(req.Form["scope"]), isAgentScope) {

@@ -89,7 +89,7 @@ func (e *Exchanger) conclude(tx *store.Tx, pending pendingGrant, request consent
 		return nil, httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request)), nil
 	case request.State == consent.Redeemed:
 		return nil, pending.subject.refuse("it was approved for one action, and was used before"), nil
-	case request.State != consent.Approved || e.Consent.IsOverdue(request):
+	case !e.Consent.IsRedeemable(request):
 		return nil, pending.subject.refuse(e.Consent.WhyNot(request)), nil
 	}
 	spec, err := e.Tokens.Start(tx, request, pending.chain, pending.subject.origin)

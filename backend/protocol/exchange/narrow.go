@@ -28,7 +28,7 @@ func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.A
 	case err != nil:
 		return spec, err
 	case !slices.Contains([]string{"", token.UseTransaction, token.UseRefresh}, subject.Use):
-		return spec, refuseSubject("only a token that stands for the owner's approval can be exchanged")
+		return spec, token.RefuseSubject("only a token that stands for the owner's approval can be exchanged")
 	case subject.Grant.Agent != nil && spec.Key == "":
 		return spec, caller.RefuseProof("one is required to exchange an agent's token")
 	case subject.Use != token.UseRefresh:
@@ -149,7 +149,7 @@ func (e *Exchanger) confineToPeer(spec *token.Spec) error {
 	isNamed := approved.Resource != nil && spec.Audience.Is(approved.Resource.ID)
 	switch {
 	case approved.IsOneOff() && (!isTransaction || !last.Standing):
-		return refuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
+		return token.RefuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
 	case !isTransaction && len(spec.Scopes) == 0: // the other server would read that as no limit
 		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
 	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || e.Settings.Get().IsTrustDomain(spec.Audience.ID)):

@@ -19,11 +19,11 @@ func (t tokenRequest) addsActor(chain actor.Chain) bool {
 func requireHolder(req tokenRequest, subject token.Active) error {
 	switch {
 	case subject.Client.ID != req.Client.ID && (req.actor == nil || req.addsActor(subject.Chain)):
-		return refuseSubject("it was issued to another client")
+		return token.RefuseSubject("it was issued to another client")
 	case len(subject.Chain) == 0:
 		return req.RequireKey(subject.Key, "the subject token")
 	}
-	return requireSameKey(req, subject.Key, refuseSubject)
+	return requireSameKey(req, subject.Key, token.RefuseSubject)
 }
 
 func requireSameKey(req tokenRequest, bound string, refuse func(any) error) error {

@@ -17,16 +17,12 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-func refuseSubject(cause any) error {
-	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
-}
-
 // readDelegation reads an agent's wish to hand on a part of its token. Nothing here compares
 // policies: the new token carries them all, and each has to allow a request.
 func (r *Reader) readDelegation(call *caller.Call, form httpapi.Form, parties binding, proposed *consent.Proposal) error {
 	parent, err := r.delegatorsToken(call, form["subject_token"])
 	if err != nil {
-		return token.OnInactive(err, refuseSubject)
+		return token.OnInactive(err, token.RefuseSubject)
 	}
 	delegatee, err := r.delegatee(call, form, parties)
 	if err != nil {
@@ -61,13 +57,13 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 	case err != nil:
 		return parent, err
 	case parent.Key == "" && !isCallers:
-		return parent, refuseSubject("it was issued to another client or workload")
+		return parent, token.RefuseSubject("it was issued to another client or workload")
 	case !claims.IsPolicyBound():
 		return parent, RefuseMisplaced()
 	case len(parent.Chain) >= wire.MaxChainDepth:
 		return parent, token.RefuseDepth()
 	case !parent.Grant.Attested.DelegationAllowed:
-		return parent, refuseSubject("it does not have delegation_allowed")
+		return parent, token.RefuseSubject("it does not have delegation_allowed")
 	case tooDeep != nil:
 		return parent, tooDeep
 	}

@@ -1,6 +1,7 @@
-// Package proposal reads a policy proposal, in any draft's form, for whichever door it came to.
+// Package proposal reads a policy proposal, in any draft's form, for whichever endpoint it came to.
 //
-// It verifies the parties, and leaves the policy itself to consent.
+// An endpoint calls Reader.Read, and puts the result in its consent.Ask. One that takes no proposal
+// checks IsIn, and answers RefuseMisplaced. Read verifies the parties, and leaves the policy itself to consent.
 package proposal
 
 import (
@@ -56,16 +57,6 @@ type Established struct {
 func IsIn(form httpapi.Form) bool {
 	names := []string{"agent_operation_proposal", "agent_user_binding_proposal", "policy_proposal", "requested_sub_operation", "delegatee_wit", "delegatee_id"}
 	return slices.ContainsFunc(names, func(name string) bool { return form[name] != "" }) || policyDetails(form) != nil
-}
-
-// Refusing wraps a grant type that takes no proposal, so that nobody gets a token that a policy was meant to bind.
-func Refusing(serve func(*caller.Call) (*token.Minted, error)) func(*caller.Call) (*token.Minted, error) {
-	return func(call *caller.Call) (*token.Minted, error) {
-		if IsIn(call.Form) {
-			return nil, RefuseMisplaced()
-		}
-		return serve(call)
-	}
 }
 
 // RefuseMisplaced refuses a proposal that came another way than it can.

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/base/audit"
-	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/callers/actor"
 	"github.com/assent/assent/backend/callers/agent"
@@ -52,14 +51,28 @@ type Spec struct {
 
 // Minted is a recorded set of tokens. They are signed while the commit is awaited, so that signing does not hold up the store.
 type Minted struct {
-	// Sign returns the token endpoint's answer. Call it after the commit.
-	Sign func() (wire.TokenResponse, error)
-
 	issuer       *Issuer
 	spec         Spec
 	access       Access
 	refreshToken string
 	nonce        string
+
+	signing  sync.Once
+	response wire.TokenResponse
+	err      error
+}
+
+// Response returns the token endpoint's answer, with the tokens signed. Call it after the commit.
+func (m *Minted) Response() (wire.TokenResponse, error) {
+	m.signOnce()
+	return m.response, m.err
+}
+
+func (m *Minted) signOnce() {
+	m.signing.Do(func() {
+		m.err = errors.New("signing did not finish") // so that a panic leaves no empty success behind
+		m.response, m.err = m.sign()
+	})
 }
 
 // Redeem spends an approved request, starts its grant, and mints the first tokens.
@@ -133,7 +146,7 @@ func (i *Issuer) Mint(tx *store.Tx, spec Spec) (*Minted, error) {
 	now, grant := i.Clock.Now().Truncate(time.Second), &spec.Grant
 	access := i.record(spec, now)
 	if access.Expiry <= access.IssuedAt {
-		return nil, httpapi.Refuse(wire.InvalidGrant, "subject_token: it is about to expire")
+		return nil, RefuseSubject("it is about to expire")
 	}
 	if spec.Client.ID != grant.Document.Client.ID {
 		epoch, err := client.EpochOf(tx, spec.Client.ID)
@@ -146,8 +159,7 @@ func (i *Issuer) Mint(tx *store.Tx, spec Spec) (*Minted, error) {
 		return nil, err
 	}
 	minted := &Minted{issuer: i, spec: spec, access: access}
-	minted.Sign = sync.OnceValues(minted.sign)
-	tx.Meanwhile(func() { _, _ = minted.Sign() })
+	tx.Meanwhile(minted.signOnce)
 	keep := []time.Time{grant.KeepUntil, access.ExpiresAt}
 	if !spec.Exchanged && grant.Document.Gives(display.Renew) {
 		expiresAt := now.Add(refreshLifetime)

@@ -14,6 +14,7 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Active is an access token that is good now.
@@ -44,6 +45,11 @@ func OnInactive(err error, refuse func(cause any) error) error {
 // OnVoid is OnInactive for an approval that has lost its standing before it was redeemed.
 func OnVoid(err error, code string) error {
 	return OnInactive(err, func(cause any) error { return httpapi.Refuse(code, "the approval is void: %v", cause) })
+}
+
+// RefuseSubject returns the refusal of a subject_token.
+func RefuseSubject(cause any) error {
+	return httpapi.Refuse(wire.InvalidGrant, "subject_token: %v", cause)
 }
 
 // Find returns the access token with the given jti, or an Inactive.

@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/protocol/requestobject"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/sdk/wire"
 )
 
 var parameterNames = []string{
@@ -17,9 +18,12 @@ var parameterNames = []string{
 	"binding_message", "user_code", "requested_expiry", "authorization_details", "resource",
 }
 
-// parameters returns the request's parameters: the form itself, or the claims
+// parse returns the request's parameters: the form itself, or the claims
 // of its signed request (section 7.1.1), whose jti joins the call's proofs.
-func (e *Endpoints) parameters(call *caller.Call) (httpapi.Form, error) {
+func (e *Endpoints) parse(call *caller.Call) (httpapi.Form, error) {
+	if err := call.Client.RequireGrant(wire.GrantCIBA); err != nil {
+		return nil, err
+	}
 	signed := call.Form["request"]
 	switch {
 	case call.Form["request_uri"] != "":
