@@ -56,8 +56,12 @@ func (s *Server) Sweep() error {
 	s.sweeper = sweeper{Last: now.Truncate(time.Hour), Held: max(0, held-1)}
 	err := s.DB.Update(func(tx *store.Tx) error { return sweeperRecord.Put(tx, s.sweeper) })
 	// Expiry comes first, since it reads the requests that a sweep may delete.
-	if err := errors.Join(err, s.Consent.ExpireOverdue()); err != nil || held > 0 || s.Clock.Check() != nil {
+	if err := errors.Join(err, s.Consent.ExpireOverdue()); err != nil {
 		return err
+	}
+	isClockInDoubt := held > 0 || s.Clock.Check() != nil
+	if isClockInDoubt { // a wrong clock would delete what is still needed
+		return nil
 	}
 	return s.DB.Sweep(now)
 }

@@ -1,4 +1,7 @@
 // Package event wakes those who wait for a change, so that nobody polls the store.
+//
+// A writer calls Hub.Publish once its change is durable. A waiter calls Hub.Listen with a function
+// that raises a Signal, and receives from that.
 package event
 
 import "sync"

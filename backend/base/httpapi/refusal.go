@@ -1,5 +1,8 @@
 // Package httpapi is the HTTP plumbing that every route shares: bounded
 // reading, JSON answers, OAuth errors, and the guard against other origins.
+//
+// Write a Handler that returns an error, put it in Routes, and pass those to Serve. A Refusal, as
+// Refuse and Invalid make, is sent to the caller. Any other error is logged, and its text is not sent.
 package httpapi
 
 import (

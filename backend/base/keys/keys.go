@@ -1,6 +1,8 @@
 // Package keys holds the server's signing keys and its pairwise secret.
 //
 // They are sealed in the store, and read once. Signing and verifying use only memory.
+//
+// Load returns the Ring, on which to call Sign, Verify and Pairwise.
 package keys
 
 import (

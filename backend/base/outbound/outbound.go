@@ -2,6 +2,9 @@
 //
 // It resolves a name itself and dials only addresses that it has vetted, so no
 // DNS answer can point it at the owner's network.
+//
+// Check an address with ParseURL, and fetch it with a client of System. For a callback, use
+// Outbox.Queue in the transaction that causes it.
 package outbound
 
 import (

@@ -1,4 +1,6 @@
 // Package throttle keeps one client's flood from reaching the owner, or from slowing the others.
+//
+// Count events against an allowance with a Meter, and bound the work under way with Semaphores.
 package throttle
 
 import (

@@ -1,5 +1,8 @@
 // Package actor knows who acts for the owner: the links of delegation chains,
 // the standing that the settings give an actor, and the owner's revocations.
+//
+// Directory.Admit records a Chain when a token is minted for it, and Lapsed says later whether it
+// still stands.
 package actor
 
 import (

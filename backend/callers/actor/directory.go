@@ -188,12 +188,15 @@ func (d *Directory) Lapsed(tx *store.Tx, chain Chain) (string, error) {
 	for _, link := range chain {
 		record, _, err := records.Get(tx, d.keyOf(link.Actor))
 		listed, isListed := d.Listing(link.Actor)
+		lostListing := link.Listed && !isListed
+		lostStanding := link.Standing && !listed.MayActForOwner
+		lostPresenter := link.Presenter != "" && !d.MayPresent(link, link.Presenter) // the settings leave it to another client
 		switch {
 		case err != nil:
 			return "", err
 		case record.Generation != link.Generation:
 			return "one of its actors was revoked", nil
-		case link.Listed && !isListed || link.Standing && !listed.MayActForOwner || link.Presenter != "" && !d.MayPresent(link, link.Presenter):
+		case lostListing, lostStanding, lostPresenter:
 			return "the owner's settings no longer let one of its actors act", nil
 		case link.VouchedBy != "" && !d.Settings.Get().Vouches(link.VouchedBy, link.VouchedAs, link.Actor.Subject):
 			return "the issuer that vouched for one of its actors is no longer trusted", nil

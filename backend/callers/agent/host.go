@@ -1,5 +1,8 @@
 // Package agent keeps PACT's identities: durable hosts, their short-lived
 // sessions, and the assertion with which a session signs a request.
+//
+// Directory.AddHost and RegisterSession make them. An endpoint checks an assertion with
+// VerifyAssertion, and spends it with Assert in the transaction of its request.
 package agent
 
 import (

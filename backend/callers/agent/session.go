@@ -163,7 +163,8 @@ func (d *Directory) SessionsOf(tx *store.Tx, hostID string) (active []Session, e
 	all, err := liveSessions.Records(tx, store.Range{Prefix: hostID + "/"})
 	for _, live := range slices.DeleteFunc(all, func(live liveSession) bool { return live.OneShot }) {
 		session, found, sessionErr := d.Session(tx, live.ID)
-		if err = errors.Join(err, sessionErr); found && session.Status == Active {
+		err = errors.Join(err, sessionErr)
+		if found && session.Status == Active {
 			active = append(active, session)
 		}
 	}

@@ -1,4 +1,8 @@
 // Package trust verifies what the owner's trusted issuers have signed.
+//
+// Issuers has a method for each kind of credential: Owner for a token that names the owner, Workload
+// and X509SVID for a workload's, and Attestation for a client's or a host's. They may fetch keys, so
+// call them outside a transaction.
 package trust
 
 import (
@@ -83,7 +87,9 @@ func (i *Issuers) withKeys(ctx context.Context, issuer settings.Issuer, verify f
 	cached.mu.Lock()
 	defer cached.mu.Unlock()
 	age := i.Clock.Wall().Sub(cached.at).Abs()
-	if age >= keysLifetime || age >= refetchPause && verify(cached.jwks) != nil {
+	isStale := age >= keysLifetime
+	mayRefetch := age >= refetchPause // so that bad signatures cannot make it fetch without end
+	if isStale || mayRefetch && verify(cached.jwks) != nil {
 		cached.jwks, cached.err = outbound.Get(context.WithoutCancel(ctx), i.HTTP, issuer.JWKSURI, maxJWKSBytes)
 		cached.at = i.Clock.Wall()
 	}

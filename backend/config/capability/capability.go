@@ -1,5 +1,8 @@
 // Package capability is the registry of named actions (PACT section 5.1), and
 // the reading of a request's scopes and details as capabilities.
+//
+// The settings hold the Registry. Consent calls ParseScopes and Registry.ParseDetails on a request,
+// and then Registry.Needed for the capabilities that it takes.
 package capability
 
 import (

@@ -1,5 +1,8 @@
 // Package client knows the OAuth clients: those that registered themselves
 // (RFC 7591) and those in the owner's settings.
+//
+// Look one up with Directory.Find inside a transaction. Outside one, use Documents.Resolve, which also
+// fetches the metadata document of a client whose id is a URL.
 package client
 
 import (

@@ -150,13 +150,21 @@ func (d Document) ReleasesIdentity() bool {
 
 // NeedsPasskey reports whether a click is too little to approve the request.
 func (d Document) NeedsPasskey() bool {
-	return d.Strength != capability.None && d.Strength != capability.Session || d.ReleasesIdentity()
+	clickWillDo := d.Strength == capability.None || d.Strength == capability.Session // and not for a strength that is unknown
+	return !clickWillDo || d.ReleasesIdentity()
 }
 
 // IsOneOff reports whether the request is for one action or one operation.
 // Such an approval is redeemed once: it is not renewed, and logs nobody in.
 func (d Document) IsOneOff() bool {
-	return d.Agent != nil || d.Operation != nil || len(d.Details)+len(d.Changes) > 0 || slices.ContainsFunc(d.Capabilities, func(c Capability) bool {
-		return slices.Contains(d.ScopeNames(), c.Name)
-	})
+	switch {
+	case d.Agent != nil: // a session signs for one action
+		return true
+	case d.Operation != nil:
+		return true
+	case len(d.Details)+len(d.Changes) > 0: // which spell out the action
+		return true
+	}
+	isAskedAsScope := func(c Capability) bool { return slices.Contains(d.ScopeNames(), c.Name) }
+	return slices.ContainsFunc(d.Capabilities, isAskedAsScope)
 }

@@ -1,5 +1,9 @@
 // Package rule is the language of rules: what one covers, how to say that in a
 // sentence, and how to draft one from a request. Every function here is pure.
+//
+// ActionsOf splits a request into actions. Terms.Covers and Terms.Restricts judge one of them,
+// Terms.Sentence describes a rule, and Drafts proposes rules. The package routing keeps the rules in
+// force.
 package rule
 
 import (

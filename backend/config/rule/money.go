@@ -36,8 +36,9 @@ func AmountOf(detail strictjson.Node) (Money, Verdict) {
 	value, hasValue := lookUp(detail, money.field)
 	number, isNumber := numberOf(value)
 	currency, hasCurrency := lookUp(detail, currencyField)
-	if hasValue != Holds || !isNumber || number.IsNegative() ||
-		hasCurrency == Doubtful || hasCurrency == Holds && currency.Kind != strictjson.String {
+	isAmount := hasValue == Holds && isNumber && !number.IsNegative() // a negative one would make room under a limit
+	isCurrencyUnclear := hasCurrency == Doubtful || hasCurrency == Holds && currency.Kind != strictjson.String
+	if !isAmount || isCurrencyUnclear {
 		return Money{}, Doubtful
 	}
 	money.Value = number

@@ -95,7 +95,7 @@ func permits(name string, done effect.Effect) bool {
 func (t Terms) reaches(gated *Gated, step *effect.Step, view Action) bool {
 	done := gated.Effect
 	if !isCommand(step) {
-		return !done.Vague && (done.Class() <= effect.Notable || t.pinsCall(view) || t.namesFile(done) || done.ByName && t.fixes("tool"))
+		return t.reachesWithoutCommand(done, view)
 	}
 	isPinned := (t.fixes("argv") || t.fixes("command")) && !hasVariables(step)
 	switch {
@@ -107,6 +107,18 @@ func (t Terms) reaches(gated *Gated, step *effect.Step, view Action) bool {
 		return false
 	}
 	return done.Class() <= effect.Notable || done.Class() == effect.Risky && t.spellsOut(step)
+}
+
+func (t Terms) reachesWithoutCommand(done effect.Effect, view Action) bool {
+	switch {
+	case done.Vague: // no terms say enough about what cannot be told
+		return false
+	case done.Class() <= effect.Notable: // it is not risky, so terms that fit are enough
+		return true
+	case t.pinsCall(view), t.namesFile(done): // the owner has named this very call, or its file
+		return true
+	}
+	return done.ByName && t.fixes("tool") // the effect is known from the tool's name, and the terms fix that name
 }
 
 // fixes reports whether the terms hold a field to certain values.

@@ -1,5 +1,8 @@
 // Package settings reads the owner's settings document, and gives the server a
 // checked, unchanging view of it.
+//
+// Parse checks a document. A server calls Load once, and then Current.Get each time that it needs a
+// setting, since Current.Replace can change them while it runs.
 package settings
 
 import (

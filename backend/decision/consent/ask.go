@@ -151,29 +151,54 @@ func isResourceScope(current *settings.Settings, resource *display.Resource, sco
 }
 
 // request completes the draft with what only the transaction knows.
-func (d Draft) request(caller *agent.Caller, now time.Time) Request {
+func (d Draft) request(signer *agent.Caller, now time.Time) Request {
 	request := Request{Document: d.document, Settings: d.settings, Provenance: d.provenance, State: Pending, CreatedAt: now}
 	document := &request.Document
 	expiresAt := now.Add(d.lifetime)
-	if caller != nil {
-		request.Agent = &AgentRef{SessionID: caller.Session.ID, HostID: caller.Host.ID, TaskID: caller.TaskID, TaskHash: caller.TaskHash}
-		document.Agent = &display.AgentDescription{AgentDisplay: caller.Session.Display, Host: caller.Host.Name, TaskID: caller.TaskID, Tier: caller.Tier, Attester: caller.Attester}
+	if signer != nil {
+		request.Agent = &AgentRef{SessionID: signer.Session.ID, HostID: signer.Host.ID, TaskID: signer.TaskID, TaskHash: signer.TaskHash}
+		document.Agent = &display.AgentDescription{AgentDisplay: signer.Session.Display, Host: signer.Host.Name, TaskID: signer.TaskID, Tier: signer.Tier, Attester: signer.Attester}
 		// An approval after the session's end would be void, so the owner is not asked for one.
-		expiresAt = slices.MinFunc([]time.Time{expiresAt, caller.Session.MaxExpiresAt}, time.Time.Compare)
+		expiresAt = slices.MinFunc([]time.Time{expiresAt, signer.Session.MaxExpiresAt}, time.Time.Compare)
 	}
 	document.ExpiresAt = expiresAt.Truncate(time.Millisecond)
 
-	// What may be an MCP client has to ask, since some cannot step up while they hold a refresh token.
-	mayBeMCP := document.Redirect != nil && document.Resource != nil && document.Actors == nil
-	wantsRenewal := !d.once && (!mayBeMCP || slices.Contains(document.ScopeNames(), wire.ScopeOfflineAccess))
-	if wantsRenewal && d.client.Uses(wire.GrantRefreshToken) && !document.IsOneOff() && !document.ReleasesIdentity() {
+	if d.mayRenew(*document) {
 		document.Abilities = append(document.Abilities, display.Renew)
 	} else {
 		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })
 	}
-	forItself := document.Resource == nil || document.Resource.ID == document.Issuer
-	if d.client.Uses(wire.GrantTokenExchange) && !document.IsOneOff() && forItself && !d.once && document.Actors == nil {
+	if d.mayRegisterAgents(*document) {
 		document.Abilities = append(document.Abilities, display.RegisterAgents)
 	}
 	return request
+}
+
+// mayRenew reports whether the approval comes with a refresh token.
+func (d Draft) mayRenew(shown display.Document) bool {
+	mayBeMCP := shown.Redirect != nil && shown.Resource != nil && shown.Actors == nil
+	switch {
+	case d.once, shown.IsOneOff(): // the approval is for one token
+		return false
+	case !d.client.Uses(wire.GrantRefreshToken): // the client has not registered for one
+		return false
+	case shown.ReleasesIdentity(): // each release takes a passkey of its own
+		return false
+	case mayBeMCP: // it has to ask, since some MCP clients cannot step up while they hold a refresh token
+		return slices.Contains(shown.ScopeNames(), wire.ScopeOfflineAccess)
+	}
+	return true
+}
+
+// mayRegisterAgents reports whether the approval is a login, which its client can exchange for a bootstrap token.
+func (d Draft) mayRegisterAgents(shown display.Document) bool {
+	switch {
+	case d.once, shown.IsOneOff(): // the approval is for one token
+		return false
+	case !d.client.Uses(wire.GrantTokenExchange): // the client could not make the exchange
+		return false
+	case shown.Actors != nil: // the token is for an actor, and not for the client itself
+		return false
+	}
+	return shown.Resource == nil || shown.Resource.ID == shown.Issuer // another server must not be handed a login
 }

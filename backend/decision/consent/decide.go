@@ -71,12 +71,14 @@ func (s *Service) record(tx *store.Tx, request Request, verdict State, decision 
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
 	matches, err := s.charge(tx, request, decision.Method)
-	request.Matches = matches
-	if err == nil && decision.Method != Delegation { // in which case the owner has seen nothing
-		err = s.Clients.MarkApproved(tx, request.Document.Client.ID)
-	}
 	if err != nil {
 		return Request{}, err
+	}
+	request.Matches = matches
+	if decision.Method != Delegation { // with a delegation, the owner has seen nothing of the client
+		if err := s.Clients.MarkApproved(tx, request.Document.Client.ID); err != nil {
+			return Request{}, err
+		}
 	}
 	return s.settle(tx, request, Approved)
 }
@@ -94,20 +96,38 @@ func (s *Service) charge(tx *store.Tx, request Request, method Method) ([]routin
 
 // Meets reports whether an approval by this method is enough for a request.
 func (m Method) Meets(shown display.Document) bool {
-	switch m {
-	case Passkey, Scripted:
+	switch {
+	case m == Passkey, m == Scripted: // a real server takes no scripted decision
 		return true
-	case Click:
-		return !shown.NeedsPasskey()
-	case Rule:
-		return shown.Strength == capability.None && shown.Agent != nil && !shown.NeedsPasskey()
-	case Delegation: // covers only what resources define, and none of Assent's capabilities or the owner's data
-		isOwn := func(scope display.Scope) bool { return scope.Meaning != "" && scope.Name != wire.ScopeOpenID }
-		isAction := func(detail strictjson.Node) bool { return capability.TypeOf(detail) != wire.RegoPolicy }
-		handsOn := shown.Operation != nil && shown.Operation.Delegated && !slices.ContainsFunc(shown.Details, isAction)
-		return len(shown.Actors) > 0 && !shown.NeedsPasskey() && (!shown.IsOneOff() || handsOn) && !slices.ContainsFunc(shown.Scopes, isOwn)
+	case shown.NeedsPasskey():
+		return false
+	case m == Click:
+		return true
+	case m == Rule:
+		maySkipOwner := shown.Strength == capability.None // nothing in it calls for a prompt
+		isSigned := shown.Agent != nil                    // a rule allows only an agent's session
+		return maySkipOwner && isSigned
+	case m == Delegation:
+		return isDelegable(shown)
 	}
 	return false
+}
+
+// isDelegable reports whether a standing delegation can cover a request. It covers only
+// what resources define, and none of Assent's capabilities or the owner's data.
+func isDelegable(shown display.Document) bool {
+	isOwn := func(scope display.Scope) bool { return scope.Meaning != "" && scope.Name != wire.ScopeOpenID }
+	isAction := func(detail strictjson.Node) bool { return capability.TypeOf(detail) != wire.RegoPolicy }
+	handsOn := shown.Operation != nil && shown.Operation.Delegated
+	switch {
+	case len(shown.Actors) == 0: // nobody holds a delegation
+		return false
+	case slices.ContainsFunc(shown.Scopes, isOwn): // only the owner gives out Assent's own scopes
+		return false
+	case handsOn: // a part of an approved operation may add a policy, which only narrows, but no action
+		return !slices.ContainsFunc(shown.Details, isAction)
+	}
+	return !shown.IsOneOff() // each single action is the owner's to decide
 }
 
 var outcomes = map[State]audit.Kind{
@@ -122,7 +142,9 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 	if err := prompts.Delete(tx, request.QueueKey); err != nil {
 		return Request{}, err
 	}
-	if request.QueueKey != "" && request.Decision == nil && state != Cancelled {
+	wasPrompted := request.QueueKey != ""
+	isUnanswered := request.Decision == nil && state != Cancelled // a cancellation is not the client's doing
+	if wasPrompted && isUnanswered {
 		s.countUnanswered(tx, request)
 	}
 	request.State, request.QueueKey = state, ""

@@ -134,26 +134,30 @@ func (s *statement) readPolicy() error {
 
 // accountAt honours a binding only for the resource that it names. If the settings
 // say nothing of that resource's accounts, it is hearsay, and takes a passkey.
-func (m Provenance) accountAt(current *settings.Settings, resource *display.Resource) (account string, isHearsay bool) {
+func (p Provenance) accountAt(current *settings.Settings, resource *display.Resource) (account string, isHearsay bool) {
 	if resource == nil {
 		return "", false
 	}
 	listed, _ := current.Resource(resource.ID)
 	address, err := url.Parse(resource.ID)
-	trusted := slices.Contains(listed.AccountIssuers, m.Origin.Issuer)
-	if m.Binding == nil || err != nil || !namesHost(m.Binding.App, address) || !trusted && (listed.AccountIssuers != nil || listed.Account != "") {
+	trusted := slices.Contains(listed.AccountIssuers, p.Origin.Issuer)
+	isForResource := p.Binding != nil && err == nil && namesHost(p.Binding.App, address)
+	settingsDecide := listed.AccountIssuers != nil || listed.Account != "" // then only the issuers that they list count
+	if !isForResource || settingsDecide && !trusted {
 		return listed.Account, false
 	}
-	return m.Binding.Account, !trusted
+	return p.Binding.Account, !trusted
 }
 
 // LostAccount reports whether the settings no longer bear out the account on an operation's card.
-func (m *Provenance) LostAccount(current *settings.Settings, shown display.Document) bool {
-	if m == nil || shown.Operation.Delegated { // which stands or falls with its parent
+func (p *Provenance) LostAccount(current *settings.Settings, shown display.Document) bool {
+	if p == nil || shown.Operation.Delegated { // which stands or falls with its parent
 		return false
 	}
-	account, isHearsay := m.accountAt(current, shown.Resource)
-	return account != shown.Operation.Account || isHearsay && !shown.NeedsPasskey()
+	account, isHearsay := p.accountAt(current, shown.Resource)
+	isAnother := account != shown.Operation.Account
+	becameHearsay := isHearsay && !shown.NeedsPasskey() // which a click is too little for
+	return isAnother || becameHearsay
 }
 
 func namesHost(app string, address *url.URL) bool {
@@ -165,7 +169,14 @@ func namesHost(app string, address *url.URL) bool {
 // It has a digest of its own, so a decision that names that digest has made the choice.
 func (r Request) Delegating() (_ Request, offered bool) {
 	operation := r.Document.Operation
-	if operation == nil || operation.Delegated || operation.Levels.Token != wire.TokenRuntime || r.Document.Gives(display.Delegate) {
+	switch {
+	case operation == nil:
+		return r, false
+	case operation.Delegated: // its parent has settled that
+		return r, false
+	case operation.Levels.Token != wire.TokenRuntime: // a token that the owner issues is not handed on
+		return r, false
+	case r.Document.Gives(display.Delegate): // the choice has been made
 		return r, false
 	}
 	chosen := *operation

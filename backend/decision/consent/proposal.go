@@ -30,7 +30,10 @@ func (d *Draft) proposeToServer(current *settings.Settings, details string) (pro
 // onlyDetail returns the zero T unless details are one T. Every request comes by here, so most are told by a search for the type's name.
 func onlyDetail[T any](details, name string) (none T) {
 	var all []T
-	if len(details) > capability.MaxDetailsBytes || !strings.Contains(details, name) || strictjson.UnmarshalKnown([]byte(details), &all) != nil || len(all) != 1 {
+	if len(details) > capability.MaxDetailsBytes || !strings.Contains(details, name) {
+		return none
+	}
+	if err := strictjson.UnmarshalKnown([]byte(details), &all); err != nil || len(all) != 1 {
 		return none
 	}
 	return all[0]
@@ -40,7 +43,10 @@ func onlyDetail[T any](details, name string) (none T) {
 func (d *Draft) standAlone(action display.Capability) error {
 	shown := &d.document
 	isMore := func(scope string) bool { return scope != wire.ScopeOpenID }
-	if !d.client.IsKnown() || slices.ContainsFunc(shown.ScopeNames(), isMore) || shown.Resource != nil || shown.Actors != nil {
+	isStranger := !d.client.IsKnown()                              // it must not raise such a card at all
+	asksForMore := slices.ContainsFunc(shown.ScopeNames(), isMore) // which would ride along on the passkey
+	involvesOthers := shown.Resource != nil || shown.Actors != nil // who would get the token
+	if isStranger || asksForMore || involvesOthers {
 		return httpapi.Refuse(wire.InvalidAuthorizationDetails, "%s must come from a paired client, with no resource, no actor and no scope but openid", action.Name)
 	}
 	shown.Capabilities, shown.Strength = []display.Capability{action}, capability.Biometric

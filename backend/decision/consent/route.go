@@ -165,15 +165,28 @@ func (s *Service) DraftRules(tx *store.Tx, request Request) ([]rule.Choice, erro
 func (s *Service) CancelOutdated(tx *store.Tx) error {
 	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
 		request, _, err := requests.Get(tx, candidate.RequestID)
-		if err != nil {
-			return true // and settleAll reports the error
-		}
-		ruling, err := s.Rules.Route(tx, s.question(request))
-		staleProposal := request.Settings != nil && request.Settings.Number != s.Settings.Get().Revision+1
-		isStronger := ruling.Strength != request.Document.Strength || ruling.ConfirmTwice && !request.Document.ConfirmTwice
-		return err != nil || ruling.Denied || isStronger || staleProposal ||
-			s.lostAttestation(tx, request) || request.Provenance.LostAccount(s.Settings.Get(), request.Document)
+		return err != nil || s.isOutdated(tx, request) // settleAll reports the error
 	})
+}
+
+func (s *Service) isOutdated(tx *store.Tx, request Request) bool {
+	shown, current := request.Document, s.Settings.Get()
+	ruling, err := s.Rules.Route(tx, s.question(request))
+	switch {
+	case err != nil: // a request that cannot be routed must not stay open to approval
+		return true
+	case ruling.Denied: // a new rule denies it
+		return true
+	case ruling.Strength != shown.Strength: // the card asks for the wrong kind of approval
+		return true
+	case ruling.ConfirmTwice && !shown.ConfirmTwice: // the card asks for too few confirmations
+		return true
+	case request.Settings != nil && request.Settings.Number != current.Revision+1: // it lists changes to settings that are gone
+		return true
+	case s.lostAttestation(tx, request): // the card calls the agent attested
+		return true
+	}
+	return request.Provenance.LostAccount(current, shown)
 }
 
 func (s *Service) lostAttestation(tx *store.Tx, request Request) bool {

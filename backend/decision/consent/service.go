@@ -55,7 +55,8 @@ func (s *Service) Get(tx *store.Tx, id string) (Request, bool, error) {
 	} else if request.Agent != nil {
 		// Finding the session expired records that, and so cancels the request.
 		var active bool
-		if active, err = s.Agents.IsActive(tx, request.Agent.SessionID); !active {
+		active, err = s.Agents.IsActive(tx, request.Agent.SessionID)
+		if !active {
 			request.State = Cancelled
 		}
 	}

@@ -30,10 +30,17 @@ type statement struct {
 	accountIsHearsay bool
 }
 
-// needsPasskey spares a delegation, whose policy can only narrow.
+// needsPasskey reports whether the card leaves so much to trust that a click is too little.
 func (s *statement) needsPasskey() bool {
-	unread := s.reading != nil && (!s.reading.IsWhole() || s.isTooLong())
-	return s.proposed.Levels.Token != wire.TokenRuntime || s.accountIsHearsay || unread && !s.shown.Operation.Delegated
+	switch {
+	case s.proposed.Levels.Token != wire.TokenRuntime: // a token that the owner issues can live for a year
+		return true
+	case s.accountIsHearsay: // the settings do not bear out whose account it acts on
+		return true
+	case s.reading == nil, s.shown.Operation.Delegated: // a delegation's policy can only narrow
+		return false
+	}
+	return !s.reading.IsWhole() || s.isTooLong() // the card cannot say in words what the policy allows
 }
 
 func (s *statement) isTooLong() bool {

@@ -91,7 +91,7 @@ func (rt *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error)
 	applicable, err := rt.For(tx, question.Asker)
 	now := rt.Clock.Now()
 	isTrusted := slices.ContainsFunc(applicable, func(r Rule) bool {
-		return r.allows() && !r.Terms.HasExpired(now) && r.Terms.TrustsProject(question.Actions[0])
+		return r.allowsAt(now) && r.Terms.TrustsProject(question.Actions[0])
 	})
 	return rule.Drafts(question.Actions, isTrusted, now), err
 }
@@ -217,6 +217,8 @@ func followLinks(folder string) string {
 }
 
 func (r Rule) allows() bool { return r.Effect == rule.Allow && r.Status == Active }
+
+func (r Rule) allowsAt(now time.Time) bool { return r.allows() && !r.Terms.HasExpired(now) }
 
 // allowing returns the rules that could allow an action, expired ones included.
 func (s snapshot) allowing(action rule.Action) iter.Seq[Rule] {

@@ -1,6 +1,9 @@
 // Package routing keeps the rules in force and their ledger, and routes requests
 // by them (PACT sections 5 and 6.2).
 //
+// Consent calls Router.Route for each request, and Charge for each approval.
+// The owner's side changes rules with Add and Revoke.
+//
 // A session does not get copies of its host's rules. It is judged by the rules
 // themselves, so that saving or revoking one reaches live sessions at once.
 package routing
@@ -260,9 +263,9 @@ func (rt *Router) Restrains(tx *store.Tx, r Rule) (bool, error) {
 	}
 	later := tried[slices.IndexFunc(tried, func(other Rule) bool { return other.ID == r.ID })+1:]
 	now := rt.Clock.Now()
-	return r.Status == Active && r.Terms.HasLimits() && !r.Terms.HasExpired(now) && slices.ContainsFunc(later, func(other Rule) bool {
-		return other.Effect == rule.Allow && other.Status == Active && !other.Terms.HasExpired(now) && r.Terms.MayOverlap(other.Terms)
-	}), err
+	hasLimits := r.allowsAt(now) && r.Terms.HasLimits() // a rule that is out of room asks, and no later one is tried
+	wouldTakeOver := func(other Rule) bool { return other.allowsAt(now) && r.Terms.MayOverlap(other.Terms) }
+	return hasLimits && slices.ContainsFunc(later, wouldTakeOver), err
 }
 
 // Revoke ends a rule for good.

@@ -1,6 +1,9 @@
 // Package backup writes and restores encrypted copies of a store.
 //
 // A backup is an age file. Inside is one line of JSON, which has the data key, and then the store's own file.
+//
+// A running server hands one out through Endpoint, and WriteStopped copies the store of a stopped one.
+// Target.Restore puts one back.
 package backup
 
 import (

@@ -59,8 +59,10 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 func (e *Endpoint) spend(tx *store.Tx, active token.Active) (age.Recipient, error) {
 	grant := active.Grant
 	to, isBackup := consent.BackupRecipient(grant.Document)
+	isExchanged := active.ParentID != ""                                              // it may be in other hands than those that asked
+	hadPasskey := grant.Method == consent.Passkey || grant.Method == consent.Scripted // a backup holds every key
 	switch {
-	case !isBackup || active.ParentID != "" || grant.Method != consent.Passkey && grant.Method != consent.Scripted:
+	case !isBackup, isExchanged, !hadPasskey:
 		return nil, httpapi.Forbidden("this is not the token of a backup that the owner approved")
 	case served.Has(tx, grant.ID()):
 		return nil, httpapi.Conflict("already_served", "an approval gives one backup, and this one has; ask again")

@@ -1,5 +1,8 @@
 // Package control is what the owner can take back or change, and all that
 // follows from it. Whether a change needs a passkey is the caller's to settle.
+//
+// The owner's side calls a method of Service, such as RevokeHost, Pause or ChangeSettings, in its own
+// transaction.
 package control
 
 import (

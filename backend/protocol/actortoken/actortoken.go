@@ -1,4 +1,7 @@
 // Package actortoken verifies an actor_token: a client's assertion, a workload's credential, or an access token.
+//
+// A grant type calls Verifier.Verify before its transaction. For the agent of a proposal, use
+// Verifier.Agent and then Prove.
 package actortoken
 
 import (
@@ -95,7 +98,9 @@ func (v *Verifier) clientAssertion(call *caller.Call, text, clientID string) (ac
 	}
 	named, err := v.Callers.VerifyAssertion(call, clientID, text, refuse)
 	link := v.ofClient(named)
-	if err == nil && call.Form["grant_type"] == wire.GrantTokenExchange && clientID != call.Client.ID && !v.Actors.IsAssigned(link, call.Client.ID) {
+	isExchange := call.Form["grant_type"] == wire.GrantTokenExchange // with a code, the owner has approved the actor by name
+	isAnothers := clientID != call.Client.ID
+	if err == nil && isExchange && isAnothers && !v.Actors.IsAssigned(link, call.Client.ID) {
 		err = errors.New("it is another client's assertion")
 	}
 	return link, err
@@ -109,9 +114,11 @@ func (v *Verifier) ownAccessToken(call *caller.Call, text string, lifetime *time
 	}
 	active, err := store.Read(v.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return v.Tokens.Find(tx, claims.ID) })
 	last, isDelegated := active.Chain.Last()
+	isCallers := active.Client.ID == call.Client.ID
+	isMadeForThis := active.Use == wire.TokenUseClient && active.Audience.ID == v.Tokens.URL // a client's own, for this server
 	switch {
 	case err != nil:
-	case active.Client.ID != call.Client.ID && (active.Use != wire.TokenUseClient || active.Audience.ID != v.Tokens.URL):
+	case !isCallers && !isMadeForThis:
 		err = errors.New("it was issued to another client, and for another server") // which could present what it is sent
 	case last.VouchedAs == settings.RoleGrant:
 		err = errors.New("its actor came with another server's token, and has never proven itself here")
@@ -157,7 +164,9 @@ func (v *Verifier) workloadCredential(call *caller.Call, parsed *jose.Token, cla
 	if parsed.Header.Type != "" && !slices.ContainsFunc([]string{"JWT", "JOSE", workload.TypeIdentity}, parsed.Header.HasType) {
 		return actor.Link{}, errors.New("its typ is that of a token that does not name an actor")
 	}
-	if (claims.Audience != nil || !claims.IsBound() && claims.Issuer == "") && !slices.ContainsFunc(claims.Audience, v.Callers.IsOwnAudience) {
+	isJWTSVID := !claims.IsBound() && claims.Issuer == "" // which only its aud keeps from being replayed here
+	needsOwnAudience := claims.Audience != nil || isJWTSVID
+	if needsOwnAudience && !slices.ContainsFunc(claims.Audience, v.Callers.IsOwnAudience) {
 		return actor.Link{}, errors.New("aud must be " + v.Tokens.URL)
 	}
 	issuer, err := v.Trust.Workload(call.HTTP.Context(), parsed, claims)

@@ -3,6 +3,9 @@
 //
 // The browser that opens it decides nothing. It gets a ticket, with which it
 // waits until the owner has answered the usual card, and then collects the code.
+//
+// ServeAuthorization raises the request, ServeContinuation gives out the code, and Redeem is the grant
+// type.
 package authorize
 
 import (

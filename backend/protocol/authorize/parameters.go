@@ -89,7 +89,9 @@ func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
 	}
 	// Each approval is fresh, which meets any other max_age. To authenticate anew takes more than a click.
 	maxAge := parameters["max_age"]
-	if slices.Contains(strings.Fields(parameters["prompt"]), "login") || maxAge != "" && strings.Trim(maxAge, "0") == "" {
+	isMaxAgeZero := maxAge != "" && strings.Trim(maxAge, "0") == ""
+	promptsLogin := slices.Contains(strings.Fields(parameters["prompt"]), "login")
+	if promptsLogin || isMaxAgeZero {
 		ask.ACRValues = wire.ACRBiometric
 	}
 	return ask, nil

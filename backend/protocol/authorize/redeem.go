@@ -85,8 +85,11 @@ func checkActor(approved []display.Actor, presented *actortoken.Presented) error
 		return refuseCode("the owner approved no actor, so actor_token has no place here")
 	case presented == nil:
 		return refuseCode("actor_token is required, since the request had a requested_actor")
-	// The settings list an id once, so two listed actors with one id are the same.
-	case presented.Actor.Subject != approved[0].ID || presented.Actor.Issuer != approved[0].Issuer && (!presented.Listed || !approved[0].Listed):
+	}
+	sameID := presented.Actor.Subject == approved[0].ID
+	sameIssuer := presented.Actor.Issuer == approved[0].Issuer
+	bothListed := presented.Listed && approved[0].Listed // the settings list an id once, so these are the same actor
+	if !sameID || !sameIssuer && !bothListed {
 		return refuseCode("actor_token is not that of the requested_actor")
 	}
 	return nil

@@ -28,10 +28,14 @@ var (
 // readProposal reads a request's policy proposal, if it has one.
 func (e *Endpoints) readProposal(call *caller.Call, parameters httpapi.Form) (*consent.Proposal, error) {
 	proposed, err := e.Proposals.Read(call, parameters, &proposal.Established{})
-	if err == nil && proposed != nil && proposed.User != "" && parameters["login_hint"]+parameters["login_hint_token"] == "" {
+	if err != nil || proposed == nil {
+		return nil, err
+	}
+	hasHint := parameters["login_hint"] != "" || parameters["login_hint_token"] != ""
+	if proposed.User != "" && !hasHint {
 		parameters["login_hint"] = "owner" // as its user's token has shown
 	}
-	return proposed, err
+	return proposed, nil
 }
 
 // readAsk checks the parameters that are CIBA's own (section 7.1), and leaves the rest to consent.

@@ -1,4 +1,7 @@
 // Package discovery serves the documents that anyone may read.
+//
+// They are the server's metadata, its keys, its agent card and its capabilities. Each is a method of
+// Documents.
 package discovery
 
 import (

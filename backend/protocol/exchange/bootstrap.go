@@ -33,11 +33,20 @@ func (e *Exchanger) bootstrapSpec(_ *store.Tx, req tokenRequest, subject token.A
 		err = httpapi.Refuse(wire.InvalidTarget, "the audience of a bootstrap token must be %s", issuer)
 	case req.Key == "":
 		err = caller.RefuseProof("one is required for a bootstrap token")
-	case subject.Use != "" || len(subject.Chain) > 0 || !subject.Grant.Document.Gives(display.RegisterAgents) || !subject.IsForHolder(issuer):
+	case !isLogin(subject, issuer):
 		err = token.RefuseSubject("it is not a login token: one that the owner approved for this client itself, and for no single action")
 	}
 	return token.Spec{
 		Grant: subject.Grant, Client: req.Client, Parent: &subject.Access, Audience: e.Tokens.AudienceOf(req.Client, issuer),
 		Scopes: scopes, Key: req.Key, Lifetime: bootstrapLifetime, Use: wire.TokenUseBootstrap, Exchanged: true,
 	}, err
+}
+
+// isLogin reports whether a token lets its client register agents.
+func isLogin(subject token.Active, issuer string) bool {
+	isPlain := subject.Use == ""                                      // and not a bootstrap token itself, or one of another kind
+	isUndelegated := len(subject.Chain) == 0                          // an actor must not register agents in the client's name
+	wasOnCard := subject.Grant.Document.Gives(display.RegisterAgents) // the owner was told
+	isForHolder := subject.IsForHolder(issuer)                        // no third party has been sent it
+	return isPlain && isUndelegated && wasOnCard && isForHolder
 }

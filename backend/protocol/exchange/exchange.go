@@ -2,6 +2,8 @@
 //
 // A token of this server is narrowed, and the new one stays in its family. Any
 // other subject starts a new grant, by the usual consent path.
+//
+// The token endpoint calls Exchanger.Exchange or Exchanger.Bearer.
 package exchange
 
 import (
@@ -80,9 +82,11 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 		policyClaims
 	}
 	_, malformed := jose.Parse(text, &claimed)
-	isOwn := (malformed != nil || claimed.Issuer == e.Tokens.URL) && (kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction)
-	isOwn = isOwn || kind == wire.TokenTypeRefreshToken
-	if isOwn && (proposal.IsIn(call.Form) || claimed.isPolicyBound() && call.Form["actor_token"] != "") {
+	namesNoOther := malformed != nil || claimed.Issuer == e.Tokens.URL // as yet unverified; it only picks the verifier
+	isRecordedKind := kind == wire.TokenTypeAccessToken || kind == wire.TokenTypeTransaction
+	isOwn := kind == wire.TokenTypeRefreshToken || isRecordedKind && namesNoOther
+	addsActorToOperation := claimed.isPolicyBound() && call.Form["actor_token"] != "" // which only a delegation may do
+	if isOwn && (proposal.IsIn(call.Form) || addsActorToOperation) {
 		return e.delegate(req, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: token.RefuseSubject})
 	}
 	if req.actor, err = e.ActorTokens.Verify(call, ""); err != nil {

@@ -212,7 +212,9 @@ func (e *Exchanger) checkAuthority(claim *wire.Actor, subject inbound) error {
 	governs := func(issuer settings.Issuer) bool {
 		return issuer.ID == claim.Issuer && current.Governs(issuer, claim.Subject)
 	}
-	if claim.Issuer == e.Tokens.URL || listed.Issuer != claim.Issuer && !slices.ContainsFunc(current.Document.TrustedIssuers, governs) {
+	namesThisServer := claim.Issuer == e.Tokens.URL // for whose actors no other issuer can speak
+	isAuthority := listed.Issuer == claim.Issuer || slices.ContainsFunc(current.Document.TrustedIssuers, governs)
+	if namesThisServer || !isAuthority {
 		return errors.New("its act.iss is not known as an authority over its act.sub")
 	}
 	return nil

@@ -41,7 +41,10 @@ func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.A
 		spec.Audience, err = e.audience(tx, req.Call, subject)
 	}
 	req.shape(&spec)
-	if subject.Grant.Provenance != nil && (spec.AddsActor || spec.Use != "" || spec.Audience != subject.Audience || spec.Key != subject.Key) {
+	isOperation := subject.Grant.Provenance != nil // its evidence names one agent and one audience
+	changesHands := spec.AddsActor || spec.Key != subject.Key
+	changesTarget := spec.Use != "" || spec.Audience != subject.Audience
+	if isOperation && (changesHands || changesTarget) {
 		return spec, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation"))
 	}
 	return spec, cmp.Or(err, e.confine(&spec))
@@ -128,9 +131,12 @@ func (e *Exchanger) confine(spec *token.Spec) error {
 	}
 	last, _ := spec.Chain.Last()
 	mayLeave := last.Standing && !approved.IsOneOff() // a standing actor may call on other resources
-	if named := approved.Resource; named != nil && !mayLeave && (named.ID != e.Tokens.URL || approved.IsOneOff()) &&
-		!wire.SameResource(named.ID, spec.Audience.ID) {
-		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
+	if named := approved.Resource; named != nil {
+		isSignIn := named.ID == e.Tokens.URL && !approved.IsOneOff() // which is there to be exchanged for other audiences
+		leaves := !wire.SameResource(named.ID, spec.Audience.ID)
+		if leaves && !mayLeave && !isSignIn {
+			return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
+		}
 	}
 	if !rule.HasAmount(spec.Grant.DetailsAt(spec.Details)) || spec.Audience.ID == spec.Client.ID {
 		return nil
@@ -152,7 +158,13 @@ func (e *Exchanger) confineToPeer(spec *token.Spec) error {
 		return token.RefuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
 	case !isTransaction && len(spec.Scopes) == 0: // the other server would read that as no limit
 		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
-	case last.Standing || isNamed, isTransaction && (approved.Resource == nil || e.Settings.Get().IsTrustDomain(spec.Audience.ID)):
+	case last.Standing: // a standing actor may call on other servers
+		return nil
+	case isNamed: // the owner approved this peer
+		return nil
+	case isTransaction && approved.Resource == nil: // the approval is tied to no resource
+		return nil
+	case isTransaction && e.Settings.Get().IsTrustDomain(spec.Audience.ID): // the settings trust that domain
 		return nil
 	}
 	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", spec.Audience.ID)

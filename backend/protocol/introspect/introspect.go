@@ -1,5 +1,7 @@
 // Package introspect tells a resource server whether a token is good now, by
 // RFC 7662 and by PACT section 10.3.
+//
+// Endpoints.ServeOAuth serves the first, and ServePACT the second.
 package introspect
 
 import (
@@ -98,7 +100,8 @@ func (e *Endpoints) inspect(tx *store.Tx, reader client.Client, text string) (wi
 		view, isParty = active.Audience, true
 	}
 	mayReadAny := reader.Configured && slices.Contains(strings.Fields(reader.Metadata.Scope), wire.ScopeIntrospect)
-	if !isParty && (!mayReadAny || active.Use == token.UseRefresh) {
+	isRefresh := active.Use == token.UseRefresh // which is no business of a resource server's
+	if !isParty && (!mayReadAny || isRefresh) {
 		return wire.Introspection{}, nil
 	}
 	answer := wire.Introspection{Active: true, AccessToken: new(e.Tokens.Claims(active.Grant, active.Access, view)), TokenType: active.Type()}

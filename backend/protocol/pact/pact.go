@@ -1,5 +1,8 @@
 // Package pact serves the endpoints at which a client, with its bootstrap
 // token, registers and revokes agents (PACT sections 4 and 9).
+//
+// A client calls ServeHostRegistration once for each host, and ServeSessionRegistration for each
+// session.
 package pact
 
 import (

@@ -52,7 +52,9 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 	}
 	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return r.Tokens.Find(tx, claims.ID) })
 	agent, _ := parent.Chain.Last()
-	isCallers := parent.Client.ID == call.Client.ID && !call.Client.IsPublic() && slices.Contains([]string{"", agent.Actor.Subject, call.Client.ID}, call.Workload)
+	isSameClient := parent.Client.ID == call.Client.ID && !call.Client.IsPublic()                       // anyone can call in a public client's name
+	isSameWorkload := slices.Contains([]string{"", agent.Actor.Subject, call.Client.ID}, call.Workload) // one client can cover many
+	isCallers := isSameClient && isSameWorkload
 	switch _, tooDeep := r.Tokens.DepthLimit(parent.Access); {
 	case err != nil:
 		return parent, err
@@ -122,7 +124,8 @@ func confine(form httpapi.Form, parent token.Active, delegatee actortoken.Agent)
 	var held []string
 	for _, scope := range parent.Grant.Document.Scopes {
 		mayHave := delegatee.Client == nil || delegatee.Client.MayAskFor(scope.Name)
-		if slices.Contains(parent.Scopes, scope.Name) && mayHave && (scope.Meaning == "" || scope.Name == wire.ScopeOpenID) {
+		speaksOfOwner := scope.Meaning != "" && scope.Name != wire.ScopeOpenID
+		if slices.Contains(parent.Scopes, scope.Name) && mayHave && !speaksOfOwner {
 			held = append(held, scope.Name)
 		}
 	}

@@ -74,5 +74,7 @@ func (r *Recent) take(hostID, event string, detail strictjson.Node) bool {
 	defer r.mu.Unlock()
 	approval, found := r.approved[key]
 	delete(r.approved, key)
-	return found && r.Now().Sub(approval.at) <= recentFor && (approval.mayLeaveSandbox || !leaves)
+	isRecent := found && r.Now().Sub(approval.at) <= recentFor
+	asksForMore := leaves && !approval.mayLeaveSandbox // leaving the sandbox was not what was approved
+	return isRecent && !asksForMore
 }

@@ -1,5 +1,8 @@
 // Package requestobject reads a request that its client has signed: CIBA's
 // signed request, or the request object of RFC 9101.
+//
+// Call Read with what is Expected of it. Take the parameters from the Object's Form, and spend its
+// Marks in the request's transaction.
 package requestobject
 
 import (

@@ -4,6 +4,8 @@
 // The profile itself is sealed, and only the owner's side can open it. This
 // package keeps the yes-or-no facts derived from it, and holds an opened part
 // in memory between one approval and one read.
+//
+// Service.Stage takes that part at the approval, and Release hands it to the userinfo endpoint.
 package profile
 
 import (

@@ -40,8 +40,12 @@ func (i *Issuer) admitChain(tx *store.Tx, spec *Spec) (err error) {
 	if len(names) > wire.MaxChainDepth {
 		return RefuseDepth()
 	}
-	if spec.Chain, err = i.Actors.Admit(tx, spec.Chain); err != nil || len(spec.Chain) == 0 || !isFirst && !spec.AddsActor {
+	if spec.Chain, err = i.Actors.Admit(tx, spec.Chain); err != nil {
 		return err
+	}
+	isNew := isFirst || spec.AddsActor
+	if len(spec.Chain) == 0 || !isNew {
+		return nil
 	}
 	entry := grant.entry(audit.Delegated)
 	entry.ClientID, entry.Who, entry.Text, entry.Chain = spec.Client.ID, spec.Client.Name(), spec.Audience.ID, names

@@ -25,6 +25,11 @@ type refresh struct {
 
 var refreshTokens = store.NewBucket[refresh]("refresh_tokens") // by the token's hash
 
+// belongsTo reports whether a call comes from the client, and the attested instance of it, that was given the token.
+func (r refresh) belongsTo(call *caller.Call) bool {
+	return r.ClientID == call.Client.ID && r.Instance == call.Instance
+}
+
 func (i *Issuer) mintRefresh(tx *store.Tx, spec Spec, expiresAt time.Time) (string, error) {
 	text := "assent_rt_" + secret.New()
 	if i.DB.Kind() == store.Dev {
@@ -77,7 +82,7 @@ func (i *Issuer) spendRefresh(tx *store.Tx, call *caller.Call, hash string) (ref
 	if err != nil {
 		return record, err
 	}
-	if !found || record.ClientID != call.Client.ID || record.Instance != call.Instance || !i.Clock.Now().Before(record.ExpiresAt) {
+	if !found || !record.belongsTo(call) || !i.Clock.Now().Before(record.ExpiresAt) {
 		return record, refuseRefresh("it is unknown, has expired, or is another client's")
 	}
 	// A client with credentials may change its key (RFC 9449 section 5), but not drop it.
@@ -121,7 +126,7 @@ func (i *Issuer) FindAny(tx *store.Tx, text string) (Active, error) {
 // FindRefresh returns the caller's own refresh token as the access token that it would yield, or an Inactive. It does not spend it.
 func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Active, error) {
 	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
-	if err == nil && (!found || record.ClientID != call.Client.ID || record.Instance != call.Instance) {
+	if err == nil && (!found || !record.belongsTo(call)) {
 		err = Inactive("it is unknown, or is another client's")
 	}
 	if err != nil {

@@ -57,7 +57,8 @@ func (i *Issuer) Find(tx *store.Tx, id string) (Active, error) {
 	access, err := i.findAccess(tx, id)
 	for ancestor := access; err == nil && ancestor.ParentID != ""; {
 		below := ancestor.GrantID
-		if ancestor, err = i.findAccess(tx, ancestor.ParentID); err == nil && ancestor.GrantID != below { // a delegation has a grant of its own
+		ancestor, err = i.findAccess(tx, ancestor.ParentID)
+		if err == nil && ancestor.GrantID != below { // a delegation has a grant of its own
 			_, _, err = i.findGrant(tx, ancestor.GrantID)
 		}
 	}
@@ -123,24 +124,27 @@ func (i *Issuer) checkStanding(tx *store.Tx, grant Grant, outlivesLogout bool) (
 	clientID := grant.Document.Client.ID
 	holder, found, findErr := i.Clients.Find(tx, clientID)
 	epoch, err := client.EpochOf(tx, clientID)
-	active := true
+	sessionActive := true
 	if grant.Agent != nil && err == nil {
-		active, err = i.Agents.IsActive(tx, grant.Agent.SessionID)
+		sessionActive, err = i.Agents.IsActive(tx, grant.Agent.SessionID)
 	}
-	switch err = errors.Join(findErr, err); {
-	case err != nil:
-	case !found || epoch.ClientRevocations != grant.Epoch.ClientRevocations:
-		err = Inactive("its client was revoked")
-	case epoch.Logouts != grant.Epoch.Logouts && !outlivesLogout:
-		err = Inactive("the owner has logged out")
-	case !active:
-		err = Inactive("its agent's session has ended")
+	if err := errors.Join(findErr, err); err != nil {
+		return holder, err
+	}
+	// Revocations and logouts are counted, so a count that has moved means that one came after the approval.
+	clientRevoked := !found || epoch.ClientRevocations != grant.Epoch.ClientRevocations
+	loggedOut := epoch.Logouts != grant.Epoch.Logouts
+	switch {
+	case clientRevoked:
+		return holder, Inactive("its client was revoked")
+	case loggedOut && !outlivesLogout:
+		return holder, Inactive("the owner has logged out")
+	case !sessionActive:
+		return holder, Inactive("its agent's session has ended")
 	case !i.Rules.Stands(tx, clientID, grant.silentRules()):
-		err = Inactive("the rule that approved it was revoked")
-	default:
-		err = i.checkStillAllowed(tx, grant, holder)
+		return holder, Inactive("the rule that approved it was revoked")
 	}
-	return holder, err
+	return holder, i.checkStillAllowed(tx, grant, holder)
 }
 
 // checkStillAllowed holds a grant to the restrictions and settings that have come since.

@@ -1,7 +1,8 @@
 // Package token mints, checks and revokes tokens.
 //
-// Redeeming an approval starts a Grant. Each token is minted from a grant by
-// Mint, is recorded, and is good only while its grant and its ancestors are.
+// Issuer.Redeem spends an approval, starts a Grant and mints its first tokens.
+// Every token is made by Mint, from a Spec, and is recorded. Find returns it as
+// Active only while its grant and its ancestors stand.
 package token
 
 import (
@@ -96,7 +97,10 @@ func (g Grant) silentRules() (ids []string) {
 }
 
 func (g Grant) outlivesLogout() bool {
-	return g.Method == "" || g.Document.Client.ID == client.DashboardID || slices.Contains(g.Document.ScopeNames(), wire.ScopeOfflineAccess)
+	isClientsOwn := g.Method == ""                                                 // it never rested on the owner
+	isIssuedByOwner := g.Document.Client.ID == client.DashboardID                  // for a number of days that they chose
+	isOffline := slices.Contains(g.Document.ScopeNames(), wire.ScopeOfflineAccess) // as its card said
+	return isClientsOwn || isIssuedByOwner || isOffline
 }
 
 func (g Grant) entry(kind audit.Kind) audit.Entry {
