@@ -98,7 +98,9 @@ func TestSessionRegistrationRefusals(t *testing.T) {
 		"may have 32 entries":      {"requestedCapabilities": slices.Repeat([]string{"purchase"}, 33)},
 		"must be a name":           {"requestedCapabilities": []any{7}},
 	} {
-		agent.RegisterSession(kit.NewKey(), changes).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			agent.In(t).RegisterSession(kit.NewKey(), changes).Refused(400, "invalid_request", cause)
+		})
 	}
 	agent.RegisterSession(kit.NewKey(), object{"hostJwt": s.NewAgent().HostJWT(nil)}).Refused(404, "not_found", "not a host of this client")
 }
@@ -132,9 +134,11 @@ func TestDelegatedTokenClaims(t *testing.T) {
 		"another audience": kit.Claims(agent.Token(object{"resource": "https://shop.example"})).Text("act.sub"),
 		"another session":  kit.Claims(agent.NewSession(nil).Token(nil)).Text("act.sub"),
 	} {
-		if other == actor || other == "" {
-			t.Errorf("act.sub %q equals that of %s", actor, name)
-		}
+		t.Run(name, func(t *testing.T) {
+			if other == actor || other == "" {
+				t.Errorf("act.sub %q equals that of %s", actor, name)
+			}
+		})
 	}
 }
 
@@ -161,7 +165,9 @@ func TestAssertionRefusals(t *testing.T) {
 		"host_id":               agent.Assertion(object{"host_id": agent.NewHost().HostID}),
 		"task_id":               agent.Assertion(object{"task_id": nil}),
 	} {
-		agent.Request(nil, assertion).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			agent.In(t).Request(nil, assertion).Refused(400, "invalid_request", cause)
+		})
 	}
 	if pending := s.Pending(); len(pending) != 0 {
 		t.Errorf("refused requests prompted: %v", pending)

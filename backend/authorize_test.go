@@ -78,9 +78,11 @@ func TestAuthorizationRefusalsGoBackToTheClient(t *testing.T) {
 		"invalid_target":                {{"resource": "https://unlisted.example"}, {"resource": []string{"http://localhost:1", "http://localhost:2"}}},
 		"invalid_authorization_details": {{"authorization_details": `[{"type": "teleport"}]`}},
 	} {
-		for _, changes := range cases {
-			s.Open(app.Authorization(changes)).SentBack().Has(t, object{"error": code, "state": "a&b", "iss": s.URL})
-		}
+		t.Run(code, func(t *testing.T) {
+			for _, changes := range cases {
+				s.In(t).Open(app.Authorization(changes)).SentBack().Has(t, object{"error": code, "state": "a&b", "iss": s.URL})
+			}
+		})
 	}
 	s.Open(s.Register(object{"redirect_uris": []string{kit.Callback}}).Authorization(nil)).SentBack().Has(t, object{"error": "unauthorized_client"})
 	if pending := s.Pending(); len(pending) > 0 {

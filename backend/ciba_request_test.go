@@ -62,7 +62,9 @@ func TestRequestRefusals(t *testing.T) {
 		{details(`[{"type":"tip","amount":[` + strings.Repeat("0,", 10_000) + `0]}]`), badDetails, "more than 10000 values"},
 		{details(`[{"type":"tip","amount":"` + strings.Repeat("a", 8<<20) + `"}]`), badDetails, "larger than 8 MiB"},
 	} {
-		client.Request(test.changes).Refused(400, test.code, test.cause)
+		t.Run(test.code+": "+test.cause, func(t *testing.T) {
+			client.In(t).Request(test.changes).Refused(400, test.code, test.cause)
+		})
 	}
 	s.Register(object{"grant_types": []string{"refresh_token"}}).Request(nil).Refused(400, "unauthorized_client", wire.GrantCIBA)
 	if pending := s.Pending(); len(pending) != 0 {

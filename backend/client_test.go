@@ -57,7 +57,9 @@ func TestRegistrationRefusals(t *testing.T) {
 		{object{"redirect_uris": []string{"http://client.example/"}}, redirect, "must use https"},
 		{object{"redirect_uris": []string{"https://a.example/", "https://b.example/"}}, redirect, "one host"},
 	} {
-		s.PostJSON(kit.RegisterPath, test.body).Refused(400, test.code, test.cause)
+		t.Run(test.cause, func(t *testing.T) {
+			s.In(t).PostJSON(kit.RegisterPath, test.body).Refused(400, test.code, test.cause)
+		})
 	}
 }
 
@@ -129,7 +131,9 @@ func TestPrivateKeyJWT(t *testing.T) {
 		"in the future":         kit.Sign(key, "", claims(object{"nbf": now + 600})),
 		"jti is missing":        kit.Sign(key, "", claims(object{"jti": nil})),
 	} {
-		client.Request(with(assertion)).Refused(401, "invalid_client", cause)
+		t.Run(cause, func(t *testing.T) {
+			client.In(t).Request(with(assertion)).Refused(401, "invalid_client", cause)
+		})
 	}
 	client.Request(nil).Refused(401, "invalid_client", "must authenticate with private_key_jwt")
 	client.Request(once.With(object{"client_assertion_type": "saml"})).Refused(401, "invalid_client", "client_assertion_type")

@@ -37,7 +37,9 @@ func TestBadProofsRedeemNothing(t *testing.T) {
 		"in the future":           kit.Proof(key, endpoint, object{"iat": now + 300}),
 		"jti is missing":          kit.Proof(key, endpoint, object{"jti": nil}),
 	} {
-		client.Poll(id, header{"DPoP": proof}).Refused(400, "invalid_dpop_proof", cause)
+		t.Run(cause, func(t *testing.T) {
+			client.In(t).Poll(id, header{"DPoP": proof}).Refused(400, "invalid_dpop_proof", cause)
+		})
 	}
 	tokens := client.Poll(id, header{"DPoP": kit.Proof(key, endpoint+"?ignored#too", nil)}).OK().Has(t, object{"token_type": "DPoP"})
 	kit.Claims(tokens.Text("access_token")).Has(t, object{"cnf.jkt": key.Public().Thumbprint()})

@@ -85,7 +85,9 @@ func TestExchangeRefusals(t *testing.T) {
 		{object{"audience": "shop", "resource": "https://bank.example"}, "invalid_target", "one audience"},
 		{object{"max_depth": 4}, "invalid_request", "from 1 to 3"},
 	} {
-		agent.Narrow(token, test.parameters).Refused(400, test.code, test.cause)
+		t.Run(test.code+": "+test.cause, func(t *testing.T) {
+			agent.In(t).Narrow(token, test.parameters).Refused(400, test.code, test.cause)
+		})
 	}
 	agent.Narrow(agent.Bootstrap, nil).Refused(400, "invalid_grant", "owner's approval")
 	agent.WithKey(nil).Narrow(token, nil).Refused(400, "invalid_dpop_proof", "required")

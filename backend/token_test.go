@@ -57,9 +57,11 @@ func TestSubjectsArePairwise(t *testing.T) {
 		"one resource":        {subject(nil, shop), subject(public, shop), true},
 		"opted out":           {subject(public, nil), subject(public, nil), true},
 	} {
-		if test.a == "" || (test.a == test.b) != test.same {
-			t.Errorf("%s: %q and %q", name, test.a, test.b)
-		}
+		t.Run(name, func(t *testing.T) {
+			if test.a == "" || (test.a == test.b) != test.same {
+				t.Errorf("%s: %q and %q", name, test.a, test.b)
+			}
+		})
 	}
 }
 

@@ -47,11 +47,13 @@ func TestTamperingBreaksTheChain(t *testing.T) {
 		"2 was hidden":    func(tx *store.Tx) error { return store.NewBucket[struct{}]("audit_history").Delete(tx, id(2)) },
 		"1 is missing":    remove(1), "2 is missing": remove(2), "3 is missing": remove(3),
 	} {
-		db := logOf(t, time.Hour, time.Hour, time.Hour)
-		kit.Check(db.Update(tamper))
-		if got := verify(db, audit.Link{}, time.Now()).Problem; !strings.Contains(got, want) {
-			t.Errorf("want %q, got %q", want, got)
-		}
+		t.Run(want, func(t *testing.T) {
+			db := logOf(t, time.Hour, time.Hour, time.Hour)
+			kit.Check(db.Update(tamper))
+			if got := verify(db, audit.Link{}, time.Now()).Problem; !strings.Contains(got, want) {
+				t.Errorf("want %q, got %q", want, got)
+			}
+		})
 	}
 	witness := verify(logOf(t, time.Hour), audit.Link{}, time.Now()).Head
 	if got := verify(logOf(t, time.Hour, time.Hour), witness, time.Now()).Problem; !strings.Contains(got, "rewritten") {

@@ -46,9 +46,11 @@ func TestCallbackDialsOnlyVettedAddresses(t *testing.T) {
 		{"http://localhost:3000/", "127.0.0.1", []string{"127.0.0.1:3000"}},
 		{"http://localhost:3000/", "203.0.113.7", nil},
 	} {
-		if dialled := dialsFor(t, Network.CallbackClient, test.address, test.ip); !slices.Equal(dialled, test.want) {
-			t.Errorf("%+v: dialled %v", test, dialled)
-		}
+		t.Run(test.address+" at "+test.ip, func(t *testing.T) {
+			if dialled := dialsFor(t, Network.CallbackClient, test.address, test.ip); !slices.Equal(dialled, test.want) {
+				t.Errorf("%+v: dialled %v", test, dialled)
+			}
+		})
 	}
 }
 

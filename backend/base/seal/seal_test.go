@@ -86,10 +86,12 @@ func TestALostOrAlteredSecretIsNotMadeAnew(t *testing.T) {
 		},
 		"lost the record of their data key": func(tx *store.Tx) error { return store.NewBucket[any]("singles").Delete(tx, "data_key") },
 	} {
-		s := kit.Real(t)
-		s.Stop()
-		edit(s, spoil)
-		wantRefusal(s, cause)
+		t.Run(cause, func(t *testing.T) {
+			s := kit.Real(t)
+			s.Stop()
+			edit(s, spoil)
+			wantRefusal(s, cause)
+		})
 	}
 }
 

@@ -82,7 +82,9 @@ func TestAStoreThatCannotGrowKeepsWhatItHas(t *testing.T) {
 // Root can write anything, and nobody else can fill or remount a disk, so the system's errors are given here.
 func TestTheSystemsErrorsAreExplained(t *testing.T) {
 	for cause, about := range map[syscall.Errno]string{syscall.EACCES: "read-only", syscall.EROFS: "read-only", syscall.ENOSPC: "disk is full"} {
-		wantFault(t, explainOpening("file", &fs.PathError{Err: cause}), about)
+		t.Run(cause.Error(), func(t *testing.T) {
+			wantFault(t, explainOpening("file", &fs.PathError{Err: cause}), about)
+		})
 	}
 	wantFault(t, unwritable(&fs.PathError{Err: syscall.ENOSPC}), "disk is full")
 }

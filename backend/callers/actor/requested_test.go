@@ -32,7 +32,9 @@ func TestTheCodeIsBoundToTheRequestedActor(t *testing.T) {
 		"bound to a key": asActor(w.wit(booker, key)),
 		"does not name":  asActor(w.issue(wire.TypeIDJAG, object{"sub": booker})),
 	} {
-		w.app.Redeem(code, presented).Refused(400, "invalid_grant", cause)
+		t.Run(cause, func(t *testing.T) {
+			w.app.In(t).Redeem(code, presented).Refused(400, "invalid_grant", cause)
+		})
 	}
 	holder := w.app.WithKey(key)
 	tokens := holder.Redeem(code, object{"actor_token": w.wit(booker, key)}).OK()

@@ -23,20 +23,22 @@ func TestACallThatWaitsDoesNotOutlastItsCredentials(t *testing.T) {
 		return `{"clients":[{"client_id":"job","client_secret":"` + secret + `","grant_types":["client_credentials"]}]}`
 	}
 	for meanwhile, stands := range map[string]bool{with(first): true, with(second): false, "{}": false} {
-		server := kit.Dev(t, with(first)).Backend
-		identifier := &caller.Identifier{
-			Clock: server.Clock, Clients: &client.Documents{Directory: server.Clients}, Trust: &trust.Issuers{Settings: server.Settings},
-		}
-		request := httptest.NewRequest(http.MethodPost, "/", strings.NewReader("client_id=job&client_secret="+first))
-		request.Header.Set("Content-Type", httpapi.FormType)
-		kit.Check(identifier.Require(httpapi.MaxBodyBytes, func(_ http.ResponseWriter, call *caller.Call) error {
-			next := settings.Revision{Number: 1, Document: kit.Must(settings.Parse([]byte(meanwhile))).Document}
-			kit.Check(server.DB.Update(func(tx *store.Tx) error { return server.Control.ChangeSettings(tx, next, "") }))
-			err := server.DB.Update(call.Spend)
-			if refusal, refused := errors.AsType[*httpapi.Refusal](err); stands && err != nil || !stands && (!refused || refusal.Code != wire.InvalidClient) {
-				t.Errorf("after %s, the call gets %v", meanwhile, err)
+		t.Run(meanwhile, func(t *testing.T) {
+			server := kit.Dev(t, with(first)).Backend
+			identifier := &caller.Identifier{
+				Clock: server.Clock, Clients: &client.Documents{Directory: server.Clients}, Trust: &trust.Issuers{Settings: server.Settings},
 			}
-			return nil
-		})(httptest.NewRecorder(), request))
+			request := httptest.NewRequest(http.MethodPost, "/", strings.NewReader("client_id=job&client_secret="+first))
+			request.Header.Set("Content-Type", httpapi.FormType)
+			kit.Check(identifier.Require(httpapi.MaxBodyBytes, func(_ http.ResponseWriter, call *caller.Call) error {
+				next := settings.Revision{Number: 1, Document: kit.Must(settings.Parse([]byte(meanwhile))).Document}
+				kit.Check(server.DB.Update(func(tx *store.Tx) error { return server.Control.ChangeSettings(tx, next, "") }))
+				err := server.DB.Update(call.Spend)
+				if refusal, refused := errors.AsType[*httpapi.Refusal](err); stands && err != nil || !stands && (!refused || refusal.Code != wire.InvalidClient) {
+					t.Errorf("after %s, the call gets %v", meanwhile, err)
+				}
+				return nil
+			})(httptest.NewRecorder(), request))
+		})
 	}
 }

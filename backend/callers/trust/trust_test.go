@@ -88,10 +88,12 @@ func TestFetcherIsHardened(t *testing.T) {
 		"/huge":                                "larger than 64 KiB",
 		"/missing":                             "answered 404",
 	} {
-		v := newVendor(t, path)
-		if err := v.verify(v.key.Load()); !strings.Contains(fmt.Sprint(err), want) {
-			t.Errorf("%s: got %v, want %s", path, err, want)
-		}
+		t.Run(path, func(t *testing.T) {
+			v := newVendor(t, path)
+			if err := v.verify(v.key.Load()); !strings.Contains(fmt.Sprint(err), want) {
+				t.Errorf("%s: got %v, want %s", path, err, want)
+			}
+		})
 	}
 }
 

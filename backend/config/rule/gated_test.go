@@ -256,22 +256,26 @@ func TestWhichChoicesAreOffered(t *testing.T) {
 		{tool("Monitor", kit.Object{"command": "frobnicate"}), true, "exact similar"},
 		{tool("mcp__docs__search", kit.Object{"q": "a"}), true, "exact tool"},
 	} {
-		var kinds []string
-		for _, choice := range rule.Drafts(actionsOf(test.detail), test.isTrusted, time.Now()) {
-			kinds = append(kinds, string(choice.Kind))
-		}
-		if got := strings.Join(kinds, " "); got != test.kinds {
-			t.Errorf("%s offers %q, want %q", kit.JSON(test.detail), got, test.kinds)
-		}
+		t.Run(test.kinds, func(t *testing.T) {
+			var kinds []string
+			for _, choice := range rule.Drafts(actionsOf(test.detail), test.isTrusted, time.Now()) {
+				kinds = append(kinds, string(choice.Kind))
+			}
+			if got := strings.Join(kinds, " "); got != test.kinds {
+				t.Errorf("%s offers %q, want %q", kit.JSON(test.detail), got, test.kinds)
+			}
+		})
 	}
 }
 
 func TestARuleNamesOnlyEffectsThatExist(t *testing.T) {
 	registry := kit.Must(capability.NewRegistry(nil))
 	for written, cause := range map[string]string{`{"effect": {"eq": "remove"}}`: "neither a class nor a kind", `{"effect": {"max": 1}}`: "takes eq, in or not_in"} {
-		if err := terms("run_command", written).Check(registry); err == nil || !strings.Contains(err.Error(), cause) {
-			t.Errorf("%s: %v", written, err)
-		}
+		t.Run(cause, func(t *testing.T) {
+			if err := terms("run_command", written).Check(registry); err == nil || !strings.Contains(err.Error(), cause) {
+				t.Errorf("%s: %v", written, err)
+			}
+		})
 	}
 	const want = `Allow routine work and reading from the network ("example.com") without asking when project is "/p".`
 	if got := terms("run_command", `{"effect": {"in": ["routine", "fetch:example.com"]}, "project": {"eq": "/p"}}`).Sentence(rule.Allow, registry); got != want {

@@ -44,16 +44,20 @@ func TestOperators(t *testing.T) {
 		{`"not_in": ["a", "b"]`, `["a"]`, rule.Doubtful},
 		{`"not_in": [5]`, `"5.0"`, rule.Fails},
 	} {
-		if got := constraints(`{"a.b": {` + test.constraint + `}}`).Test(tree(`{"a": {"b": ` + test.value + `}}`)); got != test.want {
-			t.Errorf("%+v: got %v", test, got)
-		}
+		t.Run(test.constraint+" of "+test.value, func(t *testing.T) {
+			if got := constraints(`{"a.b": {` + test.constraint + `}}`).Test(tree(`{"a": {"b": ` + test.value + `}}`)); got != test.want {
+				t.Errorf("%+v: got %v", test, got)
+			}
+		})
 	}
 	for detail, want := range map[string]rule.Verdict{
 		`{}`: rule.Fails, `{"a.b": "c"}`: rule.Fails, `{"a": [{"b": "c"}]}`: rule.Doubtful, `{"A": {"b": "c"}}`: rule.Doubtful,
 	} {
-		if got := constraints(`[{"field": "a.b", "op": "not_in", "value": ["x"]}]`).Test(tree(detail)); got != want {
-			t.Errorf("%s: got %v", detail, got)
-		}
+		t.Run(detail, func(t *testing.T) {
+			if got := constraints(`[{"field": "a.b", "op": "not_in", "value": ["x"]}]`).Test(tree(detail)); got != want {
+				t.Errorf("%s: got %v", detail, got)
+			}
+		})
 	}
 }
 

@@ -22,11 +22,13 @@ func TestEncodingsThatEditorsSave(t *testing.T) {
 		"UTF-16LE unmarked": unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM),
 		"UTF-16BE unmarked": unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM),
 	} {
-		data, _ := saved.NewEncoder().Bytes([]byte(text))
-		parsed, err := settings.Parse(data)
-		if err != nil || parsed.Document.Owner.Name != "Zoë" || parsed.SessionIdleTTL != time.Minute || parsed.PendingPerClient != 32 {
-			t.Errorf("%s: %+v, %v", name, parsed, err)
-		}
+		t.Run(name, func(t *testing.T) {
+			data, _ := saved.NewEncoder().Bytes([]byte(text))
+			parsed, err := settings.Parse(data)
+			if err != nil || parsed.Document.Owner.Name != "Zoë" || parsed.SessionIdleTTL != time.Minute || parsed.PendingPerClient != 32 {
+				t.Errorf("%s: %+v, %v", name, parsed, err)
+			}
+		})
 	}
 }
 
@@ -85,9 +87,11 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		`{"capabilities": [{` + tip + `, "input_schema": {"type": "thing"}}]}`:        "capabilities[0].input_schema: is not a usable JSON Schema: type",
 		`{"capabilities": [{` + tip + `, "input_schema": {"$ref": "file:///none"}}]}`: "no URLLoader",
 	} {
-		if _, err := settings.Parse([]byte(document)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s\n got %v\nwant %s", document, err, want)
-		}
+		t.Run(want, func(t *testing.T) {
+			if _, err := settings.Parse([]byte(document)); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s\n got %v\nwant %s", document, err, want)
+			}
+		})
 	}
 }
 

@@ -22,9 +22,11 @@ func TestARefusalSaysHowToMendTheFile(t *testing.T) {
 		`{"self_issued_grants": "true"}`: {"line 1: self_issued_grants", "must be true or false, without quotes"},
 		utf16("{\n\"owner\": {\"name\": \"") + "\x3d\xd8" + utf16(`"}}`): {"line 2: owner.name", "save the text as UTF-8"},
 	} {
-		if _, err := settings.Parse([]byte(text)); err == nil || !strings.HasPrefix(err.Error(), parts[0]) || !strings.HasSuffix(err.Error(), parts[1]) {
-			t.Errorf("%q: got %v, want %q", text, err, parts)
-		}
+		t.Run(parts[0], func(t *testing.T) {
+			if _, err := settings.Parse([]byte(text)); err == nil || !strings.HasPrefix(err.Error(), parts[0]) || !strings.HasSuffix(err.Error(), parts[1]) {
+				t.Errorf("%q: got %v, want %q", text, err, parts)
+			}
+		})
 	}
 }
 

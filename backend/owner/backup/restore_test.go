@@ -202,8 +202,10 @@ func TestABadBackupChangesNothing(t *testing.T) {
 		{stopAndBackUp(kit.Dev(t, "")), "add --dev"},
 		{rewritten(t, stopAndBackUp(kit.Dev(t, "")), object{"kind": "real"}, nil), "belongs to assent dev"},
 	} {
-		wantRefusal(t, s.Folder(), backup.Target{Folder: s.Folder(), Kind: store.Real, Force: true}, test.file, test.cause)
-		wantRefusal(t, empty, backup.Target{Folder: filepath.Join(empty, "new", "folder"), Kind: store.Real}, test.file, test.cause)
+		t.Run(test.cause, func(t *testing.T) {
+			wantRefusal(t, s.Folder(), backup.Target{Folder: s.Folder(), Kind: store.Real, Force: true}, test.file, test.cause)
+			wantRefusal(t, empty, backup.Target{Folder: filepath.Join(empty, "new", "folder"), Kind: store.Real}, test.file, test.cause)
+		})
 	}
 }
 

@@ -179,7 +179,9 @@ func TestRefusedProposals(t *testing.T) {
 		"trusts no such issuer":         agent(m.WIT("spiffe://elsewhere.example/buyer", m.App.Key)),
 		"not beside it":                 signedRequest(m, m.Operation(nil)).With(m.Operation(nil)),
 	} {
-		m.App.In(t).Push(form).Refused(400, "invalid_request", cause)
+		t.Run(cause, func(t *testing.T) {
+			m.App.In(t).Push(form).Refused(400, "invalid_request", cause)
+		})
 	}
 	m.App.Push(m.Operation(object{"scope": "rego_policy"})).Refused(400, "invalid_scope", "no scope")
 	m.RegisterApp(nil).Push(object{"policy_proposal": kit.Rego(kit.AtMost(5))}).Refused(400, "invalid_request", "by a DPoP proof")
@@ -188,7 +190,7 @@ func TestRefusedProposals(t *testing.T) {
 	}
 }
 
-func TestNoOtherDoorDropsAPolicy(t *testing.T) {
+func TestNoOtherEndpointDropsAPolicy(t *testing.T) {
 	m := kit.NewMarket(t, nil)
 	policy := object{"policy_proposal": kit.JSON(kit.Rego(kit.AtMost(5)))}
 	m.Open(m.App.Authorization(policy)).SentBack().Has(t, object{"error": "invalid_request"})
@@ -281,8 +283,10 @@ func TestIdentityLevels(t *testing.T) {
 		{m.WIT(kit.Buyer, m.App.Key), kit.Buyer, 1},
 		{m.Issue("JWT", object{"sub": "https://agents.example/buyer", "aud": m.URL}), "https://agents.example/buyer", 2},
 	} {
-		token := m.App.TokenFor(m.Operation(object{"agent_user_binding_proposal": object{"user_identity_token": own, "agent_workload_token": test.credential}}))
-		kit.Claims(token).Has(t, object{"act.sub": test.actor, "assent_deployment.identity": test.level, "agent_identity.issuedTo": m.URL + "|" + kit.Claims(own).Text("sub")})
+		t.Run(test.actor, func(t *testing.T) {
+			token := m.App.In(t).TokenFor(m.Operation(object{"agent_user_binding_proposal": object{"user_identity_token": own, "agent_workload_token": test.credential}}))
+			kit.Claims(token).Has(t, object{"act.sub": test.actor, "assent_deployment.identity": test.level, "agent_identity.issuedTo": m.URL + "|" + kit.Claims(own).Text("sub")})
+		})
 	}
 	kit.Claims(m.App.TokenFor(m.Framework(object{"agent_user_binding_proposal": nil}))).Has(t, object{"act.sub": "app", "assent_deployment.identity": 0})
 }
