@@ -20,7 +20,7 @@ type quickHost struct {
 func newQuickHost(t *testing.T) quickHost {
 	s := kit.Dev(t, allowTests)
 	a := s.NewAgent()
-	keys := kit.Must(jose.ParseKeySet([]byte(s.Get(s.Get("/.well-known/openid-configuration").OK().Text("jwks_uri")[len(s.URL):]).Body)))
+	keys := kit.Must(jose.ParseKeySet(s.Get(s.Get("/.well-known/openid-configuration").OK().Text("jwks_uri")[len(s.URL):]).Body))
 	return quickHost{a, kit.Object{
 		"need": "decision", "host_id": a.HostID, "server_key": endorsement.Current(keys), "scripted": true, "agent": "Test agent", "message": "Run this?",
 		"details": []kit.Object{{"type": "run_command", "command": "go test", "cwd": "/p"}},
