@@ -33,7 +33,8 @@ func approving(s *kit.Server) {
 
 func redeemIfAccepted(t *testing.T, asker *kit.Client, got kit.Response) {
 	t.Helper()
-	if wantNoFailure(t, got); got.Status == http.StatusOK && strings.Contains(string(got.Body), "auth_req_id") {
+	wantNoFailure(t, got)
+	if got.Status == http.StatusOK && strings.Contains(string(got.Body), "auth_req_id") {
 		wantNoFailure(t, asker.Poll(got.Object().Text("auth_req_id")))
 	}
 }
@@ -101,7 +102,8 @@ func FuzzHeaders(f *testing.F) {
 		}
 		name := names[int(which)%len(names)]
 		got := agent.Client.In(t).Request(object{"binding_message": kit.Message}, kit.Header{name: value})
-		if wantNoFailure(t, got); got.Status == http.StatusOK && slices.Contains(names[:2], name) {
+		wantNoFailure(t, got)
+		if got.Status == http.StatusOK && slices.Contains(names[:2], name) {
 			t.Errorf("it was accepted as %s", name)
 		}
 	})

@@ -184,7 +184,8 @@ func TestNoSequenceOrRacePassesALimit(t *testing.T) {
 			if got := race(sessions, racers, kit.Tip(fmt.Sprintf("%d.%02d", cents/100, cents%100))); got != want {
 				t.Fatalf("%d of %d tips passed, want %d; ledger %v", got, racers, want, ledger)
 			}
-			if want = 0; now-lastNudge >= 7200 {
+			want = 0
+			if now-lastNudge >= 7200 {
 				want, lastNudge = 1, now
 			}
 			if got := race(sessions, 2, object{"authorization_details": `[{"type":"nudge"}]`}); got != want {

@@ -9,7 +9,8 @@ func TestTableIsBoundedAndForgetsFailures(t *testing.T) {
 	table, calls := Table[int]{Size: 2}, 0
 	for _, key := range []string{"a", "a", "bad", "bad", "b", "a", "c", "a"} {
 		got, err := table.Get(key, func() (int, error) {
-			if calls++; key == "bad" {
+			calls++
+			if key == "bad" {
 				return 0, errors.New(key)
 			}
 			return int(key[0]), nil

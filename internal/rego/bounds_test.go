@@ -31,7 +31,8 @@ func exercise(t *testing.T, source, input string) (Verdict, error) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	defer func() {
-		if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > maxAllocated {
+		runtime.ReadMemStats(&after)
+		if after.TotalAlloc-before.TotalAlloc > maxAllocated {
 			t.Errorf("allocated %d MB", (after.TotalAlloc-before.TotalAlloc)>>20)
 		}
 	}()

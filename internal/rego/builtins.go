@@ -131,7 +131,8 @@ func (r *run) setOperation(name string, args []*ast.Term) *ast.Term {
 			return r.blame(r.culprit(item, items[0]), mustBeFit)
 		}
 	}
-	if r.weighHashing(items); r.err != nil {
+	r.weighHashing(items)
+	if r.err != nil {
 		return nil
 	}
 	return r.delegate(name, args)

@@ -84,7 +84,8 @@ func (r *run) among(item *ast.Term, candidates []*ast.Term) *ast.Term {
 		case same.Value == ast.Boolean(true):
 			return same
 		case spoils(same):
-			if r.spend(stepCost); !spoils(verdict) {
+			r.spend(stepCost)
+			if !spoils(verdict) {
 				verdict = same
 			}
 		}

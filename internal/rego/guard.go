@@ -31,7 +31,8 @@ func guard(m *module) (*ast.Compiler, *Fault) {
 		rewritten.Module = guarded
 		guarded.Rules = append(guarded.Rules, rewritten)
 	}
-	if g.refuseCycles(m.rules, map[*rule]bool{}); g.fault != nil {
+	g.refuseCycles(m.rules, map[*rule]bool{})
+	if g.fault != nil {
 		return nil, g.fault
 	}
 	return link(guarded)
@@ -68,7 +69,8 @@ func link(guarded *ast.Module) (*ast.Compiler, *Fault) {
 	needed := []ast.StageID{ast.StageSetModuleTree, ast.StageSetRuleTree, ast.StageBuildRuleIndices}
 	others := slices.DeleteFunc(slices.Clone(ast.AllStages()), func(stage ast.StageID) bool { return slices.Contains(needed, stage) })
 	compiler := ast.NewCompiler().WithCapabilities(&ast.Capabilities{}).WithSkipStages(others...)
-	if compiler.Compile(map[string]*ast.Module{fileName: guarded}); compiler.Failed() {
+	compiler.Compile(map[string]*ast.Module{fileName: guarded})
+	if compiler.Failed() {
 		return nil, firstFault(compiler.Errors)
 	}
 	return compiler, nil
@@ -82,7 +84,8 @@ func (g *guarder) refuse(format string, args ...any) *ast.Term {
 }
 
 func (g *guarder) variable() *ast.Term {
-	if g.variables++; g.variables == maxVariables {
+	g.variables++
+	if g.variables == maxVariables {
 		g.refuse("the policy is too large once its imports are spelled out")
 	}
 	return ast.VarTerm(fmt.Sprintf("v%d", g.variables))

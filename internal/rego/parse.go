@@ -87,7 +87,8 @@ func withHint(code string, fault *Fault) *Fault {
 // It stops before OPA's type checker, which a short policy can keep busy for ever.
 func resolve(parsed *ast.Module) (*ast.Module, *Fault) {
 	compiler := ast.NewCompiler().WithOnlyStagesUpTo(ast.StageRewriteLocalVars)
-	if compiler.Compile(map[string]*ast.Module{fileName: parsed}); compiler.Failed() {
+	compiler.Compile(map[string]*ast.Module{fileName: parsed})
+	if compiler.Failed() {
 		return nil, firstFault(compiler.Errors)
 	}
 	for _, declared := range compiler.RewrittenVars {

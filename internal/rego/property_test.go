@@ -144,7 +144,8 @@ func TestEvaluateDoesWhatTheSentencesSayAndNoMoreThanOPA(t *testing.T) {
 			if !reading.IsWhole() {
 				continue
 			}
-			if worded[verdict.Allowed]++; verdict.Allowed != sentencesAllow(t, reading, input) {
+			worded[verdict.Allowed]++
+			if verdict.Allowed != sentencesAllow(t, reading, input) {
 				t.Fatalf("%s\nreads %s\non %s: got %+v", source, told(reading), input, verdict)
 			}
 		}

@@ -116,7 +116,8 @@ func (s *scope) sayableList(list symbol) (items []*ast.Term, typ string) {
 	if list.kind != constantKind {
 		return nil, ""
 	}
-	if s.weigh(list.constant); s.err != nil {
+	s.weigh(list.constant)
+	if s.err != nil {
 		return nil, ""
 	}
 	items = itemsOf(list.constant.Value)

@@ -90,7 +90,8 @@ func (s *scanner) token(rest []byte) (length int, cause string) {
 	case isLetter(first):
 		return prefixLength(rest, func(c byte) bool { return isLetter(c) || isDigit(c) }), ""
 	case first == '(' || first == '[' || first == '{':
-		if s.depth++; s.depth > maxNesting {
+		s.depth++
+		if s.depth > maxNesting {
 			return 0, fmt.Sprintf("brackets nest deeper than %d levels", maxNesting)
 		}
 	case first == ')' || first == ']' || first == '}':

@@ -61,7 +61,8 @@ type treeParser struct {
 }
 
 func (p *treeParser) value() (Node, error) {
-	if p.nodes++; p.nodes > MaxNodes {
+	p.nodes++
+	if p.nodes > MaxNodes {
 		return Node{}, errorAt(p.data, p.decoder.InputOffset(), "", fmt.Sprintf("holds more than %d values", MaxNodes))
 	}
 	token, err := readToken(p.data, p.decoder)

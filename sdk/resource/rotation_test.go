@@ -74,7 +74,8 @@ func (s *standIn) want(status int, signer *jose.PrivateKey) {
 	s.Helper()
 	request, answer := httptest.NewRequest(http.MethodGet, ordersURL, nil), httptest.NewRecorder()
 	request.Header.Set("Authorization", "Bearer "+kit.Sign(signer, wire.TypeAccessToken, kit.Fresh(s.url).With(object{"aud": shopURL})))
-	if s.guarded.ServeHTTP(answer, request); answer.Code != status {
+	s.guarded.ServeHTTP(answer, request)
+	if answer.Code != status {
 		s.Errorf("got %d %s, want %d", answer.Code, answer.Body, status)
 	}
 }

@@ -89,7 +89,8 @@ func (a *Actor) UnmarshalJSON(data []byte) error {
 			return fmt.Errorf("its %s has the wrong type", name)
 		}
 	}
-	if maps.DeleteFunc(members, func(name string, _ json.RawMessage) bool { return known[name] != nil }); len(members) > 0 {
+	maps.DeleteFunc(members, func(name string, _ json.RawMessage) bool { return known[name] != nil })
+	if len(members) > 0 {
 		a.Extensions = members
 	}
 	return nil

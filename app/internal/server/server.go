@@ -104,8 +104,8 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	if core.Now == nil {
 		core.Now = time.Now
 	}
-	keeper := seal.Keeper{Folder: config.Folder, Keyring: config.Keyring == KeyringAuto, Logger: config.Logger}
-	if core.DataKey, err = keeper.Open(db); err != nil {
+	keyStore := seal.KeyStore{Folder: config.Folder, Keyring: config.Keyring == KeyringAuto, Logger: config.Logger}
+	if core.DataKey, err = keyStore.Open(db); err != nil {
 		return nil, err
 	}
 	if config.Dev != nil {

@@ -70,7 +70,7 @@ func (h *Handlers) describe(tx *store.Tx, r routing.Rule) (listed listedRule, sh
 		Rule: r, Sentence: h.Rules.Sentence(r), Expired: r.Terms.HasExpired(h.Clock.Now()),
 		Dormant: h.Rules.IsDormant(r),
 	}
-	isDormantDefault := listed.Dormant && r.Source == routing.HostPolicy
+	isDormantDefault := listed.Dormant && r.Source == routing.DefaultRule
 	if r.Status == routing.Narrowing || isDormantDefault {
 		return listed, false, nil
 	}

@@ -22,7 +22,7 @@ func TestTheLateRSAKeySignsAtOnceAndIsStoredBeforeItIsPublished(t *testing.T) {
 	folder := t.TempDir()
 	db := must(store.Open(folder, store.Real))
 	t.Cleanup(func() { must(0, db.Close()) })
-	dataKey := must(seal.Keeper{Folder: folder}.Open(db))
+	dataKey := must(seal.KeyStore{Folder: folder}.Open(db))
 	load := func() *Ring { return must(Load(db, dataKey, clock.New(time.Now))) }
 	ring := load()
 	if len(ring.Public()) != 2 {

@@ -19,7 +19,7 @@ const (
 
 func account(id string) string { return "data-key-" + id }
 
-func (k Keeper) readKeyring(id string) (string, error) {
+func (k KeyStore) readKeyring(id string) (string, error) {
 	if !k.Keyring {
 		return "", errors.New("is out of reach, since the keyring is turned off; leave out --keyring off and ASSENT_KEYRING")
 	}
@@ -34,7 +34,7 @@ func (k Keeper) readKeyring(id string) (string, error) {
 }
 
 // offerToKeyring reports whether the keyring now holds the key, which it has shown by giving it back.
-func (k Keeper) offerToKeyring(key *Key) bool {
+func (k KeyStore) offerToKeyring(key *Key) bool {
 	if !k.Keyring || k.Visiting {
 		return false
 	}
@@ -56,7 +56,7 @@ func (k Keeper) offerToKeyring(key *Key) bool {
 var errNoSession = errors.New("there is no D-Bus session")
 
 // callKeyring bounds a call, which the library cannot cancel.
-func (k Keeper) callKeyring(patience time.Duration, call func() (string, error)) (string, error) {
+func (k KeyStore) callKeyring(patience time.Duration, call func() (string, error)) (string, error) {
 	type answer struct {
 		text string
 		err  error

@@ -19,10 +19,10 @@ func IsKeyFile(name string) bool {
 	return strings.HasPrefix(name, filePrefix) && strings.HasSuffix(name, fileSuffix)
 }
 
-func (k Keeper) path(id string) string { return filepath.Join(k.Folder, filePrefix+id+fileSuffix) }
+func (k KeyStore) path(id string) string { return filepath.Join(k.Folder, filePrefix+id+fileSuffix) }
 
 // fetch returns the key that a label names, from the one place that it names.
-func (k Keeper) fetch(known label) (*Key, error) {
+func (k KeyStore) fetch(known label) (*Key, error) {
 	read, where := k.readFile, k.path(known.ID)
 	if known.Place == Keyring {
 		read, where = k.readKeyring, fmt.Sprintf("%q in the OS keyring", account(known.ID))
@@ -44,7 +44,7 @@ func (k Keeper) fetch(known label) (*Key, error) {
 
 var errMissing = errors.New("is missing, and Assent never replaces a key; put it back, or " + restoreHint)
 
-func (k Keeper) readFile(id string) (string, error) {
+func (k KeyStore) readFile(id string) (string, error) {
 	found, err := os.Stat(k.path(id))
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -59,14 +59,14 @@ func (k Keeper) readFile(id string) (string, error) {
 	return string(text), nil
 }
 
-func (k Keeper) writeFile(key *Key) error {
+func (k KeyStore) writeFile(key *Key) error {
 	if err := atomicfile.Write(k.path(key.id), []byte(key.Export()+"\n"), 0o600); err != nil {
 		return err
 	}
 	return atomicfile.SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
 }
 
-func (k Keeper) removeFile(id string) error {
+func (k KeyStore) removeFile(id string) error {
 	if err := os.Remove(k.path(id)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}

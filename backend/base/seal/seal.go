@@ -22,8 +22,8 @@ const (
 	File    Place = "file"
 )
 
-// Keeper says where data keys may be kept.
-type Keeper struct {
+// KeyStore says where data keys may be kept.
+type KeyStore struct {
 	Folder  string // the store's
 	Keyring bool   // the OS keyring may be used
 	// Visiting is for a command that is no server. It writes nothing to the keyring,
@@ -45,7 +45,7 @@ var labelRecord = store.NewSingle[label]("data_key")
 
 // Open returns the store's data key. It makes one only for a store that has never had one:
 // a key that is missing, locked, wrong or damaged is an error. Nothing else may be using the store.
-func (k Keeper) Open(db *store.DB) (*Key, error) {
+func (k KeyStore) Open(db *store.DB) (*Key, error) {
 	k.Keyring = k.Keyring && db.Kind() == store.Real
 	known, err := store.Read(db, readLabel)
 	if err != nil {
@@ -64,7 +64,7 @@ func (k Keeper) Open(db *store.DB) (*Key, error) {
 }
 
 // Adopt seals a copy of a store under a data key of its own. The copy came with exported, which is from Key.Export.
-func (k Keeper) Adopt(db *store.DB, exported string) (*Key, error) {
+func (k KeyStore) Adopt(db *store.DB, exported string) (*Key, error) {
 	former, err := parseKey(exported)
 	if err != nil {
 		return nil, fmt.Errorf("its data key %w", err)
@@ -102,7 +102,7 @@ func changeLabel(tx *store.Tx, change func(*label)) error {
 
 // create makes a key, and seals under it what is plain or is sealed under former. The key is kept
 // before the store names it, and under a name of its own, so a crash leaves at worst a key that nothing uses.
-func (k Keeper) create(db *store.DB, former *Key) (*Key, error) {
+func (k KeyStore) create(db *store.DB, former *Key) (*Key, error) {
 	key := newKey()
 	key.place = File
 	if k.offerToKeyring(key) {
@@ -122,7 +122,7 @@ func (k Keeper) create(db *store.DB, former *Key) (*Key, error) {
 }
 
 // settle moves a provisional key from its file to the keyring, if one answers.
-func (k Keeper) settle(db *store.DB, key *Key) error {
+func (k KeyStore) settle(db *store.DB, key *Key) error {
 	if k.offerToKeyring(key) {
 		key.place = Keyring
 	}
@@ -134,7 +134,7 @@ func (k Keeper) settle(db *store.DB, key *Key) error {
 }
 
 // clearResidue is a step of its own, so that the next start repeats it after a crash.
-func (k Keeper) clearResidue(db *store.DB) error {
+func (k KeyStore) clearResidue(db *store.DB) error {
 	known, err := store.Read(db, readLabel)
 	if err != nil || !known.Residue {
 		return err

@@ -33,7 +33,8 @@ func TestErasingFreePagesLeavesOnlyLiveRecords(t *testing.T) {
 	if !lingers() {
 		t.Fatal("there was nothing to erase")
 	}
-	if check(t, db.EraseFreePages()); lingers() {
+	check(t, db.EraseFreePages())
+	if lingers() {
 		t.Error("a deleted record is still in the file")
 	}
 	check(t, db.Close())

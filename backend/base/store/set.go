@@ -45,7 +45,8 @@ func (s Set) index(tx *Tx) (index, error) {
 	loaded := index{}
 	if bucket := tx.bolt.Bucket(s.log.name); bucket != nil {
 		if err := bucket.ForEach(func(_, value []byte) error {
-			if loaded.note(value, 1); len(value) != deadlineSize+len(member{}) {
+			loaded.note(value, 1)
+			if len(value) != deadlineSize+len(member{}) {
 				return damaged("a record of " + string(s.log.name) + " cannot be read")
 			}
 			return nil

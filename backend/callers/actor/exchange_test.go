@@ -136,7 +136,8 @@ func TestPresenterContinuityAndChange(t *testing.T) {
 	exchange(w.other, held, accessToken, w.as(tool)).Refused(400, "invalid_dpop_proof", "")
 	passed := tokenOf(exchange(w.other.WithKey(second), held, accessToken, w.as(tool).With(object{"resource": "https://second.example", "scope": "read"})))
 	kit.Claims(passed).Has(t, object{"cnf.jkt": second.Public().Thumbprint(), "act.act.sub": booker})
-	if w.change("clients/revoke", "app"); isActive(w.other, passed) {
+	w.change("clients/revoke", "app")
+	if isActive(w.other, passed) {
 		t.Error("the token outlives the client that it came from")
 	}
 }

@@ -59,7 +59,8 @@ func TestADelegatedTokenDoesNotRenewItsActor(t *testing.T) {
 	first := tokenOf(exchange(w.app, refreshToken, wire.TokenTypeRefreshToken, w.as(booker)))
 	w.Advance(3000)
 	second := tokenOf(exchange(w.app, refreshToken, wire.TokenTypeRefreshToken, asAccessToken(first)))
-	if w.Advance(601); isActive(w.app, second) {
+	w.Advance(601)
+	if isActive(w.app, second) {
 		t.Error("it outlives the token that named its actor")
 	}
 	renewed := w.app.Refresh(refreshToken, nil).OK().Text("refresh_token")

@@ -68,7 +68,8 @@ func TestActorsComeFromSettingsRegistrationOrAnIssuer(t *testing.T) {
 	w.app.Redeem(code, w.as(registered.ID)).Refused(400, "invalid_grant", "")
 	token := tokenOf(w.app.Redeem(code, asActor(kit.Sign(key, "JWT", kit.Fresh(registered.ID).With(object{"sub": registered.ID, "aud": w.URL})))))
 	kit.Claims(token).Has(t, object{"act.sub": registered.ID, "act.iss": w.URL})
-	if w.change("clients/revoke", registered.ID); isActive(w.app, token) {
+	w.change("clients/revoke", registered.ID)
+	if isActive(w.app, token) {
 		t.Error("the token outlives its actor's registration")
 	}
 

@@ -120,7 +120,8 @@ func TestSPIFFEClients(t *testing.T) {
 		transport := &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots, Certificates: shown}, DisableKeepAlives: true}
 		response, err := (&http.Client{Transport: transport}).PostForm(address, url.Values{"grant_type": {"client_credentials"}, "client_id": {wire.AuthSPIFFEX509}})
 		kit.Check(err)
-		if response.Body.Close(); (response.StatusCode == http.StatusOK) != (index == 0) {
+		response.Body.Close()
+		if (response.StatusCode == http.StatusOK) != (index == 0) {
 			t.Errorf("certificate %d: %s", index, response.Status)
 		}
 	}

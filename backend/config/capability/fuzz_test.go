@@ -42,7 +42,8 @@ func FuzzDetails(f *testing.F) {
 			var amount struct{ Value json.Number }
 			judged, _ := details[i].Member("amount")
 			if value, _ := judged.Member("value"); detail.Type == capability.Purchase {
-				if _ = json.Unmarshal(detail.Amount, &amount); amount.Value != "" && string(amount.Value) != value.Text { // it refuses a leading zero
+				_ = json.Unmarshal(detail.Amount, &amount)
+				if amount.Value != "" && string(amount.Value) != value.Text { // it refuses a leading zero
 					t.Errorf("the amount is %s, and for encoding/json %s", value.Text, amount.Value)
 				}
 			}
@@ -58,7 +59,8 @@ func FuzzScopes(f *testing.F) {
 		scopes, err := capability.ParseScopes(text)
 		want := slices.Compact(slices.Sorted(strings.FieldsSeq(text)))
 		isValid := syntax.MatchString(text) && len(want) <= 32 && !slices.ContainsFunc(want, func(scope string) bool { return len(scope) > 128 })
-		if slices.Sort(scopes); (err == nil) != isValid || isValid && !slices.Equal(scopes, want) {
+		slices.Sort(scopes)
+		if (err == nil) != isValid || isValid && !slices.Equal(scopes, want) {
 			t.Errorf("got %q, %v", scopes, err)
 		}
 	})

@@ -48,7 +48,7 @@ type Source string
 
 // The sources of PACT section 5.2.
 const (
-	HostPolicy       Source = "host_policy" // a default rule from the settings; the name is PACT's
+	DefaultRule      Source = "host_policy" // a default rule from the settings; the name is PACT's
 	SessionElevation Source = "session_elevation"
 	UserGrant        Source = "user_grant"
 )
@@ -141,7 +141,7 @@ func (rt *Router) Defaults(tx *store.Tx, clientID string) []Rule {
 	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(configured))
 	for _, each := range configured {
 		if id := prefix + each.ID; !revokedDefaults.Has(tx, id) {
-			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: HostPolicy})
+			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: DefaultRule})
 		}
 	}
 	return defaults
@@ -270,7 +270,7 @@ func (rt *Router) Restrains(tx *store.Tx, r Rule) (bool, error) {
 
 // Revoke ends a rule for good.
 func (rt *Router) Revoke(tx *store.Tx, r Rule) error {
-	if r.Source == HostPolicy {
+	if r.Source == DefaultRule {
 		return errors.Join(revokedDefaults.Put(tx, r.ID, struct{}{}, store.Forever), rt.note(tx, audit.RuleRevoked, r))
 	}
 	return errors.Join(rules.Delete(tx, r.ID), rt.note(tx, audit.RuleRevoked, r))

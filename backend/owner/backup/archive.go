@@ -52,19 +52,19 @@ func Write(w io.Writer, to age.Recipient, db *store.DB, dataKey *seal.Key, now t
 	return encrypted.Close()
 }
 
-// WriteStopped writes a backup of the store in the keeper's folder. Its error is store.ErrLocked if a server has that open.
-func WriteStopped(w io.Writer, to age.Recipient, keeper seal.Keeper, now time.Time) (err error) {
-	kind, err := store.KindIn(keeper.Folder)
+// WriteStopped writes a backup of the store in the key store's folder. Its error is store.ErrLocked if a server has that open.
+func WriteStopped(w io.Writer, to age.Recipient, keyStore seal.KeyStore, now time.Time) (err error) {
+	kind, err := store.KindIn(keyStore.Folder)
 	if err != nil {
 		return err
 	}
-	db, err := store.Open(keeper.Folder, kind)
+	db, err := store.Open(keyStore.Folder, kind)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	keeper.Visiting = true
-	dataKey, err := keeper.Open(db)
+	keyStore.Visiting = true
+	dataKey, err := keyStore.Open(db)
 	if err == nil {
 		err = check(db, dataKey)
 	}

@@ -44,7 +44,7 @@ func TestADamagedStoreDoesNotPassForABackup(t *testing.T) {
 				t.Errorf("a running server answered %d", answer.Status)
 			}
 			s.Stop()
-			err := backup.WriteStopped(io.Discard, identity.Recipient(), seal.Keeper{Folder: s.Folder()}, time.Now())
+			err := backup.WriteStopped(io.Discard, identity.Recipient(), seal.KeyStore{Folder: s.Folder()}, time.Now())
 			if err == nil || !strings.Contains(err.Error(), "damaged") {
 				t.Errorf("got %v", err)
 			}

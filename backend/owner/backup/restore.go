@@ -111,7 +111,7 @@ func prepare(folder string, found header) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	dataKey, err := seal.Keeper{Folder: folder, Visiting: true}.Adopt(db, found.DataKey)
+	dataKey, err := seal.KeyStore{Folder: folder, Visiting: true}.Adopt(db, found.DataKey)
 	if err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ var identity = newIdentity()
 func stopAndBackUp(s *kit.Server) []byte {
 	s.Stop()
 	var written bytes.Buffer
-	kit.Check(backup.WriteStopped(&written, identity.Recipient(), seal.Keeper{Folder: s.Folder()}, time.Now()))
+	kit.Check(backup.WriteStopped(&written, identity.Recipient(), seal.KeyStore{Folder: s.Folder()}, time.Now()))
 	return written.Bytes()
 }
 
@@ -121,7 +121,8 @@ func TestAStoreThatWasThereIsKeptAside(t *testing.T) {
 	for _, damaged := range []bool{false, true} {
 		s := kit.Real(t)
 		jwks, folder := s.Get(kit.JWKSPath).OK(), s.Folder()
-		if s.Stop(); damaged {
+		s.Stop()
+		if damaged {
 			kit.Check(os.WriteFile(filepath.Join(folder, store.FileName), []byte("junk"), 0o600))
 		}
 		before := s.StoreBytes()
@@ -129,7 +130,8 @@ func TestAStoreThatWasThereIsKeptAside(t *testing.T) {
 		if !bytes.Equal(kit.Must(os.ReadFile(filepath.Join(done.Aside, store.FileName))), before) {
 			t.Error("the old store has changed")
 		}
-		if s.Resume(); !damaged {
+		s.Resume()
+		if !damaged {
 			s.ResumeIn(done.Aside)
 			s.Get(kit.JWKSPath).OK().Has(t, jwks)
 		}

@@ -25,7 +25,8 @@ func TestDelegationByExchange(t *testing.T) {
 	})
 	kit.Send(t, "GET", child.Text("delegation_chain.0.delegated_policy.uri"), "").OK().Has(t, object{"content": kit.AtMost(20)})
 	record := unsigned(child.At("delegation_chain.0"))
-	if wantSigned(t, m, child.Text("delegation_chain.0.as_signature"), record, true); len(record) != 6 {
+	wantSigned(t, m, child.Text("delegation_chain.0.as_signature"), record, true)
+	if len(record) != 6 {
 		t.Errorf("the record must have the draft's six members: %v", record)
 	}
 	if child["exp"].(float64) >= above["exp"].(float64) || len(m.Pending()) > 0 {

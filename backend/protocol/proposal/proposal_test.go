@@ -94,7 +94,7 @@ func TestTheFrameworksExample(t *testing.T) {
 	wantSigned(t, m, claims.Text("evidence.as_signature"), object{"id": claims.At("evidence.id"), "user_confirmation": claims.At("evidence.user_confirmation")}, true)
 }
 
-func TestEachDoorTakesEachForm(t *testing.T) {
+func TestEachEndpointTakesEachForm(t *testing.T) {
 	m := kit.NewMarket(t, nil)
 	detail := object{"type": "rego_policy", "policy": kit.Rego(kit.AtMost(50)), "actions": []string{"buy"}, "locations": []string{kit.Shop}}
 	forms := map[string]object{

@@ -76,8 +76,8 @@ func (o *backupOptions) run(command *cobra.Command, path string) error {
 			return o.fetch(command, file, to)
 		}
 		logger := slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil))
-		keeper := seal.Keeper{Folder: o.folder, Keyring: o.keyring == server.KeyringAuto, Logger: logger}
-		return result.Failed(backup.WriteStopped(file, to, keeper, time.Now()))
+		keyStore := seal.KeyStore{Folder: o.folder, Keyring: o.keyring == server.KeyringAuto, Logger: logger}
+		return result.Failed(backup.WriteStopped(file, to, keyStore, time.Now()))
 	}); err != nil {
 		return err
 	}
