@@ -16,9 +16,11 @@ type agentTool struct {
 func fileAndShellTools() []agentTool {
 	return []agentTool{
 		{"Write write_file write create write_to_file", (*call).writeTool},
-		{"Edit MultiEdit NotebookEdit replace edit multiedit str_replace replace_in_file", fileTool(editing, "")},
-		{"Read NotebookRead read_file read_many_files read view view_image", fileTool(reading, "")},
-		{"Grep grep rg search_file_content grep_search search_files", (*call).grepTool},
+		{"Edit MultiEdit NotebookEdit replace edit multiedit str_replace replace_in_file notebook_edit", fileTool(editing, "")},
+		{"editor", (*call).editorTool},
+		{"read_files", (*call).readFilesTool},
+		{"Read NotebookRead read_file read_many_files read view view_image zoom_image", fileTool(reading, "")},
+		{"Grep grep rg search_file_content grep_search search_files search_codebase", (*call).grepTool},
 		{"Glob LS glob list_directory list ls find list_files list_dir", (*call).globTool},
 		{"Delete delete_file", fileTool(deleting, "")},
 		{"apply_patch patch", (*call).patchTool},
@@ -28,12 +30,18 @@ func fileAndShellTools() []agentTool {
 
 func otherAgentTools() []agentTool {
 	return []agentTool{
-		{"WebFetch web_fetch webfetch", (*call).fetchTool},
+		{"WebFetch web_fetch webfetch fetch_web_content", (*call).fetchTool},
 		{"WebSearch web_search google_web_search websearch", func(c *call, _ strictjson.Node) { c.add(Fetch, "web search", "Searches the web") }},
 		{
 			`TodoWrite TodoRead TaskCreate TaskUpdate TaskList TaskGet TaskOutput BashOutput ToolSearch EnterPlanMode LSP
 			KillShell KillBash TaskStop SendMessage TeamDelete CronDelete send_input send_message close_agent complete_task update_topic
-			write_todos todowrite wait_agent todoread todo_write update_plan update_todo report_intent`,
+			write_todos todowrite wait_agent todoread todo_write update_plan update_todo report_intent
+			read_bash stop_bash list_bash read_powershell stop_powershell list_powershell read_agent write_agent list_agents
+			session_sql session_store_sql fetch_copilot_cli_documentation tool_search get_goal update_goal task_create task_update task_list
+			task_stop team_create team_delete request_shutdown cron_list cron_delete question ask_question ask_user submit_and_exit
+			team_spawn_teammate team_shutdown_teammate team_status team_task team_run_task team_cancel_run team_list_runs team_await_runs
+			team_send_message team_broadcast team_read_mailbox team_mission_log team_cleanup team_create_outcome team_list_outcomes
+			team_attach_outcome_fragment team_review_outcome_fragment team_finalize_outcome`,
 			func(c *call, _ strictjson.Node) { c.add(Inspect, "", "Uses "+c.name+", which stays within the agent") },
 		},
 	}
@@ -156,7 +164,7 @@ func fileTool(how access, fallback string) func(*call, strictjson.Node) {
 }
 
 func (c *call) writeTool(input strictjson.Node) {
-	files, content := c.pathsIn(input), membersOf(input, "content contents file_text text")
+	files, content := c.pathsIn(input), membersOf(input, "content contents file_text new_text text")
 	how := writing
 	if len(files) == 1 && len(content) == 1 && strings.TrimSpace(content[0].text) == "" {
 		if at := c.locate(files[0], c.folder, false); c.typeOf(at.real) == File || c.zoneOf(at.real) == elsewhere {
@@ -164,6 +172,32 @@ func (c *call) writeTool(input strictjson.Node) {
 		}
 	}
 	c.touchEach(how, files)
+}
+
+// editorTool judges Cline's one tool for changing a file and for writing a whole one.
+func (c *call) editorTool(input strictjson.Node) {
+	replaced, _ := input.Member("old_text")
+	if insertAt, _ := input.Member("insert_line"); replaced.Text != "" || insertAt.Kind != "" && insertAt.Kind != strictjson.Null {
+		fileTool(editing, "")(c, input)
+	} else {
+		c.writeTool(input)
+	}
+}
+
+// readFilesTool takes every text for a file, since Cline accepts them bare, in lists and under several names.
+func (c *call) readFilesTool(input strictjson.Node) {
+	files := strictjson.Texts(textsWithin(input))
+	fileTool(reading, "")(c, strictjson.Node{Kind: strictjson.Object}.With("paths", files))
+}
+
+func textsWithin(node strictjson.Node) (texts []string) {
+	if node.Kind == strictjson.String {
+		return []string{node.Text}
+	}
+	for _, child := range node.Children {
+		texts = append(texts, textsWithin(child)...)
+	}
+	return texts
 }
 
 func (c *call) grepTool(input strictjson.Node) {
