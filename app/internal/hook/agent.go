@@ -35,6 +35,8 @@ type Agent struct {
 	// Timeout is how long a hook waits by default. It is below the agent's own
 	// default, after which the agent would let the tool run.
 	Timeout time.Duration
+	// MaxTimeout is the longest that a hook may wait, for an agent whose own limit cannot be raised. Zero means any time.
+	MaxTimeout time.Duration
 	// Events are those that the hook can answer. The first is assumed when the input names none.
 	Events []string
 	// Installed are the events that hook install uses by default.
@@ -51,6 +53,8 @@ type Agent struct {
 	// Its hooks are in a file below a folder of the home folder, unless a variable names another folder.
 	folder, file, folderVariable string
 	homeVariable                 string // names a folder that the agent takes for the home folder
+	// subfolder is the agent's own, where that folder is shared with other programs.
+	subfolder string
 	// entry returns one hook as that file holds it. It is nil if the file is one of ownFiles.
 	entry       func(command, tools string, limit time.Duration) object
 	versioned   bool   // the file needs "version": 1
@@ -61,6 +65,11 @@ type Agent struct {
 	ownFiles func(settingsPath string, agent Agent, installation Installation) []ownFile
 	obstacle func(Surroundings) *Obstacle
 
+	// dropsAnswerOnBlock means that with ExitBlock, the model would not get the reason.
+	dropsAnswerOnBlock bool
+
+	// read decodes an input whose members are not those of Input.
+	read func([]byte) (Input, error)
 	// call turns an input into a call, for an agent whose input is not in Claude Code's form.
 	call func(Input) (gate.Call, error)
 	// answer returns what to print, or nil for nothing.
@@ -81,7 +90,7 @@ type Agent struct {
 }
 
 // Agents lists the dialects.
-var Agents = []Agent{claudeCode, codex, gemini, cursor}
+var Agents = []Agent{claudeCode, codex, gemini, cursor, copilot, qwen, opencode, pi, cline}
 
 // Names returns the agents' names.
 func Names() (names []string) {
@@ -100,6 +109,11 @@ func Find(name string) (Agent, error) {
 	return Agents[index], nil
 }
 
+// Capped shortens a time-out to what the agent will wait for.
+func (a Agent) Capped(timeout time.Duration) time.Duration {
+	return min(timeout, cmp.Or(a.MaxTimeout, timeout))
+}
+
 // SettingsPath returns the user's own settings file for the agent.
 func (a Agent) SettingsPath() (string, error) {
 	folder, err := a.settingsFolder()
@@ -108,13 +122,13 @@ func (a Agent) SettingsPath() (string, error) {
 
 func (a Agent) settingsFolder() (string, error) {
 	if folder := os.Getenv(a.folderVariable); folder != "" {
-		return folder, nil
+		return filepath.Join(folder, a.subfolder), nil
 	}
 	if home := os.Getenv(a.homeVariable); home != "" {
 		return filepath.Join(home, a.folder), nil
 	}
 	home, err := os.UserHomeDir()
-	return filepath.Join(home, a.folder), err
+	return filepath.Join(home, a.folder, a.subfolder), err
 }
 
 // eventOf returns the event that an input is for, given the one that the hook was installed at.

@@ -2,6 +2,7 @@ package hook
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"runtime"
 	"slices"
@@ -55,6 +56,47 @@ func toolCall(input Input) (gate.Call, error) {
 	return call.In(input.Cwd), err
 }
 
+// fileChange reads the call of a tool that changes the file which one member names.
+func fileChange(input Input, member string, overwrites bool) (gate.Call, error) {
+	if err := input.checkTool(); err != nil {
+		return gate.Call{}, err
+	}
+	file := textIn(input.ToolInput, member)
+	if file == "" {
+		return gate.Call{}, fmt.Errorf("the input of %s does not name one file", input.Tool)
+	}
+	call, err := gate.Tool(input.Tool, input.ToolInput)
+	return call.On(gate.Within(input.Cwd, file), overwrites).In(input.Cwd), err
+}
+
+// patchCall reads the call of a tool whose input is a patch in Codex's format, or has one in some members.
+func patchCall(input Input, members ...string) (gate.Call, error) {
+	if err := input.checkTool(); err != nil {
+		return gate.Call{}, err
+	}
+	var patch string
+	if strictjson.UnmarshalDeep(input.ToolInput, &patch) != nil {
+		for _, member := range members {
+			patch += textIn(input.ToolInput, member) + "\n"
+		}
+	}
+	files := patchedFiles(patch, input.Cwd)
+	if len(files) == 0 {
+		return gate.Call{}, fmt.Errorf("the input of %s names no file", input.Tool)
+	}
+	call, err := gate.Tool("apply_patch", input.ToolInput)
+	return call.OnEach(files).In(input.Cwd), err
+}
+
+// textIn returns nothing for a member that is missing or is no text.
+func textIn(toolInput json.RawMessage, member string) (text string) {
+	var members map[string]json.RawMessage
+	if strictjson.UnmarshalDeep(toolInput, &members) != nil || strictjson.UnmarshalDeep(members[member], &text) != nil {
+		return ""
+	}
+	return text
+}
+
 // isShellCall leaves out a Monitor that watches something other than a command.
 func isShellCall(input Input) bool {
 	return slices.Contains(shellTools, input.Tool) && (input.Tool != "Monitor" || bytes.Contains(input.ToolInput, []byte(`"command"`)))
@@ -77,7 +119,8 @@ func shellLine(line, tool, folder string) gate.Call {
 	return gate.Line(line, folder)
 }
 
-func shellTool(input Input) (call gate.Call, err error) {
+// shellTool takes the names of any further members that do not change what is run.
+func shellTool(input Input, alsoIncidental ...string) (call gate.Call, err error) {
 	members, err := strictjson.Parse(input.ToolInput)
 	if err != nil {
 		return call, fmt.Errorf("the input of %s is wrong: %w", input.Tool, err)
@@ -90,7 +133,7 @@ func shellTool(input Input) (call gate.Call, err error) {
 	for _, member := range members.Children {
 		switch {
 		case member.Name == "command" || slices.Contains(offByDefault, member.Name) && string(member.JSON()) == "false":
-		case slices.Contains(incidental, member.Name):
+		case slices.Contains(incidental, member.Name), slices.Contains(alsoIncidental, member.Name):
 			about = append(about, member)
 		case slices.Contains([]string{"dir_path", "directory", "workdir"}, member.Name) && member.Text != "" && folder == input.Cwd:
 			folder = gate.Within(input.Cwd, member.Text)

@@ -38,7 +38,11 @@ func (a Agent) Read(data []byte) (input Input, err error) {
 	if len(data) > MaxBytes {
 		return input, gate.ErrTooLarge
 	}
-	err = strictjson.UnmarshalDeep(strictjson.FromEditor(data), &input)
+	if data = strictjson.FromEditor(data); a.read != nil {
+		input, err = a.read(data)
+	} else {
+		err = strictjson.UnmarshalDeep(data, &input)
+	}
 	if input.Event != "" && !slices.Contains(a.Events, input.Event) {
 		return Input{}, fmt.Errorf("this hook does not answer the event %q", input.Event)
 	}
@@ -53,7 +57,7 @@ func (a Agent) Read(data []byte) (input Input, err error) {
 
 // isConversation reports whether the tool is the agent's question to its user, which no hook should answer.
 func (i Input) isConversation() bool {
-	return slices.Contains([]string{"AskUserQuestion", "ExitPlanMode", "EnterPlanMode"}, i.Tool)
+	return slices.Contains([]string{"AskUserQuestion", "ExitPlanMode", "EnterPlanMode", "ask_user_question", "exit_plan_mode", "enter_plan_mode"}, i.Tool)
 }
 
 func (i Input) subagent() string {

@@ -76,7 +76,7 @@ type Run struct {
 // a crash or a silence that lasts too long for a yes, so neither is allowed to happen.
 func (r Run) Main(ctx context.Context) (exitCode int) {
 	const graceToWithdraw = 5 * time.Second
-	ctx, cancel := context.WithTimeout(ctx, r.Timeout)
+	ctx, cancel := context.WithTimeout(ctx, r.Agent.Capped(r.Timeout))
 	defer cancel()
 	inputs, verdicts := make(chan Input, 1), make(chan Verdict, 1)
 	go func() {
@@ -115,7 +115,7 @@ func (r Run) Answer(input Input, decided Verdict) (exitCode int) {
 		fmt.Fprintln(r.Stderr, decided.Reason) // some agents hand this to the model, so nothing else goes there
 		// At PermissionRequest, ExitBlock would have the answer ignored. Elsewhere, some agents
 		// would drop the reason or report a failure, so a hook that defers lets the answer speak.
-		if input.Event != PermissionRequest && !r.Defer {
+		if input.Event != PermissionRequest && !r.Defer && !r.Agent.dropsAnswerOnBlock {
 			exitCode = ExitBlock
 		}
 	}

@@ -35,13 +35,14 @@ func watchFrom(path string) transcript {
 func (t transcript) until(ctx context.Context, cancel context.CancelCauseFunc, settles func(line []byte) bool) {
 	ticker := time.NewTicker(200 * time.Millisecond)
 	defer ticker.Stop()
+	isOrphaned := orphanCheck(t.parent)
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		}
-		if os.Getppid() != t.parent {
+		if isOrphaned() {
 			cancel(errOrphaned)
 		}
 		added := readFrom(t.path, t.offset)

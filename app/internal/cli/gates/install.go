@@ -93,6 +93,11 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Agent) erro
 	if err != nil {
 		return err
 	}
+	capped := dialect.Capped(o.timeout)
+	if capped < o.timeout && command.Flags().Changed("timeout") {
+		return fmt.Errorf("--timeout must be at most %s: %s runs the call if its hook takes much longer", capped, dialect.Title)
+	}
+	o.timeout = capped
 	installation, err := o.pin(command)
 	if err != nil {
 		return err
