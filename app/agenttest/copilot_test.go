@@ -10,11 +10,14 @@ var copilot = agent{
 	configure: func(w *world) {
 		w.setenv("COPILOT_OFFLINE=true", "COPILOT_AUTO_UPDATE=false", "COPILOT_PROVIDER_BASE_URL="+w.modelURL+"/v1",
 			"COPILOT_PROVIDER_API_KEY="+madeUpKey, "COPILOT_MODEL=mock")
+		writeFile(w.inHome(".copilot/config.json"), kit.JSON(object{"trustedFolders": []string{w.project}}))
 		server := w.mcpCommand().With(object{"type": "local", "tools": []string{"*"}})
 		writeFile(w.inHome(".copilot/mcp-config.json"), kit.JSON(object{"mcpServers": object{mcpServer: server}}))
 	},
 	headless: func(prompt string) []string { return []string{"-p", prompt} },
 	unasked:  []string{"--allow-all"},
+
+	readyText: "/ commands",
 
 	shell: func(command string) call {
 		return call{tool: "bash", input: object{"command": command, "description": "Run a command"}}

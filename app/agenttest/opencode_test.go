@@ -23,6 +23,8 @@ var opencode = agent{
 	},
 	headless: func(prompt string) []string { return []string{"run", prompt} },
 
+	readyText: "Ask anything",
+
 	shell: func(command string) call {
 		return call{tool: "bash", input: object{"command": command, "description": "Run a command"}}
 	},

@@ -15,6 +15,8 @@ var pi = agent{
 	},
 	headless: func(prompt string) []string { return []string{"--model", "mock/mock", "-p", prompt} },
 
+	terminalFlags: []string{"--model", "mock/mock"}, readyText: "(auto)",
+
 	shell: func(command string) call { return call{tool: "bash", input: object{"command": command}} },
 	write: func(path, content string) call {
 		return call{tool: "write", input: object{"path": path, "content": content}}

@@ -17,7 +17,7 @@ func wasStartedWith(words ...string) bool {
 	const shellsBetween = 2
 	for pid, level := os.Getppid(), 0; pid > 1 && level <= shellsBetween; level++ {
 		arguments, parent := describeProcess(pid)
-		if isShell := slices.Contains(arguments[:min(3, len(arguments))], "-c"); !isShell {
+		if isShell := slices.Contains(arguments[:min(3, len(arguments))], "-c") || isShellForHook(arguments); !isShell {
 			return slices.ContainsFunc(arguments, func(argument string) bool {
 				name, value, _ := strings.Cut(argument, "=")
 				return slices.Contains(words, name) || strings.HasPrefix(name, "--") && slices.Contains(words, value)
