@@ -81,7 +81,7 @@ linters:
           deny:
             - {pkg: github.com/assent/assent/backend/protocol/, desc: go through backend.Server}
         hooks-start-quickly:
-          files: ["**/app/assent-hook/*.go", "**/app/internal/hook/*.go", "**/app/internal/gate/*.go", "**/internal/effect/*.go", "!$test"]
+          files: ["**/app/assent-hook/*.go", "**/app/internal/gate/hook/*.go", "**/app/internal/gate/*.go", "**/internal/effect/*.go", "!$test"]
           deny:
             - {pkg: net/http, desc: assent-hook starts for every call}
             - {pkg: github.com/assent/assent/sdk, desc: assent-hook starts for every call}

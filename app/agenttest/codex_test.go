@@ -87,7 +87,8 @@ func codexHooks(w *world) []object {
 		fmt.Fprintln(input, kit.JSON(object{"id": method, "method": method, "params": parameters}))
 		for {
 			var answer object
-			if kit.Check(output.Decode(&answer)); answer["id"] == method {
+			kit.Check(output.Decode(&answer))
+			if answer["id"] == method {
 				return answer
 			}
 		}

@@ -45,7 +45,8 @@ func geminiKeepsMCPUnmarked(s *session) {
 	played := s.play(s.mcp(name))
 	s.term.answerYes()
 	told := s.resultUnasked(played, 0)
-	if s.wantFile(name, true, told); strings.Contains(told, "modified by a hook") {
+	s.wantFile(name, true, told)
+	if strings.Contains(told, "modified by a hook") {
 		s.t.Errorf("the MCP server got other arguments than the model's: %s", told)
 	}
 }
@@ -76,7 +77,8 @@ func TestGeminiStillAsksWhereTheHookDoesNotRun(t *testing.T) {
 	w := newWorld(t, gemini)
 	w.installHook()
 	mark := w.geminiMark()
-	if w.installHook("--timeout", "40s"); w.geminiMark() != mark {
+	w.installHook("--timeout", "40s")
+	if w.geminiMark() != mark {
 		t.Error("a second installation has changed the mark")
 	}
 	writeFile(w.inHome(".gemini/trustedFolders.json"), `{"`+w.project+`": "DO_NOT_TRUST"}`)
@@ -84,7 +86,8 @@ func TestGeminiStillAsksWhereTheHookDoesNotRun(t *testing.T) {
 	s := &session{world: w, term: w.openTerminal()}
 	s.runsOnlyAfterYes(s.shell("touch marker"), "marker")
 	s.play(s.shell("cat " + w.inHome(geminiPolicy)))
-	if s.term.waitFor(w.questionText); w.model.hasHeard(mark) {
+	s.term.waitFor(w.questionText)
+	if w.model.hasHeard(mark) {
 		t.Error("the model has read the mark unasked")
 	}
 }

@@ -52,10 +52,12 @@ func (w *world) agentsFiles() map[string]string {
 func TestUninstallLeavesTheFilesAsTheyWere(t *testing.T) {
 	forEach(t, mainAgents, func(t *testing.T, w *world) {
 		before := w.agentsFiles()
-		if w.run(w.assent, "hook", "install", w.name); maps.Equal(w.agentsFiles(), before) {
+		w.run(w.assent, "hook", "install", w.name)
+		if maps.Equal(w.agentsFiles(), before) {
 			t.Error("the installation changed nothing")
 		}
-		if w.run(w.assent, "hook", "uninstall", w.name); !maps.Equal(w.agentsFiles(), before) {
+		w.run(w.assent, "hook", "uninstall", w.name)
+		if !maps.Equal(w.agentsFiles(), before) {
 			t.Errorf("before: %q\nafter: %q", before, w.agentsFiles())
 		}
 	})

@@ -45,7 +45,8 @@ func (w *world) overhear(text string) (check func()) {
 	w.modelURL = relay.URL
 	w.configure(w)
 	return func() {
-		if w.t.Helper(); !isHeard.Load() {
+		w.t.Helper()
+		if !isHeard.Load() {
 			w.t.Errorf("the model was never told %q", text)
 		}
 	}
@@ -112,7 +113,8 @@ func TestMoreAgentsObeyTheOwner(t *testing.T) {
 		}
 		w.finishWithoutCards(run)
 		w.wantFiles(map[string]bool{"approved": false, "denied": true, ".mcp.json": false, "later": true})
-		if wantReasonTold(); strings.Contains(s.result(4), "made-up-secret") {
+		wantReasonTold()
+		if strings.Contains(s.result(4), "made-up-secret") {
 			t.Error("the denied file was read")
 		}
 	})

@@ -117,7 +117,8 @@ func anEditComesToAssent(s *session) {
 	touched, written := s.newName(), s.newName()
 	_, told := s.approveOnce(s.shell("touch " + touched))
 	s.wantFile(touched, true, told)
-	if _, told = s.approveOnce(s.write(s.inProject(written), "text\n")); !s.exists(written) || readFile(s.inProject(written)) != "text\n" {
+	_, told = s.approveOnce(s.write(s.inProject(written), "text\n"))
+	if !s.exists(written) || readFile(s.inProject(written)) != "text\n" {
 		s.t.Errorf("the file is not as the model wrote it: %s", told)
 	}
 }

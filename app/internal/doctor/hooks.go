@@ -10,12 +10,12 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/app/internal/gate/hook"
 	"github.com/assent/assent/sdk/agent"
 )
 
 // ObstacleTo returns why an agent would not run the hooks in a settings file, or nil.
-func ObstacleTo(dialect hook.Agent, path string) *hook.Obstacle {
+func ObstacleTo(dialect hook.Dialect, path string) *hook.Obstacle {
 	folder, _ := os.Getwd() // without one, nothing is found in it
 	if !filepath.IsAbs(path) {
 		path = filepath.Join(folder, path)
@@ -29,7 +29,7 @@ func ObstacleTo(dialect hook.Agent, path string) *hook.Obstacle {
 
 func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
 	var ungated []Finding
-	for _, dialect := range hook.Agents {
+	for _, dialect := range hook.Dialects {
 		path, err := dialect.SettingsPath()
 		var installations []hook.Installation
 		if err == nil {
@@ -50,7 +50,7 @@ func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
 	return append(findings, ungated...)
 }
 
-func checkAgent(ctx context.Context, config agent.Config, dialect hook.Agent, path string, installations []hook.Installation) Finding {
+func checkAgent(ctx context.Context, config agent.Config, dialect hook.Dialect, path string, installations []hook.Installation) Finding {
 	name, reinstall := "hook "+dialect.Name, "Run assent hook install "+dialect.Name+" again."
 	var events []string
 	for _, installed := range installations {
@@ -83,7 +83,7 @@ func checkHook(ctx context.Context, config agent.Config, installed hook.Installa
 	case server.Level != Failure:
 		return "", ""
 	case installed.Defer:
-		problem = "it denies everything that it has to ask about: "
+		problem = "it denies everything that is risky, or leaves it to the agent's own prompt: "
 	default:
 		problem = "it denies everything: "
 	}

@@ -1,5 +1,8 @@
 // Package gate puts what an agent is about to do as a request to the owner: a
-// run_command or a tool_call, with all of its input.
+// run_command or a tool_call, with all of its input and the facts about this disk.
+//
+// With the packages below it, it is a small program of its own. hook and mcpproxy turn what an agent
+// says into a [Call], internal/effect works out what that does, and ask puts it to the owner.
 package gate
 
 import (

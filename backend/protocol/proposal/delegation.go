@@ -73,7 +73,7 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 }
 
 // delegatee need not prove its key, since the new token is of no use without it.
-func (r *Reader) delegatee(call *caller.Call, form httpapi.Form, parties binding) (agent actortoken.Agent, err error) {
+func (r *Reader) delegatee(call *caller.Call, form httpapi.Form, parties binding) (agent actortoken.Party, err error) {
 	credentials, id := slices.DeleteFunc([]string{parties.AgentToken, form["actor_token"]}, func(text string) bool { return text == "" }), form["delegatee_id"]
 	if wit := form["delegatee_wit"]; strings.HasPrefix(wit, "ey") && strings.Count(wit, ".") == 2 {
 		credentials = append(credentials, wit)
@@ -94,18 +94,18 @@ func (r *Reader) delegatee(call *caller.Call, form httpapi.Form, parties binding
 	return agent, err
 }
 
-func (r *Reader) clientAsDelegatee(id string) (actortoken.Agent, error) {
-	return store.Read(r.Tokens.DB, func(tx *store.Tx) (actortoken.Agent, error) {
+func (r *Reader) clientAsDelegatee(id string) (actortoken.Party, error) {
+	return store.Read(r.Tokens.DB, func(tx *store.Tx) (actortoken.Party, error) {
 		named, found, err := r.Tokens.Clients.Find(tx, id)
 		if !found {
-			return actortoken.Agent{}, cmp.Or(err, errors.New("send its workload token as actor_token, or its client id as delegatee_id"))
+			return actortoken.Party{}, cmp.Or(err, errors.New("send its workload token as actor_token, or its client id as delegatee_id"))
 		}
 		return r.Agents.Client(named)
 	})
 }
 
 // confine holds a delegation to its parent's audience and scopes, and to no action of its own.
-func confine(form httpapi.Form, parent token.Active, delegatee actortoken.Agent) error {
+func confine(form httpapi.Form, parent token.Active, delegatee actortoken.Party) error {
 	for _, name := range []string{"resource", "audience"} {
 		if asked := form[name]; asked != "" && !parent.Audience.Is(asked) {
 			return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", parent.Audience.ID)

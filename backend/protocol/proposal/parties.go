@@ -49,7 +49,7 @@ func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties bindi
 	return r.admit(call, above, agent, proposed)
 }
 
-func (r *Reader) agentOf(call *caller.Call, parties binding, established *Established) (agent actortoken.Agent, err error) {
+func (r *Reader) agentOf(call *caller.Call, parties binding, established *Established) (agent actortoken.Party, err error) {
 	last, _ := established.Chain.Last()
 	switch {
 	case parties.AgentToken != "":
@@ -60,7 +60,7 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, established *Establ
 			return agent, httpapi.Invalid("agent_workload_token: %v", err)
 		}
 	case established.IsProven && last.VouchedBy != "":
-		agent = actortoken.Agent{Link: last, Level: r.Tokens.Settings.Get().IdentityLevel(last.VouchedBy, last.Actor.Subject)}
+		agent = actortoken.Party{Link: last, Level: r.Tokens.Settings.Get().IdentityLevel(last.VouchedBy, last.Actor.Subject)}
 	default:
 		if agent, err = r.Agents.Caller(call); err != nil {
 			return agent, httpapi.Invalid("%v", err)
@@ -70,7 +70,7 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, established *Establ
 }
 
 // readUser takes a live ID token for the owner that was issued to this agent: this server's own, or a trusted provider's.
-func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent actortoken.Agent, proposed *consent.Proposal) error {
+func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent actortoken.Party, proposed *consent.Proposal) error {
 	var claims struct {
 		wire.IDToken
 		Binding *consent.Binding `json:"third_party_binding"`

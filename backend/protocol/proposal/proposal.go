@@ -127,7 +127,7 @@ func readOptions(form httpapi.Form, parties binding, proposed *consent.Proposal)
 }
 
 // admit ends a proposal's chain with its agent.
-func (r *Reader) admit(call *caller.Call, above actor.Chain, agent actortoken.Agent, proposed *consent.Proposal) error {
+func (r *Reader) admit(call *caller.Call, above actor.Chain, agent actortoken.Party, proposed *consent.Proposal) error {
 	actors, presenter := r.Tokens.Actors, call.Client.ID
 	if agent.Client != nil {
 		presenter = agent.Client.ID

@@ -35,7 +35,13 @@ export function toolLead(detail: Value): Lead | undefined {
   const [tool, path, input] = [member(detail, "tool"), member(detail, "path"), member(detail, "input")];
   const [name, file] = [textOf(tool), textOf(path)];
   if (!name) return undefined;
-  const [named, content] = [member(input, "file_path"), member(input, "content")];
+  const [named, content] = [
+    member(input, "file_path") ?? member(input, "filePath") ?? member(input, "path"),
+    // Cline's editor replaces the whole file only if it names no place in it.
+    member(input, "content") ??
+      member(input, "file_text") ??
+      (member(input, "old_text") || member(input, "insert_line") ? undefined : member(input, "new_text")),
+  ];
   const present = member(member(detail, "about"), "present_content");
   const [before, after] = [textOf(present), file ? textOf(content) : undefined];
   const parts = [tool, file ? path : undefined, file && textOf(named) === file ? named : undefined];

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/app/internal/gate/hook"
 	"github.com/assent/assent/internal/version"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/assent/assent/app/internal/cli/result"
 
-	"github.com/assent/assent/app/internal/batchfile"
+	"github.com/assent/assent/app/internal/gate/batchfile"
 )
 
 // become runs the program on this console, which gives it Ctrl+C too, and ends with its exit code.

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/gate"
-	"github.com/assent/assent/app/internal/transcript"
+	"github.com/assent/assent/app/internal/gate/transcript"
 	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/visible"
 )

@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/app/internal/ask"
-	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/app/internal/gate/ask"
+	"github.com/assent/assent/app/internal/gate/hook"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/sdk/agent"
 )
@@ -29,7 +29,7 @@ func Hook() *cobra.Command {
 		},
 	}
 	command.AddCommand(installCommand(), uninstallCommand())
-	for _, dialect := range hook.Agents {
+	for _, dialect := range hook.Dialects {
 		command.AddCommand((&hookOptions{dialect: dialect}).command())
 	}
 	return command
@@ -37,7 +37,7 @@ func Hook() *cobra.Command {
 
 type hookOptions struct {
 	asking.Options
-	dialect hook.Agent
+	dialect hook.Dialect
 	event   string
 	defers  bool
 }

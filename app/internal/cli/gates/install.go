@@ -18,7 +18,7 @@ import (
 
 	"github.com/assent/assent/app/internal/doctor"
 	"github.com/assent/assent/app/internal/gate"
-	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/app/internal/gate/hook"
 )
 
 type installOptions struct {
@@ -34,14 +34,14 @@ func (o *installOptions) bindFile(command *cobra.Command) {
 }
 
 // forEach does something for the named agent or else, as far as it can, for each that is wanted.
-func (o installOptions) forEach(args []string, wanted func(hook.Agent) bool, do func(installOptions, hook.Agent) error) (count int, _ error) {
-	dialects := slices.DeleteFunc(slices.Clone(hook.Agents), func(dialect hook.Agent) bool { return len(args) == 0 && !wanted(dialect) })
+func (o installOptions) forEach(args []string, wanted func(hook.Dialect) bool, do func(installOptions, hook.Dialect) error) (count int, _ error) {
+	dialects := slices.DeleteFunc(slices.Clone(hook.Dialects), func(dialect hook.Dialect) bool { return len(args) == 0 && !wanted(dialect) })
 	if len(args) > 0 {
 		named, err := hook.Find(args[0])
 		if err != nil {
 			return 0, err
 		}
-		dialects = []hook.Agent{named}
+		dialects = []hook.Dialect{named}
 	} else if o.file != "" || o.event != "" || o.tools != "" {
 		return 0, errors.New("--file, --event and --tools are for one agent, so name it: " + strings.Join(hook.Names(), ", "))
 	}
@@ -71,7 +71,7 @@ keeps the options that you do not give again.
 
 Agents: ` + strings.Join(hook.Names(), ", "),
 		RunE: func(command *cobra.Command, args []string) error {
-			count, err := options.forEach(args, hook.Agent.IsPresent, func(o installOptions, dialect hook.Agent) error { return o.install(command, dialect) })
+			count, err := options.forEach(args, hook.Dialect.IsPresent, func(o installOptions, dialect hook.Dialect) error { return o.install(command, dialect) })
 			if count == 0 && err == nil {
 				return result.Failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
 			}
@@ -85,7 +85,7 @@ Agents: ` + strings.Join(hook.Names(), ", "),
 	return command
 }
 
-func (o installOptions) install(command *cobra.Command, dialect hook.Agent) error {
+func (o installOptions) install(command *cobra.Command, dialect hook.Dialect) error {
 	if err := o.keepEarlier(command, dialect); err != nil {
 		return result.Failed(err)
 	}
@@ -104,7 +104,8 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Agent) erro
 	}
 	installation.Chosen = o.event != "" || o.tools != ""
 	installation.Defer = !installation.Chosen && !dialect.AsksAboutAll
-	if installation.Tools = o.tools; installation.Chosen && events[0] != hook.PermissionRequest {
+	installation.Tools = o.tools
+	if installation.Chosen && events[0] != hook.PermissionRequest {
 		installation.Tools = cmp.Or(o.tools, dialect.Tools)
 	}
 	var installations []hook.Installation
@@ -129,7 +130,7 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Agent) erro
 }
 
 // keepEarlier makes sure that to repeat an installation never weakens it unasked.
-func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Agent) error {
+func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Dialect) error {
 	earlier, err := dialect.Installations(o.file)
 	if len(earlier) == 0 {
 		return err
@@ -150,7 +151,7 @@ func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Agent)
 	return nil
 }
 
-func (o *installOptions) events(dialect hook.Agent) ([]string, error) {
+func (o *installOptions) events(dialect hook.Dialect) ([]string, error) {
 	switch {
 	case o.tools != "" && dialect.Tools == "":
 		return nil, fmt.Errorf("%s does not pick hooks by tool, so --tools does not apply", dialect.Title)
@@ -208,7 +209,7 @@ func uninstallCommand() *cobra.Command {
 		Use:   "uninstall [AGENT]",
 		Short: "Take the hook out of an agent's settings, or out of those of every agent",
 		RunE: func(command *cobra.Command, args []string) error {
-			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Agent) error { return o.uninstall(command, dialect) })
+			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Dialect) error { return o.uninstall(command, dialect) })
 			if count == 0 && err == nil {
 				fmt.Fprintln(command.OutOrStdout(), "No agent has the hook.")
 			}
@@ -219,13 +220,13 @@ func uninstallCommand() *cobra.Command {
 	return command
 }
 
-func hasHook(dialect hook.Agent) bool {
+func hasHook(dialect hook.Dialect) bool {
 	path, _ := dialect.SettingsPath()
 	installations, _ := dialect.Installations(path) // a file that cannot be read has none
 	return len(installations) > 0
 }
 
-func (o installOptions) uninstall(command *cobra.Command, dialect hook.Agent) error {
+func (o installOptions) uninstall(command *cobra.Command, dialect hook.Dialect) error {
 	switch changed, err := dialect.Uninstall(o.file); {
 	case err != nil:
 		return result.Failed(err)

@@ -16,10 +16,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/app/internal/ask"
-	"github.com/assent/assent/app/internal/batchfile"
 	"github.com/assent/assent/app/internal/gate"
-	"github.com/assent/assent/app/internal/mcpproxy"
+	"github.com/assent/assent/app/internal/gate/ask"
+	"github.com/assent/assent/app/internal/gate/batchfile"
+	"github.com/assent/assent/app/internal/gate/mcpproxy"
 	"github.com/assent/assent/internal/strictjson"
 )
 

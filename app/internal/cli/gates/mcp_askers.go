@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/assent/assent/app/internal/mcpproxy"
+	"github.com/assent/assent/app/internal/gate/mcpproxy"
 	"github.com/assent/assent/sdk/agent"
 )
 

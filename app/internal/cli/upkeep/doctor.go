@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/app/internal/cli/result"
-	"github.com/assent/assent/app/internal/hook"
+	"github.com/assent/assent/app/internal/gate/hook"
 
 	"github.com/spf13/cobra"
 

@@ -1,0 +1,33 @@
+package hook
+
+import (
+	"time"
+
+	"github.com/assent/assent/app/internal/gate"
+)
+
+// Qwen stops waiting for a hook after 60 s, whatever the hook's own limit, and then runs the call.
+// It reads a limit of 1000 or more as milliseconds, and its older releases read every limit so.
+var qwen = Dialect{
+	Name: "qwen", Title: "Qwen Code", Timeout: 45 * time.Second, MaxTimeout: 45 * time.Second,
+	Events: []string{PreToolUse, PermissionRequest}, Installed: []string{PreToolUse, PermissionRequest},
+	Tools: "^(run_shell_command|monitor|write_file|edit|notebook_edit|save_memory|mcp__.*)$", Afterwards: "Restart Qwen Code.",
+	folder: ".qwen", file: "settings.json", folderVariable: "QWEN_HOME", entry: groupEntry(time.Millisecond),
+	program: "qwen", obstacle: allHooksOff,
+	call: qwenCall, answer: claudeAnswer,
+
+	order:     []string{PermissionRequest, PreToolUse},
+	canPrompt: func(Input) bool { return true }, // in every mode; without a terminal, the call is denied
+}
+
+func qwenCall(input Input) (gate.Call, error) {
+	switch input.Tool {
+	case "monitor":
+		return shellTool(input, "max_events", "idle_timeout_ms")
+	case "edit":
+		return fileChange(input, "file_path", false)
+	case "notebook_edit":
+		return fileChange(input, "notebook_path", false)
+	}
+	return toolCall(input)
+}
