@@ -93,11 +93,11 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Dialect) er
 	if err != nil {
 		return err
 	}
-	capped := dialect.Capped(o.timeout)
-	if capped < o.timeout && command.Flags().Changed("timeout") {
+	capped := dialect.Capped(o.Timeout)
+	if capped < o.Timeout && command.Flags().Changed("timeout") {
 		return fmt.Errorf("--timeout must be at most %s: %s runs the call if its hook takes much longer", capped, dialect.Title)
 	}
-	o.timeout = capped
+	o.Timeout = capped
 	installation, err := o.pin(command)
 	if err != nil {
 		return err

@@ -66,7 +66,7 @@ func clineInput(data []byte) (Input, error) {
 	var sent struct {
 		Task     string   `json:"taskId"`
 		Roots    []string `json:"workspaceRoots"`
-		Dialect  string   `json:"agent_id"`
+		Agent    string   `json:"agent_id"`
 		Parent   string   `json:"parent_agent_id"`
 		ToolCall struct {
 			Name  string          `json:"name"`
