@@ -107,6 +107,10 @@ func (a *analysis) isOwn(file string) bool {
 }
 
 func (a *analysis) isSecret(file string) bool {
+	return a.hasSecretName(file) || slices.ContainsFunc(a.aliases(file), a.hasSecretName)
+}
+
+func (a *analysis) hasSecretName(file string) bool {
 	if a.isOwn(file) {
 		return true
 	}
@@ -127,6 +131,10 @@ func mayMatchSecret(pattern string) bool {
 }
 
 func (a *analysis) isProtected(file string) bool {
+	return a.hasProtectedName(file) || slices.ContainsFunc(a.aliases(file), a.hasProtectedName)
+}
+
+func (a *analysis) hasProtectedName(file string) bool {
 	if a.isOwn(file) || listedPart(protectedPlaces, a.belowProject(file)) != "" {
 		return true
 	}

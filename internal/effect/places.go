@@ -69,7 +69,7 @@ func (a *analysis) follow(w word, file string, keepLink bool) place {
 		return place{real: w.text, names: []string{path.Clean(file)}, vague: true}
 	}
 	found := place{real: path.Join(resolved, rest), pattern: w.pattern}
-	found.names = slices.Compact(append([]string{found.real, path.Clean(file)}, a.aliases(found.real)...))
+	found.names = slices.Compact([]string{found.real, path.Clean(file)})
 	return found
 }
 

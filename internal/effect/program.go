@@ -172,10 +172,13 @@ var knownPrograms = &index{
 		goPrograms, javaScriptRuntimes, javaScriptManagers, javaScriptTools, pythonManagers, pythonTools, rustPrograms, taskRunners,
 		jvmPrograms, dotnetPrograms, rubyPrograms, phpPrograms, swiftPrograms, nativePrograms,
 		systemFactPrograms, processPrograms, systemSettingPrograms, secretPrograms, agentPrograms, archivePrograms, diskPrograms,
-		webPrograms, remotePrograms, systemPackagePrograms, otherVersionControl,
+		webPrograms, remotePrograms, otherVersionControl,
 	},
 	occasional: sync.OnceValue(func() [][]program {
-		return [][]program{forgePrograms(), containerPrograms(), kubernetesPrograms(), infrastructurePrograms(), hostingPrograms(), cloudPrograms(), databasePrograms()}
+		return [][]program{
+			forgePrograms(), systemPackagePrograms(), containerPrograms(), kubernetesPrograms(),
+			infrastructurePrograms(), hostingPrograms(), cloudPrograms(), databasePrograms(),
+		}
 	}),
 	projectTools: javaScriptTools,
 }

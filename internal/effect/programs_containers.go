@@ -107,43 +107,45 @@ func composeProgram(name string, examples []example) program {
 	}
 }
 
-var dockerGroups = []program{
-	dockerReads("images, info, version, events"), dockerLogin, composeProgram("compose", nil),
-	{name: "search", does: Fetch, target: "docker", anyFlag: true},
-	{name: "rmi", does: Delete, says: "Deletes the image {args}", anyFlag: true},
-	{name: "container", sub: append([]program{dockerPrune}, dockerContainerCommands...)},
-	{
-		name: "image",
-		sub:  append([]program{dockerReads("ls|list, inspect"), dockerPrune, {name: "rm|rmi|remove", does: Delete, anyFlag: true}}, dockerImageCommands...),
-	},
-	{name: "volume", sub: []program{
-		dockerReads("ls|list, inspect, exists"), {name: "create", does: Service, flags: "--name= --label= -d|--driver=setting -o|--opt=setting"},
-		{name: "rm|remove, prune", does: Destroy, says: dockerRemovesVolumes, anyFlag: true},
-	}},
-	{name: "network, pod", sub: []program{
-		dockerReads("ls|list|ps, inspect"), dockerRemove, dockerPrune, {name: "create, connect, start", does: Service, anyFlag: true},
-		{name: "disconnect, stop, kill, restart", does: Stop, anyFlag: true},
-	}},
-	{
-		name: "system",
-		sub:  []program{dockerReads("df, info, events"), dockerPrune, {name: "reset", does: Destroy, says: "Deletes every container, image and volume", anyFlag: true}},
-	},
-	{name: "buildx|builder", flags: "--builder=setting", sub: []program{
-		dockerReads("ls, inspect, du, version"), dockerBuild, dockerPrune, dockerRemove, {name: "create, use", does: Configure, anyFlag: true}, {name: "stop", does: Stop},
+func dockerGroups() []program {
+	return []program{
+		dockerReads("images, info, version, events"), dockerLogin, composeProgram("compose", nil),
+		{name: "search", does: Fetch, target: "docker", anyFlag: true},
+		{name: "rmi", does: Delete, says: "Deletes the image {args}", anyFlag: true},
+		{name: "container", sub: append([]program{dockerPrune}, dockerContainerCommands...)},
 		{
-			name: "bake", does: Build, flags: "-f|--file=code --load --push --print --no-cache --pull --progress= --set=setting", operands: "text...",
-			judge: dockerBuildsWith,
-			when:  []variant{dockerPushes, {given: "--set=*push=true*,*type=registry*", does: Release, says: dockerPushes.says, also: true}},
+			name: "image",
+			sub:  append([]program{dockerReads("ls|list, inspect"), dockerPrune, {name: "rm|rmi|remove", does: Delete, anyFlag: true}}, dockerImageCommands...),
 		},
-		{name: "imagetools", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, {name: "create", does: Release, anyFlag: true}}},
-	}},
-	{name: "manifest", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, dockerPush, dockerRemove}},
-	{name: "context, plugin", sub: []program{dockerReads("ls|list, inspect, show"), dockerRemove, dockerPush, {name: "*", does: Configure, anyFlag: true}}},
-	{name: "machine", sub: containerMachineCommands},
-	{name: "stack, service, node, secret, config, swarm", sub: []program{
-		dockerReads("ls|list, ps, inspect, logs, services"), {name: "rm|remove|down, leave", does: Destroy, anyFlag: true},
-		{name: "join-token, unlock-key", does: Secret, anyFlag: true}, {name: "*", does: Publish, anyFlag: true},
-	}},
+		{name: "volume", sub: []program{
+			dockerReads("ls|list, inspect, exists"), {name: "create", does: Service, flags: "--name= --label= -d|--driver=setting -o|--opt=setting"},
+			{name: "rm|remove, prune", does: Destroy, says: dockerRemovesVolumes, anyFlag: true},
+		}},
+		{name: "network, pod", sub: []program{
+			dockerReads("ls|list|ps, inspect"), dockerRemove, dockerPrune, {name: "create, connect, start", does: Service, anyFlag: true},
+			{name: "disconnect, stop, kill, restart", does: Stop, anyFlag: true},
+		}},
+		{
+			name: "system",
+			sub:  []program{dockerReads("df, info, events"), dockerPrune, {name: "reset", does: Destroy, says: "Deletes every container, image and volume", anyFlag: true}},
+		},
+		{name: "buildx|builder", flags: "--builder=setting", sub: []program{
+			dockerReads("ls, inspect, du, version"), dockerBuild, dockerPrune, dockerRemove, {name: "create, use", does: Configure, anyFlag: true}, {name: "stop", does: Stop},
+			{
+				name: "bake", does: Build, flags: "-f|--file=code --load --push --print --no-cache --pull --progress= --set=setting", operands: "text...",
+				judge: dockerBuildsWith,
+				when:  []variant{dockerPushes, {given: "--set=*push=true*,*type=registry*", does: Release, says: dockerPushes.says, also: true}},
+			},
+			{name: "imagetools", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, {name: "create", does: Release, anyFlag: true}}},
+		}},
+		{name: "manifest", sub: []program{{name: "inspect", does: Fetch, target: "docker", anyFlag: true}, dockerPush, dockerRemove}},
+		{name: "context, plugin", sub: []program{dockerReads("ls|list, inspect, show"), dockerRemove, dockerPush, {name: "*", does: Configure, anyFlag: true}}},
+		{name: "machine", sub: containerMachineCommands},
+		{name: "stack, service, node, secret, config, swarm", sub: []program{
+			dockerReads("ls|list, ps, inspect, logs, services"), {name: "rm|remove|down, leave", does: Destroy, anyFlag: true},
+			{name: "join-token, unlock-key", does: Secret, anyFlag: true}, {name: "*", does: Publish, anyFlag: true},
+		}},
+	}
 }
 
 // What manages a virtual machine on this computer.
@@ -159,7 +161,7 @@ var containerMachineCommands = []program{
 func containerPrograms() []program {
 	return []program{
 		{
-			name: "docker|podman|nerdctl", sub: slices.Concat(dockerContainerCommands, dockerImageCommands, dockerGroups),
+			name: "docker|podman|nerdctl", sub: slices.Concat(dockerContainerCommands, dockerImageCommands, dockerGroups()),
 			leading: `-H|--host|--url=setting -c|--context|--connection=setting --config=setting -l|--log-level= -D|--debug -v|--version --namespace=
 			--tls --tlsverify --tlscacert=list --tlscert=list --tlskey=list`,
 			examples: []example{

@@ -6,41 +6,43 @@ const (
 		-state-out=write -backup=write`
 )
 
-var terraformCommands = []program{
-	{name: "version", does: Inspect},
-	{name: "fmt", does: Build, flags: "-check -diff -recursive -list? -write?", operands: "modtree..."},
-	{name: "validate, graph", does: Build, anyFlag: true},
-	{name: "providers", does: Read, sub: []program{{name: "schema", does: Read}, {name: "lock", does: Dependencies, target: "terraform", flags: "-platform="}}},
-	{
-		name: "init, get", does: Dependencies, target: "terraform",
-		flags: "-upgrade -update -backend? -get? -reconfigure -lockfile= -backend-config=setting -from-module=package -plugin-dir=code -migrate-state -force-copy",
-		when:  []variant{{given: "-migrate-state|-force-copy", does: Publish, says: "Moves the record of the project's cloud resources", also: true}},
-	},
-	{
-		name: "plan", does: Fetch, target: "terraform", says: "Works out what would change in the cloud", judge: terraformInFolder,
-		flags: "-out=write -generate-config-out=write -destroy -refresh-only -detailed-exitcode",
-	},
-	{
-		name: "apply", does: Publish, says: "Changes the project's cloud resources", anyFlag: true, flags: "-auto-approve -destroy", judge: terraformApply,
-		when: []variant{
-			{given: "-destroy", does: Destroy, says: terraformDestroys},
-			// A saved plan is applied without a question, and a pipe can answer one.
-			{given: "-auto-approve|-replace|stdin", does: Destroy, says: terraformUnasked}, {given: "!bare", does: Destroy, says: terraformUnasked},
+func terraformCommands() []program {
+	return []program{
+		{name: "version", does: Inspect},
+		{name: "fmt", does: Build, flags: "-check -diff -recursive -list? -write?", operands: "modtree..."},
+		{name: "validate, graph", does: Build, anyFlag: true},
+		{name: "providers", does: Read, sub: []program{{name: "schema", does: Read}, {name: "lock", does: Dependencies, target: "terraform", flags: "-platform="}}},
+		{
+			name: "init, get", does: Dependencies, target: "terraform",
+			flags: "-upgrade -update -backend? -get? -reconfigure -lockfile= -backend-config=setting -from-module=package -plugin-dir=code -migrate-state -force-copy",
+			when:  []variant{{given: "-migrate-state|-force-copy", does: Publish, says: "Moves the record of the project's cloud resources", also: true}},
 		},
-	},
-	{name: "destroy", does: Destroy, says: terraformDestroys, anyFlag: true},
-	{name: "import, refresh, untaint, force-unlock, test", does: Publish, says: "Changes cloud resources or their record, with {name} {args}", anyFlag: true},
-	{name: "taint", does: Destroy, says: "Marks {args} to be destroyed and made again", anyFlag: true},
-	{name: "output, show, console", does: Secret, says: "Prints the record of cloud resources, which may hold passwords", anyFlag: true},
-	{name: "state", sub: []program{
-		hostedReads("terraform", "list"), hostedSecrets("pull, show"), hostedChanges("mv, replace-provider"),
-		{name: "rm, push", does: Destroy, says: "Erases or replaces the record of cloud resources, with {name} {args}", anyFlag: true},
-	}},
-	{name: "workspace|env", sub: []program{
-		hostedReads("terraform", "list, show"), hostedDestroys("delete"),
-		{name: "select, new", does: Configure, says: "Points later commands at the workspace {1}", anyFlag: true},
-	}},
-	hostedSignIn,
+		{
+			name: "plan", does: Fetch, target: "terraform", says: "Works out what would change in the cloud", judge: terraformInFolder,
+			flags: "-out=write -generate-config-out=write -destroy -refresh-only -detailed-exitcode",
+		},
+		{
+			name: "apply", does: Publish, says: "Changes the project's cloud resources", anyFlag: true, flags: "-auto-approve -destroy", judge: terraformApply,
+			when: []variant{
+				{given: "-destroy", does: Destroy, says: terraformDestroys},
+				// A saved plan is applied without a question, and a pipe can answer one.
+				{given: "-auto-approve|-replace|stdin", does: Destroy, says: terraformUnasked}, {given: "!bare", does: Destroy, says: terraformUnasked},
+			},
+		},
+		{name: "destroy", does: Destroy, says: terraformDestroys, anyFlag: true},
+		{name: "import, refresh, untaint, force-unlock, test", does: Publish, says: "Changes cloud resources or their record, with {name} {args}", anyFlag: true},
+		{name: "taint", does: Destroy, says: "Marks {args} to be destroyed and made again", anyFlag: true},
+		{name: "output, show, console", does: Secret, says: "Prints the record of cloud resources, which may hold passwords", anyFlag: true},
+		{name: "state", sub: []program{
+			hostedReads("terraform", "list"), hostedSecrets("pull, show"), hostedChanges("mv, replace-provider"),
+			{name: "rm, push", does: Destroy, says: "Erases or replaces the record of cloud resources, with {name} {args}", anyFlag: true},
+		}},
+		{name: "workspace|env", sub: []program{
+			hostedReads("terraform", "list, show"), hostedDestroys("delete"),
+			{name: "select, new", does: Configure, says: "Points later commands at the workspace {1}", anyFlag: true},
+		}},
+		hostedSignIn,
+	}
 }
 
 const terraformUnasked = "Changes or destroys cloud resources without asking first"
@@ -54,7 +56,7 @@ const ansibleFlags = `-i|--inventory=path -l|--limit= -e|--extra-vars=path -t|--
 func infrastructurePrograms() []program {
 	return []program{
 		{
-			name: "terraform|tofu", wordFlags: true, leading: "-chdir=dir -v|-version", flags: terraformFlags, sub: terraformCommands,
+			name: "terraform|tofu", wordFlags: true, leading: "-chdir=dir -v|-version", flags: terraformFlags, sub: terraformCommands(),
 			examples: []example{
 				{"terraform fmt -recursive -check", "routine"}, {"terraform -chdir=infra validate", "routine"}, {"terraform init -backend=false", "dependencies"},
 				{"terraform plan -var-file=dev.tfvars -out tfplan", "fetch"}, {"terraform plan -destroy", "fetch"}, {"terraform -chdir=../other plan", "fetch work-elsewhere"},
@@ -66,9 +68,9 @@ func infrastructurePrograms() []program {
 		{
 			name: "terragrunt", wordFlags: true, flags: terraformFlags + " --all --non-interactive|--terragrunt-non-interactive --working-dir|--terragrunt-working-dir=dir",
 			sub: append([]program{
-				{name: "run-all, run, stack", sub: append([]program{{name: "run", sub: terraformCommands}}, terraformCommands...), operands: "text...", judge: terragruntRun},
+				{name: "run-all, run, stack", sub: append([]program{{name: "run", sub: terraformCommands()}}, terraformCommands()...), operands: "text...", judge: terragruntRun},
 				{name: "hclfmt, hclvalidate, hcl", does: Build, flags: "--check --diff"}, hostedDestroys("destroy-all, apply-all"),
-			}, terraformCommands...),
+			}, terraformCommands()...),
 			examples: []example{
 				{"terragrunt run-all plan", "fetch"}, {"terragrunt run-all apply", "publish destroy"}, {"terragrunt run --all -- destroy", "destroy"},
 				{"terragrunt hclfmt", "routine"},

@@ -27,74 +27,78 @@ func kubectlChange(names, flags string, when ...variant) program {
 	}
 }
 
-var kubectlCommands = []program{
-	kubectlReads("describe, logs, top, explain, events, api-resources, api-versions, version, wait, status, projects"),
-	{name: "cluster-info", does: Fetch, target: kubectlTarget, flags: "--output-directory=modtree", anyFlag: true},
-	{name: "get", does: Fetch, target: kubectlTarget, says: "Reads from a cluster with {name}", anyFlag: true, flags: kubectlFiles + " --raw=", judge: kubectlGet},
-	{name: "diff", does: Fetch, target: kubectlTarget, anyFlag: true, flags: kubectlFiles, judge: kubectlReadsFiles},
-	{name: "kustomize", does: Read, flags: "-o|--output=write --load-restrictor= --enable-helm", operands: "text", judge: kustomizeBuild},
-	{name: "auth", sub: []program{kubectlReads("can-i, whoami"), kubectlChange("reconcile", "")}},
-	{name: "whoami", does: Fetch, target: kubectlTarget, flags: "-t|--show-token", when: []variant{{given: "-t", does: Secret}}},
-	kubectlChange("apply", "--prune --force", variant{given: "--prune|--force", does: Destroy, says: kubectlDestroys}),
-	kubectlChange("replace", "--force", variant{given: "--force", does: Destroy, says: "Deletes things from a cluster and makes them again: {args} {-f}"}),
-	kubectlChange("create", "--from-file= --from-env-file=read --key=path", variant{given: "word=token", does: Secret, says: "Prints a token for a cluster"}),
-	kubectlChange("patch, edit, label, annotate, scale, autoscale, expose, set, cordon, uncordon, certificate, new-app, start-build", ""),
-	kubectlChange("taint", "", variant{given: "word=*:noexecute", does: Destroy, says: "Throws everything off a cluster's machine: {args}"}),
-	{name: "rollout", sub: []program{kubectlReads("status, history"), kubectlChange("restart, undo, pause, resume", "")}},
-	{name: "delete, drain", does: Destroy, says: kubectlDestroys, anyFlag: true, flags: kubectlFiles, when: []variant{kubectlDryRun}},
-	{
-		name: "exec, rsh", does: Remote, says: "Runs a command in the cluster's container {1}", flags: "-i|--stdin -t|--tty -q|--quiet -c|--container=",
-		operands: "text remote",
-	},
-	{
-		name: "run, debug, attach", does: Remote, says: "Runs a container in a cluster: {args}", anyFlag: true, flags: "--image= --dry-run?",
-		when: []variant{kubectlDryRun}, judge: containerMachineShell,
-	},
-	{name: "cp", flags: "-c|--container= --retries= --no-preserve", operands: "text text", judge: kubectlCopy},
-	{name: "port-forward", does: Service, target: kubectlTarget + " {args}", says: "Opens a local port that leads to {1} in a cluster", flags: "--address=setting"},
-	{name: "proxy", does: Service, target: kubectlTarget + " proxy", says: "Opens a local port that can control a cluster", flags: "-p|--port= --address=setting"},
-	{name: "login, logout, project, krew", does: Configure, anyFlag: true},
-	{name: "config", sub: []program{
-		kubectlReads("current-context, get-contexts, get-clusters, get-users"),
+func kubectlCommands() []program {
+	return []program{
+		kubectlReads("describe, logs, top, explain, events, api-resources, api-versions, version, wait, status, projects"),
+		{name: "cluster-info", does: Fetch, target: kubectlTarget, flags: "--output-directory=modtree", anyFlag: true},
+		{name: "get", does: Fetch, target: kubectlTarget, says: "Reads from a cluster with {name}", anyFlag: true, flags: kubectlFiles + " --raw=", judge: kubectlGet},
+		{name: "diff", does: Fetch, target: kubectlTarget, anyFlag: true, flags: kubectlFiles, judge: kubectlReadsFiles},
+		{name: "kustomize", does: Read, flags: "-o|--output=write --load-restrictor= --enable-helm", operands: "text", judge: kustomizeBuild},
+		{name: "auth", sub: []program{kubectlReads("can-i, whoami"), kubectlChange("reconcile", "")}},
+		{name: "whoami", does: Fetch, target: kubectlTarget, flags: "-t|--show-token", when: []variant{{given: "-t", does: Secret}}},
+		kubectlChange("apply", "--prune --force", variant{given: "--prune|--force", does: Destroy, says: kubectlDestroys}),
+		kubectlChange("replace", "--force", variant{given: "--force", does: Destroy, says: "Deletes things from a cluster and makes them again: {args} {-f}"}),
+		kubectlChange("create", "--from-file= --from-env-file=read --key=path", variant{given: "word=token", does: Secret, says: "Prints a token for a cluster"}),
+		kubectlChange("patch, edit, label, annotate, scale, autoscale, expose, set, cordon, uncordon, certificate, new-app, start-build", ""),
+		kubectlChange("taint", "", variant{given: "word=*:noexecute", does: Destroy, says: "Throws everything off a cluster's machine: {args}"}),
+		{name: "rollout", sub: []program{kubectlReads("status, history"), kubectlChange("restart, undo, pause, resume", "")}},
+		{name: "delete, drain", does: Destroy, says: kubectlDestroys, anyFlag: true, flags: kubectlFiles, when: []variant{kubectlDryRun}},
 		{
-			name: "view", does: Fetch, target: kubectlTarget, anyFlag: true, flags: "--raw --flatten",
-			when: []variant{{given: "--raw|--flatten", does: Secret, says: "Prints the keys to your clusters"}},
+			name: "exec, rsh", does: Remote, says: "Runs a command in the cluster's container {1}", flags: "-i|--stdin -t|--tty -q|--quiet -c|--container=",
+			operands: "text remote",
 		},
-		{name: "use-context|use", does: Configure, says: "Points later commands at the cluster {1}"},
-		{name: "*", does: Configure, anyFlag: true},
-	}},
+		{
+			name: "run, debug, attach", does: Remote, says: "Runs a container in a cluster: {args}", anyFlag: true, flags: "--image= --dry-run?",
+			when: []variant{kubectlDryRun}, judge: containerMachineShell,
+		},
+		{name: "cp", flags: "-c|--container= --retries= --no-preserve", operands: "text text", judge: kubectlCopy},
+		{name: "port-forward", does: Service, target: kubectlTarget + " {args}", says: "Opens a local port that leads to {1} in a cluster", flags: "--address=setting"},
+		{name: "proxy", does: Service, target: kubectlTarget + " proxy", says: "Opens a local port that can control a cluster", flags: "-p|--port= --address=setting"},
+		{name: "login, logout, project, krew", does: Configure, anyFlag: true},
+		{name: "config", sub: []program{
+			kubectlReads("current-context, get-contexts, get-clusters, get-users"),
+			{
+				name: "view", does: Fetch, target: kubectlTarget, anyFlag: true, flags: "--raw --flatten",
+				when: []variant{{given: "--raw|--flatten", does: Secret, says: "Prints the keys to your clusters"}},
+			},
+			{name: "use-context|use", does: Configure, says: "Points later commands at the cluster {1}"},
+			{name: "*", does: Configure, anyFlag: true},
+		}},
+	}
 }
 
 const helmValueFlags = `-f|--values=read --set= --set-string= --set-json= --set-file=path --version= --repo=url --post-renderer=script --output-dir=modtree --timeout=`
 
-var helmCommands = []program{
-	kubectlReads("list|ls, status, history|hist"),
-	{name: "version, env", does: Inspect, anyFlag: true},
-	{
-		name: "get",
-		sub:  []program{kubectlReads("notes, metadata"), {name: "values, all, manifest, hooks", does: Secret, says: "Prints the settings of {1}, which may hold passwords", anyFlag: true}},
-	},
-	{
-		name: "lint, template", does: Build, anyFlag: true, flags: helmValueFlags + " -s|--show-only= --validate",
-		when: []variant{{given: "--validate", does: Fetch, target: kubectlTarget}},
-	},
-	{name: "package", does: Build, flags: "-d|--destination=edit --version= --app-version= -u|--dependency-update"},
-	{name: "create", operands: "modtree"},
-	{name: "search, show|inspect", does: Fetch, target: "helm", anyFlag: true},
-	{name: "pull|fetch", does: Fetch, target: "helm", flags: "--version= --repo=url --untar --untardir=modtree -d|--destination=edit"},
-	{name: "dependency|dep|dependencies", sub: []program{{name: "list|ls", does: Read}, {name: "update|up, build", does: Dependencies, target: "helm", anyFlag: true}}},
-	{
-		name: "diff", does: Fetch, target: kubectlTarget, anyFlag: true, flags: helmValueFlags + " --show-secrets",
-		when: []variant{{given: "--show-secrets", does: Secret}},
-	},
-	{
-		name: "install, upgrade, rollback", does: Publish, says: kubectlChanges, anyFlag: true, flags: helmValueFlags + " --dry-run? --force|--force-replace",
-		when: []variant{helmDryRun, {given: "--force", does: Destroy, says: "Replaces things in a cluster by force: {args}"}},
-	},
-	{name: "test", does: Publish, says: kubectlChanges, anyFlag: true},
-	{name: "uninstall|delete|del|un", does: Destroy, says: "Removes {args} from a cluster", anyFlag: true, flags: "--dry-run", when: []variant{helmDryRun}},
-	{name: "push, cm-push", does: Release, anyFlag: true},
-	{name: "repo, plugin, registry", sub: []program{{name: "list|ls", does: Inspect, anyFlag: true}, {name: "*", does: Configure, anyFlag: true}}},
+func helmCommands() []program {
+	return []program{
+		kubectlReads("list|ls, status, history|hist"),
+		{name: "version, env", does: Inspect, anyFlag: true},
+		{
+			name: "get",
+			sub:  []program{kubectlReads("notes, metadata"), {name: "values, all, manifest, hooks", does: Secret, says: "Prints the settings of {1}, which may hold passwords", anyFlag: true}},
+		},
+		{
+			name: "lint, template", does: Build, anyFlag: true, flags: helmValueFlags + " -s|--show-only= --validate",
+			when: []variant{{given: "--validate", does: Fetch, target: kubectlTarget}},
+		},
+		{name: "package", does: Build, flags: "-d|--destination=edit --version= --app-version= -u|--dependency-update"},
+		{name: "create", operands: "modtree"},
+		{name: "search, show|inspect", does: Fetch, target: "helm", anyFlag: true},
+		{name: "pull|fetch", does: Fetch, target: "helm", flags: "--version= --repo=url --untar --untardir=modtree -d|--destination=edit"},
+		{name: "dependency|dep|dependencies", sub: []program{{name: "list|ls", does: Read}, {name: "update|up, build", does: Dependencies, target: "helm", anyFlag: true}}},
+		{
+			name: "diff", does: Fetch, target: kubectlTarget, anyFlag: true, flags: helmValueFlags + " --show-secrets",
+			when: []variant{{given: "--show-secrets", does: Secret}},
+		},
+		{
+			name: "install, upgrade, rollback", does: Publish, says: kubectlChanges, anyFlag: true, flags: helmValueFlags + " --dry-run? --force|--force-replace",
+			when: []variant{helmDryRun, {given: "--force", does: Destroy, says: "Replaces things in a cluster by force: {args}"}},
+		},
+		{name: "test", does: Publish, says: kubectlChanges, anyFlag: true},
+		{name: "uninstall|delete|del|un", does: Destroy, says: "Removes {args} from a cluster", anyFlag: true, flags: "--dry-run", when: []variant{helmDryRun}},
+		{name: "push, cm-push", does: Release, anyFlag: true},
+		{name: "repo, plugin, registry", sub: []program{{name: "list|ls", does: Inspect, anyFlag: true}, {name: "*", does: Configure, anyFlag: true}}},
+	}
 }
 
 // What manages a cluster on this computer.
@@ -110,7 +114,7 @@ var kubernetesLocalCommands = []program{
 func kubernetesPrograms() []program {
 	return []program{
 		{
-			name: "kubectl|oc", sub: kubectlCommands,
+			name: "kubectl|oc", sub: kubectlCommands(),
 			flags: `-n|--namespace= --context= --kubeconfig=setting --cluster=setting -s|--server=setting --user=setting --as=setting --as-group=setting --token=
 			--request-timeout= -v|--v= --cache-dir=edit --profile-output=write --log-file=write`,
 			examples: []example{
@@ -126,7 +130,7 @@ func kubernetesPrograms() []program {
 			},
 		},
 		{
-			name: "helm", sub: helmCommands,
+			name: "helm", sub: helmCommands(),
 			flags: "-n|--namespace= --context|--kube-context= --kubeconfig=setting --kube-apiserver=setting --debug",
 			examples: []example{
 				{"helm lint charts/web", "routine"}, {"helm template web charts/web -f values.yaml --set a=b", "routine"}, {"helm template . --post-renderer ./a.sh", "run"},

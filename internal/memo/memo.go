@@ -4,9 +4,12 @@
 // its first use, so that programs start quickly.
 package memo
 
-import "sync"
+import (
+	"cmp"
+	"sync"
+)
 
-// Table remembers the results of a pure function of a string. It holds at most Size, and forgets them all when it is full. It is safe for concurrent use.
+// Table remembers the results of a pure function of a string. It holds at most Size, or 128 if that is zero, and forgets them all when it is full. It is safe for concurrent use.
 // Its callers share each result, so none may change one.
 type Table[T any] struct {
 	Size    int
@@ -28,7 +31,7 @@ func (t *Table[T]) Get(key string, compute func() (T, error)) (T, error) {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.results == nil || len(t.results) >= t.Size {
+	if t.results == nil || len(t.results) >= cmp.Or(t.Size, 128) {
 		t.results = map[string]T{}
 	}
 	t.results[key] = result

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	_ "github.com/assent/assent/app/internal/heap" // so that the server in this process collects as the real one does
 	kit "github.com/assent/assent/app/testkit"
 )
 

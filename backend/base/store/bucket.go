@@ -37,8 +37,8 @@ func NewBucket[T any](name string) Bucket[T] {
 
 // Shared returns the bucket with its decoded records remembered, for a few that every request reads.
 // Its readers share what a record points to, so none may change that.
-func (b Bucket[T]) Shared(most int) Bucket[T] {
-	b.decoded = &memo.Table[T]{Size: most}
+func (b Bucket[T]) Shared() Bucket[T] {
+	b.decoded = &memo.Table[T]{Size: 128}
 	return b
 }
 
@@ -113,7 +113,7 @@ func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
 		if !bytes.HasPrefix(key, []byte(span.Prefix)) {
 			break
 		}
-		record, err := b.recall(value)
+		record, err := b.decode(value)
 		if err != nil {
 			return nil, err
 		}

@@ -39,7 +39,7 @@ type Host struct {
 }
 
 var (
-	hosts = store.NewBucket[Host]("hosts").Shared(128)
+	hosts = store.NewBucket[Host]("hosts").Shared()
 	// From a thumbprint to a host's id. A revoked host's entry stays, so that its key cannot return.
 	hostsByKey    = store.NewBucket[string]("hosts_by_key")
 	hostsByClient = store.NewBucket[string]("hosts_by_client") // client id/host id to host id

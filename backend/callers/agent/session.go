@@ -55,7 +55,7 @@ type liveSession struct {
 }
 
 var (
-	sessions     = store.NewBucket[Session]("sessions").Shared(128)
+	sessions     = store.NewBucket[Session]("sessions").Shared()
 	liveSessions = store.NewBucket[liveSession]("sessions_live") // by host id/session id
 	revokedKeys  = store.NewBucket[struct{}]("sessions_revoked_keys")
 )

@@ -27,7 +27,7 @@ const (
 const invalidMetadata = "invalid_client_metadata"
 
 var (
-	clients    = store.NewBucket[Client]("clients").Shared(128)
+	clients    = store.NewBucket[Client]("clients").Shared()
 	unapproved = store.NewBucket[time.Time]("clients_unapproved") // when each registered
 )
 

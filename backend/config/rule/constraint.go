@@ -13,7 +13,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -98,7 +97,7 @@ func readTriple(triple strictjson.Node) (Constraints, error) {
 func (cs Constraints) Check() error {
 	size := 0
 	for _, constraint := range cs {
-		if err := constraint.checkOnce(); err != nil {
+		if err := constraint.check(); err != nil {
 			return fmt.Errorf("%s: %w", constraint.Field, err)
 		}
 		size += len(constraint.Field) + len(constraint.Value)
@@ -107,14 +106,6 @@ func (cs Constraints) Check() error {
 		return fmt.Errorf("there may be %d constraints, of %d KiB in all", maxConstraints, maxConstraintBytes>>10)
 	}
 	return nil
-}
-
-// A stored rule is checked at each request, so a constraint that has passed is remembered.
-var wellFormed = memo.Table[struct{}]{Size: 8192}
-
-func (c Constraint) checkOnce() error {
-	_, err := wellFormed.Get(c.Operator+"\x00"+c.Value+"\x00"+c.Field, func() (struct{}, error) { return struct{}{}, c.check() })
-	return err
 }
 
 func (c Constraint) check() error {

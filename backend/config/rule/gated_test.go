@@ -38,7 +38,13 @@ func edit(path string) kit.Object {
 
 func covers(rules []rule.Terms, detail kit.Object) bool {
 	return !slices.ContainsFunc(actionsOf(detail), func(action rule.Action) bool {
-		return !slices.ContainsFunc(rules, func(terms rule.Terms) bool { return terms.Miss(action) == "" })
+		return !slices.ContainsFunc(rules, func(terms rule.Terms) bool {
+			filter := terms.Filter()
+			if filter.Excludes(&action) && terms.Miss(action) == "" {
+				panic("the filter excludes what the terms cover")
+			}
+			return terms.Miss(action) == ""
+		})
 	})
 }
 

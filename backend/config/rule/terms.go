@@ -148,26 +148,6 @@ func (t Terms) HasExpired(now time.Time) bool {
 	return !t.ExpiresAt.IsZero() && !now.Before(t.ExpiresAt)
 }
 
-// Covers reports whether the terms cover an action, limits and expiry aside.
-func (t Terms) Covers(action Action) bool { return !t.plainlyMisses(action) && t.Miss(action) == "" }
-
-// plainlyMisses spares most of a host's rules the work of saying why they do not cover an effect.
-func (t Terms) plainlyMisses(action Action) bool {
-	if action.Gated == nil {
-		return false
-	}
-	for _, constraint := range t.Constraints {
-		if constraint.Field == fieldEffect {
-			if !slices.ContainsFunc(constraint.texts(), func(name string) bool { return permits(name, action.Gated.Effect) }) {
-				return true
-			}
-		} else if !slices.ContainsFunc(action.Gated.views, func(view Action) bool { return constraint.Test(view.Detail) == Holds }) {
-			return true
-		}
-	}
-	return false
-}
-
 // Miss says why the terms do not cover an action, limits and expiry aside. It
 // is empty if they do. The text completes "the rule …".
 func (t Terms) Miss(action Action) string {

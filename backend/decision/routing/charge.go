@@ -21,7 +21,7 @@ func (rt *Router) Charge(tx *store.Tx, requestID string, question Question) ([]M
 	if question.Asker.SessionID == "" {
 		return nil, nil
 	}
-	applicable, err := rt.For(tx, question.Asker)
+	applicable, err := rt.preparedFor(tx, question.Asker)
 	if err != nil {
 		return nil, err
 	}

@@ -44,15 +44,15 @@ type Coverage struct {
 
 // Route decides where a request goes. Call Charge in the same transaction if it is approved.
 func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
-	applicable, err := rt.For(tx, question.Asker)
+	applicable, err := rt.preparedFor(tx, question.Asker)
 	if err != nil {
 		return Ruling{}, err
 	}
-	at := snapshot{rules: applicable, now: rt.Clock.Now(), uses: map[string]rule.Use{}, clickOnly: rt.IsClickOnly != nil && rt.IsClickOnly(tx)}
-	for i := range applicable {
-		r := &applicable[i]
-		if err := r.Terms.Constraints.Check(); err != nil && slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
-			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, err)
+	at := snapshot{rules: applicable, now: rt.Clock.Now(), uses: map[string]rule.Use{}}
+	at.isClickOnly = func() bool { return rt.IsClickOnly != nil && rt.IsClickOnly(tx) }
+	for _, r := range applicable {
+		if r.flaw != nil && slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
+			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, r.flaw)
 		}
 	}
 	coverage := at.cover(question)
@@ -82,15 +82,15 @@ func (s snapshot) cover(question Question) Coverage {
 // Restrictions is Route without the rules that allow.
 func (rt *Router) Restrictions(tx *store.Tx, question Question) (Ruling, error) {
 	// Only a client or everyone has restrictions, so a host's many rules need not be read.
-	applicable, err := storedFor(tx, Holder{ClientID: question.Asker.ClientID})
+	applicable, err := rt.storedFor(tx, Holder{ClientID: question.Asker.ClientID})
 	return snapshot{rules: applicable, now: rt.Clock.Now()}.restrict(question), err
 }
 
 // Drafts returns the ways in which rules could let a request pass silently, the narrowest first.
 func (rt *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error) {
-	applicable, err := rt.For(tx, question.Asker)
+	applicable, err := rt.preparedFor(tx, question.Asker)
 	now := rt.Clock.Now()
-	isTrusted := slices.ContainsFunc(applicable, func(r Rule) bool {
+	isTrusted := slices.ContainsFunc(applicable, func(r *prepared) bool {
 		return r.allowsAt(now) && r.Terms.TrustsProject(question.Actions[0])
 	})
 	return rule.Drafts(question.Actions, isTrusted, now), err
@@ -98,8 +98,8 @@ func (rt *Router) Drafts(tx *store.Tx, question Question) ([]rule.Choice, error)
 
 // Denies reports whether a rule now denies what an asker was once granted.
 func (rt *Router) Denies(tx *store.Tx, asker Holder, granted display.Document) (bool, error) {
-	applicable, err := storedFor(tx, asker) // since a default only allows
-	if err != nil || !slices.ContainsFunc(applicable, func(r Rule) bool { return r.Effect == rule.Deny }) {
+	applicable, err := rt.storedFor(tx, asker) // since a default only allows
+	if err != nil || !slices.ContainsFunc(applicable, func(r *prepared) bool { return r.Effect == rule.Deny }) {
 		return false, err
 	}
 	at := snapshot{rules: applicable, now: rt.Clock.Now()}
@@ -108,10 +108,11 @@ func (rt *Router) Denies(tx *store.Tx, asker Holder, granted display.Document) (
 
 // snapshot is all that routing depends on, so that routing itself is pure.
 type snapshot struct {
-	rules     []Rule
-	uses      map[string]rule.Use // of each rule that covers an action
-	now       time.Time
-	clickOnly bool
+	rules []*prepared
+	uses  map[string]rule.Use // of each rule that covers an action
+	now   time.Time
+	// isClickOnly is asked only for a call that needs care. It is nil where the strength does not matter.
+	isClickOnly func() bool
 }
 
 // route takes, for each of the question's actions, the rule that covers it or nil.
@@ -136,7 +137,7 @@ func (s snapshot) route(question Question, covers []*Rule) Ruling {
 
 // withCare asks for a passkey or, so that an owner without one can still approve, for a second confirmation.
 func (s snapshot) withCare(reason string) Ruling {
-	if s.clickOnly {
+	if s.isClickOnly != nil && s.isClickOnly() {
 		return Ruling{Strength: capability.Session, ConfirmTwice: true, Reason: reason}
 	}
 	return Ruling{Strength: capability.Biometric, Reason: reason}
@@ -223,8 +224,8 @@ func (r Rule) allowsAt(now time.Time) bool { return r.allows() && !r.Terms.HasEx
 // allowing returns the rules that could allow an action, expired ones included.
 func (s snapshot) allowing(action rule.Action) iter.Seq[Rule] {
 	return func(yield func(Rule) bool) {
-		for i := range s.rules {
-			if r := &s.rules[i]; r.allows() && r.Terms.Concerns(action) && !yield(*r) {
+		for _, r := range s.rules {
+			if r.allows() && r.Terms.Concerns(action) && !yield(r.Rule) {
 				return
 			}
 		}
@@ -233,12 +234,14 @@ func (s snapshot) allowing(action rule.Action) iter.Seq[Rule] {
 
 // covering returns the first rule that covers an action, whether or not it has room.
 func (s snapshot) covering(action rule.Action) (Rule, bool) {
-	for r := range s.allowing(action) {
-		if !r.Terms.HasExpired(s.now) && r.Terms.Covers(action) {
-			if proposed, within := s.proposal(r, action); within {
-				r.Terms.Constraints = slices.Concat(r.Terms.Constraints, proposed)
-				return r, true
-			}
+	for _, candidate := range s.rules {
+		if candidate.filter.Excludes(&action) || !candidate.allowsAt(s.now) || candidate.Terms.Miss(action) != "" {
+			continue
+		}
+		r := candidate.Rule
+		if proposed, within := s.proposal(r, action); within {
+			r.Terms.Constraints = slices.Concat(r.Terms.Constraints, proposed)
+			return r, true
 		}
 	}
 	return Rule{}, false
@@ -248,8 +251,7 @@ func (s snapshot) covering(action rule.Action) (Rule, bool) {
 // made (PACT section 5.3). It returns the proposal that the action is within.
 func (s snapshot) proposal(r Rule, action rule.Action) (rule.Constraints, bool) {
 	within := true
-	for i := range s.rules {
-		proposed := &s.rules[i]
+	for _, proposed := range s.rules {
 		if proposed.Status != Narrowing || proposed.Terms.Capability != action.Capability || r.CreatedAt.After(proposed.CreatedAt) {
 			continue
 		}

@@ -22,6 +22,7 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 )
 
@@ -95,7 +96,7 @@ type Rule struct {
 }
 
 var (
-	rules           = store.NewBucket[Rule]("rules").Shared(4096)
+	rules           = store.NewBucket[Rule]("rules")
 	revokedDefaults = store.NewBucket[struct{}]("rules_revoked_defaults")
 )
 
@@ -104,7 +105,7 @@ func (r Rule) save(tx *store.Tx) error {
 	if keepUntil.IsZero() && !r.Terms.ExpiresAt.IsZero() {
 		keepUntil = r.Terms.ExpiresAt.Add(expiredRetention)
 	}
-	return rules.Put(tx, r.ID, r, keepUntil)
+	return putRule(tx, r, keepUntil)
 }
 
 // Router holds the rules of one server.
@@ -114,6 +115,8 @@ type Router struct {
 	Settings *settings.Current
 	// IsClickOnly reports whether the owner has no passkey to approve with. Nil means that they have one.
 	IsClickOnly func(*store.Tx) bool
+
+	held memo.Table[[]*prepared] // by edition and holder
 }
 
 // Sentence says what a rule does.
@@ -152,22 +155,12 @@ const defaultMark = "default_"
 // For returns the rules that bear on an asker, in the order in which they are
 // tried: the narrowest holder's first, the newest first, and defaults last.
 func (rt *Router) For(tx *store.Tx, asker Holder) ([]Rule, error) {
-	applicable, err := storedFor(tx, asker)
-	if err != nil || asker.SessionID == "" {
-		return applicable, err
+	ready, err := rt.preparedFor(tx, asker)
+	applicable := make([]Rule, len(ready))
+	for i, r := range ready {
+		applicable[i] = r.Rule
 	}
-	return append(applicable, rt.Defaults(tx, asker.ClientID)...), nil
-}
-
-func storedFor(tx *store.Tx, asker Holder) (applicable []Rule, err error) {
-	for _, holder := range asker.outwards() {
-		held, err := rules.Records(tx, store.Range{Prefix: holder.prefix(), Descending: true})
-		if err != nil {
-			return nil, err
-		}
-		applicable = append(applicable, held...)
-	}
-	return applicable, nil
+	return applicable, err
 }
 
 // Stored returns every rule but the defaults.
@@ -273,14 +266,14 @@ func (rt *Router) Revoke(tx *store.Tx, r Rule) error {
 	if r.Source == DefaultRule {
 		return errors.Join(revokedDefaults.Put(tx, r.ID, struct{}{}, store.Forever), rt.note(tx, audit.RuleRevoked, r))
 	}
-	return errors.Join(rules.Delete(tx, r.ID), rt.note(tx, audit.RuleRevoked, r))
+	return errors.Join(deleteRule(tx, r.ID), rt.note(tx, audit.RuleRevoked, r))
 }
 
 // Forget deletes the rules of a holder that has ended.
 func (rt *Router) Forget(tx *store.Tx, holder Holder) error {
 	held, err := rules.List(tx, store.Range{Prefix: holder.prefix()})
 	for _, entry := range held {
-		err = errors.Join(err, rules.Delete(tx, entry.Key))
+		err = errors.Join(err, deleteRule(tx, entry.Key))
 	}
 	return err
 }

@@ -131,7 +131,7 @@ func (r Run) Answer(input Input, decided Verdict) (exitCode int) {
 
 // decide sends the input as soon as it is read, so that a failure can be answered at the right event.
 func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
-	server := r.dial(ctx)
+	server := r.dial()
 	raw, err := io.ReadAll(io.LimitReader(r.Stdin, MaxBytes+1))
 	if err != nil {
 		return Failure(err)

@@ -9,9 +9,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"net"
 	"os"
+	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/assent/assent/internal/verdict"
@@ -28,20 +29,24 @@ var (
 // server is the connection for one quick check.
 type server struct {
 	host    string
-	conn    net.Conn
+	conn    io.ReadWriteCloser
 	err     error
 	pairing pairing
 }
 
-func (r Run) dial(ctx context.Context) *server {
+func (r Run) dial() *server {
 	issuer := strings.TrimSuffix(cmp.Or(r.URL, os.Getenv("ASSENT_URL"), "http://localhost:7466"), "/")
 	s := &server{host: strings.TrimPrefix(issuer, "http://"), err: errNotLocal}
-	if port, isLocal := strings.CutPrefix(issuer, "http://localhost:"); isLocal {
-		if s.conn, s.err = (&net.Dialer{KeepAlive: -1}).DialContext(ctx, "tcp4", "127.0.0.1:"+port); s.err != nil && ctx.Err() == nil {
-			s.err = fmt.Errorf("%w at %s", errStopped, issuer)
-		}
-		s.pairing = loadPairing(issuer, r.ServerKey)
+	digits, isLocal := strings.CutPrefix(issuer, "http://localhost:")
+	port, err := strconv.Atoi(digits)
+	if !isLocal || err != nil {
+		return s
 	}
+	s.conn, s.err = dialLoopback(port)
+	if isRefused(s.err) {
+		s.err = fmt.Errorf("%w at %s", errStopped, issuer)
+	}
+	s.pairing = loadPairing(issuer, r.ServerKey)
 	return s
 }
 
@@ -50,8 +55,9 @@ func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict
 	if s.err != nil {
 		return answer, s.err
 	}
-	defer s.conn.Close()
-	defer context.AfterFunc(ctx, func() { _ = s.conn.Close() })() // which ends the exchange with an error
+	hangUp := sync.OnceFunc(func() { _ = s.conn.Close() }) // which ends an exchange with an error
+	defer hangUp()
+	defer context.AfterFunc(ctx, hangUp)()
 	query.HostID, query.ServerKey, query.Scripted = s.pairing.hostID, s.pairing.serverThumbprint, os.Getenv("ASSENT_ALLOW_SCRIPTED") == "1"
 	body, err := json.Marshal(query)
 	if err != nil {
