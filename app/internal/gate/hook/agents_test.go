@@ -147,7 +147,7 @@ func TestEachAgentGetsItsAnswers(t *testing.T) {
 func TestEachAgentIsUninstalledWithoutATrace(t *testing.T) {
 	forEachDialect(t, func(t *testing.T, agent hook.Dialect, row dialect) {
 		home := t.TempDir()
-		for _, variable := range strings.Fields("CLAUDE_CONFIG_DIR CODEX_HOME COPILOT_HOME QWEN_HOME XDG_CONFIG_HOME PI_CODING_AGENT_DIR CLINE_DIR") {
+		for variable := range strings.FieldsSeq("CLAUDE_CONFIG_DIR CODEX_HOME COPILOT_HOME QWEN_HOME XDG_CONFIG_HOME PI_CODING_AGENT_DIR CLINE_DIR") {
 			t.Setenv(variable, "")
 		}
 		t.Setenv("HOME", home)
