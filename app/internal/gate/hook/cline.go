@@ -1,6 +1,7 @@
 package hook
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -20,13 +21,17 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
+const clineFolder, clineFolderVariable = ".cline", "CLINE_DIR"
+
 // Cline runs the call if a hook takes 120 s, which no setting changes. A hook can neither raise nor answer its prompt.
 var cline = Dialect{
 	Name: "cline", Title: "Cline", Timeout: 100 * time.Second, MaxTimeout: 100 * time.Second,
 	Events: []string{PreToolUse}, Installed: []string{PreToolUse}, Afterwards: "Restart Cline.",
-	folder: ".cline", file: "hooks/PreToolUse.sh", folderVariable: "CLINE_DIR", ownFiles: clineFiles,
+	folder: clineFolder, file: "hooks/PreToolUse.sh", folderVariable: clineFolderVariable, ownFiles: clineFiles,
 	program: "cline", failsClosed: true, obstacle: clineObstacle,
 	read: clineInput, call: clineCall, answer: clineAnswer,
+
+	isSettled: clineCancelled,
 }
 
 // clineScript takes the hook's command, and the seconds after which it is stuck.
@@ -76,7 +81,7 @@ func clineInput(data []byte) (Input, error) {
 	if err := strictjson.UnmarshalDeep(data, &sent); err != nil {
 		return Input{}, err
 	}
-	input := Input{Tool: sent.ToolCall.Name, ToolInput: sent.ToolCall.Input, Session: sent.Task, Roots: sent.Roots}
+	input := Input{Tool: sent.ToolCall.Name, ToolInput: sent.ToolCall.Input, Session: sent.Task, Roots: sent.Roots, Transcript: clineLogPath()}
 	if sent.Parent != "" {
 		input.SubagentID = sent.Agent
 	}
@@ -87,6 +92,30 @@ func clineInput(data []byte) (Input, error) {
 		}
 	}
 	return input, nil
+}
+
+// clineLogPath stands in for a transcript, since Cline writes nothing to a session's files while a hook waits.
+func clineLogPath() string {
+	folder, err := Dialect{folder: clineFolder, folderVariable: clineFolderVariable}.settingsFolder()
+	if err != nil {
+		return ""
+	}
+	data := cmp.Or(os.Getenv("CLINE_DATA_DIR"), filepath.Join(folder, "data"))
+	return cmp.Or(os.Getenv("CLINE_LOG_PATH"), filepath.Join(data, "logs", "cline.log"))
+}
+
+// clineCancelled finds a task that the user has cancelled, which leaves the hook running. All tasks share the log.
+// With telemetry turned off, Cline logs nothing of this, and the card stays.
+func clineCancelled(input Input, line []byte) bool {
+	const cancelled = "task.cancelled"
+	var entry struct {
+		Event      string `json:"event"`
+		Properties struct {
+			Task string `json:"conversationId"`
+		} `json:"properties"`
+	}
+	return bytes.Contains(line, []byte(cancelled)) && json.Unmarshal(line, &entry) == nil &&
+		entry.Event == cancelled && entry.Properties.Task == input.Session
 }
 
 // clineAnswer always says something, so that the script can take silence for a failure. To cancel aborts the whole run,

@@ -1,7 +1,10 @@
 package hook
 
 import (
+	"bytes"
+	"encoding/json"
 	"os"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
@@ -12,16 +15,19 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
+const copilotFolder, copilotFolderVariable = ".copilot", "COPILOT_HOME"
+
 // Copilot's event permissionRequest comes before its own rules, so it does not tell that it would ask.
 var copilot = Dialect{
 	Name: "copilot", Title: "GitHub Copilot CLI", Timeout: 20 * time.Second,
 	Events: []string{PreToolUse}, Installed: []string{PreToolUse}, Afterwards: "Restart GitHub Copilot CLI.",
-	folder: ".copilot", file: "hooks/assent.json", folderVariable: "COPILOT_HOME", entry: copilotEntry,
+	folder: copilotFolder, file: "hooks/assent.json", folderVariable: copilotFolderVariable, entry: copilotEntry,
 	program: "copilot", versioned: true, dropsAnswerOnBlock: true,
-	call: copilotCall, answer: claudeAnswer,
+	read: copilotInput, call: copilotCall, answer: claudeAnswer,
 
 	wouldAsk:  copilotWouldAsk,
 	canPrompt: func(Input) bool { return true }, // without a terminal, the call is denied
+	isSettled: copilotAborted,
 }
 
 func copilotEntry(command, _ string, limit time.Duration) object {
@@ -30,6 +36,25 @@ func copilotEntry(command, _ string, limit time.Duration) object {
 		entry["powershell"] = command
 	}
 	return entry
+}
+
+// copilotInput adds the session's record of events, which Copilot's input does not name.
+func copilotInput(data []byte) (input Input, err error) {
+	err = strictjson.UnmarshalDeep(data, &input)
+	folder, noHome := Dialect{folder: copilotFolder, folderVariable: copilotFolderVariable}.settingsFolder()
+	if noHome == nil && filepath.IsLocal(input.Session) {
+		input.Transcript = filepath.Join(folder, "session-state", input.Session, "events.jsonl")
+	}
+	return input, err
+}
+
+// copilotAborted finds a turn that the user has cancelled with Ctrl+C, which leaves the hook running.
+// Esc gives no sign until the hook has answered, but the call does not run then, whatever the answer.
+func copilotAborted(_ Input, line []byte) bool {
+	var event struct {
+		Type string `json:"type"`
+	}
+	return bytes.Contains(line, []byte("abort")) && json.Unmarshal(line, &event) == nil && event.Type == "abort"
 }
 
 // copilotCall reads Copilot's own inputs, which come under the names of Claude Code's tools.

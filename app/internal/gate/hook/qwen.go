@@ -1,6 +1,8 @@
 package hook
 
 import (
+	"bytes"
+	"encoding/json"
 	"time"
 
 	"github.com/assent/assent/app/internal/gate"
@@ -18,6 +20,7 @@ var qwen = Dialect{
 
 	order:     []string{PermissionRequest, PreToolUse},
 	canPrompt: func(Input) bool { return true }, // in every mode; without a terminal, the call is denied
+	isSettled: qwenCancelled,
 }
 
 func qwenCall(input Input) (gate.Call, error) {
@@ -30,4 +33,20 @@ func qwenCall(input Input) (gate.Call, error) {
 		return fileChange(input, "notebook_path", false)
 	}
 	return toolCall(input)
+}
+
+// qwenCancelled finds a call that the user has cancelled, which ends a hook at PermissionRequest but not at PreToolUse.
+func qwenCancelled(input Input, line []byte) bool {
+	var record struct {
+		Payload struct {
+			Call struct {
+				Name   string          `json:"function_name"`
+				Args   json.RawMessage `json:"function_args"`
+				Status string          `json:"status"`
+			} `json:"uiEvent"`
+		} `json:"systemPayload"`
+	}
+	call := &record.Payload.Call
+	return input.Event == PreToolUse && bytes.Contains(line, []byte("cancelled")) && json.Unmarshal(line, &record) == nil &&
+		call.Status == "cancelled" && call.Name == input.Tool && isSameInput(call.Args, input.ToolInput)
 }
