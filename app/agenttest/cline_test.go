@@ -7,12 +7,14 @@ import kit "github.com/assent/assent/app/testkit"
 var cline = agent{
 	name: "cline", install: "more", program: "cline",
 	configure: func(w *world) {
-		w.setenv("CLINE_NO_AUTO_UPDATE=1", "CLINE_SESSION_BACKEND_MODE=local")
+		w.setenv("CLINE_NO_AUTO_UPDATE=1", "CLINE_SESSION_BACKEND_MODE=local", "CLINE_DISABLE_CLINE_PASS_NOTICE=1")
 		w.run(w.program, "auth", "-p", "openai-compatible", "-k", madeUpKey, "-m", "mock", "-b", w.modelURL+"/v1")
 		writeFile(w.inHome(".cline/data/settings/cline_mcp_settings.json"), kit.JSON(object{"mcpServers": object{mcpServer: w.mcpCommand()}}))
 	},
 	headless: func(prompt string) []string { return []string{"--act", prompt} },
 	unasked:  []string{"--auto-approve", "true"},
+
+	readyText: "Auto-approve",
 
 	shell: func(command string) call {
 		return call{tool: "run_commands", input: object{"commands": []string{command}}}

@@ -217,20 +217,35 @@ func TestMoreAgentsTakeTheCardAwayWhenKilled(t *testing.T) {
 	})
 }
 
-// The other three are not known to end a hook at Esc, so their cards may stay until the time-out.
-func TestMoreAgentsTakeTheCardAwayWhenInterrupted(t *testing.T) {
-	forEach(t, []agent{opencode, pi}, func(t *testing.T, w *world) {
-		w.installHook()
-		term := w.openTerminal(w.unasked...)
-		term.play(w.script(w.doomed("cancelled")))
-		w.cardAbout("cancelled")
-		for range 2 { // some want it twice
-			term.press("Escape")
-			time.Sleep(500 * time.Millisecond)
-		}
-		w.wantCardGone()
-		w.wantFiles(map[string]bool{"cancelled": true})
+// interrupt presses keys while a card waits, and wants the card gone and its call undone.
+func (w *world) interrupt(flags []string, keys ...string) {
+	w.t.Helper()
+	w.installHook()
+	term := w.openTerminal(flags...)
+	term.play(w.script(w.doomed("cancelled")))
+	w.cardAbout("cancelled")
+	for _, key := range keys {
+		term.press(key)
+		time.Sleep(500 * time.Millisecond)
+	}
+	w.wantCardGone()
+	w.wantFiles(map[string]bool{"cancelled": true})
+}
+
+// Copilot gives a waiting hook no sign of Esc.
+func TestMoreAgentsTakeTheCardAwayAtEscape(t *testing.T) {
+	forEach(t, []agent{qwen, opencode, pi, cline}, func(t *testing.T, w *world) {
+		w.interrupt(w.unasked, "Escape", "Escape") // some want it twice
 	})
+}
+
+func TestMoreAgentsTakeTheCardAwayAtControlC(t *testing.T) {
+	forEach(t, []agent{copilot, qwen, cline}, func(t *testing.T, w *world) { w.interrupt(w.unasked, "C-c") })
+}
+
+// Where Qwen would ask, the card is that of its other event.
+func TestMoreAgentsTakeTheCardAwayAtEscapeInPlaceOfAPrompt(t *testing.T) {
+	forEach(t, []agent{qwen}, func(t *testing.T, w *world) { w.interrupt([]string{"--approval-mode", "default"}, "Escape") })
 }
 
 // starterOfHook returns the agent's own process, which is not the one that npm's launcher has.
