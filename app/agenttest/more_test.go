@@ -129,7 +129,7 @@ func TestMoreAgentsDoRoutineWorkWithoutCards(t *testing.T) {
 
 // Without a terminal, Copilot denies what it would have asked about, unless the hook has approved it.
 func TestMoreAgentsAskThroughAssent(t *testing.T) {
-	forEach(t, []agent{copilot}, func(t *testing.T, w *world) {
+	forEach(t, []agent{copilot}, func(_ *testing.T, w *world) {
 		w.installHook()
 		run := w.runHeadless(w.script(w.shell("ls"), w.shell("touch touched"), w.write(w.inProject("written"), "text"), w.mcp("marked"), w.doomed("doomed")))
 		for _, subject := range []string{"touched", "written", "marked", "doomed"} {
@@ -160,7 +160,7 @@ func TestMoreAgentsNeedOneApprovalInTheirTerminals(t *testing.T) {
 }
 
 func TestMoreAgentsBlockAtTheTimeOut(t *testing.T) {
-	forEach(t, moreAgents, func(t *testing.T, w *world) {
+	forEach(t, moreAgents, func(_ *testing.T, w *world) {
 		w.installHook("--timeout", "3s")
 		s := w.script(w.doomed("unanswered"))
 		w.runHeadless(s, w.unasked...)
@@ -207,7 +207,7 @@ func TestMoreAgentsBlockWhenTheHookIsMissing(t *testing.T) {
 }
 
 func TestMoreAgentsTakeTheCardAwayWhenKilled(t *testing.T) {
-	forEach(t, moreAgents, func(t *testing.T, w *world) {
+	forEach(t, moreAgents, func(_ *testing.T, w *world) {
 		w.installHook()
 		w.runHeadless(w.script(w.doomed("cancelled")), w.unasked...)
 		w.cardAbout("cancelled")

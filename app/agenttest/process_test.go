@@ -59,8 +59,8 @@ func (w *world) runHeadless(s *script, flags ...string) *headlessRun {
 	return run
 }
 
-// wait waits for the agent to exit, and returns what it printed.
-func (r *headlessRun) wait() string {
+// wait waits for the agent to exit.
+func (r *headlessRun) wait() {
 	r.w.t.Helper()
 	eventually(r.w.t, r.w.name+" to exit", func() bool {
 		select {
@@ -70,7 +70,6 @@ func (r *headlessRun) wait() string {
 			return false
 		}
 	})
-	return readFile(r.log)
 }
 
 // processes lists what runs in this world. They are known by its HOME, since agents move children to process groups of their own.

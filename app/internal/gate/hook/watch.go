@@ -35,6 +35,7 @@ func watchFrom(path string) transcript {
 func (t transcript) until(ctx context.Context, cancel context.CancelCauseFunc, settles func(line []byte) bool) {
 	ticker := time.NewTicker(200 * time.Millisecond)
 	defer ticker.Stop()
+	offset := t.offset
 	isOrphaned := orphanCheck(t.parent)
 	for {
 		select {
@@ -45,9 +46,9 @@ func (t transcript) until(ctx context.Context, cancel context.CancelCauseFunc, s
 		if isOrphaned() {
 			cancel(errOrphaned)
 		}
-		added := readFrom(t.path, t.offset)
+		added := readFrom(t.path, offset)
 		added = added[:bytes.LastIndexByte(added, '\n')+1] // the rest is still being written
-		t.offset += int64(len(added))
+		offset += int64(len(added))
 		for line := range bytes.Lines(added) {
 			if settles(line) {
 				cancel(errSettled)
