@@ -234,18 +234,18 @@ func (w *world) interrupt(flags []string, keys ...string) {
 
 // Copilot gives a waiting hook no sign of Esc.
 func TestMoreAgentsTakeTheCardAwayAtEscape(t *testing.T) {
-	forEach(t, []agent{qwen, opencode, pi, cline}, func(t *testing.T, w *world) {
+	forEach(t, []agent{qwen, opencode, pi, cline}, func(_ *testing.T, w *world) {
 		w.interrupt(w.unasked, "Escape", "Escape") // some want it twice
 	})
 }
 
 func TestMoreAgentsTakeTheCardAwayAtControlC(t *testing.T) {
-	forEach(t, []agent{copilot, qwen, cline}, func(t *testing.T, w *world) { w.interrupt(w.unasked, "C-c") })
+	forEach(t, []agent{copilot, qwen, cline}, func(_ *testing.T, w *world) { w.interrupt(w.unasked, "C-c") })
 }
 
 // Where Qwen would ask, the card is that of its other event.
 func TestMoreAgentsTakeTheCardAwayAtEscapeInPlaceOfAPrompt(t *testing.T) {
-	forEach(t, []agent{qwen}, func(t *testing.T, w *world) { w.interrupt([]string{"--approval-mode", "default"}, "Escape") })
+	forEach(t, []agent{qwen}, func(_ *testing.T, w *world) { w.interrupt([]string{"--approval-mode", "default"}, "Escape") })
 }
 
 // starterOfHook returns the agent's own process, which is not the one that npm's launcher has.
