@@ -45,9 +45,7 @@ test("a rule saved from a card lets the next request pass, until it is revoked",
   expect(second.stderr).toBe("Approved by a rule.\n");
 
   const other = run(machine, "Run something else?", "make", "deploy");
-  await expect(card(page, "Run something else?")).toContainText(
-    'Your rule for this needs that argv is ["make","test"].',
-  );
+  await expect(card(page, "Run something else?")).toContainText("This asks because it involves publishing");
   await other.stop();
 
   await go(page, "Rules");
