@@ -37,11 +37,3 @@ func (t *Table[T]) Get(key string, compute func() (T, error)) (T, error) {
 	t.results[key] = result
 	return result, nil
 }
-
-// Find returns the result for a key if it is remembered. Unlike Get, it makes no copy of the key.
-func (t *Table[T]) Find(key []byte) (T, bool) {
-	t.mu.RLock()
-	defer t.mu.RUnlock()
-	result, found := t.results[string(key)]
-	return result, found
-}

@@ -49,18 +49,12 @@ func (b Bucket[T]) Get(tx *Tx, key string) (T, bool, error) {
 		var none T
 		return none, false, nil
 	}
-	record, err := b.recall(value)
+	if b.decoded != nil {
+		record, err := b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
+		return record, err == nil, err
+	}
+	record, err := b.decode(value)
 	return record, err == nil, err
-}
-
-func (b Bucket[T]) recall(value []byte) (T, error) {
-	if b.decoded == nil {
-		return b.decode(value)
-	}
-	if record, found := b.decoded.Find(value); found {
-		return record, nil
-	}
-	return b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
 }
 
 // Has reports whether there is a record at key.

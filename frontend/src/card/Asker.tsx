@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import type { DisplayDocument } from "../lib/types";
 import { Icon } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
+import { Facts } from "./Facts";
 
 type Props = { shown: DisplayDocument };
 
@@ -73,19 +74,7 @@ export function AboutAsker({ shown: { agent, client, request_id } }: Props): JSX
   return (
     <details>
       <summary>More about who asks</summary>
-      <dl class="fields">
-        {Object.entries(facts).map(
-          ([name, fact]) =>
-            fact && (
-              <div key={name}>
-                <dt>{name}</dt>
-                <dd>
-                  <Untrusted text={fact} />
-                </dd>
-              </div>
-            ),
-        )}
-      </dl>
+      <Facts of={facts} />
       <p class="muted">
         {agent
           ? `A session of this client signed the request. The agent chose its names. ${agent.attester ?? "No vendor"} vouches for its host.`

@@ -1,5 +1,5 @@
 import type { Value } from "../lib/types";
-import { Untrusted } from "../ui/Untrusted";
+import { Facts } from "./Facts";
 import type { Lead } from "./Gated";
 import { member, textOf } from "./value";
 
@@ -28,21 +28,7 @@ export function circumstancesOf(detail: Value, project?: string): Lead {
     Subagent: subagent?.text,
   };
   return {
-    view: (
-      <dl class="fields">
-        {Object.entries(facts).map(
-          ([name, fact]) =>
-            fact && (
-              <div key={name}>
-                <dt>{name}</dt>
-                <dd>
-                  <Untrusted text={fact} />
-                </dd>
-              </div>
-            ),
-        )}
-      </dl>
-    ),
+    view: <Facts of={facts} />,
     // The facts about the disk show in the effects, and the hook's event is only bookkeeping.
     parts: [
       ...[cwd, session, subagent, reason, mayLeave, leaves?.text === "true" ? leaves : undefined],
