@@ -53,7 +53,6 @@ func TestAQuickCheckApprovesOnlyWhatARuleCovers(t *testing.T) {
 		"another server's key":      {kit.Object{"server_key": "other"}, "ask_owner"},
 		"no wish for a dev server":  {kit.Object{"scripted": false}, "ask_owner"},
 		"an unknown host":           {kit.Object{"host_id": "host_unknown"}, "ask_owner"},
-		"only a passkey's approval": {kit.Object{"only_follows": true}, "ask_owner"},
 		"no earlier call to follow": {other.With(kit.Object{"follows": "PreToolUse"}), "ask_owner"},
 	} {
 		t.Run(name, func(t *testing.T) {

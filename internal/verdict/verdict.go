@@ -45,8 +45,6 @@ type Query struct {
 	Details   json.RawMessage `json:"details"`
 	// Follows names a hook event at which this same call may just have been approved. That approval then counts once more.
 	Follows string `json:"follows,omitempty"`
-	// OnlyFollows keeps rules from approving, for a hook that takes only a passkey's approval.
-	OnlyFollows bool `json:"only_follows,omitempty"`
 }
 
 // Proof ties a JWT to one query. The host's has all claims; the server's approval has the id and the digest.

@@ -151,3 +151,17 @@ func TestAHookBelievesOnlyItsOwnServersApproval(t *testing.T) {
 		t.Errorf("%+v", got)
 	}
 }
+
+func TestABiometricHookTakesNoEarlierApproval(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	w.save("project", bash("go test"))
+	wantSaid(t, "allow", w.event("claude-code", "PreToolUse", bash("go vet"), nil)) // by a rule
+
+	input := object{"hook_event_name": "PermissionRequest", "session_id": "s1", "cwd": w.project, "tool_name": "Bash", "tool_input": bash("go vet").input}
+	finish := w.start(kit.JSON(input), "assent", "hook", "claude-code", "--defer", "--biometric")
+	id := w.NextPrompt().Text("id")
+	w.owner.Card(id).Has(t, object{"needs_passkey": true})
+	w.Deny(id)
+	wantSaid(t, "deny", finish)
+}

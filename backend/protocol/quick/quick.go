@@ -161,9 +161,6 @@ func (e *Endpoint) decide(tx *store.Tx, c check) (verdict.Answer, error) {
 			return verdict.Answer{Outcome: verdict.Approved}, nil
 		}
 	}
-	if c.OnlyFollows {
-		return verdict.Answer{}, consent.ErrNeedsOwner
-	}
 	request, err := e.Consent.SubmitToRules(tx, c.draft, caller)
 	switch {
 	case err != nil:

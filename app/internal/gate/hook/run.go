@@ -202,13 +202,12 @@ func onlyReads(call gate.Call) bool {
 func (r Run) askRules(ctx context.Context, server *server, question Question) (_ Verdict, isDecided bool) {
 	input, call := question.Input, question.Call
 	query := verdict.Query{Need: r.need(question), Agent: r.Agent.Title, Model: input.Model, Message: call.Message(), Details: call.Details()}
+	if query.Need == verdict.Decision && r.Biometric { // only a receipt will do, and a quick check has none
+		return Verdict{}, false
+	}
 	if r.Defer && slices.Index(r.Agent.order, input.Event) == 1 {
 		query.Follows = r.Agent.order[0]
 	}
-	if query.Need == verdict.Decision && r.Biometric && query.Follows == "" {
-		return Verdict{}, false
-	}
-	query.OnlyFollows = r.Biometric
 	switch answer, err := server.check(ctx, query); {
 	case errors.Is(err, errStopped) && r.Defer:
 		return Verdict{Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true}, true
