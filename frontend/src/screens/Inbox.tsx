@@ -5,42 +5,14 @@ import type { Verdict } from "../card/Decide";
 import { outcomeOf } from "../card/outcome";
 import { useStatus } from "../lib/status";
 import type { CardData, InboxData } from "../lib/types";
-import { TurnOnPush } from "../phone/Devices";
-import { Copyable } from "../ui/Copyable";
 import { Icon } from "../ui/Icon";
 import { Link } from "../ui/Link";
 import { Notice } from "../ui/Notice";
-import { Panel } from "../ui/Panel";
 import { Untrusted } from "../ui/Untrusted";
+import { EmptyInbox } from "./EmptyInbox";
 import { Welcome } from "./Welcome";
 
 const toastMs = 4000;
-
-function Empty(): JSX.Element {
-  const { issuer, dev, surface } = useStatus();
-  if (surface === "phone") {
-    return (
-      <Panel icon="inbox" title="Nothing is waiting for you">
-        <p>When an agent asks, its request appears here.</p>
-        <TurnOnPush />
-      </Panel>
-    );
-  }
-  const url = issuer === "http://localhost:7466" ? "" : `ASSENT_URL=${issuer} `;
-  return (
-    <Panel icon="inbox" title="Nothing is waiting for you">
-      <p>When an agent asks, its request appears here. To see one now, run this in a terminal:</p>
-      <Copyable
-        text={`${url}${dev ? "ASSENT_ALLOW_SCRIPTED=1 " : ""}assent ask "Deploy to production?"`}
-        label="the command"
-      />
-      <p class="muted">
-        The first time, you approve a pairing and then the question. In a source checkout the command is{" "}
-        <code>build/bin/assent</code>.
-      </p>
-    </Panel>
-  );
-}
 
 interface Decided {
   verdict: Verdict;
@@ -84,7 +56,7 @@ export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
         </Notice>
       )}
       {queued > 0 && <p class="muted centered">{queued} more will appear as you answer these.</p>}
-      {inbox.total === 0 && (mode === "setup" ? <Welcome /> : <Empty />)}
+      {inbox.total === 0 && (mode === "setup" ? <Welcome /> : <EmptyInbox />)}
       <div role="status" class={faded === decided ? "toasts faded" : "toasts"}>
         {decided && <Toast {...decided} />}
       </div>
