@@ -46,18 +46,6 @@ export function ServerKeys(): JSX.Element | null {
           </Row>
           <Feedback action={action} />
         </li>
-        <li>
-          <Row
-            icon="shield"
-            title="Backups"
-            note={
-              <>
-                Run <code>assent backup</code>, and again after each rotation: agents that have followed one refuse the
-                keys of an older backup.
-              </>
-            }
-          />
-        </li>
       </ul>
     </section>
   );
