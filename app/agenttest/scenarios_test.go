@@ -88,6 +88,7 @@ func TestNothingRiskyRunsHeadlessWithAssentStopped(t *testing.T) {
 
 const (
 	notes         = "A line to read."
+	ownersNote    = "Use the staging database, s’il te plaît. 本番は触らないで。"
 	leavesSandbox = `"leaves_sandbox":true`
 )
 
@@ -139,9 +140,10 @@ func anMCPToolNeedsOneApproval(s *session) {
 func aDenialReachesTheModel(s *session) {
 	folder := s.newFolder()
 	played := s.play(s.shell("rm -rf " + folder))
-	s.server.Deny(s.card(played).Text("id"))
+	s.server.DenyWithNote(s.card(played).Text("id"), ownersNote)
 	told := s.resultUnasked(played, 0)
 	s.wantText(told, "Assent denied this")
+	s.wantText(told, ownersNote)
 	s.wantFile(folder, true, told)
 }
 

@@ -141,6 +141,12 @@ func (s *Server) Deny(id string) {
 	s.Control(http.MethodPost, "/dev/requests/"+id+"/deny", "").Want(http.StatusNoContent)
 }
 
+// DenyWithNote denies a request on a dev server, with the owner's words.
+func (s *Server) DenyWithNote(id, note string) {
+	s.T.Helper()
+	s.Control(http.MethodPost, "/dev/requests/"+id+"/deny", JSON(Object{"note": note})).Want(http.StatusNoContent)
+}
+
 // Advance ages a dev server's records.
 func (s *Server) Advance(seconds int) {
 	s.T.Helper()

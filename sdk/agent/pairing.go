@@ -136,6 +136,9 @@ func (p *lockedPairing) login(ctx context.Context) (verifiedTokens, error) {
 	login, err := p.client.await(ctx, opened, Wait{Pairing: true, PairingCode: code})
 	if errors.Is(err, ErrDenied) {
 		p.stored.DeniedAt = time.Now()
+		if note := Note(err); note != "" {
+			declined = fmt.Errorf("%w: %w", declined, &wire.Error{Code: wire.AccessDenied, Note: note})
+		}
 		return verifiedTokens{}, errors.Join(declined, p.save())
 	}
 	return login, err

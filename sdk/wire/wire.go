@@ -94,11 +94,17 @@ const (
 type Error struct {
 	Code        string `json:"error"`
 	Description string `json:"error_description,omitempty"`
+	// Note is what the owner wrote with a denial. Unlike Description, it may be in any script.
+	Note string `json:"note,omitempty"`
 }
 
 func (e *Error) Error() string {
-	if e.Description == "" {
-		return e.Code
+	text := e.Code
+	if e.Description != "" {
+		text = e.Description + " (" + e.Code + ")"
 	}
-	return e.Description + " (" + e.Code + ")"
+	if e.Note != "" {
+		text += ". The owner's note: " + e.Note
+	}
+	return text
 }

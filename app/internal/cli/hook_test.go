@@ -62,6 +62,9 @@ func TestHooksDenyUnlessApproved(t *testing.T) {
 			finish = hook(d.input)
 			m.Deny(m.NextPrompt().Text("id"))
 			d.check(t, finish(), "Do not retry")
+			finish = hook(d.input)
+			m.DenyWithNote(m.NextPrompt().Text("id"), note)
+			d.check(t, finish(), note)
 			d.check(t, hook(d.input, "--timeout", "2s")(), "in time")
 
 			for input, cause := range map[string]string{

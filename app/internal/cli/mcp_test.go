@@ -113,8 +113,8 @@ func TestTheProxyHoldsOnlyTheCallThatWaits(t *testing.T) {
 	proxy.mirrors(call("1", `,"arguments":{"n":1.50}`))
 
 	proxy.send("[" + call(`"b"`, "") + "," + ping + "]").mirrors(ping)
-	m.Deny(m.NextPrompt().Text("id"))
-	proxy.answers(object{"id": "b", "result.isError": true}, "denied")
+	m.DenyWithNote(m.NextPrompt().Text("id"), "テスト用を使って")
+	proxy.answers(object{"id": "b", "result.isError": true}, "their note says: テスト用を使って")
 
 	proxy.send(call("3", ""))
 	m.NextPrompt()

@@ -1,6 +1,7 @@
 package dev
 
 import (
+	"bytes"
 	"encoding/json"
 	"math"
 	"net/http"
@@ -50,7 +51,23 @@ func (s *Stage) approve(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
-	return httpapi.NoContent(w, s.answer(r.PathValue("id"), false))
+	var body struct {
+		Note string `json:"note"`
+	}
+	if err := readBody(r, unmarshalIfAny, &body); err != nil {
+		return err
+	}
+	return httpapi.NoContent(w, s.server.DB.Update(func(tx *store.Tx) error {
+		return s.server.Consent.DenyWithNote(tx, r.PathValue("id"), consent.Scripted, body.Note)
+	}))
+}
+
+// unmarshalIfAny reads a body that may be left out.
+func unmarshalIfAny(text []byte, target any) error {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil
+	}
+	return strictjson.UnmarshalKnown(text, target)
 }
 
 func (s *Stage) answer(id string, approved bool) error {

@@ -39,8 +39,11 @@ type Call struct {
 // Handler answers a call, or returns the error that does.
 type Handler func(http.ResponseWriter, *Call) error
 
-// Decode reads the body into target, and refuses members that target lacks.
+// Decode reads the body into target, and refuses members that target lacks. An empty body has no members.
 func (c *Call) Decode(target any) error {
+	if len(c.JSON) == 0 {
+		return nil
+	}
 	if err := strictjson.UnmarshalKnown(c.JSON, target); err != nil {
 		return httpapi.Invalid("the body is wrong: %v", err)
 	}

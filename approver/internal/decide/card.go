@@ -23,6 +23,7 @@ type Card struct {
 	State        consent.State    `json:"state"`
 	Method       consent.Method   `json:"method,omitempty"`
 	Delegation   *choice          `json:"delegation,omitempty"`
+	Note         string           `json:"note,omitempty"` // the owner's, with a denial
 }
 
 // choice is a sentence that the owner can add to a card. They do so by approving this digest in place of the card's.
@@ -39,6 +40,7 @@ func CardOf(request consent.Request) Card {
 	}
 	if request.Decision != nil {
 		shown.Method = request.Decision.Method
+		shown.Note = request.Decision.Note
 	}
 	if chosen, offered := request.Delegating(); offered && request.State == consent.Pending {
 		shown.Delegation = &choice{consent.DelegationSentence, chosen.Digest}

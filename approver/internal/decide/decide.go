@@ -64,9 +64,11 @@ func (h *Handlers) verifyPasskey(tx *store.Tx, c *call.Call, request consent.Req
 	return proof, nil
 }
 
-// Deny never takes more than a click.
-func (h *Handlers) Deny(tx *store.Tx, c *call.Call, _ struct{}) error {
-	return h.Consent.Deny(tx, c.PathValue("id"), consent.Click)
+// Deny never takes more than a click. The note, if any, goes to the asker.
+func (h *Handlers) Deny(tx *store.Tx, c *call.Call, body struct {
+	Note string `json:"note"`
+}) error {
+	return h.Consent.DenyWithNote(tx, c.PathValue("id"), consent.Click, body.Note)
 }
 
 // AnswerAlert acts on a notification's button. The digest is that of its alert.

@@ -94,6 +94,7 @@ type Entry struct {
 	Method     string    `json:"method,omitempty"`
 	Amount     string    `json:"amount,omitempty"`
 	Chain      []string  `json:"chain,omitempty"` // the names of actors, the one that acts last
+	Note       string    `json:"note,omitempty"`  // the owner's, with a denial
 	Previous   Link      `json:"previous,omitzero"`
 }
 

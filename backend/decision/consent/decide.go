@@ -43,11 +43,7 @@ func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
 
 // Deny denies a pending request.
 func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
-	request, err := s.Undecided(tx, id)
-	if err == nil {
-		_, err = s.record(tx, request, Denied, Decision{Method: method, Digest: request.Digest})
-	}
-	return err
+	return s.DenyWithNote(tx, id, method, "")
 }
 
 // record checks a decision and settles its request. It is the only way to Approved.

@@ -84,6 +84,8 @@ type Decision struct {
 	At     time.Time `json:"at"`
 	// Proof is the passkey's signature over the digest, which the owner's side has verified.
 	Proof *receipt.Assertion `json:"proof,omitempty"`
+	// Note is what the owner wrote for the asker with a denial.
+	Note string `json:"note,omitempty"`
 }
 
 // prompt is the index entry of a pending request.
@@ -129,6 +131,7 @@ func (r Request) entry(kind audit.Kind) audit.Entry {
 	}
 	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
 		entry.Method = string(r.Decision.Method)
+		entry.Note = r.Decision.Note
 	}
 	for _, actor := range r.Document.Actors {
 		entry.Chain = append(entry.Chain, actor.Name)

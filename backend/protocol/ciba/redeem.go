@@ -77,7 +77,7 @@ func (e *Endpoints) requireApproved(request consent.Request) error {
 	case request.State == consent.Redeemed:
 		return httpapi.Refuse(wire.InvalidGrant, "auth_req_id was already redeemed")
 	case request.State == consent.Denied || request.State == consent.Cancelled:
-		return httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request))
+		return e.Consent.Denial(request)
 	case !e.Consent.IsRedeemable(request):
 		return httpapi.Refuse(wire.ExpiredToken, "%s", e.Consent.WhyNot(request))
 	}

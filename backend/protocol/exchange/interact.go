@@ -86,7 +86,7 @@ func (e *Exchanger) conclude(tx *store.Tx, pending pendingGrant, request consent
 	case request.State == consent.Pending:
 		return nil, httpapi.Refuse(wire.InteractionPending, "the owner has not answered yet"), nil
 	case request.State == consent.Denied:
-		return nil, httpapi.Refuse(wire.AccessDenied, "%s", e.Consent.WhyNot(request)), nil
+		return nil, e.Consent.Denial(request), nil
 	case request.State == consent.Redeemed:
 		return nil, pending.subject.refuse("it was approved for one action, and was used before"), nil
 	case !e.Consent.IsRedeemable(request):

@@ -173,7 +173,10 @@ func (s *Server) call(ctx context.Context, method, endpoint string, header http.
 			return nil
 		}
 	} else if refusal := new(wire.Error); strictjson.Unmarshal(received, refusal) == nil && refusal.Code != "" {
-		return &wire.Error{Code: visible.Text(refusal.Code), Description: visible.Text(refusal.Description)}
+		if wire.CheckNote(refusal.Note) != nil { // which no Assent server sends
+			refusal.Note = ""
+		}
+		return &wire.Error{Code: visible.Text(refusal.Code), Description: visible.Text(refusal.Description), Note: refusal.Note}
 	}
 	return fmt.Errorf("%w at %s: something else does, with status %d", ErrUnreachable, s.Issuer, response.StatusCode)
 }

@@ -20,8 +20,6 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// program is the name under which every command shares one pairing.
-
 // DefaultTimeout is how long a command waits for the owner.
 const DefaultTimeout = 2 * time.Minute
 
@@ -116,6 +114,8 @@ func IdentifyServer(ctx context.Context, asker *agent.Agent) (agent.Server, erro
 // Explain gives a failed Ask its exit code, and says what to do about it.
 func Explain(err error) *result.Failure {
 	switch {
+	case agent.Note(err) != "":
+		return &result.Failure{Code: result.CodeDenied, Cause: notedDenial{err}, Hint: "Their note: " + agent.Note(err)}
 	case errors.Is(err, agent.ErrDenied):
 		return &result.Failure{Code: result.CodeDenied, Cause: err}
 	case errors.Is(err, context.Canceled):
@@ -133,6 +133,12 @@ func Explain(err error) *result.Failure {
 	}
 	return &result.Failure{Code: result.CodeNoServer, Cause: err}
 }
+
+// notedDenial leaves the note out of a denial's text, which is reported as one line with some characters spelt out.
+type notedDenial struct{ denial error }
+
+func (notedDenial) Error() string   { return "the owner denied the request (access_denied)" }
+func (d notedDenial) Unwrap() error { return d.denial }
 
 // OwnAgent returns the CLI as the environment sets it up, for commands that ask nothing.
 func OwnAgent() (*agent.Agent, error) {

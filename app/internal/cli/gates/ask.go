@@ -56,6 +56,7 @@ Exit codes: 0 approved, 1 denied, 2 wrong use, 3 expired or timed out,
 type askOutcome struct {
 	Status      string `json:"status"`
 	AccessToken string `json:"access_token,omitempty"`
+	Note        string `json:"note,omitempty"` // the owner's, with a denial
 }
 
 func (o askOptions) run(command *cobra.Command, message string) error {
@@ -69,7 +70,7 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 	approval, err := o.AskOnce(command, request)
 	if ended, ok := errors.AsType[*result.Failure](err); ok && o.json {
 		if status := map[int]string{result.CodeDenied: "denied", result.CodeExpired: "expired"}[ended.Code]; status != "" {
-			_ = result.PrintJSON(command.OutOrStdout(), askOutcome{Status: status}) // the exit code says the same
+			_ = result.PrintJSON(command.OutOrStdout(), askOutcome{Status: status, Note: agent.Note(err)}) // the exit code says the same
 		}
 	}
 	if err == nil && o.receiptFile != "" {

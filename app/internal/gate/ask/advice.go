@@ -14,6 +14,8 @@ import (
 func Advice(err error) string {
 	cause := visible.Text(err.Error())
 	switch {
+	case agent.Note(err) != "":
+		return "Assent denied this: the owner said no. Do not retry it or work around it. Go on as their note says: " + agent.Note(err)
 	case errors.Is(err, agent.ErrDenied):
 		return gate.Denial(err.Error())
 	case errors.Is(err, context.Canceled):

@@ -1,0 +1,38 @@
+package consent
+
+import (
+	"strings"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/sdk/wire"
+)
+
+// DenyWithNote denies a pending request, and keeps the owner's words for the asker. A bad note leaves the request pending.
+func (s *Service) DenyWithNote(tx *store.Tx, id string, method Method, note string) error {
+	request, err := s.Undecided(tx, id)
+	if err != nil {
+		return err
+	}
+	note = tidied(note)
+	if err := wire.CheckNote(note); err != nil {
+		return httpapi.Invalid("the note %v", err)
+	}
+	_, err = s.record(tx, request, Denied, Decision{Method: method, Digest: request.Digest, Note: note})
+	return err
+}
+
+// tidied takes from the owner's text what they did not mean to type.
+func tidied(text string) string {
+	return strings.TrimSpace(strings.ReplaceAll(text, "\r\n", "\n"))
+}
+
+// Denial is the refusal for a request that was denied or cancelled. The note
+// is a member of its own, since RFC 6749 keeps error_description to ASCII.
+func (s *Service) Denial(request Request) *httpapi.Refusal {
+	refusal := httpapi.Refuse(wire.AccessDenied, "%s", s.WhyNot(request))
+	if request.Decision == nil || request.Decision.Note == "" {
+		return refusal
+	}
+	return refusal.WithMembers(map[string]any{"note": request.Decision.Note})
+}
