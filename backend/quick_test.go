@@ -1,7 +1,9 @@
 package backend_test
 
 import (
+	"encoding/base64"
 	"net/http"
+	"strings"
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
@@ -69,6 +71,49 @@ func TestAQuickCheckApprovesOnlyWhatARuleCovers(t *testing.T) {
 		h.Restart()
 	}
 	h.check(nil).OK().Has(t, kit.Object{"outcome": "ask_owner"}) // since each use was stored
+}
+
+// The rule has room for three calls. Each is marked as at its first hook event, as any holder of the host's key can do.
+func TestOneApprovalStartsOneCall(t *testing.T) {
+	call := kit.Object{"type": "run_command", "command": "go test", "cwd": "/p"}
+	first := kit.Object{"details": []kit.Object{call.With(kit.Object{"about": kit.Object{"hook_event": "PreToolUse"}})}}
+	second := kit.Object{"follows": "PreToolUse"}
+	spent := func(t *testing.T) quickHost {
+		h := newQuickHost(t)
+		for range 3 {
+			h.check(first).OK().Has(t, kit.Object{"outcome": "approved"})
+		}
+		return h
+	}
+	t.Run("the second event gets a continuation, once", func(t *testing.T) {
+		h := spent(t)
+		answer := h.check(second).OK().Has(t, kit.Object{"outcome": "continued"})
+		encoded, _, _ := strings.Cut(answer.Text("approval"), ".")
+		if header := string(kit.Must(base64.RawURLEncoding.DecodeString(encoded))); !strings.Contains(header, verdict.TypeContinuation) {
+			t.Errorf("it is signed as %s", header)
+		}
+		h.check(second).OK().Has(t, kit.Object{"outcome": "ask_owner"})
+	})
+	t.Run("a first event gets none", func(t *testing.T) {
+		spent(t).check(first.With(second)).Refused(400, "invalid_request", "follows no other")
+	})
+	for _, need := range []string{"restrictions", "opinion", "decision"} {
+		t.Run("nor does a later call that needs "+need, func(t *testing.T) {
+			h := spent(t)
+			h.check(first.With(kit.Object{"need": need})).OK().Has(t, kit.Object{"approval": nil})
+			h.check(second).OK().Has(t, kit.Object{"outcome": "ask_owner"})
+		})
+	}
+}
+
+func TestOnlyAPairedHostGetsACopyOfTheRestrictions(t *testing.T) {
+	h := newQuickHost(t)
+	constraint := kit.Object{"field": "path", "op": "under", "value": `"/vault"`}
+	h.Dashboard().Post("/owner/rules", kit.Object{"effect": "deny", "terms": kit.Object{"capability": "tool_call", "constraints": []kit.Object{constraint}}}).Want(204)
+	copying := kit.Object{"need": "copy", "details": nil}
+	h.check(copying).OK().Has(t, kit.Object{"outcome": "copied", "restrictions.0.effect": "deny", "restrictions.1": nil})
+	h.send(kit.JSON(h.query.With(copying)), "").Refused(400, "invalid_request", "proof of a paired host")
+	h.check(copying.With(kit.Object{"host_id": "host_unknown"})).Refused(400, "invalid_request", "proof of a paired host")
 }
 
 func TestAQuickCheckIsBoundToItsHostsKey(t *testing.T) {

@@ -11,6 +11,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"flag"
 	"fmt"
 	"io"
@@ -33,13 +34,17 @@ func main() {
 		os.Exit(hook.ExitBlock)
 	}
 	run.Stdin, run.Stdout, run.Stderr = os.Stdin, os.Stdout, os.Stderr
-	run.AskOwner = func(_ context.Context, question hook.Question) hook.Verdict {
-		if err := replaceInput(question.Raw); err != nil {
-			return hook.Failure(err)
-		}
-		return hook.Failure(becomeAssent())
-	}
+	run.AskOwner = func(_ context.Context, question hook.Question) hook.Verdict { return handOver(question) }
+	run.Restrict = func(question hook.Question, _ json.RawMessage) (hook.Verdict, bool) { return handOver(question), true }
 	os.Exit(run.Main(context.Background()))
+}
+
+// handOver returns only if it fails.
+func handOver(question hook.Question) hook.Verdict {
+	if err := replaceInput(question.Raw); err != nil {
+		return hook.Failure(err)
+	}
+	return hook.Failure(becomeAssent())
 }
 
 func parse(args []string) (run hook.Run, isKnown bool) {

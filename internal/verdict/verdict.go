@@ -17,10 +17,12 @@ const Path = "/api/auth/agent/check"
 // Without it, a query can learn of restrictions, and can have nothing approved.
 const ProofHeader = "Assent-Host-Proof"
 
-// The types of the two JWTs.
+// The types of the JWTs. The host signs the first, and the server the others.
 const (
-	TypeHostProof = "assent-check+jwt"
-	TypeApproval  = "assent-verdict+jwt"
+	TypeHostProof    = "assent-check+jwt"
+	TypeApproval     = "assent-verdict+jwt"
+	TypeContinuation = "assent-continuation+jwt"
+	TypeCopy         = "assent-restrictions+jwt" // its digest is that of Answer.Restrictions
 )
 
 // Need says what the hook has to know.
@@ -31,6 +33,7 @@ const (
 	Restrictions Need = "restrictions" // only whether a restriction applies
 	Opinion      Need = "opinion"      // the same, and an approval if a rule gives one
 	Decision     Need = "decision"     // an approval or a denial
+	Copy         Need = "copy"         // the restrictions themselves, for when the server is stopped; the query has no call
 )
 
 // Query is one gated call.
@@ -42,8 +45,8 @@ type Query struct {
 	Agent     string          `json:"agent"`
 	Model     string          `json:"model,omitempty"`
 	Message   string          `json:"message"`
-	Details   json.RawMessage `json:"details"`
-	// Follows names a hook event at which this same call may just have been approved. That approval then counts once more.
+	Details   json.RawMessage `json:"details,omitempty"`
+	// Follows names a hook event at which this same call may just have been approved. The outcome is then Continued.
 	Follows string `json:"follows,omitempty"`
 }
 
@@ -68,10 +71,13 @@ type Outcome string
 // The outcomes.
 const (
 	Approved Outcome = "approved"
-	Denied   Outcome = "denied"
+	// Continued lets a call that was approved at its first hook event past its second. It starts no call.
+	Continued Outcome = "continued"
+	Denied    Outcome = "denied"
 	// Unrestricted answers a need for less than a decision. It is no approval.
 	Unrestricted Outcome = "unrestricted"
 	AskOwner     Outcome = "ask_owner"
+	Copied       Outcome = "copied"
 )
 
 // Answer is the server's reply.
@@ -79,6 +85,9 @@ type Answer struct {
 	Outcome Outcome `json:"outcome"`
 	Reason  string  `json:"reason,omitempty"`   // for a denial
 	Proof   string  `json:"approval,omitempty"` // a JWT that the server's key has signed
+	// Edition changes whenever a rule does, and tells nothing else. An approval or a continuation has none.
+	Edition      string          `json:"edition,omitempty"`
+	Restrictions json.RawMessage `json:"restrictions,omitempty"` // for the need Copy, if there are any
 }
 
 // Members of a detail's "about" and "options" by which two hook events are known to be about one call.

@@ -114,6 +114,53 @@ func TestWithoutAServerNothingRiskyRunsUnasked(t *testing.T) {
 	wantSaid(t, "deny", w.event("codex", "PreToolUse", bash("rm a"), nil))
 }
 
+func TestRestrictionsHoldWithoutAServer(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	before := func(call use) func() outcome { return w.event("claude-code", "PreToolUse", call, nil) }
+	w.fate(bash("ls")) // which pairs
+	w.rule("deny", "tool_call", "path", "under", "~/vault")
+	wantSaid(t, "nothing", before(read("README.md")))
+	w.rule("passkey", "run_command", "argv", "starts_with", []string{"git", "log"})
+	wantSaid(t, "nothing", before(read("README.md")))
+	w.Stop()
+	for name, test := range map[string]struct {
+		call       use
+		said, says string
+	}{
+		"a denied read":       {read("~/vault/a"), "deny", "Do not retry"},
+		"through a link":      {bash("cat ../../safe/a"), "deny", "Do not retry"},
+		"risky and denied":    {bash("rm ../../vault/a"), "deny", "Do not retry"},
+		"needs a passkey":     {bash("git log -3"), "deny", "start Assent"},
+		"other reading":       {read("README.md"), "nothing", ""},
+		"other commands":      {bash("git status"), "nothing", ""},
+		"risky and left open": {bash("rm README.md"), "ask", ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if got := before(test.call)(); said(got) != test.said || !strings.Contains(got.stdout, test.says) {
+				t.Errorf("%+v", got)
+			}
+		})
+	}
+}
+
+func TestALiftedRestrictionLeavesTheCopy(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	vault := func() func() outcome { return w.event("claude-code", "PreToolUse", read("~/vault/a"), nil) }
+	w.fate(bash("ls")) // which pairs
+	w.rule("deny", "tool_call", "path", "under", "~/vault")
+	wantSaid(t, "deny", vault())
+	for _, listed := range w.owner.List("/owner/rules") {
+		if listed.Text("effect") == "deny" {
+			w.owner.Post("/owner/rules/revoke", object{"id": listed["id"]}).Want(204)
+		}
+	}
+	wantSaid(t, "nothing", vault())
+	w.Stop()
+	wantSaid(t, "nothing", vault())
+}
+
 func TestACardGoesWithItsCall(t *testing.T) {
 	t.Parallel()
 	w := newWorkplace(t)

@@ -1,6 +1,7 @@
 package gate
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"path/filepath"
@@ -35,33 +36,20 @@ func Within(folder, path string) string {
 // isOffDrive reports whether a path is a Windows share or device. To look at a share would sign the owner in to whichever host it names.
 func isOffDrive(path string) bool { return len(filepath.VolumeName(path)) > len("C:") }
 
-// Resolve follows the links in as much of a path as exists. What it cannot follow
-// to a plain path it leaves with a "..", which no rule for a folder accepts.
+// Resolve is [Disk.Real] for a path as this system writes it. A path that is not absolute, or cannot be followed, stays as it is.
 func Resolve(path string) string {
-	if !onWindows {
-		return resolveExisting(path)
+	plain := path
+	if onWindows {
+		read := effect.ReadWindowsPath(path, "")
+		if !read.IsKnown {
+			return path
+		}
+		plain = read.Cleaned()
 	}
-	read := effect.ReadWindowsPath(path, "")
-	if !read.IsKnown {
+	if !filepath.IsAbs(plain) {
 		return path
 	}
-	return resolveExisting(filepath.FromSlash(read.Cleaned()))
-}
-
-// resolveExisting needs the system's own separators.
-func resolveExisting(path string) string {
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		return resolved
-	}
-	folder, name := filepath.Split(strings.TrimRight(path, string(filepath.Separator)))
-	if folder == "" || name == "" { // the top of a disk
-		return path
-	}
-	folder = strings.TrimRight(resolveExisting(folder), string(filepath.Separator)) + string(filepath.Separator)
-	if target, err := os.Readlink(folder + name); err == nil { // a link to nothing, which a write would follow
-		return folder + name + string(filepath.Separator) + ".." + string(filepath.Separator) + target
-	}
-	return folder + name
+	return filepath.FromSlash(cmp.Or(NewDisk().Real(plain), plain))
 }
 
 func readText(path string) (string, bool) {

@@ -121,14 +121,15 @@ func (c Call) OnEach(paths []string) Call {
 	return c.With("paths", list)
 }
 
-// WithOption adds a member to the options of a shell tool.
+// WithOption adds a member to the options of a shell tool. That changes its effects, so any survey is dropped.
 func (c Call) WithOption(name string, value strictjson.Node) Call {
+	c.detail, c.report = c.detail.Without(effect.FactsMember), nil
 	options, _ := c.detail.Member("options")
 	options.Kind = strictjson.Object
 	return c.With("options", options.With(name, value))
 }
 
-// Surveyed returns the call with the facts about this disk that its effects depend on. Add nothing but About after it.
+// Surveyed returns the call with the facts about this disk that its effects depend on. Add nothing but About or WithOption after it.
 func (c Call) Surveyed() Call {
 	if c.report == nil {
 		facts, report := effect.Survey(c.detail, NewDisk())

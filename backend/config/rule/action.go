@@ -56,6 +56,11 @@ func ActionsOf(shown display.Document, registry *capability.Registry) []Action {
 	return actions
 }
 
+// ActionsOfCall splits one run_command or tool_call.
+func ActionsOfCall(detail strictjson.Node) []Action {
+	return Action{Capability: capability.TypeOf(detail), Detail: detail}.byEffect()
+}
+
 // IsForGates reports whether a capability is one of the two that gates ask for.
 func IsForGates(name string) bool {
 	return slices.Contains([]string{capability.RunCommand, capability.ToolCall}, name)

@@ -39,7 +39,7 @@ func prepare(all []Rule) []*prepared {
 
 // storedFor returns the stored rules that bear on an asker: the narrowest holder's first, and the newest first.
 func (rt *Router) storedFor(tx *store.Tx, asker Holder) (applicable []*prepared, err error) {
-	current, _, err := edition.Get(tx)
+	current, err := Edition(tx)
 	if err != nil {
 		return nil, err
 	}

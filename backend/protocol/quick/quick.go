@@ -4,8 +4,10 @@ package quick
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"net/http"
+	"slices"
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/keys"
@@ -43,6 +45,9 @@ type check struct {
 	proof *agent.HostProof // nil if nothing can be approved for it
 }
 
+// call returns the one detail of a query that is not for a copy.
+func (c check) call() strictjson.Node { return c.draft.Document().Details[0] }
+
 // Serve answers one query.
 func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	body, err := httpapi.ReadBody(r, "application/json", httpapi.MaxRequestBytes)
@@ -54,8 +59,8 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	answer, err := e.answer(c)
-	if err == nil && answer.Outcome == verdict.Approved {
-		answer.Proof, err = e.Keys.Sign(jose.EdDSA, verdict.TypeApproval, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: c.proof.Digest})
+	if err == nil {
+		answer, err = e.complete(c, answer)
 	}
 	if err != nil {
 		return err
@@ -63,12 +68,31 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	return httpapi.OK(w, answer)
 }
 
+// complete signs an answer that a hook acts on. To any other it adds the edition, by which a hook keeps its copy fresh.
+func (e *Endpoint) complete(c check, answer verdict.Answer) (_ verdict.Answer, err error) {
+	sign := func(kind, digest string) (string, error) {
+		return e.Keys.Sign(jose.EdDSA, kind, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: digest})
+	}
+	switch answer.Outcome {
+	case verdict.Approved:
+		answer.Proof, err = sign(verdict.TypeApproval, c.proof.Digest)
+	case verdict.Continued:
+		answer.Proof, err = sign(verdict.TypeContinuation, c.proof.Digest)
+	case verdict.Copied:
+		answer.Proof, err = sign(verdict.TypeCopy, verdict.Digest(answer.Restrictions))
+	case verdict.Denied, verdict.Unrestricted, verdict.AskOwner:
+		e.Recent.forget(c.asker.HostID, c.call())
+		answer.Edition, err = store.Read(e.DB, routing.Edition)
+	}
+	return answer, err
+}
+
 func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 	if err := strictjson.UnmarshalDeep(body, &c.Query); err != nil {
 		return c, httpapi.Invalid("the query: %v", err)
 	}
-	if c.Need != verdict.Restrictions && c.Need != verdict.Opinion && c.Need != verdict.Decision {
-		return c, httpapi.Invalid("need must be restrictions, opinion or decision")
+	if !slices.Contains([]verdict.Need{verdict.Restrictions, verdict.Opinion, verdict.Decision, verdict.Copy}, c.Need) {
+		return c, httpapi.Invalid("need must be restrictions, opinion, decision or copy")
 	}
 	if c.Agent == "" || client.CheckLabel(c.Agent) != nil {
 		return c, httpapi.Invalid("agent must be one short line")
@@ -77,14 +101,20 @@ func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 		c.Model = ""
 	}
 	asker, err := store.Read(e.DB, func(tx *store.Tx) (client.Client, error) { return e.identify(tx, &c, proof, verdict.Digest(body)) })
-	if err != nil {
+	if err != nil || c.Need == verdict.Copy {
 		return c, err
 	}
 	c.draft, err = e.Consent.Prepare(consent.Ask{Client: asker, Scope: wire.ScopeOpenID, BindingMessage: c.Message, Details: string(c.Details), Once: true})
-	if err == nil && !isOneGatedCall(c.draft) {
-		err = httpapi.Refuse(wire.InvalidAuthorizationDetails, "the details must be one run_command or tool_call")
+	if err != nil {
+		return c, err
 	}
-	return c, err
+	if !isOneGatedCall(c.draft) {
+		return c, httpapi.Refuse(wire.InvalidAuthorizationDetails, "the details must be one run_command or tool_call")
+	}
+	if _, isFirst := c.call().At("about", verdict.AboutEvent); isFirst && c.Follows != "" {
+		return c, httpapi.Invalid("a call at its first hook event follows no other")
+	}
+	return c, nil
 }
 
 func isOneGatedCall(draft consent.Draft) bool {
@@ -116,6 +146,9 @@ func (e *Endpoint) wouldCount(query verdict.Query) bool {
 }
 
 func (e *Endpoint) answer(c check) (verdict.Answer, error) {
+	if c.Need == verdict.Copy {
+		return store.Read(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.copyRestrictions(tx, c) })
+	}
 	if c.proof != nil && c.Need != verdict.Restrictions {
 		switch answer, err := store.Write(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.decide(tx, c) }); {
 		case errors.Is(err, consent.ErrNeedsOwner), errors.Is(err, errNoSession):
@@ -145,6 +178,23 @@ func (e *Endpoint) screen(tx *store.Tx, c check) (verdict.Answer, error) {
 	return verdict.Answer{Outcome: verdict.Unrestricted}, nil
 }
 
+// copyRestrictions answers only a paired host, since restrictions name the owner's folders.
+func (e *Endpoint) copyRestrictions(tx *store.Tx, c check) (answer verdict.Answer, err error) {
+	if c.proof == nil {
+		return answer, httpapi.Invalid("a copy needs the proof of a paired host")
+	}
+	restrictions, err := e.Consent.Rules.CopyFor(tx, c.asker.ClientID)
+	if err == nil && len(restrictions) > 0 {
+		answer.Restrictions, err = json.Marshal(restrictions)
+	}
+	if err != nil {
+		return answer, err
+	}
+	answer.Outcome = verdict.Copied
+	answer.Edition, err = routing.Edition(tx)
+	return answer, err
+}
+
 var errNoSession = errors.New("the host has no login that still stands")
 
 func (e *Endpoint) decide(tx *store.Tx, c check) (verdict.Answer, error) {
@@ -157,8 +207,8 @@ func (e *Endpoint) decide(tx *store.Tx, c check) (verdict.Answer, error) {
 		if err := cmp.Or(err, agent.RequireUnpaused(tx)); err != nil {
 			return verdict.Answer{}, err
 		}
-		if !ruling.Denied && e.Recent.take(c.asker.HostID, c.Follows, c.draft.Document().Details[0]) {
-			return verdict.Answer{Outcome: verdict.Approved}, nil
+		if !ruling.Denied && e.Recent.take(c.asker.HostID, c.Follows, c.call()) {
+			return verdict.Answer{Outcome: verdict.Continued}, nil
 		}
 	}
 	request, err := e.Consent.SubmitToRules(tx, c.draft, caller)

@@ -40,12 +40,16 @@ func keyOf(hostID, event string, detail strictjson.Node) [sha256.Size]byte {
 
 // Note remembers a request whose approval has reached its hook.
 func (r *Recent) Note(request consent.Request) {
-	if request.State != consent.Redeemed || request.Agent == nil || len(request.Document.Details) != 1 {
+	if request.Agent == nil || len(request.Document.Details) != 1 {
 		return
 	}
 	detail := request.Document.Details[0]
+	if request.State == consent.Pending {
+		r.forget(request.Agent.HostID, detail)
+		return
+	}
 	event, isFollowed := detail.At("about", verdict.AboutEvent)
-	if !isFollowed {
+	if !isFollowed || request.State != consent.Redeemed {
 		return
 	}
 	_, leaves := detail.At("options", verdict.OptionLeaves)
@@ -63,6 +67,17 @@ func (r *Recent) Note(request consent.Request) {
 	}
 	// Only the owner has read what the call says about itself. A rule has not.
 	r.approved[key] = recentApproval{at: now, mayLeaveSandbox: leaves || mayLeave && request.Decision.Method != consent.Rule}
+}
+
+// forget is for a call that is at its first event and is not approved. It is a new call, so
+// at its second event it must not be taken for an earlier one like it, which never came there.
+func (r *Recent) forget(hostID string, detail strictjson.Node) {
+	if event, isFirst := detail.At("about", verdict.AboutEvent); isFirst {
+		key := keyOf(hostID, event.Text, detail)
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		delete(r.approved, key)
+	}
 }
 
 // take reports whether the same call was just approved at an event, and then forgets that.

@@ -53,7 +53,7 @@ func (o *hookOptions) command() *cobra.Command {
 
 func (o *hookOptions) run(command *cobra.Command) hook.Run {
 	return hook.Run{
-		Agent: o.dialect, Stdin: command.InOrStdin(), Stdout: command.OutOrStdout(), Stderr: command.ErrOrStderr(),
+		Agent: o.dialect, Stdin: command.InOrStdin(), Stdout: command.OutOrStdout(), Stderr: command.ErrOrStderr(), Restrict: restrictByCopy,
 		Options: hook.Options{Event: o.event, URL: o.URL, ServerKey: o.ServerKey, Timeout: o.Timeout, Biometric: o.Biometric, Defer: o.defers},
 	}
 }

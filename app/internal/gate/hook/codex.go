@@ -25,7 +25,7 @@ var codex = Dialect{
 	answer: codexAnswer,
 
 	order: []string{PreToolUse, PermissionRequest},
-	amend: codexSandbox,
+	amend: codexSandboxAt(PermissionRequest), amendForOwner: codexSandboxAt(PreToolUse),
 }
 
 func codexAnswer(input Input, verdict Verdict) object {
@@ -35,12 +35,18 @@ func codexAnswer(input Input, verdict Verdict) object {
 	return claudeAnswer(input, verdict)
 }
 
+func codexSandboxAt(event string) func(gate.Call, Input) gate.Call {
+	return func(call gate.Call, input Input) gate.Call {
+		if input.Tool != "Bash" || input.Event != event {
+			return call
+		}
+		return codexSandbox(call, input)
+	}
+}
+
 // codexSandbox says whether a command leaves the sandbox. Only a justification at PermissionRequest tells that,
 // and the model need not give one. But its call is in the transcript by then, as JavaScript that cannot be judged exactly.
-func codexSandbox(call gate.Call, input Input, forOwner bool) gate.Call {
-	if input.Tool != "Bash" || input.Event == PreToolUse && !forOwner {
-		return call
-	}
+func codexSandbox(call gate.Call, input Input) gate.Call {
 	var stated struct {
 		Justification string `json:"description"`
 	}

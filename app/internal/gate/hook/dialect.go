@@ -83,8 +83,8 @@ type Dialect struct {
 	wouldAsk func(Input, gate.Call) bool
 	// canPrompt reports whether the answer OwnPrompt is safe: it brings up the agent's prompt, or else denies.
 	canPrompt func(Input) bool
-	// amend adds what else is known of a call. forOwner says that a card will show it, so that this may take time.
-	amend func(call gate.Call, input Input, forOwner bool) gate.Call
+	// amend adds what else is known of a call. amendForOwner does so only on the way to a card, and may take time.
+	amend, amendForOwner func(gate.Call, Input) gate.Call
 	// isSettled reports whether a new line of the transcript shows that the user has answered or cancelled the call.
 	isSettled func(input Input, line []byte) bool
 }

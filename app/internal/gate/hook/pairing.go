@@ -98,8 +98,8 @@ func (p pairing) sign(proof verdict.Proof) string {
 	return signed + "." + base64URL.EncodeToString(ed25519.Sign(p.hostKey, []byte(signed)))
 }
 
-// isApproval reports whether the server has signed a JWT that approves the query with a proof. The key decides the algorithm.
-func (p pairing) isApproval(jwt string, asked verdict.Proof) bool {
+// hasSigned reports whether the server has signed a JWT of a type, with a proof's id and digest. The key decides the algorithm.
+func (p pairing) hasSigned(jwt, kind string, asked verdict.Proof) bool {
 	parts := strings.Split(jwt, ".")
 	if len(parts) != 3 || p.serverKey == nil {
 		return false
@@ -113,6 +113,6 @@ func (p pairing) isApproval(jwt string, asked verdict.Proof) bool {
 	}
 	var approved verdict.Proof
 	return ed25519.Verify(p.serverKey, []byte(parts[0]+"."+parts[1]), decoded[2]) &&
-		json.Unmarshal(decoded[0], &header) == nil && header.Type == verdict.TypeApproval &&
+		json.Unmarshal(decoded[0], &header) == nil && header.Type == kind &&
 		json.Unmarshal(decoded[1], &approved) == nil && approved.ID == asked.ID && approved.Digest == asked.Digest
 }

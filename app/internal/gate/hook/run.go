@@ -70,6 +70,8 @@ type Run struct {
 	Stdout, Stderr io.Writer
 	// AskOwner raises a card and waits for its answer. It withdraws the card when ctx ends.
 	AskOwner func(ctx context.Context, question Question) Verdict
+	// Restrict tests a call against the copy of the restrictions, and returns a denial if one holds or may.
+	Restrict func(question Question, restrictions json.RawMessage) (denial Verdict, holds bool)
 }
 
 // Main answers the call on standard input, and returns the exit code. Every agent takes
@@ -150,10 +152,12 @@ func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
 	if err != nil {
 		return Failure(err)
 	}
-	question := Question{Input: input, Raw: raw, Call: r.described(call, input, false)}
+	question := Question{Input: input, Raw: raw, Call: r.described(call, input)}
 	decided, isDecided := r.askRules(ctx, server, question)
 	if !isDecided {
-		question.Call = r.described(call, input, true)
+		if r.Defer && r.Agent.amendForOwner != nil {
+			question.Call = r.Agent.amendForOwner(question.Call, input).Surveyed()
+		}
 		decided = r.askOwner(ctx, question, watched)
 	}
 	if decided.Unreachable && r.Defer {
@@ -163,7 +167,7 @@ func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
 }
 
 // described adds to a call what the input says about it, and the facts about the disk.
-func (r Run) described(call gate.Call, input Input, forOwner bool) gate.Call {
+func (r Run) described(call gate.Call, input Input) gate.Call {
 	for _, about := range [][2]string{{verdict.AboutSession, input.Session}, {"subagent", input.subagent()}} {
 		if about[1] != "" {
 			call = call.About(about[0], strictjson.Text(about[1]))
@@ -173,7 +177,7 @@ func (r Run) described(call gate.Call, input Input, forOwner bool) gate.Call {
 		call = call.About(verdict.AboutEvent, strictjson.Text(input.Event))
 	}
 	if r.Defer && r.Agent.amend != nil {
-		call = r.Agent.amend(call, input, forOwner)
+		call = r.Agent.amend(call, input)
 	}
 	return call.Surveyed()
 }
@@ -208,11 +212,13 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 	if r.Defer && slices.Index(r.Agent.order, input.Event) == 1 {
 		query.Follows = r.Agent.order[0]
 	}
-	switch answer, err := server.check(ctx, query); {
+	answer, err := server.check(ctx, query)
+	r.refreshCopy(ctx, server, answer)
+	switch {
 	case errors.Is(err, errStopped) && r.Defer:
 		return Verdict{Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true}, true
 	case err != nil:
-	case answer.Outcome == verdict.Approved:
+	case answer.Outcome == verdict.Approved, answer.Outcome == verdict.Continued:
 		return Approval, true
 	case answer.Outcome == verdict.Denied:
 		return Verdict{Reason: gate.Denial(answer.Reason)}, true
@@ -234,8 +240,13 @@ func (r Run) askOwner(ctx context.Context, question Question, watched transcript
 	return decided
 }
 
-// withoutServer lets the agent go on as it would without Assent, except that nothing risky runs unasked.
+// withoutServer lets the agent go on as it would without Assent, except that restrictions hold and nothing risky runs unasked.
 func (r Run) withoutServer(question Question, denial Verdict) Verdict {
+	if restrictions := r.copiedRestrictions(); len(restrictions) > 0 {
+		if restricted, holds := r.Restrict(question, restrictions); holds {
+			return restricted
+		}
+	}
 	input, worst := question.Input, question.Call.Report().Sentences()[0]
 	switch {
 	case input.Event == PermissionRequest, worst.Class < effect.Risky:

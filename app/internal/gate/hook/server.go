@@ -34,8 +34,12 @@ type server struct {
 	pairing pairing
 }
 
+func (r Run) issuer() string {
+	return strings.TrimSuffix(cmp.Or(r.URL, os.Getenv("ASSENT_URL"), "http://localhost:7466"), "/")
+}
+
 func (r Run) dial() *server {
-	issuer := strings.TrimSuffix(cmp.Or(r.URL, os.Getenv("ASSENT_URL"), "http://localhost:7466"), "/")
+	issuer := r.issuer()
 	s := &server{host: strings.TrimPrefix(issuer, "http://"), err: errNotLocal}
 	digits, isLocal := strings.CutPrefix(issuer, "http://localhost:")
 	port, err := strconv.Atoi(digits)
@@ -50,7 +54,7 @@ func (r Run) dial() *server {
 	return s
 }
 
-// check returns Approved only if the pinned server has signed that for this very query.
+// check returns Approved, Continued or Copied only if the pinned server has signed that for this very query.
 func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict.Answer, err error) {
 	if s.err != nil {
 		return answer, s.err
@@ -71,14 +75,28 @@ func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict
 	if err := s.post(header, body, &answer); err != nil {
 		return verdict.Answer{}, err
 	}
-	if answer.Outcome == verdict.Approved && !s.pairing.isApproval(answer.Proof, proof) {
-		return verdict.Answer{}, errors.New("the approval is not signed by the paired server")
+	if !s.isBelievable(answer, query, proof) {
+		return verdict.Answer{}, errors.New("the answer is not one that the paired server has signed for this query")
 	}
 	return answer, nil
 }
 
+func (s *server) isBelievable(answer verdict.Answer, query verdict.Query, proof verdict.Proof) bool {
+	switch answer.Outcome {
+	case verdict.Approved:
+		return s.pairing.hasSigned(answer.Proof, verdict.TypeApproval, proof)
+	case verdict.Continued: // which must not start a call
+		return query.Follows != "" && s.pairing.hasSigned(answer.Proof, verdict.TypeContinuation, proof)
+	case verdict.Copied:
+		proof.Digest = verdict.Digest(answer.Restrictions)
+		return s.pairing.hasSigned(answer.Proof, verdict.TypeCopy, proof)
+	case verdict.Denied, verdict.Unrestricted, verdict.AskOwner:
+	}
+	return true
+}
+
 func (s *server) post(header string, body []byte, answer any) error {
-	const maxAnswerBytes = 64 << 10
+	const maxAnswerBytes = 4 << 20 // room for a copy of many restrictions
 	request := fmt.Appendf(nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", verdict.Path, s.host, len(body), header)
 	if _, err := s.conn.Write(append(request, body...)); err != nil {
 		return err
