@@ -34,8 +34,10 @@ const (
 
 // touch adds the effects of an access to the file that a word names.
 func (c *call) touch(how access, w word) {
+	isStream := w.text == "-" && !how.removes
+	isDeletion := how == deleting || how == deletingTree // which harms even /dev/null
 	switch {
-	case w.text == "" || w.text == "-" && !how.removes || matchesAny(harmlessDevices, w.text) && how != deleting && how != deletingTree:
+	case w.text == "", isStream, matchesAny(harmlessDevices, w.text) && !isDeletion:
 		return
 	case matchesAny(networkDevices, w.text):
 		c.add(Publish, w.text, "Opens a network connection to "+w.text)
@@ -172,17 +174,17 @@ func (c *call) removal(how access, at place) Effect {
 // mention judges a word that may or may not be a path, such as an argument of a script.
 // It counts if it names a secret or something that exists outside the project.
 func (c *call) mention(w word) {
-	const longest = 300
 	if _, value, isSetting := strings.Cut(w.text, "="); isSetting {
 		w.text = value
 	}
 	w.text = strings.TrimPrefix(w.text, "@")
-	if c.lookups > maxLookups || w.text == "" || len(w.text) > longest || w.text[0] == '-' || strings.Contains(w.text, "://") || strings.Contains(w.text, "\n") || matchesAny(harmlessDevices, w.text) {
+	if c.lookups > maxLookups || !mayNameFile(w.text) {
 		return
 	}
 	at := c.locate(w, c.folder, false)
-	isSecret := slices.ContainsFunc(at.names, c.isSecret) && !strings.Contains(w.text, " ") &&
-		(at.vague || strings.Contains(w.text, "/") || w.text[0] == '.' || c.typeOf(at.real) != "")
+	isProse := strings.Contains(w.text, " ")
+	looksLikePath := at.vague || strings.Contains(w.text, "/") || w.text[0] == '.'
+	isSecret := slices.ContainsFunc(at.names, c.isSecret) && !isProse && (looksLikePath || c.typeOf(at.real) != "")
 	switch {
 	case isSecret:
 		c.touchPlace(reading, at)
@@ -221,4 +223,16 @@ func (c *call) workIn(effect Effect) {
 		Kind: kind, Target: c.folder, Path: c.folder, Area: c.areaOf(c.folder, true),
 		Says: "Runs " + c.name + " in " + c.shown(c.folder) + ", outside the project",
 	})
+}
+
+// mayNameFile reports whether a word is worth looking for on the disk.
+func mayNameFile(text string) bool {
+	const longest = 300
+	if text == "" || len(text) > longest {
+		return false
+	}
+	isFlag := text[0] == '-'
+	isURL := strings.Contains(text, "://")
+	hasLines := strings.Contains(text, "\n")
+	return !isFlag && !isURL && !hasLines && !matchesAny(harmlessDevices, text)
 }

@@ -214,8 +214,10 @@ func isNoSubcommand(w word) bool { return !isSubcommand(w) }
 
 func isSubcommand(w word) bool {
 	const longest = 32
-	return !w.unknown && w.text != "" && len(w.text) <= longest && isLetter(w.text[0]) &&
-		strings.Trim(w.text, "abcdefghijklmnopqrstuvwxyz0123456789-_:") == ""
+	if w.unknown || w.text == "" || len(w.text) > longest {
+		return false
+	}
+	return isLetter(w.text[0]) && strings.Trim(w.text, "abcdefghijklmnopqrstuvwxyz0123456789-_:") == ""
 }
 
 // guessCommandAmong finds a risky command among the words of a program that may be a wrapper.

@@ -134,8 +134,11 @@ func (p Places) credible(cwd string) Places {
 // guessHome stands in for an asker that did not say where its home folder is.
 func guessHome(cwd string) string {
 	parts := strings.Split(cwd, "/")
+	holdsHomes := func(folder string) bool {
+		return folder == "home" || folder == "Users" || hasDrive(cwd) && strings.EqualFold(folder, "Users")
+	}
 	switch {
-	case len(parts) > 2 && (parts[1] == "home" || parts[1] == "Users" || hasDrive(cwd) && strings.EqualFold(parts[1], "Users")):
+	case len(parts) > 2 && holdsHomes(parts[1]):
 		return strings.Join(parts[:3], "/")
 	case len(parts) > 1 && parts[1] == "root":
 		return "/root"

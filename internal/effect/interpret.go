@@ -42,7 +42,9 @@ func (c *call) onlyAsksForHelp(depth int) bool {
 		return false
 	}
 	for _, flag := range c.flags {
-		if !flag.is("--help") && !flag.is("-help") && (depth > 1 || !flag.is("--version")) && !flag.guessed {
+		isHelp := flag.is("--help") || flag.is("-help")
+		isVersion := depth <= 1 && flag.is("--version") // after a subcommand it may name a version to use
+		if !isHelp && !isVersion && !flag.guessed {
 			return false
 		}
 	}

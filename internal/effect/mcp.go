@@ -19,7 +19,8 @@ func (c *call) otherTool(input, server strictjson.Node) {
 	words := wordsOf(c.name[strings.LastIndex(c.name, "__")+1:])
 	onlyReads := len(words) > 0 && matchesAny(readingToolWords, words[0])
 	risk := riskOfName(words)
-	if risk == "" && hasWord(words, publishingToolWords) || risk == "" && hasWord(words, "create update add edit") && hasWord(words, sharedThings) {
+	changesSharedThing := hasWord(words, "create update add edit") && hasWord(words, sharedThings)
+	if risk == "" && (hasWord(words, publishingToolWords) || changesSharedThing) {
 		risk = Publish
 	}
 	if risk != "" && !onlyReads {

@@ -111,8 +111,9 @@ func gcloudCommand(c *call) {
 	}
 	for i, w := range words {
 		command += "/" + strings.ReplaceAll(w.text, "/", " ")
-		isGroup := i == 0 && c.name == "gcloud" || matchesAny(gcloudGroups, w.text) || strings.HasSuffix(w.text, "s") &&
-			!matchesAny("access *-credentials "+cloudVerbsWithObjects, w.text)
+		isService := i == 0 && c.name == "gcloud"
+		isPlural := strings.HasSuffix(w.text, "s") && !matchesAny("access *-credentials "+cloudVerbsWithObjects, w.text)
+		isGroup := isService || isPlural || matchesAny(gcloudGroups, w.text)
 		if !isGroup || i > cloudMostGroups {
 			break
 		}

@@ -154,7 +154,8 @@ func copyEach(c *call, judge func(from, to word)) {
 	if !c.has("-t") {
 		sources, destination = sources[:max(len(sources)-1, 0)], c.operand(len(sources)-1)
 	}
-	isFolder := c.has("-t") || !c.has("-T") && (len(sources) > 1 || strings.HasSuffix(destination.text, "/") || filesType(c, destination) == Folder)
+	mustBeFolder := len(sources) > 1 || strings.HasSuffix(destination.text, "/")
+	isFolder := c.has("-t") || !c.has("-T") && (mustBeFolder || filesType(c, destination) == Folder)
 	for _, source := range sources {
 		switch {
 		case !c.spend(len(destination.text)):

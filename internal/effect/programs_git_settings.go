@@ -171,12 +171,14 @@ func gitConfig(c *call) {
 		key = operands[0].withText(strings.ToLower(operands[0].text))
 	}
 	isLocal := !c.has("--global", "--system", "--file")
+	isHarmless := key.isCertain() && matchesAny(gitHarmlessKeys, key.text)
+	renames := c.has("--rename-section") || verb == "rename-section" // which can turn a harmless key into another
 	switch {
 	case gitConfigOnlyReads(c, verb) && matchesAny(gitSecretKeys, key.text):
 		c.addOn(Secret, word{text: "git config "}.plus(key), "Prints git's setting "+excerpt(key.text)+", which may hold a secret")
 	case gitConfigOnlyReads(c, verb):
 		c.add(Read, "", "Shows git's settings")
-	case isLocal && key.isCertain() && matchesAny(gitHarmlessKeys, key.text) && !c.has("--rename-section") && verb != "rename-section":
+	case isLocal && isHarmless && !renames:
 		c.add(Version, "", "Changes one of git's settings")
 		c.add(Option, "git config "+key.text, "Changes git's setting "+excerpt(key.text)+" for this repository")
 	default:

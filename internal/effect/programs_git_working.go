@@ -178,7 +178,9 @@ func gitIsHead(w word) bool { return w.text == "HEAD" || w.text == "@" }
 // gitIsPath tells a path from a revision, where git accepts either.
 func gitIsPath(c *call, w word) bool {
 	switch {
-	case w.unknown || w.opaque || gitIsHead(w) || w.text == "-" || w.text == "":
+	case w.unknown, w.opaque, w.text == "":
+		return false
+	case gitIsHead(w), w.text == "-": // the current revision, or the one before
 		return false
 	case w.pattern || strings.ContainsAny(w.text, wildcards) || matchesAny(".* /* :* */", w.text) || hasDrive(c.slashed(w.text)):
 		return true
@@ -256,7 +258,8 @@ func gitChangesBelow(c *call, paths []word) {
 
 func gitReset(c *call) {
 	to := c.operand(0)
-	hasPaths := len(gitAfterDashes(c)) > 0 || len(c.operands) > 1 || c.has("--patch", "--pathspec-from-file") || c.dashes < 0 && gitIsPath(c, to)
+	listsPaths := len(gitAfterDashes(c)) > 0 || len(c.operands) > 1 || c.has("--patch", "--pathspec-from-file")
+	hasPaths := listsPaths || c.dashes < 0 && gitIsPath(c, to)
 	staysPut := to.text == "" || gitIsHead(to)
 	switch discards := c.has("--hard", "--merge", "--keep"); {
 	case discards && staysPut:

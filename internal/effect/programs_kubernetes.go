@@ -218,7 +218,9 @@ func kubectlGet(c *call) {
 		}
 		// After a flag that is not listed, the first operand may be that flag's value, so a bare type counts anywhere.
 		for one := range strings.SplitSeq(types, ",") {
-			isSecret = isSecret || matchesAny("secret secrets", one) || (i == 0 || hasName) && matchesAny("secret.* secrets.*", one)
+			isBareType := matchesAny("secret secrets", one)
+			isQualifiedType := (i == 0 || hasName) && matchesAny("secret.* secrets.*", one)
+			isSecret = isSecret || isBareType || isQualifiedType
 		}
 	}
 	if isSecret {

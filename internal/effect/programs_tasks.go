@@ -86,7 +86,10 @@ func makeTargets(c *call) {
 		}
 	}
 	tasks := slices.DeleteFunc(slices.Clone(c.operands), func(w word) bool {
-		return c.has("-j", "-l") && makeIsJobCount(w) || matchesAny("V=[0-9]", w.text) || c.has("-n", "-q") && !toolIsSetting(w)
+		isJobCount := c.has("-j", "-l") && makeIsJobCount(w)
+		isVerbosity := matchesAny("V=[0-9]", w.text)
+		isNotRun := c.has("-n", "-q") && !toolIsSetting(w)
+		return isJobCount || isVerbosity || isNotRun
 	})
 	if !slices.ContainsFunc(tasks, func(w word) bool { return !toolIsSetting(w) }) {
 		c.add(Build, "", c.sentence(Build.info().says))

@@ -86,7 +86,9 @@ type sedScript struct {
 
 func sedRun(c *call) {
 	files, scripts := c.operands, c.values("-e")
-	if c.has("-i") && c.value("-i").text == "" && len(files) > 1 && (files[0].text == "" || matchesAny(".bak .orig .tmp .backup", files[0].text)) {
+	lacksSuffix := c.has("-i") && c.value("-i").text == ""
+	startsWithSuffix := len(files) > 1 && (files[0].text == "" || matchesAny(".bak .orig .tmp .backup", files[0].text))
+	if lacksSuffix && startsWithSuffix {
 		files = files[1:] // the suffix, which BSD's sed takes as a word of its own
 	}
 	if len(files) > 0 && !c.has("-e", "-f") {

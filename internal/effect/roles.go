@@ -141,7 +141,9 @@ func (c *call) useOperands(slots []slot) {
 }
 
 func (c *call) useOperand(r role, operand word) {
-	if (r == "text" || r == "path") && operand.mayBeFlag() && !c.entry.anyFlag && c.dashes < 0 {
+	isOtherwiseHarmless := r == "text" || r == "path"
+	flagWouldMatter := !c.entry.anyFlag && c.dashes < 0 // nothing after -- is a flag
+	if isOtherwiseHarmless && flagWouldMatter && operand.mayBeFlag() {
 		c.unclear("Gives " + c.name + " " + excerpt(operand.text) + ", whose value cannot be told from the line")
 	}
 	c.use(r, operand)

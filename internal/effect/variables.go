@@ -15,7 +15,9 @@ func (e expander) parameter(exp *syntax.ParamExp) word {
 		return unknown
 	}
 	value := e.variable(exp.Param.Value)
-	if exp.Exp == nil && exp.Slice == nil && exp.Repl == nil && exp.Index == nil && !exp.Length {
+	isRewritten := exp.Exp != nil || exp.Repl != nil
+	isPart := exp.Slice != nil || exp.Index != nil
+	if !isRewritten && !isPart && !exp.Length {
 		return value
 	}
 	if exp.Exp != nil && exp.Index == nil {
@@ -135,7 +137,7 @@ func (c *call) export(name string, value word) {
 		}
 	case matchesAny(cacheVariables, name):
 		c.touch(editing, value)
-	case matchesAny(commandVariables, name) && !value.unknown && matchesAny("cat true : less more", value.text) || value.text == "" && matchesAny(commandVariables, name):
+	case matchesAny(commandVariables, name) && isHarmlessPager(value):
 	case matchesAny(commandVariables, name):
 		c.add(Option, name+"="+value.text, "Sets "+name+" to the command "+excerpt(value.text))
 		c.shellLine(value, nil)
@@ -229,4 +231,9 @@ func (a *analysis) declaration(clause *syntax.DeclClause, in scope, around setti
 
 func (c *call) printsEnvironment() {
 	c.add(Secret, "environment", "Prints the environment, which may hold secrets")
+}
+
+// isHarmlessPager knows the values that turn a pager or an editor off, or name an ordinary pager.
+func isHarmlessPager(command word) bool {
+	return command.text == "" || !command.unknown && matchesAny("cat true : less more", command.text)
 }

@@ -28,7 +28,8 @@ func ReadWindowsPath(written, folder string) WindowsPath {
 	parts := strings.Split(read.Path, "/")
 	for i, part := range parts {
 		isPackagePattern := part == "..." && i == len(parts)-1 // as in go test ./...
-		if part == "." || part == ".." || isPackagePattern || i == 0 && hasDrive(part+"/") {
+		isDrive := i == 0 && hasDrive(part+"/")
+		if part == "." || part == ".." || isPackagePattern || isDrive {
 			continue
 		}
 		name, _, _ := strings.Cut(part, ":")

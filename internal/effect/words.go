@@ -194,7 +194,9 @@ func (e expander) unquoted(text string, startsWord bool) word {
 		switch {
 		case text[i] == '\\' && i+1 < len(text):
 			i++
-		case text[i] == '*' || text[i] == '?' || text[i] == '[' && !w.pattern && strings.Contains(text[i:min(i+64, len(text))], "]"):
+		case text[i] == '*', text[i] == '?':
+			w.pattern = true
+		case text[i] == '[' && !w.pattern && strings.Contains(text[i:min(i+64, len(text))], "]"):
 			w.pattern = true
 		}
 		plain.WriteByte(text[i])

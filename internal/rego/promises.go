@@ -61,8 +61,9 @@ func (w way) showsSign(field path) bool {
 }
 
 func (a atom) isNegativeBound() bool {
-	isBound := a.verb == "lt" || a.verb == "lte" || !a.negated && (a.verb == "equal" || a.verb == oneOfVerb)
-	return isBound && a.subject.kind == fieldKind && slices.ContainsFunc(a.constants(), isNegative)
+	isUpperBound := a.verb == "lt" || a.verb == "lte"
+	isExact := !a.negated && (a.verb == "equal" || a.verb == oneOfVerb)
+	return (isUpperBound || isExact) && a.subject.kind == fieldKind && slices.ContainsFunc(a.constants(), isNegative)
 }
 
 func isNegative(term *ast.Term) bool { return isNumber(term) && decimalOf(term).IsNegative() }

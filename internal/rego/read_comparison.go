@@ -79,10 +79,15 @@ func canCompare(name string, subject, object symbol) bool {
 		_, isWhole := minutesOf(object)
 		return isWhole
 	case object.kind == constantKind:
-		return isSayable(object.constant) && subject.canBe(ast.ValueName(object.constant.Value)) &&
-			(name == "equal" || isNumber(object.constant) || subject.isField() && layoutOf(object.constant) != "")
+		if !isSayable(object.constant) || !subject.canBe(ast.ValueName(object.constant.Value)) {
+			return false
+		}
+		hasOrder := isNumber(object.constant) || subject.isField() && layoutOf(object.constant) != "" // or is a date
+		return name == "equal" || hasOrder
 	}
-	return subject.canBe("number") && object.canBe("number") || name == "equal" && subject.canBe("string") && object.canBe("string")
+	areNumbers := subject.canBe("number") && object.canBe("number")
+	areTexts := subject.canBe("string") && object.canBe("string")
+	return areNumbers || areTexts && name == "equal"
 }
 
 // choose uses up a choice, and returns its constants as one list.
@@ -96,7 +101,9 @@ func (s *scope) choose(value symbol) symbol {
 
 func (s *scope) membership(item, collection symbol) claim {
 	if collection.isField() {
-		if item.isSubject() && item.typ != "time" || item.kind == constantKind && isSayable(item.constant) && !isNull(item.constant) {
+		isPlainSubject := item.isSubject() && item.typ != "time"
+		isPlainConstant := item.kind == constantKind && isSayable(item.constant) && !isNull(item.constant)
+		if isPlainSubject || isPlainConstant {
 			return s.either(atom{verb: includesVerb, subject: collection, object: item})
 		}
 		return noWords()

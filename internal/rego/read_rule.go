@@ -21,8 +21,12 @@ func (r *rule) isOtherwiseFalse(branch *ast.Rule) bool {
 	if branch.Head.Value.Value != ast.Boolean(false) {
 		return false
 	}
-	return branch == r.fallback || len(r.definitions) == 1 && branch == r.definitions[0].Else && branch.Else == nil &&
-		isUnconditional(branch) && (r.fallback == nil || r.fallback.Head.Value.Value == ast.Boolean(false))
+	if branch == r.fallback {
+		return true
+	}
+	isOnlyElse := len(r.definitions) == 1 && branch == r.definitions[0].Else && branch.Else == nil
+	defaultAgrees := r.fallback == nil || r.fallback.Head.Value.Value == ast.Boolean(false)
+	return isOnlyElse && defaultAgrees && isUnconditional(branch)
 }
 
 func isUnconditional(branch *ast.Rule) bool {
@@ -119,7 +123,9 @@ func (r *reader) valueOfOnly(branch *ast.Rule) symbol {
 			value = symbol{kind: truthKind, truth: new(s.test(call))}
 		}
 	}
-	if s.list != nil || s.choices > 0 || value.kind == truthKind && value.truth.yes.lost && value.truth.no.lost {
+	iterates := s.list != nil || s.choices > 0 // so that the rule could have several values
+	isUnreadable := value.kind == truthKind && value.truth.yes.lost && value.truth.no.lost
+	if iterates || isUnreadable {
 		return symbol{}
 	}
 	return value

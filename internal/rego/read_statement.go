@@ -79,7 +79,8 @@ func (s *scope) statement(statement *ast.Expr) claim {
 
 func (s *scope) not(body ast.Body) claim {
 	inner := s.inner()
-	if denied := inner.statements(body); inner.list.equals(s.list) {
+	denied := inner.statements(body)
+	if inner.list.equals(s.list) {
 		return denied.negation()
 	}
 	return noWords()

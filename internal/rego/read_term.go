@@ -146,7 +146,9 @@ func (s *scope) column(comprehension *ast.ArrayComprehension) symbol {
 	inner := s.inner()
 	taken := inner.derived(comprehension.Body, comprehension.Term)
 	beyondItem := slices.ContainsFunc(taken.fields(), func(field path) bool { return !slices.Contains(field, anyItem) })
-	if s.list != nil || inner.list == nil || !taken.canBe("number") || !taken.isOfItem() || beyondItem {
+	isOverOneList := s.list == nil && inner.list != nil
+	takesNumberOfItem := taken.canBe("number") && taken.isOfItem() && !beyondItem
+	if !isOverOneList || !takesNumberOfItem {
 		return symbol{}
 	}
 	return symbol{kind: columnKind, parts: []symbol{{kind: fieldKind, path: inner.list}, taken}}

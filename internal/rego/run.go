@@ -1,6 +1,7 @@
 package rego
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -71,11 +72,7 @@ func (r *run) weigh(term *ast.Term) (doubtful *ast.Term) {
 	if !r.spend(1 + textCost(term)) {
 		return nil
 	}
-	visit := func(part *ast.Term) {
-		if found := r.weigh(part); doubtful == nil {
-			doubtful = found
-		}
-	}
+	visit := func(part *ast.Term) { doubtful = cmp.Or(doubtful, r.weigh(part)) }
 	switch value := term.Value.(type) {
 	case *ast.Array:
 		value.Foreach(visit)
@@ -100,9 +97,7 @@ func (r *run) weighHashing(values []*ast.Term) (doubtful *ast.Term) {
 	const comparisonsPerUnit = 16
 	before := r.spent
 	for _, value := range values {
-		if found := r.weigh(value); doubtful == nil {
-			doubtful = found
-		}
+		doubtful = cmp.Or(doubtful, r.weigh(value))
 	}
 	r.spend(min((r.spent-before)/comparisonsPerUnit, budget/(len(values)+1)+1) * (len(values) + 1))
 	return doubtful

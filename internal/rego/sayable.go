@@ -26,7 +26,9 @@ func isSayable(value *ast.Term) bool {
 
 func isSayableRune(r rune) bool {
 	isAccented := 'À' <= r && r <= 'ž' && unicode.IsLetter(r) && !strings.ContainsRune("ıĲĳĸĿŀŉſ", r)
-	isEastAsian := r == 'ー' || '가' <= r && r <= '힣' || unicode.Is(unicode.Lo, r) && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana)
+	isHangul := '가' <= r && r <= '힣'
+	isHanOrKana := unicode.Is(unicode.Lo, r) && unicode.In(r, unicode.Han, unicode.Hiragana, unicode.Katakana)
+	isEastAsian := isHangul || isHanOrKana || r == 'ー'
 	isPrintableASCII := ' ' <= r && r <= '~'
 	closesQuotation := r == '"' || r == '`'
 	isCurrency := strings.ContainsRune("€£¥", r)

@@ -69,7 +69,8 @@ func (w wording) atom(a atom) string {
 	if instant, isInstant := instantOf(a.object); isInstant && a.subject.typ == "time" {
 		return text + " " + strings.TrimSuffix(instant.Format("2006-01-02 15:04:05.999999999"), ":00") + " UTC"
 	}
-	if minutes, _ := minutesOf(a.object); a.subject.typ == "span" {
+	if a.subject.typ == "span" {
+		minutes, _ := minutesOf(a.object)
 		return fmt.Sprintf("%s %d minutes", text, minutes)
 	}
 	if a.object.kind == unworded {

@@ -90,10 +90,10 @@ func (s Step) check() error {
 
 func (m Match) holds(request consent.Request) bool {
 	shown := request.Document
-	return cmp.Or(m.ClientID, shown.Client.ID) == shown.Client.ID &&
-		strings.Contains(shown.BindingMessage, m.BindingMessage) &&
-		cmp.Or(m.Capability, shown.Purpose().Name) == shown.Purpose().Name &&
-		(m.Scope == "" || slices.Contains(shown.ScopeNames(), m.Scope))
+	isClient := m.ClientID == "" || m.ClientID == shown.Client.ID
+	isCapability := m.Capability == "" || m.Capability == shown.Purpose().Name
+	hasScope := m.Scope == "" || slices.Contains(shown.ScopeNames(), m.Scope)
+	return isClient && isCapability && hasScope && strings.Contains(shown.BindingMessage, m.BindingMessage)
 }
 
 func (s *Stage) setScript(w http.ResponseWriter, r *http.Request) error {

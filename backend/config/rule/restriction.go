@@ -92,7 +92,8 @@ func (c Constraint) restrictsFiles(step *effect.Step, follow FollowLinks) Verdic
 		return Doubtful
 	}
 	places := c.texts()
-	if folder, _ := c.operand(); c.Operator == Under {
+	if c.Operator == Under {
+		folder, _ := c.operand()
 		places = []string{folder.Text}
 	}
 	verdict := Fails

@@ -132,10 +132,14 @@ func mayNameTheSame(wide, narrow string) bool {
 func (t Terms) excludes(other Terms) bool {
 	for _, fixed := range t.Constraints {
 		value, err := fixed.operand()
+		if err != nil || fixed.Field == fieldEffect { // a call can have several effects
+			continue
+		}
 		for _, demanded := range other.Constraints {
 			leading, _ := demanded.operand()
-			decides := fixed.Operator == Equal || fixed.Operator == StartsWith && demanded.Operator == StartsWith && len(value.Children) >= len(leading.Children)
-			if err == nil && decides && fixed.Field != fieldEffect && demanded.Field == fixed.Field && demanded.testValue(value) == Fails {
+			areBothLeading := fixed.Operator == StartsWith && demanded.Operator == StartsWith
+			fixesEnough := fixed.Operator == Equal || areBothLeading && len(value.Children) >= len(leading.Children)
+			if fixesEnough && demanded.Field == fixed.Field && demanded.testValue(value) == Fails {
 				return true
 			}
 		}
@@ -183,7 +187,9 @@ func (t Terms) Resembles(action Action) bool {
 func (t Terms) missAmount(detail strictjson.Node) string {
 	money, found := AmountOf(detail)
 	bounds := func(c Constraint) bool {
-		return (c.Field == money.field || c.Field == "amount") && (c.Operator == Max || c.Operator == Equal || c.Operator == In)
+		isOnAmount := c.Field == money.field || c.Field == "amount"
+		isUpperBound := c.Operator == Max || c.Operator == Equal || c.Operator == In
+		return isOnAmount && isUpperBound
 	}
 	switch {
 	case found == Doubtful:

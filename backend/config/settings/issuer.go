@@ -91,8 +91,13 @@ func (i Issuer) Domain() string {
 // Covers reports whether an id is a URI in the issuer's trust domain. Only a web address can be in a subdomain of it.
 func (i Issuer) Covers(id string) bool {
 	address, err := url.Parse(id)
-	return err == nil && i.Domain() != "" && address.User == nil &&
-		(address.Host == i.Domain() || address.Scheme == "https" && strings.HasSuffix(address.Host, "."+i.Domain()))
+	if err != nil || i.Domain() == "" {
+		return false
+	}
+	hasUser := address.User != nil // which could pass for the host, to a reader
+	isDomain := address.Host == i.Domain()
+	isWebSubdomain := address.Scheme == "https" && strings.HasSuffix(address.Host, "."+i.Domain())
+	return !hasUser && (isDomain || isWebSubdomain)
 }
 
 // IssuerCovering returns the issuer of workload credentials whose trust domain holds an id.

@@ -94,7 +94,15 @@ func (e *Exchanger) provesActor(req tokenRequest, subject inbound, chain actor.C
 	last, found := chain.Last()
 	isCallers := subject.isGrant() || subject.key() != "" || subject.ClientID == req.Client.ID
 	isFirstHand := cmp.Or(subject.origin.Issuer, e.Tokens.URL) == last.Actor.Issuer
-	return found && (req.actor != nil || isCallers && isFirstHand || e.Actors.IsAssigned(last, req.Client.ID))
+	switch {
+	case !found:
+		return false
+	case req.actor != nil: // it has the actor's own token
+		return true
+	case isCallers && isFirstHand: // the actor's own issuer gave the token to this caller
+		return true
+	}
+	return e.Actors.IsAssigned(last, req.Client.ID)
 }
 
 // delegate hands a part of an operation to another agent. The owner is asked only about one that they have never let in.
