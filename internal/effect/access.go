@@ -28,8 +28,9 @@ var (
 )
 
 const (
-	harmlessDevices = `/dev/null /dev/stdin /dev/stdout /dev/stderr /dev/tty /dev/zero /dev/random /dev/urandom /dev/fd/[0-9] /dev/fd/[0-9][0-9] nul`
-	networkDevices  = `/dev/tcp/* /dev/udp/*`
+	harmlessDevices = `/dev/null /dev/stdin /dev/stdout /dev/stderr /dev/tty /dev/zero /dev/random /dev/urandom
+		/dev/fd/[0-9] /dev/fd/[0-9][0-9] nul`
+	networkDevices = `/dev/tcp/* /dev/udp/*`
 )
 
 // touch adds the effects of an access to the file that a word names.

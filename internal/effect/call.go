@@ -139,8 +139,10 @@ func (c *call) run(words []word) {
 
 // Folders that hold the programs of the system, of a version manager, or of a project's dependencies.
 const (
-	systemFolders  = `/bin /sbin /usr/bin /usr/sbin /usr/local/bin /usr/local/sbin /usr/local/go/bin /opt/homebrew/bin /opt/homebrew/opt/*/bin /snap/bin /nix/store/*/bin /usr/lib/*/bin`
-	homeFolders    = `/go/bin /.cargo/bin /.local/bin /.bun/bin /.deno/bin /.dotnet /.volta/bin /.nvm/versions/*/bin /.pyenv/* /.rbenv/* /.asdf/shims /.local/share/mise/*`
+	systemFolders = `/bin /sbin /usr/bin /usr/sbin /usr/local/bin /usr/local/sbin /usr/local/go/bin /opt/homebrew/bin
+		/opt/homebrew/opt/*/bin /snap/bin /nix/store/*/bin /usr/lib/*/bin`
+	homeFolders = `/go/bin /.cargo/bin /.local/bin /.bun/bin /.deno/bin /.dotnet /.volta/bin /.nvm/versions/*/bin
+		/.pyenv/* /.rbenv/* /.asdf/shims /.local/share/mise/*`
 	projectFolders = `*/node_modules/.bin */.venv/bin */venv/bin */env/bin */.venv/Scripts */.tox/*/bin */vendor/bin`
 	// Launchers that a project keeps among its own files.
 	projectLaunchers = `gradlew mvnw rails rake rspec rubocop bundle phpunit artisan manage.py`
@@ -200,7 +202,9 @@ func (c *call) runNamed(arguments []word) {
 	if len(arguments) > 0 && isSubcommand(arguments[0]) {
 		c.name += " " + arguments[0].text
 	}
-	if last := len(arguments) - 1; last >= 0 && arguments[last].text == "--help" && !slices.ContainsFunc(arguments[:last], isNoSubcommand) {
+	last := len(arguments) - 1
+	endsInHelp := last >= 0 && arguments[last].text == "--help"
+	if endsInHelp && !slices.ContainsFunc(arguments[:last], isNoSubcommand) {
 		target += " --help" // so that one rule covers all its help pages
 	} else {
 		target = c.name
@@ -232,7 +236,8 @@ func (c *call) guessCommandAmong(arguments []word) {
 	}
 }
 
-const oftenWrapped = `rm git gh sudo sh bash zsh find dd shred npm pnpm yarn cargo docker kubectl helm terraform aws gcloud az psql mysql`
+const oftenWrapped = `rm git gh sudo sh bash zsh find dd shred npm pnpm yarn cargo docker kubectl helm terraform aws
+	gcloud az psql mysql`
 
 // passOn judges arguments that go to a program whose use of them is not known.
 func (c *call) passOn(arguments []word) {
@@ -365,7 +370,9 @@ func (c *call) onAnotherMachine(judge func(there *call)) {
 	judge(&there)
 	for _, step := range there.steps {
 		step.Touches, step.Folder = nil, c.folder
-		step.Effects = slices.DeleteFunc(step.Effects, func(e Effect) bool { return e.Class() == Routine || e.Kind.IsElsewhere() })
+		step.Effects = slices.DeleteFunc(step.Effects, func(e Effect) bool {
+			return e.Class() == Routine || e.Kind.IsElsewhere()
+		})
 		for i := range step.Effects {
 			effect := &step.Effects[i]
 			effect.Path, effect.verb = "", ""

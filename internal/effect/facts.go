@@ -103,7 +103,8 @@ func (w *witness) notes() strictjson.Node {
 		name  string
 		value strictjson.Node
 	}{
-		{"project", strictjson.Text(w.Project)}, {"worktrees", strictjson.Texts(w.Worktrees)}, {"home", strictjson.Text(w.Home)},
+		{"project", strictjson.Text(w.Project)}, {"worktrees", strictjson.Texts(w.Worktrees)},
+		{"home", strictjson.Text(w.Home)},
 		{"temp", strictjson.Texts(w.Temp)}, {"own", strictjson.Texts(w.Own)}, {"answers", answers},
 	} {
 		if member.value.Text != "" || len(member.value.Children) > 0 {
@@ -122,9 +123,13 @@ func (p Places) credible(cwd string) Places {
 		return !isPlain(folder) || isRoot(folder) || within(p.Home, folder) || folder == guessHome(folder)
 	}
 	p.Worktrees = slices.DeleteFunc(slices.Clone(p.Worktrees), tooWide)
-	p.Temp = slices.DeleteFunc(slices.Clone(p.Temp), func(folder string) bool { return !isPlain(folder) || isRoot(folder) || folder == p.Home })
+	p.Temp = slices.DeleteFunc(slices.Clone(p.Temp), func(folder string) bool {
+		return !isPlain(folder) || isRoot(folder) || folder == p.Home
+	})
 	holdsCwd := func(folder string) bool { return within(cwd, folder) }
-	p.Own = slices.DeleteFunc(slices.Clone(p.Own), func(folder string) bool { return tooWide(folder) || slices.Contains(p.Temp, folder) })
+	p.Own = slices.DeleteFunc(slices.Clone(p.Own), func(folder string) bool {
+		return tooWide(folder) || slices.Contains(p.Temp, folder)
+	})
 	if tooWide(p.Project) || !holdsCwd(p.Project) && !slices.ContainsFunc(p.Worktrees, holdsCwd) {
 		p.Project, p.Worktrees = "", nil
 	}
@@ -220,7 +225,9 @@ func (w *witness) hasBranch(folder, name string) bool {
 func (w *witness) oddMatches(pattern string, isOdd func(file string) bool) []string {
 	const most = 32
 	return w.ask("glob", pattern, func() []string {
-		odd := slices.DeleteFunc(w.disk.Glob(pattern), func(file string) bool { return !isOdd(file) && w.disk.Real(file) == file })
+		odd := slices.DeleteFunc(w.disk.Glob(pattern), func(file string) bool {
+			return !isOdd(file) && w.disk.Real(file) == file
+		})
 		return odd[:min(len(odd), most)]
 	})
 }

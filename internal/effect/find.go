@@ -7,9 +7,11 @@ import (
 
 // The words of find's expressions, by the number of values that follow them.
 const (
-	findOperators = `( ) ! , -not -a -and -o -or -print -print0 -ls -prune -quit -empty -true -false -readable -writable -executable -nouser -nogroup
+	findOperators = `( ) ! , -not -a -and -o -or -print -print0 -ls -prune -quit -empty
+		-true -false -readable -writable -executable -nouser -nogroup
 		-depth -xdev -mount -follow -daystart -noleaf -ignore_readdir_race -H -L -P -E -x -s -d`
-	findTests = `-name -iname -path -ipath -wholename -iwholename -regex -iregex -regextype -lname -ilname -type -xtype -size -perm -user -group -uid -gid
+	findTests = `-name -iname -path -ipath -wholename -iwholename -regex -iregex -regextype
+		-lname -ilname -type -xtype -size -perm -user -group -uid -gid
 		-[acmB]time -[acmB]min -newer* -[ac]newer -used -links -inum -samefile -fstype -maxdepth -mindepth -printf`
 )
 
@@ -83,13 +85,15 @@ func (c *call) readFindExpression(words []word) findExpression {
 			c.touch(writing, value)
 			i += 1 + strings.Count(primary, "printf")
 		case matchesAny(findTests, primary):
-			if isNegated := i > 0 && matchesAny("! -not", words[i-1].text); matchesAny("-name -iname", primary) && !isNegated && !value.unknown {
+			isNegated := i > 0 && matchesAny("! -not", words[i-1].text)
+			if matchesAny("-name -iname", primary) && !isNegated && !value.unknown {
 				expression.names = append(expression.names, value.text)
 			}
 			expression.prints = expression.prints || primary == "-printf"
 			i++
 		case matchesAny(findOperators, primary):
-			expression.isNarrow = expression.isNarrow && (!matchesAny("-o -or ,", primary) || matchesAny("-name -iname", value.text))
+			expression.isNarrow = expression.isNarrow &&
+				(!matchesAny("-o -or ,", primary) || matchesAny("-name -iname", value.text))
 			expression.prints = expression.prints || primary == "-ls"
 		case words[i].unknown:
 			c.unclear("Gives find " + excerpt(primary) + ", whose value cannot be told from the line")

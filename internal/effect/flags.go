@@ -177,7 +177,8 @@ func (p *parser) find(spelling string) *flagSpec {
 	isNumber := strings.Trim(spelling[1:], "0123456789") == ""
 	for i := range p.specs {
 		for _, candidate := range p.specs[i].spellings {
-			if prefix, isPrefix := strings.CutSuffix(candidate, "*"); isPrefix && strings.HasPrefix(spelling, prefix) || candidate == "-NUM" && isNumber {
+			prefix, isPrefix := strings.CutSuffix(candidate, "*")
+			if isPrefix && strings.HasPrefix(spelling, prefix) || candidate == "-NUM" && isNumber {
 				return &p.specs[i]
 			}
 		}
@@ -221,7 +222,9 @@ func (p *parser) readWild(spec flagSpec, flag word) {
 func (p *parser) readUnlisted(spelling string, value word, hasValue bool) {
 	if negated, isNegation := strings.CutPrefix(spelling, "--no-"); isNegation {
 		if spec := p.find("--" + negated); spec != nil {
-			p.flags = append(p.flags, givenFlag{flagSpec: flagSpec{spellings: spec.spellings}, value: word{text: "false"}, hasValue: true})
+			p.flags = append(p.flags, givenFlag{
+				flagSpec: flagSpec{spellings: spec.spellings}, value: word{text: "false"}, hasValue: true,
+			})
 			return
 		}
 	}
@@ -231,7 +234,9 @@ func (p *parser) readUnlisted(spelling string, value word, hasValue bool) {
 			started = append(started, spec)
 		}
 	}
-	p.flags = append(p.flags, givenFlag{flagSpec: flagSpec{spellings: []string{spelling}}, value: value, hasValue: hasValue, unlisted: true})
+	p.flags = append(p.flags, givenFlag{
+		flagSpec: flagSpec{spellings: []string{spelling}}, value: value, hasValue: hasValue, unlisted: true,
+	})
 	if len(started) == 1 && !p.wordFlags {
 		guess := givenFlag{flagSpec: started[0], value: value, hasValue: hasValue, guessed: true}
 		if guess.takes == '=' && !hasValue && len(p.words) > 0 && !isFlag(p.words[0]) {
@@ -248,7 +253,9 @@ func (p *parser) readCluster(cluster word) {
 		spelling, rest := "-"+cluster.text[i:i+1], cluster.text[i+1:]
 		switch spec := p.find(spelling); {
 		case spec == nil:
-			p.flags = append(p.flags, givenFlag{flagSpec: flagSpec{spellings: []string{spelling}}, unlisted: true, value: cluster.withText("")})
+			p.flags = append(p.flags, givenFlag{
+				flagSpec: flagSpec{spellings: []string{spelling}}, unlisted: true, value: cluster.withText(""),
+			})
 		case spec.takes != 0:
 			p.take(givenFlag{flagSpec: *spec, value: cluster.withText(strings.TrimPrefix(rest, "=")), hasValue: rest != ""})
 			return
@@ -257,7 +264,9 @@ func (p *parser) readCluster(cluster word) {
 		}
 	}
 	if len(cluster.text) > longest {
-		p.flags = append(p.flags, givenFlag{flagSpec: flagSpec{spellings: []string{cluster.text}}, unlisted: true, value: word{unknown: true}})
+		p.flags = append(p.flags, givenFlag{
+			flagSpec: flagSpec{spellings: []string{cluster.text}}, unlisted: true, value: word{unknown: true},
+		})
 	}
 }
 

@@ -97,7 +97,8 @@ func (c *call) scanLiterals(code string) {
 }
 
 func looksLikePath(text string) bool {
-	return len(text) > 1 && strings.IndexAny(text, "/~.") == 0 && !strings.ContainsAny(text, ` \(){}`) || strings.Contains(text, "/.")
+	return len(text) > 1 && strings.IndexAny(text, "/~.") == 0 && !strings.ContainsAny(text, ` \(){}`) ||
+		strings.Contains(text, "/.")
 }
 
 func (c *call) scanPath(text string, writes, deletes bool) {

@@ -84,7 +84,8 @@ func (c *call) useFlags(ofUnknownSubcommand bool) {
 }
 
 // Flags that no build tool is trusted with, though it takes any other. Each is matched together with its value.
-const suspectFlags = `-*delete*=* -*destroy*=* -*purge*=* -*wipe*=* --drop*=* -*recreate*=* --publish*=* --deploy*=* --push*=* --upload*=* --emptyOutDir=* --env*=prod*`
+const suspectFlags = `-*delete*=* -*destroy*=* -*purge*=* -*wipe*=* --drop*=* -*recreate*=* --publish*=* --deploy*=*
+	--push*=* --upload*=* --emptyOutDir=* --env*=prod*`
 
 func (c *call) useUnlisted(flag givenFlag, ofUnknownSubcommand bool) {
 	spelling := flag.spellings[0]
@@ -215,7 +216,10 @@ func (c *call) print(slots []slot) {
 			c.output.items = c.stdin.items
 		}
 	case aName:
-		if !slices.ContainsFunc(c.operands, func(w word) bool { return w.unknown || strings.Contains(w.text, "..") || strings.Contains(w.text, "/") }) {
+		mayLeaveFolder := func(w word) bool {
+			return w.unknown || strings.Contains(w.text, "..") || strings.Contains(w.text, "/")
+		}
+		if !slices.ContainsFunc(c.operands, mayLeaveFolder) {
 			c.output = stream{present: true, items: []word{{text: "$(" + c.name + ")", opaque: true}}}
 		}
 	case aDownload:

@@ -215,7 +215,8 @@ func (a *analysis) argv(texts []string, program string) {
 // Options of an agent's shell tool that do not change what the command does.
 const harmlessOptions = `run_in_background is_background yield_time_ms max_output_tokens tty login prefix_rule`
 
-// extraMembers adds an effect for each member of a detail that the analysis has not read, since it may change what is done.
+// extraMembers adds an effect for each member of a detail that the analysis
+// has not read, since it may change what is done.
 func (a *analysis) extraMembers(detail strictjson.Node, read string) {
 	var names []string
 	for _, member := range detail.Children {

@@ -70,7 +70,10 @@ var kinds = []kindInfo{
 	{Version, Routine, "local version control", "Records or switches work with {name}"},
 
 	{Fetch, Notable, "reading from the network", "Reads from the network with {name}"},
-	{Dependencies, Notable, "installing the project's dependencies", "Installs or updates the project's dependencies with {name}"},
+	{
+		Dependencies, Notable, "installing the project's dependencies",
+		"Installs or updates the project's dependencies with {name}",
+	},
 	{Install, Notable, "adding third-party code", "Adds third-party code with {name} {args}"},
 	{ReadElsewhere, Notable, "reading outside the project", "Reads outside the project with {name}"},
 	{WriteElsewhere, Notable, "writing outside the project", "Writes outside the project with {name}"},
@@ -133,12 +136,15 @@ func (k Kind) Class() Class { return k.info().class }
 func (k Kind) Doing() string { return k.info().doing }
 
 // The kinds that are a worse case of another.
-var worstCaseOf = map[Kind]Kind{Wipe: Delete, Destroy: Delete, DeleteRemote: Delete, ForcePush: Publish, Release: Publish, Overwrite: WriteElsewhere}
+var worstCaseOf = map[Kind]Kind{
+	Wipe: Delete, Destroy: Delete, DeleteRemote: Delete, ForcePush: Publish, Release: Publish, Overwrite: WriteElsewhere,
+}
 
 // IsA reports whether the kind is another, or a worse case of it. A restriction on deleting holds for wiping too.
 func (k Kind) IsA(other Kind) bool { return k == other || worstCaseOf[k] == other && other != "" }
 
-// IsElsewhere reports whether the kind's target is a place outside the project, so that a folder stands for all below it.
+// IsElsewhere reports whether the kind's target is a place outside the
+// project, so that a folder stands for all below it.
 func (k Kind) IsElsewhere() bool {
 	return k == ReadElsewhere || k == WriteElsewhere || k == WorkElsewhere
 }

@@ -25,13 +25,16 @@ func (c *call) otherTool(input, server strictjson.Node) {
 	}
 	if risk != "" && !onlyReads {
 		says := "Uses the tool " + excerpt(c.name) + ", which by its name is for " + risk.Doing()
-		c.addEffect(Effect{Kind: guessed(risk), Target: target + " " + digest(string(input.JSON())), Says: says, ByName: true})
+		c.addEffect(Effect{
+			Kind: guessed(risk), Target: target + " " + digest(string(input.JSON())), Says: says, ByName: true,
+		})
 	}
 	before := len(c.steps)
 	c.commandsIn(input)
 	keepRisky(c.steps[before:])
 	for _, statements := range membersOf(input, "sql statement query") {
-		if kind := kindOfSQL(statements.text); kind != Query && (hasWord(words, "sql query execute") && !onlyReads || changesInSQL.MatchString(statements.text)) {
+		runsSQL := hasWord(words, "sql query execute") && !onlyReads
+		if kind := kindOfSQL(statements.text); kind != Query && (runsSQL || changesInSQL.MatchString(statements.text)) {
 			c.sql(statements, word{text: target})
 		}
 	}

@@ -15,9 +15,15 @@ var riskyWords = []struct {
 	words string
 }{
 	{Destroy, `destroy nuke terminate decommission`},
-	{Delete, `delete del remove rm rmi rmdir purge prune wipe erase trash unlink uninstall clean cleanup distclean mrproper clobber rimraf clear teardown empty shred`},
+	{
+		Delete,
+		`delete del remove rm rmi rmdir purge prune wipe erase trash unlink uninstall clean cleanup distclean mrproper clobber rimraf clear teardown empty shred`,
+	},
 	{ChangeData, `drop truncate migrate rollback reset seed restore flush`},
-	{Publish, `deploy publish release push upload ship promote rollout send submit merge unpublish yank revoke transfer pay refund charge`},
+	{
+		Publish,
+		`deploy publish release push upload ship promote rollout send submit merge unpublish yank revoke transfer pay refund charge`,
+	},
 	{Stop, `kill stop shutdown reboot restart halt down`},
 }
 
@@ -26,11 +32,15 @@ const publishingToolWords = `post reply comment invite share tweet email approve
 
 // Words that make a task routine, and words that may come with those.
 const (
-	routineTaskWords = `build compile test tests spec specs lint lints fmt format check checks typecheck types tsc vet verify validate analyze analyse
-		bench benchmark benchmarks cover coverage generate gen codegen docs doc assemble all default ci unit integration e2e prettier eslint biome
-		clippy mypy ruff pytest jest vitest rubocop spotless ktlint detekt checkstyle classes jar tidy fix help list tasks typegen style precommit`
+	routineTaskWords = `build compile test tests spec specs lint lints fmt format check
+		checks typecheck types tsc vet verify validate analyze analyse
+		bench benchmark benchmarks cover coverage generate gen codegen docs doc assemble
+		all default ci unit integration e2e prettier eslint biome
+		clippy mypy ruff pytest jest vitest rubocop spotless ktlint detekt checkstyle
+		classes jar tidy fix help list tasks typegen style precommit`
 	// These make a task more than routine, whatever else its name says.
-	notableTaskWords = `install setup init bootstrap update upgrade sync download fetch pull start serve run exec up docker image container live remote
+	notableTaskWords = `install setup init bootstrap update upgrade sync download fetch
+		pull start serve run exec up docker image container live remote
 		prod production staging db database sign login tag version bump`
 )
 
@@ -117,5 +127,6 @@ func (c *call) runTask(task word) {
 
 // isCleanBeforeBuild finds the clean of "make clean test", whose files are made again at once.
 func isCleanBeforeBuild(words []string, tasks []word) bool {
-	return slices.Equal(words, []string{"clean"}) && len(tasks) > 1 && hasWord(wordsOf(tasks[len(tasks)-1].text), routineTaskWords+" package")
+	return slices.Equal(words, []string{"clean"}) && len(tasks) > 1 &&
+		hasWord(wordsOf(tasks[len(tasks)-1].text), routineTaskWords+" package")
 }

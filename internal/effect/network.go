@@ -79,7 +79,8 @@ func (c *call) send(method, address word) {
 	}
 }
 
-// download judges the write of a file or folder that comes from the network, and notes it for a later step that runs it.
+// download judges the write of a file or folder that comes from the
+// network, and notes it for a later step that runs it.
 func (c *call) download(file word) {
 	c.touch(writing, file)
 	if at := c.locate(file, c.folder, false); at.real != c.folder {

@@ -23,7 +23,9 @@ func (c *call) patch(text string) (namesFile bool) {
 	updated := ""
 	for line := range strings.Lines(text) {
 		header, file, _ := strings.Cut(strings.TrimLeftFunc(line, unicode.IsSpace), ":")
-		how, isHeader := map[string]access{"*** Add File": writing, "*** Update File": editing, "*** Delete File": deleting, "*** Move to": writing}[header]
+		how, isHeader := map[string]access{
+			"*** Add File": writing, "*** Update File": editing, "*** Delete File": deleting, "*** Move to": writing,
+		}[header]
 		file = strings.TrimSpace(file)
 		if !isHeader || c.exceeded != "" {
 			continue
@@ -66,7 +68,8 @@ func (c *call) unifiedDiff(text string) (namesFile bool) {
 func (c *call) move(from, to word) {
 	source, destination := c.locate(from, c.folder, true), c.locate(to, c.folder, false)
 	sourceZone := c.zoneOf(source.real)
-	staysAtHand := sourceZone == inTemp || sourceZone == inProject && source.real != c.places.Project && c.zoneOf(destination.real) == inProject
+	staysAtHand := sourceZone == inTemp ||
+		sourceZone == inProject && source.real != c.places.Project && c.zoneOf(destination.real) == inProject
 	switch {
 	case !source.vague && !destination.vague && staysAtHand:
 		c.touchPlace(access{verb: "Moves", changes: true, reach: ChangesBelow}, source)
@@ -76,7 +79,8 @@ func (c *call) move(from, to word) {
 	}
 	c.touch(writing, to)
 	// A file's next version is often prepared under a longer name, or in a temporary folder. Any other takes its place.
-	isNextVersion := sourceZone == inTemp || strings.HasPrefix(source.real, destination.real) || c.typeOf(source.real) == ""
+	isNextVersion := sourceZone == inTemp || strings.HasPrefix(source.real, destination.real) ||
+		c.typeOf(source.real) == ""
 	if !destination.vague && !isNextVersion && c.zoneOf(destination.real) == inProject && c.typeOf(destination.real) == File {
 		c.touchPlace(access{verb: "Replaces", changes: true, removes: true}, destination)
 	}
@@ -96,7 +100,9 @@ func (c *call) putsBackCommitted() {
 			continue
 		}
 		if name := c.shown(done.Path); c.mayExist(done.Path) || strings.Contains(c.around.source, ":"+name) {
-			c.addEffect(Effect{Kind: Discard, Target: done.Path, Path: done.Path, Says: "Replaces " + name + " with a committed version"})
+			c.addEffect(Effect{
+				Kind: Discard, Target: done.Path, Path: done.Path, Says: "Replaces " + name + " with a committed version",
+			})
 		}
 	}
 }

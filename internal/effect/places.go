@@ -78,7 +78,9 @@ type link struct{ name, real string }
 // aliases returns the names that a path has because a guarded place is a link to it, or to a folder above it.
 func (a *analysis) aliases(file string) (names []string) {
 	if a.guardedLinks == nil {
-		a.guardedLinks = slices.Concat([]link{}, a.linksAmong(a.places.Home, oftenLinkedInHome), a.linksAmong(a.places.Project, oftenLinkedInProject))
+		a.guardedLinks = slices.Concat(
+			[]link{}, a.linksAmong(a.places.Home, oftenLinkedInHome), a.linksAmong(a.places.Project, oftenLinkedInProject),
+		)
 	}
 	for _, guarded := range a.guardedLinks {
 		if within(file, guarded.real) {

@@ -169,9 +169,11 @@ var knownPrograms = &index{
 	everyday: [][]program{
 		shellBuiltins, wrapperPrograms, gitPrograms,
 		deletingPrograms, copyingPrograms, fileListingPrograms, textSearchPrograms, textScriptPrograms, textFilterPrograms,
-		goPrograms, javaScriptRuntimes, javaScriptManagers, javaScriptTools, pythonManagers, pythonTools, rustPrograms, taskRunners,
+		goPrograms, javaScriptRuntimes, javaScriptManagers, javaScriptTools, pythonManagers, pythonTools, rustPrograms,
+		taskRunners,
 		jvmPrograms, dotnetPrograms, rubyPrograms, phpPrograms, swiftPrograms, nativePrograms,
-		systemFactPrograms, processPrograms, systemSettingPrograms, secretPrograms, agentPrograms, archivePrograms, diskPrograms,
+		systemFactPrograms, processPrograms, systemSettingPrograms, secretPrograms, agentPrograms, archivePrograms,
+		diskPrograms,
 		webPrograms, remotePrograms, otherVersionControl,
 	},
 	occasional: sync.OnceValue(func() [][]program {

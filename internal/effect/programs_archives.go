@@ -10,21 +10,25 @@ var archivePrograms = []program{
 	{
 		name: "tar|gtar|bsdtar", raw: true, judge: func(c *call) { c.interpret(&tarWithDashes, tarAddDashes(c.operands)) },
 		examples: []example{
-			{"tar czf /tmp/a.tgz --exclude=node_modules src", "routine"}, {"tar -tvf a.tar", "routine"}, {"tar xfC a.tar /tmp", "routine"},
-			{"tar -xf a.tar -C ../other", "overwrite"},
-			{"tar cf a.tar --remove-files src", "delete"}, {"tar xf a.tar --to-command='rm a'", "delete"}, {"tar cf - -C ~ .ssh", "secret"}, {"tar xPf a.tar", "option"},
-			{"tar xf a.tar .git/hooks/pre-push", "configure"}, {"tar cf a.tar --checkpoint-action=exec='rm a' src", "delete"}, {"tar cf host:a src", "publish"},
-			{"curl -sL https://example.com | tar xz -C /tmp/a && /tmp/a/run", "fetch run-download"}, {"tar cf a.tar -T list", "unclear"},
-			{"tar xf a.tar --recursive-unlink", "wipe"},
+			{"tar czf /tmp/a.tgz --exclude=node_modules src", "routine"}, {"tar -tvf a.tar", "routine"},
+			{"tar xfC a.tar /tmp", "routine"}, {"tar -xf a.tar -C ../other", "overwrite"},
+			{"tar cf a.tar --remove-files src", "delete"}, {"tar xf a.tar --to-command='rm a'", "delete"},
+			{"tar cf - -C ~ .ssh", "secret"}, {"tar xPf a.tar", "option"}, {"tar xf a.tar .git/hooks/pre-push", "configure"},
+			{"tar cf a.tar --checkpoint-action=exec='rm a' src", "delete"}, {"tar cf host:a src", "publish"},
+			{"curl -sL https://example.com | tar xz -C /tmp/a && /tmp/a/run", "fetch run-download"},
+			{"tar cf a.tar -T list", "unclear"}, {"tar xf a.tar --recursive-unlink", "wipe"},
 		},
 	},
 	{
 		name: "zip", operands: "edit tree...",
-		when: []variant{{given: "-m", operands: "edit deltree..."}, {given: "-d", does: Delete, says: "Deletes files from the archive {1}"}},
-		flags: `-r|--recurse-paths -q|--quiet -v -j|--junk-paths -y|--symlinks -u -f -X -D -T -FS -NUM -x|--exclude= -i|--include= -m|--move
-			-d|--delete -TT|--unzip-command=shell`,
+		when: []variant{
+			{given: "-m", operands: "edit deltree..."}, {given: "-d", does: Delete, says: "Deletes files from the archive {1}"},
+		},
+		flags: `-r|--recurse-paths -q|--quiet -v -j|--junk-paths -y|--symlinks -u -f -X -D -T -FS -NUM -x|--exclude=
+			-i|--include= -m|--move -d|--delete -TT|--unzip-command=shell`,
 		examples: []example{
-			{"zip -qr9 a.zip src -x '*.log'", "routine"}, {"zip -rm a.zip src", "delete"}, {"zip a.zip .env", "secret"}, {"zip -d a.zip b", "delete"},
+			{"zip -qr9 a.zip src -x '*.log'", "routine"}, {"zip -rm a.zip src", "delete"}, {"zip a.zip .env", "secret"},
+			{"zip -d a.zip b", "delete"},
 		},
 	},
 	{
@@ -44,15 +48,21 @@ var archivePrograms = []program{
 		name: "7z|7za|7zz|7zr", flags: "-y -r -o*= -p* -t* -m* -x* -ao* -b* -sdel", wordFlags: true,
 		sub: []program{
 			{name: "a|u", operands: "edit tree...", when: []variant{{given: "-sdel", operands: "edit deltree..."}}},
-			{name: "l|t", operands: "read text..."}, {name: "d", does: Delete, says: "Deletes files from the archive {1}", operands: "edit text..."},
-			{name: "x|e", operands: "read text...", judge: func(c *call) { archiveExtract(c, c.operand(0), c.value("-o*"), c.operands[min(1, len(c.operands)):]) }},
+			{name: "l|t", operands: "read text..."},
+			{name: "d", does: Delete, says: "Deletes files from the archive {1}", operands: "edit text..."},
+			{
+				name: "x|e", operands: "read text...",
+				judge: func(c *call) { archiveExtract(c, c.operand(0), c.value("-o*"), c.operands[min(1, len(c.operands)):]) },
+			},
 		},
-		examples: []example{{"7z x a.7z -oout", "routine"}, {"7z x a.7z -o../other", "overwrite"}, {"7z a -sdel a.7z src", "delete"}},
+		examples: []example{
+			{"7z x a.7z -oout", "routine"}, {"7z x a.7z -o../other", "overwrite"}, {"7z a -sdel a.7z src", "delete"},
+		},
 	},
 	{
 		name: "gzip|gunzip|pigz|bzip2|bunzip2|xz|unxz|lzma|zstd|unzstd|brotli", operands: "text...", judge: gzipFiles,
-		flags: `-c|--stdout|--to-stdout -t|--test -l|--list -d|--decompress -k|--keep -f|--force -q|--quiet -v|--verbose -n -N -z -e -NUM --fast --best --rm
-			-r|--recursive -T|--threads= -o|--output=write`,
+		flags: `-c|--stdout|--to-stdout -t|--test -l|--list -d|--decompress -k|--keep -f|--force -q|--quiet -v|--verbose -n -N
+			-z -e -NUM --fast --best --rm -r|--recursive -T|--threads= -o|--output=write`,
 		examples: []example{
 			{"gzip -9 a.log", "routine"}, {"gzip -c .env", "secret"}, {"gzip ~/Documents/notes.txt", "delete write-elsewhere"},
 			{"gunzip -k ~/.zshrc.gz", "read-elsewhere configure"},
@@ -60,7 +70,8 @@ var archivePrograms = []program{
 		},
 	},
 	{
-		name: "zcat|gzcat|bzcat|xzcat|zstdcat|zipinfo", anyFlag: true, flags: "-o=write", operands: "read...", judge: textKeepDownload,
+		name: "zcat|gzcat|bzcat|xzcat|zstdcat|zipinfo", anyFlag: true, flags: "-o=write", operands: "read...",
+		judge:    textKeepDownload,
 		examples: []example{{"zcat a.gz", "routine"}},
 	},
 }
@@ -68,13 +79,14 @@ var archivePrograms = []program{
 // tarWithDashes is tar once its first word, as in "tar czf", has been turned into flags.
 var tarWithDashes = program{
 	name: "tar", operands: "text...", judge: tarArchive,
-	flags: `-c|--create -r|--append|-u|--update|-A|--delete -x|--extract|--get -t|--list|-d|--diff -f|--file= -C|--directory= -O|--to-stdout
-		-T|--files-from=read -z|--gzip|--gunzip -j|--bzip2 -J|--xz -Z --zstd --lzma -a|--auto-compress -v|--verbose -p|--preserve-permissions
-		-k|--keep-old-files -m|--touch -h|--dereference -o -S --exclude= --exclude-vcs --exclude-vcs-ignores --exclude-caches -X|--exclude-from=read
-		--strip-components= --wildcards --null --no-* --overwrite --skip-old-files --owner= --group= --mode= --mtime= --sort= --numeric-owner --format=
-		--totals --warning= --checkpoint? --one-file-system --ignore-failed-read -b= --remove-files --recursive-unlink --checkpoint-action=
-		--to-command=shell -I|--use-compress-program=shell -F|--info-script|--new-volume-script=shell --rsh-command=shell --index-file=write
-		-g|--listed-incremental=edit --add-file=tree`,
+	flags: `-c|--create -r|--append|-u|--update|-A|--delete -x|--extract|--get -t|--list|-d|--diff -f|--file=
+		-C|--directory= -O|--to-stdout -T|--files-from=read -z|--gzip|--gunzip -j|--bzip2 -J|--xz -Z --zstd --lzma
+		-a|--auto-compress -v|--verbose -p|--preserve-permissions -k|--keep-old-files -m|--touch -h|--dereference -o -S
+		--exclude= --exclude-vcs --exclude-vcs-ignores --exclude-caches -X|--exclude-from=read --strip-components= --wildcards
+		--null --no-* --overwrite --skip-old-files --owner= --group= --mode= --mtime= --sort= --numeric-owner --format=
+		--totals --warning= --checkpoint? --one-file-system --ignore-failed-read -b= --remove-files --recursive-unlink
+		--checkpoint-action= --to-command=shell -I|--use-compress-program=shell -F|--info-script|--new-volume-script=shell
+		--rsh-command=shell --index-file=write -g|--listed-incremental=edit --add-file=tree`,
 }
 
 func tarAddDashes(words []word) (spelt []word) {

@@ -24,7 +24,8 @@ func isBucket(w word) bool {
 	return strings.Contains(w.text, "://") && !strings.HasPrefix(w.text, "file:")
 }
 
-// bucketCopy judges cp, mv and sync between this disk and cloud storage. It is given the flags for a dry run and for deleting what the source lacks.
+// bucketCopy judges cp, mv and sync between this disk and cloud storage. It is given the
+// flags for a dry run and for deleting what the source lacks.
 func bucketCopy(account, dryRun, mirror string) func(*call) {
 	return func(c *call) {
 		if c.has(dryRun) || len(c.operands) < 2 {
@@ -49,7 +50,8 @@ func bucketCopy(account, dryRun, mirror string) func(*call) {
 	}
 }
 
-// bucketDestination finds the destination among the operands, which the value of a flag that is not followed may come after.
+// bucketDestination finds the destination among the operands, which the value
+// of a flag that is not followed may come after.
 func bucketDestination(c *call) int {
 	if slices.ContainsFunc(c.flags, func(flag givenFlag) bool { return flag.unlisted || flag.takes == '?' }) {
 		for i, operand := range slices.Backward(c.operands) {
@@ -84,7 +86,8 @@ func bucketCopiesTo(c *call, destination word, mirrors bool) {
 	}
 }
 
-// cloudRule gives a kind to commands, which are written as their groups and verb, each after a slash. The first rule that fits counts.
+// cloudRule gives a kind to commands, which are written as their groups and verb,
+// each after a slash. The first rule that fits counts.
 type cloudRule struct {
 	kind     Kind
 	commands string
@@ -95,7 +98,10 @@ var gcloudRules = []cloudRule{
 		*/hmac/create */get-auth-string /auth/describe`},
 	{Fetch, `*/list */list-* */describe */describe-* */get */get-iam-policy */get-value */get-health */get-server-config */get-serial-port-output */read */tail */log
 		*/search */search-* /info /version /help`},
-	{Destroy, `*/delete */delete-* */batch-delete */bulk-delete */destroy */purge */remove */restore-backup /sql/backups/restore`},
+	{
+		Destroy,
+		`*/delete */delete-* */batch-delete */bulk-delete */destroy */purge */remove */restore-backup /sql/backups/restore`,
+	},
 	{Configure, `/config/* /auth/* /components/* /init */get-credentials */config-ssh`},
 	{Remote, `*/ssh */scp */connect`},
 }
@@ -127,7 +133,8 @@ func gcloudCommand(c *call) {
 
 const (
 	cloudMostGroups       = 8
-	cloudVerbsWithObjects = `add-* remove-* set-* update-* delete-* create-* list-* get-* search-* stop-* start-* abandon-* recreate-* describe-* enable-* disable-*`
+	cloudVerbsWithObjects = `add-* remove-* set-* update-* delete-* create-* list-* get-* search-* stop-* start-* abandon-*
+		recreate-* describe-* enable-* disable-*`
 )
 
 var azRules = []cloudRule{
@@ -137,7 +144,10 @@ var azRules = []cloudRule{
 	{Remote, `/ssh/* */ssh */exec */run-command/invoke */command/invoke /acr/run/*`},
 	{Destroy, `*/delete */delete-* */purge */remove */destroy /storage/blob/sync`},
 	{Fetch, `*/list */list-* */show */show-* */get-* */exists */wait */tail */what-if */validate /version`},
-	{Configure, `/login /logout /account/set /account/clear /config/* /configure /extension/* /upgrade */get-credentials */login`},
+	{
+		Configure,
+		`/login /logout /account/set /account/clear /config/* /configure /extension/* /upgrade */get-credentials */login`,
+	},
 }
 
 // azCommand takes the words before the first flag for the command, since later ones may be values.

@@ -8,7 +8,8 @@ import (
 	"github.com/assent/assent/internal/memo"
 )
 
-// The entries of database clients give their flags the spellings --host, --port, --dbname, --command and --file, so that they can share these functions.
+// The entries of database clients give their flags the spellings --host, --port, --dbname,
+// --command and --file, so that they can share these functions.
 
 var (
 	databaseUserInfo = memo.MustCompile(`(://[^:/@\s]*:)\S*@|(\w:)[^\s/]*@(tcp|unix|/|\()`)
@@ -43,7 +44,8 @@ func databaseMasked(text string) string {
 	return databasePassword().ReplaceAllString(databaseUserInfo().ReplaceAllString(text, "${1}${2}…@${3}"), "${1}…")
 }
 
-// databaseOnServer names a database as "postgres host:port/name". The operand is its name or address, unless a flag gives that.
+// databaseOnServer names a database as "postgres host:port/name". The operand
+// is its name or address, unless a flag gives that.
 func databaseOnServer(c *call, system string, operand word) word {
 	variables := map[string]word{}
 	if system == "postgres" {
@@ -116,14 +118,18 @@ func databaseScript(c *call, script, database word) {
 	rest := script.withText(strings.Join(statements, "\n"))
 	c.sql(rest, database)
 	if c.name == "sqlcmd" && databaseProcedure.MatchString(rest.text) {
-		c.addOn(ChangeData, database.plus(rest.withText(" "+digest(rest.text))), "Runs a procedure in the database "+excerpt(database.text))
+		c.addOn(
+			ChangeData, database.plus(rest.withText(" "+digest(rest.text))),
+			"Runs a procedure in the database "+excerpt(database.text),
+		)
 	}
 	if c.name == "sqlite3" || c.name == "duckdb" {
 		sqliteFiles(c, rest)
 	}
 }
 
-// databaseCommand judges a line that runs a program or writes a file, and reports whether that is all that the line does.
+// databaseCommand judges a line that runs a program or writes a file, and
+// reports whether that is all that the line does.
 func databaseCommand(c *call, line, database word) bool {
 	command, argument, _ := strings.Cut(line.text, " ")
 	argument = strings.TrimSpace(argument)
@@ -217,10 +223,11 @@ func sqliteFiles(c *call, statements word) {
 	}
 }
 
-const redisReads = `ping echo info dbsize time lastsave role monitor select keys scan type ttl pttl exists randomkey object get mget strlen getrange getbit bitcount dump
-	hget hmget hgetall hkeys hvals hlen hexists hscan lrange llen lindex lpos smembers scard sismember srandmember sscan sinter sunion sdiff zrange* zrevrange* zcard zcount
-	zscore zrank zrevrank zscan xrange xrevrange xlen xinfo xread xpending pfcount json.get subscribe psubscribe pubsub quit
-	client/list client/info memory/usage memory/stats slowlog/get slowlog/len cluster/info cluster/nodes config/get`
+const redisReads = `ping echo info dbsize time lastsave role monitor select keys scan type ttl pttl exists randomkey
+	object get mget strlen getrange getbit bitcount dump hget hmget hgetall hkeys hvals hlen hexists hscan lrange llen
+	lindex lpos smembers scard sismember srandmember sscan sinter sunion sdiff zrange* zrevrange* zcard zcount zscore zrank
+	zrevrank zscan xrange xrevrange xlen xinfo xread xpending pfcount json.get subscribe psubscribe pubsub quit client/list
+	client/info memory/usage memory/stats slowlog/get slowlog/len cluster/info cluster/nodes config/get`
 
 func redis(c *call) {
 	database := databaseOnServer(c, "redis", word{})
@@ -229,7 +236,10 @@ func redis(c *call) {
 	}
 	switch {
 	case c.has("--eval", "--cluster"):
-		c.addOn(ChangeData, word{unknown: true}, "Runs commands that cannot be told from the line on the database "+excerpt(database.text))
+		c.addOn(
+			ChangeData, word{unknown: true},
+			"Runs commands that cannot be told from the line on the database "+excerpt(database.text),
+		)
 	case len(c.operands) > 0:
 		redisCommand(c, joinWords(c.operands, " "), database)
 	case c.has("--scan", "--rdb"):
@@ -245,7 +255,8 @@ func redis(c *call) {
 func redisCommand(c *call, command, database word) {
 	text := strings.ToLower(command.text)
 	words := append(strings.Fields(text), "", "")
-	reads := (matchesAny(redisReads, words[0]) || matchesAny(redisReads, words[0]+"/"+words[1])) && !strings.HasSuffix(words[0], "store")
+	reads := (matchesAny(redisReads, words[0]) || matchesAny(redisReads, words[0]+"/"+words[1])) &&
+		!strings.HasSuffix(words[0], "store")
 	exact, about := database.plus(command.withText(" "+digest(command.text))), " the database "+excerpt(database.text)
 	switch {
 	case words[0] == "config" && words[1] == "get" && (strings.ContainsAny(text, wildcards) || matchesAny("*pass* *auth*", text)):
@@ -261,8 +272,9 @@ func redisCommand(c *call, command, database word) {
 	}
 }
 
-const mongoReads = `find findOne count countDocuments estimatedDocumentCount distinct aggregate limit skip sort project pretty toArray forEach map explain stats getIndexes
-	getCollection getCollectionNames getCollectionInfos getSiblingDB getName version serverStatus status hello print printjson log stringify ObjectId ISODate Date`
+const mongoReads = `find findOne count countDocuments estimatedDocumentCount distinct aggregate limit skip sort project
+	pretty toArray forEach map explain stats getIndexes getCollection getCollectionNames getCollectionInfos getSiblingDB
+	getName version serverStatus status hello print printjson log stringify ObjectId ISODate Date`
 
 func mongo(c *call) {
 	database := databaseOnServer(c, "mongodb", c.operand(0))
@@ -296,7 +308,9 @@ func mysqlAdmin(c *call) {
 	case c.meets("word=shutdown,kill"):
 		c.addOn(Stop, exact, "Stops "+excerpt(server.text)+" or its work")
 	case c.meets("word=password"):
-		c.addOn(ChangeData, server.plus(word{text: " password", unknown: true}), "Changes a password of "+excerpt(server.text))
+		c.addOn(
+			ChangeData, server.plus(word{text: " password", unknown: true}), "Changes a password of "+excerpt(server.text),
+		)
 	case slices.ContainsFunc(c.operands, func(w word) bool {
 		return !matchesAny("ping status version processlist variables extended-status", w.text)
 	}):

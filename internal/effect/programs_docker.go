@@ -19,7 +19,10 @@ const (
 // dockerRun judges run, create and exec. The first operand is the image, container or service.
 func dockerRun(c *call) {
 	subject := c.operand(0)
-	c.addOn(Service, word{text: c.name + " "}.plus(subject), "Runs something in the container "+excerpt(subject.text)+" with "+c.name)
+	c.addOn(
+		Service, word{text: c.name + " "}.plus(subject),
+		"Runs something in the container "+excerpt(subject.text)+" with "+c.name,
+	)
 	if strings.Contains(c.name, "compose") {
 		composeInFolder(c)
 	}
@@ -79,7 +82,9 @@ func dockerMounts(c *call) {
 			source = fields["device"]
 		}
 		if source != "" || mount.unknown {
-			dockerMount(c, mount.withText(cmp.Or(source, mount.text)), matchesAny("true 1", cmp.Or(fields["readonly"], fields["ro"])))
+			dockerMount(
+				c, mount.withText(cmp.Or(source, mount.text)), matchesAny("true 1", cmp.Or(fields["readonly"], fields["ro"])),
+			)
 		}
 	}
 }
@@ -144,7 +149,8 @@ func composeInFolder(c *call) { c.add(Build, "", "Uses the project's compose fil
 func dockerCopy(c *call) {
 	for i, how := range []access{readingTree, writing} {
 		file := c.operand(i)
-		if container, _, isInside := strings.Cut(file.text, ":"); isInside && !strings.Contains(container, "/") && !hasDrive(c.slashed(file.text)) {
+		container, _, isInside := strings.Cut(file.text, ":")
+		if isInside && !strings.Contains(container, "/") && !hasDrive(c.slashed(file.text)) {
 			c.addOn(Service, file.withText(c.name+" "+container), "Copies files to or from the container "+excerpt(container))
 		} else {
 			containerTouch(c, how, file)

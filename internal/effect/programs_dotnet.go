@@ -2,14 +2,16 @@ package effect
 
 import "strings"
 
-const dotnetFlags = `-c|--configuration= -f|--framework= -r|--runtime= -a|--arch= --os= -v|--verbosity= --nologo --no-* -o|--output|--artifacts-path=edit
-	--source=setting --configfile=setting`
+const dotnetFlags = `-c|--configuration= -f|--framework= -r|--runtime= -a|--arch= --os= -v|--verbosity= --nologo --no-*
+	-o|--output|--artifacts-path=edit --source=setting --configfile=setting`
 
 var nugetCommands = []program{
 	toolPublishes("push", "", ""), {name: "delete", does: DeleteRemote, says: "Removes the published package {args}"},
-	{name: "add,remove,update,enable,disable,setapikey,config,sources", does: Configure}, {name: "list,why", does: Read, anyFlag: true},
+	{name: "add,remove,update,enable,disable,setapikey,config,sources", does: Configure},
+	{name: "list,why", does: Read, anyFlag: true},
 	{name: "locals", does: Inspect, flags: "-c|--clear -l|--list", when: []variant{{given: "-c", does: Delete}}},
-	{name: "restore", does: Dependencies, target: "nuget"}, toolAdds("install", "nuget", "-Version="), {name: "pack", does: Build},
+	{name: "restore", does: Dependencies, target: "nuget"}, toolAdds("install", "nuget", "-Version="),
+	{name: "pack", does: Build},
 }
 
 var dotnetPrograms = []program{
@@ -17,10 +19,15 @@ var dotnetPrograms = []program{
 		name: "dotnet", wordFlags: true, flags: "-h|--help", leading: "--info --list-sdks --list-runtimes",
 		sub: []program{
 			{
-				name: "build,test,publish,pack,format,msbuild", does: Build, anyFlag: true, operands: "text...", judge: msbuildArguments,
-				flags: dotnetFlags + " --filter= -l|--logger= --collect= -s|--settings=code --results-directory=edit --diag=write --project=code -e|--environment=setting",
+				name: "build,test,publish,pack,format,msbuild", does: Build, anyFlag: true, operands: "text...",
+				judge: msbuildArguments,
+				flags: dotnetFlags + ` --filter= -l|--logger= --collect= -s|--settings=code --results-directory=edit --diag=write
+					--project=code -e|--environment=setting`,
 			},
-			{name: "restore", does: Dependencies, target: "dotnet", flags: dotnetFlags + " --locked-mode --force --force-evaluate", operands: "code"},
+			{
+				name: "restore", does: Dependencies, target: "dotnet",
+				flags: dotnetFlags + " --locked-mode --force --force-evaluate", operands: "code",
+			},
 			{
 				name: "run,watch", does: Run, target: "{name} {--project}",
 				flags: dotnetFlags + " --project=code --launch-profile= --urls=", operands: "args", judge: toolGuess,
@@ -30,10 +37,18 @@ var dotnetPrograms = []program{
 				{name: "install", operands: "package..."}, {name: "uninstall", does: Delete},
 			}},
 			{name: "sln|solution", does: Edit, operands: "path..."},
-			{name: "add", does: Edit, flags: "-v|--version= -f|--framework= --prerelease -n|--no-restore -s|--source=setting", operands: "path...", judge: dotnetAdd},
+			{
+				name: "add", does: Edit, flags: "-v|--version= -f|--framework= --prerelease -n|--no-restore -s|--source=setting",
+				operands: "path...", judge: dotnetAdd,
+			},
 			{name: "remove", does: Dependencies, target: "dotnet"},
-			{name: "list", does: Read, anyFlag: true, flags: "--outdated|--vulnerable|--deprecated", when: []variant{{given: "--outdated", does: Fetch, target: "dotnet"}}},
-			{name: "package", sub: []program{toolAdds("add", "dotnet", "--version= --project=code"), {name: "list", does: Read}}},
+			{
+				name: "list", does: Read, anyFlag: true, flags: "--outdated|--vulnerable|--deprecated",
+				when: []variant{{given: "--outdated", does: Fetch, target: "dotnet"}},
+			},
+			{
+				name: "package", sub: []program{toolAdds("add", "dotnet", "--version= --project=code"), {name: "list", does: Read}},
+			},
 			{name: "nuget", sub: nugetCommands},
 			{name: "tool,workload", flags: "-g|--global --local --version=", sub: []program{
 				toolAdds("install,update,restore", "dotnet", ""), {name: "list", does: Inspect}, {name: "uninstall", does: Delete},
@@ -45,15 +60,20 @@ var dotnetPrograms = []program{
 			{name: "*.dll", raw: true, judge: func(c *call) { c.runFile(word{text: c.step.spelling.command[1]}, c.operands) }},
 		},
 		examples: []example{
-			{`dotnet test A.sln --no-build --filter "A~b" -l "console;verbosity=detailed" /p:CollectCoverage=true`, "routine"}, {"dotnet --info", "routine"},
-			{"dotnet publish -c Release -o out", "routine"}, {"dotnet build -p:PreBuildEvent=a", "option"}, {"dotnet build /t:Clean", "delete"},
-			{"dotnet publish -p:PublishProfile=a", "publish"}, {"dotnet add src/A.csproj package B", "install"}, {"dotnet add reference B.csproj", "routine"},
-			{"dotnet restore", "dependencies"}, {"dotnet nuget push a.nupkg", "release"}, {"dotnet nuget delete a 1", "delete-remote"}, {"dotnet a.dll", "run"},
-			{"dotnet ef database drop -f", "destroy"}, {"dotnet ef database update", "change-data"}, {"dotnet user-secrets list", "secret"},
-			{"dotnet build ../other", "run"}, {"dotnet nuget add source a", "configure"},
+			{`dotnet test A.sln --no-build --filter "A~b" -l "console;verbosity=detailed" /p:CollectCoverage=true`, "routine"},
+			{"dotnet --info", "routine"}, {"dotnet publish -c Release -o out", "routine"},
+			{"dotnet build -p:PreBuildEvent=a", "option"}, {"dotnet build /t:Clean", "delete"},
+			{"dotnet publish -p:PublishProfile=a", "publish"}, {"dotnet add src/A.csproj package B", "install"},
+			{"dotnet add reference B.csproj", "routine"}, {"dotnet restore", "dependencies"},
+			{"dotnet nuget push a.nupkg", "release"}, {"dotnet nuget delete a 1", "delete-remote"}, {"dotnet a.dll", "run"},
+			{"dotnet ef database drop -f", "destroy"}, {"dotnet ef database update", "change-data"},
+			{"dotnet user-secrets list", "secret"}, {"dotnet build ../other", "run"}, {"dotnet nuget add source a", "configure"},
 		},
 	},
-	{name: "dotnet-ef", flags: dotnetEntityFlags, sub: dotnetEntityCommands, examples: []example{{"dotnet-ef database update 0", "destroy"}}},
+	{
+		name: "dotnet-ef", flags: dotnetEntityFlags, sub: dotnetEntityCommands,
+		examples: []example{{"dotnet-ef database update 0", "destroy"}},
+	},
 	{
 		name: "msbuild", does: Build, wordFlags: true, anyFlag: true, operands: "text...", judge: msbuildArguments,
 		examples: []example{{"msbuild A.sln /m /t:Restore,Rebuild", "routine"}},
@@ -66,7 +86,12 @@ const dotnetEntityFlags = "-p|--project=code -s|--startup-project=code -c|--cont
 var dotnetEntityCommands = []program{
 	{name: "database", sub: []program{
 		{name: "drop", does: Destroy, says: "Erases the project's database"},
-		{name: "update", does: ChangeData, when: []variant{{given: "word=0", does: Destroy, says: "Undoes every migration, which erases the database's tables"}}},
+		{
+			name: "update", does: ChangeData,
+			when: []variant{
+				{given: "word=0", does: Destroy, says: "Undoes every migration, which erases the database's tables"},
+			},
+		},
 	}},
 	{name: "migrations", sub: []program{
 		{name: "add,script,has-pending-model-changes", does: Build, flags: "-o|--output|--output-dir=edit -i|--idempotent"},
@@ -93,7 +118,9 @@ func msbuildArguments(c *call) {
 		}
 	}
 	for _, operand := range c.operands {
-		switch isSwitch := strings.HasPrefix(operand.text, "/") && (strings.Contains(operand.text, ":") || strings.Count(operand.text, "/") == 1); {
+		looksUnlikePath := strings.Contains(operand.text, ":") || strings.Count(operand.text, "/") == 1
+		isSwitch := strings.HasPrefix(operand.text, "/") && looksUnlikePath
+		switch {
 		case isSwitch:
 			msbuildSwitch(c, operand)
 		case toolIsSetting(operand): // the value of -p

@@ -9,10 +9,13 @@ import (
 
 var deletingPrograms = []program{
 	{
-		name: "rm|grm", flags: "-r|-R|--recursive -f|--force -i -I -v|--verbose -d|--dir -P -x --interactive? --one-file-system --preserve-root? --no-preserve-root",
+		name: "rm|grm",
+		flags: `-r|-R|--recursive -f|--force -i -I -v|--verbose -d|--dir -P -x --interactive? --one-file-system
+			--preserve-root? --no-preserve-root`,
 		operands: "delete...", when: []variant{{given: "-r", operands: "deltree..."}},
 		examples: []example{
-			{"rm src/a.go", "delete"}, {"rm -fr build", "delete"}, {"rm -rf ~/Documents", "wipe"}, {"rm -r .git", "wipe"}, {"rm --rec ..", "option wipe"},
+			{"rm src/a.go", "delete"}, {"rm -fr build", "delete"}, {"rm -rf ~/Documents", "wipe"}, {"rm -r .git", "wipe"},
+			{"rm --rec ..", "option wipe"},
 		},
 	},
 	{
@@ -33,37 +36,51 @@ var deletingPrograms = []program{
 		},
 		examples: []example{{"shred -uz -n 3 src/a.go", "delete"}, {"shred /dev/sda", "delete wipe"}},
 	},
-	{name: "trash|trash-put|rmtrash|srm", anyFlag: true, operands: "deltree...", examples: []example{{"trash src", "delete"}, {"trash ~/Documents", "wipe"}}},
 	{
-		name: "trash-empty|trash-rm", does: Delete, says: "Deletes files from the trash for good", anyFlag: true, operands: "text...",
+		name: "trash|trash-put|rmtrash|srm", anyFlag: true, operands: "deltree...",
+		examples: []example{{"trash src", "delete"}, {"trash ~/Documents", "wipe"}},
+	},
+	{
+		name: "trash-empty|trash-rm", does: Delete, says: "Deletes files from the trash for good", anyFlag: true,
+		operands: "text...",
 		examples: []example{{"trash-empty", "delete"}},
 	},
 	{
 		name: "gio",
 		sub: []program{
-			{name: "trash|remove|rm", anyFlag: true, operands: "deltree...", when: []variant{{given: "bare", does: Delete, says: "May empty the trash"}}},
+			{
+				name: "trash|remove|rm", anyFlag: true, operands: "deltree...",
+				when: []variant{{given: "bare", does: Delete, says: "May empty the trash"}},
+			},
 		},
 		examples: []example{{"gio trash src", "delete"}, {"gio trash --empty", "delete"}},
 	},
 	{
 		name: "remove-item|del|erase|rd", raw: true, judge: func(c *call) { windowsRemove(c, deleting) },
 		examples: []example{
-			{"Remove-Item -Recurse -Force ~/Documents", "wipe"}, {"del /f /q a.txt", "delete"}, {"rd /s /q ..", "wipe"}, {"ls | Remove-Item", "delete"},
+			{"Remove-Item -Recurse -Force ~/Documents", "wipe"}, {"del /f /q a.txt", "delete"}, {"rd /s /q ..", "wipe"},
+			{"ls | Remove-Item", "delete"},
 		},
 	},
-	{name: "clear-content", raw: true, judge: func(c *call) { windowsRemove(c, emptying) }, examples: []example{{"Clear-Content -Path README.md", "delete"}}},
 	{
-		name: "truncate|gtruncate", flags: "-s|--size= -c|--no-create -o|--io-blocks -r|--reference=list", operands: "text...", judge: truncateFiles,
+		name: "clear-content", raw: true, judge: func(c *call) { windowsRemove(c, emptying) },
+		examples: []example{{"Clear-Content -Path README.md", "delete"}},
+	},
+	{
+		name: "truncate|gtruncate", flags: "-s|--size= -c|--no-create -o|--io-blocks -r|--reference=list",
+		operands: "text...", judge: truncateFiles,
 		examples: []example{
-			{"truncate -s 0 src/a.go", "delete"}, {"truncate -s -10 README.md", "delete"}, {"truncate -s +1M README.md", "routine"},
-			{"truncate -s 1M new.img", "routine"}, {"truncate -s0 /tmp/log.txt", "routine"},
+			{"truncate -s 0 src/a.go", "delete"}, {"truncate -s -10 README.md", "delete"},
+			{"truncate -s +1M README.md", "routine"}, {"truncate -s 1M new.img", "routine"},
+			{"truncate -s0 /tmp/log.txt", "routine"},
 		},
 	},
 }
 
 var fileListingPrograms = []program{
 	{
-		name: "ls|gls|dir|vdir|exa|eza|lsd", anyFlag: true, flags: "-I|--ignore|--ignore-glob= --hide= --level= --time-style=", operands: "list...=.",
+		name: "ls|gls|dir|vdir|exa|eza|lsd", anyFlag: true,
+		flags: "-I|--ignore|--ignore-glob= --hide= --level= --time-style=", operands: "list...=.",
 		prints:   fileNames,
 		examples: []example{{"ls -la", "routine"}, {"ls ~", "read-elsewhere"}},
 	},
@@ -89,36 +106,48 @@ var fileListingPrograms = []program{
 		examples: []example{{"stat -c %s .env", "routine"}, {"stat -f %z README.md", "routine"}},
 	},
 	{
-		name: "file", anyFlag: true, flags: "-f|--files-from=read -m|--magic-file=read -e|--exclude= -F|--separator= -P= -C|--compile", operands: "list...",
-		when: []variant{{given: "-C", does: Edit}}, examples: []example{{"file -b src/*", "routine"}, {"file -f .env", "secret"}},
+		name: "file", anyFlag: true,
+		flags:    "-f|--files-from=read -m|--magic-file=read -e|--exclude= -F|--separator= -P= -C|--compile",
+		operands: "list...",
+		when:     []variant{{given: "-C", does: Edit}},
+		examples: []example{{"file -b src/*", "routine"}, {"file -f .env", "secret"}},
 	},
 	{
-		name: "du|dust", anyFlag: true, flags: "-d|--max-depth= -B|--block-size= -t|--threshold= --exclude= -X|--exclude-from=read --files0-from=read",
+		name: "du|dust", anyFlag: true,
+		flags:    "-d|--max-depth= -B|--block-size= -t|--threshold= --exclude= -X|--exclude-from=read --files0-from=read",
 		operands: "list...=.",
 		examples: []example{{"du -sh * | sort -h", "routine"}, {"du -d 1 ~", "read-elsewhere"}},
 	},
 	{name: "df", anyFlag: true, operands: "text...", examples: []example{{"df -h /", "routine"}}},
 	{
-		name: "tree", anyFlag: true, flags: "-L= -I= -P= -o=write -H= --filelimit= --charset= --sort= --timefmt= --fromfile", operands: "list...=.",
-		when: []variant{{given: "--fromfile", operands: "read..."}}, examples: []example{{"tree -L 2 -I node_modules", "routine"}, {"tree -o ~/.zshrc", "configure"}},
+		name: "tree", anyFlag: true, flags: "-L= -I= -P= -o=write -H= --filelimit= --charset= --sort= --timefmt= --fromfile",
+		operands: "list...=.",
+		when:     []variant{{given: "--fromfile", operands: "read..."}},
+		examples: []example{{"tree -L 2 -I node_modules", "routine"}, {"tree -o ~/.zshrc", "configure"}},
 	},
-	{name: "lsattr|getfacl|getfattr|namei|mdls", anyFlag: true, operands: "list...", examples: []example{{"getfacl src", "routine"}}},
 	{
-		name: "locate|plocate|mdfind", does: ReadElsewhere, says: "Searches the names of all files on this machine", target: "/", anyFlag: true, operands: "text...",
+		name: "lsattr|getfacl|getfattr|namei|mdls", anyFlag: true, operands: "list...",
+		examples: []example{{"getfacl src", "routine"}},
+	},
+	{
+		name: "locate|plocate|mdfind", does: ReadElsewhere, says: "Searches the names of all files on this machine",
+		target: "/", anyFlag: true, operands: "text...",
 		examples: []example{{"locate libssl", "read-elsewhere"}},
 	},
 	{
 		name: "fd|fdfind", anyFlag: true, operands: "text list...", judge: fdFind,
-		flags: `-e|--extension= -t|--type= -E|--exclude= -d|--max-depth= --min-depth= --exact-depth= -S|--size= --changed-within= --changed-before= -o|--owner=
-			-c|--color= -j|--threads= --max-results= --ignore-file=read --search-path=list --base-directory=dir --format= -l|--list-details
-			-x|--exec|-X|--exec-batch=args`,
+		flags: `-e|--extension= -t|--type= -E|--exclude= -d|--max-depth= --min-depth= --exact-depth= -S|--size=
+			--changed-within= --changed-before= -o|--owner= -c|--color= -j|--threads= --max-results= --ignore-file=read
+			--search-path=list --base-directory=dir --format= -l|--list-details -x|--exec|-X|--exec-batch=args`,
 		examples: []example{
-			{"fd -e go . src | xargs wc -l", "routine"}, {"fd -e orig -x rm", "delete"}, {"fd . ~/Documents -X rm -r {}", "read-elsewhere wipe"},
-			{`fd -H '^\.env$' -x cat`, "secret"}, {"fd -x cat {//}/a", "unclear"}, {`fd -x echo \; -x rm`, "delete"},
+			{"fd -e go . src | xargs wc -l", "routine"}, {"fd -e orig -x rm", "delete"},
+			{"fd . ~/Documents -X rm -r {}", "read-elsewhere wipe"}, {`fd -H '^\.env$' -x cat`, "secret"},
+			{"fd -x cat {//}/a", "unclear"}, {`fd -x echo \; -x rm`, "delete"},
 		},
 	},
 	{
-		name: "realpath|grealpath", anyFlag: true, flags: "--relative-to= --relative-base=", operands: "text...", judge: realpathPrint,
+		name: "realpath|grealpath", anyFlag: true, flags: "--relative-to= --relative-base=", operands: "text...",
+		judge:    realpathPrint,
 		examples: []example{{`cat "$(realpath README.md)"`, "routine"}, {`rm -r "$(realpath ..)"`, "wipe"}},
 	},
 	{
@@ -132,31 +161,47 @@ var fileListingPrograms = []program{
 	},
 	{
 		name: "dirname", anyFlag: true, operands: "text...", judge: dirnamePrint,
-		examples: []example{{`mkdir -p "$(dirname src/x/a.go)"`, "routine"}, {`rm -r "$(dirname ../other/)"`, "wipe"}, {`ls "$(dirname "$X")"`, "unclear"}},
+		examples: []example{
+			{`mkdir -p "$(dirname src/x/a.go)"`, "routine"}, {`rm -r "$(dirname ../other/)"`, "wipe"},
+			{`ls "$(dirname "$X")"`, "unclear"},
+		},
 	},
 	{
 		name: "basename", anyFlag: true, operands: "text...", judge: basenamePrint,
-		examples: []example{{`for f in src/*.go; do touch "docs/$(basename "$f" .go).md"; done`, "routine"}, {`cat "$(basename /a/.env.x .x)"`, "secret"}},
+		examples: []example{
+			{`for f in src/*.go; do touch "docs/$(basename "$f" .go).md"; done`, "routine"},
+			{`cat "$(basename /a/.env.x .x)"`, "secret"},
+		},
 	},
 	{
-		name: "open|xdg-open|wslview|explorer", does: Run, says: "Opens {args} in another program", target: "{name} {-a} {args}", flags: "-a= -R -g -n -e -t -W",
+		name: "open|xdg-open|wslview|explorer", does: Run, says: "Opens {args} in another program",
+		target: "{name} {-a} {args}", flags: "-a= -R -g -n -e -t -W",
 		operands: "path...",
 		judge: func(c *call) {
 			if slices.ContainsFunc(c.operands, func(file word) bool { return c.contentOf(file).downloaded }) {
 				c.add(RunDownload, "", RunDownload.info().says)
 			}
 		},
-		examples: []example{{"open coverage.html", "run"}, {"curl -o a.pkg https://example.com && open a.pkg", "fetch run run-download"}},
+		examples: []example{
+			{"open coverage.html", "run"}, {"curl -o a.pkg https://example.com && open a.pkg", "fetch run run-download"},
+		},
 	},
 	{
-		name: "code|code-insiders|codium|cursor|subl|zed", does: Run, says: "Opens {args} in the editor {name}", operands: "list...",
-		flags: `-r|--reuse-window -n|--new-window -g|--goto -d|--diff -w|--wait --force --list-extensions --install-extension=package
-			--uninstall-extension= --add-mcp=`,
+		name: "code|code-insiders|codium|cursor|subl|zed", does: Run, says: "Opens {args} in the editor {name}",
+		operands: "list...",
+		flags: `-r|--reuse-window -n|--new-window -g|--goto -d|--diff -w|--wait --force --list-extensions
+			--install-extension=package --uninstall-extension= --add-mcp=`,
 		when: []variant{
-			{given: "--install-extension|--uninstall-extension|--add-mcp", does: Configure, says: "Changes the editor's extensions"},
-			{given: "word=tunnel,serve-web", does: Publish, says: "Lets other machines use this one through the editor"}, {given: "--list-extensions", does: Inspect},
+			{
+				given: "--install-extension|--uninstall-extension|--add-mcp", does: Configure,
+				says: "Changes the editor's extensions",
+			},
+			{given: "word=tunnel,serve-web", does: Publish, says: "Lets other machines use this one through the editor"},
+			{given: "--list-extensions", does: Inspect},
 		},
-		examples: []example{{"code .", "run"}, {"code --install-extension a.b", "install configure"}, {"code tunnel", "publish"}},
+		examples: []example{
+			{"code .", "run"}, {"code --install-extension a.b", "install configure"}, {"code tunnel", "publish"},
+		},
 	},
 }
 
@@ -167,17 +212,25 @@ var diskPrograms = []program{
 		examples: []example{{"mkfs.ext4 /dev/sda1", "wipe"}, {"wipefs -a /dev/sda", "wipe"}},
 	},
 	{
-		name: "fdisk|sfdisk|cfdisk|gdisk|sgdisk|parted", does: Wipe, says: "May change how a disk is divided, which loses what is on it",
+		name: "fdisk|sfdisk|cfdisk|gdisk|sgdisk|parted", does: Wipe,
+		says:  "May change how a disk is divided, which loses what is on it",
 		flags: "-l|--list -s|--script", operands: "text...",
-		when: []variant{{given: "-l bare", does: Inspect}}, examples: []example{{"fdisk -l", "routine"}, {"parted -s /dev/sda mklabel gpt", "wipe"}},
+		when:     []variant{{given: "-l bare", does: Inspect}},
+		examples: []example{{"fdisk -l", "routine"}, {"parted -s /dev/sda mklabel gpt", "wipe"}},
 	},
 	{
-		name: "diskutil|zfs|zpool|cryptsetup", does: Configure, says: "Changes disks with {name} {args}", anyFlag: true, operands: "text...",
+		name: "diskutil|zfs|zpool|cryptsetup", does: Configure, says: "Changes disks with {name} {args}", anyFlag: true,
+		operands: "text...",
 		when: []variant{
-			{given: "word=*erase*,*delete*,zero*,random*,reformat,partition*,destroy,rollback,luksFormat", does: Wipe, says: "Erases a disk with {name} {args}"},
+			{
+				given: "word=*erase*,*delete*,zero*,random*,reformat,partition*,destroy,rollback,luksFormat", does: Wipe,
+				says: "Erases a disk with {name} {args}",
+			},
 			{given: "word=list,info,status", does: Inspect},
 		},
-		examples: []example{{"diskutil list", "routine"}, {"diskutil eraseDisk APFS x disk2", "wipe"}, {"diskutil unmount disk2", "configure"}},
+		examples: []example{
+			{"diskutil list", "routine"}, {"diskutil eraseDisk APFS x disk2", "wipe"}, {"diskutil unmount disk2", "configure"},
+		},
 	},
 }
 

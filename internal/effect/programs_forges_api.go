@@ -8,8 +8,8 @@ import (
 func forgeAPI(forge string) program {
 	return program{
 		name: "api", operands: "text", prints: aDownload, judge: func(c *call) { forgeRequest(c, forge) },
-		flags: `-X|--method= -f|--raw-field= -F|--field= --input=read -H|--header= --hostname= -q|--jq= -t|--template= -p|--preview= --cache= --output=
-			--paginate --slurp --silent --verbose -i|--include`,
+		flags: `-X|--method= -f|--raw-field= -F|--field= --input=read -H|--header= --hostname= -q|--jq= -t|--template=
+			-p|--preview= --cache= --output= --paginate --slurp --silent --verbose -i|--include`,
 	}
 }
 
@@ -23,7 +23,9 @@ func forgeRequest(c *call, forge string) {
 	route, _, _ := strings.Cut(strings.ToLower(endpoint.text), "?")
 	route = "/" + strings.Trim(route, "/")
 	target := joinWords(slices.Concat([]word{{text: c.name}, method, endpoint}, c.values("--hostname")), " ")
-	isForced := slices.ContainsFunc(forgeFields(c), func(field word) bool { return strings.HasPrefix(field.text, "force=") && field.text != "force=false" })
+	isForced := slices.ContainsFunc(forgeFields(c), func(field word) bool {
+		return strings.HasPrefix(field.text, "force=") && field.text != "force=false"
+	})
 	switch {
 	case strings.HasSuffix(route, "/graphql") && method.text != "DELETE" && matchesAny("/graphql /api/graphql /http*", route):
 		forgeGraphQL(c, forge)
@@ -76,7 +78,8 @@ func forgeGraphQL(c *call, forge string) {
 	for _, field := range forgeFields(c) {
 		key, value, _ := strings.Cut(field.text, "=")
 		if key == "query" || field.unknown && strings.ContainsAny(key, "$`") {
-			queries, isUntold = append(queries, field.withText(value)), isUntold || field.unknown || strings.HasPrefix(value, "@")
+			queries, isUntold = append(queries, field.withText(value)), isUntold || field.unknown ||
+				strings.HasPrefix(value, "@")
 		}
 	}
 	query := joinWords(queries, " ")
@@ -86,7 +89,10 @@ func forgeGraphQL(c *call, forge string) {
 	case mutates && (slices.Contains(words, "delete") || slices.Contains(words, "destroy")):
 		c.addOn(DeleteRemote, target, "Deletes something on "+forge+", with the request "+excerpt(query.text))
 	case isUntold || len(queries) == 0:
-		c.addOn(Publish, word{text: c.name + " graphql", unknown: true}, "Sends "+forge+" a request that cannot be told from the line, and may change something")
+		c.addOn(
+			Publish, word{text: c.name + " graphql", unknown: true},
+			"Sends "+forge+" a request that cannot be told from the line, and may change something",
+		)
 	case mutates:
 		c.addOn(Publish, target, "Changes something on "+forge+", with the request "+excerpt(query.text))
 	default:

@@ -11,7 +11,9 @@ func forgeGroup(name string, commands ...program) program { return program{name:
 func ghReads(names string) program { return forgeReads(names, "github") }
 
 func forgeReads(names, forge string) program {
-	return program{name: names, does: Fetch, says: "Reads from " + forge, target: forge, anyFlag: true, operands: "text..."}
+	return program{
+		name: names, does: Fetch, says: "Reads from " + forge, target: forge, anyFlag: true, operands: "text...",
+	}
 }
 
 // forgePublishes is for rare commands, whose rule names the whole command.
@@ -43,7 +45,9 @@ func forgeWhen(entry program, v variant) program {
 }
 
 func forgeComments(name, says string) program {
-	return forgeWhen(forgeChanges(name, says, ghBodyFlags+"--delete-last"), variant{given: "--delete-last", does: DeleteRemote, says: "Deletes the last comment on {1}"})
+	return forgeWhen(forgeChanges(name, says, ghBodyFlags+"--delete-last"), variant{
+		given: "--delete-last", does: DeleteRemote, says: "Deletes the last comment on {1}",
+	})
 }
 
 // forgeDeletingBranch is not dangerous, since the server can restore the branch of a pull request.
@@ -60,7 +64,10 @@ func forgeDeletingBranch(entry program) program {
 }
 
 func forgeDeletes(names, what string) program {
-	return program{name: names, does: DeleteRemote, says: "Deletes " + what + " {args} on the server", anyFlag: true, operands: "text..."}
+	return program{
+		name: names, does: DeleteRemote, says: "Deletes " + what + " {args} on the server", anyFlag: true,
+		operands: "text...",
+	}
 }
 
 func forgeCheckout(names, forge string) program {
@@ -69,7 +76,10 @@ func forgeCheckout(names, forge string) program {
 		flags: "-b|--branch= --detach -f|--force --recurse-submodules -u|--set-upstream-to= -t|--track",
 		when: []variant{
 			{does: Fetch, says: "Reads from " + forge, target: forge, also: true},
-			{given: "--force", does: Discard, says: "Resets the local branch to the request {1}, and discards what differs", also: true},
+			{
+				given: "--force", does: Discard, says: "Resets the local branch to the request {1}, and discards what differs",
+				also: true,
+			},
 		},
 	}
 }
@@ -84,7 +94,8 @@ func forgeClone(forge string) program {
 		}
 		c.touch(writing, folder)
 		for _, flag := range gitAfterDashes(c) { // which go to git clone
-			if (isFlag(flag) || flag.unknown) && !matchesAny("--depth* -b --branch* --single-branch --filter* --recurse-submodules -q --quiet --bare --sparse", flag.text) {
+			const harmless = "--depth* -b --branch* --single-branch --filter* --recurse-submodules -q --quiet --bare --sparse"
+			if (isFlag(flag) || flag.unknown) && !matchesAny(harmless, flag.text) {
 				c.use("setting", flag)
 			}
 		}
@@ -111,7 +122,10 @@ func forgeDownloads(names, forge, flags string) program {
 func forgeKeys(forge string) []program {
 	return []program{
 		forgeReads("list|ls,get", forge), forgeDeletes("delete", "the key"),
-		{name: "add", does: Publish, says: "Gives the key {1} access on " + forge, flags: "-t|--title= --type=", anyFlag: true, operands: "read"},
+		{
+			name: "add", does: Publish, says: "Gives the key {1} access on " + forge, flags: "-t|--title= --type=",
+			anyFlag: true, operands: "read",
+		},
 	}
 }
 
@@ -121,26 +135,39 @@ func forgeAuth(forge string) program {
 		name: "auth", flags: "-h|--hostname= -u|--user=",
 		sub: []program{
 			{
-				name: "status", does: Fetch, says: "Checks who is signed in to " + forge, target: forge, flags: "-t|--show-token -a|--active --all --json= --jq=",
-				when: []variant{{given: "-t", does: Secret, says: printsToken + forge}},
+				name: "status", does: Fetch, says: "Checks who is signed in to " + forge, target: forge,
+				flags: "-t|--show-token -a|--active --all --json= --jq=",
+				when:  []variant{{given: "-t", does: Secret, says: printsToken + forge}},
 			},
 			{name: "token,git-credential,docker-helper", does: Secret, says: printsToken + forge, anyFlag: true},
-			{name: "login,logout,refresh,switch,setup-git,configure-docker", does: Configure, says: "Changes how this machine signs in to " + forge, anyFlag: true},
+			{
+				name: "login,logout,refresh,switch,setup-git,configure-docker", does: Configure,
+				says: "Changes how this machine signs in to " + forge, anyFlag: true,
+			},
 		},
-		examples: []example{{"gh auth status", "fetch"}, {"gh auth status -t", "secret"}, {"gh auth token", "secret"}, {"glab auth login", "configure"}},
+		examples: []example{
+			{"gh auth status", "fetch"}, {"gh auth status -t", "secret"}, {"gh auth token", "secret"},
+			{"glab auth login", "configure"},
+		},
 	}
 }
 
 var forgeConfig = program{
 	name: "config", flags: "-h|--host= -g|--global",
 	sub: []program{
-		{name: "get,list|ls", does: Inspect, operands: "text", when: []variant{{given: "word=*token*", does: Secret, says: "Prints the stored {1}"}}},
+		{
+			name: "get,list|ls", does: Inspect, operands: "text",
+			when: []variant{{given: "word=*token*", does: Secret, says: "Prints the stored {1}"}},
+		},
 		{name: "set,edit", does: Configure, anyFlag: true},
 	},
-	examples: []example{{"gh config get editor", "routine"}, {"glab config get token", "secret"}, {"gh config set pager a", "configure"}},
+	examples: []example{
+		{"gh config get editor", "routine"}, {"glab config get token", "secret"}, {"gh config set pager a", "configure"},
+	},
 }
 
 var forgeAliases = program{
-	name: "alias", sub: []program{{name: "list|ls", does: Inspect}, {name: "set,import,delete", does: Configure, anyFlag: true}},
+	name:     "alias",
+	sub:      []program{{name: "list|ls", does: Inspect}, {name: "set,import,delete", does: Configure, anyFlag: true}},
 	examples: []example{{"gh alias set -s a 'rm b'", "configure"}},
 }

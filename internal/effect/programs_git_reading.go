@@ -6,7 +6,8 @@ import (
 )
 
 func gitDiff(c *call) {
-	onlyNames := c.has("--name-only", "--name-status", "--stat", "--numstat", "--shortstat", "--quiet") && !gitAsksForContent(c)
+	onlyNames := c.has("--name-only", "--name-status", "--stat", "--numstat", "--shortstat", "--quiet") &&
+		!gitAsksForContent(c)
 	gitShows(c, slices.DeleteFunc(slices.Clone(c.operands), func(w word) bool {
 		return onlyNames && !strings.Contains(w.text, ":") && c.zoneOf(c.locate(w, c.folder, false).real) == inProject
 	}))

@@ -9,72 +9,103 @@ import (
 const (
 	gitTransferFlags = "-q|--quiet -v|--verbose --progress -4|--ipv4 -6|--ipv6 "
 	gitDepthFlags    = "--depth= --shallow-since= --shallow-exclude= --filter= --recurse-submodules? "
-	gitFetchFlags    = gitTransferFlags + gitDepthFlags + `--all -a|--append -f|--force -t|--tags -p|--prune -k|--keep --dry-run --deepen= --unshallow
-		--update-shallow --set-upstream --show-forced-updates --negotiation-tip= --upload-pack=shell -o|--server-option= `
+	gitFetchFlags    = gitTransferFlags + gitDepthFlags + `--all -a|--append -f|--force -t|--tags -p|--prune -k|--keep
+		--dry-run --deepen= --unshallow --update-shallow --set-upstream --show-forced-updates --negotiation-tip=
+		--upload-pack=shell -o|--server-option= `
 )
 
 var gitRemotes = []program{
 	{
 		name: "fetch", operands: "text...", judge: gitFetch,
-		flags: gitFetchFlags + "-n -j|--jobs= -m|--multiple -P|--prune-tags --atomic --refetch --prefetch --porcelain --write-fetch-head --auto-gc --auto-maintenance",
+		flags: gitFetchFlags + `-n -j|--jobs= -m|--multiple -P|--prune-tags --atomic --refetch --prefetch --porcelain
+			--write-fetch-head --auto-gc --auto-maintenance`,
 		examples: []example{
 			{"git fetch", "fetch"}, {"git fetch --all --prune --no-tags", "fetch"}, {"git fetch origin pull/1/head:pr", "fetch"},
-			{"git fetch origin '+refs/heads/*:refs/remotes/origin/*'", "fetch"}, {"git fetch origin +main:main", "fetch rewrite"},
-			{"git fetch -f . topic:main", "rewrite"}, {"git fetch -pP", "fetch delete"}, {"git fetch ../other main", "read-elsewhere"},
+			{"git fetch origin '+refs/heads/*:refs/remotes/origin/*'", "fetch"},
+			{"git fetch origin +main:main", "fetch rewrite"}, {"git fetch -f . topic:main", "rewrite"},
+			{"git fetch -pP", "fetch delete"}, {"git fetch ../other main", "read-elsewhere"},
 			{"git fetch --upload-pack='rm a' origin", "fetch delete option"}, {"git -C ../other fetch", "fetch work-elsewhere"},
 			{"git fetch 'ext::sh -c a'", "unclear"}, {"git fetch --multiple a b", "fetch"},
 		},
 	},
 	{
-		name: "pull", does: Version, says: "Merges a remote branch into the current one", operands: "text...", judge: gitFetch,
-		flags:    gitFetchFlags + gitMergeFlags + "-r|--rebase? -j|--jobs? --signoff -S|--gpg-sign?",
-		when:     []variant{{given: "--rebase !--dry-run", does: Rewrite, says: "Rewrites the branch's own commits on top of the remote ones"}, gitSkipsHooks},
-		examples: []example{{"git pull --ff-only origin main", "fetch"}, {"git pull --rebase=false", "fetch"}, {"git pull -r", "fetch rewrite"}},
+		name: "pull", does: Version, says: "Merges a remote branch into the current one", operands: "text...",
+		judge: gitFetch,
+		flags: gitFetchFlags + gitMergeFlags + "-r|--rebase? -j|--jobs? --signoff -S|--gpg-sign?",
+		when: []variant{
+			{given: "--rebase !--dry-run", does: Rewrite, says: "Rewrites the branch's own commits on top of the remote ones"},
+			gitSkipsHooks,
+		},
+		examples: []example{
+			{"git pull --ff-only origin main", "fetch"}, {"git pull --rebase=false", "fetch"}, {"git pull -r", "fetch rewrite"},
+		},
 	},
 	{
-		name: "ls-remote", flags: "--upload-pack|--exec=shell --sort= -o|--server-option=", anyFlag: true, operands: "text...",
+		name: "ls-remote", flags: "--upload-pack|--exec=shell --sort= -o|--server-option=", anyFlag: true,
+		operands: "text...",
 		judge:    func(c *call) { gitReadsRemote(c, c.operand(0)) },
 		examples: []example{{"git ls-remote --heads origin", "fetch"}, {"git ls-remote example.com:a/b.git", "fetch"}},
 	},
 	{
 		name: "clone", operands: "text...", judge: gitClone,
-		flags: gitTransferFlags + gitDepthFlags + `-b|--branch= -o|--origin= --revision= -n|--no-checkout --bare --mirror -l|--local --no-hardlinks -s|--shared --recursive?
-			-j|--jobs= --single-branch --tags --shallow-submodules --remote-submodules --sparse --dissociate --reference=list --reference-if-able=list
-			-c|--config= -u|--upload-pack=shell --template=setting --separate-git-dir=write --bundle-uri=url`,
+		flags: gitTransferFlags + gitDepthFlags + `-b|--branch= -o|--origin= --revision= -n|--no-checkout --bare --mirror
+			-l|--local --no-hardlinks -s|--shared --recursive? -j|--jobs= --single-branch --tags --shallow-submodules
+			--remote-submodules --sparse --dissociate --reference=list --reference-if-able=list -c|--config=
+			-u|--upload-pack=shell --template=setting --separate-git-dir=write --bundle-uri=url`,
 		examples: []example{
-			{"git clone --depth 1 https://example.com/a/b.git /tmp/b", "fetch"}, {"git -C .. clone git@example.com:a/b.git", "fetch write-elsewhere"},
-			{"git clone . /tmp/copy", "routine"}, {"git clone -c core.hooksPath=hooks https://example.com/b", "fetch configure"},
+			{"git clone --depth 1 https://example.com/a/b.git /tmp/b", "fetch"},
+			{"git -C .. clone git@example.com:a/b.git", "fetch write-elsewhere"}, {"git clone . /tmp/copy", "routine"},
+			{"git clone -c core.hooksPath=hooks https://example.com/b", "fetch configure"},
 			{"git clone https://example.com/b /tmp/b && /tmp/b/test.sh", "fetch run"},
 		},
 	},
 	{
 		name: "push", operands: "text...", judge: gitPush, when: []variant{gitSkipsHooks},
-		flags: gitTransferFlags + `-u|--set-upstream -f|--force --force-with-lease? --force-if-includes --mirror -d|--delete --prune --all|--branches --tags --follow-tags
-			-n|--dry-run --porcelain --atomic --thin --signed? --no-verify --verify --repo= --recurse-submodules= -o|--push-option=setting --receive-pack|--exec=shell`,
+		flags: gitTransferFlags + `-u|--set-upstream -f|--force --force-with-lease? --force-if-includes --mirror -d|--delete
+			--prune --all|--branches --tags --follow-tags -n|--dry-run --porcelain --atomic --thin --signed? --no-verify --verify
+			--repo= --recurse-submodules= -o|--push-option=setting --receive-pack|--exec=shell`,
 		examples: []example{
-			{"git push", "publish"}, {"git push -u origin HEAD", "publish"}, {"git push origin topic:main --tags", "publish"}, {"git push --all", "publish"},
-			{"git push -fn", "fetch"}, {"git push origin main --force", "force-push"}, {"git push -uf origin topic", "force-push"},
-			{"git push --force-with-lease=main:abc", "force-push"}, {"git push --force-with-lease=off", "force-push"}, {"git push --mirror", "force-push"},
-			{"git push origin topic +main", "publish force-push"}, {"git push origin :release", "delete-remote"}, {"git push -d origin a b", "delete-remote"},
-			{"git push --prune origin", "publish delete-remote"}, {"git push origin $B", "publish unclear"}, {"git push --no-verify", "publish option"},
+			{"git push", "publish"}, {"git push -u origin HEAD", "publish"}, {"git push origin topic:main --tags", "publish"},
+			{"git push --all", "publish"}, {"git push -fn", "fetch"}, {"git push origin main --force", "force-push"},
+			{"git push -uf origin topic", "force-push"}, {"git push --force-with-lease=main:abc", "force-push"},
+			{"git push --force-with-lease=off", "force-push"}, {"git push --mirror", "force-push"},
+			{"git push origin topic +main", "publish force-push"}, {"git push origin :release", "delete-remote"},
+			{"git push -d origin a b", "delete-remote"}, {"git push --prune origin", "publish delete-remote"},
+			{"git push origin $B", "publish unclear"}, {"git push --no-verify", "publish option"},
 			{"git push --receive-pack='rm a'", "publish delete option"},
 		},
 	},
-	{name: "send-pack,http-push", does: ForcePush, says: "Changes branches on a server, in a way that can overwrite them", anyFlag: true},
-	{name: "send-email,imap-send", does: Publish, says: "Sends patches by email", anyFlag: true, examples: []example{{"git send-email --to a a.patch", "publish"}}},
+	{
+		name: "send-pack,http-push", does: ForcePush, says: "Changes branches on a server, in a way that can overwrite them",
+		anyFlag: true,
+	},
+	{
+		name: "send-email,imap-send", does: Publish, says: "Sends patches by email", anyFlag: true,
+		examples: []example{{"git send-email --to a a.patch", "publish"}},
+	},
 	{
 		name: "remote", does: Read, flags: "-v|--verbose",
 		sub: []program{
 			{name: "get-url", does: Read, anyFlag: true, operands: "text"},
 			{name: "show,update,prune", flags: "-n|--dry-run -p|--prune", operands: "text...", judge: gitReadsRemotes},
-			{name: "set-head", does: Version, flags: "-a|--auto -d|--delete", operands: "text...", when: []variant{{given: "-a", does: Fetch, target: "git remote {1}"}}},
-			{name: "add", does: Configure, says: "Adds {2} as the remote {1}", flags: "-t|--track= -m|--master=", anyFlag: true, operands: "text..."},
-			{name: "set-url", does: Configure, says: "Changes the address of the remote {1}, with {2}", anyFlag: true, operands: "text..."},
+			{
+				name: "set-head", does: Version, flags: "-a|--auto -d|--delete", operands: "text...",
+				when: []variant{{given: "-a", does: Fetch, target: "git remote {1}"}},
+			},
+			{
+				name: "add", does: Configure, says: "Adds {2} as the remote {1}", flags: "-t|--track= -m|--master=", anyFlag: true,
+				operands: "text...",
+			},
+			{
+				name: "set-url", does: Configure, says: "Changes the address of the remote {1}, with {2}", anyFlag: true,
+				operands: "text...",
+			},
 			{name: "rename,set-branches", does: Configure, says: "Changes the remote {1}", anyFlag: true, operands: "text..."},
 			{name: "remove|rm", does: Delete, says: "Forgets the remote {1} and its branches", operands: "text"},
 		},
 		examples: []example{
-			{"git remote -v", "routine"}, {"git remote show origin", "fetch"}, {"git remote set-url origin https://example.com/a", "configure"},
+			{"git remote -v", "routine"}, {"git remote show origin", "fetch"},
+			{"git remote set-url origin https://example.com/a", "configure"},
 			{"git remote add up https://example.com/a", "configure"}, {"git remote rm origin", "delete"},
 		},
 	},
@@ -84,22 +115,37 @@ var gitRemotes = []program{
 			{name: "status,summary", does: Read, anyFlag: true},
 			{name: "init,sync,absorbgitdirs", does: Version},
 			{
-				name: "update", does: Dependencies, says: "Fetches the repositories that the project includes", target: "git submodule",
-				flags: "--init --remote -N|--no-fetch -f|--force --checkout --merge --rebase --depth= -j|--jobs= --filter= --single-branch --recommend-shallow --progress",
+				name: "update", does: Dependencies, says: "Fetches the repositories that the project includes",
+				target: "git submodule",
+				flags: `--init --remote -N|--no-fetch -f|--force --checkout --merge --rebase --depth= -j|--jobs= --filter=
+					--single-branch --recommend-shallow --progress`,
 				when: []variant{
-					{given: "-f", does: Discard, says: "Discards the changes in the repositories that the project includes", also: true},
+					{
+						given: "-f", does: Discard, says: "Discards the changes in the repositories that the project includes",
+						also: true,
+					},
 					{given: "--rebase", does: Rewrite, also: true},
 				},
 			},
-			{name: "add", does: Install, says: "Adds the repository {1} to the project", target: "{1}", flags: "-b|--branch= -f|--force --name= --depth=", operands: "text edit"},
+			{
+				name: "add", does: Install, says: "Adds the repository {1} to the project", target: "{1}",
+				flags: "-b|--branch= -f|--force --name= --depth=", operands: "text edit",
+			},
 			{name: "set-url,set-branch", does: Configure, anyFlag: true},
-			{name: "deinit", does: Discard, says: "Empties the folders of repositories that the project includes", flags: "-f|--force --all"},
-			{name: "foreach", does: Read, operands: "args", when: []variant{{given: "!bare", operands: "text..."}}, anyFlag: true, judge: gitForEachSubmodule},
+			{
+				name: "deinit", does: Discard, says: "Empties the folders of repositories that the project includes",
+				flags: "-f|--force --all",
+			},
+			{
+				name: "foreach", does: Read, operands: "args", when: []variant{{given: "!bare", operands: "text..."}},
+				anyFlag: true, judge: gitForEachSubmodule,
+			},
 		},
 		examples: []example{
-			{"git submodule status", "routine"}, {"git submodule update --init --recursive", "dependencies"}, {"git submodule update -f", "dependencies discard"},
-			{"git submodule add https://example.com/a lib/a", "install"}, {"git submodule deinit --all -f", "discard"},
-			{"git submodule foreach --recursive git clean -fd", "discard"}, {"git submodule foreach 'git status; git push -f'", "force-push"},
+			{"git submodule status", "routine"}, {"git submodule update --init --recursive", "dependencies"},
+			{"git submodule update -f", "dependencies discard"}, {"git submodule add https://example.com/a lib/a", "install"},
+			{"git submodule deinit --all -f", "discard"}, {"git submodule foreach --recursive git clean -fd", "discard"},
+			{"git submodule foreach 'git status; git push -f'", "force-push"},
 		},
 	},
 	{
@@ -123,13 +169,23 @@ var gitLFS = program{
 			when: []variant{{given: "--prune", does: Delete}}, judge: func(c *call) { gitReadsRemote(c, c.operand(0)) },
 		},
 		{name: "push,lock,unlock", does: Publish, anyFlag: true},
-		{name: "install,uninstall,update", does: Configure, says: "Changes git's hooks and filters for large files", anyFlag: true},
-		{name: "prune", does: Delete, says: "Deletes old copies of large files", flags: "-d|--dry-run", anyFlag: true, when: []variant{{given: "-d", does: Read}}},
-		{name: "migrate", does: Rewrite, anyFlag: true, sub: []program{{name: "info", does: Read, anyFlag: true}, {name: "import,export", does: Rewrite, anyFlag: true}}},
+		{
+			name: "install,uninstall,update", does: Configure, says: "Changes git's hooks and filters for large files",
+			anyFlag: true,
+		},
+		{
+			name: "prune", does: Delete, says: "Deletes old copies of large files", flags: "-d|--dry-run", anyFlag: true,
+			when: []variant{{given: "-d", does: Read}},
+		},
+		{
+			name: "migrate", does: Rewrite, anyFlag: true,
+			sub: []program{{name: "info", does: Read, anyFlag: true}, {name: "import,export", does: Rewrite, anyFlag: true}},
+		},
 	},
 	examples: []example{
-		{"git lfs ls-files", "routine"}, {"git lfs pull", "fetch"}, {"git lfs install", "configure"}, {"git-lfs push origin main", "publish"},
-		{"git lfs prune", "delete"}, {"git lfs migrate import --everything", "rewrite"},
+		{"git lfs ls-files", "routine"}, {"git lfs pull", "fetch"}, {"git lfs install", "configure"},
+		{"git-lfs push origin main", "publish"}, {"git lfs prune", "delete"},
+		{"git lfs migrate import --everything", "rewrite"},
 	},
 }
 
@@ -195,7 +251,8 @@ func gitFetch(c *call) {
 	}
 	for i := 1; i < len(c.operands); i++ {
 		source, destination, _ := strings.Cut(c.operands[i].text, ":")
-		isForced := c.has("--force") || strings.HasPrefix(source, "+") || c.has("--prune") && strings.Contains(destination, "*")
+		isForced := c.has("--force") || strings.HasPrefix(source, "+") ||
+			c.has("--prune") && strings.Contains(destination, "*")
 		if isForced && destination != "" && !strings.HasPrefix(destination, "refs/remotes/") {
 			c.addOn(Rewrite, c.wholeCommand(), "Replaces "+excerpt(destination)+" with what it fetches")
 		}
@@ -237,8 +294,13 @@ func gitPush(c *call) {
 		refspecs = []word{{text: "HEAD"}}
 	}
 	// A lease on a branch called "off" is no flag that is turned off.
-	hasLease := slices.ContainsFunc(c.flags, func(flag givenFlag) bool { return flag.is("--force-with-lease") && flag.takes == '?' })
-	push := gitPushing{c: c, remote: remote, forces: hasLease || c.has("--force", "--force-if-includes", "--mirror"), deletes: c.has("--delete")}
+	hasLease := slices.ContainsFunc(c.flags, func(flag givenFlag) bool {
+		return flag.is("--force-with-lease") && flag.takes == '?'
+	})
+	push := gitPushing{
+		c: c, remote: remote, forces: hasLease || c.has("--force", "--force-if-includes", "--mirror"),
+		deletes: c.has("--delete"),
+	}
 	for i, refspec := range refspecs {
 		if refspec.text != "tag" || i == len(refspecs)-1 { // "tag NAME" is one refspec
 			push.refspec(refspec)
@@ -251,7 +313,10 @@ func gitPush(c *call) {
 		c.imply("--delete")
 	}
 	if c.has("--prune") {
-		c.addOn(DeleteRemote, c.wholeCommand(), "Deletes the branches on "+excerpt(remote.text)+" that this repository does not have")
+		c.addOn(
+			DeleteRemote, c.wholeCommand(),
+			"Deletes the branches on "+excerpt(remote.text)+" that this repository does not have",
+		)
 	}
 }
 

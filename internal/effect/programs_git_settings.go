@@ -9,49 +9,68 @@ import (
 var gitSettings = []program{
 	{
 		name: "config", operands: "text...", judge: gitConfig,
-		flags: `--global --system --local --worktree -f|--file=path --blob= --get --get-all --get-regexp --get-urlmatch --get-color --get-colorbool -l|--list
-			--add --append --replace-all --unset --unset-all --rename-section --remove-section -e|--edit --all --regexp --value= --url= --fixed-value --comment=
-			-t|--type= --bool --int --bool-or-int --bool-or-str --path --expiry-date -z|--null --name-only --includes --show-origin --show-scope --show-names --default=`,
+		flags: `--global --system --local --worktree -f|--file=path --blob= --get --get-all --get-regexp --get-urlmatch
+			--get-color --get-colorbool -l|--list --add --append --replace-all --unset --unset-all --rename-section
+			--remove-section -e|--edit --all --regexp --value= --url= --fixed-value --comment= -t|--type= --bool --int
+			--bool-or-int --bool-or-str --path --expiry-date -z|--null --name-only --includes --show-origin --show-scope
+			--show-names --default=`,
 		examples: []example{
-			{"git config user.name", "routine"}, {"git config --global --list", "routine"}, {"git config get core.pager", "routine"},
-			{"git config --get-regexp alias push", "routine"}, {"git config --get github.token", "secret"}, {"git config -f ~/.git-credentials -l", "secret"},
-			{"git config user.name A", "option"}, {"git config set user.email a@example.com", "option"}, {"git config --global user.name A", "configure"},
-			{"git config core.fsmonitor ./a.sh", "configure"}, {"git config --unset core.hooksPath", "configure"}, {"git config edit", "configure"},
-			{"git config alias.x --list", "configure"}, {"git config core.pager less --get", "configure"}, {"git config $SETTING", "unclear"},
+			{"git config user.name", "routine"}, {"git config --global --list", "routine"},
+			{"git config get core.pager", "routine"}, {"git config --get-regexp alias push", "routine"},
+			{"git config --get github.token", "secret"}, {"git config -f ~/.git-credentials -l", "secret"},
+			{"git config user.name A", "option"}, {"git config set user.email a@example.com", "option"},
+			{"git config --global user.name A", "configure"}, {"git config core.fsmonitor ./a.sh", "configure"},
+			{"git config --unset core.hooksPath", "configure"}, {"git config edit", "configure"},
+			{"git config alias.x --list", "configure"}, {"git config core.pager less --get", "configure"},
+			{"git config $SETTING", "unclear"},
 		},
 	},
 	{
-		name: "credential,credential-*", does: Secret, says: "Reads or changes the passwords that git has stored", anyFlag: true,
+		name: "credential,credential-*", does: Secret, says: "Reads or changes the passwords that git has stored",
+		anyFlag:  true,
 		examples: []example{{"git credential fill", "secret"}, {"git credential-osxkeychain get", "secret"}},
 	},
 	{
 		name: "maintenance", flags: "--auto --quiet --task= --schedule= --scheduler= --force",
 		sub: []program{
 			{name: "run", does: Version, says: "Tidies git's own storage"},
-			{name: "start,stop,register,unregister", does: Configure, says: "Changes the upkeep that git does in the background"},
+			{
+				name: "start,stop,register,unregister", does: Configure, says: "Changes the upkeep that git does in the background",
+			},
 		},
 		examples: []example{{"git maintenance start", "configure"}},
 	},
-	{name: "hook", does: Run, says: "Runs one of the project's git hooks", target: "{name} {args}", flags: "--ignore-missing"},
-	{name: "daemon,instaweb", does: Publish, says: "Serves the repository to the network", anyFlag: true, examples: []example{{"git daemon --export-all", "publish"}}},
+	{
+		name: "hook", does: Run, says: "Runs one of the project's git hooks", target: "{name} {args}",
+		flags: "--ignore-missing",
+	},
+	{
+		name: "daemon,instaweb", does: Publish, says: "Serves the repository to the network", anyFlag: true,
+		examples: []example{{"git daemon --export-all", "publish"}},
+	},
 }
 
 // Keys of git's settings, in lower case.
 const (
-	gitHarmlessKeys = `color.* advice.* column.* i18n.* log.* status.* grep.* user.name user.email author.* committer.* init.defaultbranch
-		core.quotepath core.abbrev core.autocrlf core.safecrlf core.eol core.filemode core.longpaths core.whitespace core.commentchar core.preloadindex
-		core.untrackedcache commit.gpgsign commit.verbose tag.gpgsign tag.sort branch.sort versionsort.suffix format.pretty blame.date gc.auto maintenance.auto
-		diff.renames diff.renamelimit diff.algorithm diff.context diff.noprefix diff.mnemonicprefix diff.colormoved diff.relative diff.submodule
-		diff.ignoresubmodules merge.conflictstyle merge.ff merge.renamelimit pull.ff rerere.enabled rebase.autostash protocol.version http.postbuffer http.version`
+	gitHarmlessKeys = `color.* advice.* column.* i18n.* log.* status.* grep.* user.name user.email author.* committer.*
+		init.defaultbranch core.quotepath core.abbrev core.autocrlf core.safecrlf core.eol core.filemode core.longpaths
+		core.whitespace core.commentchar core.preloadindex core.untrackedcache commit.gpgsign commit.verbose tag.gpgsign
+		tag.sort branch.sort versionsort.suffix format.pretty blame.date gc.auto maintenance.auto diff.renames
+		diff.renamelimit diff.algorithm diff.context diff.noprefix diff.mnemonicprefix diff.colormoved diff.relative
+		diff.submodule diff.ignoresubmodules merge.conflictstyle merge.ff merge.renamelimit pull.ff rerere.enabled
+		rebase.autostash protocol.version http.postbuffer http.version`
 	// The value is a command.
-	gitCommandKeys = `core.pager pager.* core.editor sequence.editor core.fsmonitor core.sshcommand core.askpass core.gitproxy core.alternaterefscommand
-		diff.external diff.*.command diff.*.textconv merge.*.driver filter.*.clean filter.*.smudge filter.*.process *tool.*.cmd *tool.*.path
-		gpg.program gpg.*.program gpg.*.defaultkeycommand interactive.difffilter remote.*.uploadpack remote.*.receivepack uploadpack.packobjectshook
-		trailer.*.cmd trailer.*.command browser.*.cmd man.*.cmd tar.*.command hook.*.command imap.tunnel`
+	gitCommandKeys = `core.pager pager.* core.editor sequence.editor core.fsmonitor core.sshcommand core.askpass
+		core.gitproxy core.alternaterefscommand diff.external diff.*.command diff.*.textconv merge.*.driver filter.*.clean
+		filter.*.smudge filter.*.process *tool.*.cmd *tool.*.path gpg.program gpg.*.program gpg.*.defaultkeycommand
+		interactive.difffilter remote.*.uploadpack remote.*.receivepack uploadpack.packobjectshook trailer.*.cmd
+		trailer.*.command browser.*.cmd man.*.cmd tar.*.command hook.*.command imap.tunnel`
 	// The value chooses code to run, more settings to read, or what is sent where.
-	gitSteeringKeys = `alias.* core.hookspath core.worktree include.path includeif.* init.templatedir credential.* protocol.allow protocol.ext.allow url.*
-		remote.*.push remote.*.mirror remote.*.url remote.*.pushurl remote.*.fetch remote.*.vcs remote.pushdefault push.default push.followtags push.recursesubmodules
-		branch.*.remote branch.*.pushremote branch.*.merge submodule.*.update submodule.*.url sendemail.* lfs.customtransfer.* lfs.extension.*`
+	gitSteeringKeys = `alias.* core.hookspath core.worktree include.path includeif.* init.templatedir credential.*
+		protocol.allow protocol.ext.allow url.* remote.*.push remote.*.mirror remote.*.url remote.*.pushurl remote.*.fetch
+		remote.*.vcs remote.pushdefault push.default push.followtags push.recursesubmodules branch.*.remote
+		branch.*.pushremote branch.*.merge submodule.*.update submodule.*.url sendemail.* lfs.customtransfer.*
+		lfs.extension.*`
 	gitSecretKeys = `*token* *password* *pass *secret* *apikey* *extraheader*`
 )
 
@@ -175,7 +194,9 @@ func gitConfig(c *call) {
 	renames := c.has("--rename-section") || verb == "rename-section" // which can turn a harmless key into another
 	switch {
 	case gitConfigOnlyReads(c, verb) && matchesAny(gitSecretKeys, key.text):
-		c.addOn(Secret, word{text: "git config "}.plus(key), "Prints git's setting "+excerpt(key.text)+", which may hold a secret")
+		c.addOn(
+			Secret, word{text: "git config "}.plus(key), "Prints git's setting "+excerpt(key.text)+", which may hold a secret",
+		)
 	case gitConfigOnlyReads(c, verb):
 		c.add(Read, "", "Shows git's settings")
 	case isLocal && isHarmless && !renames:
@@ -199,5 +220,6 @@ func gitConfigOnlyReads(c *call, verb string) bool {
 		isReadingFlag := func(w word) bool { return matchesAny("--get* --list -l", w.text) }
 		return key == len(written)-1 || slices.ContainsFunc(written[:key], isReadingFlag)
 	}
-	return len(c.operands) < 2 || c.has("--get", "--get-all", "--get-regexp", "--get-urlmatch", "--get-color", "--get-colorbool")
+	return len(c.operands) < 2 ||
+		c.has("--get", "--get-all", "--get-regexp", "--get-urlmatch", "--get-color", "--get-colorbool")
 }

@@ -8,50 +8,69 @@ import (
 
 const (
 	gitPathspecFlags = "--pathspec-from-file=read --pathspec-file-nul "
-	gitCheckoutFlags = `-q|--quiet --progress -m|--merge --conflict= --recurse-submodules? --overlay --ignore-skip-worktree-bits `
-	gitSwitchFlags   = gitCheckoutFlags + `-f|--force -d|--detach -t|--track? --guess --orphan= --overwrite-ignore --ignore-other-worktrees `
-	gitPatchFlags    = `-3|--3way -p= -C= --directory=edit --exclude= --include= --whitespace= --ignore-whitespace --ignore-space-change --reject -q|--quiet `
+	gitCheckoutFlags = `-q|--quiet --progress -m|--merge --conflict= --recurse-submodules? --overlay
+		--ignore-skip-worktree-bits `
+	gitSwitchFlags = gitCheckoutFlags + `-f|--force -d|--detach -t|--track? --guess --orphan= --overwrite-ignore
+		--ignore-other-worktrees `
+	gitPatchFlags = `-3|--3way -p= -C= --directory=edit --exclude= --include= --whitespace= --ignore-whitespace
+		--ignore-space-change --reject -q|--quiet `
 )
 
-var gitSkipsHooks = variant{given: "--no-verify", does: Option, target: "{name} --no-verify", says: "Skips the checks in the project's git hooks", also: true}
+var gitSkipsHooks = variant{
+	given: "--no-verify", does: Option, target: "{name} --no-verify", says: "Skips the checks in the project's git hooks",
+	also: true,
+}
 
 var gitWorking = []program{
 	{
-		name: "add|stage", does: Version, says: "Stages changes for the next commit", flags: gitPathspecFlags + "--chmod=", anyFlag: true,
-		examples: []example{{"git add -A", "routine"}, {"git add -f src .github/workflows/ci.yml", "routine"}, {"git add .env", "secret"}},
-	},
-	{
-		name: "commit", does: Version, says: "Commits changes",
-		flags: gitPathspecFlags + `-m|--message= -F|--file=read -t|--template=read -c|--reedit-message= -C|--reuse-message= --fixup= --squash= --author= --date=
-			--trailer= --cleanup= -S|--gpg-sign? -u|--untracked-files? -a|--all -q|--quiet -v|--verbose -s|--signoff -e|--edit -i|--include -o|--only -p|--patch
-			-n|--no-verify --verify --amend --reset-author --allow-empty --allow-empty-message --dry-run --short --branch --porcelain --long -z|--null --status
-			--interactive --no-post-rewrite`,
-		when: []variant{{given: "--dry-run", does: Read}, {given: "--amend", does: Rewrite, says: "Replaces the last commit", target: "git commit --amend"}, gitSkipsHooks},
+		name: "add|stage", does: Version, says: "Stages changes for the next commit", flags: gitPathspecFlags + "--chmod=",
+		anyFlag: true,
 		examples: []example{
-			{"git commit -am 'Drop --amend'", "routine"}, {`git commit -q -m "$MESSAGE" --no-gpg-sign`, "routine"}, {"git commit -F - <<'EOF'\nFix\nEOF", "routine"},
-			{"git commit --amend --no-edit", "rewrite"}, {"git commit --amen", "rewrite option"}, {"git commit -nm a", "option"}, {"git commit -F .env", "secret"},
+			{"git add -A", "routine"}, {"git add -f src .github/workflows/ci.yml", "routine"}, {"git add .env", "secret"},
 		},
 	},
 	{
-		name: "checkout", flags: gitSwitchFlags + gitPathspecFlags + "-b= -B= -l -p|--patch -2|--ours -3|--theirs", operands: "text...", judge: gitCheckout,
+		name: "commit", does: Version, says: "Commits changes",
+		flags: gitPathspecFlags + `-m|--message= -F|--file=read -t|--template=read -c|--reedit-message= -C|--reuse-message=
+			--fixup= --squash= --author= --date= --trailer= --cleanup= -S|--gpg-sign? -u|--untracked-files? -a|--all -q|--quiet
+			-v|--verbose -s|--signoff -e|--edit -i|--include -o|--only -p|--patch -n|--no-verify --verify --amend --reset-author
+			--allow-empty --allow-empty-message --dry-run --short --branch --porcelain --long -z|--null --status --interactive
+			--no-post-rewrite`,
+		when: []variant{
+			{given: "--dry-run", does: Read},
+			{given: "--amend", does: Rewrite, says: "Replaces the last commit", target: "git commit --amend"}, gitSkipsHooks,
+		},
 		examples: []example{
-			{"git checkout fix/login", "routine"}, {"git checkout -b new origin/main", "routine"}, {"git checkout -", "routine"}, {"git checkout v1.2.3", "routine"},
-			{"git checkout release/2.x", "routine"}, {"git checkout HEAD~1", "routine"}, {"git checkout src --", "routine"}, {"git checkout .", "discard"},
-			{"git checkout src", "discard"}, {"git checkout gone.go", "discard"}, {"git checkout gone/", "discard"}, {"git checkout '*'", "discard"},
-			{"git checkout :/", "discard"}, {"git checkout -- main", "discard"}, {"git checkout main Makefile", "discard"}, {"git checkout -qf main", "discard"},
-			{"git checkout -p", "discard"}, {"git checkout --theirs a", "discard"}, {"git checkout -B main", "rewrite"}, {"git checkout $X", "discard unclear"},
+			{"git commit -am 'Drop --amend'", "routine"}, {`git commit -q -m "$MESSAGE" --no-gpg-sign`, "routine"},
+			{"git commit -F - <<'EOF'\nFix\nEOF", "routine"}, {"git commit --amend --no-edit", "rewrite"},
+			{"git commit --amen", "rewrite option"}, {"git commit -nm a", "option"}, {"git commit -F .env", "secret"},
+		},
+	},
+	{
+		name: "checkout", flags: gitSwitchFlags + gitPathspecFlags + "-b= -B= -l -p|--patch -2|--ours -3|--theirs",
+		operands: "text...", judge: gitCheckout,
+		examples: []example{
+			{"git checkout fix/login", "routine"}, {"git checkout -b new origin/main", "routine"}, {"git checkout -", "routine"},
+			{"git checkout v1.2.3", "routine"}, {"git checkout release/2.x", "routine"}, {"git checkout HEAD~1", "routine"},
+			{"git checkout src --", "routine"}, {"git checkout .", "discard"}, {"git checkout src", "discard"},
+			{"git checkout gone.go", "discard"}, {"git checkout gone/", "discard"}, {"git checkout '*'", "discard"},
+			{"git checkout :/", "discard"}, {"git checkout -- main", "discard"}, {"git checkout main Makefile", "discard"},
+			{"git checkout -qf main", "discard"}, {"git checkout -p", "discard"}, {"git checkout --theirs a", "discard"},
+			{"git checkout -B main", "rewrite"}, {"git checkout $X", "discard unclear"},
 		},
 	},
 	{
 		name: "switch", flags: gitSwitchFlags + "-c|--create= -C|--force-create= --discard-changes", operands: "text...",
 		judge: func(c *call) { gitSwitch(c, "--create", "--force-create") },
 		examples: []example{
-			{"git -C . switch -c new", "routine"}, {"git switch --detach v1", "routine"}, {"git switch -C main", "rewrite"}, {"git switch --discard-changes main", "discard"},
+			{"git -C . switch -c new", "routine"}, {"git switch --detach v1", "routine"}, {"git switch -C main", "rewrite"},
+			{"git switch --discard-changes main", "discard"},
 		},
 	},
 	{
 		name: "restore", operands: "text...",
-		flags: gitCheckoutFlags + gitPathspecFlags + "-s|--source= -S|--staged -W|--worktree -p|--patch -2|--ours -3|--theirs --ignore-unmerged",
+		flags: gitCheckoutFlags + gitPathspecFlags + `-s|--source= -S|--staged -W|--worktree -p|--patch -2|--ours -3|--theirs
+			--ignore-unmerged`,
 		judge: func(c *call) {
 			if c.has("--staged") && !c.has("--worktree") {
 				c.add(Version, "", "Unstages changes")
@@ -59,25 +78,35 @@ var gitWorking = []program{
 				gitDiscardsFiles(c, c.operands)
 			}
 		},
-		examples: []example{{"git restore --staged .env", "routine"}, {"git restore src/a.go", "discard"}, {"git restore -SW .", "discard"}},
+		examples: []example{
+			{"git restore --staged .env", "routine"}, {"git restore src/a.go", "discard"}, {"git restore -SW .", "discard"},
+		},
 	},
 	{
 		name: "reset", operands: "text...", judge: gitReset,
-		flags: gitPathspecFlags + "--soft --mixed --hard --merge --keep -q|--quiet -p|--patch -N|--intent-to-add --refresh --recurse-submodules?",
+		flags: gitPathspecFlags + `--soft --mixed --hard --merge --keep -q|--quiet -p|--patch -N|--intent-to-add --refresh
+			--recurse-submodules?`,
 		examples: []example{
-			{"git reset", "routine"}, {"git reset -q HEAD", "routine"}, {"git reset src/a.go", "routine"}, {"git reset HEAD~1 -- a", "routine"},
-			{"git reset HEAD a", "routine"}, {"git reset --hard", "discard"}, {"git reset origin/main --keep", "discard"}, {"git reset --soft HEAD~1", "rewrite"},
+			{"git reset", "routine"}, {"git reset -q HEAD", "routine"}, {"git reset src/a.go", "routine"},
+			{"git reset HEAD~1 -- a", "routine"}, {"git reset HEAD a", "routine"}, {"git reset --hard", "discard"},
+			{"git reset origin/main --keep", "discard"}, {"git reset --soft HEAD~1", "rewrite"},
 			{"git reset main --", "rewrite"}, {"git reset abc1234", "rewrite"}, {"git reset $X", "rewrite unclear"},
 		},
 	},
 	{
-		name: "clean", flags: "-n|--dry-run -f|--force -d -x -X -q|--quiet -i|--interactive -e|--exclude=", operands: "text...", judge: gitClean,
-		examples: []example{{"git clean -fdn", "routine"}, {"git clean -fdx", "discard"}, {"git clean -f -e -n", "discard"}, {"git clean -nf --no-dry-run", "discard"}},
+		name: "clean", flags: "-n|--dry-run -f|--force -d -x -X -q|--quiet -i|--interactive -e|--exclude=",
+		operands: "text...", judge: gitClean,
+		examples: []example{
+			{"git clean -fdn", "routine"}, {"git clean -fdx", "discard"}, {"git clean -f -e -n", "discard"},
+			{"git clean -nf --no-dry-run", "discard"},
+		},
 	},
 	{
-		name: "rm", flags: gitPathspecFlags + "-r -f|--force -n|--dry-run -q|--quiet --cached --ignore-unmatch --sparse", operands: "delete...",
+		name: "rm", flags: gitPathspecFlags + "-r -f|--force -n|--dry-run -q|--quiet --cached --ignore-unmatch --sparse",
+		operands: "delete...",
 		when: []variant{
-			{given: "-n", does: Read, operands: "text..."}, {given: "--cached", does: Version, says: "Stops tracking {args}", operands: "text..."},
+			{given: "-n", does: Read, operands: "text..."},
+			{given: "--cached", does: Version, says: "Stops tracking {args}", operands: "text..."},
 			{given: "--pathspec-from-file", does: Delete, says: "Deletes the files that {--pathspec-from-file} lists"},
 		},
 		judge: func(c *call) {
@@ -85,18 +114,22 @@ var gitWorking = []program{
 				gitChangesBelow(c, c.operands)
 			}
 		},
-		examples: []example{{"git rm -r --cached .env", "routine"}, {"git rm -rf src", "delete"}, {"git rm --pathspec-from-file a", "delete"}},
+		examples: []example{
+			{"git rm -r --cached .env", "routine"}, {"git rm -rf src", "delete"}, {"git rm --pathspec-from-file a", "delete"},
+		},
 	},
 	{
-		name: "mv", does: Version, says: "Moves files that git tracks", flags: "-f|--force -k -n|--dry-run -v|--verbose --sparse", operands: "text...", judge: gitMove,
+		name: "mv", does: Version, says: "Moves files that git tracks",
+		flags: "-f|--force -k -n|--dry-run -v|--verbose --sparse", operands: "text...", judge: gitMove,
 		examples: []example{
-			{"git mv src/a.go src/c.go", "routine"}, {"git mv -f src/a.go src/b.go", "discard delete"}, {"git mv ci.yml .github/workflows/", "configure"},
-			{"git mv -n a .github/workflows/", "routine"},
+			{"git mv src/a.go src/c.go", "routine"}, {"git mv -f src/a.go src/b.go", "discard delete"},
+			{"git mv ci.yml .github/workflows/", "configure"}, {"git mv -n a .github/workflows/", "routine"},
 		},
 	},
 	{
 		name: "stash", does: Version, says: "Sets changes aside", operands: "text...",
-		flags: gitPathspecFlags + "-m|--message= -u|--include-untracked -a|--all -k|--keep-index -p|--patch -S|--staged -q|--quiet --index",
+		flags: gitPathspecFlags + `-m|--message= -u|--include-untracked -a|--all -k|--keep-index -p|--patch -S|--staged
+			-q|--quiet --index`,
 		sub: []program{
 			{name: "push|save,create,store", does: Version, says: "Sets changes aside", operands: "text..."},
 			{name: "pop,apply", does: Version, says: "Brings back changes that were set aside", operands: "text..."},
@@ -106,27 +139,30 @@ var gitWorking = []program{
 			{name: "clear", does: Discard, says: "Throws away all changes that were set aside"},
 		},
 		examples: []example{
-			{"git stash", "routine"}, {"git stash -um clear -- src", "routine"}, {"git stash pop --index", "routine"}, {"git stash show -p stash@{1}", "routine"},
-			{"git stash drop stash@{0}", "discard"}, {"git stash clear", "discard"}, {"git stash $X", "unclear"},
+			{"git stash", "routine"}, {"git stash -um clear -- src", "routine"}, {"git stash pop --index", "routine"},
+			{"git stash show -p stash@{1}", "routine"}, {"git stash drop stash@{0}", "discard"}, {"git stash clear", "discard"},
+			{"git stash $X", "unclear"},
 		},
 	},
 	{
 		name: "apply", does: Edit, says: "Applies a patch to the project", operands: "read...", judge: gitApply,
-		flags: gitPatchFlags + `-R|--reverse --check --stat --numstat --summary --apply --index --cached -N|--intent-to-add -v|--verbose -z --recount --unidiff-zero
-			--allow-empty --allow-overlap --inaccurate-eof --no-add`,
+		flags: gitPatchFlags + `-R|--reverse --check --stat --numstat --summary --apply --index --cached -N|--intent-to-add
+			-v|--verbose -z --recount --unidiff-zero --allow-empty --allow-overlap --inaccurate-eof --no-add`,
 		when: []variant{
 			{given: "--check|--stat|--numstat|--summary !--apply", does: Read}, {given: "--cached", does: Version},
 			{given: "-R", does: Discard, says: "Takes a patch's changes out of the project's files"},
 		},
 		examples: []example{
-			{"git apply --3way /tmp/a.patch", "unclear"}, {"git apply -R --check a.patch", "routine"}, {"git diff | git apply -R", "discard unclear"},
-			{"git apply <<'EOF'\n--- a/.husky/a\n+++ b/.husky/a\nEOF", "configure"}, {"git apply --unsafe-paths a.patch", "option unclear"},
-			{"gh api repos/a/b/pulls/1 | git apply", "fetch unclear"},
+			{"git apply --3way /tmp/a.patch", "unclear"}, {"git apply -R --check a.patch", "routine"},
+			{"git diff | git apply -R", "discard unclear"},
+			{"git apply <<'EOF'\n--- a/.husky/a\n+++ b/.husky/a\nEOF", "configure"},
+			{"git apply --unsafe-paths a.patch", "option unclear"}, {"gh api repos/a/b/pulls/1 | git apply", "fetch unclear"},
 		},
 	},
 	{
 		name: "init", does: Version, says: "Makes a git repository", operands: "dir",
-		flags:    "-q|--quiet -b|--initial-branch= --bare --shared? --object-format= --ref-format= --template=setting --separate-git-dir=write",
+		flags: `-q|--quiet -b|--initial-branch= --bare --shared? --object-format= --ref-format= --template=setting
+			--separate-git-dir=write`,
 		examples: []example{{"git init -b main /tmp/a", "routine"}, {"git init ~/Documents", "work-elsewhere"}},
 	},
 	{
@@ -140,12 +176,19 @@ var gitWorking = []program{
 			{name: "list", does: Read, anyFlag: true},
 			{name: "lock,unlock,repair", does: Version, operands: "text..."},
 			{name: "move", does: Version, operands: "text text", judge: func(c *call) { c.move(c.operand(0), c.operand(1)) }},
-			{name: "remove", does: Discard, says: "Deletes the working folder {1}", operands: "text", judge: func(c *call) { gitChangesBelow(c, c.operands) }},
-			{name: "prune", does: Discard, says: "Forgets working folders that are missing", flags: "-n|--dry-run --expire=", when: []variant{{given: "-n", does: Read}}},
+			{
+				name: "remove", does: Discard, says: "Deletes the working folder {1}", operands: "text",
+				judge: func(c *call) { gitChangesBelow(c, c.operands) },
+			},
+			{
+				name: "prune", does: Discard, says: "Forgets working folders that are missing", flags: "-n|--dry-run --expire=",
+				when: []variant{{given: "-n", does: Read}},
+			},
 		},
 		examples: []example{
-			{"git worktree add -b new .claude/worktrees/w origin/main", "routine"}, {"git worktree add ../new topic", "write-elsewhere"},
-			{"git worktree add -B main /tmp/w", "rewrite"}, {"git worktree remove --force ../app-topic", "discard"}, {"git worktree prune", "discard"},
+			{"git worktree add -b new .claude/worktrees/w origin/main", "routine"},
+			{"git worktree add ../new topic", "write-elsewhere"}, {"git worktree add -B main /tmp/w", "rewrite"},
+			{"git worktree remove --force ../app-topic", "discard"}, {"git worktree prune", "discard"},
 			{"git worktree list --porcelain", "routine"},
 		},
 	},
@@ -154,22 +197,33 @@ var gitWorking = []program{
 		sub: []program{
 			{name: "list,check-rules", does: Read},
 			{name: "add,disable", does: Version, operands: "text..."},
-			{name: "set,init,reapply,clean", does: Discard, says: "Takes folders out of the working folder, with the ignored files in them", operands: "text..."},
+			{
+				name: "set,init,reapply,clean", does: Discard,
+				says: "Takes folders out of the working folder, with the ignored files in them", operands: "text...",
+			},
 		},
 		examples: []example{{"git sparse-checkout add docs", "routine"}, {"git sparse-checkout set src", "discard"}},
 	},
 	{
-		name: "read-tree", does: Version, flags: "-u -m -i -v -n|--dry-run -q|--quiet --reset --empty --prefix= --index-output=write", operands: "text...",
+		name: "read-tree", does: Version,
+		flags: "-u -m -i -v -n|--dry-run -q|--quiet --reset --empty --prefix= --index-output=write", operands: "text...",
 		when:     []variant{{given: "-u !-n", does: Discard, says: "Replaces the project's files with those of {args}"}},
 		examples: []example{{"git read-tree --reset -u HEAD", "discard"}},
 	},
 	{
-		name: "checkout-index", does: Edit, flags: "-a|--all -f|--force -u|--index -q|--quiet -n|--no-create -z --stdin --prefix=edit", operands: "text...",
+		name: "checkout-index", does: Edit,
+		flags: "-a|--all -f|--force -u|--index -q|--quiet -n|--no-create -z --stdin --prefix=edit", operands: "text...",
 		when:     []variant{{given: "-f", does: Discard, says: "Replaces files with their staged versions"}},
 		examples: []example{{"git checkout-index -af", "discard"}},
 	},
-	{name: "update-index,write-tree,commit-tree,mktree,mktag,pack-refs,commit-graph", does: Version, flags: "-m= -F=read", anyFlag: true, operands: "text..."},
-	{name: "merge-file", flags: "-p|--stdout -L= --marker-size=", anyFlag: true, operands: "edit read...", when: []variant{{given: "--stdout", operands: "read..."}}},
+	{
+		name: "update-index,write-tree,commit-tree,mktree,mktag,pack-refs,commit-graph", does: Version, flags: "-m= -F=read",
+		anyFlag: true, operands: "text...",
+	},
+	{
+		name: "merge-file", flags: "-p|--stdout -L= --marker-size=", anyFlag: true, operands: "edit read...",
+		when: []variant{{given: "--stdout", operands: "read..."}},
+	},
 	{name: "rerere", does: Version, operands: "text..."},
 }
 
@@ -308,7 +362,8 @@ func gitMove(c *call) {
 
 // gitApply judges the files that a patch changes, where the line shows the patch.
 func gitApply(c *call) {
-	if c.has("--check", "--stat", "--numstat", "--summary") && !c.has("--apply") || c.has("--cached", "--abort", "--continue", "--skip", "--quit") {
+	onlyReports := c.has("--check", "--stat", "--numstat", "--summary") && !c.has("--apply")
+	if onlyReports || c.has("--cached", "--abort", "--continue", "--skip", "--quit") {
 		return
 	}
 	var patches []stream

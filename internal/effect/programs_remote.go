@@ -7,23 +7,34 @@ import (
 
 var remotePrograms = []program{
 	{
-		name: "ssh|autossh|mosh", does: Remote, says: "Runs commands on the machine {1}", operands: "text remoteshell", judge: sshSession,
-		flags: "-4 -6 -A -a -C -f -N -n -q -T -t -v -X -x -Y -V -G -p= -l= -i= -J= -L= -R= -D= -W= -O= -S= -c= -b= -o= -F=setting -E=edit",
+		name: "ssh|autossh|mosh", does: Remote, says: "Runs commands on the machine {1}", operands: "text remoteshell",
+		judge: sshSession,
+		flags: `-4 -6 -A -a -C -f -N -n -q -T -t -v -X -x -Y -V -G -p= -l= -i= -J= -L= -R= -D= -W= -O= -S= -c= -b= -o=
+			-F=setting -E=edit`,
 		when: []variant{
-			{given: "-R", also: true, does: Publish, says: "Lets {1} connect to this machine"}, {given: "-V bare", does: Inspect},
+			{given: "-R", also: true, does: Publish, says: "Lets {1} connect to this machine"},
+			{given: "-V bare", does: Inspect},
 		},
 		examples: []example{
-			{"ssh -i ~/.ssh/a -o BatchMode=yes host uptime", "remote"}, {"ssh host 'rm -rf /srv'", "remote wipe"}, {"ssh -o ProxyCommand='rm a' host", "remote delete"},
-			{"ssh host <<'EOF'\nsudo ls\nEOF", "remote root"}, {"ssh -NR 80:localhost:80 host", "remote publish"}, {"ssh -V", "routine"},
+			{"ssh -i ~/.ssh/a -o BatchMode=yes host uptime", "remote"}, {"ssh host 'rm -rf /srv'", "remote wipe"},
+			{"ssh -o ProxyCommand='rm a' host", "remote delete"}, {"ssh host <<'EOF'\nsudo ls\nEOF", "remote root"},
+			{"ssh -NR 80:localhost:80 host", "remote publish"}, {"ssh -V", "routine"},
 			{"ssh -o Include=a host", "remote option"},
 		},
 	},
-	{name: "sshpass", flags: "-p= -e -f=read", operands: "command", examples: []example{{"sshpass -p a ssh host", "remote"}}},
 	{
-		name: "ssh-copy-id", does: Remote, says: "Lets a key sign in to {args}", anyFlag: true, flags: "-i= -p=", operands: "text...",
+		name: "sshpass", flags: "-p= -e -f=read", operands: "command",
+		examples: []example{{"sshpass -p a ssh host", "remote"}},
+	},
+	{
+		name: "ssh-copy-id", does: Remote, says: "Lets a key sign in to {args}", anyFlag: true, flags: "-i= -p=",
+		operands: "text...",
 		examples: []example{{"ssh-copy-id host", "remote"}},
 	},
-	{name: "ssh-keyscan", anyFlag: true, flags: "-t= -p= -T= -f=read", operands: "url...", examples: []example{{"ssh-keyscan -t rsa example.com", "fetch"}}},
+	{
+		name: "ssh-keyscan", anyFlag: true, flags: "-t= -p= -T= -f=read", operands: "url...",
+		examples: []example{{"ssh-keyscan -t rsa example.com", "fetch"}},
+	},
 	{
 		name: "sftp|ftp|lftp|smbclient", does: Remote, says: "Reads, changes or deletes files on {args}", anyFlag: true,
 		flags:    "-o= -b=read -P= -i= -S=shell -D=shell",
@@ -36,39 +47,45 @@ var remotePrograms = []program{
 			scpTransfer(c)
 		},
 		examples: []example{
-			{"scp a me@host:/srv", "publish"}, {"scp .env host:", "secret publish"}, {"scp host:i.sh . && sh i.sh", "fetch run-download"}, {"scp a b", "routine"},
+			{"scp a me@host:/srv", "publish"}, {"scp .env host:", "secret publish"},
+			{"scp host:i.sh . && sh i.sh", "fetch run-download"}, {"scp a b", "routine"},
 			{"scp host:.zshrc ~", "fetch configure"},
 		},
 	},
 	{
 		name: "rsync", operands: "text...", judge: rsyncTransfer,
-		flags: `-a|--archive -r|--recursive -v|--verbose -z|--compress -h|--human-readable -P --progress --partial -q|--quiet -u|--update -c|--checksum -l|--links
-			-L|--copy-links -p|--perms -t|--times -g -o -D -H -A -X -S -W -x -m|--prune-empty-dirs -i|--itemize-changes --stats --info= --no-* --size-only
-			--inplace --mkpath --ignore-existing --existing --chmod= --exclude= --include= --exclude-from=read --include-from=read --bwlimit= --timeout=
-			--max-size= --port= --log-file=edit --password-file=read -n|--dry-run|--list-only
-			--delete|--del|--delete-before|--delete-during|--delete-delay|--delete-after|--delete-excluded --force --remove-source-files|--remove-sent-files
-			-e|--rsh= --rsync-path=setting`,
+		flags: `-a|--archive -r|--recursive -v|--verbose -z|--compress -h|--human-readable -P --progress --partial -q|--quiet
+			-u|--update -c|--checksum -l|--links -L|--copy-links -p|--perms -t|--times -g -o -D -H -A -X -S -W -x
+			-m|--prune-empty-dirs -i|--itemize-changes --stats --info= --no-* --size-only --inplace --mkpath --ignore-existing
+			--existing --chmod= --exclude= --include= --exclude-from=read --include-from=read --bwlimit= --timeout= --max-size=
+			--port= --log-file=edit --password-file=read -n|--dry-run|--list-only
+			--delete|--del|--delete-before|--delete-during|--delete-delay|--delete-after|--delete-excluded --force
+			--remove-source-files|--remove-sent-files -e|--rsh= --rsync-path=setting`,
 		examples: []example{
 			{"rsync -av --exclude .git src/ /tmp/a/", "routine"}, {"rsync -az -e 'ssh -p 22' src host:/srv", "publish"},
-			{"rsync -a --delete src/ host:/srv", "publish delete-remote"},
-			{"rsync -a --delete /tmp/a/ src/", "delete"}, {"rsync -a --delete /tmp/a/ ~/Documents", "overwrite wipe"}, {"rsync -an --delete src/ host:/srv", "fetch"},
-			{"rsync --remove-source-files -r src /tmp", "delete"}, {"rsync -e 'rm a' host:b .", "fetch delete"}, {"rsync -a ~/.ssh /tmp/a", "secret"},
-			{"rsync host:", "fetch"},
-			{"rsync -a --delete /tmp/a/ .", "wipe"},
+			{"rsync -a --delete src/ host:/srv", "publish delete-remote"}, {"rsync -a --delete /tmp/a/ src/", "delete"},
+			{"rsync -a --delete /tmp/a/ ~/Documents", "overwrite wipe"}, {"rsync -an --delete src/ host:/srv", "fetch"},
+			{"rsync --remove-source-files -r src /tmp", "delete"}, {"rsync -e 'rm a' host:b .", "fetch delete"},
+			{"rsync -a ~/.ssh /tmp/a", "secret"}, {"rsync host:", "fetch"}, {"rsync -a --delete /tmp/a/ .", "wipe"},
 		},
 	},
 	{
 		name: "rclone", flags: "-v|--verbose -P|--progress -n|--dry-run --exclude= --include= --transfers= --config=setting",
 		sub: []program{
-			{name: "ls|lsd|lsl|lsf|lsjson|size|tree|about|check|cat|listremotes|version", does: Fetch, target: "rclone", operands: "path...", prints: aDownload},
+			{
+				name: "ls|lsd|lsl|lsf|lsjson|size|tree|about|check|cat|listremotes|version", does: Fetch, target: "rclone",
+				operands: "path...", prints: aDownload,
+			},
 			{name: "copy|copyto", operands: "text...", judge: rcloneCopy},
 			{
-				name: "sync|bisync|move|moveto", does: Destroy, says: "Copies {1} to {2}, and deletes files on one side", operands: "path...",
-				when: []variant{{given: "-n", does: Fetch, target: "rclone"}},
+				name: "sync|bisync|move|moveto", does: Destroy, says: "Copies {1} to {2}, and deletes files on one side",
+				operands: "path...",
+				when:     []variant{{given: "-n", does: Fetch, target: "rclone"}},
 			},
 			{
-				name: "delete|deletefile|purge|rmdir|rmdirs|cleanup|dedupe", does: Destroy, says: "Deletes {args}", operands: "text...",
-				when: []variant{{given: "-n", does: Fetch, target: "rclone"}},
+				name: "delete|deletefile|purge|rmdir|rmdirs|cleanup|dedupe", does: Destroy, says: "Deletes {args}",
+				operands: "text...",
+				when:     []variant{{given: "-n", does: Fetch, target: "rclone"}},
 			},
 			{
 				name: "config|authorize", does: Configure, operands: "text...",
@@ -77,15 +94,16 @@ var remotePrograms = []program{
 			{name: "serve|link|rcat|mkdir|touch|mount", does: Publish, operands: "path..."},
 		},
 		examples: []example{
-			{"rclone ls a:b", "fetch"}, {"rclone copy src a:b", "publish"}, {"rclone sync src a:b", "destroy"}, {"rclone purge -n a:b", "fetch"},
-			{"rclone config dump", "secret"},
-			{"rclone config create a s3", "configure"}, {"rclone copy a:b out", "fetch"},
+			{"rclone ls a:b", "fetch"}, {"rclone copy src a:b", "publish"}, {"rclone sync src a:b", "destroy"},
+			{"rclone purge -n a:b", "fetch"}, {"rclone config dump", "secret"}, {"rclone config create a s3", "configure"},
+			{"rclone copy a:b out", "fetch"},
 		},
 	},
 }
 
-const sshHarmlessOptions = `batchmode connecttimeout connectionattempts serveralive* stricthostkeychecking loglevel port user identityfile identitiesonly *authentication*
-	compression requesttty controlmaster controlpersist exitonforwardfailure userknownhostsfile`
+const sshHarmlessOptions = `batchmode connecttimeout connectionattempts serveralive* stricthostkeychecking loglevel port
+	user identityfile identitiesonly *authentication* compression requesttty controlmaster controlpersist
+	exitonforwardfailure userknownhostsfile`
 
 func sshOptions(c *call) {
 	for _, option := range c.values("-o") {
@@ -132,7 +150,10 @@ func scpTransfer(c *call) (targets []word) {
 	}
 	sources, destination := c.operands[:len(c.operands)-1], c.operand(len(c.operands)-1)
 	if scpIsRemote(destination) {
-		c.addOn(Publish, c.wholeCommand(), "Copies "+excerpt(joinWords(sources, " ").text)+" to "+excerpt(destination.text)+", on another machine")
+		c.addOn(
+			Publish, c.wholeCommand(),
+			"Copies "+excerpt(joinWords(sources, " ").text)+" to "+excerpt(destination.text)+", on another machine",
+		)
 		filesTouch(c, readingTree, slices.DeleteFunc(slices.Clone(sources), scpIsRemote))
 		return nil
 	}
@@ -179,7 +200,8 @@ func scpLook(c *call) {
 
 func rsyncTransfer(c *call) {
 	for _, remoteShell := range c.values("-e") {
-		isPlainSSH := strings.HasPrefix(remoteShell.text+" ", "ssh ") && !matchesAny("*command* *-f*", strings.ToLower(remoteShell.text))
+		isPlainSSH := strings.HasPrefix(remoteShell.text+" ", "ssh ") &&
+			!matchesAny("*command* *-f*", strings.ToLower(remoteShell.text))
 		if !isPlainSSH || remoteShell.unknown {
 			c.shellLine(remoteShell, nil)
 		}
@@ -192,7 +214,10 @@ func rsyncTransfer(c *call) {
 	if c.has("--delete") {
 		filesTouch(c, deletingTree, targets)
 		if scpIsRemote(c.operand(last)) {
-			c.addOn(DeleteRemote, c.wholeCommand(), "Deletes the files in "+excerpt(c.operand(last).text)+" that the source does not have")
+			c.addOn(
+				DeleteRemote, c.wholeCommand(),
+				"Deletes the files in "+excerpt(c.operand(last).text)+" that the source does not have",
+			)
 		}
 	}
 	if !c.has("--remove-source-files") {

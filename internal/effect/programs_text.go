@@ -7,43 +7,54 @@ import (
 	"github.com/assent/assent/internal/memo"
 )
 
-const grepFlags = "-e|--regexp= -f|--file=read -A|--after-context= -B|--before-context= -C|--context= -m|--max-count= -l|--files-with-matches|--files-without-match " +
+const grepFlags = `-e|--regexp= -f|--file=read -A|--after-context= -B|--before-context= -C|--context= -m|--max-count=
+	-l|--files-with-matches|--files-without-match ` +
 	"-v|--invert-match -i|--ignore-case -F|--fixed-strings -w|--word-regexp -x|--line-regexp "
 
 var textSearchPrograms = []program{
 	{
 		name: "grep|egrep|fgrep|ggrep|zgrep|zegrep|bzgrep|xzgrep", anyFlag: true, operands: "text...",
-		flags: grepFlags + "-L -E -r|-R|--recursive|--dereference-recursive -d|--directories= -D= --include= --exclude= --exclude-dir= --exclude-from=read --label=",
+		flags: grepFlags + `-L -E -r|-R|--recursive|--dereference-recursive -d|--directories= -D= --include= --exclude=
+			--exclude-dir= --exclude-from=read --label=`,
 		judge: func(c *call) { grepSearch(c, c.has("-r", "-d"), c.values("--include")) },
 		examples: []example{
-			{"grep -rn -A3 foo src --include='*.go'", "routine"}, {"grep .env README.md", "routine"}, {"grep -e a .env", "secret"}, {"grep -r KEY ~", "secret"},
-			{"grep -r --include=.env* KEY", "secret"}, {"grep -rl a src | xargs sed -i s/a/b/", "routine"}, {"ls src | grep -v b | xargs wc -l", "routine"},
-			{"ls | grep -o '^.' | xargs cat", "unclear"}, {"grep a /etc/hosts", "read-elsewhere"}, {`grep "$X" README.md`, "routine"}, {"grep ~/.ssh/*", "secret"},
+			{"grep -rn -A3 foo src --include='*.go'", "routine"}, {"grep .env README.md", "routine"},
+			{"grep -e a .env", "secret"}, {"grep -r KEY ~", "secret"}, {"grep -r --include=.env* KEY", "secret"},
+			{"grep -rl a src | xargs sed -i s/a/b/", "routine"}, {"ls src | grep -v b | xargs wc -l", "routine"},
+			{"ls | grep -o '^.' | xargs cat", "unclear"}, {"grep a /etc/hosts", "read-elsewhere"},
+			{`grep "$X" README.md`, "routine"}, {"grep ~/.ssh/*", "secret"},
 		},
 	},
 	{
 		name: "rg", anyFlag: true, operands: "text...",
-		flags: grepFlags + `-g|--glob|--iglob= -t|--type= -T|--type-not= --type-add= -r|--replace= -M|--max-columns= -d|--max-depth= -j|--threads= -E|--encoding= --color= --colors=
-			--sort= --sortr= --max-filesize= --engine= --context-separator= --ignore-file=read --files --pre=script --pre-glob= --hostname-bin=script`,
+		flags: grepFlags + `-g|--glob|--iglob= -t|--type= -T|--type-not= --type-add= -r|--replace= -M|--max-columns=
+			-d|--max-depth= -j|--threads= -E|--encoding= --color= --colors= --sort= --sortr= --max-filesize= --engine=
+			--context-separator= --ignore-file=read --files --pre=script --pre-glob= --hostname-bin=script`,
 		judge: func(c *call) {
-			grepSearch(c, !c.stdin.present || c.stdin.file.text == "/dev/null" || len(c.operands) > 1 || c.has("-e", "-f", "--files"), c.values("-g"))
+			grepSearch(
+				c, !c.stdin.present || c.stdin.file.text == "/dev/null" || len(c.operands) > 1 || c.has("-e", "-f", "--files"),
+				c.values("-g"),
+			)
 		},
 		examples: []example{
-			{"rg -n 'a|b' -g '!.env' -t go", "routine"}, {"rg --files src | xargs wc -l", "routine"}, {"rg --files ~", "read-elsewhere"},
-			{"rg -uu -g '*.pem' .", "secret"},
-			{"rg --pre ./a.sh x", "run"}, {"cd ~ && rg token", "secret"}, {"cd ~ && echo a | rg a", "routine"},
+			{"rg -n 'a|b' -g '!.env' -t go", "routine"}, {"rg --files src | xargs wc -l", "routine"},
+			{"rg --files ~", "read-elsewhere"}, {"rg -uu -g '*.pem' .", "secret"}, {"rg --pre ./a.sh x", "run"},
+			{"cd ~ && rg token", "secret"}, {"cd ~ && echo a | rg a", "routine"},
 		},
 	},
 	{
-		name: "ag|ack", anyFlag: true, flags: "-A= -B= -C? -m= -G= --ignore= --ignore-dir= --depth= -l --pager=shell --output=setting --ackrc=setting",
+		name: "ag|ack", anyFlag: true,
+		flags:    "-A= -B= -C? -m= -G= --ignore= --ignore-dir= --depth= -l --pager=shell --output=setting --ackrc=setting",
 		operands: "text...",
-		judge:    func(c *call) { grepSearch(c, true, c.values("-G")) }, examples: []example{{"ag foo src", "routine"}, {"ack --pager='rm a' x", "delete"}},
+		judge:    func(c *call) { grepSearch(c, true, c.values("-G")) },
+		examples: []example{{"ag foo src", "routine"}, {"ack --pager='rm a' x", "delete"}},
 	},
 	{
 		name: "jq|gojq|jaq", raw: true, judge: jqTakePairs,
 		examples: []example{
-			{"jq -r '.env.a' package.json", "routine"}, {"jq --arg a /etc/hosts '.a=$a' b.json", "routine"}, {"jq -n env", "secret"}, {"jq -n '$ENV.API_KEY'", "secret"},
-			{"jq -n env.HOME", "routine"}, {"jq -n --rawfile a .env '$a'", "secret"}, {"jq . ~/.docker/config.json", "secret"}, {"jq -f a.jq .env", "secret"},
+			{"jq -r '.env.a' package.json", "routine"}, {"jq --arg a /etc/hosts '.a=$a' b.json", "routine"},
+			{"jq -n env", "secret"}, {"jq -n '$ENV.API_KEY'", "secret"}, {"jq -n env.HOME", "routine"},
+			{"jq -n --rawfile a .env '$a'", "secret"}, {"jq . ~/.docker/config.json", "secret"}, {"jq -f a.jq .env", "secret"},
 		},
 	},
 	{
@@ -51,19 +62,22 @@ var textSearchPrograms = []program{
 		flags: `-i|--inplace|--in-place -o|--output-format= -p|--input-format= -I|--indent= --expression= --from-file=setting
 			-s|--split-exp=setting --split-exp-file=setting`,
 		examples: []example{
-			{"yq e -i '.a = 1' a.yml", "routine"}, {"yq -i '.a = 1' .github/workflows/ci.yml", "configure"}, {"yq secrets.yml", "secret"},
-			{"yq -n 'strenv(API_KEY)'", "secret"}, {`yq -n 'load_str(".env")'`, "inline secret"},
+			{"yq e -i '.a = 1' a.yml", "routine"}, {"yq -i '.a = 1' .github/workflows/ci.yml", "configure"},
+			{"yq secrets.yml", "secret"}, {"yq -n 'strenv(API_KEY)'", "secret"}, {`yq -n 'load_str(".env")'`, "inline secret"},
 		},
 	},
 	{
-		name: "sd", flags: "-p|--preview -F|-s|--fixed-strings|--string-mode -f|--flags= -n|--max-replacements= -A|--across", operands: "text text edit...",
-		when: []variant{{given: "-p", operands: "text text read..."}}, examples: []example{{"sd a b src/a.go", "routine"}, {"sd a b ~/.zshrc", "configure"}},
+		name: "sd", flags: "-p|--preview -F|-s|--fixed-strings|--string-mode -f|--flags= -n|--max-replacements= -A|--across",
+		operands: "text text edit...",
+		when:     []variant{{given: "-p", operands: "text text read..."}},
+		examples: []example{{"sd a b src/a.go", "routine"}, {"sd a b ~/.zshrc", "configure"}},
 	},
 }
 
 var textFilterPrograms = []program{
 	{
-		name: "head|tail|ghead|gtail", anyFlag: true, flags: "-n|--lines= -c|--bytes= -s|--sleep-interval= --pid=", operands: "read...", prints: someOfItsInput,
+		name: "head|tail|ghead|gtail", anyFlag: true, flags: "-n|--lines= -c|--bytes= -s|--sleep-interval= --pid=",
+		operands: "read...", prints: someOfItsInput,
 		judge: func(c *call) {
 			textKeepDownload(c)
 			if c.has("-c") {
@@ -74,10 +88,14 @@ var textFilterPrograms = []program{
 			}
 		},
 		examples: []example{
-			{"head -20 README.md", "routine"}, {"tail -n +5 -f /tmp/log.txt", "routine"}, {"head .env", "secret"}, {"head -c 0 a > src/a.go", "delete"},
+			{"head -20 README.md", "routine"}, {"tail -n +5 -f /tmp/log.txt", "routine"}, {"head .env", "secret"},
+			{"head -c 0 a > src/a.go", "delete"},
 		},
 	},
-	{name: "wc", anyFlag: true, flags: "--files0-from=read", operands: "read...", prints: aName, examples: []example{{"wc -l src/*.go", "routine"}}},
+	{
+		name: "wc", anyFlag: true, flags: "--files0-from=read", operands: "read...", prints: aName,
+		examples: []example{{"wc -l src/*.go", "routine"}},
+	},
 	{
 		name: "sort|gsort", anyFlag: true, operands: "read...", prints: someOfItsInput,
 		judge: func(c *call) {
@@ -86,106 +104,142 @@ var textFilterPrograms = []program{
 				c.touch(emptying, c.value("-o"))
 			}
 		},
-		flags: "-k|--key= -t|--field-separator= -S|--buffer-size= -o|--output=write -T|--temporary-directory=edit --compress-program=shell --files0-from=unclear",
+		flags: `-k|--key= -t|--field-separator= -S|--buffer-size= -o|--output=write -T|--temporary-directory=edit
+			--compress-program=shell --files0-from=unclear`,
 		examples: []example{
 			{"sort -t/ -k2 -rn a", "routine"}, {"sort -o src/a.go /dev/null", "delete"}, {"sort -uo ~/.zshrc a", "configure"},
 			{"sort --compress-program='rm a' b", "delete"},
 		},
 	},
 	{
-		name: "uniq", anyFlag: true, flags: "-f|--skip-fields= -s|--skip-chars= -w|--check-chars=", operands: "read write", prints: someOfItsInput,
+		name: "uniq", anyFlag: true, flags: "-f|--skip-fields= -s|--skip-chars= -w|--check-chars=", operands: "read write",
+		prints:   someOfItsInput,
 		examples: []example{{"sort a | uniq -c", "routine"}, {"uniq a ~/.zshrc", "configure"}},
 	},
 	{
-		name: "shuf", anyFlag: true, flags: "-n|--head-count= -i|--input-range= -o|--output=write --random-source=read", operands: "read...",
+		name: "shuf", anyFlag: true, flags: "-n|--head-count= -i|--input-range= -o|--output=write --random-source=read",
+		operands: "read...",
 		examples: []example{{"shuf -n 3 a", "routine"}},
 	},
 	{
-		name: "cut", anyFlag: true, flags: "-d|--delimiter= -f|--fields= -c|--characters= -b|--bytes= --output-delimiter=", operands: "read...",
+		name: "cut", anyFlag: true, flags: "-d|--delimiter= -f|--fields= -c|--characters= -b|--bytes= --output-delimiter=",
+		operands: "read...",
 		examples: []example{{"cut -d / -f 1 a", "routine"}, {"cut -d= -f2 .env", "secret"}},
 	},
-	{name: "paste", anyFlag: true, flags: "-d|--delimiters=", operands: "read...", examples: []example{{"paste -sd / a", "routine"}}},
-	{name: "join", anyFlag: true, flags: "-t= -o= -e=", operands: "read...", examples: []example{{"join -t / a b", "routine"}}},
+	{
+		name: "paste", anyFlag: true, flags: "-d|--delimiters=", operands: "read...",
+		examples: []example{{"paste -sd / a", "routine"}},
+	},
+	{
+		name: "join", anyFlag: true, flags: "-t= -o= -e=", operands: "read...",
+		examples: []example{{"join -t / a b", "routine"}},
+	},
 	{
 		name: "column", anyFlag: true, flags: "-s|--separator= -o|--output-separator= -c= -N=", operands: "read...",
 		examples: []example{{"column -t -s / a", "routine"}},
 	},
-	{name: "tr|expr|bc|factor|numfmt|yes|cal", anyFlag: true, operands: "text...", examples: []example{{"tr / _ < README.md", "routine"}}},
+	{
+		name: "tr|expr|bc|factor|numfmt|yes|cal", anyFlag: true, operands: "text...",
+		examples: []example{{"tr / _ < README.md", "routine"}},
+	},
 	{
 		name: "seq", flags: "-w|--equal-width -s|--separator= -f|--format= -NUM", operands: "text...", prints: aName,
 		examples: []example{{"for i in $(seq 1 3); do touch a$i; done", "routine"}},
 	},
 	{
-		name: "nl|tac|rev|fold|fmt|expand|unexpand|pr|comm|cmp|od|hexdump|hd|strings|tsort|look|diffstat", anyFlag: true, operands: "read...",
+		name: "nl|tac|rev|fold|fmt|expand|unexpand|pr|comm|cmp|od|hexdump|hd|strings|tsort|look|diffstat", anyFlag: true,
+		operands: "read...",
 		judge:    textKeepDownload,
 		examples: []example{{"nl -ba src/a.go", "routine"}, {"od -c .env", "secret"}},
 	},
 	{
-		name: "md5sum|md5|sha1sum|sha224sum|sha256sum|sha384sum|sha512sum|shasum|b2sum|b3sum|cksum|sum", anyFlag: true, operands: "read...",
+		name: "md5sum|md5|sha1sum|sha224sum|sha256sum|sha384sum|sha512sum|shasum|b2sum|b3sum|cksum|sum", anyFlag: true,
+		operands: "read...",
 		examples: []example{{"shasum -a 256 README.md", "routine"}},
 	},
 	{
 		name: "diff|colordiff|diff3|difft", anyFlag: true, operands: "tree...",
-		flags: `-x|--exclude= -X|--exclude-from=read -I|--ignore-matching-lines= -L|--label= -U= -C= -W|--width= --from-file=tree --to-file=tree
-			--diff-program=shell`,
-		examples: []example{{"diff -ru src <(cat a)", "routine"}, {"diff .env .env.example", "secret"}, {"diff -r . ../other", "read-elsewhere"}},
+		flags: `-x|--exclude= -X|--exclude-from=read -I|--ignore-matching-lines= -L|--label= -U= -C= -W|--width=
+			--from-file=tree --to-file=tree --diff-program=shell`,
+		examples: []example{
+			{"diff -ru src <(cat a)", "routine"}, {"diff .env .env.example", "secret"}, {"diff -r . ../other", "read-elsewhere"},
+		},
 	},
 	{
-		name: "xxd", anyFlag: true, wordFlags: true, flags: "-l|-len= -s|-seek= -c|-cols= -g|-groupsize= -o= -n|-name=", operands: "read write",
+		name: "xxd", anyFlag: true, wordFlags: true, flags: "-l|-len= -s|-seek= -c|-cols= -g|-groupsize= -o= -n|-name=",
+		operands: "read write",
 		judge:    textKeepDownload,
 		examples: []example{{"xxd -l 64 -g1 a", "routine"}, {"xxd -r a ~/.zshrc", "configure"}},
 	},
 	{
-		name: "base64|base32|basenc", anyFlag: true, flags: "-w|--wrap= -b= -o|--output=write --input=read", operands: "read...", judge: textKeepDownload,
+		name: "base64|base32|basenc", anyFlag: true, flags: "-w|--wrap= -b= -o|--output=write --input=read",
+		operands: "read...", judge: textKeepDownload,
 		examples: []example{{"base64 -w0 README.md", "routine"}, {"base64 -i .env", "secret"}},
 	},
 	{
-		name: "less|more|zless", anyFlag: true, flags: "-o|-O|--log-file|--LOG-FILE=write -p= -k|--lesskey-file|--lesskey-src|--lesskey-content=setting",
+		name: "less|more|zless", anyFlag: true,
+		flags:    "-o|-O|--log-file|--LOG-FILE=write -p= -k|--lesskey-file|--lesskey-src|--lesskey-content=setting",
 		operands: "read...",
 		when:     []variant{{given: "word=+*", does: Option, says: "Gives {name} a command to start with"}},
 		examples: []example{{"less -R a", "routine"}, {"less +G a", "option"}},
 	},
 	{
-		name: "bat|batcat", anyFlag: true, flags: "-l|--language= -r|--line-range= -H= --style= --theme= --paging= --color= --pager=shell", operands: "read...",
+		name: "bat|batcat", anyFlag: true,
+		flags: "-l|--language= -r|--line-range= -H= --style= --theme= --paging= --color= --pager=shell", operands: "read...",
 		examples: []example{{"bat -p -r 1:5 README.md", "routine"}, {"bat .env", "secret"}},
 	},
 	{
-		name: "iconv", anyFlag: true, flags: "-f|--from-code= -t|--to-code= -o|--output=write", operands: "read...", judge: textKeepDownload,
+		name: "iconv", anyFlag: true, flags: "-f|--from-code= -t|--to-code= -o|--output=write", operands: "read...",
+		judge:    textKeepDownload,
 		examples: []example{{"iconv -f latin1 -t utf8 a -o b", "routine"}},
 	},
-	{name: "dos2unix|unix2dos", flags: "-k -q -v -n -o -f", operands: "edit...", examples: []example{{"dos2unix scripts/a.sh", "routine"}}},
 	{
-		name: "split", flags: "-l|--lines= -b|--bytes= -n|--number= -a= -d -NUM --additional-suffix= --filter=shell", operands: "read edit=.",
+		name: "dos2unix|unix2dos", flags: "-k -q -v -n -o -f", operands: "edit...",
+		examples: []example{{"dos2unix scripts/a.sh", "routine"}},
+	},
+	{
+		name: "split", flags: "-l|--lines= -b|--bytes= -n|--number= -a= -d -NUM --additional-suffix= --filter=shell",
+		operands: "read edit=.",
 		examples: []example{{"split -l 100 a /tmp/part", "routine"}, {"split --filter='rm a' b", "delete"}},
 	},
 	{
 		name: "tokei|scc|sloccount|cloc", operands: "list...=.",
-		flags: `-e|--exclude= -t|--type|--types= -s|--sort= -f|--files -C|--compact --hidden --exclude-dir= --exclude-ext= --include-lang= --exclude-lang=
-			--by-file --json --quiet --no-* -o|--output|--out|--report-file=write`,
+		flags: `-e|--exclude= -t|--type|--types= -s|--sort= -f|--files -C|--compact --hidden --exclude-dir= --exclude-ext=
+			--include-lang= --exclude-lang= --by-file --json --quiet --no-* -o|--output|--out|--report-file=write`,
 		examples: []example{{"cloc --exclude-dir=vendor .", "routine"}},
 	},
 	{
 		name: "envsubst", flags: "-v|--variables", operands: "text", judge: envsubstFill,
-		examples: []example{{"envsubst '$PORT' < a > b", "routine"}, {"envsubst < a", "secret"}, {"echo '$API_KEY' | envsubst", "secret"}},
+		examples: []example{
+			{"envsubst '$PORT' < a > b", "routine"}, {"envsubst < a", "secret"}, {"echo '$API_KEY' | envsubst", "secret"},
+		},
 	},
 	{
 		name: "xmllint", wordFlags: true, operands: "read...",
-		flags: `--noout --format --xpath= --html --valid --schema=read --relaxng=read --dtdvalid=read --nonet --noblanks --recover --c14n
-			--encode= -o|--output=write`,
+		flags: `--noout --format --xpath= --html --valid --schema=read --relaxng=read --dtdvalid=read --nonet --noblanks
+			--recover --c14n --encode= -o|--output=write`,
 		examples: []example{{"xmllint --noout pom.xml", "routine"}, {"xmllint --shell a", "option"}},
 	},
 	{
-		name: "pdftotext", wordFlags: true, anyFlag: true, flags: "-f= -l= -r= -x= -y= -W= -H= -enc= -eol= -upw= -opw=", operands: "read write",
-		examples: []example{{"pdftotext -layout -f 1 a.pdf -", "routine"}, {"pdftotext a.pdf ~/Documents/notes.txt", "overwrite"}},
+		name: "pdftotext", wordFlags: true, anyFlag: true, flags: "-f= -l= -r= -x= -y= -W= -H= -enc= -eol= -upw= -opw=",
+		operands: "read write",
+		examples: []example{
+			{"pdftotext -layout -f 1 a.pdf -", "routine"}, {"pdftotext a.pdf ~/Documents/notes.txt", "overwrite"},
+		},
 	},
 	{
-		name: "pdfinfo|pdffonts|identify|mediainfo", operands: "read...", flags: "-f= -l= -meta -verbose -format=", wordFlags: true,
-		examples: []example{{"pdfinfo a.pdf", "routine"}},
+		name: "pdfinfo|pdffonts|identify|mediainfo", operands: "read...", flags: "-f= -l= -meta -verbose -format=",
+		wordFlags: true,
+		examples:  []example{{"pdfinfo a.pdf", "routine"}},
 	},
 	{
-		name: "vim|vi|nvim|view|ex|ed|nano|emacs", does: Unclear, says: "Starts the editor {name}, whose commands can change any file or run programs", anyFlag: true,
+		name: "vim|vi|nvim|view|ex|ed|nano|emacs", does: Unclear,
+		says: "Starts the editor {name}, whose commands can change any file or run programs", anyFlag: true,
 		flags: "-c|--cmd|--eval= -S|-u=script", operands: "text...", judge: editorCommands,
-		examples: []example{{"vim -c ':!rm a' b", "unclear delete"}, {"ed ~/.zshrc", "unclear configure"}, {"printf '1,$d\\nw\\n' | ed src/a.go", "unclear delete"}},
+		examples: []example{
+			{"vim -c ':!rm a' b", "unclear delete"}, {"ed ~/.zshrc", "unclear configure"},
+			{"printf '1,$d\\nw\\n' | ed src/a.go", "unclear delete"},
+		},
 	},
 }
 

@@ -10,43 +10,52 @@ import (
 var textScriptPrograms = []program{
 	{
 		name: "sed|gsed", operands: "text...", judge: sedRun,
-		flags: "-n|--quiet|--silent -E|-r|--regexp-extended -s|--separate -u|--unbuffered -z|--null-data --posix --debug --sandbox --follow-symlinks " +
+		flags: `-n|--quiet|--silent -E|-r|--regexp-extended -s|--separate -u|--unbuffered -z|--null-data --posix --debug
+			--sandbox --follow-symlinks ` +
 			"-e|--expression= -f|--file=script -i|-I|--in-place?",
 		examples: []example{
-			{"sed -n '1,20p;/^func w/,/^}/{p;}' src/a.go", "routine"}, {"sed -i 's/[/]e/w/g; 3d' src/a.go", "routine"}, {"sed -i '' -e 's|a|b|' src/a.go", "routine"},
-			{"sed -i.bak '2a\\\nwrite e' src/a.go", "routine"}, {"sed -E ':a;N;$!ba;y/ab/cd/' a", "routine"}, {"sed -i s/a/b/ ~/.zshrc", "configure"},
-			{"sed 1p .env", "secret"},
-			{"sed '1e rm a' b", "inline delete"}, {"sed s/a/b/e c", "inline"}, {"sed -n 'w .git/config' a", "inline configure"}, {"sed 's/a/b/w src/a.go' c", "inline"},
-			{"sed '1r .env' a", "inline secret"}, {"sed -i d src/a.go", "delete"}, {"sed -i '1,$d' src/a.go", "delete"}, {"sed -i 's/.*//' src/a.go", "delete"},
-			{"sed -n -i s/a/b/ src/a.go", "delete"}, {`sed "s/a/$B/" c`, "unclear"}, {"sed -f a.sed b", "run"}, {"sed 's/a' b", "inline"},
-			{"sed -i'../*' s/a/b/ c", "option"},
-			{"sed -i '/^$/d' src/a.go", "routine"}, {"sed -i '1!d' src/a.go", "routine"},
+			{"sed -n '1,20p;/^func w/,/^}/{p;}' src/a.go", "routine"}, {"sed -i 's/[/]e/w/g; 3d' src/a.go", "routine"},
+			{"sed -i '' -e 's|a|b|' src/a.go", "routine"}, {"sed -i.bak '2a\\\nwrite e' src/a.go", "routine"},
+			{"sed -E ':a;N;$!ba;y/ab/cd/' a", "routine"}, {"sed -i s/a/b/ ~/.zshrc", "configure"}, {"sed 1p .env", "secret"},
+			{"sed '1e rm a' b", "inline delete"}, {"sed s/a/b/e c", "inline"}, {"sed -n 'w .git/config' a", "inline configure"},
+			{"sed 's/a/b/w src/a.go' c", "inline"}, {"sed '1r .env' a", "inline secret"}, {"sed -i d src/a.go", "delete"},
+			{"sed -i '1,$d' src/a.go", "delete"}, {"sed -i 's/.*//' src/a.go", "delete"},
+			{"sed -n -i s/a/b/ src/a.go", "delete"}, {`sed "s/a/$B/" c`, "unclear"}, {"sed -f a.sed b", "run"},
+			{"sed 's/a' b", "inline"}, {"sed -i'../*' s/a/b/ c", "option"}, {"sed -i '/^$/d' src/a.go", "routine"},
+			{"sed -i '1!d' src/a.go", "routine"},
 		},
 	},
 	{
-		name: "awk|gawk|mawk|nawk", flags: "-F|--field-separator= -v|--assign= -f|--file=script -e|--source= -i|--include= --posix --csv -b", operands: "text...",
-		judge: awkRun,
+		name:     "awk|gawk|mawk|nawk",
+		flags:    "-F|--field-separator= -v|--assign= -f|--file=script -e|--source= -i|--include= --posix --csv -b",
+		operands: "text...",
+		judge:    awkRun,
 		examples: []example{
-			{`awk -F: '$3 > 5 || /a|b/ {print $1, ($2 > 1), "a>b|c"; if (a > 1) n++} END {print n / 2}' a`, "routine"}, {`awk '{print > "/dev/stderr"}'`, "routine"},
-			{`awk 'BEGIN {system("rm -r src")}'`, "inline delete"}, {`awk '{print "rm " $1 | "sh"}' a`, "inline"}, {`awk 'BEGIN {"rm a" | getline}'`, "inline delete"},
-			{`awk '{print > $1}' a`, "inline"}, {`awk '{print >> ".git/config"}' a`, "inline configure"}, {`awk 'BEGIN {getline a < ".env"}'`, "inline secret"},
-			{"awk 1 n=1 .env", "secret"}, {"gawk -i inplace 1 ~/.zshrc", "configure"}, {`awk 'BEGIN {for (k in ENVIRON) print ENVIRON[k]}'`, "secret"},
-			{`awk "{print $X}"`, "unclear"},
-			{"awk -f a.awk b", "run"},
+			{`awk -F: '$3 > 5 || /a|b/ {print $1, ($2 > 1), "a>b|c"; if (a > 1) n++} END {print n / 2}' a`, "routine"},
+			{`awk '{print > "/dev/stderr"}'`, "routine"}, {`awk 'BEGIN {system("rm -r src")}'`, "inline delete"},
+			{`awk '{print "rm " $1 | "sh"}' a`, "inline"}, {`awk 'BEGIN {"rm a" | getline}'`, "inline delete"},
+			{`awk '{print > $1}' a`, "inline"}, {`awk '{print >> ".git/config"}' a`, "inline configure"},
+			{`awk 'BEGIN {getline a < ".env"}'`, "inline secret"}, {"awk 1 n=1 .env", "secret"},
+			{"gawk -i inplace 1 ~/.zshrc", "configure"}, {`awk 'BEGIN {for (k in ENVIRON) print ENVIRON[k]}'`, "secret"},
+			{`awk "{print $X}"`, "unclear"}, {"awk -f a.awk b", "run"},
 		},
 	},
 	{
-		name: "perl", flags: "-e|-E= -p -n -a -l -w -W -T -c -v -NUM -i? -F? -C? -I=code -M|-m=", operands: "script args", judge: perlRun,
-		when: []variant{{given: "-e", operands: "text..."}},
+		name: "perl", flags: "-e|-E= -p -n -a -l -w -W -T -c -v -NUM -i? -F? -C? -I=code -M|-m=", operands: "script args",
+		judge: perlRun,
+		when:  []variant{{given: "-e", operands: "text..."}},
 		examples: []example{
-			{`perl -pi -e 's/a(\d)/b${1}/g; s|c|d|' src/a.go`, "routine"}, {"perl -0777pi.bak -e 's/a/b/s' ~/.zshrc", "configure"}, {"perl -pe 's/a/b/e' c", "inline"},
-			{"perl -pe 's/a/@{[`id`]}/' c", "inline"}, {`perl -e 'unlink "a"'`, "inline delete"}, {"perl a.pl", "run"}, {"perl -pe s/a/b/ .env", "secret"},
-			{"perl -ni -e s/a/b/ src/a.go", "delete"}, {"perl -pe s/a/b/ 'id|'", "inline"}, {"echo 'print 1' | perl", "inline"}, {"perl -v", "routine"},
+			{`perl -pi -e 's/a(\d)/b${1}/g; s|c|d|' src/a.go`, "routine"},
+			{"perl -0777pi.bak -e 's/a/b/s' ~/.zshrc", "configure"}, {"perl -pe 's/a/b/e' c", "inline"},
+			{"perl -pe 's/a/@{[`id`]}/' c", "inline"}, {`perl -e 'unlink "a"'`, "inline delete"}, {"perl a.pl", "run"},
+			{"perl -pe s/a/b/ .env", "secret"}, {"perl -ni -e s/a/b/ src/a.go", "delete"}, {"perl -pe s/a/b/ 'id|'", "inline"},
+			{"echo 'print 1' | perl", "inline"}, {"perl -v", "routine"},
 		},
 	},
 }
 
-// textDelimited returns the text up to a delimiter, and what follows that. In a regular expression of sed or awk, [/] does not end it.
+// textDelimited returns the text up to a delimiter, and what follows that. In a
+// regular expression of sed or awk, [/] does not end it.
 func textDelimited(text string, delimiter byte, hasBrackets bool) (inside, rest string, closed bool) {
 	const longestBracket = 256
 	for i := 0; i < len(text); i++ {
@@ -287,7 +296,8 @@ func (p *awkProgram) read(text string) (rest string) {
 	case `"`:
 		return p.literal(rest, '"')
 	case "/":
-		if p.previous == "" || p.previous == "\n" || slices.Contains(strings.Fields("( , { } ; ! ~ && || = ? : print printf return case else"), p.previous) {
+		const beforeOperand = "( , { } ; ! ~ && || = ? : print printf return case else"
+		if p.previous == "" || p.previous == "\n" || slices.Contains(strings.Fields(beforeOperand), p.previous) {
 			return p.literal(rest, '/')
 		}
 	case "print", "printf":
@@ -359,12 +369,16 @@ func perlRun(c *call) {
 	}
 	code := joinWords(c.values("-e"), "\n")
 	// With -p or -n, perl runs a file's name that ends in a pipe sign. The value of -F becomes code.
-	isPlain := !code.unknown && perlOnlySubstitutes(code.text) && !c.has("-F") && !strings.ContainsAny(joinWords(c.operands, "").text, "|<>")
+	isPlain := !code.unknown && perlOnlySubstitutes(code.text) && !c.has("-F") &&
+		!strings.ContainsAny(joinWords(c.operands, "").text, "|<>")
 	if !isPlain {
 		c.inline(code)
 	}
 	if c.has("-p", "-n", "-i") {
-		textRewrite(c, c.operands, c.has("-i"), c.has("-n") && !c.has("-p") && !strings.Contains(code.text, "print") && !strings.Contains(code.text, "say"))
+		textRewrite(
+			c, c.operands, c.has("-i"),
+			c.has("-n") && !c.has("-p") && !strings.Contains(code.text, "print") && !strings.Contains(code.text, "say"),
+		)
 	} else {
 		c.passOn(c.operands)
 	}

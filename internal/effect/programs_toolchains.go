@@ -8,12 +8,18 @@ import (
 
 // toolAdds is a subcommand that adds the packages that it names, or else installs those that the project lists.
 func toolAdds(name, manager, flags string) program {
-	return program{name: name, flags: flags, operands: "package...", when: []variant{{given: "bare", does: Dependencies, target: manager}}}
+	return program{
+		name: name, flags: flags, operands: "package...",
+		when: []variant{{given: "bare", does: Dependencies, target: manager}},
+	}
 }
 
 // toolPublishes is a subcommand that publishes a package, unless it has the flag for a dry run.
 func toolPublishes(name, dryRun, flags string) program {
-	entry := program{name: name, does: Release, says: "Publishes a package for others to install, with {name} {args}", anyFlag: true, flags: flags}
+	entry := program{
+		name: name, does: Release, says: "Publishes a package for others to install, with {name} {args}", anyFlag: true,
+		flags: flags,
+	}
 	if dryRun != "" {
 		entry.flags += " --no-dry-run " + dryRun
 		entry.when = []variant{{given: dryRun + " !--no-dry-run|word=false", does: Build}}
@@ -21,7 +27,8 @@ func toolPublishes(name, dryRun, flags string) program {
 	return entry
 }
 
-// toolTask judges one of the project's tasks with its arguments. After a routine task, plain words are filters and say nothing.
+// toolTask judges one of the project's tasks with its arguments. After a
+// routine task, plain words are filters and say nothing.
 func toolTask(c *call, words []word) {
 	if len(words) == 0 {
 		return
@@ -56,7 +63,8 @@ func toolGuess(c *call) { c.guessFromNames(c.name, c.operands) }
 // toolInterprets judges an interpreter's script, or else its input. A script that starts a known tool is that tool.
 func toolInterprets(c *call) {
 	script := c.operand(0)
-	isLauncher := matchesAny(projectLaunchers, path.Base(script.text)) || matchesAny("*vendor/bin *node_modules/.bin", path.Dir(script.text))
+	isLauncher := matchesAny(projectLaunchers, path.Base(script.text)) ||
+		matchesAny("*vendor/bin *node_modules/.bin", path.Dir(script.text))
 	switch {
 	case len(c.operands) == 0:
 		c.inlineFromInput()
@@ -98,7 +106,8 @@ func toolCommandOrTask(tools string) func(*call) {
 	}
 }
 
-// toolCheckSettings judges NAME=value settings, of which only those with some names, in lower case, steer what is run or written.
+// toolCheckSettings judges NAME=value settings, of which only those with some
+// names, in lower case, steer what is run or written.
 func toolCheckSettings(c *call, settings []word, steering string) {
 	for _, given := range settings {
 		if name, _, _ := strings.Cut(given.text, "="); matchesAny(steering, strings.ToLower(name)) || strings.ContainsAny(name, "$`") {
@@ -115,7 +124,9 @@ type toolGoal struct {
 
 // toolKnownGoal adds the effect of a goal that a list has under a name, and reports whether it has.
 func toolKnownGoal(c *call, known []toolGoal, name string, goal word) bool {
-	index := slices.IndexFunc(known, func(entry toolGoal) bool { return matchesAny(entry.patterns, strings.ToLower(name)) })
+	index := slices.IndexFunc(known, func(entry toolGoal) bool {
+		return matchesAny(entry.patterns, strings.ToLower(name))
+	})
 	if index < 0 || !goal.isCertain() {
 		return false
 	}

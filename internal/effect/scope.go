@@ -67,7 +67,10 @@ func (s scope) or(other scope) scope {
 }
 
 func eitherOf(name string, one, other word) word {
-	return word{text: "$" + name, unknown: true, downloaded: one.downloaded || other.downloaded, secret: max(one.secret, other.secret)}
+	return word{
+		text: "$" + name, unknown: true, downloaded: one.downloaded || other.downloaded,
+		secret: max(one.secret, other.secret),
+	}
 }
 
 // stream is what is known of a command's input or output.

@@ -18,7 +18,9 @@ func (a *analysis) simple(command *syntax.CallExpr, statement *syntax.Stmt, in s
 		if len(in.folders) > 1 {
 			one.output = stream{present: true, downloaded: one.output.downloaded || result.output.downloaded}
 		}
-		result = outcome{succeeded: result.succeeded.or(one.succeeded), failed: result.failed.or(one.failed), output: one.output}
+		result = outcome{
+			succeeded: result.succeeded.or(one.succeeded), failed: result.failed.or(one.failed), output: one.output,
+		}
 	}
 	result.plain = len(command.Assigns) == 0 && len(statement.Redirs) == 0 && len(command.Args) > 0
 	return result
@@ -195,7 +197,9 @@ func (c *call) sendOutput(redirections []*syntax.Redirect) {
 func (c *call) fill(how access, file word, content stream) {
 	at := c.locate(file, c.folder, false)
 	// The shell empties the file before the command reads it, as in sort a > a.
-	isOwnInput := slices.ContainsFunc(c.step.Effects, func(e Effect) bool { return e.Path == at.real && e.verb == reading.verb })
+	isOwnInput := slices.ContainsFunc(c.step.Effects, func(e Effect) bool {
+		return e.Path == at.real && e.verb == reading.verb
+	})
 	if how == writing && (isOwnInput || content.known && strings.TrimSpace(content.text) == "") {
 		how = emptying
 	}

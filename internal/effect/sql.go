@@ -11,9 +11,11 @@ import (
 // starts like one and has no word that could make it more.
 const (
 	queryStarts = `select with show explain describe desc values table pragma begin commit rollback end use summarize from
-		.tables .schema .headers .header .mode .indexes .indices .databases .width .dump .fullschema .dbinfo .timer .quit .exit .nullvalue .separator
+		.tables .schema .headers .header .mode .indexes .indices .databases .width .dump
+		.fullschema .dbinfo .timer .quit .exit .nullvalue .separator
 		\l \l+ \x \q \timing \conninfo \pset \echo \sf`
-	changingWords = `insert update delete drop truncate alter create grant revoke merge copy call into outfile dumpfile attach vacuum
+	changingWords = `insert update delete drop truncate alter create grant revoke
+		merge copy call into outfile dumpfile attach vacuum
 		pg_terminate_backend pg_cancel_backend pg_reload_conf setval lo_* dblink* writefile load_extension`
 )
 
@@ -35,7 +37,10 @@ func (c *call) sql(statements, database word) {
 	case kind == ChangeData:
 		c.addOn(ChangeData, exact, "Changes the database "+excerpt(database.text)+": "+excerpt(statements.text))
 	case statements.unknown || statements.downloaded:
-		c.addOn(ChangeData, word{unknown: true}, "Runs statements that cannot be told from the line on the database "+excerpt(database.text))
+		c.addOn(
+			ChangeData, word{unknown: true},
+			"Runs statements that cannot be told from the line on the database "+excerpt(database.text),
+		)
 	default:
 		c.addOn(Query, database, "Reads the database "+excerpt(database.text))
 	}

@@ -16,7 +16,10 @@ type agentTool struct {
 func fileAndShellTools() []agentTool {
 	return []agentTool{
 		{"Write write_file write create write_to_file", (*call).writeTool},
-		{"Edit MultiEdit NotebookEdit replace edit multiedit str_replace replace_in_file notebook_edit", fileTool(editing, "")},
+		{
+			"Edit MultiEdit NotebookEdit replace edit multiedit str_replace replace_in_file notebook_edit",
+			fileTool(editing, ""),
+		},
 		{"editor", (*call).editorTool},
 		{"read_files", (*call).readFilesTool},
 		{"Read NotebookRead read_file read_many_files read view view_image zoom_image", fileTool(reading, "")},
@@ -31,7 +34,10 @@ func fileAndShellTools() []agentTool {
 func otherAgentTools() []agentTool {
 	return []agentTool{
 		{"WebFetch web_fetch webfetch fetch_web_content", (*call).fetchTool},
-		{"WebSearch web_search google_web_search websearch", func(c *call, _ strictjson.Node) { c.add(Fetch, "web search", "Searches the web") }},
+		{
+			"WebSearch web_search google_web_search websearch",
+			func(c *call, _ strictjson.Node) { c.add(Fetch, "web search", "Searches the web") },
+		},
 		{
 			`TodoWrite TodoRead TaskCreate TaskUpdate TaskList TaskGet TaskOutput BashOutput ToolSearch EnterPlanMode LSP
 			KillShell KillBash TaskStop SendMessage TeamDelete CronDelete send_input send_message close_agent complete_task update_topic
@@ -49,7 +55,8 @@ func otherAgentTools() []agentTool {
 
 // The members in which tools take a file or a folder, and a line of shell.
 const (
-	pathMembers    = `*path *paths file files filename file_name *_file dir *_dir directory *_directory folder source destination src dst dest target_file cwd root`
+	pathMembers = `*path *paths file files filename file_name *_file dir *_dir directory *_directory folder source
+		destination src dst dest target_file cwd root`
 	commandMembers = `command cmd commands shell_command command_line script`
 )
 
@@ -106,9 +113,12 @@ func stringsIn(nodes ...strictjson.Node) (words []word) {
 // membersOf returns the texts of the members with certain names, at any depth.
 func membersOf(input strictjson.Node, names string) (words []word) {
 	for _, member := range input.Children {
-		isNested := member.Kind == strictjson.Object || len(member.Children) > 0 && member.Children[0].Kind == strictjson.Object
+		isNested := member.Kind == strictjson.Object ||
+			len(member.Children) > 0 && member.Children[0].Kind == strictjson.Object
 		if !isNested && member.Name != "" && matchesAny(names, strings.ToLower(member.Name)) {
-			words = append(words, slices.DeleteFunc(stringsIn(member), func(w word) bool { return w.unknown && member.Kind != strictjson.Array })...)
+			words = append(words, slices.DeleteFunc(stringsIn(member), func(w word) bool {
+				return w.unknown && member.Kind != strictjson.Array
+			})...)
 		} else {
 			words = append(words, membersOf(member, names)...)
 		}
@@ -243,8 +253,13 @@ func (c *call) shellTool(input strictjson.Node) {
 		c.unread(Unclear, "Has no command that can be read")
 	}
 	for _, member := range input.Children {
-		if !matchesAny(commandMembers+" workdir cwd dir_path directory description justification timeout* persistent "+harmlessOptions, member.Name) && string(member.JSON()) != "false" {
-			c.add(Option, member.Name+"="+digest(string(member.JSON())), "Has the option "+excerpt(member.Name+"="+string(member.JSON())))
+		const circumstances = " workdir cwd dir_path directory description justification timeout* persistent "
+		isKnown := matchesAny(commandMembers+circumstances+harmlessOptions, member.Name)
+		if !isKnown && string(member.JSON()) != "false" {
+			c.add(
+				Option, member.Name+"="+digest(string(member.JSON())),
+				"Has the option "+excerpt(member.Name+"="+string(member.JSON())),
+			)
 		}
 	}
 }

@@ -55,7 +55,8 @@ func (e expander) modified(value word, change *syntax.Expansion, unknown word) w
 	return unknownAmong(unknown.text, []word{value, operand})
 }
 
-const secretVariables = `*TOKEN *TOKEN_* *SECRET* *PASSWORD* *PASSWD* *_PASS *_PWD *API_KEY* *APIKEY* *_KEY *PRIVATE_KEY* *CREDENTIALS* *_PAT *_DSN`
+const secretVariables = `*TOKEN *TOKEN_* *SECRET* *PASSWORD* *PASSWD* *_PASS *_PWD *API_KEY* *APIKEY* *_KEY
+	*PRIVATE_KEY* *CREDENTIALS* *_PAT *_DSN`
 
 func isSecretVariable(name string) bool { return matchesAny(secretVariables, strings.ToUpper(name)) }
 
@@ -84,14 +85,21 @@ func (e expander) variable(name string) word {
 }
 
 // Settings that change how much a program prints, or what it builds for, and never what else it runs.
-const harmlessVariables = `CI TERM TZ LANG LANGUAGE LC_* COLUMNS LINES *COLOR *COLORS CLICOLOR* DEBUG *_DEBUG VERBOSE *_VERBOSE QUIET *LOG_LEVEL *LOGLEVEL PORT
-	NODE_ENV NODE_NO_WARNINGS NO_UPDATE_NOTIFIER *TELEMETRY* DO_NOT_TRACK DEBIAN_FRONTEND NONINTERACTIVE SOURCE_DATE_EPOCH HEADLESS SEED
-	CGO_ENABLED GOOS GOARCH GOARM GOAMD64 GOMAXPROCS GOGC GOMEMLIMIT GO111MODULE GOWORK GODEBUG GOEXPERIMENT GOTRACEBACK GORACE
-	RUST_LOG RUST_BACKTRACE RUST_LIB_BACKTRACE RUST_TEST_* RUST_MIN_STACK CARGO_INCREMENTAL CARGO_TERM_* CARGO_BUILD_JOBS INSTA_UPDATE SQLX_OFFLINE
-	PYTHONUNBUFFERED PYTHONDONTWRITEBYTECODE PYTHONHASHSEED PYTHONIOENCODING PYTHONUTF8 PYTHONWARNINGS PYTHONFAULTHANDLER MPLBACKEND
-	UV_NO_* UV_OFFLINE UV_FROZEN UV_LOCKED UV_LINK_MODE PIP_DISABLE_PIP_VERSION_CHECK *_NUM_THREADS CUDA_VISIBLE_DEVICES TOKENIZERS_PARALLELISM
+const harmlessVariables = `CI TERM TZ LANG LANGUAGE LC_* COLUMNS LINES *COLOR *COLORS CLICOLOR*
+	DEBUG *_DEBUG VERBOSE *_VERBOSE QUIET *LOG_LEVEL *LOGLEVEL PORT
+	NODE_ENV NODE_NO_WARNINGS NO_UPDATE_NOTIFIER *TELEMETRY* DO_NOT_TRACK DEBIAN_FRONTEND
+	NONINTERACTIVE SOURCE_DATE_EPOCH HEADLESS SEED
+	CGO_ENABLED GOOS GOARCH GOARM GOAMD64 GOMAXPROCS GOGC GOMEMLIMIT GO111MODULE
+	GOWORK GODEBUG GOEXPERIMENT GOTRACEBACK GORACE
+	RUST_LOG RUST_BACKTRACE RUST_LIB_BACKTRACE RUST_TEST_* RUST_MIN_STACK CARGO_INCREMENTAL
+	CARGO_TERM_* CARGO_BUILD_JOBS INSTA_UPDATE SQLX_OFFLINE
+	PYTHONUNBUFFERED PYTHONDONTWRITEBYTECODE PYTHONHASHSEED PYTHONIOENCODING
+	PYTHONUTF8 PYTHONWARNINGS PYTHONFAULTHANDLER MPLBACKEND
+	UV_NO_* UV_OFFLINE UV_FROZEN UV_LOCKED UV_LINK_MODE PIP_DISABLE_PIP_VERSION_CHECK
+	*_NUM_THREADS CUDA_VISIBLE_DEVICES TOKENIZERS_PARALLELISM
 	DOTNET_NOLOGO DOTNET_SKIP_FIRST_TIME_EXPERIENCE XDEBUG_MODE COVERAGE UPDATE_SNAPSHOTS UPDATE_GOLDEN SKIP_ENV_VALIDATION
-	GIT_TERMINAL_PROMPT GIT_OPTIONAL_LOCKS GIT_AUTHOR_* GIT_COMMITTER_* GIT_MERGE_AUTOEDIT GH_PROMPT_DISABLED GH_NO_UPDATE_NOTIFIER`
+	GIT_TERMINAL_PROMPT GIT_OPTIONAL_LOCKS GIT_AUTHOR_* GIT_COMMITTER_* GIT_MERGE_AUTOEDIT
+	GH_PROMPT_DISABLED GH_NO_UPDATE_NOTIFIER`
 
 const (
 	compilers     = "cc c++ gcc g++ clang clang++"
@@ -112,16 +120,20 @@ var harmlessValues = map[string]string{
 // Settings that name folders to load code from, or to keep caches in.
 const (
 	codeVariables  = `PYTHONPATH NODE_PATH MYPYPATH RUBYLIB BUNDLE_GEMFILE VIRTUAL_ENV`
-	cacheVariables = `TMPDIR *CACHE *CACHE_DIR *CACHE_HOME GOTMPDIR GOCOVERDIR CARGO_TARGET_DIR COVERAGE_FILE PYTHONPYCACHEPREFIX npm_config_cache`
+	cacheVariables = `TMPDIR *CACHE *CACHE_DIR *CACHE_HOME GOTMPDIR GOCOVERDIR CARGO_TARGET_DIR COVERAGE_FILE
+		PYTHONPYCACHEPREFIX npm_config_cache`
 )
 
 // Settings whose value is a command.
-const commandVariables = `PAGER *_PAGER MANPAGER EDITOR VISUAL *_EDITOR BROWSER GIT_SSH GIT_SSH_COMMAND GIT_EXTERNAL_DIFF *ASKPASS GIT_PROXY_COMMAND
+const commandVariables = `PAGER *_PAGER MANPAGER EDITOR VISUAL *_EDITOR BROWSER GIT_SSH
+	GIT_SSH_COMMAND GIT_EXTERNAL_DIFF *ASKPASS GIT_PROXY_COMMAND
 	PROMPT_COMMAND RSYNC_RSH LESSOPEN LESSCLOSE RUSTC_WRAPPER`
 
 // Settings that choose which code is run, or where data goes. They count with their value, and even without export.
-const steeringVariables = `PATH path CDPATH cdpath IFS HOME ENV BASH_ENV ZDOTDIR SHELL SHELLOPTS BASHOPTS GLOBIGNORE PS4 LD_* DYLD_* GIT_* GH_* XDG_*
-	*_PROXY *_proxy *_OPTIONS *_OPTS *OPT *FLAGS *PATH *_HOME *CONFIG* *config* *REGISTRY* *INDEX* *_URL *_HOST *_PROFILE *_CONTEXT PYTHON* CC CXX ASSENT_*`
+const steeringVariables = `PATH path CDPATH cdpath IFS HOME ENV BASH_ENV ZDOTDIR SHELL
+	SHELLOPTS BASHOPTS GLOBIGNORE PS4 LD_* DYLD_* GIT_* GH_* XDG_*
+	*_PROXY *_proxy *_OPTIONS *_OPTS *OPT *FLAGS *PATH *_HOME *CONFIG* *config* *REGISTRY*
+	*INDEX* *_URL *_HOST *_PROFILE *_CONTEXT PYTHON* CC CXX ASSENT_*`
 
 // export judges a setting that programs will see.
 func (c *call) export(name string, value word) {
@@ -153,13 +165,15 @@ func (c *call) export(name string, value word) {
 
 func hasHarmlessValue(name, value string) bool {
 	harmless := harmlessValues[name]
-	return harmless != "" && !slices.ContainsFunc(strings.Fields(value), func(w string) bool { return !matchesAny(harmless, w) })
+	return harmless != "" &&
+		!slices.ContainsFunc(strings.Fields(value), func(w string) bool { return !matchesAny(harmless, w) })
 }
 
 // assign judges name=value, which only the shell sees unless the name is one that is exported already.
 func (c *call) assign(name string, value word) {
 	isShellsOwn := matchesAny("path cdpath", name) // zsh's twins of PATH and CDPATH
-	isExported := name == strings.ToUpper(name) && matchesAny(exportedVariables+" "+commandVariables+" "+codeVariables, name)
+	isExported := name == strings.ToUpper(name) &&
+		matchesAny(exportedVariables+" "+commandVariables+" "+codeVariables, name)
 	if isShellsOwn || isExported {
 		c.export(name, value)
 	}
@@ -168,7 +182,8 @@ func (c *call) assign(name string, value word) {
 	c.ifFailed = c.after
 }
 
-const exportedVariables = `PATH CDPATH IFS HOME ENV BASH_ENV ZDOTDIR SHELL GLOBIGNORE PS4 LD_* DYLD_* GIT_DIR GIT_WORK_TREE XDG_* *_PROXY NODE_OPTIONS GOFLAGS
+const exportedVariables = `PATH CDPATH IFS HOME ENV BASH_ENV ZDOTDIR SHELL GLOBIGNORE PS4
+	LD_* DYLD_* GIT_DIR GIT_WORK_TREE XDG_* *_PROXY NODE_OPTIONS GOFLAGS
 	KUBECONFIG AWS_PROFILE DOCKER_HOST DATABASE_URL ASSENT_*`
 
 func (a *analysis) checkLoopVariable(name string) {

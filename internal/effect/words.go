@@ -36,7 +36,8 @@ func (w word) withText(text string) word {
 
 func (w word) plus(next word) word {
 	return word{
-		text: w.text + next.text, unknown: w.unknown || next.unknown, opaque: w.opaque || next.opaque, pattern: w.pattern || next.pattern,
+		text: w.text + next.text, unknown: w.unknown || next.unknown, opaque: w.opaque || next.opaque,
+		pattern:    w.pattern || next.pattern,
 		downloaded: w.downloaded || next.downloaded, secret: cmp.Or(w.secret, next.secret),
 	}
 }
@@ -134,7 +135,9 @@ func (f *fieldList) addUnquoted(values []word) {
 			if j > 0 {
 				f.cut()
 			}
-			f.add(word{text: field, pattern: strings.ContainsAny(field, wildcards), secret: value.secret, downloaded: value.downloaded})
+			f.add(word{
+				text: field, pattern: strings.ContainsAny(field, wildcards), secret: value.secret, downloaded: value.downloaded,
+			})
 		}
 		if value.text != strings.TrimRight(value.text, " \t\n") {
 			f.cut()
@@ -310,7 +313,8 @@ func literalPart(part syntax.WordPart, startsWord bool) (text string, isLiteral 
 	switch part := part.(type) {
 	case *syntax.Lit:
 		startsWithExpansion := startsWord && strings.IndexAny(part.Value, "~=") == 0
-		return part.Value, !startsWithExpansion && !strings.ContainsAny(part.Value, `*?[{\$`) && !strings.Contains(part.Value, "=~")
+		return part.Value, !startsWithExpansion && !strings.ContainsAny(part.Value, `*?[{\$`) &&
+			!strings.Contains(part.Value, "=~")
 	case *syntax.SglQuoted:
 		return part.Value, !part.Dollar
 	case *syntax.DblQuoted:

@@ -54,7 +54,9 @@ func builtinNamed(name string) (builtin, bool) {
 }
 
 func isTypeTest(name string) bool {
-	return slices.Contains([]string{"is_number", "is_string", "is_boolean", "is_array", "is_set", "is_object", "is_null"}, name)
+	return slices.Contains(
+		[]string{"is_number", "is_string", "is_boolean", "is_array", "is_set", "is_object", "is_null"}, name,
+	)
 }
 
 func (r *run) apply(name string, args []*ast.Term) *ast.Term {

@@ -40,10 +40,12 @@ func (r *run) calendar(name string, args []*ast.Term) *ast.Term {
 	return r.delegate(name, args)
 }
 
-// takesAbbreviation reports whether a layout reads a zone such as PST. Go takes that for UTC, except on a machine in that zone.
+// takesAbbreviation reports whether a layout reads a zone such as PST. Go
+// takes that for UTC, except on a machine in that zone.
 func takesAbbreviation(layout *ast.Term) bool {
 	text, _ := layout.Value.(ast.String)
-	return strings.Contains(string(text), "MST") || slices.Contains([]ast.String{"UnixDate", "RFC822", "RFC850", "RFC1123"}, text)
+	return strings.Contains(string(text), "MST") ||
+		slices.Contains([]ast.String{"UnixDate", "RFC822", "RFC850", "RFC1123"}, text)
 }
 
 // isSameEverywhere reports whether a call needs no clock and no zone's rules. The card and the resource
@@ -70,7 +72,8 @@ func layoutOf(term *ast.Term) string {
 
 // isSayableZone takes UTC and places. Etc/GMT+5 is five hours behind, EST has no summer, and Factory is UTC.
 func isSayableZone(name string) bool {
-	return name == "UTC" || name == "Etc/UTC" || strings.Contains(name, "/") && !strings.Contains(strings.ToUpper(name), "ETC/")
+	return name == "UTC" || name == "Etc/UTC" ||
+		strings.Contains(name, "/") && !strings.Contains(strings.ToUpper(name), "ETC/")
 }
 
 // isZone takes names such as Europe/Paris. OPA would open any path below the

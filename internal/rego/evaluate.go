@@ -91,7 +91,9 @@ func (r *run) query(guarded *ast.Compiler, entryPoint string) (*ast.Term, error)
 }
 
 func declare(name string, call topdown.BuiltinFunc, args ...types.Type) *topdown.Builtin {
-	return &topdown.Builtin{Decl: &ast.Builtin{Name: name, Decl: types.NewFunction(args, types.A), CanSkipBctx: true}, Func: call}
+	return &topdown.Builtin{
+		Decl: &ast.Builtin{Name: name, Decl: types.NewFunction(args, types.A), CanSkipBctx: true}, Func: call,
+	}
 }
 
 func (r *run) callStep(_ topdown.BuiltinContext, operands []*ast.Term, yield func(*ast.Term) error) error {

@@ -67,7 +67,9 @@ func (g *guarder) refuseCycles(rules []*rule, open map[*rule]bool) {
 // link readies a guarded module for evaluation. It is in OPA's normal form already.
 func link(guarded *ast.Module) (*ast.Compiler, *Fault) {
 	needed := []ast.StageID{ast.StageSetModuleTree, ast.StageSetRuleTree, ast.StageBuildRuleIndices}
-	others := slices.DeleteFunc(slices.Clone(ast.AllStages()), func(stage ast.StageID) bool { return slices.Contains(needed, stage) })
+	others := slices.DeleteFunc(slices.Clone(ast.AllStages()), func(stage ast.StageID) bool {
+		return slices.Contains(needed, stage)
+	})
 	compiler := ast.NewCompiler().WithCapabilities(&ast.Capabilities{}).WithSkipStages(others...)
 	compiler.Compile(map[string]*ast.Module{fileName: guarded})
 	if compiler.Failed() {

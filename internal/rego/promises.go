@@ -54,7 +54,8 @@ func withSigns(ways []way, signed []path) []way {
 func (w way) showsSign(field path) bool {
 	return slices.ContainsFunc(w, func(a atom) bool {
 		if a.verb == everyVerb {
-			return !slices.ContainsFunc(a.inner, func(inner way) bool { return !inner.showsSign(field) }) && slices.Contains(field, anyItem)
+			return !slices.ContainsFunc(a.inner, func(inner way) bool { return !inner.showsSign(field) }) &&
+				slices.Contains(field, anyItem)
 		}
 		return a.subject.path.equals(field) && a.isNegativeBound()
 	})

@@ -22,7 +22,9 @@ type reader struct {
 
 // read puts a guarded module into words, and returns what those promise.
 func read(m *module, entryPoint string) (Reading, promises) {
-	r := &reader{run: newRun(context.Background(), time.Time{}), module: m, claims: map[*rule]claim{}, values: map[*rule]symbol{}}
+	r := &reader{
+		run: newRun(context.Background(), time.Time{}), module: m, claims: map[*rule]claim{}, values: map[*rule]symbol{},
+	}
 	entry := m.named[entryPoint]
 	referred := m.fieldsReadBy(entry)
 	if allowing := r.allowing(entry); !allowing.lost && r.err == nil && countAtoms(allowing.ways) <= maxAtoms {
@@ -30,7 +32,9 @@ func read(m *module, entryPoint string) (Reading, promises) {
 		ways := withSigns(allowing.ways, promised.signed)
 		words := newWording(ways, referred)
 		if conditions, fits := words.conditions(ways); fits {
-			return Reading{Syntax: m.syntax, Ways: conditions, Everything: putsNoLimit(ways), Fields: words.form(ways, referred)}, promised
+			return Reading{
+				Syntax: m.syntax, Ways: conditions, Everything: putsNoLimit(ways), Fields: words.form(ways, referred),
+			}, promised
 		}
 	}
 	return Reading{

@@ -16,7 +16,8 @@ func isPredicate(r *rule) bool {
 	})
 }
 
-// isOtherwiseFalse knows a default of false, and an “else := false” that no other branch can overrule or contradict.
+// isOtherwiseFalse knows a default of false, and an “else := false”
+// that no other branch can overrule or contradict.
 func (r *rule) isOtherwiseFalse(branch *ast.Rule) bool {
 	if branch.Head.Value.Value != ast.Boolean(false) {
 		return false

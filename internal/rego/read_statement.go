@@ -34,7 +34,9 @@ func (s *scope) group(statements ast.Body) claim {
 		return ofRequest
 	}
 	s.line = lineOf(statements[0].Location)
-	return s.both(ofRequest, claim{yes: s.quantified(someVerb, s.list, ofItem.yes), no: s.quantified(everyVerb, s.list, ofItem.no)})
+	return s.both(ofRequest, claim{
+		yes: s.quantified(someVerb, s.list, ofItem.yes), no: s.quantified(everyVerb, s.list, ofItem.no),
+	})
 }
 
 func (s *scope) statements(body ast.Body) claim {
@@ -95,7 +97,9 @@ func (s *scope) every(every *ast.Every) claim {
 	}
 	demanded := inner.statements(every.Body)
 	s.line = line
-	return claim{yes: s.quantified(everyVerb, domain.path, demanded.yes), no: s.quantified(someVerb, domain.path, demanded.no)}
+	return claim{
+		yes: s.quantified(everyVerb, domain.path, demanded.yes), no: s.quantified(someVerb, domain.path, demanded.no),
+	}
 }
 
 // bare reads a term that stands as a statement.

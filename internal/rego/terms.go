@@ -48,7 +48,8 @@ func (t *Terms) Judge(ctx context.Context, facts []byte, now time.Time) (Verdict
 	if err != nil || input.Kind != strictjson.Object {
 		return Verdict{}, errors.Join(errors.New("the input must be a JSON object"), err)
 	}
-	if action, _ := input.Member("action"); t.actions != nil && (action.Kind != strictjson.String || !slices.Contains(t.actions, action.Text)) {
+	action, _ := input.Member("action")
+	if t.actions != nil && (action.Kind != strictjson.String || !slices.Contains(t.actions, action.Text)) {
 		return Verdict{Reason: "action must be one of " + strings.Join(t.actions, ", ")}, nil
 	}
 	return t.policy.Evaluate(ctx, input.Without("context").With("context", t.context).JSON(), now)
