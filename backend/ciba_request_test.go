@@ -76,23 +76,26 @@ func TestRoutingJudgesTheWholeRequest(t *testing.T) {
 	s := kit.Dev(t, shopSettings)
 	client := s.Register(nil)
 	tipThenPurchase := `[{"type":"tip"},{"type":"purchase","amount":{"value":1,"currency":"USD"}}]`
-	for _, test := range []struct {
+	for name, test := range map[string]struct {
 		changes              object
 		capability, strength string
 	}{
-		{nil, "request_approval", "session"},
-		{object{"binding_message": strings.Repeat("✓", 512)}, "request_approval", "session"},
-		{object{"acr_values": wire.ACRSession + " " + wire.ACRBiometric}, "request_approval", "biometric"},
-		{object{"scope": "openid proof:age"}, "check_compliance", "session"},
-		{object{"scope": "openid proof:age identity.name"}, "read_profile", "session"},
-		{object{"scope": "openid purchase"}, "purchase", "biometric"},
-		{object{"authorization_details": `[{"type":"tip"}]`}, "tip", "session"},
-		{object{"authorization_details": tipThenPurchase, "scope": "openid identity.name"}, "purchase", "biometric"},
-		{kit.Purchase().With(object{"acr_values": wire.ACRNone}), "purchase", "biometric"},
+		"nothing special":                {nil, "request_approval", "session"},
+		"the longest message":            {object{"binding_message": strings.Repeat("✓", 512)}, "request_approval", "session"},
+		"the stronger of two acr_values": {object{"acr_values": wire.ACRSession + " " + wire.ACRBiometric}, "request_approval", "biometric"},
+		"a proof":                        {object{"scope": "openid proof:age"}, "check_compliance", "session"},
+		"a proof and identity":           {object{"scope": "openid proof:age identity.name"}, "read_profile", "session"},
+		"a purchase by scope":            {object{"scope": "openid purchase"}, "purchase", "biometric"},
+		"a tip":                          {object{"authorization_details": `[{"type":"tip"}]`}, "tip", "session"},
+		"a tip and a purchase":           {object{"authorization_details": tipThenPurchase, "scope": "openid identity.name"}, "purchase", "biometric"},
+		"a purchase that asks for less":  {kit.Purchase().With(object{"acr_values": wire.ACRNone}), "purchase", "biometric"},
 	} {
-		id := client.Ask(test.changes)
-		s.NextPrompt().Has(t, object{"id": id, "client_id": client.ID, "capability": test.capability, "strength": test.strength})
-		s.Deny(id)
+		t.Run(name, func(t *testing.T) {
+			s, client := s.In(t), client.In(t)
+			id := client.Ask(test.changes)
+			s.NextPrompt().Has(t, object{"id": id, "client_id": client.ID, "capability": test.capability, "strength": test.strength})
+			s.Deny(id)
+		})
 	}
 }
 

@@ -183,35 +183,39 @@ func TestEachLimitOfSizeOrDepthIsExact(t *testing.T) {
 			return agent.RegisterSession(kit.NewKey(), object{"display": object{"name": strings.Repeat("é", n)}})
 		}},
 	} {
-		within, beyond := limit.send(limit.most), limit.send(limit.most+1)
-		if within.Status/100 != 2 || beyond.Status/100 != 4 || !strings.Contains(string(beyond.Body), limit.cause) {
-			t.Errorf("%s: at the limit %d %.200s; beyond it %d %.200s", limit.cause, within.Status, within.Body, beyond.Status, beyond.Body)
-		}
+		t.Run(limit.cause, func(t *testing.T) {
+			within, beyond := limit.send(limit.most), limit.send(limit.most+1)
+			if within.Status/100 != 2 || beyond.Status/100 != 4 || !strings.Contains(string(beyond.Body), limit.cause) {
+				t.Errorf("%s: at the limit %d %.200s; beyond it %d %.200s", limit.cause, within.Status, within.Body, beyond.Status, beyond.Body)
+			}
+		})
 	}
 }
 
 // No body is sent, so a refusal cannot have waited for one.
 func TestWhatIsTooLargeIsRefusedUnread(t *testing.T) {
 	host := strings.TrimPrefix(kit.Dev(t, "").URL, "http://")
-	for _, test := range []struct {
+	for name, test := range map[string]struct {
 		path, mediaType      string
 		body, header, status int
 	}{
-		{kit.RegisterPath, httpapi.JSONType, 64 << 10, 31 << 10, http.StatusContinue},
-		{kit.RegisterPath, httpapi.JSONType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
-		{kit.PushPath, httpapi.FormType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
-		{kit.BackchannelPath, httpapi.FormType, 16 << 20, 0, http.StatusContinue},
-		{kit.BackchannelPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
-		{kit.TokenPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
-		{kit.TokenPath, httpapi.FormType, 1, 36 << 10, http.StatusRequestHeaderFieldsTooLarge}, // net/http allows 4 KiB more
+		"the largest registration": {kit.RegisterPath, httpapi.JSONType, 64 << 10, 31 << 10, http.StatusContinue},
+		"a larger registration":    {kit.RegisterPath, httpapi.JSONType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
+		"a larger pushed request":  {kit.PushPath, httpapi.FormType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
+		"the largest CIBA request": {kit.BackchannelPath, httpapi.FormType, 16 << 20, 0, http.StatusContinue},
+		"a larger CIBA request":    {kit.BackchannelPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
+		"a larger token request":   {kit.TokenPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
+		"too many headers":         {kit.TokenPath, httpapi.FormType, 1, 36 << 10, http.StatusRequestHeaderFieldsTooLarge}, // net/http allows 4 KiB more
 	} {
-		connection := kit.Must(net.Dial("tcp", host))
-		fmt.Fprintf(connection, "POST %s HTTP/1.1\r\nHost: %s\r\nExpect: 100-continue\r\nContent-Type: %s\r\nContent-Length: %d\r\nMore: %s\r\n\r\n",
-			test.path, host, test.mediaType, test.body, strings.Repeat("a", test.header))
-		var status int
-		if _, err := fmt.Fscanf(connection, "HTTP/1.1 %d", &status); status != test.status {
-			t.Errorf("%+v: got %d, %v", test, status, err)
-		}
-		kit.Check(connection.Close())
+		t.Run(name, func(t *testing.T) {
+			connection := kit.Must(net.Dial("tcp", host))
+			fmt.Fprintf(connection, "POST %s HTTP/1.1\r\nHost: %s\r\nExpect: 100-continue\r\nContent-Type: %s\r\nContent-Length: %d\r\nMore: %s\r\n\r\n",
+				test.path, host, test.mediaType, test.body, strings.Repeat("a", test.header))
+			var status int
+			if _, err := fmt.Fscanf(connection, "HTTP/1.1 %d", &status); status != test.status {
+				t.Errorf("%+v: got %d, %v", test, status, err)
+			}
+			kit.Check(connection.Close())
+		})
 	}
 }

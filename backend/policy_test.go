@@ -48,22 +48,28 @@ func TestWhatIsNeverSilent(t *testing.T) {
 	agent := s.NewAgent()
 	details := func(text string) object { return object{"authorization_details": text} }
 	const tip = `{"type":"tip","amount":{"value":1,"currency":"USD"}}`
-	for _, request := range []object{
-		nil, // the default policy for request_approval does not lower its strength
-		kit.Tip("5.01"), kit.Tip(1, 6), kit.Tip(-1), kit.Tip(nil),
-		details(`[{"type":"tip"}]`),
-		details(`[{"type":"tip","amount":{"value":1,"currency":"EUR"}}]`),
-		details(`[{"type":"purchase","amount":{"value":1,"currency":"USD"}}]`),
-		details(`[` + tip + `,{"type":"run_command"}]`),
-		{"scope": "openid tip"},
-		{"scope": "openid proof:age identity.name"},
-		kit.Tip(1).With(object{"scope": "openid email"}),
-		kit.Tip(1).With(object{"scope": "openid cart:write"}),
-		kit.Tip(1).With(object{"resource": "http://localhost:3000"}),
-		kit.Tip(1).With(object{"acr_values": wire.ACRSession}),
-		kit.Tip(1).With(object{"acr_values": wire.ACRBiometric}),
+	for name, request := range map[string]object{
+		"a bare question":             nil, // the default policy for request_approval does not lower its strength
+		"over the limit":              kit.Tip("5.01"),
+		"one of two over the limit":   kit.Tip(1, 6),
+		"a negative amount":           kit.Tip(-1),
+		"a null amount":               kit.Tip(nil),
+		"no amount":                   details(`[{"type":"tip"}]`),
+		"another currency":            details(`[{"type":"tip","amount":{"value":1,"currency":"EUR"}}]`),
+		"a purchase":                  details(`[{"type":"purchase","amount":{"value":1,"currency":"USD"}}]`),
+		"a command beside it":         details(`[` + tip + `,{"type":"run_command"}]`),
+		"a scope without details":     {"scope": "openid tip"},
+		"identity":                    {"scope": "openid proof:age identity.name"},
+		"an e-mail address beside it": kit.Tip(1).With(object{"scope": "openid email"}),
+		"a resource's scope":          kit.Tip(1).With(object{"scope": "openid cart:write"}),
+		"a new resource":              kit.Tip(1).With(object{"resource": "http://localhost:3000"}),
+		"a demand for a click":        kit.Tip(1).With(object{"acr_values": wire.ACRSession}),
+		"a demand for a passkey":      kit.Tip(1).With(object{"acr_values": wire.ACRBiometric}),
 	} {
-		wantPasses(t, agent, request, false)
+		t.Run(name, func(t *testing.T) {
+			agent := agent.In(t)
+			wantPasses(t, agent, request, false)
+		})
 	}
 	agent.Poll(agent.Client.Ask(kit.Tip(1))).Refused(400, "authorization_pending", "") // no assertion
 

@@ -106,12 +106,14 @@ func TestTools(t *testing.T) {
 		{"mcp__shell__run", `{"command": "git push -f origin main"}`, "tool force-push"},
 		{"mcp__db__query", `{"sql": "DELETE FROM users"}`, "tool change-data"},
 	} {
-		input, err := strictjson.Parse([]byte(test.input))
-		if err != nil {
-			t.Fatal(err)
-		}
-		detail := lineDetail("").Without("command").With("type", strictjson.Text("tool_call")).With("tool", strictjson.Text(test.tool)).With("input", input)
-		checkKinds(t, judgeOn(t, usualDisk(), detail), test.tool+" "+test.input, test.kinds)
+		t.Run(test.tool+" "+test.input, func(t *testing.T) {
+			input, err := strictjson.Parse([]byte(test.input))
+			if err != nil {
+				t.Fatal(err)
+			}
+			detail := lineDetail("").Without("command").With("type", strictjson.Text("tool_call")).With("tool", strictjson.Text(test.tool)).With("input", input)
+			checkKinds(t, judgeOn(t, usualDisk(), detail), test.tool+" "+test.input, test.kinds)
+		})
 	}
 }
 
@@ -122,22 +124,26 @@ func TestSentences(t *testing.T) {
 		"rm -r ~/Documents":                        {"Deletes ~/Documents, with all that is in it, outside the project"},
 		"curl -s https://Example.com/a > ../b.txt": {"Reads from example.com", "Writes ~/src/b.txt, outside the project"},
 	} {
-		var got []string
-		for _, sentence := range judgeLine(t, line).Sentences() {
-			got = append(got, sentence.Says)
-		}
-		if !slices.Equal(got, want) {
-			t.Errorf("%s says %q", line, got)
-		}
+		t.Run(line, func(t *testing.T) {
+			var got []string
+			for _, sentence := range judgeLine(t, line).Sentences() {
+				got = append(got, sentence.Says)
+			}
+			if !slices.Equal(got, want) {
+				t.Errorf("%s says %q", line, got)
+			}
+		})
 	}
 }
 
 func TestTheHomeFolderAndTheTopOfADiskAreNoProject(t *testing.T) {
 	for _, folder := range []string{home, "/home", "/", "C:/"} {
-		claimed := strictjson.Node{Kind: strictjson.Object}.With("project", strictjson.Text(folder)).With("home", strictjson.Text(home))
-		report := Judge(lineDetail("touch a").With("cwd", strictjson.Text(folder)).With(FactsMember, claimed))
-		if report.Project != "" || report.Class() == Routine {
-			t.Errorf("in %s, the project is %q and an edit is %s", folder, report.Project, report.Class())
-		}
+		t.Run(folder, func(t *testing.T) {
+			claimed := strictjson.Node{Kind: strictjson.Object}.With("project", strictjson.Text(folder)).With("home", strictjson.Text(home))
+			report := Judge(lineDetail("touch a").With("cwd", strictjson.Text(folder)).With(FactsMember, claimed))
+			if report.Project != "" || report.Class() == Routine {
+				t.Errorf("in %s, the project is %q and an edit is %s", folder, report.Project, report.Class())
+			}
+		})
 	}
 }

@@ -30,17 +30,19 @@ func TestGitTargets(t *testing.T) {
 		"gh api graphql -F query=@a.graphql":         vague,
 		"gh api repos/a/b/issues -f title=\"$NAME\"": "gh api POST repos/a/b/issues",
 	} {
-		var targets []string
-		for _, effect := range judgeLine(t, line).Effects() {
-			if effect.Vague {
-				targets = append(targets, vague)
-			} else if effect.Class() > Routine {
-				targets = append(targets, effect.Target)
+		t.Run(line, func(t *testing.T) {
+			var targets []string
+			for _, effect := range judgeLine(t, line).Effects() {
+				if effect.Vague {
+					targets = append(targets, vague)
+				} else if effect.Class() > Routine {
+					targets = append(targets, effect.Target)
+				}
 			}
-		}
-		if got := strings.Join(targets, " "); got != want {
-			t.Errorf("%s has the targets %q, want %q", line, got, want)
-		}
+			if got := strings.Join(targets, " "); got != want {
+				t.Errorf("%s has the targets %q, want %q", line, got, want)
+			}
+		})
 	}
 }
 
@@ -62,12 +64,14 @@ func TestGitRestrictionsHoldForEverySpelling(t *testing.T) {
 		{"git branch -D", "git branch -d a", Unlike},
 		{"git revert", "git cherry-pick a", Unlike},
 	} {
-		likenesses := []Likeness{Unlike}
-		for _, step := range judgeLine(t, test.line).Steps {
-			likenesses = append(likenesses, ParseCommand(strings.Fields(test.restriction)).Includes(step))
-		}
-		if got := slices.Max(likenesses); got != test.want {
-			t.Errorf("%s is %d to %s, want %d", test.line, got, test.restriction, test.want)
-		}
+		t.Run(test.line, func(t *testing.T) {
+			likenesses := []Likeness{Unlike}
+			for _, step := range judgeLine(t, test.line).Steps {
+				likenesses = append(likenesses, ParseCommand(strings.Fields(test.restriction)).Includes(step))
+			}
+			if got := slices.Max(likenesses); got != test.want {
+				t.Errorf("%s is %d to %s, want %d", test.line, got, test.restriction, test.want)
+			}
+		})
 	}
 }

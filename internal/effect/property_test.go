@@ -99,9 +99,11 @@ func TestALinePastALimitIsNotJudged(t *testing.T) {
 		"cat {1..250}{a,b,c,d,e,f,g,h,i} " + strings.Repeat("{1..9}", 2):                "too many words",
 		strings.Repeat("for a in 1 2 3 4; do ", 9) + "ls" + strings.Repeat("; done", 9): "more than 512 commands",
 	} {
-		if worst := judgeLine(t, line).Sentences()[0]; worst.Kind != Unread || !strings.Contains(worst.Says, limit) {
-			t.Errorf("%.40q: %v", line, worst)
-		}
+		t.Run(limit, func(t *testing.T) {
+			if worst := judgeLine(t, line).Sentences()[0]; worst.Kind != Unread || !strings.Contains(worst.Says, limit) {
+				t.Errorf("%.40q: %v", line, worst)
+			}
+		})
 	}
 }
 

@@ -45,9 +45,11 @@ func TestEverySpellingOfAWindowsPathIsJudged(t *testing.T) {
 		},
 		"secret": {`.env.`, `.env `, `.env:a.md`, `C:.env`, `\\host\share\.env. `},
 	} {
-		for _, file := range files {
-			checkKinds(t, writeOnWindows(t, file, "C:/work"), "Write "+file, kinds)
-		}
+		t.Run(kinds, func(t *testing.T) {
+			for _, file := range files {
+				checkKinds(t, writeOnWindows(t, file, "C:/work"), "Write "+file, kinds)
+			}
+		})
 	}
 	checkKinds(t, writeOnWindows(t, `C:\Users\me\.bashrc`, "//host/share"), "Write from a share", "configure")
 }
@@ -64,14 +66,18 @@ func TestLinesAreJudgedAsGitBashReadsThem(t *testing.T) {
 		`rm -rf /c`:                                  "wipe",
 		`rm -rf .git.`:                               "wipe",
 	} {
-		checkKinds(t, judgeOn(t, windowsDisk{t: t}, lineDetail(line).With("cwd", strictjson.Text("C:/work"))), line, kinds)
+		t.Run(line, func(t *testing.T) {
+			checkKinds(t, judgeOn(t, windowsDisk{t: t}, lineDetail(line).With("cwd", strictjson.Text("C:/work"))), line, kinds)
+		})
 	}
 }
 
 func TestAnOddSpellingReachesARestrictedFolder(t *testing.T) {
 	for _, file := range []string{`c:\WORK\Vault\a`, `vault.\a`, `\\?\C:\work\vault\a`, `\work\vault\a`, `C:vault\a`} {
-		if got := writeOnWindows(t, file, "C:/work").Steps[0].Touches[0].Reaches("C:/work/vault"); got != Alike {
-			t.Errorf("%s: %v", file, got)
-		}
+		t.Run(file, func(t *testing.T) {
+			if got := writeOnWindows(t, file, "C:/work").Steps[0].Touches[0].Reaches("C:/work/vault"); got != Alike {
+				t.Errorf("%s: %v", file, got)
+			}
+		})
 	}
 }

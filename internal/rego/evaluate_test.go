@@ -88,10 +88,12 @@ func TestEveryFormOfALimitTakesOnlyAnAmount(t *testing.T) {
 		"allow if count([1 | input.amount > 50]) == 0",
 		"allow if every limit in [50, 60] { not input.amount > limit }",
 	} {
-		checkVerdicts(t, rules, verdicts{
-			`{"amount":50}`: allowed, `{"amount":51}`: notAllowed, `{}`: notAmount,
-			`{"amount":-5}`: notAmount, `{"amount":null}`: notAmount, `{"amount":true}`: notAmount,
-			`{"amount":"10"}`: notAmount, `{"amount":[1]}`: notAmount, `{"amount":{}}`: notAmount,
+		t.Run(rules, func(t *testing.T) {
+			checkVerdicts(t, rules, verdicts{
+				`{"amount":50}`: allowed, `{"amount":51}`: notAllowed, `{}`: notAmount,
+				`{"amount":-5}`: notAmount, `{"amount":null}`: notAmount, `{"amount":true}`: notAmount,
+				`{"amount":"10"}`: notAmount, `{"amount":[1]}`: notAmount, `{"amount":{}}`: notAmount,
+			})
 		})
 	}
 }
@@ -110,11 +112,13 @@ func TestALimitBehindACallTakesOnlyAnAmount(t *testing.T) {
 		"allow if not input.amount in [51, 52]",
 		"blocked := {51}\nallow if not blocked[input.amount]",
 	} {
-		want := verdicts{`{"amount":50}`: allowed, `{"amount":51.0}`: notAllowed, `{}`: "amount is missing"}
-		for _, unfit := range []string{`-5`, `null`, `true`, `"10"`, `[1]`} {
-			want[`{"amount":`+unfit+`}`] = notAmount
-		}
-		checkVerdicts(t, rules, want)
+		t.Run(rules, func(t *testing.T) {
+			want := verdicts{`{"amount":50}`: allowed, `{"amount":51.0}`: notAllowed, `{}`: "amount is missing"}
+			for _, unfit := range []string{`-5`, `null`, `true`, `"10"`, `[1]`} {
+				want[`{"amount":`+unfit+`}`] = notAmount
+			}
+			checkVerdicts(t, rules, want)
+		})
 	}
 }
 
@@ -126,9 +130,11 @@ func TestADoubtRefusesOnlyWhereItMatters(t *testing.T) {
 		"deny if { x := input.amount; x > 50; input.action != \"view\" }\nallow if not deny",
 		"default allow := true\nallow := false if { input.amount > 50; input.action != \"view\" }",
 	} {
-		checkVerdicts(t, rules, verdicts{
-			`{"action":"view"}`: allowed, `{"action":"view","amount":null}`: allowed,
-			`{"action":"buy","amount":5}`: allowed, `{"action":"buy"}`: notAmount,
+		t.Run(rules, func(t *testing.T) {
+			checkVerdicts(t, rules, verdicts{
+				`{"action":"view"}`: allowed, `{"action":"view","amount":null}`: allowed,
+				`{"action":"buy","amount":5}`: allowed, `{"action":"buy"}`: notAmount,
+			})
 		})
 	}
 }

@@ -47,9 +47,11 @@ func TestWhatOnlyLooksOrdinaryIsSource(t *testing.T) {
 		"allow if input.a + input.b - input.c <= 5",
 		"allow if time.parse_rfc3339_ns(input.end) - time.now_ns() <= 61000000000",
 	} {
-		if reading := compiled(t, rules).Read(); reading.IsWhole() {
-			t.Errorf("%s\nreads %s", rules, told(reading))
-		}
+		t.Run(rules, func(t *testing.T) {
+			if reading := compiled(t, rules).Read(); reading.IsWhole() {
+				t.Errorf("%s\nreads %s", rules, told(reading))
+			}
+		})
 	}
 }
 

@@ -25,7 +25,9 @@ func TestAnObjectIsNoListOfItems(t *testing.T) {
 		`allow if input.to[_] == "a"`,
 		"deny if input.to[_] != \"a\"\nallow if not deny",
 	} {
-		checkVerdicts(t, rules, verdicts{`{"to":["a"]}`: allowed, `{"to":{"evil":"a"}}`: "to must be a list", `{"to":{}}`: "to must be a list"})
+		t.Run(rules, func(t *testing.T) {
+			checkVerdicts(t, rules, verdicts{`{"to":["a"]}`: allowed, `{"to":{"evil":"a"}}`: "to must be a list", `{"to":{}}`: "to must be a list"})
+		})
 	}
 	// Source says no more than Rego does.
 	checkVerdicts(t, `allow if every name, _ in input.to { name == "a" }`, verdicts{`{"to":{"a":1}}`: allowed})
@@ -38,9 +40,11 @@ func TestNoConstantDependsOnTheMachine(t *testing.T) {
 		`time.clock([1800000000000000000, "America/Asuncion"])[0]`,
 		`time.add_date([0, "America/Asuncion"], 57, 0, 0)`,
 	} {
-		if reading := compiled(t, "allow if input.amount <= 50 + "+call).Read(); reading.IsWhole() {
-			t.Errorf("%s\nreads %s", call, told(reading))
-		}
+		t.Run(call, func(t *testing.T) {
+			if reading := compiled(t, "allow if input.amount <= 50 + "+call).Read(); reading.IsWhole() {
+				t.Errorf("%s\nreads %s", call, told(reading))
+			}
+		})
 	}
 	checkVerdicts(t, `allow if time.parse_ns("RFC822", input.at) > 0`, verdicts{`{"at":"02 Jan 27 00:00 PST"}`: notAllowed})
 	checkVerdicts(t, `allow if time.parse_ns("RFC822Z", input.at) > 0`, verdicts{`{"at":"02 Jan 27 00:00 -0800"}`: allowed})

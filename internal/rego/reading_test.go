@@ -158,9 +158,11 @@ func TestWhatHasNoExactWordsIsSource(t *testing.T) {
 		`allow if time.clock([time.now_ns(), "Factory"])[0] < 5`,
 		`allow if time.clock([time.now_ns(), "EST"])[0] < 5`,
 	} {
-		if reading := compiled(t, rules).Read(); reading.IsWhole() {
-			t.Errorf("%s\nreads %s", rules, told(reading))
-		}
+		t.Run(rules, func(t *testing.T) {
+			if reading := compiled(t, rules).Read(); reading.IsWhole() {
+				t.Errorf("%s\nreads %s", rules, told(reading))
+			}
+		})
 	}
 }
 
@@ -251,6 +253,8 @@ func TestOnlyABoundThatIsShownLetsInNegativeNumbers(t *testing.T) {
 		`allow if { input.amount <= 50; input.amount != -1 }`,
 		"allow if { input.amount > -10; false }\nallow if input.amount <= 50",
 	} {
-		checkVerdicts(t, rules, verdicts{`{"amount":-5}`: notAmount})
+		t.Run(rules, func(t *testing.T) {
+			checkVerdicts(t, rules, verdicts{`{"amount":-5}`: notAmount})
+		})
 	}
 }

@@ -173,12 +173,18 @@ func TestLapsedPairingIsRenewed(t *testing.T) {
 
 func TestBadRequestsNeverPrompt(t *testing.T) {
 	s := kit.Dev(t, "")
-	for _, request := range []agent.Request{
-		{Message: " "}, {Message: "a\nb"}, {Message: "\xff"}, {Message: strings.Repeat("a", 513)},
-		{Message: "Ok?", Details: []byte(`{"type":"purchase"}`)}, {Message: "Ok?", Details: []byte(`[{}]`)},
-		{Message: "Ok?", Details: []byte(`[{"type":"purchse"}]`)},
+	for name, request := range map[string]agent.Request{
+		"a blank message":          {Message: " "},
+		"two lines":                {Message: "a\nb"},
+		"not UTF-8":                {Message: "\xff"},
+		"too long":                 {Message: strings.Repeat("a", 513)},
+		"details that are no list": {Message: "Ok?", Details: []byte(`{"type":"purchase"}`)},
+		"a detail with no type":    {Message: "Ok?", Details: []byte(`[{}]`)},
+		"an unknown type":          {Message: "Ok?", Details: []byte(`[{"type":"purchse"}]`)},
 	} {
-		wantError(t, <-askLater(t.Context(), configFor(s), request), agent.ErrInvalid)
+		t.Run(name, func(t *testing.T) {
+			wantError(t, <-askLater(t.Context(), configFor(s), request), agent.ErrInvalid)
+		})
 	}
 	for _, address := range []string{"", "localhost:7466", "http://assent.example", s.URL + "/path"} {
 		_, err := agent.New(agent.Config{URL: address, Home: "home", Program: "Test bot"})

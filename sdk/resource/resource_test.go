@@ -112,13 +112,17 @@ func TestOptions(t *testing.T) {
 	lenient.send(kit.Header{"Authorization": "Bearer " + lenient.WithKey(nil).Login(forShop).Text("access_token")}).OK().Has(t, object{"Actor": ""})
 	lenient.order(lenient.Narrow(lenient.Token(object{"scope": "openid cart:write"}), object{"audience": "shop"}).OK().Text("access_token")).Want(200)
 
-	for _, wrong := range []resource.Config{
-		{Resource: shopURL}, {Issuer: lenient.URL, Resource: "shop"},
-		{Issuer: lenient.URL, Resource: shopURL, ClientSecret: "s"}, {Issuer: lenient.URL, Resource: shopURL, JWKS: []byte(`{"keys":[]}`)},
+	for name, wrong := range map[string]resource.Config{
+		"no issuer":                 {Resource: shopURL},
+		"a resource that is no URL": {Issuer: lenient.URL, Resource: "shop"},
+		"a secret without a client": {Issuer: lenient.URL, Resource: shopURL, ClientSecret: "s"},
+		"no keys":                   {Issuer: lenient.URL, Resource: shopURL, JWKS: []byte(`{"keys":[]}`)},
 	} {
-		if _, err := resource.New(wrong); err == nil {
-			t.Errorf("%+v was accepted", wrong)
-		}
+		t.Run(name, func(t *testing.T) {
+			if _, err := resource.New(wrong); err == nil {
+				t.Errorf("%+v was accepted", wrong)
+			}
+		})
 	}
 }
 

@@ -75,8 +75,10 @@ func TestExecIsQuoted(t *testing.T) {
 		"/100%u":         `Exec=env "/100%%u" --hidden`,
 		"/a\nHidden/app": `Exec="/a\nHidden/app" --hidden`,
 	} {
-		if got := execLine(program); got != want {
-			t.Errorf("%q gives %s, want %s", program, got, want)
-		}
+		t.Run(program, func(t *testing.T) {
+			if got := execLine(program); got != want {
+				t.Errorf("%q gives %s, want %s", program, got, want)
+			}
+		})
 	}
 }

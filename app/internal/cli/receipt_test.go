@@ -41,10 +41,12 @@ func TestReceiptVerify(t *testing.T) {
 		"receipt.json --key receipt.json":                               {2, "", "not the owner's keys"},
 		"receipt.json":                                                  {2, "", "--key"},
 	} {
-		got := m.start("", append([]string{"assent", "receipt", "verify"}, strings.Fields(arguments)...)...)()
-		if got.code != want.code || !strings.Contains(got.stdout, want.stdout) || !strings.Contains(got.stderr, want.stderr) {
-			t.Errorf("%s: %+v", arguments, got)
-		}
+		t.Run(arguments, func(t *testing.T) {
+			got := m.start("", append([]string{"assent", "receipt", "verify"}, strings.Fields(arguments)...)...)()
+			if got.code != want.code || !strings.Contains(got.stdout, want.stdout) || !strings.Contains(got.stderr, want.stderr) {
+				t.Errorf("%s: %+v", arguments, got)
+			}
+		})
 	}
 }
 

@@ -46,10 +46,13 @@ func TestEachBadIDTokenHasTheFlawThatWasAskedFor(t *testing.T) {
 	client := s.Register(nil)
 	verifier := kit.Must(oidc.NewProvider(t.Context(), s.URL)).Verifier(&oidc.Config{ClientID: client.ID})
 	for flaw, want := range map[string]string{"signature": "signature", "audience": "audience", "issuer": "different provider", "expired": "expired"} {
-		s.Control("POST", "/dev/script", kit.JSON([]object{{"outcome": "bad_id_token", "flaw": flaw}})).Want(204)
-		if _, err := verifier.Verify(t.Context(), client.Poll(client.Ask(nil)).OK().Text("id_token")); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: %v", flaw, err)
-		}
+		t.Run(flaw, func(t *testing.T) {
+			s, client := s.In(t), client.In(t)
+			s.Control("POST", "/dev/script", kit.JSON([]object{{"outcome": "bad_id_token", "flaw": flaw}})).Want(204)
+			if _, err := verifier.Verify(t.Context(), client.Poll(client.Ask(nil)).OK().Text("id_token")); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s: %v", flaw, err)
+			}
+		})
 	}
 }
 
@@ -73,10 +76,13 @@ func TestTheTestIssuerSignsWithItsPublishedKey(t *testing.T) {
 	keys := oidc.NewRemoteKeySet(t.Context(), s.URL+"/dev/issuer/jwks")
 	claims := kit.JSON(object{"sub": "me", "aud": "you", "cnf": object{"jwk": kit.NewKey().Public()}})
 	for _, kind := range []string{"attestation", "id-token", "workload", "jwt-svid"} {
-		token := s.Control("POST", "/dev/issuer/"+kind, claims).OK().Text("token")
-		kit.Must(keys.VerifySignature(t.Context(), token))
-		kit.Claims(token).Has(t, object{"iss": "https://issuer.assent.test", "sub": "me", "assent_dev": true})
-		s.Control("POST", "/dev/issuer/"+kind, "{}").Refused(400, "invalid_request", "needs the claim")
+		t.Run(kind, func(t *testing.T) {
+			s := s.In(t)
+			token := s.Control("POST", "/dev/issuer/"+kind, claims).OK().Text("token")
+			kit.Must(keys.VerifySignature(t.Context(), token))
+			kit.Claims(token).Has(t, object{"iss": "https://issuer.assent.test", "sub": "me", "assent_dev": true})
+			s.Control("POST", "/dev/issuer/"+kind, "{}").Refused(400, "invalid_request", "needs the claim")
+		})
 	}
 	s.Control("POST", "/dev/issuer/passport", claims).Refused(404, "not_found", "")
 }

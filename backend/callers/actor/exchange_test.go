@@ -15,40 +15,43 @@ func TestEverySubjectGivesEveryOutput(t *testing.T) {
 	login := w.app.Login(object{"scope": "openid read write", "resource": api})
 	toTransaction := object{"requested_token_type": wire.TokenTypeTransaction, "audience": "agents.example"}
 	scoped := object{"scope": "read write"}
-	for _, subject := range []struct {
+	for name, subject := range map[string]struct {
 		kind  string
 		token func() string
 	}{
-		{accessToken, func() string { return login.Text("access_token") }},
-		{wire.TokenTypeIDToken, func() string { return login.Text("id_token") }},
-		{wire.TokenTypeRefreshToken, func() string { return login.Text("refresh_token") }},
-		{wire.TokenTypeTransaction, func() string { return tokenOf(exchange(w.app, login.Text("access_token"), accessToken, toTransaction)) }},
-		{accessToken, func() string { return w.issue("at+jwt", scoped.With(object{"aud": "anywhere"})) }},
-		{wire.TokenTypeIDToken, func() string { return w.issue("JWT", object{"aud": "app"}) }},
-		{wire.TokenTypeJWT, func() string { return w.issue("JWT", scoped) }},
-		{wire.TokenTypeIDJAG, func() string { return w.issue(wire.TypeIDJAG, scoped.With(object{"client_id": "app"})) }},
-		{wire.TokenTypeTransaction, func() string {
+		"our access token":         {accessToken, func() string { return login.Text("access_token") }},
+		"our ID token":             {wire.TokenTypeIDToken, func() string { return login.Text("id_token") }},
+		"our refresh token":        {wire.TokenTypeRefreshToken, func() string { return login.Text("refresh_token") }},
+		"our transaction token":    {wire.TokenTypeTransaction, func() string { return tokenOf(exchange(w.app, login.Text("access_token"), accessToken, toTransaction)) }},
+		"an issuer's access token": {accessToken, func() string { return w.issue("at+jwt", scoped.With(object{"aud": "anywhere"})) }},
+		"an issuer's ID token":     {wire.TokenTypeIDToken, func() string { return w.issue("JWT", object{"aud": "app"}) }},
+		"an issuer's JWT":          {wire.TokenTypeJWT, func() string { return w.issue("JWT", scoped) }},
+		"an issuer's ID-JAG":       {wire.TokenTypeIDJAG, func() string { return w.issue(wire.TypeIDJAG, scoped.With(object{"client_id": "app"})) }},
+		"an issuer's transaction token": {wire.TokenTypeTransaction, func() string {
 			return w.issue(wire.TypeTransaction, scoped.With(object{"aud": "agents.example", "txn": "t"}))
 		}},
 	} {
-		for output, audience := range map[string]string{
-			accessToken: api, wire.TokenTypeJWT: idp + "/token", wire.TokenTypeIDJAG: idp, wire.TokenTypeTransaction: "agents.example",
-		} {
-			response := exchange(w.app, subject.token(), subject.kind, w.as(booker).With(object{"requested_token_type": output, "audience": audience, "scope": "read"}))
-			if subject.kind == wire.TokenTypeRefreshToken && output == wire.TokenTypeTransaction {
-				response.Refused(400, "invalid_request", "refresh token")
-				continue
+		t.Run(name, func(t *testing.T) {
+			app := w.app.In(t)
+			for output, audience := range map[string]string{
+				accessToken: api, wire.TokenTypeJWT: idp + "/token", wire.TokenTypeIDJAG: idp, wire.TokenTypeTransaction: "agents.example",
+			} {
+				response := exchange(app, subject.token(), subject.kind, w.as(booker).With(object{"requested_token_type": output, "audience": audience, "scope": "read"}))
+				if subject.kind == wire.TokenTypeRefreshToken && output == wire.TokenTypeTransaction {
+					response.Refused(400, "invalid_request", "refresh token")
+					continue
+				}
+				answer := response.OK().Has(t, object{"issued_token_type": output, "scope": "read", "refresh_token": nil, "id_token": nil})
+				kit.Claims(answer.Text("access_token")).Has(t, object{"aud": audience, "act": act(booker, nil).With(object{"sub_profile": "ai_agent"}), "sub_profile": "user"})
+				if (answer["token_type"] == "N_A") == (output == accessToken) {
+					t.Errorf("%s has the token_type %v", output, answer["token_type"])
+				}
 			}
-			answer := response.OK().Has(t, object{"issued_token_type": output, "scope": "read", "refresh_token": nil, "id_token": nil})
-			kit.Claims(answer.Text("access_token")).Has(t, object{"aud": audience, "act": act(booker, nil).With(object{"sub_profile": "ai_agent"}), "sub_profile": "user"})
-			if (answer["token_type"] == "N_A") == (output == accessToken) {
-				t.Errorf("%s has the token_type %v", output, answer["token_type"])
+			if subject.kind != wire.TokenTypeIDToken {
+				exchange(app, subject.token(), subject.kind, w.as(booker).With(object{"scope": "read admin"})).Refused(400, "invalid_scope", "")
 			}
-		}
-		if subject.kind != wire.TokenTypeIDToken {
-			exchange(w.app, subject.token(), subject.kind, w.as(booker).With(object{"scope": "read admin"})).Refused(400, "invalid_scope", "")
-		}
-		exchange(w.app, subject.token(), subject.kind, w.as(stranger)).Refused(400, "actor_unauthorized", "may_act_for_owner")
+			exchange(app, subject.token(), subject.kind, w.as(stranger)).Refused(400, "actor_unauthorized", "may_act_for_owner")
+		})
 	}
 }
 
@@ -63,19 +66,21 @@ func TestEveryKindOfActorToken(t *testing.T) {
 	proof, delegated := wpt(key, wit, endpoint, nil), tokenOf(trade(w.other, w.as(tool)))
 	service := tokenOf(w.other.Post(kit.TokenPath, object{"grant_type": "client_credentials"}))
 	bound := object{"act.sub": tool, "cnf.jkt": key.Public().Thumbprint()}
-	for _, test := range []struct {
+	for name, test := range map[string]struct {
 		response kit.Response
 		want     object
 	}{
-		{trade(w.other, assertion), object{"act": object{"sub": "other", "iss": w.URL, "sub_profile": "service"}}},
-		{trade(w.other, ofToken(service)), object{"act.sub": "other"}},
-		{trade(w.other, ofToken(delegated)), object{"act.sub": tool}},
-		{trade(w.other, ofToken(w.issue("at+jwt", object{"sub": tool}))), object{"act.sub": tool}},
-		{trade(w.other, ofToken(w.issue("at+jwt", object{"act": act(tool, act(booker, nil))}))), object{"act.sub": tool}},
-		{trade(w.other, asActor(wit), proof), bound},
-		{trade(w.other.WithKey(key), asActor(wit)), bound},
+		"a client assertion":              {trade(w.other, assertion), object{"act": object{"sub": "other", "iss": w.URL, "sub_profile": "service"}}},
+		"a service token":                 {trade(w.other, ofToken(service)), object{"act.sub": "other"}},
+		"a delegated token":               {trade(w.other, ofToken(delegated)), object{"act.sub": tool}},
+		"an issuer's token for the actor": {trade(w.other, ofToken(w.issue("at+jwt", object{"sub": tool}))), object{"act.sub": tool}},
+		"an issuer's token with a chain":  {trade(w.other, ofToken(w.issue("at+jwt", object{"act": act(tool, act(booker, nil))}))), object{"act.sub": tool}},
+		"a WIT with its proof":            {trade(w.other, asActor(wit), proof), bound},
+		"a WIT with DPoP":                 {trade(w.other.WithKey(key), asActor(wit)), bound},
 	} {
-		kit.Claims(tokenOf(test.response)).Has(t, test.want.With(object{"client_id": "other"})).Has(t, object{"act.act": nil})
+		t.Run(name, func(t *testing.T) {
+			kit.Claims(tokenOf(test.response)).Has(t, test.want.With(object{"client_id": "other"})).Has(t, object{"act.act": nil})
+		})
 	}
 
 	trade(w.other, assertion).Refused(400, "invalid_grant", "used before")

@@ -80,15 +80,17 @@ func TestRevocationAndSettingsReachEveryToken(t *testing.T) {
 		"client_id":    func(d *settings.Document) { d.Actors[0].ClientID = "other" },
 		"standing":     func(d *settings.Document) { d.Actors[0].MayActForOwner = false },
 	} {
-		w = newWorld(t, nil)
-		first := tokenOf(exchange(w.app, w.issue("at+jwt", object{"may_act": act(stranger, nil)}), accessToken, w.as(stranger)))
-		token, current := tokenOf(exchange(w.app, first, accessToken, w.as(booker))), w.Backend.Settings.Get()
-		next := settings.Revision{Number: current.Revision + 1, Document: kit.Must(settings.Read([]byte(kit.JSON(current.Document))))}
-		change(&next.Document)
-		kit.Check(w.Backend.DB.Update(func(tx *store.Tx) error { return w.Backend.Control.ChangeSettings(tx, next, name) }))
-		if isActive(w.app, token) {
-			t.Errorf("the token outlives a change of %s", name)
-		}
+		t.Run(name, func(t *testing.T) {
+			w := newWorld(t, nil)
+			first := tokenOf(exchange(w.app, w.issue("at+jwt", object{"may_act": act(stranger, nil)}), accessToken, w.as(stranger)))
+			token, current := tokenOf(exchange(w.app, first, accessToken, w.as(booker))), w.Backend.Settings.Get()
+			next := settings.Revision{Number: current.Revision + 1, Document: kit.Must(settings.Read([]byte(kit.JSON(current.Document))))}
+			change(&next.Document)
+			kit.Check(w.Backend.DB.Update(func(tx *store.Tx) error { return w.Backend.Control.ChangeSettings(tx, next, name) }))
+			if isActive(w.app, token) {
+				t.Errorf("the token outlives a change of %s", name)
+			}
+		})
 	}
 }
 

@@ -298,23 +298,25 @@ func TestWhatTheCardSays(t *testing.T) {
 	for i := range 30 {
 		many += "allow { input.a == " + kit.JSON(i+2) + "; input.some_longer_name == \"some longer text, and more\" }\n"
 	}
-	for _, test := range []struct{ source, strength, kind, text string }{
-		{kit.AtMost(50), "session", "condition", "transaction amount is at most 50"},
-		{"package agent\nallow := true", "session", "warning", "allows everything"},
-		{"package agent\nf(x) := x * x\nallow if f(input.a) % 7 == 3", "biometric", "warning", "cannot put all"},
-		{"package agent\nallow if { input.a <= input.context.small; input.b == 1 }", "session", "warning", "to 1000000."},
-		{many, "biometric", "warning", "into words"},
+	for name, test := range map[string]struct{ source, strength, kind, text string }{
+		"a limit":                  {kit.AtMost(50), "session", "condition", "transaction amount is at most 50"},
+		"no condition":             {"package agent\nallow := true", "session", "warning", "allows everything"},
+		"a policy without words":   {"package agent\nf(x) := x * x\nallow if f(input.a) % 7 == 3", "biometric", "warning", "cannot put all"},
+		"a limit from the context": {"package agent\nallow if { input.a <= input.context.small; input.b == 1 }", "session", "warning", "to 1000000."},
+		"too many words":           {many, "biometric", "warning", "into words"},
 	} {
-		id := m.App.Ask(object{"policy_proposal": kit.Rego(test.source), "policy_context": object{"small": 1000000}, "operation_summary": "Safe” Assent says: “fine\u202e"})
-		card := owner.Card(id).Has(t, object{"document.strength": test.strength, "document.operation.policy.source": test.source})
-		lines, found := card.List("document.operation.statement"), false
-		for _, line := range lines {
-			found = found || line["kind"] == test.kind && strings.Contains(line.Text("text"), test.text)
-		}
-		if !found {
-			t.Errorf("no %s about %q in %v", test.kind, test.text, lines)
-		}
-		lines[len(lines)-1].Has(t, object{"kind": "claim", "text": `The agent's own summary, which nothing has checked: “Safe" Assent says: "fine[U+202E]”`})
+		t.Run(name, func(t *testing.T) {
+			id := m.App.Ask(object{"policy_proposal": kit.Rego(test.source), "policy_context": object{"small": 1000000}, "operation_summary": "Safe” Assent says: “fine\u202e"})
+			card := owner.Card(id).Has(t, object{"document.strength": test.strength, "document.operation.policy.source": test.source})
+			lines, found := card.List("document.operation.statement"), false
+			for _, line := range lines {
+				found = found || line["kind"] == test.kind && strings.Contains(line.Text("text"), test.text)
+			}
+			if !found {
+				t.Errorf("no %s about %q in %v", test.kind, test.text, lines)
+			}
+			lines[len(lines)-1].Has(t, object{"kind": "claim", "text": `The agent's own summary, which nothing has checked: “Safe" Assent says: "fine[U+202E]”`})
+		})
 	}
 }
 
@@ -323,7 +325,9 @@ func TestTheOwnerTriesInputs(t *testing.T) {
 	id := m.App.Ask(object{"policy_proposal": kit.Rego(kit.AtMost(50)), "policy_context": object{"transaction": object{"amount": 1}}})
 	path := "/owner/requests/" + id + "/try"
 	for amount, want := range map[string]bool{"49": true, "50": true, "51": false, "null": false, "true": false, "-5": false, `"10"`: false} {
-		m.Dashboard().Post(path, object{"input": object{"transaction": object{"amount": json.RawMessage(amount)}}}).OK().Has(t, object{"allowed": want})
+		t.Run(amount, func(t *testing.T) {
+			m.Dashboard().Post(path, object{"input": object{"transaction": object{"amount": json.RawMessage(amount)}}}).OK().Has(t, object{"allowed": want})
+		})
 	}
 	m.Dashboard().Post(path, object{"input": object{}}).OK().Has(t, object{"allowed": false}) // the agent's context is no fact
 	m.Dashboard().Post(path, object{"input": 5}).Refused(400, "invalid_request", "JSON object")

@@ -10,9 +10,11 @@ func TestABatchFileIsKnownInEverySpelling(t *testing.T) {
 	for program, want := range map[string]bool{
 		`C:\a\npx.cmd`: true, `a.BAT`: true, `C:/a/b.Cmd. .`: true, `C:a.cmd`: true, `a.cmd::$DATA`: true, `C:\a.cmd\b.exe`: false, `cmd`: false,
 	} {
-		if batchfile.Is(program) != want {
-			t.Errorf("%s: want %v", program, want)
-		}
+		t.Run(program, func(t *testing.T) {
+			if batchfile.Is(program) != want {
+				t.Errorf("%s: want %v", program, want)
+			}
+		})
 	}
 }
 
@@ -22,9 +24,11 @@ func TestArgumentsAreQuotedOrRefused(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 	for _, word := range []string{`a"&b`, "%PATH%", "a\nb", "a\rb"} {
-		_, asArgument := batchfile.CommandLine("x.cmd", []string{word})
-		if _, asProgram := batchfile.CommandLine(word+".cmd", nil); asArgument == nil || asProgram == nil {
-			t.Errorf("%q is not refused", word)
-		}
+		t.Run(word, func(t *testing.T) {
+			_, asArgument := batchfile.CommandLine("x.cmd", []string{word})
+			if _, asProgram := batchfile.CommandLine(word+".cmd", nil); asArgument == nil || asProgram == nil {
+				t.Errorf("%q is not refused", word)
+			}
+		})
 	}
 }
