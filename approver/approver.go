@@ -101,7 +101,7 @@ func New(config Config) (*Approver, error) {
 	server.Rules.IsClickOnly = a.isClickOnly
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
 	return a, server.DB.Update(func(tx *store.Tx) (err error) {
-		if a.notifier.Sender.Keys, err = push.LoadKeys(tx, server.DataKey); err != nil {
+		if a.notifier.Sender.Keys, err = push.LoadKeys(tx); err != nil {
 			return err
 		}
 		return errors.Join(owner.Create(tx), a.settleRestore(tx))
@@ -141,7 +141,10 @@ func (a *Approver) WindowHandler() http.Handler {
 func (a *Approver) OpenPublic(flags Public) error { return a.phones.Open(flags) }
 
 // Run sends Web Push messages until ctx ends.
-func (a *Approver) Run(ctx context.Context) { a.notifier.Run(ctx) }
+func (a *Approver) Run(ctx context.Context) {
+	go a.announceHalt(ctx)
+	a.notifier.Run(ctx)
+}
 
 // Alerts returns the notifications that should be showing.
 func (a *Approver) Alerts(tx *store.Tx) ([]Alert, error) { return a.notifier.Alerts(tx) }

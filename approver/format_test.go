@@ -8,11 +8,15 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 	"time"
 
+	"filippo.io/age"
+
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/receipt"
 )
@@ -33,6 +37,12 @@ type keptStore struct {
 	Subject      string
 	RefreshToken string
 	SpentProof   string // the jti of one that ClientKey signed
+
+	// From a store that furnish has filled.
+	Pending  string
+	Rules    []object
+	Backup   []byte // of the same store
+	Identity string // which opens that
 }
 
 func format1() keptStore {
@@ -48,13 +58,21 @@ func readKept(path string) (kept keptStore) {
 	return kept
 }
 
-// start serves the store on the day that it was written, since by any other clock its records expire.
-func (kept keptStore) start(t *testing.T) *kit.Server {
-	s, folder := kit.Real(t), t.TempDir()
+func (kept keptStore) writeTo(folder string) string {
 	kit.Check(os.WriteFile(filepath.Join(folder, store.FileName), kept.Store, 0o600))
 	for name, content := range kept.KeyFiles {
 		kit.Check(os.WriteFile(filepath.Join(folder, name), content, 0o600))
 	}
+	return folder
+}
+
+func (kept keptStore) start(t *testing.T) *kit.Server {
+	return kept.startIn(t, kept.writeTo(t.TempDir()))
+}
+
+// startIn serves a folder on the day that the store was written, since by any other clock its records expire.
+func (kept keptStore) startIn(t *testing.T, folder string) *kit.Server {
+	s := kit.Real(t)
 	s.Stop()
 	s.SetClockAhead(time.Until(kept.WrittenAt))
 	s.ResumeIn(folder)
@@ -94,13 +112,6 @@ func TestTheKeysOfFormat1AreSealedWithoutATrace(t *testing.T) {
 	s.Window("GET", "/owner/devices", nil).OK().Has(t, object{"push_key": string(pushKey)})
 }
 
-func TestAnUpgradeThatWasCutOffGoesOn(t *testing.T) {
-	kept, path := format1(), filepath.Join(t.TempDir(), store.FileName)
-	kit.Check(os.WriteFile(path, kept.Store, 0o600))
-	kit.Check(kit.Must(store.Open(filepath.Dir(path), store.Real)).Close()) // which has a new format, and no data key yet
-	kit.RealWith(t, kit.Must(os.ReadFile(path))).Get(kit.JWKSPath).OK().Has(t, kept.Keys)
-}
-
 func TestAStoreOfFormat1OpensWhole(t *testing.T) {
 	kept := format1()
 	s := kept.start(t)
@@ -134,4 +145,61 @@ func TestAStoreOfFormat2OpensWhole(t *testing.T) {
 	}
 	refresh(kept.SpentProof).Refused(400, "invalid_dpop_proof", "used before")
 	kit.Claims(refresh("a-proof-that-is-not-spent").OK().Text("access_token")).Has(t, object{"sub": kept.Subject})
+}
+
+var furnishedStores = map[string]string{"format 2": "testdata/format-2-furnished.json.gz", "format 3": "testdata/format-3.json.gz"}
+
+func wantNoPlainText(t *testing.T, folder string) {
+	t.Helper()
+	for _, entry := range kit.Must(os.ReadDir(folder)) {
+		if content := kit.Must(os.ReadFile(filepath.Join(folder, entry.Name()))); strings.Contains(string(content), agentText) {
+			t.Errorf("%s shows what an agent sent", entry.Name())
+		}
+	}
+}
+
+func TestAFurnishedStoreOpensWhole(t *testing.T) {
+	for name, path := range furnishedStores {
+		t.Run(name, func(t *testing.T) {
+			kept := readKept(path)
+			if strings.Contains(string(kept.Store), agentText) != (name == "format 2") {
+				t.Fatal("only format 2 should show what agents sent")
+			}
+			s := kept.start(t)
+			wantNoPlainText(t, s.Folder())
+			s.Get("/owner/store/check").Want(204)
+			s.Get("/owner/log/check").OK().Has(t, kept.Views["/owner/log/check"])
+			owner := kept.signIn(s)
+			owner.Get("/owner/settings").OK().Has(t, object{"issuers": kept.Views["/owner/settings"]["issuers"]})
+			kept.wantRules(owner)
+			owner.Card(kept.Pending).Has(t, object{"state": "pending", "digest": kept.Views["/owner/requests/"+kept.Pending]["digest"]})
+			owner.Click(kept.Pending).Want(204)
+			s.Get("/owner/log/check").OK().Has(t, object{"problem": nil}) // so new entries follow the old
+		})
+	}
+}
+
+func (kept keptStore) wantRules(owner *kit.Browser) {
+	listed := map[any]object{}
+	for _, each := range owner.List("/owner/rules") {
+		listed[each["id"]] = each
+	}
+	for _, shown := range kept.Rules {
+		if shown["source"] == "user_grant" {
+			listed[shown["id"]].Has(owner.T, object{"effect": shown["effect"], "terms": shown["terms"], "use": shown["use"]})
+		}
+	}
+}
+
+func TestTheBackupOfAFurnishedStoreRestores(t *testing.T) {
+	for name, path := range furnishedStores {
+		t.Run(name, func(t *testing.T) {
+			kept, target := readKept(path), backup.Target{Folder: t.TempDir(), Kind: store.Real}
+			kit.Must(target.Restore(bytes.NewReader(kept.Backup), []age.Identity{kit.Must(age.ParseX25519Identity(kept.Identity))}))
+			wantNoPlainText(t, target.Folder)
+			owner := kept.signIn(kept.startIn(t, target.Folder))
+			owner.Get("/owner/log/check").OK().Has(t, object{"problem": nil})
+			kept.wantRules(owner)
+		})
+	}
 }

@@ -91,6 +91,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 			"GET /setup":                   page,
 			"POST /owner/setup/link":       open(a.signin.OfferLink),
 			"POST /owner/setup/click-only": open(a.signin.ChooseClickOnly),
+			"GET /owner/store/check":       open(a.status.CheckStore),
 			"GET /owner/log/check":         open(a.history.CheckLog),
 			"GET /owner/public":            signedIn(a.phones.Show),
 			"POST /owner/public":           signedIn(call.Change(db, a.phones.Set)),

@@ -30,7 +30,6 @@ import (
 	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/keys"
 	"github.com/assent/assent/backend/base/outbound"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/callers/actor"
 	"github.com/assent/assent/backend/callers/agent"
@@ -53,7 +52,6 @@ type Config struct {
 	Issuer       string // such as http://localhost:7466
 	MutualTLSURL string // where X509-SVIDs are taken, if anywhere
 	DB           *store.DB
-	DataKey      *seal.Key
 	Settings     *settings.Settings // in place of the stored ones; nil for none
 	Now          func() time.Time
 	Logger       *slog.Logger
@@ -65,7 +63,6 @@ type Config struct {
 type Server struct {
 	Issuer   string
 	DB       *store.DB
-	DataKey  *seal.Key
 	Clock    *clock.Clock
 	Settings *settings.Current
 	Log      *audit.Log
@@ -96,14 +93,14 @@ func New(config Config) (*Server, error) {
 		return nil, errors.New("a real server takes no script and no test issuer")
 	}
 	s := &Server{
-		Issuer: config.Issuer, DB: config.DB, DataKey: config.DataKey, Clock: clock.New(config.Now),
+		Issuer: config.Issuer, DB: config.DB, Clock: clock.New(config.Now),
 		mutualTLSURL: config.MutualTLSURL, logger: config.Logger, clockMoved: event.NewSignal(),
 	}
 	var err error
 	if s.Settings, err = settings.Load(s.DB, config.Settings, config.TestIssuer); err != nil {
 		return nil, err
 	}
-	if s.keys, err = keys.Load(s.DB, s.DataKey, s.Clock); err != nil {
+	if s.keys, err = keys.Load(s.DB, s.Clock); err != nil {
 		return nil, err
 	}
 	s.assemble(config.Script)
@@ -152,7 +149,7 @@ func (s *Server) identify() {
 	}
 }
 
-// Run completes a new server's keys, expires requests, delivers callbacks and sweeps the store, until ctx ends.
+// Run completes a new server's keys, expires requests, delivers callbacks and sweeps and checks the store, until ctx ends.
 func (s *Server) Run(ctx context.Context) {
 	var chores sync.WaitGroup
 	chores.Go(func() { s.Consent.RunExpiry(ctx, s.logger, s.clockMoved) })
@@ -163,5 +160,6 @@ func (s *Server) Run(ctx context.Context) {
 	})
 	chores.Go(func() { s.outbox.Run(ctx) })
 	chores.Go(func() { s.keepSweeping(ctx) })
+	chores.Go(func() { s.keepChecking(ctx) })
 	chores.Wait()
 }

@@ -39,7 +39,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 	documents := &discovery.Documents{
 		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes, Keys: s.keys, Settings: s.Settings,
 	}
-	backups := &backup.Endpoint{Tokens: s.tokens, DataKey: s.DataKey, Logger: s.logger}
+	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,
 		"GET " + wire.OAuthServerPath:              documents.ServeMetadata,

@@ -66,6 +66,7 @@ need_test() {
 	need xdotool "xdotool" has xdotool
 	need dbus "dbus-daemon and dbus-send" has dbus-daemon
 	need dunst "the dunst notification daemon" has dunst
+	need gnome-keyring "gnome-keyring" has gnome-keyring-daemon
 	need imagemagick "ImageMagick's import" has import
 	need "fontconfig fonts-dejavu-core" "fontconfig and a font" has_font
 	need python3 "Python 3.9 or later" has python3

@@ -15,7 +15,6 @@ import (
 
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/jose"
@@ -204,7 +203,7 @@ func (s *Server) ResumeIn(folder string) {
 func (s *Server) StealKey() *jose.PrivateKey {
 	type material struct{ Signing []jose.PrivateKey }
 	stolen := Must(store.Read(s.Backend.DB, func(tx *store.Tx) (material, error) {
-		stolen, _, err := seal.NewSecret[material]("keys").Get(tx, s.Backend.DataKey)
+		stolen, _, err := store.NewSingle[material]("keys").Get(tx)
 		return stolen, err
 	})).Signing
 	return &stolen[slices.IndexFunc(stolen, func(key jose.PrivateKey) bool { return key.Public().Algorithm() == jose.EdDSA })]

@@ -20,6 +20,7 @@ import { SignIn } from "./screens/SignIn";
 import { Waiting } from "./screens/Waiting";
 import { ConfirmPasskey } from "./screens/Welcome";
 import { PassphraseDialog } from "./ui/PassphraseDialog";
+import { storeFault } from "./ui/StoreBanner";
 
 const retryMs = 1000;
 
@@ -38,7 +39,7 @@ function OwnerScreen({ path, inbox }: { path: string; inbox?: InboxData }): JSX.
 }
 
 /** Keeps the page in step with the server, and with the session that a dev server's link carries. */
-function useServer(fragment: string): { status?: Status; offline: boolean } {
+function useServer(fragment: string): { status?: Status; offline: boolean; fault?: string } {
   const { data: status, error } = useLive<Status>("/owner/status");
   if (status) syncClock(status);
   useEffect(() => (status?.signed_in ? followServer() : undefined), [status?.signed_in]);
@@ -56,16 +57,17 @@ function useServer(fragment: string): { status?: Status; offline: boolean } {
     // Without it a phone still works, but has no page of its own for when the computer is out of reach.
     if (status?.surface === "phone" && "serviceWorker" in navigator) startWorker().catch(() => undefined);
   }, [status?.surface]);
-  return { status, offline: Boolean(error) };
+  return { status, offline: Boolean(error), fault: storeFault(error) };
 }
 
 export function App({ fragment }: { fragment: string }): JSX.Element {
   const path = usePath();
-  const { status, offline } = useServer(fragment);
+  const { status, offline, fault } = useServer(fragment);
   const inbox = useLive<InboxData>(status?.signed_in ? "/owner/inbox" : undefined).data;
   useEffect(() => {
     document.title = inbox?.total ? `(${inbox.total}) Assent` : "Assent";
   }, [inbox?.total]);
+  if (fault) return <Frame fault={fault} />;
   if (!status) return <Frame offline={offline} />;
 
   const screen = (): JSX.Element | JSX.Element[] => {

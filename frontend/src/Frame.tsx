@@ -7,8 +7,9 @@ import { formatDay, formatTime } from "./lib/time";
 import type { Status } from "./lib/types";
 import { Feedback } from "./ui/Elsewhere";
 import { Link } from "./ui/Link";
+import { StoreBanner } from "./ui/StoreBanner";
 
-function Leave({ status }: { status: Status }): JSX.Element | null {
+function Leave({ status }: { status?: Status }): JSX.Element | null {
   const action = useAction();
   if (desktop) {
     const title = "Stop Assent (Ctrl+Q). Closing the window leaves it serving.";
@@ -18,7 +19,7 @@ function Leave({ status }: { status: Status }): JSX.Element | null {
       </button>
     );
   }
-  return status.signed_in && status.has_passkey ? (
+  return status?.signed_in && status.has_passkey ? (
     <button
       type="button"
       class="quiet"
@@ -77,12 +78,13 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
 interface Props {
   status?: Status;
   offline?: boolean;
+  fault?: string;
   waiting?: number;
   children?: ComponentChildren;
 }
 
 /** What surrounds every screen. */
-export function Frame({ status, offline = false, waiting = 0, children }: Props): JSX.Element {
+export function Frame({ status, offline = false, fault, waiting = 0, children }: Props): JSX.Element {
   return (
     <>
       <header class="top">
@@ -100,8 +102,9 @@ export function Frame({ status, offline = false, waiting = 0, children }: Props)
               <Link to="/settings">Settings</Link>
             </nav>
           )}
-          {status && <Leave status={status} />}
+          {(status || fault) && <Leave status={status} />}
         </div>
+        {fault && <StoreBanner fault={fault} />}
         <Banners status={status} offline={offline} />
         <p class="spoken" role="status">
           {waiting > 0 && `${waiting} waiting for your answer`}

@@ -37,7 +37,7 @@ func Main() int {
 	}
 	root.AddCommand(
 		gates.Ask(), gates.Run(), gates.Hook(), gates.Explain(), gates.MCP(), upkeep.Config(), upkeep.Doctor(),
-		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), servers.Serve(), servers.Dev(), versionCommand(),
+		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(), servers.Dev(), versionCommand(),
 	)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {

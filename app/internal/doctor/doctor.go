@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/assent/assent/sdk/agent"
 )
@@ -29,11 +30,16 @@ type Finding struct {
 	Mend   string `json:"mend,omitempty"`
 }
 
-// Examine runs every check. It never prompts the owner.
-func Examine(ctx context.Context, config agent.Config) []Finding {
+// Examine runs every check. It never puts a request to the owner. If no server answers, it checks the store in folder, or in the default one.
+func Examine(ctx context.Context, config agent.Config, folder string) []Finding {
 	asker, server, finding := checkServer(ctx, config)
 	findings := []Finding{finding}
-	if finding.Level != Failure {
+	if finding.Level == Failure {
+		return slices.Concat(findings, checkStoppedStore(folder), checkHooks(ctx, config))
+	}
+	stored := checkStore(ctx, server.URL)
+	findings = append(findings, stored...)
+	if !slices.ContainsFunc(stored, isFailure) { // else the rest would fail for the same cause
 		findings = append(append(findings, checkPairing(ctx, asker)), checkOwner(ctx, server.URL)...)
 		findings = append(findings, checkLog(ctx, config.Home, server))
 	}

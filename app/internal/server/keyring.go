@@ -3,7 +3,11 @@ package server
 import (
 	"cmp"
 	"fmt"
+	"log/slog"
 	"os"
+
+	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/backend/base/store"
 )
 
 // Keyring says whether the store's data key may live in the OS keyring. The zero value is off.
@@ -24,4 +28,20 @@ func (k Keyring) Check() error {
 		return fmt.Errorf("--keyring and ASSENT_KEYRING take %s or %s, not %q", KeyringAuto, KeyringOff, string(k))
 	}
 	return nil
+}
+
+// KeyStore returns the places in which the data key of a folder's store may be.
+func (k Keyring) KeyStore(folder string, logger *slog.Logger) seal.KeyStore {
+	return seal.KeyStore{Folder: folder, Keyring: k == KeyringAuto, Logger: logger}
+}
+
+func openStore(config Config) (*store.DB, error) {
+	if err := config.Keyring.Check(); err != nil {
+		return nil, err
+	}
+	kind := store.Real
+	if config.Dev != nil {
+		kind = store.Dev
+	}
+	return store.OpenWith(config.Keyring.KeyStore(config.Folder, config.Logger), kind)
 }

@@ -17,7 +17,6 @@ import (
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
 	"github.com/assent/assent/backend/base/httpapi"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/frontend"
 )
@@ -62,14 +61,7 @@ type Server struct {
 
 // Start opens the store, binds the port and serves, or fails at once with one line.
 func Start(config Config) (*Server, error) {
-	if err := config.Keyring.Check(); err != nil {
-		return nil, err
-	}
-	kind := store.Real
-	if config.Dev != nil {
-		kind = store.Dev
-	}
-	db, err := store.Open(config.Folder, kind)
+	db, err := openStore(config)
 	if err != nil {
 		return nil, err
 	}
@@ -88,6 +80,9 @@ func Start(config Config) (*Server, error) {
 	if err := errors.Join(s.Approver.OpenPublic(config.Public), s.openMutualTLS(config)); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
+	if db.IsSmall() {
+		_ = db.Check() // a server that has halted stays, to refuse its agents and to say why
+	}
 	return s, nil
 }
 
@@ -103,10 +98,6 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: config.Now, Logger: config.Logger}
 	if core.Now == nil {
 		core.Now = time.Now
-	}
-	keyStore := seal.KeyStore{Folder: config.Folder, Keyring: config.Keyring == KeyringAuto, Logger: config.Logger}
-	if core.DataKey, err = keyStore.Open(db); err != nil {
-		return nil, err
 	}
 	if config.Dev != nil {
 		if s.Stage, err = dev.New(*config.Dev); err == nil {

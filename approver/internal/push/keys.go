@@ -3,7 +3,6 @@ package push
 import (
 	webpush "github.com/SherClockHolmes/webpush-go"
 
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 )
 
@@ -13,16 +12,16 @@ type Keys struct {
 	Public  string `json:"public"` // what a browser subscribes with
 }
 
-var vapid = seal.NewSecret[Keys]("vapid")
+var vapid = store.NewSingle[Keys]("vapid")
 
 // LoadKeys returns the key, and makes it if the store has never had one.
-func LoadKeys(tx *store.Tx, dataKey *seal.Key) (Keys, error) {
-	keys, found, err := vapid.Get(tx, dataKey)
+func LoadKeys(tx *store.Tx) (Keys, error) {
+	keys, found, err := vapid.Get(tx)
 	if found || err != nil {
 		return keys, err
 	}
 	if keys.Private, keys.Public, err = webpush.GenerateVAPIDKeys(); err != nil {
 		return Keys{}, err
 	}
-	return keys, vapid.Put(tx, dataKey, keys)
+	return keys, vapid.Put(tx, keys)
 }

@@ -97,7 +97,7 @@ type Tally struct {
 	Unanswered int       `json:"unanswered"`
 }
 
-var tallies = store.NewBucket[Tally]("audit_tallies")
+var tallies = store.NewOrdered[Tally]("audit_tallies")
 
 func tallyKey(at time.Time) string { return at.UTC().Format(time.RFC3339) }
 

@@ -9,13 +9,13 @@ import (
 	"crypto/hmac"
 	"crypto/sha256"
 	"encoding/base64"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/assent/assent/backend/base/clock"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/secret"
@@ -32,7 +32,7 @@ type material struct {
 	history
 }
 
-var record = seal.NewSecret[material]("keys")
+var record = store.NewSingle[material]("keys")
 
 func (m *material) signer(algorithm string) (jose.PrivateKey, bool) {
 	for _, key := range m.Signing {
@@ -46,7 +46,6 @@ func (m *material) signer(algorithm string) (jose.PrivateKey, bool) {
 // Ring is the server's keys. It is safe for concurrent use.
 type Ring struct {
 	db       *store.DB
-	dataKey  *seal.Key
 	clock    *clock.Clock
 	material atomic.Pointer[material]
 	firstRSA func() (jose.PrivateKey, error) // which takes too long to make at the start
@@ -55,11 +54,11 @@ type Ring struct {
 
 // Load reads the keys, and makes them if the store has never had any; call Complete soon after.
 // Keys that cannot be read are an error: replacing them would cut off every paired client.
-func Load(db *store.DB, dataKey *seal.Key, clock *clock.Clock) (*Ring, error) {
-	ring := &Ring{db: db, dataKey: dataKey, clock: clock}
+func Load(db *store.DB, clock *clock.Clock) (*Ring, error) {
+	ring := &Ring{db: db, clock: clock}
 	ring.firstRSA = sync.OnceValues(func() (jose.PrivateKey, error) { return jose.Generate(jose.RS256) })
 	err := db.Update(func(tx *store.Tx) error {
-		stored, found, err := record.Get(tx, dataKey)
+		stored, found, err := record.Get(tx)
 		if found || err != nil {
 			ring.material.Store(&stored)
 			return err
@@ -76,6 +75,15 @@ func Load(db *store.DB, dataKey *seal.Key, clock *clock.Clock) (*Ring, error) {
 	return ring, nil
 }
 
+// Require returns an error unless the store has keys, so that a restore never leads to new ones.
+func Require(tx *store.Tx) error {
+	_, found, err := record.Get(tx)
+	if err == nil && !found {
+		return errors.New("its store has no keys")
+	}
+	return err
+}
+
 func generate(algorithms ...string) (made []jose.PrivateKey, _ error) {
 	for _, algorithm := range algorithms {
 		key, err := jose.Generate(algorithm)
@@ -89,7 +97,7 @@ func generate(algorithms ...string) (made []jose.PrivateKey, _ error) {
 
 func (r *Ring) save(tx *store.Tx, next material) error {
 	tx.Install(func() { r.material.Store(&next) })
-	return record.Put(tx, r.dataKey, next)
+	return record.Put(tx, next)
 }
 
 // Complete makes and stores a new ring's RSA key, unless that has been done. Call it outside any transaction.

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/base/clock"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 )
@@ -22,8 +21,7 @@ func TestTheLateRSAKeySignsAtOnceAndIsStoredBeforeItIsPublished(t *testing.T) {
 	folder := t.TempDir()
 	db := must(store.Open(folder, store.Real))
 	t.Cleanup(func() { must(0, db.Close()) })
-	dataKey := must(seal.KeyStore{Folder: folder}.Open(db))
-	load := func() *Ring { return must(Load(db, dataKey, clock.New(time.Now))) }
+	load := func() *Ring { return must(Load(db, clock.New(time.Now))) }
 	ring := load()
 	if len(ring.Public()) != 2 {
 		t.Error("the start has made an RSA key")

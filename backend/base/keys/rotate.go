@@ -56,7 +56,7 @@ func (r *Ring) Rotate(tx *store.Tx, successors Successors, lastExpiry time.Time)
 	handover, handoverErr := endorsement.Sign(outgoing, roster[0])
 	signedRoster, err := endorsement.Sign(incoming, roster...)
 	next.Handovers, next.Roster = slices.Concat(old.Handovers, []string{handover}), signedRoster
-	return errors.Join(handoverErr, err, r.save(tx, next), seal.EraseAtNextStart(tx))
+	return errors.Join(handoverErr, err, r.save(tx, next), store.EraseAtNextStart(tx))
 }
 
 // retire returns the retired keys, once those that sign now are among them.
@@ -104,7 +104,7 @@ type Summary struct {
 // Summary describes the keys.
 func (r *Ring) Summary() Summary {
 	current, now := r.material.Load(), r.clock.Now()
-	summary := Summary{Fingerprint: endorsement.Current(current.publicAt(now)), Place: r.dataKey.Place(), RotatedAt: current.RotatedAt}
+	summary := Summary{Fingerprint: endorsement.Current(current.publicAt(now)), Place: r.db.DataKey().Label().Place, RotatedAt: current.RotatedAt}
 	for _, old := range current.Retired {
 		if old.Until.After(now) && old.Until.After(summary.OverlapUntil) {
 			summary.OverlapUntil = old.Until

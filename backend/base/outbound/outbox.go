@@ -32,7 +32,7 @@ type Callback struct {
 	Delay       time.Duration `json:"delay,omitempty"` // before the first attempt
 }
 
-var callbacks = store.NewBucket[Callback]("callbacks")
+var callbacks = store.NewOrdered[Callback]("callbacks")
 
 // Outbox delivers callbacks after the transaction that queued them, and after a
 // restart if need be. A slow client delays nobody else.

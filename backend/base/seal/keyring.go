@@ -39,18 +39,22 @@ func (k KeyStore) offerToKeyring(key *Key) bool {
 		return false
 	}
 	kept, err := k.callKeyring(writePatience, func() (string, error) {
-		if err := keyring.Set(service, account(key.id), key.Export()); err != nil {
+		if err := keyring.Set(service, account(key.label.ID), key.Export()); err != nil {
 			return "", err
 		}
-		return keyring.Get(service, account(key.id))
+		return keyring.Get(service, account(key.label.ID))
 	})
 	if err == nil && kept != key.Export() {
 		err = errors.New("it gave back something else")
 	}
 	if err != nil && !errors.Is(err, errNoSession) {
-		k.Logger.Info("no OS keyring takes the data key, so it is kept in a file", "file", k.path(key.id), "cause", err)
+		k.Logger.Info("no OS keyring takes the data key, so it is kept in a file", "file", k.path(key.label.ID), "cause", err)
 	}
 	return err == nil
+}
+
+func (k KeyStore) removeFromKeyring(id string) {
+	_, _ = k.callKeyring(writePatience, func() (string, error) { return "", keyring.Delete(service, account(id)) })
 }
 
 var errNoSession = errors.New("there is no D-Bus session")

@@ -12,6 +12,8 @@ import (
 	"github.com/assent/assent/internal/atomicfile"
 )
 
+const restoreHint = "bring back a backup with assent restore"
+
 const filePrefix, fileSuffix = "assent-", ".key"
 
 // IsKeyFile reports whether a name in a store's folder is that of a data key.
@@ -21,8 +23,8 @@ func IsKeyFile(name string) bool {
 
 func (k KeyStore) path(id string) string { return filepath.Join(k.Folder, filePrefix+id+fileSuffix) }
 
-// fetch returns the key that a label names, from the one place that it names.
-func (k KeyStore) fetch(known label) (*Key, error) {
+// Fetch returns the key that a label names, from the one place that it names. A key that is missing, locked, wrong or damaged is an error.
+func (k KeyStore) Fetch(known Label) (*Key, error) {
 	read, where := k.readFile, k.path(known.ID)
 	if known.Place == Keyring {
 		read, where = k.readKeyring, fmt.Sprintf("%q in the OS keyring", account(known.ID))
@@ -31,14 +33,14 @@ func (k KeyStore) fetch(known label) (*Key, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the store's data key, %s, %w", where, err)
 	}
-	key, err := parseKey(text)
-	if err == nil && key.id != known.ID {
+	key, err := ParseKey(text)
+	if err == nil && key.label.ID != known.ID {
 		err = errors.New("is not the one that sealed it")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("the store's data key, %s, %w; put the right one back, or %s", where, err, restoreHint)
 	}
-	key.place = known.Place
+	key.label = known
 	return key, nil
 }
 
@@ -60,14 +62,15 @@ func (k KeyStore) readFile(id string) (string, error) {
 }
 
 func (k KeyStore) writeFile(key *Key) error {
-	if err := atomicfile.Write(k.path(key.id), []byte(key.Export()+"\n"), 0o600); err != nil {
+	if err := atomicfile.Write(k.path(key.label.ID), []byte(key.Export()+"\n"), 0o600); err != nil {
 		return err
 	}
 	return atomicfile.SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
 }
 
-func (k KeyStore) removeFile(id string) error {
-	if err := os.Remove(k.path(id)); !errors.Is(err, fs.ErrNotExist) {
+// RemoveFile removes a key's file, if it has one.
+func (k KeyStore) RemoveFile(key *Key) error {
+	if err := os.Remove(k.path(key.label.ID)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil

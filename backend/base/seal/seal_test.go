@@ -20,12 +20,6 @@ func keyFileOf(s *kit.Server) string {
 	return found[0]
 }
 
-func edit(s *kit.Server, change func(*store.Tx) error) {
-	db := kit.Must(store.Open(s.Folder(), store.Real))
-	kit.Check(db.Update(change))
-	kit.Check(db.Close())
-}
-
 func wantRefusal(s *kit.Server, cause string) {
 	s.T.Helper()
 	for range 2 { // the first refusal must not have mended anything
@@ -43,7 +37,7 @@ func TestTheStoreHoldsNoPlainKey(t *testing.T) {
 	jwks, pushKey := s.Get(kit.JWKSPath).OK(), s.Owner().Get("/owner/devices").OK().Text("push_key")
 	var signing struct{ D string }
 	kit.Check(json.Unmarshal([]byte(kit.JSON(s.StealKey())), &signing))
-	for _, secret := range []string{signing.D, s.Backend.DataKey.Export(), pushKey, `"pairwise":`} {
+	for _, secret := range []string{signing.D, s.Backend.DB.DataKey().Export(), pushKey, `"pairwise":`} {
 		if bytes.Contains(s.StoreBytes(), []byte(secret)) {
 			t.Errorf("the store holds %q", secret)
 		}
@@ -75,33 +69,12 @@ func TestAnUnreadableDataKeyStopsTheStart(t *testing.T) {
 	s.Get(kit.JWKSPath).OK().Has(t, jwks)
 }
 
-func TestALostOrAlteredSecretIsNotMadeAnew(t *testing.T) {
-	secrets := store.NewBucket[[]byte]("secrets")
-	for cause, spoil := range map[string]func(*store.Tx) error{
-		`"keys" is missing`:  func(tx *store.Tx) error { return secrets.Delete(tx, "keys") },
-		`"vapid" is missing`: func(tx *store.Tx) error { return secrets.Delete(tx, "vapid") },
-		"or damaged": func(tx *store.Tx) error {
-			other, _, _ := secrets.Get(tx, "vapid")
-			return secrets.Put(tx, "keys", other, store.Forever)
-		},
-		"lost the record of their data key": func(tx *store.Tx) error { return store.NewBucket[any]("singles").Delete(tx, "data_key") },
-	} {
-		t.Run(cause, func(t *testing.T) {
-			s := kit.Real(t)
-			s.Stop()
-			edit(s, spoil)
-			wantRefusal(s, cause)
-		})
-	}
-}
-
 // A crash before the commit leaves a key that the store does not name.
 func TestAKeyThatWasNeverCommittedStrandsNothing(t *testing.T) {
 	s := kit.Real(t)
 	s.Stop()
 	orphan := keyFileOf(s)
 	kit.Check(os.Remove(filepath.Join(s.Folder(), store.FileName)))
-	edit(s, func(*store.Tx) error { return nil })
 	s.Resume()
 	jwks := s.Get(kit.JWKSPath).OK()
 	s.Restart()

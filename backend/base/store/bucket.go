@@ -1,18 +1,15 @@
 package store
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
-	"iter"
 	"slices"
+	"strings"
 	"time"
 
 	fastjson "github.com/go-json-experiment/json/v1"
-	bolt "go.etcd.io/bbolt"
 
 	"github.com/assent/assent/internal/memo"
 )
@@ -20,20 +17,25 @@ import (
 // Forever is the retention of a record that only Delete removes.
 var Forever time.Time
 
-// A stored value is its retention deadline (Unix seconds, zero for Forever)
-// followed by the record as JSON.
-const deadlineSize = 8
-
 // Bucket is a sorted collection of records of one type.
 type Bucket[T any] struct {
-	name    []byte
+	place   place
 	decoded *memo.Table[T] // nil unless Shared
 }
 
-// NewBucket names a collection. The name is part of the store's format.
-func NewBucket[T any](name string) Bucket[T] {
-	return Bucket[T]{name: []byte(name)}
-}
+// NewBucket names a collection whose keys may be any text, since the file does not show them. In return,
+// List reads every record that shares the range's prefix up to its first slash, or else the whole bucket.
+// The name is part of the store's format, and so is the choice among NewBucket, NewOrdered and NewQueue.
+func NewBucket[T any](name string) Bucket[T] { return Bucket[T]{place: declare(name, hidden)} }
+
+// NewOrdered is NewBucket for many records under keys that Assent makes, such as ids and times. The file shows
+// them and is in their order, so List reads only what it returns. What comes before a key's
+// last slash stays hidden: list such records by a prefix that has all of that.
+func NewOrdered[T any](name string) Bucket[T] { return Bucket[T]{place: declare(name, ordered)} }
+
+// NewQueue is NewOrdered for records whose keys and deadlines rise together.
+// One is kept at least as long as any before it, so a sweep reads only those that it deletes.
+func NewQueue[T any](name string) Bucket[T] { return Bucket[T]{place: declare(name, queue)} }
 
 // Shared returns the bucket with its decoded records remembered, for a few that every request reads.
 // Its readers share what a record points to, so none may change that.
@@ -43,41 +45,50 @@ func (b Bucket[T]) Shared() Bucket[T] {
 }
 
 // Get returns the record at key, and whether there is one.
-func (b Bucket[T]) Get(tx *Tx, key string) (T, bool, error) {
-	value := tx.get(b.name, []byte(key))
-	if value == nil {
-		var none T
-		return none, false, nil
+func (b Bucket[T]) Get(tx *Tx, key string) (record T, found bool, err error) {
+	stored, found, err := tx.find(b.place.address(tx.db.key, key))
+	if !found {
+		return record, false, err
+	}
+	read := func() (T, error) {
+		opened, err := tx.open(stored)
+		if err != nil {
+			return record, err
+		}
+		return b.decode(opened.content)
 	}
 	if b.decoded != nil {
-		record, err := b.decoded.Get(string(value), func() (T, error) { return b.decode(value) })
-		return record, err == nil, err
+		record, err = b.decoded.Get(string(stored.nonce()), read) // which is new at each write
+	} else {
+		record, err = read()
 	}
-	record, err := b.decode(value)
 	return record, err == nil, err
 }
 
-// Has reports whether there is a record at key.
+// Has reports whether there is a record at key. If damage hides the answer, the transaction fails.
 func (b Bucket[T]) Has(tx *Tx, key string) bool {
-	return tx.get(b.name, []byte(key)) != nil
+	_, found, _ := tx.find(b.place.address(tx.db.key, key))
+	return found
 }
 
 // Put stores a record, to be kept at least until keepUntil. Retention is not
 // validity: a record stays readable until a sweep comes by.
-func (b Bucket[T]) Put(tx *Tx, key string, record T, keepUntil time.Time) error {
-	encoded, err := json.Marshal(record)
+func (b Bucket[T]) Put(tx *Tx, key string, value T, keepUntil time.Time) error {
+	encoded, err := json.Marshal(value)
 	if err != nil {
-		return fmt.Errorf("encoding a record of %s: %w", b.name, err)
+		return fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
 	}
-	return tx.write(b.name, []byte(key), slices.Concat(encodeDeadline(keepUntil), encoded))
+	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded})
 }
 
 // Delete removes the record at key, if there is one.
-func (b Bucket[T]) Delete(tx *Tx, key string) error { return tx.write(b.name, []byte(key), nil) }
+func (b Bucket[T]) Delete(tx *Tx, key string) error {
+	return tx.remove(b.place.address(tx.db.key, key))
+}
 
 // NextKey returns a key that sorts after each one that it returned before.
 func (b Bucket[T]) NextKey(tx *Tx) (string, error) {
-	sequence, err := tx.nextSequence(b.name)
+	sequence, err := tx.nextSequence(b.place.bucket)
 	return hex.EncodeToString(binary.BigEndian.AppendUint64(nil, sequence)), err
 }
 
@@ -95,26 +106,41 @@ type Entry[T any] struct {
 	Record T
 }
 
+func (r Range) holds(key string) bool {
+	isPast := r.After == "" || r.Descending && key < r.After || !r.Descending && key > r.After
+	return isPast && strings.HasPrefix(key, r.Prefix)
+}
+
 // List returns the records in a range. They are copies, so the caller may
 // change the bucket while it walks them.
 func (b Bucket[T]) List(tx *Tx, span Range) ([]Entry[T], error) {
-	bucket := tx.bolt.Bucket(b.name)
-	if bucket == nil {
-		return nil, nil
-	}
-	var entries []Entry[T]
-	for key, value := range span.walk(bucket.Cursor()) {
-		if !bytes.HasPrefix(key, []byte(span.Prefix)) {
+	var selected []record
+	from, to := b.place.bounds(tx.db.key, span)
+	for stored := range tx.scan(from, to, span.Descending) {
+		if opened, err := tx.open(stored); err == nil && span.holds(opened.key) {
+			selected = append(selected, opened)
+		}
+		if b.place.isOrdered() && span.Limit > 0 && len(selected) == span.Limit {
 			break
 		}
-		record, err := b.decode(value)
+	}
+	if tx.damage != nil {
+		return nil, tx.damage
+	}
+	slices.SortFunc(selected, func(a, b record) int { return strings.Compare(a.key, b.key) })
+	if span.Descending {
+		slices.Reverse(selected)
+	}
+	if span.Limit > 0 {
+		selected = selected[:min(span.Limit, len(selected))]
+	}
+	var entries []Entry[T]
+	for _, opened := range selected {
+		decoded, err := b.decode(opened.content)
 		if err != nil {
 			return nil, err
 		}
-		entries = append(entries, Entry[T]{string(key), record})
-		if len(entries) == span.Limit {
-			break
-		}
+		entries = append(entries, Entry[T]{opened.key, decoded})
 	}
 	return entries, nil
 }
@@ -129,52 +155,14 @@ func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
 	return records, err
 }
 
-func (r Range) walk(cursor *bolt.Cursor) iter.Seq2[[]byte, []byte] {
-	return func(yield func(key, value []byte) bool) {
-		if !r.Descending {
-			start := r.Prefix
-			if r.After != "" {
-				start = r.After + "\x00"
-			}
-			for key, value := cursor.Seek([]byte(start)); key != nil && yield(key, value); {
-				key, value = cursor.Next()
-			}
-			return
-		}
-		// Deletions leave empty pages until the commit. At one, Prev gives nil as it does at
-		// the start, and Last never returns if there are only such. So the first key is the end.
-		bound := []byte(cmp.Or(r.After, r.Prefix+"\xff")) // keys are UTF-8, which has no such byte
-		first, _ := cursor.First()
-		if first == nil || bytes.Compare(first, bound) >= 0 {
-			return
-		}
-		step := cursor.Prev
-		if beyond, _ := cursor.Seek(bound); beyond == nil {
-			step = cursor.Last
-		}
-		for key, value := step(); key == nil || yield(key, value) && !bytes.Equal(key, first); {
-			key, value = cursor.Prev()
-		}
-	}
-}
-
-func (b Bucket[T]) decode(value []byte) (record T, err error) {
-	if len(value) < deadlineSize {
-		return record, damaged(fmt.Sprintf("a record of %s is cut short", b.name))
-	}
-	if err := fastjson.Unmarshal(value[deadlineSize:], &record); err != nil {
-		return record, damaged(fmt.Sprintf("a record of %s cannot be read", b.name)) // and not why, which could quote it
+func (b Bucket[T]) decode(content []byte) (record T, err error) {
+	if err := fastjson.Unmarshal(content, &record); err != nil {
+		return record, damaged("a record cannot be decoded", b.place.bucket) // and not why, which could quote it
 	}
 	return record, nil
 }
 
-func encodeDeadline(keepUntil time.Time) []byte {
-	var seconds uint64
-	if !keepUntil.IsZero() {
-		seconds = uint64(max(keepUntil.Unix(), 0)) + 1 // rounded up
-	}
-	return binary.BigEndian.AppendUint64(nil, seconds)
-}
+const singles = "singles"
 
 // Single is a record of which there is at most one, kept forever.
 type Single[T any] struct {
@@ -184,7 +172,7 @@ type Single[T any] struct {
 
 // NewSingle names such a record. The name is part of the store's format.
 func NewSingle[T any](name string) Single[T] {
-	return Single[T]{bucket: NewBucket[T]("singles"), key: name}
+	return Single[T]{bucket: NewBucket[T](singles), key: name}
 }
 
 // Get returns the record, and whether there is one.

@@ -7,6 +7,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+
+	"github.com/assent/assent/backend/base/seal"
 )
 
 // Whatever can be seen of a new store is what a kill would leave, and an empty one never opens.
@@ -36,9 +38,9 @@ func TestCreatingAStoreReplacesNoneAndLeavesNoDraft(t *testing.T) {
 	check(t, os.WriteFile(filepath.Join(folder, draftPrefix+"killed"), nil, 0o600))
 	db := openIn(t, folder)
 	check(t, db.Update(put("a", 1, Forever)))
-	check(t, errors.Join(create(folder), db.Close())) // as a second process would, which found none a moment ago
+	check(t, errors.Join(create(seal.KeyStore{Folder: folder}, Real), db.Close())) // as a second process would, which found none a moment ago
 	wantRecords(t, openIn(t, folder), Range{}, 1)
-	if left, err := os.ReadDir(folder); len(left) != 1 {
-		t.Errorf("the folder holds %v, %v", left, err)
+	if left, err := os.ReadDir(folder); len(left) != 2 {
+		t.Errorf("the folder should hold the store and its key, and holds %v, %v", left, err)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -40,19 +41,12 @@ func TestADamagedListOfFreePagesErasesNothing(t *testing.T) {
 	const pageHeader = 16
 	folder := t.TempDir()
 	db := openWithText(t, folder, strings.Repeat("kept ", 5000))
-	content, size := contentIn(t, folder), db.bolt.Info().PageSize
-	live := bytes.LastIndex(content, []byte("kept ")) / size
-	check(t, db.Update(func(tx *Tx) error {
-		for id := range live * 2 {
-			if page, _ := tx.bolt.Page(id); page != nil && page.Type == "freelist" {
-				binary.NativeEndian.PutUint64(content[id*size+pageHeader:], uint64(live))
-			}
-		}
-		return nil
-	}))
-	check(t, db.Close())
+	content, size := contentIn(t, folder), db.file.bolt.Info().PageSize
+	latest, err := db.file.meta()
+	check(t, err)
+	binary.NativeEndian.PutUint64(content[int(latest.freelist)*size+pageHeader:], latest.root)
 	check(t, os.WriteFile(filepath.Join(folder, FileName), content, 0o600))
-	wantNoErasing(t, openIn(t, folder), folder, "damaged")
+	wantNoErasing(t, db, folder, "damaged")
 }
 
 func TestAStoreThatTookThisOnesNameIsNotErased(t *testing.T) {
@@ -60,7 +54,7 @@ func TestAStoreThatTookThisOnesNameIsNotErased(t *testing.T) {
 	db := openWithText(t, folder, "old")
 	check(t, openWithText(t, other, strings.Repeat("restored ", 5000)).Close())
 	check(t, os.Rename(filepath.Join(other, FileName), filepath.Join(folder, FileName)))
-	wantNoErasing(t, db, folder, "another file")
+	wantNoErasing(t, db, folder, "replaced")
 }
 
 // A check shares its transaction with writes that are not committed yet.
@@ -80,4 +74,38 @@ func TestABusyStoreIsNotTakenForDamaged(t *testing.T) {
 		})
 	}
 	busy.Wait()
+}
+
+func TestErasingFreePagesLeavesOnlyLiveRecords(t *testing.T) {
+	folder, kept := t.TempDir(), strings.Repeat("kept ", 5000)
+	db := openWithText(t, folder, kept)
+	var traces [][]byte
+	for key, text := range map[string]string{"small": "gone", "large": strings.Repeat("gone ", 50000)} {
+		check(t, db.Update(func(tx *Tx) error {
+			err := texts.Put(tx, key, text, Forever)
+			stored, _, _ := tx.find(texts.place.address(db.key, key))
+			for _, part := range append(tx.pieces(stored), stored) {
+				traces = append(traces, bytes.Clone(part.value[len(part.value)-16:]))
+			}
+			return err
+		}))
+	}
+	check(t, db.Update(func(tx *Tx) error { return errors.Join(texts.Delete(tx, "small"), texts.Put(tx, "large", "", Forever)) }))
+	lingers := func() bool {
+		content := contentIn(t, folder)
+		return slices.ContainsFunc(traces, func(trace []byte) bool { return bytes.Contains(content, trace) })
+	}
+	if !lingers() {
+		t.Fatal("there was nothing to erase")
+	}
+	check(t, errors.Join(db.EraseFreePages(), db.Check()))
+	if lingers() {
+		t.Error("a deleted record is still in the file")
+	}
+	check(t, db.View(func(tx *Tx) error {
+		if text, _, err := texts.Get(tx, "a"); text != kept {
+			t.Errorf("a live record was lost: %v", err)
+		}
+		return nil
+	}))
 }

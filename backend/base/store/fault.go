@@ -19,6 +19,7 @@ var ErrLocked = errors.New("in use by another Assent")
 type Fault struct {
 	problem string
 	cause   error
+	halts   bool // the file cannot be trusted any more
 }
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s (%v)", f.problem, f.cause) }
@@ -28,8 +29,38 @@ func (f *Fault) Unwrap() error { return f.cause }
 // Outage says what is wrong, in words that any caller may read.
 func (f *Fault) Outage() string { return f.problem }
 
-func damaged(cause any) error {
-	return &Fault{"the store is damaged; keep a copy of it, and bring back a backup with assent restore", fmt.Errorf("%v", cause)}
+// damaged reports damage to some buckets, or with none to the structure of the file.
+func damaged(cause any, buckets ...string) error {
+	return &Fault{
+		problem: "the store is damaged, in " + InWords(buckets) + "; quit Assent, and run assent repair, or bring back a backup with assent restore",
+		cause:   fmt.Errorf("%v", cause), halts: true,
+	}
+}
+
+// IsDamage reports whether an error shows that a store's file cannot be trusted.
+func IsDamage(err error) bool {
+	fault, isFault := errors.AsType[*Fault](err)
+	return isFault && fault.halts
+}
+
+// Halted returns the fault for which the store refuses every transaction, or nil.
+func (db *DB) Halted() error {
+	if fault := db.halt.Load(); fault != nil {
+		return fault
+	}
+	return nil
+}
+
+// WhenHalted returns a channel that is closed when the store halts.
+func (db *DB) WhenHalted() <-chan struct{} { return db.halted }
+
+// haltOn returns err, and halts the store if err shows that its file cannot be trusted.
+// To go on with the rest would let tokens work that their owner may be unable to revoke.
+func (db *DB) haltOn(err error) error {
+	if fault, isFault := errors.AsType[*Fault](err); isFault && fault.halts && db.halt.CompareAndSwap(nil, fault) {
+		close(db.halted)
+	}
+	return err
 }
 
 // unwritable explains a failed commit.
@@ -38,9 +69,9 @@ func unwritable(cause error) error {
 	case cause == nil:
 		return nil
 	case errors.Is(cause, syscall.ENOSPC):
-		return &Fault{"the disk is full, so nothing can be asked, approved or revoked; free some space", cause}
+		return &Fault{problem: "the disk is full, so nothing can be asked, approved or revoked; free some space", cause: cause}
 	}
-	return &Fault{"the store cannot be written, so nothing can be asked, approved or revoked; check that its disk has space and is not read-only", cause}
+	return &Fault{problem: "the store cannot be written, so nothing can be asked, approved or revoked; check that its disk has space and is not read-only", cause: cause}
 }
 
 // surviveDamage returns as an error what bbolt does about a page that is not what it should be: it panics, or reads outside the file.
@@ -64,7 +95,7 @@ func explainOpening(path string, cause error) error {
 	case errors.Is(cause, bolterrors.ErrTimeout):
 		return fmt.Errorf("the store %s is %w; quit that one, or choose another --data folder", path, ErrLocked)
 	case errors.Is(cause, fs.ErrPermission) || errors.Is(cause, syscall.EROFS):
-		cause = &Fault{"it is read-only, or another account's; Assent has to write each decision before it answers", cause}
+		cause = &Fault{problem: "it is read-only, or another account's; Assent has to write each decision before it answers", cause: cause}
 	case errors.Is(cause, bolterrors.ErrInvalid) || errors.Is(cause, bolterrors.ErrChecksum) || errors.Is(cause, bolterrors.ErrVersionMismatch) ||
 		strings.Contains(cause.Error(), "file size too small"):
 		cause = damaged(cause)

@@ -15,8 +15,8 @@ import (
 var texts = NewBucket[string]("texts")
 
 // storeOfTexts returns the bytes of a store that has many pages.
-func storeOfTexts(t *testing.T) []byte {
-	db := openIn(t, t.TempDir(), migrations...)
+func storeOfTexts(t *testing.T, folder string) []byte {
+	db := openIn(t, folder)
 	check(t, db.Update(func(tx *Tx) (err error) {
 		for i := range 300 {
 			err = errors.Join(err, texts.Put(tx, strconv.Itoa(i), strings.Repeat("text", 50), Forever))
@@ -25,6 +25,7 @@ func storeOfTexts(t *testing.T) []byte {
 	}))
 	var whole bytes.Buffer
 	check(t, db.Snapshot(&whole))
+	check(t, db.Close())
 	return whole.Bytes()
 }
 
@@ -36,18 +37,19 @@ func wantFault(t *testing.T, err error, about string) {
 }
 
 func TestADamagedStoreIsNamedAndLeftAsItIs(t *testing.T) {
-	whole, page := storeOfTexts(t), os.Getpagesize()
-	firstText := bytes.Index(whole, []byte("texttext")) / page * page
+	folder := t.TempDir()
+	whole, page := storeOfTexts(t, folder), os.Getpagesize()
+	aText := bytes.Index(whole, []byte("texts\x00"))
+	firstText := aText / page * page
 	overwritten := func(from, to int, with byte) []byte {
 		return append(append(bytes.Clone(whole[:from]), bytes.Repeat([]byte{with}, to-from)...), whole[to:]...)
 	}
 	for name, content := range map[string][]byte{
 		"empty": {}, "a few bytes": whole[:100], "cut after a page": whole[:page], "cut in half": whole[:len(whole)/2], "no headers": overwritten(0, 2*page, 0),
 		"nothing but headers": overwritten(2*page, len(whole), 0), "a page of noise": overwritten(firstText, firstText+page, 0xA5),
-		"a broken record": bytes.Replace(whole, []byte(`"texttext`), []byte(`{texttext`), 1),
+		"a broken record": overwritten(aText+100, aText+110, 0),
 	} {
 		t.Run(name, func(t *testing.T) {
-			folder := t.TempDir()
 			check(t, os.WriteFile(filepath.Join(folder, FileName), content, 0o600))
 			db, err := Open(folder, Real)
 			if err == nil {
@@ -70,11 +72,11 @@ func TestADamagedStoreIsNamedAndLeftAsItIs(t *testing.T) {
 func TestAStoreThatCannotGrowKeepsWhatItHas(t *testing.T) {
 	db := openIn(t, t.TempDir())
 	check(t, db.Update(put("a", 1, Forever)))
-	db.bolt.MaxSize = 1
+	db.file.bolt.MaxSize = 1
 	for _, err := range together(db, put("b", 2, Forever), func(tx *Tx) error { return texts.Put(tx, "big", strings.Repeat("x", 4<<20), Forever) }) {
 		wantFault(t, err, "cannot be written")
 	}
-	db.bolt.MaxSize = 0
+	db.file.bolt.MaxSize = 0
 	check(t, db.Update(put("c", 3, Forever)))
 	wantRecords(t, db, Range{}, 1, 3)
 }

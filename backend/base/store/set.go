@@ -11,23 +11,28 @@ import (
 type Set struct{ log Bucket[struct{}] }
 
 // NewSet names a set. The name is part of the store's format.
-func NewSet(name string) Set { return Set{NewBucket[struct{}](name)} }
+func NewSet(name string) Set { return Set{NewOrdered[struct{}](name)} }
 
-// A stored value is the retention deadline and then a member, which is the start of its text's SHA-256.
+// A record's content is a member, which is the start of its text's SHA-256.
 type member [16]byte
 
-// index counts the records of each member of one set. It belongs to the writer, which drops it if a batch fails.
+// index counts the records of each member of one set.
 type index map[member]int
 
-func (i index) note(value []byte, count int) {
-	if i == nil || len(value) != deadlineSize+len(member{}) {
-		return
+func (i index) add(counted member, count int) {
+	i[counted] += count
+	if i[counted] == 0 {
+		delete(i, counted)
 	}
-	noted := member(value[deadlineSize:])
-	i[noted] += count
-	if i[noted] == 0 {
-		delete(i, noted)
-	}
+}
+
+// count keeps an index in step with a write, and with its undoing.
+func (tx *Tx) count(members index, counted member, count int) {
+	members.add(counted, count)
+	tx.undos = append(tx.undos, func() error {
+		members.add(counted, -count)
+		return nil
+	})
 }
 
 func memberOf(text string) member {
@@ -35,27 +40,33 @@ func memberOf(text string) member {
 	return member(sum[:])
 }
 
+func (tx *Tx) openMember(stored entry) (member, error) {
+	opened, err := tx.open(stored)
+	if err != nil {
+		return member{}, err
+	}
+	if len(opened.content) != len(member{}) {
+		return member{}, tx.fail(damaged("a record cannot be decoded", bucketAt(stored.address)))
+	}
+	return member(opened.content), nil
+}
+
 func (s Set) index(tx *Tx) (index, error) {
-	if tx.indexes == nil {
+	if tx.memory == nil {
 		return nil, errors.New("a set cannot be used in a snapshot")
 	}
-	if loaded := tx.indexes[string(s.log.name)]; loaded != nil {
+	if loaded := tx.memory.indexes[s.log.place.bucket]; loaded != nil {
 		return loaded, nil
 	}
 	loaded := index{}
-	if bucket := tx.bolt.Bucket(s.log.name); bucket != nil {
-		if err := bucket.ForEach(func(_, value []byte) error {
-			loaded.note(value, 1)
-			if len(value) != deadlineSize+len(member{}) {
-				return damaged("a record of " + string(s.log.name) + " cannot be read")
-			}
-			return nil
-		}); err != nil {
-			return nil, err
+	from, to := boundsOf(s.log.place.bucket)
+	for stored := range tx.scan(from, to, false) {
+		if found, err := tx.openMember(stored); err == nil {
+			loaded.add(found, 1)
 		}
 	}
-	tx.indexes[string(s.log.name)] = loaded
-	return loaded, nil
+	tx.memory.indexes[s.log.place.bucket] = loaded // which damage would drop with its batch
+	return loaded, tx.damage
 }
 
 // Has reports whether the set holds a text.
@@ -66,10 +77,15 @@ func (s Set) Has(tx *Tx, text string) (bool, error) {
 
 // Add puts in a text, to be kept at least until keepUntil.
 func (s Set) Add(tx *Tx, text string, keepUntil time.Time) error {
+	members, err := s.index(tx)
+	if err != nil {
+		return err
+	}
 	key, err := s.log.NextKey(tx)
 	if err != nil {
 		return err
 	}
 	added := memberOf(text)
-	return tx.write(s.log.name, []byte(key), append(encodeDeadline(keepUntil), added[:]...))
+	tx.count(members, added, 1)
+	return tx.put(s.log.place, record{key, deadlineOf(keepUntil), added[:]})
 }

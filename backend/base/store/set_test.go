@@ -31,11 +31,11 @@ func TestASetAgreesWithItsFile(t *testing.T) {
 		},
 	)
 	want("brief lasting")
-	db.bolt.MaxSize = 1
+	db.file.bolt.MaxSize = 1
 	wantFault(t, db.Update(func(tx *Tx) error {
 		return errors.Join(set.Add(tx, "unwritten", soon), texts.Put(tx, "big", strings.Repeat("x", 4<<20), Forever))
 	}), "cannot be written")
-	db.bolt.MaxSize = 0
+	db.file.bolt.MaxSize = 0
 	want("brief lasting")
 	check(t, db.Sweep(soon.Add(time.Minute)))
 	want("lasting")

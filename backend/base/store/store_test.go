@@ -2,6 +2,7 @@ package store
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -9,9 +10,14 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	bolt "go.etcd.io/bbolt"
 )
 
-var numbers = NewBucket[int]("numbers")
+var (
+	numbers = NewBucket[int]("numbers")
+	serial  = NewOrdered[int]("serial")
+)
 
 func check(t *testing.T, err error) {
 	t.Helper()
@@ -20,9 +26,9 @@ func check(t *testing.T, err error) {
 	}
 }
 
-func openIn(t *testing.T, folder string, steps ...migration) *DB {
+func openIn(t *testing.T, folder string) *DB {
 	t.Helper()
-	db, err := open(folder, Real, steps)
+	db, err := Open(folder, Real)
 	check(t, err)
 	t.Cleanup(func() { check(t, db.Close()) })
 	return db
@@ -40,9 +46,9 @@ func wantRecords(t *testing.T, db *DB, span Range, want ...int) {
 	}
 }
 
-func wantOpenError(t *testing.T, folder string, kind Kind, steps []migration, want string) {
+func wantOpenError(t *testing.T, folder string, kind Kind, want string) {
 	t.Helper()
-	if _, err := open(folder, kind, steps); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
+	if _, err := Open(folder, kind); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
 		t.Errorf("got %v, want one line about %q", err, want)
 	}
 }
@@ -50,35 +56,25 @@ func wantOpenError(t *testing.T, folder string, kind Kind, steps []migration, wa
 func TestOpenRefusals(t *testing.T) {
 	folder := t.TempDir()
 	db := openIn(t, folder)
-	wantOpenError(t, folder, Real, nil, "in use by another Assent")
+	wantOpenError(t, folder, Real, "in use by another Assent")
 	check(t, db.Close())
-	wantOpenError(t, folder, Dev, nil, "belongs to a real server")
+	wantOpenError(t, folder, Dev, "belongs to a real server")
 
 	devFolder := t.TempDir()
 	dev, err := Open(devFolder, Dev)
 	check(t, errors.Join(err, dev.Close()))
-	wantOpenError(t, devFolder, Real, nil, "belongs to assent dev")
+	wantOpenError(t, devFolder, Real, "belongs to assent dev")
 
 	check(t, os.WriteFile(filepath.Join(folder, FileName), []byte(strings.Repeat("junk", 4096)), 0o600))
-	wantOpenError(t, folder, Real, nil, "invalid database")
+	wantOpenError(t, folder, Real, "invalid database")
 }
 
-func TestMigrationsRunOnceOrNotAtAll(t *testing.T) {
+func TestANewerFormatIsRefused(t *testing.T) {
 	folder := t.TempDir()
 	db := openIn(t, folder)
-	check(t, errors.Join(db.Update(put("a", 1, Forever)), db.Close()))
-	double := func(tx *Tx) error {
-		value, _, err := numbers.Get(tx, "a")
-		return errors.Join(err, numbers.Put(tx, "a", 2*value, Forever))
-	}
-	wantOpenError(t, folder, Real, []migration{double, func(*Tx) error { return errors.New("broken") }}, "from format 2: broken")
-
-	for range 2 {
-		db = openIn(t, folder, double)
-		wantRecords(t, db, Range{}, 2)
-		check(t, db.Close())
-	}
-	wantOpenError(t, folder, Real, nil, "has format 2 and this Assent reads up to 1")
+	check(t, db.file.bolt.Update(func(tx *bolt.Tx) error { return writeHeader(tx, header{Version: 4, Kind: Real}, db.key, nil) }))
+	check(t, db.file.close())
+	wantOpenError(t, folder, Real, "has format 4 and this Assent reads up to 3")
 }
 
 func TestFailedTransactionKeepsOnlyWhatIsRegardless(t *testing.T) {
@@ -148,5 +144,34 @@ func TestAQueueIsSweptFromItsStart(t *testing.T) {
 		if left, err := Read(db, func(tx *Tx) ([]int, error) { return queued.Records(tx, Range{}) }); err != nil || !slices.Equal(left, step.left) {
 			t.Errorf("at %d: got %v, %v", step.now, left, err)
 		}
+	}
+}
+
+func TestSweepsComeByEveryRecordOfALargeBucket(t *testing.T) {
+	db := openIn(t, t.TempDir())
+	for start := 0; start < sweepReach; start += 2000 {
+		check(t, db.Update(func(tx *Tx) (err error) {
+			for i := range 2000 {
+				err = errors.Join(err, serial.Put(tx, strconv.Itoa(start+i), i, Forever))
+			}
+			return errors.Join(err, serial.Put(tx, "last", 0, time.Unix(10, 0)))
+		}))
+	}
+	for _, isLeft := range []bool{true, false} {
+		check(t, db.Sweep(time.Unix(99, 0)))
+		if has, err := Read(db, func(tx *Tx) (bool, error) { return serial.Has(tx, "last"), nil }); has != isLeft || err != nil {
+			t.Errorf("got %v, %v", has, err)
+		}
+	}
+}
+
+func TestKindInTellsAbsentRunningAndStoppedApart(t *testing.T) {
+	folder := t.TempDir()
+	_, absent := KindIn(folder)
+	db := openIn(t, folder)
+	_, running := KindIn(folder)
+	check(t, db.Close())
+	if kind, err := KindIn(folder); kind != Real || !errors.Is(absent, fs.ErrNotExist) || !errors.Is(running, ErrLocked) {
+		t.Errorf("absent: %v; running: %v; stopped: %q, %v", absent, running, kind, err)
 	}
 }

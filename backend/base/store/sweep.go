@@ -1,104 +1,123 @@
 package store
 
 import (
-	"bytes"
-	"encoding/binary"
-	"errors"
 	"slices"
+	"sync"
 	"time"
 )
-
-// The schedule indexes records by deadline. A key is the deadline, the bucket's
-// name, a zero byte and the record's key.
-var scheduleBucket = []byte("retention")
 
 // SweptAt is the time of the last sweep that deleted anything.
 var SweptAt = NewSingle[time.Time]("swept_at")
 
-// queues names the buckets that are swept from their start, in this order, and so need no place in the schedule.
-var queues []string
+const (
+	// sweepBatch keeps one sweep transaction short, so that requests get their turn.
+	sweepBatch = 250
+	// sweepReach is how many records of a bucket one sweep passes over. The next goes on from there.
+	sweepReach = 20_000
+)
 
-// NewQueue is NewBucket for records whose keys and deadlines rise together. One is kept at
-// least as long as any before it, and costs a commit fewer pages. Call it only to declare a variable.
-func NewQueue[T any](name string) Bucket[T] {
-	queues = append(queues, name)
-	return NewBucket[T](name)
+// sweeper looks through the records for their deadlines, since an index of them would cost each commit several pages.
+type sweeper struct {
+	mu     sync.Mutex
+	resume map[string][]byte // by bucket: the address at which the last sweep ran out of reach
 }
 
-var present = []byte{}
-
-// sweepBatch keeps one sweep transaction short, so that requests get their turn.
-const sweepBatch = 250
-
-func hasDeadline(value []byte) bool {
-	return len(value) >= deadlineSize && binary.BigEndian.Uint64(value) != 0
-}
-
-// scheduleKey returns where the schedule has a stored value, or nil if it has not.
-func scheduleKey(name, key, value []byte) []byte {
-	if !hasDeadline(value) {
-		return nil
-	}
-	return slices.Concat(value[:deadlineSize], name, []byte{0}, key)
-}
-
-// write stores a value, or deletes one for nil, and keeps the schedule in step.
-func (tx *Tx) write(name, key, value []byte) (err error) {
-	old := tx.get(name, key)
-	if bytes.Equal(old, value) {
-		return nil
-	}
-	if slices.Contains(queues, string(name)) {
-		return tx.replace(name, key, old, value)
-	}
-	if was, is := scheduleKey(name, key, old), scheduleKey(name, key, value); !bytes.Equal(was, is) {
-		if was != nil {
-			err = tx.replace(scheduleBucket, was, present, nil)
-		}
-		if is != nil {
-			err = errors.Join(err, tx.replace(scheduleBucket, is, nil, present))
-		}
-	}
-	return errors.Join(err, tx.replace(name, key, old, value))
-}
-
-// Sweep deletes every record whose retention ended before now.
+// Sweep deletes the records whose retention ended before now. In a very large bucket, it can take several sweeps to come by each.
 func (db *DB) Sweep(now time.Time) error {
-	for {
-		swept, err := Write(db, func(tx *Tx) (int, error) { return tx.sweep(now) })
-		if err != nil || swept < sweepBatch {
+	db.sweeper.mu.Lock()
+	defer db.sweeper.mu.Unlock()
+	buckets, err := Read(db, (*Tx).buckets)
+	if err != nil {
+		return err
+	}
+	resume := map[string][]byte{}
+	for _, bucket := range buckets {
+		pass := sweepPass{place: placeOf(bucket), now: now}
+		if pass.from, pass.to = boundsOf(bucket); db.sweeper.resume[bucket] != nil {
+			pass.from = db.sweeper.resume[bucket]
+		}
+		if err := pass.run(db); err != nil {
+			return err
+		}
+		resume[bucket] = pass.from
+	}
+	db.sweeper.resume = resume
+	return nil
+}
+
+// buckets returns the names of those that have a record.
+func (tx *Tx) buckets() (names []string, _ error) {
+	for from := []byte{1}; from != nil; {
+		start := from
+		from = nil
+		for first := range tx.scan(start, lastAddress, false) {
+			names = append(names, bucketAt(first.address))
+			_, from = boundsOf(bucketAt(first.address))
+			break
+		}
+	}
+	return names, tx.damage
+}
+
+// sweepPass is one sweep's way through one bucket.
+type sweepPass struct {
+	place    place
+	now      time.Time
+	from, to []byte // what is left; from is nil at the end
+	passed   int
+}
+
+func (p *sweepPass) run(db *DB) error {
+	for p.from != nil && p.passed < sweepReach {
+		due, err := Read(db, p.findDue)
+		if err == nil && len(due) > 0 {
+			err = db.Update(func(tx *Tx) error { return p.delete(tx, due) })
+		}
+		if err != nil {
 			return err
 		}
 	}
+	return nil
 }
 
-func (tx *Tx) sweep(now time.Time) (swept int, err error) {
-	end := encodeDeadline(now)
-	hasEnded := func(_, value []byte) bool { return hasDeadline(value) && bytes.Compare(value, end) < 0 }
-	for _, name := range queues {
-		for _, key := range tx.leading([]byte(name), sweepBatch-swept, hasEnded) {
-			swept, err = swept+1, errors.Join(err, tx.write([]byte(name), key, nil))
+func (p *sweepPass) findDue(tx *Tx) (due [][]byte, _ error) {
+	from := p.from
+	p.from = nil
+	for stored := range tx.scan(from, p.to, false) {
+		switch {
+		case len(due) == sweepBatch || p.passed == sweepReach:
+			p.from = slices.Clone(stored.address)
+			return due, nil
+		case stored.deadline().isBefore(deadlineOf(p.now)):
+			due = append(due, slices.Clone(stored.address))
+		case p.place.layout == queue:
+			return due, nil
+		default:
+			p.passed++
 		}
 	}
-	for _, entry := range tx.leading(scheduleBucket, sweepBatch-swept, func(entry, _ []byte) bool { return bytes.Compare(entry, end) < 0 }) {
-		name, key, _ := bytes.Cut(entry[deadlineSize:], []byte{0})
-		swept, err = swept+1, errors.Join(err, tx.replace(name, key, tx.get(name, key), nil), tx.replace(scheduleBucket, entry, present, nil))
-	}
-	if err != nil || swept == 0 {
-		return 0, err
-	}
-	return swept, SweptAt.Put(tx, now)
+	return due, tx.damage
 }
 
-// leading returns a bucket's first keys, up to a limit, for as long as they are due.
-func (tx *Tx) leading(name []byte, limit int, isDue func(key, value []byte) bool) (due [][]byte) {
-	bucket := tx.bolt.Bucket(name)
-	if bucket == nil {
-		return nil
+func (p *sweepPass) delete(tx *Tx, due [][]byte) error {
+	for _, address := range due {
+		stored, found, err := tx.find(address)
+		if err != nil {
+			return err
+		}
+		if !found || !stored.deadline().isBefore(deadlineOf(p.now)) { // it has been written since
+			continue
+		}
+		if members := tx.memory.indexes[p.place.bucket]; members != nil {
+			leaving, err := tx.openMember(stored)
+			if err != nil {
+				return err
+			}
+			tx.count(members, leaving, -1)
+		}
+		if err := tx.remove(address); err != nil {
+			return err
+		}
 	}
-	cursor := bucket.Cursor()
-	for key, value := cursor.First(); key != nil && len(due) < limit && isDue(key, value); key, value = cursor.Next() {
-		due = append(due, bytes.Clone(key))
-	}
-	return due
+	return SweptAt.Put(tx, p.now)
 }

@@ -4,26 +4,22 @@ import (
 	"slices"
 
 	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
 )
-
-// Most keys are appended, so a page that splits has little more to take.
-const fillPercent = 0.9
 
 // Tx is a transaction. It must not be used after its callback returns.
 type Tx struct {
-	bolt       *bolt.Tx
-	indexes    map[string]index // by a set's name; nil in a snapshot
-	changes    []change
+	db     *DB
+	bolt   *bolt.Tx
+	memory *memory      // nil in a snapshot
+	cursor *bolt.Cursor // over the records, made at its first use
+	damage error        // which fails the transaction, whatever its callback makes of it
+
+	undos      []func() error // since a transaction shares bbolt's with others
 	onCommit   []func()
 	installs   []func()
 	meanwhile  []func()
 	regardless []func(*Tx) error
-}
-
-// change is what it takes to undo one write, since a transaction shares bbolt's with others.
-type change struct {
-	bucket                *bolt.Bucket
-	name, key, old, value []byte // no key means the bucket's sequence, and no old value that there was none
 }
 
 // OnCommit runs announce once the transaction is durable, and never if it fails.
@@ -49,72 +45,55 @@ func (tx *Tx) Regardless(write func(*Tx) error) {
 	tx.regardless = append(tx.regardless, write)
 }
 
-func (tx *Tx) get(name, key []byte) []byte {
-	if bucket := tx.bolt.Bucket(name); bucket != nil {
-		return bucket.Get(key)
+// fail notes damage, and returns it.
+func (tx *Tx) fail(damage error) error {
+	if tx.damage == nil {
+		tx.damage = damage
 	}
-	return nil
-}
-
-func (tx *Tx) writable(name []byte) (*bolt.Bucket, error) {
-	var err error
-	bucket := tx.bolt.Bucket(name)
-	if bucket == nil {
-		bucket, err = tx.bolt.CreateBucket(name)
-	}
-	if err == nil {
-		bucket.FillPercent = fillPercent
-	}
-	return bucket, err
+	return tx.damage
 }
 
 // replace turns the value at key from old into value. Nil stands for none.
-func (tx *Tx) replace(name, key, old, value []byte) error {
-	bucket, err := tx.writable(name)
-	if err == nil {
-		err = set(bucket, key, value)
+func (tx *Tx) replace(tree *bolt.Bucket, key, old, value []byte) error {
+	if err := set(tree, key, value); err != nil {
+		return err
 	}
-	if err == nil {
-		tx.changes = append(tx.changes, change{bucket, name, key, old, value})
-		tx.reindex(name, old, value)
-	}
-	return err
+	tx.undos = append(tx.undos, func() error { return set(tree, key, old) })
+	return nil
 }
 
-func (tx *Tx) reindex(name, old, value []byte) {
-	members := tx.indexes[string(name)]
-	members.note(old, -1)
-	members.note(value, 1)
-}
-
-func set(bucket *bolt.Bucket, key, value []byte) error {
+func set(tree *bolt.Bucket, key, value []byte) error {
 	if value == nil {
-		return bucket.Delete(key)
+		return tree.Delete(key)
 	}
-	return bucket.Put(key, value)
+	return tree.Put(key, value)
 }
 
-func (tx *Tx) nextSequence(name []byte) (uint64, error) {
-	bucket, err := tx.writable(name)
-	if err != nil {
-		return 0, err
+func (tx *Tx) nextSequence(bucket string) (uint64, error) {
+	if tx.memory == nil {
+		return 0, bolterrors.ErrTxNotWritable
 	}
-	tx.changes = append(tx.changes, change{bucket: bucket})
-	return bucket.NextSequence()
+	tx.memory.sequences[bucket]++
+	tx.memory.isHeaderStale = true
+	tx.undos = append(tx.undos, func() error {
+		tx.memory.sequences[bucket]--
+		return nil
+	})
+	return tx.memory.sequences[bucket], nil
 }
 
-func (tx *Tx) undo() (err error) {
-	for _, made := range slices.Backward(tx.changes) {
-		if made.key == nil {
-			err = made.bucket.SetSequence(made.bucket.Sequence() - 1)
-		} else {
-			err = set(made.bucket, made.key, made.old)
-			tx.reindex(made.name, made.value, made.old)
-		}
-		if err != nil {
+// rewriteHeader has the commit write the header and the sequences, and makes sure that there is a commit.
+func (tx *Tx) rewriteHeader() {
+	tx.memory.isHeaderStale = true
+	tx.undos = append(tx.undos, func() error { return nil })
+}
+
+func (tx *Tx) undo() error {
+	for _, undo := range slices.Backward(tx.undos) {
+		if err := undo(); err != nil {
 			return err
 		}
 	}
-	tx.changes, tx.installs, tx.meanwhile = nil, nil, nil
+	tx.undos, tx.installs, tx.meanwhile = nil, nil, nil
 	return nil
 }

@@ -20,15 +20,22 @@ const maxBatch = 64
 //
 // One goroutine runs a whole batch. If callers took turns, the store would stand idle at each turn until the next was scheduled.
 type writer struct {
-	file *bolt.DB
+	db *DB
 
 	mu      sync.Mutex
 	waiting []*job
 	busy    bool // a batch is running, and will start the next
 
 	// These belong to the running batch.
-	indexes map[string]index
+	memory  *memory
 	crowded bool // the last batch was shared
+}
+
+// memory is what writes know of the store without reading it. It is dropped if a batch fails.
+type memory struct {
+	sequences     map[string]uint64 // by a bucket's name
+	isHeaderStale bool              // the next commit has to write it
+	indexes       map[string]index  // by a set's name
 }
 
 // job is one call of Update.
@@ -75,11 +82,13 @@ func (w *writer) run(tx *Tx, write func(*Tx) error) error {
 
 func (w *writer) runBatch(first *job) {
 	b := &batch{jobs: []*job{first}, failure: errAbandoned} // which stands if a write panics
+	w.db.file.writing.Lock()
 	defer w.end(b)
 	b.failure = surviveDamage(func() error { return w.fill(b) })
 	if b.failure == nil && b.written {
-		b.failure = surviveDamage(func() error { return unwritable(b.bolt.Commit()) })
+		b.failure = surviveDamage(func() error { return w.commit(b) })
 	}
+	b.failure = w.db.haltOn(b.failure)
 	if b.failure == nil {
 		for _, install := range b.last().tx.installs {
 			install()
@@ -87,21 +96,41 @@ func (w *writer) runBatch(first *job) {
 	}
 }
 
+func (w *writer) commit(b *batch) error {
+	if w.memory.isHeaderStale {
+		if err := writeHeader(b.bolt, w.db.header(), w.db.key, w.memory.sequences); err != nil {
+			return err
+		}
+		w.memory.isHeaderStale = false
+	}
+	return w.db.file.commit(b.bolt)
+}
+
 func (b *batch) last() *job { return b.jobs[len(b.jobs)-1] }
 
 // fill runs the batch's first write, and those that follow it closely.
 func (w *writer) fill(b *batch) (err error) {
-	if b.bolt, err = w.file.Begin(true); err != nil {
+	if err := cmp.Or(w.db.Halted(), w.db.file.verify()); err != nil {
 		return err
 	}
-	if w.indexes == nil {
-		w.indexes = map[string]index{}
+	if b.bolt, err = w.db.file.begin(true); err != nil {
+		return err
+	}
+	if w.memory == nil {
+		sequences, err := readSequences(b.bolt, w.db.key)
+		if err != nil {
+			return err
+		}
+		w.memory = &memory{sequences: sequences, indexes: map[string]index{}}
 	}
 	for {
 		current := b.last()
 		tx := current.tx
-		tx.bolt, tx.indexes = b.bolt, w.indexes
+		tx.bolt, tx.memory = b.bolt, w.memory
 		current.err = current.write(tx)
+		if tx.damage != nil {
+			return tx.damage
+		}
 		if current.err != nil {
 			if err := tx.undo(); err != nil {
 				return err
@@ -110,7 +139,7 @@ func (w *writer) fill(b *batch) (err error) {
 		if tx.meanwhile != nil {
 			current.progress <- tx.meanwhile
 		}
-		b.written = b.written || len(tx.changes) > 0
+		b.written = b.written || len(tx.undos) > 0
 		if !b.written || tx.installs != nil || len(b.jobs) == maxBatch {
 			return nil
 		}
@@ -153,9 +182,10 @@ func (w *writer) end(b *batch) {
 	if b.bolt != nil {
 		_ = b.bolt.Rollback() // does nothing after a commit
 	}
+	w.db.file.writing.Unlock()
 	w.crowded = len(b.jobs) > 1
 	if b.failure != nil {
-		w.indexes = nil
+		w.memory = nil
 	}
 	for _, member := range b.jobs {
 		member.err = cmp.Or(b.failure, member.err)

@@ -98,7 +98,7 @@ type prompt struct {
 
 var (
 	requests = store.NewQueue[Request]("requests")
-	prompts  = store.NewBucket[prompt]("requests_pending") // in order of arrival
+	prompts  = store.NewOrdered[prompt]("requests_pending") // in order of arrival
 )
 
 // ID returns the request's identifier, which CIBA calls auth_req_id.

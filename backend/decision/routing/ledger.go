@@ -30,7 +30,7 @@ type execution struct {
 }
 
 // A key is a meter, which is a rule's id or else a session's, and a time.
-var ledger = store.NewBucket[execution]("ledger")
+var ledger = store.NewOrdered[execution]("ledger")
 
 func ledgerKey(meter string, at time.Time) string {
 	return fmt.Sprintf("%s/%016x", meter, at.UnixNano())

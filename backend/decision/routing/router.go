@@ -96,7 +96,7 @@ type Rule struct {
 }
 
 var (
-	rules           = store.NewBucket[Rule]("rules")
+	rules           = store.NewOrdered[Rule]("rules")
 	revokedDefaults = store.NewBucket[struct{}]("rules_revoked_defaults")
 )
 

@@ -3,7 +3,7 @@
 // A backup is an age file. Inside is one line of JSON, which has the data key, and then the store's own file.
 //
 // A running server hands one out through Endpoint, and WriteStopped copies the store of a stopped one.
-// Target.Restore puts one back.
+// Target.Restore puts one back. Without a backup, Repair saves what it safely can of a damaged store.
 package backup
 
 import (
@@ -29,21 +29,13 @@ type header struct {
 	DataKey string     `json:"data_key"`
 }
 
-// check refuses a store that would not restore, while the owner still has the backups from before.
-func check(db *store.DB, dataKey *seal.Key) error {
-	if err := db.Check(); err != nil {
-		return err
-	}
-	return db.View(dataKey.Check)
-}
-
-// Write writes a backup of an open store.
-func Write(w io.Writer, to age.Recipient, db *store.DB, dataKey *seal.Key, now time.Time) error {
+// Write writes a backup of an open store. Check the store first, so that one which would not restore is refused while the owner still has earlier backups.
+func Write(w io.Writer, to age.Recipient, db *store.DB, now time.Time) error {
 	encrypted, err := age.Encrypt(w, to)
 	if err != nil {
 		return err
 	}
-	if err := json.NewEncoder(encrypted).Encode(header{archiveFormat, db.Kind(), now.UTC(), dataKey.Export()}); err != nil {
+	if err := json.NewEncoder(encrypted).Encode(header{archiveFormat, db.Kind(), now.UTC(), db.DataKey().Export()}); err != nil {
 		return err
 	}
 	if err := db.Snapshot(encrypted); err != nil {
@@ -58,20 +50,16 @@ func WriteStopped(w io.Writer, to age.Recipient, keyStore seal.KeyStore, now tim
 	if err != nil {
 		return err
 	}
-	db, err := store.Open(keyStore.Folder, kind)
+	keyStore.Visiting = true
+	db, err := store.OpenWith(keyStore, kind)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	keyStore.Visiting = true
-	dataKey, err := keyStore.Open(db)
-	if err == nil {
-		err = check(db, dataKey)
-	}
-	if err != nil {
+	if err := db.Check(); err != nil {
 		return err
 	}
-	return Write(w, to, db, dataKey, now)
+	return Write(w, to, db, now)
 }
 
 // Reencrypt copies a backup from one key to another, and so checks that it is whole.

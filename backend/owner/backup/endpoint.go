@@ -10,7 +10,6 @@ import (
 
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/httpapi"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/tokens/token"
@@ -24,9 +23,8 @@ var served = store.NewBucket[struct{}]("backups_served") // by the grant's id
 
 // Endpoint hands out the backups that the owner has approved.
 type Endpoint struct {
-	Tokens  *token.Issuer
-	DataKey *seal.Key
-	Logger  *slog.Logger
+	Tokens *token.Issuer
+	Logger *slog.Logger
 }
 
 // Serve answers the token of an approved backup, once. The recipient is the one on the card: the caller names none.
@@ -42,14 +40,14 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	}); err != nil {
 		return err
 	}
-	if err := check(e.Tokens.DB, e.DataKey); err != nil {
+	if err := e.Tokens.DB.Check(); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "application/octet-stream")
 	w.Header().Set("Cache-Control", "no-store")
 	connection := http.NewResponseController(w)
 	_ = connection.SetWriteDeadline(time.Now().Add(sendLimit)) // which only a writer without a socket refuses
-	if err := Write(w, to, e.Tokens.DB, e.DataKey, e.Tokens.Clock.Wall()); err != nil {
+	if err := Write(w, to, e.Tokens.DB, e.Tokens.Clock.Wall()); err != nil {
 		e.Logger.Error("cannot send a backup", "cause", err)
 		panic(http.ErrAbortHandler) // the status has been sent, so only a broken connection can tell the caller
 	}

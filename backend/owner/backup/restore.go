@@ -11,7 +11,6 @@ import (
 
 	"filippo.io/age"
 
-	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/keys"
 	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
@@ -106,19 +105,22 @@ func writeStore(folder string, content io.Reader) error {
 
 // prepare seals the store anew, reads what a server needs to start, and marks it as restored.
 func prepare(folder string, found header) (err error) {
-	db, err := store.Open(folder, found.Kind)
+	former, err := seal.ParseKey(found.DataKey)
+	if err != nil {
+		return fmt.Errorf("its data key %w", err)
+	}
+	if found.MadeAt.IsZero() {
+		return errors.New("it has no date")
+	}
+	keyStore := seal.KeyStore{Folder: folder, Visiting: true}
+	if err := store.Adopt(keyStore, found.Kind, former); err != nil {
+		return err
+	}
+	db, err := store.OpenWith(keyStore, found.Kind)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	dataKey, err := seal.KeyStore{Folder: folder, Visiting: true}.Adopt(db, found.DataKey)
-	if err != nil {
-		return err
-	}
-	_, keysErr := keys.Load(db, dataKey, clock.New(time.Now))
 	_, settingsErr := settings.Load(db, nil, nil)
-	if found.MadeAt.IsZero() {
-		err = errors.New("it has no date")
-	}
-	return errors.Join(err, keysErr, settingsErr, db.Update(func(tx *store.Tx) error { return restoredFrom.Put(tx, found.MadeAt) }))
+	return errors.Join(settingsErr, db.View(keys.Require), db.Update(func(tx *store.Tx) error { return restoredFrom.Put(tx, found.MadeAt) }))
 }

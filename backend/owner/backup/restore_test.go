@@ -146,6 +146,8 @@ func rewritten(t *testing.T, file []byte, changes object, edit func(*store.Tx) e
 	if edit != nil {
 		path := filepath.Join(t.TempDir(), store.FileName)
 		kit.Check(os.WriteFile(path, content, 0o600))
+		dataKey := kit.Must(seal.ParseKey(header.Text("data_key")))
+		kit.Check(os.WriteFile(filepath.Join(filepath.Dir(path), "assent-"+dataKey.Label().ID+".key"), []byte(dataKey.Export()), 0o600))
 		db := kit.Must(store.Open(filepath.Dir(path), store.Real))
 		kit.Check(errors.Join(db.Update(edit), db.Close()))
 		content = kit.Must(os.ReadFile(path))
@@ -183,9 +185,6 @@ func TestABadBackupChangesNothing(t *testing.T) {
 	good := stopAndBackUp(s)
 	flipped := slices.Clone(good)
 	flipped[len(flipped)-100] ^= 1
-	fromTheFuture := func(tx *store.Tx) error {
-		return store.NewSingle[object]("format").Put(tx, object{"version": 99, "kind": "real"})
-	}
 	for _, test := range []struct {
 		file  []byte
 		cause string
@@ -199,8 +198,7 @@ func TestABadBackupChangesNothing(t *testing.T) {
 		{encrypted(newIdentity(), ""), "does not open this backup"},
 		{encrypted(identity, "A letter"), "not a backup of Assent"},
 		{rewritten(t, good, object{"assent_backup": 2}, nil), "install a newer Assent"},
-		{rewritten(t, good, nil, fromTheFuture), "has format 99"},
-		{rewritten(t, good, object{"data_key": strings.Repeat("ab", 32)}, nil), "missing or damaged"},
+		{rewritten(t, good, object{"data_key": strings.Repeat("ab", 32)}, nil), "not the one that sealed"},
 		{stopAndBackUp(kit.Dev(t, "")), "add --dev"},
 		{rewritten(t, stopAndBackUp(kit.Dev(t, "")), object{"kind": "real"}, nil), "belongs to assent dev"},
 	} {

@@ -21,7 +21,7 @@ func TestAServerThatStartsAfterTheCheckKeepsItsStore(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err = swap(stage, folder)
-	if left, _ := os.ReadDir(folder); !errors.Is(err, store.ErrLocked) || len(left) != 1 {
+	if left, _ := os.ReadDir(folder); !errors.Is(err, store.ErrLocked) || len(left) != 2 {
 		t.Errorf("got %v, and the folder holds %v", err, left)
 	}
 }

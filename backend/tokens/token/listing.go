@@ -9,7 +9,7 @@ import (
 )
 
 // operations holds the first token of each operation that the owner approved, oldest first, until it expires.
-var operations = store.NewBucket[string]("operations")
+var operations = store.NewOrdered[string]("operations")
 
 func listOperation(tx *store.Tx, grant Grant, access Access) error {
 	if grant.Document.Operation.Delegated {

@@ -151,8 +151,8 @@ func (a Access) Type() string {
 }
 
 var (
-	grants       = store.NewBucket[Grant]("grants")
-	accessTokens = store.NewBucket[Access]("access_tokens")
+	grants       = store.NewOrdered[Grant]("grants")
+	accessTokens = store.NewOrdered[Access]("access_tokens")
 )
 
 // accessAlgorithm signs every access token.

@@ -1,4 +1,4 @@
-// Package backups has the commands backup and restore.
+// Package backups has the commands backup, restore and repair.
 package backups
 
 import (
@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"log/slog"
 	"os"
 	"path/filepath"
 	"time"
@@ -20,7 +19,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/assent/assent/app/internal/server"
-	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/owner/backup"
@@ -75,9 +73,7 @@ func (o *backupOptions) run(command *cobra.Command, path string) error {
 		if running {
 			return o.fetch(command, file, to)
 		}
-		logger := slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil))
-		keyStore := seal.KeyStore{Folder: o.folder, Keyring: o.keyring == server.KeyringAuto, Logger: logger}
-		return result.Failed(backup.WriteStopped(file, to, keyStore, time.Now()))
+		return result.Failed(backup.WriteStopped(file, to, keyStoreOf(command, o.keyring, o.folder), time.Now()))
 	}); err != nil {
 		return err
 	}

@@ -21,10 +21,11 @@ import (
 // Doctor returns the command assent doctor.
 func Doctor() *cobra.Command {
 	var asJSON bool
+	var folder string
 	command := &cobra.Command{
 		Use:   "doctor",
-		Short: "Check the server, pairing, passkey, notifications, log and hooks",
-		Long:  "Check the server, pairing, passkey, notifications, log and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
+		Short: "Check the server, store, pairing, passkey, notifications, log and hooks",
+		Long:  "Check the server, store, pairing, passkey, notifications, log and hooks, and say how to mend each.\nThe exit code is 1 if a check fails; a warning does not count.",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			config, err := agent.ConfigFromEnv(hook.ClientName)
@@ -33,7 +34,7 @@ func Doctor() *cobra.Command {
 			}
 			ctx, cancel := context.WithTimeout(command.Context(), time.Minute)
 			defer cancel()
-			findings := doctor.Examine(ctx, config)
+			findings := doctor.Examine(ctx, config, folder)
 			if asJSON {
 				err = result.PrintJSON(command.OutOrStdout(), findings)
 			} else {
@@ -46,6 +47,7 @@ func Doctor() *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
+	command.Flags().StringVar(&folder, "data", "", "the `DIR` of the store to check if no server answers (default: the one that the desktop app uses)")
 	return command
 }
 

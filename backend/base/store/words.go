@@ -1,0 +1,41 @@
+package store
+
+import (
+	"slices"
+	"strings"
+)
+
+// subjects says what buckets hold, in the owner's words. A bucket goes by the first word of its name.
+var subjects = map[string]string{
+	"access": "tokens", "grants": "tokens", "operations": "tokens", "policies": "tokens", "refresh": "tokens",
+	"authorize": "requests", "callbacks": "requests", "ciba": "requests", "grant": "requests", "pushed": "requests", "requests": "requests",
+	"actors": "agents", "client": "agents", "clients": "agents", "host": "agents", "hosts": "agents",
+	"hook": "agents' sessions", "sessions": "agents' sessions",
+	"owner": "devices", "push": "devices",
+	"audit":   "the history",
+	"ledger":  "what was spent against limits",
+	"spent":   "the list of used proofs",
+	"singles": "settings and keys",
+}
+
+// InWords says what some buckets hold. With none, it names the structure of the file.
+func InWords(buckets []string) string {
+	var words []string
+	for _, bucket := range buckets {
+		first, _, _ := strings.Cut(bucket, "_")
+		if subject, isKnown := subjects[first]; isKnown {
+			first = subject
+		}
+		if first != "" {
+			words = append(words, first)
+		}
+	}
+	slices.Sort(words)
+	switch words = slices.Compact(words); len(words) {
+	case 0:
+		return "the structure of its file"
+	case 1:
+		return words[0]
+	}
+	return strings.Join(words[:len(words)-1], ", ") + " and " + words[len(words)-1]
+}
