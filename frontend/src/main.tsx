@@ -8,6 +8,8 @@ import "./styles/base.css";
 import "./styles/frame.css";
 import "./styles/parts.css";
 import "./styles/card.css";
+import "./styles/decide.css";
+import "./styles/inbox.css";
 import "./styles/operation.css";
 import "./styles/dashboard.css";
 import "./styles/phone.css";

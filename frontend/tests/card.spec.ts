@@ -1,4 +1,5 @@
 import { button, card, expect, test } from "./support/fixtures";
+import { review } from "./support/screens";
 
 test("the inbox follows requests as they come and go, in every tab", async ({ machine, page, owner: _ }) => {
   // More tabs than a browser has connections to one server.
@@ -23,7 +24,7 @@ test("the inbox follows requests as they come and go, in every tab", async ({ ma
   await expect(button(last, "Approve")).toBeHidden();
 });
 
-test("Approve has no focus, and ignores a click as a card appears or moves", async ({ machine, page, owner: _ }) => {
+test("Approve has no focus, and ignores a click as a card appears", async ({ machine, page, owner: _ }) => {
   // Clicks each Approve in the instant that the list of cards changes.
   await page.evaluate(() => {
     window.hastyClicks = 0;
@@ -37,28 +38,13 @@ test("Approve has no focus, and ignores a click as a card appears or moves", asy
   const approvals = [];
   page.on("request", (request) => request.url().endsWith("/approve") && approvals.push(request.url()));
 
-  const upper = machine.assent("ask", "The upper card");
+  const ask = machine.assent("ask", "Deploy to production?");
   await expect(button(page, "Approve")).toBeEnabled();
   await expect(button(page, "Approve")).not.toBeFocused();
   expect(await page.evaluate("hastyClicks")).toBeGreaterThan(0);
 
-  // From here on, only when a card leaves, and only on the one that moves up.
-  await page.reload();
-  const lower = machine.assent("ask", "The lower card");
-  await expect(button(card(page, "The lower card"), "Approve")).toBeEnabled();
-  await page.evaluate(() => {
-    window.clickedAsItMoved = new Promise((resolve) => {
-      new MutationObserver(() => resolve(document.querySelector("article button.primary").click())).observe(
-        document.querySelector("main"),
-        { childList: true },
-      );
-    });
-  });
-  await upper.stop();
-  await page.evaluate("clickedAsItMoved");
-
-  await button(card(page, "The lower card"), "Deny").click();
-  expect(await lower.exit).toBe(1);
+  await button(page, "Deny").click();
+  expect(await ask.exit).toBe(1);
   expect(approvals).toEqual([]);
 });
 
@@ -66,7 +52,7 @@ test("Approve looks inert in the very frame in which it moves", async ({ machine
   machine.assent("ask", "Deploy to production?");
   for (let fold = 0; fold < 3; fold++) {
     await expect(button(page, "Approve")).toBeEnabled();
-    const inert = await page.getByText("More about who asks").evaluate(async (summary) => {
+    const inert = await page.getByText("More about this request").evaluate(async (summary) => {
       summary.click();
       await new Promise(requestAnimationFrame);
       return document.querySelector("article button.primary").ariaDisabled;
@@ -82,7 +68,7 @@ test("what an agent wrote is shown as text, exactly and whole", async ({ machine
   machine.assent("ask", "<script>alert(1)</script> \u202Etxt.exe", "--details", details);
 
   const shown = page.getByRole("article");
-  await expect(shown.locator("blockquote")).toHaveText("<script>alert(1)</script> U+202Etxt.exe");
+  await expect(shown.locator(".fine-print q")).toHaveText("<script>alert(1)</script> U+202Etxt.exe");
   for (const text of ["<i>key</i>", "<img src=x onerror=alert(1)>", "12345678901234567890.10", "not all"]) {
     await expect(shown).toContainText(text);
   }
@@ -96,6 +82,8 @@ test("what an agent wrote is shown as text, exactly and whole", async ({ machine
 
 test("a request can be answered by keyboard", async ({ machine, page, owner: _ }) => {
   const ask = machine.assent("ask", "Deploy to production?");
+  await expect(page.getByRole("article").getByRole("heading")).toHaveText("Deploy to production?");
+  await review(page, "card-ask");
   await expect(button(page, "Approve")).toBeEnabled();
   await button(page, "Deny").focus();
   await page.keyboard.press("Tab");

@@ -1,4 +1,14 @@
-import { addAuthenticator, button, card, expect, press, purchase, saveRecoveryCode, test } from "./support/fixtures";
+import {
+  addAuthenticator,
+  button,
+  card,
+  expect,
+  openCard,
+  press,
+  purchase,
+  saveRecoveryCode,
+  test,
+} from "./support/fixtures";
 import { review } from "./support/screens";
 
 const approve = "Approve with passkey";
@@ -58,11 +68,11 @@ test("a purchase is refused with another request's assertion", async ({ machine,
   });
   await press(button(card(page, "The cheap one"), approve));
   await expect(card(page, "The cheap one").getByRole("alert")).toBeVisible();
-  await press(button(card(page, "The dear one"), approve));
+  await press(button(await openCard(page, "Pay 29.99 USD", 1), approve));
   await expect(card(page, "The dear one").getByRole("alert")).toContainText("challenge for something else");
 
   // The same assertion is good for the request that it was made for.
-  await press(button(card(page, "The cheap one"), approve));
+  await press(button(await openCard(page, "Pay 29.99 USD"), approve));
   expect(await cheap.exit).toBe(0);
   expect(dear.running).toBe(true);
 });

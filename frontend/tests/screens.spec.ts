@@ -51,7 +51,7 @@ test("the cards and the history are accessible", async ({ machine, page, owner: 
     tags: ["release", ""],
   };
   machine.assent("ask", "Update the deployment?", "--details", JSON.stringify(details));
-  await card(page, "Update the deployment?").getByText("More about who asks").click();
+  await card(page, "Update the deployment?").getByText("More about this request").click();
   await see("card-details", "write_file");
   await button(page, "Deny").click();
 

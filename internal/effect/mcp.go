@@ -24,7 +24,7 @@ func (c *call) otherTool(input, server strictjson.Node) {
 		risk = Publish
 	}
 	if risk != "" && !onlyReads {
-		says := "Uses the tool " + excerpt(c.name) + ", which by its name is for " + risk.Doing()
+		says := "By its name, the tool " + excerpt(shortToolName(c.name)) + " is for " + risk.Doing()
 		c.addEffect(Effect{
 			Kind: guessed(risk), Target: target + " " + digest(string(input.JSON())), Says: says, ByName: true,
 		})
@@ -39,6 +39,14 @@ func (c *call) otherTool(input, server strictjson.Node) {
 		}
 	}
 	c.filesOfOtherTool(input, accessOfTool(words, onlyReads, risk))
+}
+
+// shortToolName leaves out the server that a coding agent puts before an MCP tool's name.
+func shortToolName(name string) string {
+	if parts := strings.SplitN(name, "__", 3); len(parts) == 3 && parts[0] == "mcp" {
+		return parts[2]
+	}
+	return name
 }
 
 const (

@@ -28,30 +28,29 @@ const runCommand, toolCall = "run_command", "tool_call"
 
 // Call is one gated action.
 type Call struct {
-	Summary string
 	detail  strictjson.Node
 	about   strictjson.Node
 	report  *effect.Report // nil until it is surveyed
 }
 
-func newCall(name, summary string) Call {
+func newCall(name string) Call {
 	object := strictjson.Node{Kind: strictjson.Object}
-	return Call{Summary: summary, detail: object.With("type", strictjson.Text(name)), about: object}
+	return Call{detail: object.With("type", strictjson.Text(name)), about: object}
 }
 
 // Line is a line for a POSIX shell that starts in a folder.
 func Line(line, folder string) Call {
-	return newCall(runCommand, "Run this command?").With("command", strictjson.Text(line)).In(folder)
+	return newCall(runCommand).With("command", strictjson.Text(line)).In(folder)
 }
 
 // Argv is a program with its arguments, which no shell reads.
 func Argv(argv []string) Call {
-	return newCall(runCommand, "Run this command?").With("argv", strictjson.Texts(argv))
+	return newCall(runCommand).With("argv", strictjson.Texts(argv))
 }
 
 // Tool is a call of a named tool.
 func Tool(name string, input json.RawMessage) (Call, error) {
-	call := newCall(toolCall, "Use the tool "+name+"?").With("tool", strictjson.Text(name))
+	call := newCall(toolCall).With("tool", strictjson.Text(name))
 	return call.WithJSON("input", input)
 }
 
@@ -103,7 +102,6 @@ func (c Call) In(folder string) Call {
 // present, it also adds what the file holds now, so that the card can show the difference.
 func (c Call) On(path string, present bool) Call {
 	path = Resolve(path)
-	c.Summary = "Change " + filepath.Base(path) + "?"
 	if present {
 		if content, readable := readText(path); readable {
 			c = c.About("present_content", strictjson.Text(content))
@@ -146,9 +144,6 @@ func (c Call) IsCommand() bool {
 	name, _ := c.detail.Member("type")
 	return name.Text == runCommand
 }
-
-// Message returns the question for the owner, in one line.
-func (c Call) Message() string { return visible.Excerpt(visible.Text(c.Summary), 200) }
 
 // Details returns the call as authorization_details.
 func (c Call) Details() json.RawMessage {

@@ -15,7 +15,7 @@ import (
 // What a draft starts from. The owner can change each before saving it.
 const (
 	draftLifetime     = 7 * 24 * time.Hour
-	draftDailyCount   = 20
+	draftDailyCount   = 200 // an agent makes hundreds of calls a day
 	draftDailyPayings = 3
 )
 

@@ -11,11 +11,8 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-// Uses in 24 hours that a draft for a gate starts from. An agent makes hundreds of calls a day.
-const (
-	exactCallsADay   = 200
-	similarCallsADay = 2000
-)
+// similarCallsADay is the limit that a draft starts from if it covers more than one exact call.
+const similarCallsADay = 2000
 
 // drafter drafts rules for one command or tool call.
 type drafter struct {
@@ -51,12 +48,12 @@ func isRoutine(action Action) bool { return action.Class() == effect.Routine }
 
 // exact names a plain command by its words, so that spacing and quotes do not matter, and anything else whole.
 func (d drafter) exact() Choice {
-	choice := Choice{Kind: ExactChoice, Label: exactLabel, Rules: []Terms{d.exactly(d.call.whole, exactCallsADay)}}
+	choice := Choice{Kind: ExactChoice, Label: exactLabel, Rules: []Terms{d.exactly(d.call.whole, draftDailyCount)}}
 	if !d.call.Report.Plain {
 		return choice
 	}
 	byWords := choice
-	byWords.Rules = []Terms{d.exactly(d.call.commandView(d.call.Report.Steps[0]), exactCallsADay)}
+	byWords.Rules = []Terms{d.exactly(d.call.commandView(d.call.Report.Steps[0]), draftDailyCount)}
 	if byWords.covers(d.actions) {
 		return byWords
 	}

@@ -1,8 +1,6 @@
 package routing
 
 import (
-	"fmt"
-
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/visible"
@@ -13,26 +11,24 @@ const noRule = "No rule covers this yet."
 // whyUncovered tells the owner why no rule covers an action.
 func (s snapshot) whyUncovered(action rule.Action) string {
 	const maxMiss = 200
-	var misses []string
+	var nearMiss string // of the newest rule that has one
 	for r := range s.allowing(action) {
 		switch miss, expired := r.Terms.Miss(action), r.Terms.HasExpired(s.now); {
 		case miss == "" && expired:
 			return "Your rule for this has expired."
 		case miss == "":
 			return "This is outside the limits that the agent proposed for itself."
-		case !expired:
-			misses = append(misses, miss)
+		case !expired && nearMiss == "":
+			nearMiss = r.Terms.NearMiss(action)
 		}
 	}
 	switch {
-	case action.Gated != nil: // whose rules are mostly about other commands, so that a miss would say nothing
+	case nearMiss != "":
+		return "Your rule for this " + visible.Excerpt(nearMiss, maxMiss) + "."
+	case action.Gated != nil:
 		return whyAsks(action.Gated)
-	case len(misses) == 0:
-		return noRule
-	case len(misses) == 1:
-		return "Your rule for this " + visible.Excerpt(misses[0], maxMiss) + "."
 	}
-	return fmt.Sprintf("None of your %d rules for this covers it. The newest %s.", len(misses), visible.Excerpt(misses[0], maxMiss))
+	return noRule
 }
 
 func whyAsks(gated *rule.Gated) string {

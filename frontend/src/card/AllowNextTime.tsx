@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { get, post } from "../lib/api";
 import type { CardData, RuleChoice } from "../lib/types";
@@ -36,12 +36,17 @@ export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
   }, [path]);
   const rules = forms.map(termsOf);
   const preview = usePreview(rules.map((terms) => ({ effect: "allow", terms })));
+  const footer = useRef<HTMLElement>(null);
+  useLayoutEffect(() => footer.current?.scrollIntoView({ block: "nearest" }), [chosen, preview.sentences?.length]);
 
   return (
-    <footer class="decide learning">
+    <footer class="decide learning" ref={footer}>
       <h3>
-        A rule for <Untrusted text={card.document.client.name} /> on{" "}
-        <Untrusted text={card.document.agent?.host ?? ""} />
+        Next time, allow{" "}
+        <span class="muted">
+          for agents of <Untrusted text={card.document.client.name} /> on{" "}
+          <Untrusted text={card.document.agent?.host ?? ""} />
+        </span>
       </h3>
       <RuleChoices choices={choices} chosen={chosen} onChoose={choose} />
       <Sentences preview={preview} />

@@ -8,6 +8,11 @@ interface Props {
   children: ComponentChildren;
 }
 
+/** A held Enter would go on pressing until the button is armed. */
+function ignoreRepeat(event: KeyboardEvent): void {
+  if (event.repeat && event.key === "Enter") event.preventDefault();
+}
+
 /** The button that says yes. A click that it ignores is cancelled. */
 export function ArmedButton({ disabled, onPress, children }: Props): JSX.Element {
   const button = useRef<HTMLButtonElement>(null);
@@ -17,7 +22,14 @@ export function ArmedButton({ disabled, onPress, children }: Props): JSX.Element
     else click.preventDefault();
   };
   return (
-    <button type="button" class="primary" ref={button} aria-disabled={!armed || disabled} onClick={press}>
+    <button
+      type="button"
+      class="primary"
+      ref={button}
+      aria-disabled={!armed || disabled}
+      onClick={press}
+      onKeyDown={ignoreRepeat}
+    >
       {children}
     </button>
   );

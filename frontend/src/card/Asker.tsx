@@ -2,24 +2,26 @@ import type { JSX } from "preact";
 import type { DisplayDocument } from "../lib/types";
 import { Icon } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
-import { Facts } from "./Facts";
+import { lastName, placeOf, relativeTo } from "./place";
+import { member, textOf } from "./value";
 
 type Props = { shown: DisplayDocument };
 
 function Badge({ tone, label }: { tone: "good" | "plain" | "warning"; label: string }): JSX.Element {
   return (
     <span class={`badge ${tone}`}>
-      <Icon name={tone === "warning" ? "warning" : "shield"} />
+      {tone !== "plain" && <Icon name={tone === "warning" ? "warning" : "shield"} />}
       {label}
     </span>
   );
 }
 
+/** Nearly every agent is unverified, so that is no cause for a warning. */
 export function Tier({ attester }: { attester?: string }): JSX.Element {
   return attester ? (
     <Badge tone="good" label={`Verified by ${attester}`} />
   ) : (
-    <Badge tone="warning" label="Unverified agent" />
+    <Badge tone="plain" label="Unverified agent" />
   );
 }
 
@@ -30,56 +32,42 @@ function Trust({ shown: { agent, client } }: Props): JSX.Element {
   return <Badge tone="plain" label="Client you approved before" />;
 }
 
-/** Who asks, and how far that is verified. */
-export function Asker({ shown }: Props): JSX.Element {
-  const { agent, client } = shown;
+/** A project goes by its name. Any other folder is spelled out, since its name alone would not say where it is. */
+function Place({ shown }: Props): JSX.Element | null {
+  const place = placeOf(shown);
+  if (!place) return null;
+  const folder = textOf(member(shown.details?.[0], "cwd")) ?? place;
   return (
-    <div class="asker">
-      <p>
+    <span title={place}>
+      <Icon name="folder" />
+      <span>
         <strong>
-          <Untrusted text={agent?.name ?? client.name} />
+          <Untrusted text={shown.project ? lastName(place) : place} />
         </strong>
-        {agent && (
-          <span class="muted">
-            {" on "}
-            <Untrusted text={agent.host} />
-            {", through "}
-            <Untrusted text={client.name} />
-          </span>
-        )}
-        {client.publisher && (
-          <span class="muted">
-            {", published at "}
-            <Untrusted text={client.publisher} />
-          </span>
-        )}
-      </p>
-      <Trust shown={shown} />
-    </div>
+        {folder !== place && <Untrusted text={`, in ${relativeTo(place, folder)}`} />}
+      </span>
+    </span>
   );
 }
 
-export function AboutAsker({ shown: { agent, client, request_id } }: Props): JSX.Element {
-  const facts = {
-    Client: client.name,
-    "Client id": client.id,
-    Agent: agent?.name,
-    Type: agent?.type,
-    Model: agent?.model,
-    Runtime: agent?.runtime,
-    Version: agent?.version,
-    Host: agent?.host,
-    Request: request_id,
-  };
+/** Where the action is, who asks, and how far that is verified. */
+export function Asker({ shown }: Props): JSX.Element {
+  const { agent, client } = shown;
+  const subagent = placeOf(shown) && textOf(member(member(shown.details?.[0], "about"), "subagent"));
   return (
-    <details>
-      <summary>More about who asks</summary>
-      <Facts of={facts} />
-      <p class="muted">
-        {agent
-          ? `A session of this client signed the request. The agent chose its names. ${agent.attester ?? "No vendor"} vouches for its host.`
-          : `No agent session signed this request.${client.configured ? "" : " The client chose its own name."}`}
-      </p>
-    </details>
+    <p class="asker">
+      <Place shown={shown} />
+      <span>
+        <Icon name="app" />
+        <span>
+          <strong>
+            <Untrusted text={agent?.name ?? client.name} />
+          </strong>
+          {subagent && <Untrusted text={`, subagent ${subagent}`} />}
+          {client.publisher && <Untrusted text={`, published at ${client.publisher}`} />}
+        </span>
+      </span>
+      <Trust shown={shown} />
+    </p>
   );
 }

@@ -1,41 +1,22 @@
 import type { JSX } from "preact";
 import { useId } from "preact/hooks";
-import { useSecondsUntil } from "../lib/time";
-import type { CardData, DisplayDocument } from "../lib/types";
+import type { CardData } from "../lib/types";
 import { Downloads } from "../ui/Download";
 import { Icon } from "../ui/Icon";
-import { Notice } from "../ui/Notice";
 import { Untrusted } from "../ui/Untrusted";
 import { Actors } from "./Actors";
-import { AboutAsker, Asker } from "./Asker";
-import { Consequences, classOf } from "./Consequences";
+import { Asker } from "./Asker";
+import { Consequences } from "./Consequences";
+import { Countdown } from "./Countdown";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
 import { BackupCaution, Cautions, Effects } from "./Effects";
+import { FinePrint } from "./FinePrint";
+import { HeadlineText } from "./Headline";
 import { IssuedToken } from "./IssuedToken";
+import { titleOf } from "./lead";
 import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
-
-const urgentSeconds = 30;
-
-function Countdown({ until }: { until: string }): JSX.Element {
-  const left = useSecondsUntil(until);
-  return (
-    <span class={`countdown ${left <= urgentSeconds ? "urgent" : ""}`} role="timer" aria-label="Time left">
-      <Icon name="clock" />
-      {Math.floor(left / 60)}:{String(left % 60).padStart(2, "0")}
-    </span>
-  );
-}
-
-function titleOf({ capabilities, abilities, details, redirect, actors }: DisplayDocument): string {
-  if (capabilities.length === 1 && capabilities[0].name === "request_approval") {
-    if (abilities?.includes("register_agents") && !details) return "Pair with Assent";
-    if (actors) return "Let an agent act for you";
-    return redirect && !details ? "Sign in with Assent" : "Approval needed";
-  }
-  return capabilities.map(({ description }) => description).join(" + ");
-}
 
 function Settled({ outcome }: { outcome: Outcome }): JSX.Element {
   return (
@@ -51,40 +32,44 @@ interface Props {
   onDecided?(verdict: Verdict, card: CardData): void;
 }
 
-/** One request. It shows the display document and nothing else. */
+/** One request, with its action first. It shows the display document and nothing else. */
 export function Card({ card, onDecided }: Props): JSX.Element {
   const { document: shown, state } = card;
   const titleId = useId();
   const isIssued = shown.operation && shown.operation.levels.token !== "C";
+  const title = titleOf(shown);
+  // An operation's statement quotes the message. That of a command or a tool call only repeats the action.
+  const message = title.isMessage || shown.operation ? undefined : shown.binding_message;
+  const isCall = Boolean(shown.effects);
   return (
-    <article class={`card ${classOf(shown) ?? ""}`} aria-labelledby={titleId}>
+    <article class={`card ${shown.effects?.[0]?.class ?? ""}`} aria-labelledby={titleId} tabIndex={-1}>
       <header>
-        <h2 id={titleId}>{titleOf(shown)}</h2>
+        <h2 id={titleId} class={title.isCommand ? "headline command" : "headline"}>
+          <HeadlineText headline={title.headline} />
+        </h2>
+        {!isIssued && <Asker shown={shown} />}
         {state === "pending" && <Countdown until={shown.expires_at} />}
       </header>
-      {!isIssued && <Asker shown={shown} />}
+      <Consequences shown={shown} />
       {shown.operation && <Operation id={shown.request_id} operation={shown.operation} />}
       <Actors shown={shown} />
-      <Consequences shown={shown} />
       <Details shown={shown} />
       <Changes shown={shown} />
-      {shown.binding_message && !shown.operation && (
-        <section>
-          <h3>In its own words</h3>
-          <blockquote class={shown.details || shown.changes ? undefined : "leading"}>
-            <Untrusted text={shown.binding_message} />
-          </blockquote>
-        </section>
+      {message && !isCall && (
+        <blockquote class={shown.details || shown.changes ? undefined : "leading"}>
+          <span class="caption">In its own words</span>
+          <Untrusted text={message} />
+        </blockquote>
       )}
       <Effects shown={shown} />
       {state === "pending" && <Cautions shown={shown} />}
       {state === "pending" && <BackupCaution shown={shown} />}
       {shown.reason && (
-        <Notice>
+        <p class="reason">
           <Untrusted text={shown.reason} />
-        </Notice>
+        </p>
       )}
-      {!isIssued && <AboutAsker shown={shown} />}
+      {!isIssued && <FinePrint shown={shown} message={isCall ? message : undefined} />}
       {state === "pending" ? (
         <Decide card={card} onDecided={onDecided} />
       ) : (

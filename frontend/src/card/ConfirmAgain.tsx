@@ -27,7 +27,7 @@ export function ConfirmAgain({ shown, action, approve, onBack }: Props): JSX.Ele
         <ArmedButton disabled={action.busy} onPress={() => action.run(approve)}>
           Yes, approve
         </ArmedButton>
-        <button type="button" onClick={onBack}>
+        <button type="button" class="back" onClick={onBack}>
           Back
         </button>
       </div>

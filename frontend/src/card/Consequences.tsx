@@ -1,37 +1,39 @@
 import type { JSX } from "preact";
 import type { CallEffect, DisplayDocument, EffectClass } from "../lib/types";
+import { Icon, type IconName } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
 
-const badges: Partial<Record<EffectClass, { label: string; tone: string }>> = {
-  risky: { label: "Risky", tone: "warning" },
-  dangerous: { label: "Dangerous", tone: "danger" },
+/** Each has a word and a shape of its own, so that no warning rests on colour. */
+export const warnings: Partial<Record<EffectClass, { label: string; icon: IconName }>> = {
+  risky: { label: "Risky", icon: "warning" },
+  dangerous: { label: "Dangerous", icon: "stop" },
 };
 
-/** Returns the class of what matters most in a command or a tool call. */
-export function classOf({ effects }: DisplayDocument): EffectClass | undefined {
-  return effects?.[0]?.class;
-}
-
 function Consequence({ effect }: { effect: CallEffect }): JSX.Element {
-  const badge = badges[effect.class];
+  const warning = warnings[effect.class];
   return (
     <li class={effect.class}>
-      {badge && <span class={`badge ${badge.tone}`}>{badge.label}</span>} <Untrusted text={effect.says} />
+      <Icon name={warning?.icon ?? "arrow"} />
+      <span>
+        {warning && <strong>{warning.label} </strong>}
+        <Untrusted text={effect.says} />
+      </span>
     </li>
   );
 }
 
 /** What a command or a tool call does, as the server has worked it out. */
-export function Consequences({ shown: { effects } }: { shown: DisplayDocument }): JSX.Element | null {
-  if (!effects) return null;
+export function Consequences({ shown }: { shown: DisplayDocument }): JSX.Element | null {
+  // A tool's heading says already which tool is used, and which of the project's files it changes.
+  const isTool = shown.capabilities.every(({ name }) => name === "tool_call");
+  const isInHeading = (effect: CallEffect): boolean => effect.kind === "tool" || effect.kind === "edit";
+  const effects = shown.effects?.filter((effect) => warnings[effect.class] || !isTool || !isInHeading(effect));
+  if (!effects?.length) return null;
   return (
-    <section>
-      <h3>What it does</h3>
-      <ul class="consequences">
-        {effects.map((effect) => (
-          <Consequence key={effect.kind + effect.says} effect={effect} />
-        ))}
-      </ul>
-    </section>
+    <ul class="consequences" aria-label="What it does">
+      {effects.map((effect) => (
+        <Consequence key={effect.kind + effect.says} effect={effect} />
+      ))}
+    </ul>
   );
 }

@@ -10,6 +10,7 @@ import { Notice } from "../ui/Notice";
 import { AllowNextTime } from "./AllowNextTime";
 import { ArmedButton } from "./ArmedButton";
 import { ConfirmAgain } from "./ConfirmAgain";
+import { DenyWithNote } from "./DenyWithNote";
 
 export type Verdict = "approved" | "denied";
 
@@ -23,9 +24,8 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
   const id = card.document.request_id;
   const action = useAction(`/approve/${id}`);
   const inBrowser = useWideningNeedsBrowser();
-  const [learning, setLearning] = useState(false);
+  const [step, setStep] = useState<"learning" | "confirming" | "noting">();
   const [delegating, setDelegating] = useState(false);
-  const [confirming, setConfirming] = useState(false);
   const needsPasskey = card.needs_passkey;
   const lacksPasskey = needsPasskey && !status.passkey_here;
 
@@ -33,17 +33,18 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
     await post(`/owner/requests/${id}/approve`, { digest: (delegating && card.delegation?.digest) || card.digest });
     onDecided?.("approved", card);
   };
-  const deny = async (): Promise<void> => {
-    await post(`/owner/requests/${id}/deny`);
+  const deny = async (note?: string): Promise<void> => {
+    await post(`/owner/requests/${id}/deny`, note ? { note } : {});
     onDecided?.("denied", card);
   };
 
-  if (learning)
-    return (
-      <AllowNextTime card={card} onSaved={() => onDecided?.("approved", card)} onCancel={() => setLearning(false)} />
-    );
-  if (confirming)
-    return <ConfirmAgain shown={card.document} action={action} approve={approve} onBack={() => setConfirming(false)} />;
+  const back = (): void => setStep(undefined);
+
+  if (step === "learning")
+    return <AllowNextTime card={card} onSaved={() => onDecided?.("approved", card)} onCancel={back} />;
+  if (step === "confirming")
+    return <ConfirmAgain shown={card.document} action={action} approve={approve} onBack={back} />;
+  if (step === "noting") return <DenyWithNote action={action} deny={deny} onBack={back} />;
   return (
     <footer class="decide">
       {lacksPasskey && (
@@ -69,25 +70,34 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
         </label>
       )}
       <div class="choices">
-        <button type="button" onClick={() => action.run(deny)}>
+        {/* The second half of a double click would land on the next card. */}
+        <button type="button" class="deny" onClick={(click) => click.detail < 2 && action.run(deny)}>
           Deny
         </button>
         <ArmedButton
           disabled={action.busy || lacksPasskey}
-          onPress={() => (card.document.confirm_twice ? setConfirming(true) : action.run(approve))}
+          onPress={() => (card.document.confirm_twice ? setStep("confirming") : action.run(approve))}
         >
           {needsPasskey && <Icon name="key" />}
           {needsPasskey ? "Approve with passkey" : "Approve"}
         </ArmedButton>
       </div>
-      {card.document.learnable &&
-        (inBrowser ? (
-          <OpenInBrowser path={`/approve/${id}`} label="Allow next time… (in your browser)" quiet />
-        ) : (
-          <button type="button" class="quiet" onClick={() => setLearning(true)}>
-            Allow next time…
-          </button>
-        ))}
+      <div class="other-answers">
+        <button type="button" class="quiet note" onClick={() => setStep("noting")}>
+          No, with a note…
+        </button>
+        {card.document.learnable && (
+          <div class="next-time">
+            {inBrowser ? (
+              <OpenInBrowser path={`/approve/${id}`} label="Allow next time… (in your browser)" quiet />
+            ) : (
+              <button type="button" class="quiet" onClick={() => setStep("learning")}>
+                Allow next time…
+              </button>
+            )}
+          </div>
+        )}
+      </div>
       <Feedback action={action} />
     </footer>
   );

@@ -1,53 +1,44 @@
 import type { JSX } from "preact";
 import type { DisplayDocument, Value } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
-import { circumstancesOf } from "./Circumstances";
-import { commandLead, type Lead, toolLead } from "./Gated";
+import { Call } from "./Call";
+import { HeadlineText } from "./Headline";
+import { detailsOf, isCall, leadOf } from "./lead";
+import { placeOf } from "./place";
 import { Fields, Shown } from "./Shown";
-import { member, money, without } from "./value";
+import { member, without } from "./value";
 
-function leadOf(detail: Value): Lead | undefined {
-  const amount = member(detail, "amount");
-  const total = amount && money(amount);
-  if (total) return { view: <p class="amount">{total}</p>, parts: [amount] };
-  const type = member(detail, "type")?.text;
-  return type === "run_command" ? commandLead(detail) : type === "tool_call" ? toolLead(detail) : undefined;
-}
-
-function Detail({ detail, title, shown }: { detail: Value; title?: string; shown: DisplayDocument }): JSX.Element {
-  const lead = leadOf(detail);
-  const type = member(detail, "type");
-  const isGated = shown.effects && (type?.text === "run_command" || type?.text === "tool_call");
-  const circumstances = isGated
-    ? circumstancesOf(detail, shown.details?.length === 1 ? shown.project : undefined)
-    : undefined;
-  const rest = without(detail, [type, ...(lead?.parts ?? []), ...(circumstances?.parts ?? [])]);
+function Particulars({ detail, shown }: { detail: Value; shown: DisplayDocument }): JSX.Element | null {
+  const lead = leadOf(detail, shown);
+  if (isCall(detail) && shown.effects) return <Call detail={detail} lead={lead} inByline={Boolean(placeOf(shown))} />;
+  const rest = without(detail, [member(detail, "type"), ...lead.parts]);
   return (
-    <div class="detail">
-      {title && <h4>{title}</h4>}
-      {lead?.view}
-      {rest.children?.length ? <Fields of={rest} /> : !lead && <em>No particulars were given.</em>}
-      {circumstances?.view}
-    </div>
+    <>
+      {lead.body}
+      {Boolean(rest.children?.length) && (
+        <div class="table">
+          <Fields of={rest} />
+        </div>
+      )}
+    </>
   );
 }
 
-export function Details({ shown }: { shown: DisplayDocument }): JSX.Element | null {
-  const { capabilities, operation } = shown;
-  // The statement says all that a policy's own detail does.
-  const details = shown.details?.filter((detail) => !operation || member(detail, "type")?.text !== "rego_policy");
-  if (!details?.length) return null;
-  const titleOf = (detail: Value): string | undefined =>
-    details.length > 1 || capabilities.length > 1
-      ? capabilities.find(({ name }) => name === member(detail, "type")?.text)?.description
-      : undefined;
+/** The request's actions. A lone one has its headline at the top of the card, and each of several has its own. */
+export function Details({ shown }: { shown: DisplayDocument }): JSX.Element {
+  const details = detailsOf(shown);
+  if (details.length === 1 && details[0] && !shown.operation) return <Particulars detail={details[0]} shown={shown} />;
   return (
-    <section>
-      <h3>{details.length > 1 ? `${details.length} actions, as it states them` : "The action, as it states it"}</h3>
+    <>
       {details.map((detail, index) => (
-        <Detail key={index} detail={detail} title={titleOf(detail)} shown={shown} />
+        <div class="detail" key={index}>
+          <h3 class="headline">
+            <HeadlineText headline={leadOf(detail, shown).headline} />
+          </h3>
+          <Particulars detail={detail} shown={shown} />
+        </div>
       ))}
-    </section>
+    </>
   );
 }
 
@@ -69,7 +60,7 @@ export function Changes({ shown: { changes } }: { shown: DisplayDocument }): JSX
               value && (
                 <div key={when} class={when === "Before" ? "was" : undefined}>
                   {before && after && <h5>{when}</h5>}
-                  {value.kind === "object" && !value.children ? <em>not set</em> : <Shown value={value} />}
+                  {value.kind === "object" && !value.children ? <em>not set</em> : <Shown value={value} verbatim />}
                 </div>
               ),
           )}

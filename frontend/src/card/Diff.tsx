@@ -2,14 +2,15 @@ import { diffArrays } from "diff";
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { Untrusted } from "../ui/Untrusted";
+import { relativeTo } from "./place";
 
 const contextLines = 3;
 const foldLength = 12_000;
 const searchMs = 200;
 
-/** Lines in a row that fare the same. */
+/** Lines in a row that fare the same, or the line of a patch that names a file. */
 interface Run {
-  fate: "kept" | "added" | "removed";
+  fate: "kept" | "added" | "removed" | "file";
   lines: string[];
 }
 
@@ -32,6 +33,16 @@ function compare(before: string | undefined, after: string): Run[] {
 
 // The signs have a column of their own, so that no text can pass for one.
 function Lines({ fate, lines }: Run): JSX.Element {
+  if (fate === "file")
+    return (
+      <>
+        {lines.map((line) => (
+          <div key={line} class="diff-file">
+            <Untrusted text={line} />
+          </div>
+        ))}
+      </>
+    );
   const Tag = ({ kept: "div", added: "ins", removed: "del" } as const)[fate];
   return (
     <>
@@ -101,11 +112,22 @@ export function Diff({ before, after }: { before?: string; after: string }): JSX
   return <Runs runs={useMemo(() => compare(before, after), [before, after])} />;
 }
 
-/** A patch in Codex's format. Each line is a run, so that those that name files are never folded as unchanged. */
-export function Patch({ text }: { text: string }): JSX.Element {
-  const runs = text.split("\n").map((line): Run => {
+export const patchOpening = "*** Begin Patch\n";
+
+const fileHeader = /^\*\*\* (Add File|Update File|Delete File|Move to): (.+)$/;
+
+/** A patch in Codex's format. Each line is a run, so that none is folded as unchanged. */
+export function Patch({ text, place }: { text: string; place?: string }): JSX.Element {
+  const lines = text
+    .slice(patchOpening.length)
+    .replace(/\n\*\*\* End Patch\n?$/, "")
+    .split("\n");
+  const runs = lines.flatMap((line, index): Run | [] => {
+    const [, change, path] = fileHeader.exec(line) ?? [];
+    if (change && path) return { fate: "file", lines: [`${change.replace(" File", "")} ${relativeTo(place, path)}`] };
+    if (line === "@@" && fileHeader.test(lines[index - 1] ?? "")) return [];
     const fate = line.startsWith("+") ? "added" : line.startsWith("-") ? "removed" : "kept";
-    return { fate, lines: [fate === "kept" ? line : line.slice(1)] };
+    return { fate, lines: [line.replace(/^[-+ ]/, "")] };
   });
   return <Runs runs={runs} />;
 }

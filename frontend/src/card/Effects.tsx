@@ -11,9 +11,10 @@ const abilities = {
   delegate: "Hand parts of this to other agents",
 };
 
-/** What an approval gives, in Assent's words. */
-export function Effects({ shown }: Props): JSX.Element {
-  const { scopes = [], resource, client, redirect } = shown;
+/** What an approval gives beyond the action itself, in Assent's words. */
+export function Effects({ shown }: Props): JSX.Element | null {
+  const { resource, client, redirect } = shown;
+  const scopes = shown.scopes?.filter(({ name }) => name !== "openid") ?? []; // which nearly every request has
   const defined = scopes.flatMap(({ name, meaning }) => (name === "offline_access" ? [] : (meaning ?? [])));
   if (client.trackable) defined.push("Recognise you, or your agents, across services");
   if (client.sector) defined.push(`Know you by the same id as ${client.sector} does`);
@@ -21,6 +22,8 @@ export function Effects({ shown }: Props): JSX.Element {
   const lasting = (shown.abilities ?? []).map((ability) =>
     ability === "renew" && offline ? "Stay signed in without asking again, even after you log out" : abilities[ability],
   );
+  const isOnlyTheAction = scopes.length + defined.length + lasting.length === 0;
+  if (isOnlyTheAction && !shown.operation && !shown.defaults && !redirect && !resource) return null;
   return (
     <section>
       <h3>Approving lets it</h3>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useId } from "preact/hooks";
+import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import type { RuleChoice } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
 
@@ -26,10 +26,13 @@ function Listed({ title, items }: { title: string; items?: string[] }): JSX.Elem
 /** The ways to let the like of a request pass, and in plain words what the chosen one covers. */
 export function RuleChoices({ choices, chosen, onChoose }: Props): JSX.Element {
   const group = useId();
+  const radios = useRef<HTMLDivElement>(null);
+  // So that the arrow keys choose.
+  useLayoutEffect(() => radios.current?.querySelector("input")?.focus(), [choices]);
   return (
     <>
       {(choices.length > 1 || chosen?.kind !== "exact") && (
-        <div class="rule-choices" role="radiogroup" aria-label="Allow">
+        <div class="rule-choices" role="radiogroup" aria-label="Allow" ref={radios}>
           {choices.map((choice) => (
             <label key={choice.kind}>
               <input type="radio" name={group} checked={choice === chosen} onChange={() => onChoose(choice)} />

@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Value } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
-import { Diff, Patch } from "./Diff";
-import { member, money, textOf } from "./value";
+import { Diff, Patch, patchOpening } from "./Diff";
+import { money, sidesOf } from "./value";
 
 const foldLength = 4000;
 
@@ -24,27 +24,35 @@ export function Text({ text, block }: { text: string; block?: boolean }): JSX.El
   );
 }
 
+/** Reads `issue_number` as "issue number". */
+function inWords(name: string): string {
+  return /^[a-z]+(_[a-z]+)+$/.test(name) ? name.replaceAll("_", " ") : name;
+}
+
+interface Manner {
+  /** Keeps names as they are spelled, and shows no edit or patch as a difference. */
+  verbatim?: boolean;
+}
+
 /** An object's members. The two sides of a coding agent's edit are shown as their difference. */
-export function Fields({ of: object }: { of: Value }): JSX.Element {
-  const [before, after] = [member(object, "old_string"), member(object, "new_string")];
-  const [was, is] = [textOf(before), textOf(after)];
-  const isEdit = was !== undefined && is !== undefined;
-  const fields = object.children?.filter((field) => !isEdit || (field !== before && field !== after));
+export function Fields({ of: object, verbatim }: Manner & { of: Value }): JSX.Element {
+  const sides = verbatim ? undefined : sidesOf(object);
+  const fields = object.children?.filter((field) => field !== sides?.before && field !== sides?.after);
   return (
-    <dl class="fields">
-      {fields?.map((field) => (
-        <div key={field.name} class={field.children && !money(field) ? "nested" : undefined}>
-          <dt>{field.name ? <Untrusted text={field.name} /> : <em>no name</em>}</dt>
+    <dl class={verbatim ? "fields verbatim" : "fields"}>
+      {fields?.map((field, index) => (
+        <div key={index} class={field.children && !money(field) && !isShortList(field) ? "nested" : undefined}>
+          <dt>{field.name ? <Untrusted text={verbatim ? field.name : inWords(field.name)} /> : <em>no name</em>}</dt>
           <dd>
-            <Shown value={field} />
+            <Shown value={field} verbatim={verbatim} />
           </dd>
         </div>
       ))}
-      {isEdit && (
+      {sides && (
         <div>
           <dt>Change</dt>
           <dd>
-            <Diff before={was} after={is} />
+            <Diff before={sides.before.text} after={sides.after.text ?? ""} />
           </dd>
         </div>
       )}
@@ -52,20 +60,25 @@ export function Fields({ of: object }: { of: Value }): JSX.Element {
   );
 }
 
+function isShortList({ kind, children = [] }: Value): boolean {
+  return kind === "array" && children.every((item) => !item.children && /^.{0,40}$/.test(item.text ?? ""));
+}
+
 /** Any JSON value, whole. */
-export function Shown({ value }: { value: Value }): JSX.Element {
+export function Shown({ value, verbatim }: Manner & { value: Value }): JSX.Element {
   const { kind, text, children } = value;
   if (!children) {
     if (!text) return <em>empty {{ string: "text", array: "list" }[kind as string] ?? kind}</em>;
     if (kind !== "string") return <code>{text}</code>;
-    return text.startsWith("*** Begin Patch\n") ? <Patch text={text} /> : <Text text={text} />;
+    return !verbatim && text.startsWith(patchOpening) ? <Patch text={text} /> : <Text text={text} />;
   }
-  if (kind === "object") return money(value) ? <strong>{money(value)}</strong> : <Fields of={value} />;
+  if (kind === "object")
+    return money(value) ? <strong>{money(value)}</strong> : <Fields of={value} verbatim={verbatim} />;
   return (
-    <ol class="items">
+    <ol class={isShortList(value) ? "chips" : "items"}>
       {children.map((item, index) => (
         <li key={index}>
-          <Shown value={item} />
+          <Shown value={item} verbatim={verbatim} />
         </li>
       ))}
     </ol>

@@ -2,7 +2,8 @@ import type { RefObject } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { desktop } from "../lib/desktop";
 
-const delayMs = 700;
+/** How long a yes stays inert. */
+export const delayMs = 700;
 const watchMs = 100;
 
 export interface Arming {
@@ -21,22 +22,26 @@ export function useArming(button: RefObject<HTMLElement | null>): Arming {
 
   useLayoutEffect(() => {
     let stillSince = performance.now();
-    let place = "";
+    let onPage = "";
+    let onScreen = "";
     let pageHeight = 0;
     const look = (): boolean => {
       const box = button.current?.getBoundingClientRect();
-      const here = box ? `${Math.round(box.left + scrollX)},${Math.round(box.top + scrollY)}` : "";
+      const at = (x: number, y: number): string =>
+        box ? `${Math.round(box.left + x)},${Math.round(box.top + y)}` : "";
+      // Scrolling is no move: the button either goes along with the page, or sticks to the screen.
+      const hasMoved = at(scrollX, scrollY) !== onPage && at(0, 0) !== onScreen;
       const height = document.documentElement.scrollHeight;
       // A page that shrinks may scroll by itself, which moves the button on the screen.
-      if (!box || here !== place || height < pageHeight || document.hidden) stillSince = performance.now();
-      place = here;
+      if (!box || hasMoved || height < pageHeight || document.hidden) stillSince = performance.now();
+      [onPage, onScreen] = [at(scrollX, scrollY), at(0, 0)];
       pageHeight = height;
       const ready = performance.now() - stillSince >= delayMs;
       setArmed(ready);
       return ready;
     };
     const restart = (): void => {
-      place = "";
+      [onPage, onScreen] = ["", ""];
       if (document.activeElement === button.current) button.current?.blur();
       look();
     };

@@ -4,6 +4,20 @@ export function member(value: Value | undefined, name: string): Value | undefine
   return value?.kind === "object" ? value.children?.find((child) => child.name === name) : undefined;
 }
 
+/** Returns the first of several members that an object has, since each coding agent has its own names. */
+export function firstMember(value: Value | undefined, ...names: string[]): Value | undefined {
+  return names.map((name) => member(value, name)).find(Boolean);
+}
+
+/** Returns the two texts of a coding agent's edit. */
+export function sidesOf(edit: Value | undefined): { before: Value; after: Value } | undefined {
+  for (const suffix of ["_string", "String", "_str", "_text", "Text"]) {
+    const [before, after] = [member(edit, `old${suffix}`), member(edit, `new${suffix}`)];
+    if (before?.kind === "string" && after?.kind === "string") return { before, after };
+  }
+  return undefined;
+}
+
 export function textOf(value: Value | undefined): string | undefined {
   return value?.kind === "string" ? (value.text ?? "") : undefined;
 }

@@ -2,13 +2,17 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { Card } from "../card/Card";
 import type { Verdict } from "../card/Decide";
+import { HeadlineText } from "../card/Headline";
+import { Keyboard } from "../card/Keyboard";
+import { useOpenCard } from "../card/open";
 import { outcomeOf } from "../card/outcome";
+import { Queue } from "../card/Queue";
+import { summaryOf } from "../card/summary";
 import { useStatus } from "../lib/status";
 import type { CardData, InboxData } from "../lib/types";
 import { Icon } from "../ui/Icon";
 import { Link } from "../ui/Link";
 import { Notice } from "../ui/Notice";
-import { Untrusted } from "../ui/Untrusted";
 import { EmptyInbox } from "./EmptyInbox";
 import { Welcome } from "./Welcome";
 
@@ -25,7 +29,7 @@ function Toast({ verdict, card: { document: shown } }: Decided): JSX.Element {
     <p class={`toast ${tone}`}>
       <Icon name={icon} />
       <span>
-        <strong>{label}:</strong> <Untrusted text={shown.binding_message ?? shown.capabilities[0].description} />
+        <strong>{label}:</strong> <HeadlineText headline={summaryOf(shown).headline} />
       </span>
     </p>
   );
@@ -40,13 +44,23 @@ export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
     return () => clearTimeout(timer);
   }, [decided]);
 
+  const { card, waiting, open } = useOpenCard(inbox);
   if (!inbox) return null;
-  const queued = inbox.total - inbox.cards.length;
+  const openId = card?.document.request_id;
+  const move = (step: number): void => {
+    const neighbour = waiting[(waiting.findIndex(({ id }) => id === openId) + step + waiting.length) % waiting.length];
+    if (neighbour) open(neighbour.id);
+  };
   return (
     <>
-      {inbox.cards.map((card) => (
-        <Card key={card.document.request_id} card={card} onDecided={(verdict) => setDecided({ verdict, card })} />
-      ))}
+      {card && (
+        <div class="inbox">
+          <Card key={openId} card={card} onDecided={(verdict) => setDecided({ verdict, card })} />
+          {inbox.total > 1 && (
+            <Queue waiting={waiting} unlisted={inbox.total - waiting.length} openId={openId} onOpen={open} />
+          )}
+        </div>
+      )}
       {inbox.elevations > 0 && (
         <Notice>
           <Link to="/rules">
@@ -55,10 +69,12 @@ export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
           </Link>
         </Notice>
       )}
-      {queued > 0 && <p class="muted centered">{queued} more will appear as you answer these.</p>}
       {inbox.total === 0 && (mode === "setup" ? <Welcome /> : <EmptyInbox />)}
-      <div role="status" class={faded === decided ? "toasts faded" : "toasts"}>
-        {decided && <Toast {...decided} />}
+      <div class="inbox-foot">
+        <div role="status" class={faded === decided ? "toasts faded" : "toasts"}>
+          {decided && <Toast {...decided} />}
+        </div>
+        <Keyboard openId={openId} onMove={move} />
       </div>
     </>
   );

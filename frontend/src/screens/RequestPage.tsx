@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { Card } from "../card/Card";
+import { Keyboard } from "../card/Keyboard";
 import { ApiError } from "../lib/api";
 import { useLive } from "../lib/live";
 import type { CardData } from "../lib/types";
@@ -19,5 +20,11 @@ export function RequestPage({ id }: { id: string }): JSX.Element {
       </Panel>
     );
   }
-  return data ? <Card key={id} card={data} /> : <Failure error={error} />;
+  if (!data) return <Failure error={error} />;
+  return (
+    <>
+      <Card key={id} card={data} />
+      {data.state === "pending" && <Keyboard openId={id} />}
+    </>
+  );
 }

@@ -129,6 +129,12 @@ export function card(page, text) {
   return page.getByRole("article").filter({ hasText: text });
 }
 
+/** Opens one of several waiting requests from the inbox's list, and returns its card. */
+export async function openCard(page, name, nth = 0) {
+  await page.getByRole("region", { name: "Waiting requests" }).getByRole("button", { name }).nth(nth).click();
+  return page.getByRole("article");
+}
+
 /** Finishes an enrolment that shows a recovery code, and returns that code. */
 export async function saveRecoveryCode(page) {
   await expect(page.getByRole("heading", { name: "Save your recovery code" })).toBeVisible();

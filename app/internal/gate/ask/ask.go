@@ -9,5 +9,6 @@ import (
 
 // Request returns a call as a question for the owner.
 func Request(call gate.Call, biometric bool) agent.Request {
+	call = call.Surveyed() // once, for the message and the details
 	return agent.Request{Message: call.Message(), Details: call.Details(), Biometric: biometric}
 }

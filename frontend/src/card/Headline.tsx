@@ -1,0 +1,30 @@
+import type { JSX } from "preact";
+import { Untrusted } from "../ui/Untrusted";
+
+/** An action in a line. Only `words` is Assent's own text, and the rest is set so that it cannot pass for that. */
+export interface Headline {
+  words?: string;
+  /** A command, a path, an address or a tool's name. */
+  code?: string;
+  /** A sentence or a name that the asker wrote. */
+  quote?: string;
+}
+
+export function HeadlineText({ headline: { words, code, quote } }: { headline: Headline }): JSX.Element {
+  return (
+    <>
+      {words}
+      {words && (code || quote) && " "}
+      {code && (
+        <code>
+          <Untrusted text={code} />
+        </code>
+      )}
+      {quote && (
+        <q>
+          <Untrusted text={quote} />
+        </q>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,26 @@
+import type { DisplayDocument, EffectClass } from "../lib/types";
+import type { Headline } from "./Headline";
+import { titleOf } from "./lead";
+import { placeOf } from "./place";
+
+/** All that a list shows of a request. It holds no diff, file or table. */
+export interface Summary {
+  id: string;
+  headline: Headline;
+  asker: string;
+  place?: string;
+  class?: EffectClass;
+  expiresAt: string;
+}
+
+export function summaryOf(shown: DisplayDocument): Summary {
+  const { headline, brief } = titleOf(shown);
+  return {
+    id: shown.request_id,
+    headline: brief ?? headline,
+    asker: shown.agent?.name ?? shown.client.name,
+    place: placeOf(shown),
+    class: shown.effects?.[0]?.class,
+    expiresAt: shown.expires_at,
+  };
+}
