@@ -38,7 +38,7 @@ var sessions = []struct {
 	{agent: gemini, name: "time-out", install: shortWait, scenarios: []scenario{aTimeOutDenies}},
 
 	{agent: claudeCode, name: "default", scenarios: append(slices.Clone(inEveryMode),
-		editingRaisesNoCard, claudeMonitorIsGated, escTakesTheCardAway, stoppedReadingGoesOn, stoppedRiskIsPutToTheUser)},
+		editingRaisesNoCard, claudeMonitorIsGated, claudeQuestionsAreAnsweredOnACard, escTakesTheCardAway, stoppedReadingGoesOn, stoppedRiskIsPutToTheUser)},
 	{agent: claudeCode, name: "manual", flags: []string{"--permission-mode", "manual"}, scenarios: append(slices.Clone(inEveryMode),
 		anEditComesToAssent, anMCPToolNeedsOneApproval, claudeYesTakesTheCardAway, stoppedReadingGoesOn, stoppedTheAgentAsks)},
 	{agent: claudeCode, name: "bypass", flags: claudeCode.unasked, scenarios: append(slices.Clone(inEveryMode),

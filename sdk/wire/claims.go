@@ -112,6 +112,8 @@ type AccessToken struct {
 	AuthorizationDetails json.RawMessage `json:"authorization_details,omitempty"`
 	// ApprovalID is the same in all tokens that carry one approval's details.
 	ApprovalID string `json:"assent_approval,omitempty"`
+	// Answers are the owner's, one to each question of a DetailQuestions. Only the asker's own token has them.
+	Answers []Answer `json:"assent_answers,omitempty"`
 
 	Actor        *Actor            `json:"act,omitempty"`
 	Agent        *AgentClaim       `json:"agent,omitempty"`

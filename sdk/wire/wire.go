@@ -96,6 +96,8 @@ type Error struct {
 	Description string `json:"error_description,omitempty"`
 	// Note is what the owner wrote with a denial. Unlike Description, it may be in any script.
 	Note string `json:"note,omitempty"`
+	// ByOwner marks a denial that the owner gave, and not a rule, a pause or a logout.
+	ByOwner bool `json:"by_owner,omitempty"`
 }
 
 func (e *Error) Error() string {

@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
 )
 
 type pendingRequest struct {
@@ -47,7 +48,13 @@ func (s *Stage) list(w http.ResponseWriter, _ *http.Request) error {
 }
 
 func (s *Stage) approve(w http.ResponseWriter, r *http.Request) error {
-	return httpapi.NoContent(w, s.answer(r.PathValue("id"), true))
+	var body struct {
+		Answers []wire.Answer `json:"answers"`
+	}
+	if err := readBody(r, unmarshalIfAny, &body); err != nil {
+		return err
+	}
+	return httpapi.NoContent(w, s.approveWith(r.PathValue("id"), body.Answers))
 }
 
 func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
@@ -62,24 +69,33 @@ func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
 	}))
 }
 
-// unmarshalIfAny reads a body that may be left out.
+// unmarshalIfAny reads a body that may be left out, or have other members.
 func unmarshalIfAny(text []byte, target any) error {
 	if len(bytes.TrimSpace(text)) == 0 {
 		return nil
 	}
-	return strictjson.UnmarshalKnown(text, target)
+	return strictjson.Unmarshal(text, target)
 }
 
 func (s *Stage) answer(id string, approved bool) error {
+	if approved {
+		return s.approveWith(id, nil)
+	}
+	return s.server.DB.Update(func(tx *store.Tx) error { return s.server.Consent.Deny(tx, id, consent.Scripted) })
+}
+
+// approveWith takes the first option of each question, unless it is given answers.
+func (s *Stage) approveWith(id string, answers []wire.Answer) error {
 	return s.server.DB.Update(func(tx *store.Tx) error {
-		if !approved {
-			return s.server.Consent.Deny(tx, id, consent.Scripted)
-		}
 		request, err := s.server.Consent.Undecided(tx, id)
 		if err != nil {
 			return err
 		}
-		return s.server.Consent.Approve(tx, id, request.ScriptedApproval())
+		decision := request.ScriptedApproval()
+		if answers != nil {
+			decision.Answers = answers
+		}
+		return s.server.Consent.Approve(tx, id, decision)
 	})
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/tokens/profile"
 	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Handlers answers the calls about requests.
@@ -30,15 +31,20 @@ type Handlers struct {
 
 // Approve approves a request on its card, with a passkey if the card says so.
 func (h *Handlers) Approve(tx *store.Tx, c *call.Call, body struct {
-	Digest string `json:"digest"`
+	Digest  string        `json:"digest"`
+	Answers []wire.Answer `json:"answers"` // if it has questions
 }) error {
 	request, err := h.Consent.Undecided(tx, c.PathValue("id"))
 	if err != nil {
 		return err
 	}
-	decision := consent.Decision{Method: consent.Click, Digest: body.Digest}
+	decision := consent.Decision{Method: consent.Click, Digest: body.Digest, Answers: body.Answers}
 	if request.Document.NeedsPasskey() {
-		proof, err := h.verifyPasskey(tx, c, request.AsShown(body.Digest))
+		signed, err := request.AsShown(body.Digest).Answered(body.Answers)
+		if err != nil {
+			return err
+		}
+		proof, err := h.verifyPasskey(tx, c, signed)
 		if err != nil {
 			return err
 		}

@@ -54,6 +54,7 @@ func needsCard(shown display.Document) bool {
 	isUnproven := shown.Client.Public && shown.Agent == nil
 	return anyOf(
 		shown.NeedsPasskey(),         // a notification's button is only a click
+		shown.IsConversation(),       // a question takes an answer, and a plan has to be read
 		shown.HasWarning(),           // the owner has to see the warning
 		len(shown.Capabilities) != 1, // the title names one capability
 		len(shown.Details) > 1,       // several details would run together
@@ -123,6 +124,9 @@ func sentenceOf(shown display.Document) string {
 
 // shownMembers leaves out a gate's facts about its disk, which the card does not show either.
 func shownMembers(detail strictjson.Node) []strictjson.Node {
+	if capability.IsConversation(capability.TypeOf(detail)) { // which its message sums up
+		return nil
+	}
 	if rule.IsForGates(capability.TypeOf(detail)) {
 		detail = detail.Without(effect.FactsMember)
 	}

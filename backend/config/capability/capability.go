@@ -82,6 +82,8 @@ var builtIn = []Capability{
 	{Name: RunCommand, Description: "Run a command", Strength: None},
 	{Name: ToolCall, Description: "Use a tool", Strength: None},
 	{Name: wire.RegoPolicy, Description: "Act within a policy", Strength: Session},
+	answerQuestions,
+	reviewPlan,
 }
 
 var namePattern = memo.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)
@@ -130,6 +132,8 @@ func (r *Registry) add(capability Capability) error {
 		return errors.New("description: must be one line of printable text, since it is a card's title")
 	case !capability.Strength.Valid():
 		return fmt.Errorf("approval_strength: %q must be none, session or biometric", capability.Strength)
+	case IsConversation(capability.Name) && capability.Strength == None:
+		return fmt.Errorf("approval_strength: must be session or biometric, since no rule can answer %s", capability.Name)
 	}
 	return r.compile(capability)
 }

@@ -29,6 +29,7 @@ type Document struct {
 	Effects        []Effect            `json:"effects,omitempty"` // of a command or a tool, with what matters most first
 	Changes        []Change            `json:"changes,omitempty"` // to the settings
 	Operation      *Operation          `json:"operation,omitempty"`
+	Answers        []wire.Answer       `json:"answers,omitempty"` // to the questions in Details, once the owner has given them
 	Scopes         []Scope             `json:"scopes,omitempty"`
 	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
 	Redirect       *Redirect           `json:"redirect,omitempty"` // set when a browser waits for the answer
@@ -146,6 +147,11 @@ func (d Document) Gives(ability Ability) bool { return slices.Contains(d.Abiliti
 // ReleasesIdentity reports whether approving the request has to unlock the owner's profile.
 func (d Document) ReleasesIdentity() bool {
 	return slices.ContainsFunc(d.ScopeNames(), capability.IsIdentityScope)
+}
+
+// IsConversation reports whether the request is an agent's question or plan.
+func (d Document) IsConversation() bool {
+	return slices.ContainsFunc(d.Capabilities, func(c Capability) bool { return capability.IsConversation(c.Name) })
 }
 
 // NeedsPasskey reports whether a click is too little to approve the request.

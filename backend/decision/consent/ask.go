@@ -93,6 +93,9 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.ReleasesIdentity() { // whatever the owner has made of read_profile
 		document.Strength = capability.Max(document.Strength, capability.Session)
 	}
+	if err := describeConversation(document, ask); err != nil {
+		return Draft{}, err
+	}
 	err = draft.proposeOperation(current, ask.Proposal)
 	return draft, err
 }

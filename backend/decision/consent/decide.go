@@ -47,7 +47,7 @@ func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
 }
 
 // record checks a decision and settles its request. It is the only way to Approved.
-func (s *Service) record(tx *store.Tx, request Request, verdict State, decision Decision) (Request, error) {
+func (s *Service) record(tx *store.Tx, request Request, verdict State, decision Decision) (_ Request, err error) {
 	if decision.Method == Scripted && s.DB.Kind() != store.Dev {
 		return Request{}, errors.New("a real server takes no scripted decision")
 	}
@@ -66,6 +66,10 @@ func (s *Service) record(tx *store.Tx, request Request, verdict State, decision 
 	if !decision.Method.Meets(request.Document) {
 		return Request{}, httpapi.Forbidden("this request can only be approved with a passkey")
 	}
+	if request, err = request.Answered(decision.Answers); err != nil {
+		return Request{}, err
+	}
+	request.Decision.Digest = request.Digest
 	matches, err := s.charge(tx, request, decision.Method)
 	if err != nil {
 		return Request{}, err
@@ -99,6 +103,8 @@ func (m Method) Meets(shown display.Document) bool {
 		return false
 	case m == Click:
 		return true
+	case shown.IsConversation(): // only a person answers a question, or approves a plan
+		return false
 	case m == Rule:
 		maySkipOwner := shown.Strength == capability.None // nothing in it calls for a prompt
 		isSigned := shown.Agent != nil                    // a rule allows only an agent's session

@@ -31,8 +31,12 @@ func tidied(text string) string {
 // is a member of its own, since RFC 6749 keeps error_description to ASCII.
 func (s *Service) Denial(request Request) *httpapi.Refusal {
 	refusal := httpapi.Refuse(wire.AccessDenied, "%s", s.WhyNot(request))
-	if request.Decision == nil || request.Decision.Note == "" {
+	if request.State != Denied || request.Decision.Method == Rule {
 		return refusal
 	}
-	return refusal.WithMembers(map[string]any{"note": request.Decision.Note})
+	members := map[string]any{"by_owner": true}
+	if request.Decision.Note != "" {
+		members["note"] = request.Decision.Note
+	}
+	return refusal.WithMembers(members)
 }

@@ -200,7 +200,7 @@ func (r Request) ScriptedApproval() Decision {
 	if chosen, offered := r.Delegating(); offered && r.Document.Operation.AsksToDelegate {
 		r = chosen
 	}
-	return Decision{Method: Scripted, Digest: r.Digest}
+	return Decision{Method: Scripted, Digest: r.Digest, Answers: r.scriptedAnswers()}
 }
 
 // TryPolicy judges a sample input as a resource server would.

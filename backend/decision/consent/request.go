@@ -86,6 +86,8 @@ type Decision struct {
 	Proof *receipt.Assertion `json:"proof,omitempty"`
 	// Note is what the owner wrote for the asker with a denial.
 	Note string `json:"note,omitempty"`
+	// Answers are to the request's questions. They are stored in its document.
+	Answers []wire.Answer `json:"-"`
 }
 
 // prompt is the index entry of a pending request.

@@ -46,6 +46,9 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 	if details != nil {
 		claims.ApprovalID = i.Keys.Pairwise("approval:", grant.ID())
 	}
+	if access.ParentID == "" {
+		claims.Answers = grant.Document.Answers
+	}
 	if grant.Agent != nil {
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))
 	}

@@ -176,7 +176,8 @@ func (s *Server) call(ctx context.Context, method, endpoint string, header http.
 		if wire.CheckNote(refusal.Note) != nil { // which no Assent server sends
 			refusal.Note = ""
 		}
-		return &wire.Error{Code: visible.Text(refusal.Code), Description: visible.Text(refusal.Description), Note: refusal.Note}
+		refusal.Code, refusal.Description = visible.Text(refusal.Code), visible.Text(refusal.Description)
+		return refusal
 	}
 	return fmt.Errorf("%w at %s: something else does, with status %d", ErrUnreachable, s.Issuer, response.StatusCode)
 }

@@ -79,13 +79,16 @@ func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 			config.Display.Model = question.Input.Model
 		}
 		asker, err := agent.New(config)
+		var approval *agent.Approval
 		if err == nil {
-			_, err = asker.Ask(ctx, ask.Request(question.Call, o.Biometric))
+			approval, err = asker.Ask(ctx, ask.Request(question.Call, o.Biometric))
 		}
+		decided := hook.Approval
 		if err != nil {
-			return hook.Verdict{Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil}
+			decided = hook.Verdict{Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil}
 		}
-		return hook.Approval
+		decided.Reply = ask.Reply(approval, err)
+		return decided
 	}
 	return result.Exit(run.Main(command.Context()))
 }

@@ -18,6 +18,7 @@ var claudeCode = Dialect{
 	order:     []string{PreToolUse, PermissionRequest},
 	canPrompt: func(Input) bool { return true }, // in every mode; without a terminal, the call is denied
 	isSettled: claudeStarted,
+	converses: true,
 }
 
 func claudeAnswer(input Input, verdict Verdict) object {
@@ -28,6 +29,8 @@ func claudeAnswer(input Input, verdict Verdict) object {
 		return nil
 	case input.Event != PermissionRequest:
 		output["permissionDecision"], output["permissionDecisionReason"] = decision, verdict.Reason
+	case verdict.answered != "":
+		output["decision"] = object{"behavior": decision, "updatedInput": json.RawMessage(verdict.answered)}
 	case verdict.Decision == Allow:
 		output["decision"] = object{"behavior": decision}
 	default:
@@ -38,6 +41,9 @@ func claudeAnswer(input Input, verdict Verdict) object {
 
 // claudeStarted finds a call that the user has allowed in the terminal, which leaves the hook running.
 func claudeStarted(input Input, line []byte) bool {
+	if input.isConversation() {
+		return claudeConversed(input, line)
+	}
 	var started struct {
 		Type  string          `json:"type"`
 		Name  string          `json:"name"`

@@ -85,6 +85,8 @@ type Dialect struct {
 	canPrompt func(Input) bool
 	// amend adds what else is known of a call. amendForOwner does so only on the way to a card, and may take time.
 	amend, amendForOwner func(gate.Call, Input) gate.Call
+	// converses means that it has Claude Code's tools for questions and plans, and lets a hook answer them.
+	converses bool
 	// isSettled reports whether a new line of the transcript shows that the user has answered or cancelled the call.
 	isSettled func(input Input, line []byte) bool
 }

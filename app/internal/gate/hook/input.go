@@ -56,11 +56,6 @@ func (a Dialect) Read(data []byte) (input Input, err error) {
 	return input, nil
 }
 
-// isConversation reports whether the tool is the agent's question to its user, which no hook should answer.
-func (i Input) isConversation() bool {
-	return slices.Contains([]string{"AskUserQuestion", "ExitPlanMode", "EnterPlanMode", "ask_user_question", "exit_plan_mode", "enter_plan_mode"}, i.Tool)
-}
-
 func (i Input) subagent() string {
 	if i.SubagentID == "" { // the main agent may have a type too
 		return ""

@@ -45,6 +45,10 @@ type Verdict struct {
 	Reason   string
 	// Unreachable marks a denial for want of a server.
 	Unreachable bool
+	// Reply is set if the owner decided in person.
+	Reply *Reply
+
+	answered string // the tool's input as JSON, with the reply in it
 }
 
 // Approval is the verdict for a call that may go ahead.
@@ -145,7 +149,7 @@ func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
 		return Failure(err)
 	}
 	if input.isConversation() && (r.Defer || input.Event == PermissionRequest) {
-		return Verdict{Decision: NoOpinion}
+		return r.converse(ctx, input, raw)
 	}
 	watched := watchFrom(input.Transcript)
 	call, err := r.Agent.Call(input)
@@ -168,11 +172,7 @@ func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
 
 // described adds to a call what the input says about it, and the facts about the disk.
 func (r Run) described(call gate.Call, input Input) gate.Call {
-	for _, about := range [][2]string{{verdict.AboutSession, input.Session}, {"subagent", input.subagent()}} {
-		if about[1] != "" {
-			call = call.About(about[0], strictjson.Text(about[1]))
-		}
-	}
+	call = inSession(call, input)
 	if r.Defer && slices.Index(r.Agent.order, input.Event) == 0 {
 		call = call.About(verdict.AboutEvent, strictjson.Text(input.Event))
 	}
@@ -180,6 +180,16 @@ func (r Run) described(call gate.Call, input Input) gate.Call {
 		call = r.Agent.amend(call, input)
 	}
 	return call.Surveyed()
+}
+
+// inSession adds which of the agent's sessions and subagents makes a call.
+func inSession(call gate.Call, input Input) gate.Call {
+	for _, about := range [][2]string{{verdict.AboutSession, input.Session}, {"subagent", input.subagent()}} {
+		if about[1] != "" {
+			call = call.About(about[0], strictjson.Text(about[1]))
+		}
+	}
+	return call
 }
 
 // need says how much the hook has to learn from the server.
