@@ -59,7 +59,7 @@ func TestAPasskeySignsTheAnswers(t *testing.T) {
 	owner.Post(path, other, owner.Passkey.Assert(owner.Post(path, given))).Want(403)
 	owner.Confirm(path, given).Want(204)
 
-	signed := owner.Get("/owner/export/receipt?request=" + id).OK().Has(t, object{"document.answers": given["answers"]})
+	signed := owner.Get("/owner/export/receipt?request="+id).OK().Has(t, object{"document.answers": given["answers"]})
 	owner.Card(id).Has(t, object{"digest": secret.Hash(string(kit.Must(strictjson.Canonical(signed["document"]))))})
 }
 

@@ -41,6 +41,7 @@ import (
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/owner/control"
 	"github.com/assent/assent/backend/protocol/actortoken"
+	"github.com/assent/assent/backend/protocol/halt"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/protocol/quick"
 	"github.com/assent/assent/backend/tokens/profile"
@@ -73,6 +74,7 @@ type Server struct {
 	Consent  *consent.Service
 	Profile  *profile.Service
 	Control  *control.Service
+	Halts    *halt.Board
 
 	mutualTLSURL string
 	logger       *slog.Logger
@@ -129,6 +131,8 @@ func (s *Server) assemble(script consent.Script) {
 		Recent: &quick.Recent{Now: s.Clock.Now},
 	}
 	s.Consent.Changed.Listen(s.quick.Recent.Note)
+	s.Halts = &halt.Board{Now: s.Clock.Now}
+	s.Consent.Changed.Listen(s.Halts.NoteRequest)
 	s.Control = &control.Service{
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,

@@ -9,6 +9,7 @@ import (
 	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/discovery"
 	"github.com/assent/assent/backend/protocol/exchange"
+	"github.com/assent/assent/backend/protocol/halt"
 	"github.com/assent/assent/backend/protocol/introspect"
 	"github.com/assent/assent/backend/protocol/pact"
 	"github.com/assent/assent/backend/protocol/tokenendpoint"
@@ -40,6 +41,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes, Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
+	halts := &halt.Endpoint{DB: s.DB, Agents: s.Agents, Consent: s.Consent, Board: s.Halts}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,
 		"GET " + wire.OAuthServerPath:              documents.ServeMetadata,
@@ -72,7 +74,8 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + endpoint.SessionRevocation:   agents.ServeSessionRevocation,
 		"POST " + endpoint.AgentIntrospection:  introspection.ServePACT,
 
-		"POST " + verdict.Path: s.quick.Serve,
+		"POST " + verdict.Path:     s.quick.Serve,
+		"POST " + verdict.HaltPath: halts.Serve,
 
 		"POST " + wire.BackupPath: backups.Serve,
 	}

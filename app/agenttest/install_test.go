@@ -71,7 +71,7 @@ func TestDoctorKnowsWhetherCodexTrustsTheHook(t *testing.T) {
 	term := w.startTerminal()
 	term.waitFor("Trust all")
 	term.press("Down")
-	term.pressEnterUntil("Codex to record its trust", func() bool { return strings.Count(readFile(w.inHome(".codex/config.toml")), "trusted_hash") == 2 })
+	term.pressEnterUntil("Codex to record its trust", func() bool { return strings.Count(readFile(w.inHome(".codex/config.toml")), "trusted_hash") == 3 })
 	w.wantHookFinding("ok", "")
 	w.run(w.assent, "hook", "install", w.name, "--timeout", "1m")
 	w.wantHookFinding("failure", "not trusted")

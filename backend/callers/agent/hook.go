@@ -40,6 +40,13 @@ type HostProof struct {
 	staleAt    time.Time
 }
 
+// Spend refuses a proof that has been used before.
+func (p *HostProof) Spend(tx *store.Tx) error {
+	return replay.Spend(tx, replay.Mark{
+		Kind: verdict.TypeHostProof, Signer: p.hostID, ID: p.ID, StaleAt: p.staleAt, Refusal: refuseHostProof("its jti was used before"),
+	})
+}
+
 func refuseHostProof(cause any) error { return httpapi.Invalid("%s: %v", verdict.ProofHeader, cause) }
 
 // VerifyHostProof checks that a host has signed for the query with a digest.
@@ -63,9 +70,7 @@ func (d *Directory) VerifyHostProof(host Host, text, digest string) (*HostProof,
 
 // AssertByHost is Assert for a quick check. The login must be one that still stands.
 func (d *Directory) AssertByHost(tx *store.Tx, proof *HostProof, login string, shown wire.AgentDisplay, bindingMessage string) (*Caller, error) {
-	if err := replay.Spend(tx, replay.Mark{
-		Kind: verdict.TypeHostProof, Signer: proof.hostID, ID: proof.ID, StaleAt: proof.staleAt, Refusal: refuseHostProof("its jti was used before"),
-	}); err != nil {
+	if err := proof.Spend(tx); err != nil {
 		return nil, err
 	}
 	host, err := d.Host(tx, proof.hostID)

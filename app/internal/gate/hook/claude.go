@@ -13,7 +13,7 @@ var claudeCode = Dialect{
 	Tools: "^(Bash|PowerShell|Edit|MultiEdit|Write|NotebookEdit|mcp__.*)$", Afterwards: "Restart Claude Code.",
 	folder: ".claude", file: "settings.json", folderVariable: "CLAUDE_CONFIG_DIR", entry: groupEntry(time.Second),
 	program: "claude", formerEvent: PermissionRequest, obstacle: claudeObstacle,
-	answer: claudeAnswer,
+	answer: claudeAnswer, halts: claudeHalts,
 
 	order:     []string{PreToolUse, PermissionRequest},
 	canPrompt: func(Input) bool { return true }, // in every mode; without a terminal, the call is denied

@@ -14,6 +14,9 @@ import (
 // orBlock denies when the program is gone or has crashed, which the agents would take for a yes.
 const orBlock = " || exit 2"
 
+// orPass is for a hook that only reports, whose failure must not trouble the agent.
+const orPass = " || exit 0"
+
 // Installation is a hook as an agent's settings hold it.
 type Installation struct {
 	Options
@@ -51,8 +54,11 @@ func (i Installation) command(agent Dialect) (_ string, err error) {
 		i.OwnerKeys, err = quote(i.OwnerKeys)
 	}
 	line := strings.Join(i.argv(agent), " ")
-	// A failure at PermissionRequest leaves the agent's own prompt. Windows PowerShell has no ||.
-	if i.Event != PermissionRequest && !agent.failsClosed && runtime.GOOS != "windows" {
+	switch _, isHalt := agent.haltAt(i.Event); {
+	case runtime.GOOS == "windows": // whose PowerShell has no ||
+	case isHalt:
+		line += orPass
+	case i.Event != PermissionRequest && !agent.failsClosed: // a failure at PermissionRequest leaves the agent's own prompt
 		line += orBlock
 	}
 	return line, err
@@ -74,7 +80,7 @@ func quoteForWindows(path string) (string, error) {
 
 // installationOf recognises a command that hook install wrote, in this release or an earlier one.
 func installationOf(agent Dialect, command string) (found Installation, ours bool) {
-	words, err := shell.Fields(strings.TrimSuffix(command, orBlock), func(string) string { return "" })
+	words, err := shell.Fields(strings.TrimSuffix(strings.TrimSuffix(command, orBlock), orPass), func(string) string { return "" })
 	if err != nil || len(words) < 10 || words[1] != "hook" || words[2] != agent.Name || words[3] != "--event" || words[5] != "--url" {
 		return found, false
 	}

@@ -65,6 +65,9 @@ type Dialect struct {
 	ownFiles func(settingsPath string, agent Dialect, installation Installation) []ownFile
 	obstacle func(Surroundings) *Obstacle
 
+	// halts are the events that tell when it has finished, is waiting, or goes on.
+	halts []haltEvent
+
 	// dropsAnswerOnBlock means that with ExitBlock, the model would not get the reason.
 	dropsAnswerOnBlock bool
 

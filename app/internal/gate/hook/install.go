@@ -23,7 +23,7 @@ func (a Dialect) Install(path string, installations []Installation) (changed boo
 	}
 	command, err := installations[0].command(a)
 	if err == nil && a.entry != nil {
-		changed, err = a.addEntries(path, installations)
+		changed, err = a.addEntries(path, slices.Concat(installations, a.haltHooks(installations[0])))
 	}
 	for _, file := range a.filesOf(path, installations[0]) {
 		if err != nil {
@@ -109,7 +109,7 @@ func (a Dialect) Uninstall(path string) (changed bool, err error) {
 	return changed || hadEntries, err
 }
 
-// Installations returns the hooks that Install has put into a settings file.
+// Installations returns the gating hooks that Install has put into a settings file.
 func (a Dialect) Installations(path string) (found []Installation, err error) {
 	if a.entry == nil {
 		command, _, err := commandIn(path)
@@ -122,7 +122,7 @@ func (a Dialect) Installations(path string) (found []Installation, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.remove(file.root), nil
+	return a.withoutHaltHooks(a.remove(file.root)), nil
 }
 
 // remove takes our hooks out, with each container that held nothing else.

@@ -81,6 +81,10 @@ type Run struct {
 // Main answers the call on standard input, and returns the exit code. Every agent takes
 // a crash or a silence that lasts too long for a yes, so neither is allowed to happen.
 func (r Run) Main(ctx context.Context) (exitCode int) {
+	if event, isHalt := r.Agent.haltAt(r.Event); isHalt {
+		r.reportHalt(event)
+		return 0
+	}
 	const graceToWithdraw = 5 * time.Second
 	ctx, cancel := context.WithTimeout(ctx, r.Agent.Capped(r.Timeout))
 	defer cancel()
@@ -116,6 +120,9 @@ func (r Run) Main(ctx context.Context) (exitCode int) {
 
 // Answer prints a verdict in the agent's dialect, and returns the exit code.
 func (r Run) Answer(input Input, decided Verdict) (exitCode int) {
+	if _, isHalt := r.Agent.haltAt(r.Event); isHalt { // where a denial would keep the agent from stopping
+		return 0
+	}
 	input.Event = r.Agent.eventOf(input, r.Event)
 	if decided.Decision == Deny {
 		fmt.Fprintln(r.Stderr, decided.Reason) // some agents hand this to the model, so nothing else goes there

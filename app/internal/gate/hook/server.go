@@ -26,7 +26,7 @@ var (
 	errNotLocal = errors.New("the server is not plain HTTP on localhost")
 )
 
-// server is the connection for one quick check.
+// server is the connection for one quick check, or one report of a halt.
 type server struct {
 	host    string
 	conn    io.ReadWriteCloser
@@ -67,10 +67,9 @@ func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict
 	if err != nil {
 		return answer, err
 	}
-	now, header := time.Now().Unix(), ""
-	proof := verdict.Proof{Issuer: query.HostID, ID: rand.Text(), IssuedAt: now, Expiry: now + 60, Digest: verdict.Digest(body)}
+	proof, header := s.proofFor(body), ""
 	if s.pairing.serverKey != nil && query.Need != verdict.Restrictions {
-		header = verdict.ProofHeader + ": " + s.pairing.sign(proof) + "\r\n"
+		header = s.proofHeader(proof)
 	}
 	if err := s.post(header, body, &answer); err != nil {
 		return verdict.Answer{}, err
@@ -95,10 +94,24 @@ func (s *server) isBelievable(answer verdict.Answer, query verdict.Query, proof 
 	return true
 }
 
+func (s *server) proofFor(body []byte) verdict.Proof {
+	now := time.Now().Unix()
+	return verdict.Proof{Issuer: s.pairing.hostID, ID: rand.Text(), IssuedAt: now, Expiry: now + 60, Digest: verdict.Digest(body)}
+}
+
+func (s *server) proofHeader(proof verdict.Proof) string {
+	return verdict.ProofHeader + ": " + s.pairing.sign(proof) + "\r\n"
+}
+
+func (s *server) send(path, header string, body []byte) error {
+	request := fmt.Appendf(nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", path, s.host, len(body), header)
+	_, err := s.conn.Write(append(request, body...))
+	return err
+}
+
 func (s *server) post(header string, body []byte, answer any) error {
 	const maxAnswerBytes = 4 << 20 // room for a copy of many restrictions
-	request := fmt.Appendf(nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", verdict.Path, s.host, len(body), header)
-	if _, err := s.conn.Write(append(request, body...)); err != nil {
+	if err := s.send(verdict.Path, header, body); err != nil {
 		return err
 	}
 	reply, err := io.ReadAll(io.LimitReader(s.conn, maxAnswerBytes))
