@@ -146,6 +146,7 @@ func (c *call) change(how access, at place) Effect {
 		return Effect{Kind: Wipe, Says: ", a device"}
 	case how.reach == ChangesBelow && within(c.places.Home, c.folderOf(at)):
 		return Effect{Kind: Wipe, Says: ", with all that is in it"}
+	case how.reach != ChangesBelow && within(at.real, c.places.Home+"/.claude/plans"): // Claude Code rewrites its plan at each revision
 	case how.reach == ChangesBelow, how.content && c.typeOf(at.real) == File:
 		return Effect{Kind: Overwrite, Says: ", which exists outside the project"}
 	}
