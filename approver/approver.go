@@ -11,6 +11,7 @@
 //	enrol, decide, devices            add passkeys; answer requests; manage devices
 //	signin, notify                    set up and sign in; be notified
 //	rules, history, settings          set rules; read the log; change settings and keys
+//	halts                             see which agents have finished or are waiting
 //	profiles, phones, desktop, pages  the profile; the public URL; the window; the UI's files
 //	call                              a call to the API, and its guards
 //	passkey, push, export             WebAuthn, Web Push and the log's file formats
@@ -99,6 +100,7 @@ func New(config Config) (*Approver, error) {
 	a := &Approver{server: server, logger: config.Logger, local: party}
 	a.assemble(config)
 	server.Rules.IsClickOnly = a.isClickOnly
+	server.Halts.Changed.Listen(func(struct{}) { a.announce() })
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
 	return a, server.DB.Update(func(tx *store.Tx) (err error) {
 		if a.notifier.Sender.Keys, err = push.LoadKeys(tx); err != nil {

@@ -7,6 +7,7 @@ import (
 	"github.com/assent/assent/approver/internal/desktop"
 	"github.com/assent/assent/approver/internal/devices"
 	"github.com/assent/assent/approver/internal/enrol"
+	"github.com/assent/assent/approver/internal/halts"
 	"github.com/assent/assent/approver/internal/history"
 	"github.com/assent/assent/approver/internal/notify"
 	"github.com/assent/assent/approver/internal/pages"
@@ -36,6 +37,7 @@ type parts struct {
 	decide   *decide.Handlers
 	rules    *rules.Handlers
 	agents   *agents.Handlers
+	halts    *halts.Handlers
 	history  *history.Handlers
 	settings *settings.Handlers
 	profiles *profiles.Handlers
@@ -77,6 +79,7 @@ func (a *Approver) assemble(config Config) {
 		DB: s.DB, Clock: s.Clock, Rules: s.Rules, Consent: s.Consent, Clients: s.Clients, Agents: s.Agents,
 	}
 	a.agents = &agents.Handlers{DB: s.DB, Control: s.Control, Clients: s.Clients, Agents: s.Agents, Actors: s.Actors}
+	a.halts = &halts.Handlers{DB: s.DB, Board: s.Halts}
 	a.history = &history.Handlers{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Logger: config.Logger, Consent: s.Consent, Desktop: config.Desktop,
 	}

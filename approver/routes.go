@@ -83,6 +83,10 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"GET /owner/keys":                          signedIn(a.settings.ListKeys),
 		"POST /owner/keys/rotate":                  signedIn(a.settings.RotateKeys),
 
+		"GET /owner/halts":        signedIn(a.halts.List),
+		"POST /owner/halts":       signedIn(call.Change(db, a.halts.SetWanted)),
+		"POST /owner/halts/clear": signedIn(a.halts.Clear),
+
 		"GET /owner/profile":         signedIn(a.profiles.State),
 		"POST /owner/profile/delete": signedIn(call.Change(db, a.profiles.Delete)),
 	}
