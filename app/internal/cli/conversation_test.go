@@ -60,3 +60,21 @@ func TestAHookLeavesTheDialogUnlessTheOwnerReplies(t *testing.T) {
 	m.Stop()
 	wantSilence("stopped", hook(plan, "--defer")())
 }
+
+func TestAHookThatReportsAHaltNeverFails(t *testing.T) {
+	t.Parallel()
+	m := newMachine(t, "")
+	const stop = `{"hook_event_name": "Stop", "session_id": "one", "cwd": "/"}`
+	report := func(when, input string, flags ...string) {
+		if got := m.start(input, append([]string{"assent", "hook", "claude-code", "--event", "Stop"}, flags...)...)(); got != (outcome{}) {
+			t.Errorf("%s: %+v", when, got)
+		}
+	}
+	m.Dashboard().Post("/owner/halts", object{"wanted": true}).Want(http.StatusNoContent)
+	report("with bad input", "[")
+	report("with a bad flag", stop, "--no-such-flag")
+	report("as it should be", stop)
+	kit.Eventually(t, "the agent is listed", func() bool { return len(m.Backend.Halts.List()) == 1 })
+	m.Stop()
+	report("with no server", stop)
+}
