@@ -69,7 +69,7 @@ func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 	if err != nil {
 		return o.refuse(command, err)
 	}
-	if len(args) > 0 {
+	if len(args) > 0 && !hook.IsLeftByCmd(args) {
 		return o.refuse(command, errors.New("the hook takes no arguments"))
 	}
 	config.Display.Name, config.Display.Type, config.OneShot, config.OnWait = o.dialect.Title, "coding-agent", true, nil

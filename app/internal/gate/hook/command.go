@@ -14,6 +14,20 @@ import (
 // orBlock denies when the program is gone or has crashed, which the agents would take for a yes.
 const orBlock = " || exit 2"
 
+// orBlockOnWindows does the same in each shell that may run a hook there, though Windows PowerShell has no ||.
+// After a success, $? equals $true in PowerShell, and is 0 in bash, where $true is empty. So both exit with 0 or 2.
+// cmd takes all before the || for arguments, which the hook has to ignore (see [IsLeftByCmd]).
+// It then tests the code, which is negative after a crash, since Wine's cmd goes on after || in any case.
+const (
+	exitByStatus     = " ; exit $((2*!!($?-$true+0))) #"
+	orBlockOnWindows = exitByStatus + " || if errorlevel 1 (exit 2) else if not errorlevel 0 exit 2"
+)
+
+// IsLeftByCmd reports whether a hook's arguments are only the part of its command that is meant for other shells.
+func IsLeftByCmd(arguments []string) bool {
+	return slices.Equal(arguments, strings.Fields(exitByStatus))
+}
+
 // orPass is for a hook that only reports, whose failure must not trouble the agent.
 const orPass = " || exit 0"
 
@@ -46,20 +60,20 @@ func (i Installation) argv(agent Dialect) []string {
 
 // command returns the hook's command as a line for the shell that the agent runs it with.
 func (i Installation) command(agent Dialect) (_ string, err error) {
-	quote := quoteForPOSIX
+	quote, guard := quoteForPOSIX, orBlock
 	if runtime.GOOS == "windows" {
-		quote = quoteForWindows
+		quote, guard = quoteForWindows, orBlockOnWindows
 	}
 	if i.Program, err = quote(i.Program); err == nil && i.OwnerKeys != "" { // the other words need no quotes
 		i.OwnerKeys, err = quote(i.OwnerKeys)
 	}
 	line := strings.Join(i.argv(agent), " ")
 	switch _, isHalt := agent.haltAt(i.Event); {
-	case runtime.GOOS == "windows": // whose PowerShell has no ||
+	case isHalt && runtime.GOOS == "windows": // whose PowerShell has no ||
 	case isHalt:
 		line += orPass
 	case i.Event != PermissionRequest && !agent.failsClosed: // a failure at PermissionRequest leaves the agent's own prompt
-		line += orBlock
+		line += guard
 	}
 	return line, err
 }
@@ -80,7 +94,10 @@ func quoteForWindows(path string) (string, error) {
 
 // installationOf recognises a command that hook install wrote, in this release or an earlier one.
 func installationOf(agent Dialect, command string) (found Installation, ours bool) {
-	words, err := shell.Fields(strings.TrimSuffix(strings.TrimSuffix(command, orBlock), orPass), func(string) string { return "" })
+	for _, guard := range []string{orBlock, orBlockOnWindows, orPass} {
+		command = strings.TrimSuffix(command, guard)
+	}
+	words, err := shell.Fields(command, func(string) string { return "" })
 	if err != nil || len(words) < 10 || words[1] != "hook" || words[2] != agent.Name || words[3] != "--event" || words[5] != "--url" {
 		return found, false
 	}
