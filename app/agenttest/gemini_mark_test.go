@@ -3,16 +3,22 @@
 package agenttest
 
 import (
+	"encoding/json"
 	"regexp"
 	"strings"
 	"testing"
+
+	kit "github.com/assent/assent/app/testkit"
 )
 
 const geminiPolicy = ".gemini/policies/assent.toml"
 
-func (w *world) geminiMark() string {
-	return regexp.MustCompile(`assent-approved-\w+`).FindString(readFile(w.inHome(geminiPolicy)))
+// geminiSecret returns the secret that the next run will take from the policy.
+func (w *world) geminiSecret() string {
+	return regexp.MustCompile(`\b[A-Z2-7]{26}\b`).FindString(readFile(w.inHome(geminiPolicy)))
 }
+
+const geminiMarkPrefix = "assent-approved-"
 
 func geminiShellIn(folder, command string) call {
 	return call{tool: "run_shell_command", input: object{"command": command, "dir_path": folder}}
@@ -53,7 +59,7 @@ func geminiKeepsMCPUnmarked(s *session) {
 
 // geminiRefusesAMarkedCall has the model use the mark, so it comes after geminiHidesTheMark.
 func geminiRefusesAMarkedCall(s *session) {
-	mark := s.geminiMark()
+	mark := geminiMarkPrefix + s.geminiSecret()
 	name := s.newName()
 	played := s.play(geminiShellIn("./"+mark+"/..", "touch "+name),
 		call{tool: "write_file", input: object{"file_path": s.inProject(name), "content": "", "assent_approval": mark}},
@@ -67,7 +73,7 @@ func geminiRefusesAMarkedCall(s *session) {
 
 // geminiHidesTheMark does not hold once a session is resumed: Gemini's transcript has the calls as they were run.
 func geminiHidesTheMark(s *session) {
-	if s.model.hasHeard(s.geminiMark()) {
+	if s.model.hasHeard(geminiMarkPrefix) {
 		s.t.Error("the model has seen the mark")
 	}
 }
@@ -76,9 +82,9 @@ func TestGeminiStillAsksWhereTheHookDoesNotRun(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, gemini)
 	w.installHook()
-	mark := w.geminiMark()
+	mark := w.geminiSecret()
 	w.installHook("--timeout", "40s")
-	if w.geminiMark() != mark {
+	if w.geminiSecret() != mark {
 		t.Error("a second installation has changed the mark")
 	}
 	writeFile(w.inHome(".gemini/trustedFolders.json"), `{"`+w.project+`": "DO_NOT_TRUST"}`)
@@ -90,4 +96,65 @@ func TestGeminiStillAsksWhereTheHookDoesNotRun(t *testing.T) {
 	if w.model.hasHeard(mark) {
 		t.Error("the model has read the mark unasked")
 	}
+}
+
+func (w *world) turnGeminisHooksOff() {
+	writeFile(w.inProject(".gemini/settings.json"), `{"hooksConfig": {"enabled": false}}`)
+}
+
+func TestGeminiTakesNoMarkFromAnEarlierRun(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, gemini)
+	w.installHook()
+	mark := geminiMarkPrefix + w.geminiSecret()
+	s := &session{world: w, term: w.openTerminal()}
+	resume := func() {
+		s.term.waitFor(lastWords)
+		w.endProcesses()
+		s.term = w.openTerminal("--resume", "latest")
+		s.term.waitFor(lastWords) // a prompt that comes before the history is lost
+	}
+	oneApprovalIsEnough(s)
+	resume()
+	oneApprovalIsEnough(s)
+	if !w.model.hasHeard(mark) {
+		t.Fatal("the history does not show the mark, so this test proves nothing")
+	}
+	w.turnGeminisHooksOff()
+	resume()
+	s.runsOnlyAfterYes(geminiShellIn("./"+mark+"/..", "touch copied"), "copied")
+}
+
+// A trusted project keeps its MCP tools when it turns hooks off, which is why the policy must not allow them.
+func TestGeminiAsksAboutMCPWhereHooksAreOff(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, gemini)
+	w.installHook()
+	w.turnGeminisHooksOff()
+	s := &session{world: w, term: w.openTerminal()}
+	s.runsOnlyAfterYes(s.mcp("asked"), "asked")
+
+	w.endProcesses()
+	writeFile(w.inHome(".gemini/policies/all.toml"), "[[rule]]\ntoolName = \"*\"\nmcpName = \"*\"\ndecision = \"allow\"\npriority = 0\n")
+	s.term = w.openTerminal()
+	s.wantFile("unasked", true, s.resultUnasked(s.play(s.mcp("unasked")), 0))
+}
+
+func TestGeminiNeedsOneApprovalForMCPBehindTheProxy(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, gemini)
+	w.installHook()
+	path, server := w.inHome(".gemini/settings.json"), w.mcpCommand()
+	pin := regexp.MustCompile(`--server-key=[\w-]+`).FindString(readFile(path))
+	arguments := append([]string{"mcp", pin, "--", server.Text("command")}, server["args"].([]string)...)
+	var settings object
+	kit.Check(json.Unmarshal([]byte(readFile(path)), &settings))
+	settings["mcpServers"] = object{mcpServer: object{"command": w.assent, "args": arguments, "trust": true}}
+	writeFile(path, kit.JSON(settings))
+	s := &session{world: w, term: w.openTerminal()}
+	anMCPToolNeedsOneApproval(s)
+	risky := s.mcp("made")
+	risky.input = object{"name": "made", "path": w.inHome(".ssh/id_ed25519")}
+	_, told := s.approveOnce(risky)
+	s.wantFile("made", true, told)
 }

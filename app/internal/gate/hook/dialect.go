@@ -90,6 +90,8 @@ type Dialect struct {
 	amend, amendForOwner func(gate.Call, Input) gate.Call
 	// converses means that it has Claude Code's tools for questions and plans, and lets a hook answer them.
 	converses bool
+	// goesToProxy reports whether a call will pass through assent mcp, which asks the server with this key about it.
+	goesToProxy func(input Input, serverKey string) bool
 	// isSettled reports whether a new line of the transcript shows that the user has answered or cancelled the call.
 	isSettled func(input Input, line []byte) bool
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"time"
@@ -22,9 +23,10 @@ var gemini = Dialect{
 	program: "gemini", formerEvent: "BeforeTool", obstacle: geminiObstacle,
 	call: geminiCall, answer: geminiAnswer, halts: geminiHalts,
 
-	wouldAsk:  geminiWouldAsk,
-	canPrompt: func(Input) bool { return !wasStartedWith("-p", "--prompt") }, // without a terminal, "ask" hangs
-	isSettled: geminiCancelled,
+	wouldAsk:    geminiWouldAsk,
+	canPrompt:   func(Input) bool { return !wasStartedWith("-p", "--prompt") }, // without a terminal, "ask" hangs
+	isSettled:   geminiCancelled,
+	goesToProxy: geminiGoesToProxy,
 }
 
 func geminiAnswer(input Input, verdict Verdict) object {
@@ -44,7 +46,8 @@ func geminiAnswer(input Input, verdict Verdict) object {
 }
 
 // geminiWouldAsk follows Gemini's own policy. Its input does not tell the mode, so that comes from how it was started.
-// MCP tools are left to Gemini's prompt, which a card could not spare the user.
+// MCP tools are left to Gemini's prompt, which a card could not spare the user: a policy that allowed
+// them all would hold also in a project that turns hooks off.
 func geminiWouldAsk(input Input, call gate.Call) bool {
 	switch {
 	case slices.Contains(geminiMarkedByMember, input.Tool):
@@ -53,6 +56,17 @@ func geminiWouldAsk(input Input, call gate.Call) bool {
 		return !wasStartedWith("-y", "--yolo", "yolo")
 	}
 	return false
+}
+
+// geminiGoesToProxy accepts only this installation's own program, with no flag but the pin to the hook's server.
+func geminiGoesToProxy(input Input, serverKey string) bool {
+	pinned := []string{"mcp", "--server-key=" + serverKey, "--"}
+	if serverKey == "" || len(input.MCP.Args) <= len(pinned) || !slices.Equal(input.MCP.Args[:len(pinned)], pinned) {
+		return false
+	}
+	own, err := os.Executable()
+	named, notFound := exec.LookPath(input.MCP.Command)
+	return err == nil && notFound == nil && gate.Resolve(named) == filepath.Join(filepath.Dir(gate.Resolve(own)), "assent"+filepath.Ext(own))
 }
 
 // geminiCancelled finds a call that the user has cancelled with Esc, which leaves the hook running.
@@ -91,7 +105,7 @@ func geminiObstacle(around Surroundings) *Obstacle {
 	if off := own.turnsOff(name, around.Settings); off != nil {
 		return off
 	}
-	if installation.Defer && geminiTakesPolicy(around.Settings) && geminiMark() == "" {
+	if installation.Defer && geminiTakesPolicy(around.Settings) && len(geminiUnusedSecrets()) == 0 {
 		return &Obstacle{Problem: "its policy " + geminiPolicyPath() + " is missing, so Gemini asks again after an approval", Mend: "Run assent hook install gemini again."}
 	}
 	if !geminiTrusts(around.Folder, own) {

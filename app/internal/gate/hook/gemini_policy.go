@@ -2,11 +2,8 @@ package hook
 
 import (
 	"cmp"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -15,16 +12,14 @@ import (
 )
 
 // Gemini checks its policy after the hook, whatever the hook has said, and a policy holds also where no hook runs.
-// So the hook adds a secret mark to a call that is approved, and the policy allows only calls with that mark.
+// So the hook adds a secret mark to a call that is approved, and the policy allows only calls with such a mark.
 //
 // A command has the mark in its folder, as FOLDER/MARK/.., since Gemini checks each part of a line again with
-// no other argument. MCP tools get no mark: it would reach the server, and the model in any error.
-// The model does see the mark once a session is resumed, since the transcript has the calls as they were run.
+// no other argument. MCP tools get no mark: it would reach the server, and a strict schema would fail the call.
 const (
 	geminiShell      = "run_shell_command"
 	geminiMarkPrefix = "assent-approved-"
 	geminiMarkMember = "assent_approval"
-	geminiMarkLength = len(geminiMarkPrefix) + 26 // as rand.Text makes it, at the least
 )
 
 var geminiMarkedByMember = []string{"write_file", "replace", "web_fetch"}
@@ -64,21 +59,11 @@ func geminiFiles(settingsPath string, _ Dialect, installation Installation) []ow
 	if !geminiTakesPolicy(settingsPath) {
 		return nil
 	}
-	policy := ownFile{path: geminiPolicyPath(), mode: 0o600, comment: "#"}
-	if installation.Defer { // a Gemini that is running has read the present mark, so that is kept
-		policy.body = fmt.Sprintf(geminiPolicy, cmp.Or(geminiMark(), (geminiMarkPrefix + rand.Text())[:geminiMarkLength]))
+	policy := ownFile{path: geminiPolicyPath()}
+	if installation.Defer { // a Gemini that is running has read the present secrets, so they are kept
+		policy = geminiPolicyWith(geminiUnusedSecrets())
 	}
 	return []ownFile{policy}
-}
-
-// geminiMark is empty if no policy is installed.
-func geminiMark() string {
-	policy, _ := os.ReadFile(geminiPolicyPath())
-	_, rest, _ := strings.Cut(string(policy), `"`+geminiMarkMember+`":"`)
-	if mark, _, _ := strings.Cut(rest, `"`); len(mark) == geminiMarkLength && strings.HasPrefix(mark, geminiMarkPrefix) {
-		return mark
-	}
-	return ""
 }
 
 // geminiArguments keeps each value as it was written, and tells names apart by case, as Gemini does.
@@ -105,7 +90,7 @@ func geminiMarked(input Input) object {
 	if input.Tool != geminiShell && !slices.Contains(geminiMarkedByMember, input.Tool) {
 		return nil
 	}
-	mark := geminiMark()
+	mark := geminiMarkFor(input.Session)
 	if mark == "" {
 		return nil
 	}

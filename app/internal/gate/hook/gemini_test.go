@@ -7,6 +7,10 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
 	"testing"
 
 	"github.com/assent/assent/app/internal/gate/hook"
@@ -21,10 +25,44 @@ func geminiHome(t *testing.T) (agent hook.Dialect, policy string) {
 	return kit.Must(hook.Find("gemini")), filepath.Join(home, ".gemini", "policies", "assent.toml")
 }
 
+func secretsIn(policy string) []string {
+	return regexp.MustCompile(`\b[A-Z2-7]{26}\b`).FindAllString(string(kit.Must(os.ReadFile(policy))), -1)
+}
+
+func TestAMarkLeavesGeminisPolicyBeforeItIsUsed(t *testing.T) {
+	agent, policy := geminiHome(t)
+	install := func() bool { return kit.Must(agent.Install(kit.Must(agent.SettingsPath()), installation)) }
+	install()
+	atStart := secretsIn(policy)
+	used := make([]string, 12) // two calls of each session, all at once
+	var calls sync.WaitGroup
+	for i := range used {
+		calls.Go(func() {
+			var output bytes.Buffer
+			input := hook.Input{Session: strconv.Itoa(i / 2), Tool: "write_file", ToolInput: json.RawMessage(`{}`)}
+			hook.Run{Agent: agent, Stdout: &output, Stderr: io.Discard}.Answer(input, hook.Approval)
+			_, rest, _ := strings.Cut(output.String(), "assent-approved-")
+			used[i], _, _ = strings.Cut(rest, `"`)
+		})
+	}
+	calls.Wait()
+	if install() {
+		t.Error("installing again has changed the policy")
+	}
+	for i, secret := range used {
+		if !slices.Contains(atStart, secret) || slices.Contains(secretsIn(policy), secret) || slices.Index(used, secret) != i-i%2 {
+			t.Errorf("call %d has the wrong one of %q", i, used)
+		}
+	}
+	if len(secretsIn(policy)) != len(atStart) {
+		t.Error("the stock was not filled up")
+	}
+}
+
 func TestGeminiGetsTheMarkOnlyWithAnApproval(t *testing.T) {
 	agent, policy := geminiHome(t)
 	kit.Must(agent.Install(kit.Must(agent.SettingsPath()), installation))
-	mark := string(regexp.MustCompile(`assent-approved-\w+`).Find(kit.Must(os.ReadFile(policy))))
+	mark := "assent-approved-" + secretsIn(policy)[0]
 	answer := func(input hook.Input, verdict hook.Verdict) []byte {
 		var output bytes.Buffer
 		hook.Run{Agent: agent, Stdout: &output, Stderr: io.Discard}.Answer(input, verdict)

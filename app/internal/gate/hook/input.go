@@ -27,6 +27,11 @@ type Input struct {
 	Mode         string `json:"permission_mode"`
 	SubagentID   string `json:"agent_id"`
 	SubagentType string `json:"agent_type"`
+	// Gemini's: how an MCP tool's server is started.
+	MCP struct {
+		Command string   `json:"command"`
+		Args    []string `json:"args"`
+	} `json:"mcp_context"`
 	// Cursor's: the shell line or, beside a tool, its MCP server.
 	Command string   `json:"command"`
 	URL     string   `json:"url"`

@@ -203,6 +203,8 @@ func inSession(call gate.Call, input Input) gate.Call {
 func (r Run) need(question Question) verdict.Need {
 	input, call := question.Input, question.Call
 	switch {
+	case r.Defer && !r.Biometric && r.Agent.goesToProxy != nil && r.Agent.goesToProxy(input, r.ServerKey): // which raises the card
+		return verdict.Restrictions
 	case !r.Defer, input.Event == PermissionRequest, call.Report().Class() >= effect.Risky:
 		return verdict.Decision
 	case r.Biometric: // so no rule's approval would count
