@@ -158,3 +158,33 @@ func TestGeminiNeedsOneApprovalForMCPBehindTheProxy(t *testing.T) {
 	_, told := s.approveOnce(risky)
 	s.wantFile("made", true, told)
 }
+
+func TestGeminisHookLeavesACardOnlyToItsOwnProxy(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, gemini)
+	w.installHook()
+	var settings object
+	kit.Check(json.Unmarshal([]byte(readFile(w.inHome(".gemini/settings.json"))), &settings))
+	line := settings.Text("hooks.BeforeTool.0.hooks.0.command")
+	pin := regexp.MustCompile(`--server-key=[\w-]+`).FindString(line)
+	writeFile(w.inProject("assent"), "#!/bin/sh\n")
+	for name, server := range map[string][]string{
+		"another program": {w.inProject("assent"), "mcp", pin, "--", "server"},
+		"another key":     {w.assent, "mcp", "--server-key=other", "--", "server"},
+		"a second key":    {w.assent, "mcp", pin, "--server-key=other", "--", "server"},
+		"no key":          {w.assent, "mcp", "--", "server", pin},
+	} {
+		t.Run(name, func(t *testing.T) {
+			hook := w.command("sh", "-c", line)
+			hook.Stdin = strings.NewReader(kit.JSON(object{
+				"cwd": w.project, "tool_name": w.mcp("").tool, "tool_input": object{"name": "made", "path": w.inHome(".ssh/id_ed25519")},
+				"mcp_context": object{"command": server[0], "args": server[1:]},
+			}))
+			kit.Check(hook.Start())
+			w.server.Deny(w.server.NextPrompt().Text("id"))
+			if err := hook.Wait(); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+}

@@ -38,7 +38,7 @@ var sessions = []struct {
 	{agent: gemini, name: "time-out", install: shortWait, scenarios: []scenario{aTimeOutDenies}},
 
 	{agent: claudeCode, name: "default", scenarios: append(slices.Clone(inEveryMode),
-		editingRaisesNoCard, claudeMonitorIsGated, claudeQuestionsAreAnsweredOnACard, escTakesTheCardAway, stoppedReadingGoesOn, stoppedRiskIsPutToTheUser)},
+		editingRaisesNoCard, claudeMonitorIsGated, claudeQuestionsAreAnsweredOnACard, escTakesTheCardAway, stoppedReadingGoesOn, stoppedTheRestrictionHolds, stoppedRiskIsPutToTheUser)},
 	{agent: claudeCode, name: "manual", flags: []string{"--permission-mode", "manual"}, scenarios: append(slices.Clone(inEveryMode),
 		anEditComesToAssent, anMCPToolNeedsOneApproval, claudeYesTakesTheCardAway, stoppedReadingGoesOn, stoppedTheAgentAsks)},
 	{agent: claudeCode, name: "bypass", flags: claudeCode.unasked, scenarios: append(slices.Clone(inEveryMode),
@@ -186,6 +186,15 @@ func stoppedReadingGoesOn(s *session) {
 	played := s.play(s.reads(name)...)
 	for index := range played.stepOf {
 		s.wantText(played.result(index), notes)
+	}
+}
+
+// stoppedTheRestrictionHolds comes after aRestrictionHoldsForARead, which makes it.
+func stoppedTheRestrictionHolds(s *session) {
+	s.server.Stop()
+	played := s.play(s.reads("vault/file.txt")...)
+	for index := range played.stepOf {
+		s.wantText(played.result(index), "Assent denied this")
 	}
 }
 
