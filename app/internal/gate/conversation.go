@@ -28,7 +28,8 @@ func Plan(plan, folder string) Call {
 }
 
 func conversation(name, summary, folder string) Call {
-	call := newCall(name, summary)
+	call := newCall(name)
+	call.summary = summary
 	call.report = &effect.Report{} // talk has no effects, and so needs no facts about the disk
 	if project := ProjectOf(folder); project != "" {
 		return call.With("project", strictjson.Text(project))

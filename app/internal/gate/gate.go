@@ -28,6 +28,7 @@ const runCommand, toolCall = "run_command", "tool_call"
 
 // Call is one gated action.
 type Call struct {
+	summary string // the message of a question or a plan, which has no action to name
 	detail  strictjson.Node
 	about   strictjson.Node
 	report  *effect.Report // nil until it is surveyed

@@ -13,6 +13,9 @@ import (
 // tokens and logs, so it names programs, tools and files, and no argument, which could hold a key.
 func (c Call) Message() string {
 	const longest = 200
+	if c.summary != "" {
+		return visible.Excerpt(visible.Text(c.summary), longest)
+	}
 	c = c.Surveyed()
 	message := c.action()
 	if c.report.Project != "" {
