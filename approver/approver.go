@@ -7,7 +7,7 @@
 // route with its guard and its handler. The parts are under internal, one for each
 // thing that the owner does, and each imports only from the lines below its own:
 //
-//	status, agents                    show the state; manage agents and tokens
+//	status, agents, connect           show the state; manage agents and tokens; connect coding agents
 //	enrol, decide, devices            add passkeys; answer requests; manage devices
 //	signin, notify                    set up and sign in; be notified
 //	rules, history, settings          set rules; read the log; change settings and keys
@@ -49,6 +49,7 @@ type Config struct {
 	// PrintLink shows a set-up link to whoever runs a server that has no window.
 	PrintLink func(link string)
 	Desktop   Desktop
+	Machine   Machine // nil for a server that leaves this computer's coding agents alone
 }
 
 // Desktop is what the desktop app does for its window.
@@ -101,6 +102,7 @@ func New(config Config) (*Approver, error) {
 	a.assemble(config)
 	server.Rules.IsClickOnly = a.isClickOnly
 	server.Halts.Changed.Listen(func(struct{}) { a.announce() })
+	server.Sightings.Changed.Listen(a.Changed.Publish)
 	server.Log.Appended.Listen(func(audit.Entry) { a.announce() })
 	return a, server.DB.Update(func(tx *store.Tx) (err error) {
 		if a.notifier.Sender.Keys, err = push.LoadKeys(tx); err != nil {

@@ -3,6 +3,7 @@ package approver
 import (
 	"github.com/assent/assent/approver/internal/agents"
 	"github.com/assent/assent/approver/internal/call"
+	"github.com/assent/assent/approver/internal/connect"
 	"github.com/assent/assent/approver/internal/decide"
 	"github.com/assent/assent/approver/internal/desktop"
 	"github.com/assent/assent/approver/internal/devices"
@@ -38,6 +39,7 @@ type parts struct {
 	rules    *rules.Handlers
 	agents   *agents.Handlers
 	halts    *halts.Handlers
+	connect  *connect.Handlers
 	history  *history.Handlers
 	settings *settings.Handlers
 	profiles *profiles.Handlers
@@ -78,8 +80,14 @@ func (a *Approver) assemble(config Config) {
 	a.rules = &rules.Handlers{
 		DB: s.DB, Clock: s.Clock, Rules: s.Rules, Consent: s.Consent, Clients: s.Clients, Agents: s.Agents,
 	}
-	a.agents = &agents.Handlers{DB: s.DB, Control: s.Control, Clients: s.Clients, Agents: s.Agents, Actors: s.Actors}
 	a.halts = &halts.Handlers{DB: s.DB, Board: s.Halts}
+	a.agents = &agents.Handlers{
+		DB: s.DB, Control: s.Control, Clients: s.Clients, Agents: s.Agents, Actors: s.Actors, Sightings: s.Sightings,
+	}
+	a.connect = &connect.Handlers{
+		DB: s.DB, Clock: s.Clock, Log: s.Log, Consent: s.Consent, Agents: s.Agents, Sightings: s.Sightings,
+		Machine: config.Machine, Announce: a.announce,
+	}
 	a.history = &history.Handlers{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Logger: config.Logger, Consent: s.Consent, Desktop: config.Desktop,
 	}

@@ -68,6 +68,10 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"POST /owner/pause":           signedIn(call.Change(db, a.agents.Pause)),
 		"POST /owner/resume":          signedIn(call.Change(db, a.agents.Resume)),
 
+		"GET /owner/coding-agents":                  signedIn(a.connect.List),
+		"POST /owner/coding-agents/{id}/connect":    signedIn(a.connect.Connect),
+		"POST /owner/coding-agents/{id}/disconnect": signedIn(a.connect.Disconnect),
+
 		"GET /owner/tokens":               signedIn(a.agents.ListTokens),
 		"POST /owner/tokens":              signedIn(a.agents.ProposeToken),
 		"POST /owner/tokens/{id}/collect": signedIn(a.agents.CollectToken),
@@ -115,6 +119,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 	// The window has no WebAuthn and cannot stream, so the rest is for browsers.
 	maps.Copy(routes, httpapi.Routes{
 		"POST /owner/sign-in":            open(a.signin.SignIn),
+		"POST /owner/sign-out":           signedIn(call.Change(db, a.signin.SignOut)),
 		"POST /owner/invitation/passkey": open(a.enrol.BeginInvited),
 		"POST /owner/recovery/passkey":   open(a.enrol.BeginReplacement),
 		"POST /owner/passkeys/finish":    open(a.enrol.Finish),

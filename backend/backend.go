@@ -75,6 +75,8 @@ type Server struct {
 	Profile  *profile.Service
 	Control  *control.Service
 	Halts    *halt.Board
+	// Sightings says where coding agents have been at work.
+	Sightings *agent.Sightings
 
 	mutualTLSURL string
 	logger       *slog.Logger
@@ -105,6 +107,9 @@ func New(config Config) (*Server, error) {
 	if s.keys, err = keys.Load(s.DB, s.Clock); err != nil {
 		return nil, err
 	}
+	if s.Sightings, err = agent.LoadSightings(s.DB); err != nil {
+		return nil, err
+	}
 	s.assemble(config.Script)
 	return s, errors.Join(s.restoreClock(), s.recallTime())
 }
@@ -128,11 +133,12 @@ func (s *Server) assemble(script consent.Script) {
 	s.identify()
 	s.quick = &quick.Endpoint{
 		Issuer: s.Issuer, DB: s.DB, Keys: s.keys, Clients: s.Clients, Agents: s.Agents, Consent: s.Consent, Tokens: s.tokens,
-		Recent: &quick.Recent{Now: s.Clock.Now},
+		Recent: &quick.Recent{Now: s.Clock.Now}, Sightings: s.Sightings,
 	}
 	s.Consent.Changed.Listen(s.quick.Recent.Note)
 	s.Halts = &halt.Board{Now: s.Clock.Now}
 	s.Consent.Changed.Listen(s.Halts.NoteRequest)
+	s.Consent.Changed.Listen(s.notePrompt)
 	s.Control = &control.Service{
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
@@ -163,6 +169,7 @@ func (s *Server) Run(ctx context.Context) {
 		}
 	})
 	chores.Go(func() { s.outbox.Run(ctx) })
+	chores.Go(func() { s.Sightings.Run(ctx, s.logger) })
 	chores.Go(func() { s.keepSweeping(ctx) })
 	chores.Go(func() { s.keepChecking(ctx) })
 	chores.Wait()

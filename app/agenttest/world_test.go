@@ -61,7 +61,17 @@ type world struct {
 
 func newWorld(t *testing.T, a agent) *world {
 	t.Helper()
-	w := &world{agent: a, t: t, server: kit.Dev(t, ""), model: &model{}, root: folderOutsideTemp(t)}
+	w := newWorldWithoutServer(t, a)
+	w.server = kit.Dev(t, "")
+	w.setenv("ASSENT_URL="+w.server.URL, "ASSENT_ALLOW_SCRIPTED=1")
+	w.pair()
+	a.configure(w)
+	return w
+}
+
+func newWorldWithoutServer(t *testing.T, a agent) *world {
+	t.Helper()
+	w := &world{agent: a, t: t, model: &model{}, root: folderOutsideTemp(t)}
 	w.assent = kit.Must(filepath.Abs(cmp.Or(os.Getenv("ASSENT_BIN"), "../../build/bin/assent")))
 	programs := kit.Must(filepath.Abs(filepath.Join(a.install, "node_modules", ".bin")))
 	w.program = filepath.Join(programs, a.program)
@@ -75,11 +85,9 @@ func newWorld(t *testing.T, a agent) *world {
 	w.modelURL, w.pageURL = modelServer.URL, modelServer.URL+"/page"
 	w.home, w.project = w.makeFolder("home"), w.makeFolder("project")
 	w.setenv("HOME="+w.home, "TMPDIR="+w.makeFolder("tmp"), "PATH="+programs+":/usr/bin:/bin", "SHELL=/bin/bash", "LANG=C.UTF-8",
-		"TERM=xterm-256color", "ASSENT_URL="+w.server.URL, "ASSENT_ALLOW_SCRIPTED=1", "ASSENT_KEYRING=off")
+		"TERM=xterm-256color", "ASSENT_KEYRING=off")
 	t.Cleanup(w.endProcesses)
 	w.run("git", "init", "--quiet")
-	w.pair()
-	a.configure(w)
 	return w
 }
 

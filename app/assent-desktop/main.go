@@ -9,6 +9,7 @@ import (
 	"os"
 	"runtime"
 
+	"github.com/assent/assent/app/internal/codingagents"
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend/base/store"
@@ -52,7 +53,7 @@ func run(folder string, port int, public approver.Public, hidden bool) (err erro
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
 	running, err := server.Start(server.Config{
 		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,
-		Keyring: server.KeyringFromEnv(),
+		Keyring: server.KeyringFromEnv(), Machine: codingagents.For,
 	})
 	if errors.Is(err, store.ErrLocked) && yieldToFirstLaunch(port, hidden) {
 		return nil

@@ -35,12 +35,13 @@ func Spawn(t testing.TB, command *exec.Cmd) *Process {
 	var greeting struct {
 		Issuer       string `json:"issuer"`
 		ControlToken string `json:"control_token"`
+		SetupURL     string `json:"setup_url"`
 	}
 	line, err := bufio.NewReader(output).ReadBytes('\n')
 	p.Started = time.Since(began)
 	if err != nil || json.Unmarshal(line, &greeting) != nil {
 		t.Fatalf("%s began with %q: %v", command, line, err)
 	}
-	p.Server = &Server{T: t, URL: greeting.Issuer, controlToken: greeting.ControlToken}
+	p.Server = &Server{T: t, URL: greeting.Issuer, controlToken: greeting.ControlToken, setupURL: greeting.SetupURL}
 	return p
 }

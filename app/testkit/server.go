@@ -36,6 +36,7 @@ type Server struct {
 
 	config       server.Config
 	controlToken string
+	setupURL     string // as a Process has printed it
 	around       *surroundings
 }
 
@@ -169,6 +170,9 @@ func (s *Server) NextPrompt() Object {
 
 // SetupToken returns the secret of the link that assent serve prints.
 func (s *Server) SetupToken() string {
+	if s.setupURL != "" {
+		return TokenOf(s.setupURL)
+	}
 	return TokenOf(Must(s.Approver.SetupLink()))
 }
 

@@ -1,7 +1,8 @@
 import type { ComponentChildren, JSX } from "preact";
+import { useState } from "preact/hooks";
 import logo from "../../build/icon.svg";
 import { useAction } from "./lib/action";
-import { logOut, post } from "./lib/api";
+import { leave, post } from "./lib/api";
 import { desktop } from "./lib/desktop";
 import { formatDay, formatTime } from "./lib/time";
 import type { Status } from "./lib/types";
@@ -23,10 +24,10 @@ function Leave({ status }: { status?: Status }): JSX.Element | null {
     <button
       type="button"
       class="quiet"
-      title="This also ends open requests and agents' sessions."
-      onClick={() => action.run(logOut)}
+      title="Signs this browser out. Your agents go on as before."
+      onClick={() => action.run(() => leave("sign-out"))}
     >
-      Log out
+      Sign out
     </button>
   ) : null;
 }
@@ -41,6 +42,28 @@ function ClockBanner({ was }: { was: string }): JSX.Element {
         The clock is right
       </button>
       <Feedback action={action} />
+    </div>
+  );
+}
+
+const hiddenKey = "assent.click-only-note-hidden";
+
+/** The owner chose this mode, so it is told calmly and can be put away. Settings and the cards that it affects say it too. */
+function ClickOnlyBanner(): JSX.Element | null {
+  const [hidden, setHidden] = useState(localStorage.getItem(hiddenKey) !== null);
+  const hide = (): void => {
+    localStorage.setItem(hiddenKey, "yes");
+    setHidden(true);
+  };
+  if (hidden) return null;
+  return (
+    <div class="banner plain dismissible">
+      <p>
+        Click-only mode: enough for coding agents, but not for purchases. <Link to="/settings">Add a passkey</Link>
+      </p>
+      <button type="button" class="quiet" aria-label="Hide this note" onClick={hide}>
+        Hide
+      </button>
     </div>
   );
 }
@@ -66,11 +89,7 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
           {status.signed_in && <Link to="/playground">Playground</Link>}
         </p>
       )}
-      {status?.signed_in && status.mode === "click_only" && (
-        <p class="banner warning">
-          Click-only mode: requests that need a passkey cannot be approved. <Link to="/settings">Add one</Link>
-        </p>
-      )}
+      {status?.signed_in && status.mode === "click_only" && <ClickOnlyBanner />}
     </>
   );
 }

@@ -13,6 +13,7 @@ import "./styles/inbox.css";
 import "./styles/operation.css";
 import "./styles/dashboard.css";
 import "./styles/phone.css";
+import "./styles/connect.css";
 
 function start(): void {
   const fragment = takeFragment();

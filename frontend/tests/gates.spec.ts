@@ -36,8 +36,7 @@ test("a rule for the like of a command lets the like pass, and nothing that is j
   expect(await joined.exit).toBe(2);
 
   await go(page, "Agents");
-  await expect(page.getByText("Assent CLI").first()).toBeVisible();
-  await expect(page.getByText("Claude Code")).toHaveCount(0);
+  await expect(page.getByText("Claude Code")).toHaveCount(1); // by name, and not once for each call's session
 });
 
 test("the first card offers routine work in the project, and a risky call still asks", async ({ machine, page }) => {

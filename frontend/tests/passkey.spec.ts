@@ -155,7 +155,7 @@ test("click-only mode asks twice about a dangerous call", async ({ machine, page
 
 test("the recovery code enrols a replacement, once", async ({ page, owner }) => {
   await owner.authenticator.replace();
-  await button(page, "Log out").click();
+  await button(page, "Sign out").click();
   await page.getByRole("link", { name: "I lost my passkey" }).click();
   await page.getByLabel("Recovery code", { exact: true }).fill(owner.recoveryCode.toLowerCase().replaceAll("-", " "));
   await page.getByLabel("Name of the passkey").fill("Spare key");

@@ -139,6 +139,7 @@ test("one switch pauses every agent, and a revoked CLI has to pair again", async
 
   await page.getByRole("switch").click();
   await expect(page.getByRole("switch")).not.toBeChecked();
+  await page.getByText("Clients, hosts and tokens").click();
   await button(page, "Revoke Assent CLI").click();
   await expect(page.getByText("None yet.")).toBeVisible();
   const again = machine.assent("ask", "Back again?");

@@ -29,7 +29,7 @@ test("the screens of set-up and passkeys are accessible", async ({ machine, page
   await see("passkeys", "This laptop");
   await page.goto(`${machine.issuer}/approve/unknown`);
   await see("request-unknown", "There is no such request");
-  await button(page, "Log out").click();
+  await button(page, "Sign out").click();
   await see("sign-in", "Only the owner can see");
   await page.getByRole("link", { name: "I lost my passkey" }).click();
   await page.getByLabel("Recovery code", { exact: true }).fill("wrong");

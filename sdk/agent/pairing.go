@@ -192,6 +192,13 @@ func hostName() string {
 	return visible.Excerpt(visible.Text(name), 64)
 }
 
+// Pair does now what the first Ask would do before it asks: it pairs, which takes the owner's approval,
+// and registers the host and a session. With a pairing that the server still takes, it does not prompt.
+func (a *Agent) Pair(ctx context.Context) error {
+	_, err := a.currentSession(ctx, nil, Request{})
+	return expiredIfDone(ctx, err)
+}
+
 // Unpair forgets the server, its pinned keys and the host key, so that the next
 // Ask pairs afresh. It reports whether there was a pairing, and does not call the server.
 func (a *Agent) Unpair(ctx context.Context) (bool, error) {

@@ -2,30 +2,14 @@ package doctor
 
 import (
 	"context"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
-
+	"github.com/assent/assent/app/internal/codingagents"
 	"github.com/assent/assent/app/internal/gate/hook"
 	"github.com/assent/assent/sdk/agent"
 )
-
-// ObstacleTo returns why an agent would not run the hooks in a settings file, or nil.
-func ObstacleTo(dialect hook.Dialect, path string) *hook.Obstacle {
-	folder, _ := os.Getwd() // without one, nothing is found in it
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(folder, path)
-	}
-	return dialect.Obstacle(hook.Surroundings{Settings: path, Folder: folder, ReadTOML: func(path string, target any) {
-		if data, err := os.ReadFile(path); err == nil {
-			_ = toml.Unmarshal(data, target) // what cannot be read counts as not set
-		}
-	}})
-}
 
 func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
 	var ungated []Finding
@@ -60,7 +44,7 @@ func checkAgent(ctx context.Context, config agent.Config, dialect hook.Dialect, 
 		events = append(events, installed.Event)
 	}
 	isMissing := func(event string) bool { return !slices.Contains(events, event) }
-	switch obstacle := ObstacleTo(dialect, path); {
+	switch obstacle := codingagents.ObstacleTo(dialect, path); {
 	case obstacle != nil && obstacle.OnlyHere:
 		return Finding{name, Warning, "in this folder, " + obstacle.Problem, obstacle.Mend}
 	case obstacle != nil:

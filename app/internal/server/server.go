@@ -40,6 +40,8 @@ type Config struct {
 	Public    approver.Public  // in place of what the owner has set
 	MutualTLS MutualTLS
 	Keyring   Keyring // which a dev server never uses
+	// Machine lets the owner see and connect the coding agents of this account. Tests leave it nil, and a dev server ignores it.
+	Machine func(issuer string) approver.Machine
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
@@ -110,8 +112,13 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	if s.Backend, err = backend.New(core); err != nil {
 		return nil, err
 	}
+	var machine approver.Machine
+	if config.Machine != nil && config.Dev == nil {
+		machine = config.Machine(core.Issuer)
+	}
 	if s.Approver, err = approver.New(approver.Config{
 		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, Listener: &s.public, PrintLink: config.PrintLink, Desktop: config.Desktop,
+		Machine: machine,
 	}); err != nil {
 		return nil, err
 	}

@@ -21,6 +21,8 @@ type Handlers struct {
 	Clients *client.Directory
 	Agents  *agent.Directory
 	Actors  *actor.Directory
+
+	Sightings *agent.Sightings
 }
 
 // Pause stops all agents. That narrows access, so a click is enough.

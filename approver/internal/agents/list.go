@@ -28,6 +28,8 @@ type listedHost struct {
 	RegisteredAt time.Time       `json:"registered_at"`
 	Sessions     []listedSession `json:"sessions"` // the most recently used
 	SessionCount int             `json:"session_count"`
+	// CodingAgents have made calls through this host's hooks, the most recent first.
+	CodingAgents []agent.Sighting `json:"coding_agents,omitempty"`
 }
 
 type listedSession struct {
@@ -67,6 +69,11 @@ func (h *Handlers) listHost(tx *store.Tx, host agent.Host) (listedHost, error) {
 	listed := listedHost{
 		ID: host.ID, Name: host.Name, Attester: attester.Label(), RegisteredAt: host.RegisteredAt,
 		Sessions: []listedSession{}, SessionCount: len(sessions),
+	}
+	for _, sighting := range h.Sightings.All() {
+		if sighting.HostID == host.ID {
+			listed.CodingAgents = append(listed.CodingAgents, sighting)
+		}
 	}
 	for _, session := range sessions[:min(len(sessions), sessionsPerHost)] {
 		listed.Sessions = append(listed.Sessions, listedSession{

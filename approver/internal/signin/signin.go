@@ -52,10 +52,15 @@ func (h *Handlers) SignIn(w http.ResponseWriter, c *call.Call) error {
 	})
 }
 
-// LogOut is PACT's logout. From a browser it also ends that browser's session and its notifications.
-func (h *Handlers) LogOut(tx *store.Tx, c *call.Call, _ struct{}) error {
+// SignOut ends a browser's session and its notifications. Agents go on as before.
+func (h *Handlers) SignOut(tx *store.Tx, c *call.Call, _ struct{}) error {
 	isThisBrowser := func(each push.Subscription) bool {
 		return c.From != call.Window && each.Origin == c.Party.Origin && each.PasskeyID == c.Session.PasskeyID
 	}
-	return errors.Join(owner.CloseSession(tx, c.Session.ID), push.Remove(tx, isThisBrowser), h.Control.LogOut(tx))
+	return errors.Join(owner.CloseSession(tx, c.Session.ID), push.Remove(tx, isThisBrowser))
+}
+
+// LogOut is PACT's logout, which ends every agent's session. A browser that calls it is also signed out.
+func (h *Handlers) LogOut(tx *store.Tx, c *call.Call, body struct{}) error {
+	return errors.Join(h.SignOut(tx, c, body), h.Control.LogOut(tx))
 }

@@ -56,6 +56,9 @@ const (
 	KeysRotated      Kind = "keys.rotated"
 	BackedUp         Kind = "store.backed_up"
 	Restored         Kind = "store.restored"
+
+	AgentConnected    Kind = "agent.connected"
+	AgentDisconnected Kind = "agent.disconnected"
 )
 
 // Routine steps, which the history leaves out.

@@ -131,6 +131,9 @@ func (d *Directory) Host(tx *store.Tx, id string) (Host, error) {
 	return host, err
 }
 
+// HasHost reports whether a host is registered, and not revoked.
+func (d *Directory) HasHost(tx *store.Tx, id string) bool { return hosts.Has(tx, id) }
+
 // HostsOf returns a client's hosts.
 func (d *Directory) HostsOf(tx *store.Tx, clientID string) (own []Host, err error) {
 	ids, err := hostsByClient.Records(tx, store.Range{Prefix: clientPrefix(clientID)})

@@ -85,7 +85,7 @@ func (s *Service) waiting(tx *store.Tx) ([]prompt, error) {
 
 // Inbox returns at most limit pending requests, oldest first, and how many there are in all.
 func (s *Service) Inbox(tx *store.Tx, limit int) (page []Request, total int, err error) {
-	waiting, err := s.waiting(tx)
+	waiting, err := s.showable(tx)
 	if err != nil {
 		return nil, 0, err
 	}

@@ -1,6 +1,9 @@
 package consent
 
 import (
+	"sync/atomic"
+	"time"
+
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/event"
@@ -35,11 +38,16 @@ type Service struct {
 	// Changed announces a request each time that a new state of it is durable.
 	Changed event.Hub[Request]
 
-	unanswered throttle.Meter
+	unanswered  throttle.Meter
+	hushedSince atomic.Pointer[time.Time] // nil unless first contacts are hushed
 }
 
 func (s *Service) save(tx *store.Tx, request Request) error {
-	tx.OnCommit(func() { s.Changed.Publish(request) })
+	tx.OnCommit(func() {
+		if !s.isHushed(request) {
+			s.Changed.Publish(request)
+		}
+	})
 	return requests.Put(tx, request.ID(), request, request.ExpiresAt().Add(s.Settings.Get().History))
 }
 

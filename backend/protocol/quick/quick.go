@@ -18,6 +18,7 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/endorsement"
 	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/internal/strictjson"
@@ -35,6 +36,8 @@ type Endpoint struct {
 	Consent *consent.Service
 	Tokens  *token.Issuer
 	Recent  *Recent
+	// Sightings hears of every query, since most leave no other trace.
+	Sightings *agent.Sightings
 }
 
 // check is one query, with what is known of who sent it.
@@ -58,6 +61,7 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
+	e.noteSighting(c)
 	answer, err := e.answer(c)
 	if err == nil {
 		answer, err = e.complete(c, answer)
@@ -115,6 +119,13 @@ func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 		return c, httpapi.Invalid("a call at its first hook event follows no other")
 	}
 	return c, nil
+}
+
+func (e *Endpoint) noteSighting(c check) {
+	if c.asker.HostID != "" {
+		project, _ := c.draft.Document().Details[0].At(effect.FactsMember, "project")
+		e.Sightings.Note(c.asker.HostID, c.Agent, project.Text, e.Agents.Clock.Now())
+	}
 }
 
 func isOneGatedCall(draft consent.Draft) bool {
@@ -232,5 +243,5 @@ func (e *Endpoint) caller(tx *store.Tx, c check) (*agent.Caller, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return e.Agents.AssertByHost(tx, c.proof, login, wire.AgentDisplay{Name: c.Agent, Type: "coding-agent", Model: c.Model}, c.Message)
+	return e.Agents.AssertByHost(tx, c.proof, login, wire.AgentDisplay{Name: c.Agent, Type: agent.CodingAgent, Model: c.Model}, c.Message)
 }

@@ -103,8 +103,8 @@ export async function openInBrowser(path: string): Promise<string> {
   return (await post<{ link: string }>("/owner/window/open", { path })).link;
 }
 
-/** Logs the owner out, and forgets this browser's session. */
-export async function logOut(): Promise<void> {
-  await post("/owner/log-out");
+/** Ends this browser's session. PACT's log-out also ends those of all agents. */
+export async function leave(how: "sign-out" | "log-out"): Promise<void> {
+  await post(`/owner/${how}`);
   localStorage.removeItem(sessionKey);
 }

@@ -1,19 +1,21 @@
 import type { JSX } from "preact";
 import { Tier } from "../card/Asker";
+import { CodingAgents, useCodingAgents } from "../connect/CodingAgents";
 import { useAction } from "../lib/action";
-import { logOut, post } from "../lib/api";
+import { leave, post } from "../lib/api";
 import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { formatDay, formatTime } from "../lib/time";
 import type { Client, Host } from "../lib/types";
 import { Feedback } from "../ui/Elsewhere";
+import { Folded } from "../ui/Folded";
 import { Failure } from "../ui/Notice";
 import { Group, RevocableRow, Row, SwitchRow } from "../ui/Row";
 import { ActorList } from "./ActorList";
 import { Tokens } from "./Tokens";
 
 function Switches(): JSX.Element {
-  const { paused } = useStatus();
+  const { paused, surface } = useStatus();
   const leaving = useAction();
   return (
     <ul class="rows">
@@ -22,7 +24,7 @@ function Switches(): JSX.Element {
           icon="pause"
           tone={paused ? "danger" : "plain"}
           title="Pause every agent"
-          note="Cancels what is waiting. Until you resume, requests are refused and tokens are inactive."
+          note="Cancels what is waiting. Until you resume, every request is refused and no token works."
           on={paused}
           toggle={() => post(paused ? "/owner/resume" : "/owner/pause")}
         />
@@ -30,16 +32,16 @@ function Switches(): JSX.Element {
       <li>
         <Row
           icon="undo"
-          title="Log out"
-          note="Ends open requests and agents' sessions, and tells clients. Pairings and rules stay."
+          title="End every session"
+          note={`Cancels what is waiting${surface === "window" ? "" : ", signs this browser out"} and ends agents' sessions. Agents stay connected, and rules stay.`}
         >
           <button
             type="button"
             class="small"
-            aria-label="Log out and end every session"
-            onClick={() => leaving.run(logOut)}
+            aria-label="End every session"
+            onClick={() => leaving.run(() => leave("log-out"))}
           >
-            Log out
+            End
           </button>
         </Row>
         <Feedback action={leaving} />
@@ -109,23 +111,31 @@ function ClientTree({ client }: { client: Client }): JSX.Element {
   );
 }
 
+/** The name under which hooks and commands share one pairing. */
+const hooksClient = "Assent CLI";
+
 export function Agents(): JSX.Element {
-  const { data, error } = useLive<Client[]>("/owner/agents");
-  if (!data) return <Failure error={error} />;
+  const { data: clients, error } = useLive<Client[]>("/owner/agents");
+  const { data: machine, error: machineError } = useCodingAgents();
+  if (!clients || !machine) return <Failure error={error ?? machineError} />;
+  // Any client can take that name, so a second one counts as another.
+  const hasOtherClients = clients.length > 1 || clients.some(({ name }) => name !== hooksClient);
   return (
     <>
+      <CodingAgents machine={machine} mayDisconnect />
       <Switches />
-      <Group
-        title="Clients, their hosts and live sessions"
-        empty="None yet. A program appears here once you approve its first request."
-      >
-        {data.map((client) => (
-          <ClientTree key={client.id} client={client} />
-        ))}
-      </Group>
-      {data.length > 0 && <p class="muted centered">Revoking one ends all that is below it, for good.</p>}
-      <ActorList />
-      <Tokens />
+      <Folded title="Clients, hosts and tokens" open={hasOtherClients}>
+        <Group
+          title="Paired programs. Revoking one ends all that is below it, for good"
+          empty="None yet. A program appears here once you approve its first request."
+        >
+          {clients.map((client) => (
+            <ClientTree key={client.id} client={client} />
+          ))}
+        </Group>
+        <ActorList />
+        <Tokens />
+      </Folded>
     </>
   );
 }

@@ -1,31 +1,45 @@
 import type { JSX } from "preact";
+import { CodingAgents, useCodingAgents } from "../connect/CodingAgents";
+import { commandLine } from "../connect/command";
 import { useStatus } from "../lib/status";
 import { TurnOnPush } from "../phone/Devices";
 import { Copyable } from "../ui/Copyable";
+import { Folded } from "../ui/Folded";
 import { Panel } from "../ui/Panel";
 
-export function EmptyInbox(): JSX.Element {
-  const { issuer, dev, surface } = useStatus();
-  if (surface === "phone") {
-    return (
-      <Panel icon="inbox" title="Nothing is waiting for you">
-        <p>When an agent asks, its request appears here.</p>
-        <TurnOnPush />
-      </Panel>
-    );
-  }
-  const url = issuer === "http://localhost:7466" ? "" : `ASSENT_URL=${issuer} `;
+const title = "Nothing is waiting for you";
+
+function AtTheDesk(): JSX.Element {
+  const status = useStatus();
+  const machine = useCodingAgents().data;
+  const isNewcomer = machine?.agents.every(({ state }) => state === "not_connected");
   return (
-    <Panel icon="inbox" title="Nothing is waiting for you">
-      <p>When an agent asks, its request appears here. To see one now, run this in a terminal:</p>
-      <Copyable
-        text={`${url}${dev ? "ASSENT_ALLOW_SCRIPTED=1 " : ""}assent ask "Deploy to production?"`}
-        label="the command"
-      />
-      <p class="muted">
-        The first time, you approve a pairing and then the question. In a source checkout the command is{" "}
-        <code>build/bin/assent</code>.
-      </p>
+    <>
+      <Panel icon="inbox" title={title}>
+        <p>
+          {isNewcomer
+            ? "Connect a coding agent, and it will ask you here before it does anything risky."
+            : "When an agent asks, its request appears here."}
+        </p>
+      </Panel>
+      {machine && (
+        <>
+          <CodingAgents machine={machine} />
+          <Folded title="See a request without an agent">
+            <Copyable text={commandLine(status, machine.program, 'ask "Deploy to production?"')} label="the command" />
+          </Folded>
+        </>
+      )}
+    </>
+  );
+}
+
+export function EmptyInbox(): JSX.Element {
+  if (useStatus().surface !== "phone") return <AtTheDesk />;
+  return (
+    <Panel icon="inbox" title={title}>
+      <p>When an agent asks, its request appears here.</p>
+      <TurnOnPush />
     </Panel>
   );
 }

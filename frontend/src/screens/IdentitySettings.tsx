@@ -2,7 +2,9 @@ import type { JSX } from "preact";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
+import { useStatus } from "../lib/status";
 import type { Rule, SettingsData, Strength } from "../lib/types";
+import { Downloads } from "../ui/Download";
 import { Feedback } from "../ui/Elsewhere";
 import { Choice } from "../ui/Field";
 import { Part } from "../ui/Part";
@@ -57,6 +59,7 @@ function CapabilityRow({ capability: { name, description, approval_strength }, b
 
 /** The settings that coding agents do not need. */
 export function IdentitySettings(): JSX.Element {
+  const { has_passkey } = useStatus();
   const settings = useLive<SettingsData>("/owner/settings").data;
   const blocks = useLive<Rule[]>("/owner/rules").data?.filter(
     ({ effect, holder, terms, expired }) => effect === "deny" && !holder.client_id && !terms.constraints && !expired,
@@ -93,6 +96,13 @@ export function IdentitySettings(): JSX.Element {
       </Group>
       <ProfileSection />
       <ServerKeys />
+      {has_passkey && (
+        <Downloads
+          offers={[
+            { label: "Export the public keys, for receipts", what: "owner-keys", fileName: "assent-owner-keys.json" },
+          ]}
+        />
+      )}
       <p class="muted centered">
         To add capabilities, issuers, clients or default rules, run <code>assent config apply FILE</code>.
       </p>

@@ -6,7 +6,6 @@ import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { formatDay } from "../lib/time";
 import type { Passkey, SignedIn } from "../lib/types";
-import { Downloads } from "../ui/Download";
 import { GetPasskey, OpenInBrowser } from "../ui/Elsewhere";
 import { Failure, Notice } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
@@ -101,11 +100,6 @@ export function Passkeys(): JSX.Element {
           ))}
         </ul>
       </section>
-      <Downloads
-        offers={[
-          { label: "Export the public keys, for receipts", what: "owner-keys", fileName: "assent-owner-keys.json" },
-        ]}
-      />
       {!passkey_here ? (
         <GetPasskey label="Add a passkey on this computer" />
       ) : surface === "window" ? (

@@ -13,10 +13,10 @@ import { Untrusted } from "../ui/Untrusted";
 export function Introduction(): JSX.Element {
   return (
     <>
-      <p>Agents on this computer ask here before they act. You see who asks and what for, and you decide.</p>
+      <p>Your coding agents ask here before they do anything risky. You see exactly what, and you decide.</p>
       <p>
-        A click answers everyday requests. A <strong>passkey</strong> answers those that matter, such as purchases,
-        because an agent cannot supply your fingerprint, face or PIN.
+        A click answers everyday requests. A <strong>passkey</strong> answers those that matter, such as a force-push or
+        a purchase, because an agent cannot supply your fingerprint, face or PIN.
       </p>
     </>
   );
@@ -39,7 +39,9 @@ export function ChooseClickOnly({ label, setupToken, onChosen }: ClickOnlyProps)
       <button type="button" onClick={() => action.run(choose)}>
         {label}
       </button>
-      <p class="muted">In click-only mode, requests that need a passkey cannot be approved. You can add one later.</p>
+      <p class="muted">
+        A dangerous command then takes a second click, and a purchase cannot be approved. You can add a passkey later.
+      </p>
       <Failure error={action.error} />
     </div>
   );

@@ -77,7 +77,9 @@ export class Desktop {
   }
 
   launch(...flags) {
-    return this.machine.start(join(binaries, "assent-desktop"), [...flags, "--port", this.machine.port], this.env);
+    // The app must not find the developer's own coding agents.
+    const env = { ...this.env, PATH: `${this.machine.folder}/bin:/usr/bin:/bin` };
+    return this.machine.start(join(binaries, "assent-desktop"), [...flags, "--port", this.machine.port], env);
   }
 
   async launchFirst() {

@@ -19,6 +19,8 @@ export const purchase = JSON.stringify({
 /** A scratch folder, and the processes that a test starts in it. */
 class Machine {
   folder = mkdtempSync(join(tmpdir(), "assent-test-"));
+  /** The account of each server: it has no coding agents until a test puts some there. */
+  account = { HOME: join(this.folder, "user"), PATH: join(this.folder, "bin"), ASSENT_HOME: join(this.folder, "home") };
   issuer = "";
   server;
   #children = [];
@@ -36,7 +38,7 @@ class Machine {
 
   assent(...args) {
     if (!this.issuer) throw new Error("start a server first: a test never calls the default port");
-    const env = { ASSENT_URL: this.issuer, ASSENT_HOME: join(this.folder, "home"), ASSENT_ALLOW_SCRIPTED: "" };
+    const env = { ASSENT_URL: this.issuer, ASSENT_HOME: this.account.ASSENT_HOME, ASSENT_ALLOW_SCRIPTED: "" };
     return this.start(join(binaries, "assent"), args, env);
   }
 
@@ -57,7 +59,7 @@ class Machine {
   }
 
   async #listen(...args) {
-    this.server = this.start(join(binaries, "assent"), [...args, "--json", "--port", this.port]);
+    this.server = this.start(join(binaries, "assent"), [...args, "--json", "--port", this.port], this.account);
     const greeting = JSON.parse((await this.server.printed(/^\{.*\n/))[0]);
     this.issuer = greeting.issuer;
     return greeting;

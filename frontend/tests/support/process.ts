@@ -1,6 +1,9 @@
 import { spawn } from "node:child_process";
 import { expect } from "@playwright/test";
 
+/** Variables that would lead a server past its test's HOME, to the developer's own agents and keys. */
+const settingsVariable = /^(ASSENT|CLAUDE|CLINE|CODEX|COPILOT|GEMINI|PI|QWEN|XDG_CONFIG)_(\w+_)?(HOME|DIR)$/;
+
 /** A child process whose output is kept. */
 export class Child {
   stdout = "";
@@ -10,7 +13,8 @@ export class Child {
 
   constructor(command, args, env = {}) {
     // No server that a test starts may reach the developer's keyring.
-    const environment = { ...process.env, ASSENT_KEYRING: "off", ...env };
+    const inherited = Object.entries(process.env).filter(([name]) => !settingsVariable.test(name));
+    const environment = { ...Object.fromEntries(inherited), ASSENT_KEYRING: "off", ...env };
     this.#process = spawn(command, args, { env: environment, stdio: ["ignore", "pipe", "pipe"] });
     for (const stream of ["stdout", "stderr"]) {
       this.#process[stream].setEncoding("utf8").on("data", (text) => {

@@ -16,7 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/assent/assent/app/internal/doctor"
+	"github.com/assent/assent/app/internal/codingagents"
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/app/internal/gate/hook"
 )
@@ -26,6 +26,7 @@ type installOptions struct {
 	file  string
 	event string
 	tools string
+	pairs bool
 }
 
 func (o *installOptions) bindFile(command *cobra.Command) {
@@ -67,7 +68,8 @@ func installCommand() *cobra.Command {
 		Long: `Add the hook to an agent's settings, pinned to the server that runs now. Without
 a name, do so for each agent that is found on this machine. All else in the
 settings stays as it is. Running this again pins the hook anew, upgrades it, and
-keeps the options that you do not give again.
+keeps the options that you do not give again. At a terminal it then pairs, so that
+the agent's first task does not have to.
 
 Agents: ` + strings.Join(hook.Names(), ", "),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -75,11 +77,15 @@ Agents: ` + strings.Join(hook.Names(), ", "),
 			if count == 0 && err == nil {
 				return result.Failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
 			}
+			if err == nil && options.pairs {
+				options.pairNow(command)
+			}
 			return err
 		},
 	}
 	options.Bind(command, 5*time.Minute)
 	options.bindFile(command)
+	command.Flags().BoolVar(&options.pairs, "pair", isAttended(), "also pair, and wait up to a minute for the owner; on by default only at a terminal")
 	command.Flags().StringVar(&options.event, "event", "", "ask about every call at this one event, such as PermissionRequest or PreToolUse")
 	command.Flags().StringVar(&options.tools, "tools", "", "ask about every call of the tools that match this `REGEXP`, whether or not the agent would")
 	return command
@@ -123,7 +129,7 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Dialect) er
 	} else {
 		fmt.Fprintf(out, "The hook is in %s already.\n", o.file)
 	}
-	if obstacle := doctor.ObstacleTo(dialect, o.file); obstacle != nil {
+	if obstacle := codingagents.ObstacleTo(dialect, o.file); obstacle != nil {
 		fmt.Fprintf(out, "It does not run yet: %s. %s\n", obstacle.Problem, obstacle.Mend)
 	}
 	return nil

@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/assent/assent/app/internal/codingagents"
 	"github.com/assent/assent/app/internal/dev"
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/approver"
@@ -53,7 +54,8 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
 		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring,
-		Logger: slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
+		Logger:  slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
+		Machine: codingagents.For,
 		PrintLink: func(link string) {
 			if o.json {
 				_ = result.PrintJSON(out, greeting{SetupURL: link}) // the owner can ask again

@@ -64,6 +64,9 @@ func loadPairing(issuer, pinned string) (p pairing) {
 	return p
 }
 
+// PairedHost returns the id of the host that hooks have registered with a server, or "".
+func PairedHost(issuer string) string { return loadPairing(issuer, "").hostID }
+
 func currentKey(keys []jwk) jwk {
 	for _, key := range keys {
 		if key.Curve == "Ed25519" {
