@@ -6,6 +6,7 @@ WINRES_VERSION := v0.3.3
 WINRES := build/tools/$(WINRES_VERSION)/go-winres
 APIDIFF_VERSION := v0.0.0-20261211212107-2c960c75c82f
 APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
+CADDY := build/tools/caddy
 DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
 MODULES := frontend/node_modules/.package-lock.json
@@ -31,6 +32,7 @@ ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -
 
 .PHONY: run cli desktop test test-go test-ui bench fuzz crash lint api-baseline format clean need-build need-desktop need-test
 .PHONY: test-agents test-more-agents need-agents
+.PHONY: test-phone need-offline
 .PHONY: test-windows need-wine
 .PHONY: install uninstall deb dist need-deb
 
@@ -40,17 +42,22 @@ run: cli $(if $(HAS_DISPLAY),desktop)
 
 cli: $(UI)
 	CGO_ENABLED=0 $(GO_BUILD) -o build/bin/ ./app/assent ./app/assent-hook
+	build/tailnet.sh $(GO_BUILD) -o "$(CURDIR)/build/bin/" .
 
 desktop: $(UI) need-desktop
 	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
 
-test: test-go test-ui test-agents
+test: test-go test-ui test-phone test-agents
 
 test-go: $(UI) need-desktop need-test
 	go test -race ./...
 
 test-ui: cli desktop need-deb need-test
 	cd frontend && npm test -- $(ARGS)
+
+test-phone: cli need-test need-offline $(CADDY)
+	build/tailnet.sh $(GO_BUILD) -o "$(CURDIR)/build/tools/" ./testtailnet
+	cd frontend && ../build/offline.sh npm test -- --config tests/offline/playwright.config.ts $(ARGS)
 
 test-agents: app/agenttest/mcp/node_modules/.package-lock.json
 test-agents: cli need-agents app/agenttest/main/node_modules/.package-lock.json
@@ -77,6 +84,7 @@ crash: $(UI)
 
 lint: $(MODULES) $(GOLANGCI) $(APIDIFF)
 	$(GOLANGCI) run
+	build/tailnet.sh "$(CURDIR)/$(GOLANGCI)" run
 	build/apidiff.sh check $(APIDIFF)
 	cd frontend && npm run lint
 
@@ -120,8 +128,11 @@ $(GOLANGCI): | need-build
 $(APIDIFF): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
 
+$(CADDY):
+	build/caddy.sh $@
+
 $(WINRES): | need-build
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/tc-hib/go-winres@$(WINRES_VERSION)
 
-need-build need-desktop need-deb need-test need-agents need-wine:
+need-build need-desktop need-deb need-test need-offline need-agents need-wine:
 	@build/deps.sh $(@:need-%=%)

@@ -46,6 +46,7 @@ type Config struct {
 	UI       fs.FS // the built frontend
 	Logger   *slog.Logger
 	Listener PublicListener
+	Tailnet  TailnetNode // nil on a server that stays offline
 	// PrintLink shows a set-up link to whoever runs a server that has no window.
 	PrintLink func(link string)
 	Desktop   Desktop
@@ -73,6 +74,16 @@ type PublicListener interface {
 	// Serve replaces what is being served. If it fails, that stays. A nil handler stops it.
 	Serve(Public, http.Handler) error
 }
+
+// What a host program needs to give phones an address on the owner's tailnet.
+type (
+	TailnetNode   = phones.TailnetNode
+	TailnetChoice = phones.TailnetChoice
+	TailnetStatus = phones.TailnetStatus
+)
+
+// TailnetFailed is the state of a node that has stopped.
+const TailnetFailed = phones.Failed
 
 // Alert is a request's notification, native or pushed.
 type Alert = notify.Alert
@@ -143,6 +154,9 @@ func (a *Approver) WindowHandler() http.Handler {
 
 // OpenPublic starts serving phones, as the flags say or else as the owner has set.
 func (a *Approver) OpenPublic(flags Public) error { return a.phones.Open(flags) }
+
+// ClosePublic stops the tailnet's node, which stays signed in.
+func (a *Approver) ClosePublic() { a.phones.Close() }
 
 // Run sends Web Push messages until ctx ends.
 func (a *Approver) Run(ctx context.Context) {

@@ -55,6 +55,7 @@ func (a *Approver) assemble(config Config) {
 	a.guard = &call.Guard{DB: s.DB, Clock: s.Clock}
 	a.phones = &phones.Server{
 		DB: s.DB, Clock: s.Clock, Log: s.Log, Logger: config.Logger, Listener: config.Listener,
+		Node: config.Tailnet, Announce: a.announce,
 		Routes: func(party *passkey.Party) httpapi.Routes { return a.routes(call.Phone, party) },
 	}
 	a.notifier = &notify.Notifier{

@@ -103,6 +103,8 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 			"GET /owner/log/check":         open(a.history.CheckLog),
 			"GET /owner/public":            signedIn(a.phones.Show),
 			"POST /owner/public":           signedIn(call.Change(db, a.phones.Set)),
+			"GET /owner/tailnet":           signedIn(a.phones.ShowTailnet),
+			"POST /owner/tailnet":          signedIn(call.Change(db, a.phones.SetTailnet)),
 		})
 	}
 	if from == call.Browser {
@@ -112,6 +114,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		maps.Copy(routes, httpapi.Routes{
 			"POST /owner/window/at-login":        signedIn(a.desktop.SetStartAtLogin),
 			"POST /owner/window/open":            signedIn(a.desktop.OpenPage),
+			"POST /owner/window/tailnet":         signedIn(a.desktop.OpenLink(a.phones.TailnetLink)),
 			"POST /owner/window/export/{format}": signedIn(a.history.SaveFile),
 		})
 		return routes

@@ -21,6 +21,7 @@ for platform in linux_amd64 linux_arm64 darwin_amd64 darwin_arm64 windows_amd64;
 	echo "Building $name.tar.gz"
 	compile "$platform" -ldflags "-s -w" -o "$work/$name/" ./app/assent
 	[ "${platform%_*}" = windows ] || compile "$platform" -ldflags "-s -w" -o "$work/$name/" ./app/assent-hook
+	GOOS=${platform%_*} GOARCH=${platform#*_} build/tailnet.sh go build -ldflags "-s -w" -o "$work/$name/" .
 	build/notices.sh "$work/$name"/assent* >"$work/$name/THIRD-PARTY"
 	install -m 644 LICENSE "$work/$name"
 	tar --owner=0 --group=0 --numeric-owner --sort=name -czf "$out/$name.tar.gz" -C "$work" "$name"

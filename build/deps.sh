@@ -1,5 +1,5 @@
 #!/bin/sh
-# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test|agents|wine ...
+# Makes sure that the machine has what a make target needs: deps.sh [--check] build|desktop|deb|test|offline|agents|wine ...
 # On Debian and Ubuntu it installs what is missing. Elsewhere it names it, and fails. With --check it only fails.
 set -eu
 
@@ -72,6 +72,12 @@ need_test() {
 	need python3 "Python 3.9 or later" has python3
 	need desktop-file-utils "desktop-file-validate" has desktop-file-validate
 	need curl "curl" has curl
+}
+
+need_offline() {
+	[ "$(uname)" = Linux ] || fail "Tailscale and Caddy are tested only on Linux, where they can be kept off the network."
+	need util-linux "unshare" has unshare
+	need iproute2 "ip" env PATH="$PATH:/usr/sbin:/sbin" ip -V
 }
 
 need_agents() {

@@ -41,6 +41,7 @@ naming() {
 cli() {
 	$action 755 bin/assent cat build/bin/assent
 	$action 755 bin/assent-hook cat build/bin/assent-hook
+	$action 755 bin/assent-tailnet cat build/bin/assent-tailnet
 	$action 644 share/bash-completion/completions/assent build/bin/assent completion bash
 	$action 644 share/zsh/site-functions/_assent build/bin/assent completion zsh
 	$action 644 share/fish/vendor_completions.d/assent.fish build/bin/assent completion fish

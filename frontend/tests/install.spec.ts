@@ -9,6 +9,7 @@ test.describe.configure({ mode: "default", timeout: 300_000 });
 const headless = [
   "bin/assent",
   "bin/assent-hook",
+  "bin/assent-tailnet",
   "lib/systemd/system/assent.service",
   "lib/sysusers.d/assent.conf",
   "share/bash-completion/completions/assent",

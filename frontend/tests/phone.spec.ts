@@ -1,20 +1,12 @@
 import { join } from "node:path";
 import { addAuthenticator, button, card, expect, go, press, purchase, saveRecoveryCode } from "./support/fixtures";
-import { test } from "./support/phone";
+import { scanAndConfirm, test } from "./support/phone";
 import { keepScreenshot, review } from "./support/screens";
-
-async function scanAndConfirm(page, phone) {
-  await expect(page.getByRole("img", { name: /QR code/ })).toBeVisible();
-  await phone.page.goto(await page.locator(".copyable code").innerText());
-  await button(phone.page, "Create a passkey").click();
-  await expect(page.locator(".match-code")).toHaveText(await phone.page.locator(".match-code").innerText());
-  await press(button(page, "The codes match"));
-}
 
 async function pair(page, phone) {
   const { url, listen, cert, key } = phone.address;
   await go(page, "Settings");
-  await page.getByText("Let a phone reach Assent").click();
+  await page.getByText("Use an address of your own").click();
   for (const [label, value] of Object.entries({
     "Public URL": url,
     "Listen on": listen,

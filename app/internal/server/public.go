@@ -1,13 +1,16 @@
 package server
 
 import (
+	"cmp"
 	"crypto/tls"
 	"errors"
 	"net"
 	"net/http"
+	"path/filepath"
 	"sync"
 	"time"
 
+	"github.com/assent/assent/app/internal/tailnet"
 	"github.com/assent/assent/approver"
 )
 
@@ -17,6 +20,17 @@ func PublicFlags(public *approver.Public, define func(target *string, name, valu
 	define(&public.Listen, "public-listen", "", "the `ADDRESS` that serves it, such as 127.0.0.1:7468")
 	define(&public.CertFile, "tls-cert", "", "its certificate `FILE`; without one, put a proxy in front")
 	define(&public.KeyFile, "tls-key", "", "the certificate's key `FILE`")
+}
+
+// tailnetNode returns nil for a dev server, which stays offline.
+func (s *Server) tailnetNode(config Config) approver.TailnetNode {
+	if config.Dev != nil {
+		return nil
+	}
+	return &tailnet.Node{
+		Program: cmp.Or(config.TailnetProgram, tailnet.Installed()), Folder: filepath.Join(config.Folder, "tailnet"), Logger: config.Logger,
+		NewServer: func(handler http.Handler) *http.Server { return s.public.newServer(handler) }, // which serve has yet to set
+	}
 }
 
 // publicListener implements approver.PublicListener.

@@ -42,6 +42,8 @@ type Config struct {
 	Keyring   Keyring // which a dev server never uses
 	// Machine lets the owner see and connect the coding agents of this account. Tests leave it nil, and a dev server ignores it.
 	Machine func(issuer string) approver.Machine
+	// TailnetProgram is the path of assent-tailnet. If it is empty, that is beside the running program.
+	TailnetProgram string
 
 	PrintLink func(link string)
 	Desktop   approver.Desktop
@@ -119,6 +121,7 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	if s.Approver, err = approver.New(approver.Config{
 		Server: s.Backend, UI: frontend.Files(), Logger: config.Logger, Listener: &s.public, PrintLink: config.PrintLink, Desktop: config.Desktop,
 		Machine: machine,
+		Tailnet: s.tailnetNode(config),
 	}); err != nil {
 		return nil, err
 	}
@@ -163,6 +166,7 @@ func (s *Server) Close() error {
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // its error only repeats that the listeners are closed
 	}
+	s.Approver.ClosePublic()
 	err := errors.Join(s.public.Serve(approver.Public{}, nil), s.mutual.Serve(approver.Public{}, nil))
 	s.running.Wait()
 	return errors.Join(err, s.Backend.DB.Close())

@@ -40,6 +40,17 @@ func (h *Handlers) OpenPage(w http.ResponseWriter, c *call.Call) error {
 	return Open(w, h.Desktop, h.Issuer+body.Path)
 }
 
+// OpenLink returns a handler that opens a link of the server's choosing, so the window never names a foreign page.
+func (h *Handlers) OpenLink(choose func() (string, error)) call.Handler {
+	return func(w http.ResponseWriter, _ *call.Call) error {
+		link, err := choose()
+		if err != nil {
+			return err
+		}
+		return Open(w, h.Desktop, link)
+	}
+}
+
 // Open opens a link, and also answers with it, for an owner whose system opens no browser.
 func Open(w http.ResponseWriter, opener Opener, link string) error {
 	opener.OpenBrowser(link)

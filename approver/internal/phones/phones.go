@@ -1,14 +1,17 @@
 // Package phones serves the owner's UI at a public URL, where phones can reach it.
 //
-// Call Server.Open once at the start. From then on the owner changes the URL with Server.Set,
-// unless flags have fixed it. Other parts ask the Server which origin is being served.
+// Call Server.Open once at the start, and Server.Close at the end. In between, the owner either brings a URL
+// with Server.Set or gets one on a tailnet with Server.SetTailnet, unless flags have fixed it.
+// Other parts ask the Server which origin is being served.
 package phones
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/url"
 	"slices"
 	"sync"
 
@@ -30,11 +33,14 @@ type Server struct {
 	Listener interface {
 		Serve(Public, http.Handler) error
 	}
+	Node     TailnetNode // nil on a server that stays offline
+	Announce func()      // tells the UI of a change that the log does not record
 	// Routes returns what a phone can call at the party's origin.
 	Routes func(*passkey.Party) httpapi.Routes
 
 	mu      sync.Mutex
 	current state
+	tailnet tailnetRun
 }
 
 type state struct {
@@ -44,7 +50,11 @@ type state struct {
 	party   *passkey.Party
 }
 
-var storedPublic = store.NewSingle[Public]("public")
+var (
+	storedPublic = store.NewSingle[Public]("public")
+
+	errFixed = httpapi.Conflict("fixed", "the flags that Assent was started with set this")
+)
 
 func (s *Server) state() state {
 	s.mu.Lock()
@@ -59,7 +69,7 @@ func (s *Server) setState(next state) {
 }
 
 // Party returns the relying party of the public URL, or nil if none is being served.
-func (s *Server) Party() *passkey.Party { return s.state().party }
+func (s *Server) Party() *passkey.Party { return cmp.Or(s.state().party, s.tailnetRun().party) }
 
 // Serves reports whether an origin is being served. This computer's, which is recorded as empty, always is.
 func (s *Server) Serves(origin string) bool {
@@ -78,7 +88,7 @@ func (s *Server) Open(flags Public) error {
 	if flags != (Public{}) {
 		return s.serve(state{Public: flags, Fixed: true})
 	}
-	return s.DB.View(s.serveStored)
+	return s.DB.View(func(tx *store.Tx) error { return errors.Join(s.serveStored(tx), s.resumeTailnet(tx)) })
 }
 
 // serveStored brings the listener into line with the store.
@@ -103,11 +113,9 @@ func (s *Server) serve(next state) error {
 		if err != nil {
 			return err
 		}
-		if next.party, err = passkey.NewParty(origin.String(), s.Clock.Wall); err != nil {
+		if next.party, handler, err = s.siteAt(origin); err != nil {
 			return err
 		}
-		next.party.Origin = origin.String()
-		handler = httpapi.GuardPublic(origin, httpapi.Serve(s.Logger, s.Routes(next.party)))
 	}
 	if err := s.Listener.Serve(next.Public, handler); err != nil {
 		return fmt.Errorf("cannot serve phones: %w", err)
@@ -116,13 +124,26 @@ func (s *Server) serve(next state) error {
 	return nil
 }
 
+// siteAt returns the relying party of a public origin, and the handler of all that is served there.
+func (s *Server) siteAt(origin *url.URL) (*passkey.Party, http.Handler, error) {
+	party, err := passkey.NewParty(origin.String(), s.Clock.Wall)
+	if err != nil {
+		return nil, nil, err
+	}
+	party.Origin = origin.String()
+	return party, httpapi.GuardPublic(origin, httpapi.Serve(s.Logger, s.Routes(party))), nil
+}
+
 // Show answers with the setting, and with its problem if it has one.
 func (s *Server) Show(w http.ResponseWriter, _ *call.Call) error { return httpapi.OK(w, s.state()) }
 
 // Set changes the public URL. Even turning it off takes a passkey, since a phone may hold the only one.
 func (s *Server) Set(tx *store.Tx, c *call.Call, wanted Public) error {
 	if s.state().Fixed {
-		return httpapi.Conflict("fixed", "the flags that Assent was started with set this")
+		return errFixed
+	}
+	if wanted != (Public{}) && s.tailnetRun().choice.isOn() {
+		return httpapi.Conflict("one_address", "phones have an address on Tailscale; turn that off first")
 	}
 	if err := wanted.Check(); err != nil {
 		return httpapi.Invalid("%v", err)

@@ -30,15 +30,24 @@ func (p Public) Check() (err error) {
 
 var hostName = regexp.MustCompile(`^[a-z0-9-]+(\.[a-z0-9-]+)*$`)
 
-// origin checks all of the settings, and returns the URL as browsers write an origin.
-func (p Public) origin() (*url.URL, error) {
-	address, err := url.Parse(strings.ToLower(strings.TrimSuffix(p.URL, "/")))
+// parseOrigin checks a public URL, and returns it as browsers write an origin.
+func parseOrigin(text string) (*url.URL, error) {
+	address, err := url.Parse(strings.ToLower(strings.TrimSuffix(text, "/")))
 	if err != nil || address.String() != "https://"+address.Host || !hostName.MatchString(address.Hostname()) {
 		return nil, errors.New("the public URL must be https:// and a host name, with no path, such as https://assent.example.com")
 	}
 	address.Host = strings.TrimSuffix(address.Host, ":443")
 	if _, err := netip.ParseAddr(address.Hostname()); err == nil {
 		return nil, errors.New("the public URL must have a name, since passkeys do not work at an IP address")
+	}
+	return address, nil
+}
+
+// origin checks all of the settings, and returns the URL's origin.
+func (p Public) origin() (*url.URL, error) {
+	address, err := parseOrigin(p.URL)
+	if err != nil {
+		return nil, err
 	}
 	host, _, err := net.SplitHostPort(p.Listen)
 	if err != nil {

@@ -9,8 +9,7 @@ import { Feedback } from "../ui/Elsewhere";
 import { Choice } from "../ui/Field";
 import { Failure, Notice } from "../ui/Notice";
 import { Group, Row } from "../ui/Row";
-import { Invite } from "./Invite";
-import { PublicAddress } from "./PublicAddress";
+import { PhoneAccess } from "./PhoneAccess";
 import { canPush, ownSubscription, subscribe } from "./push";
 
 interface Device {
@@ -89,7 +88,6 @@ export function TurnOnPush(): JSX.Element | null {
 }
 
 export function Devices(): JSX.Element | null {
-  const { surface, phones, mode } = useStatus();
   const action = useAction();
   const list = useLive<DeviceList>("/owner/devices").data;
   if (!list) return null;
@@ -100,11 +98,8 @@ export function Devices(): JSX.Element | null {
           <DeviceRow key={device.id} device={device} />
         ))}
       </Group>
-      {phones && (mode === "passkey" || surface === "window") && (
-        <Invite key={list.devices.length} label="Pair a phone" />
-      )}
+      <PhoneAccess deviceCount={list.devices.length} />
       <TurnOnPush />
-      {surface !== "phone" && <PublicAddress />}
       <div class="box stack">
         <Choice
           label="Notifications show"

@@ -21,8 +21,14 @@ function QrCode({ text }: { text: string }): JSX.Element {
   );
 }
 
+interface Props {
+  label: string;
+  /** Shows the code without a press of the button. */
+  atOnce?: boolean;
+}
+
 /** Shows the one-time code with which a phone starts to pair. */
-export function Invite({ label }: { label: string }): JSX.Element {
+export function Invite({ label, atOnce }: Props): JSX.Element {
   const { signed_in } = useStatus();
   const action = useAction();
   const [link, setLink] = useState<string>();
@@ -36,6 +42,9 @@ export function Invite({ label }: { label: string }): JSX.Element {
     };
   }, [link, signed_in]);
   const invite = async (): Promise<void> => setLink((await post<{ link: string }>("/owner/invitation")).link);
+  useEffect(() => {
+    if (atOnce) void action.run(invite);
+  }, [atOnce]);
   return link ? (
     <div class="box stack centered">
       <QrCode text={link} />

@@ -2,7 +2,6 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
-import { useLive } from "../lib/live";
 import { useWideningNeedsBrowser } from "../lib/status";
 import { submitting } from "../lib/submit";
 import { OpenInBrowser } from "../ui/Elsewhere";
@@ -39,20 +38,20 @@ function Form({ saved }: { saved: Public }): JSX.Element {
   );
 }
 
-/** Where phones reach this server. */
-export function PublicAddress(): JSX.Element | null {
+export type PublicSetting = Public & { fixed?: boolean; problem?: string };
+
+/** Where phones reach this server, if the owner brings the address. */
+export function PublicAddress({ setting }: { setting: PublicSetting }): JSX.Element {
   const inBrowser = useWideningNeedsBrowser();
-  const { data } = useLive<Public & { fixed?: boolean; problem?: string }>("/owner/public");
-  if (!data) return null;
-  const { fixed, problem, ...saved } = data;
+  const { fixed, problem, ...saved } = setting;
   return (
     <>
       {problem && <Notice tone="danger">Phones cannot reach Assent: {problem}</Notice>}
       <details class="box">
-        <summary>{saved.url ? `Phones reach Assent at ${saved.url}` : "Let a phone reach Assent"}</summary>
+        <summary>{saved.url ? `Phones reach Assent at ${saved.url}` : "Use an address of your own"}</summary>
         <p class="muted">
-          A phone needs an HTTPS name that stays the same, such as one from Tailscale Serve: its passkey works at no
-          other. {fixed && "This one comes from the flags that Assent was started with."}
+          A phone needs an HTTPS name that stays the same, such as one from a proxy that you run: its passkey works at
+          no other. {fixed && "This one comes from the flags that Assent was started with."}
         </p>
         {!fixed &&
           (inBrowser ? <OpenInBrowser path="/settings" label="Set it in your browser" /> : <Form saved={saved} />)}

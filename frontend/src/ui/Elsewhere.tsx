@@ -35,7 +35,7 @@ interface ButtonProps {
   quiet?: boolean;
 }
 
-function Opener({ label, primary, quiet, open }: ButtonProps & { open(): Promise<string> }): JSX.Element {
+export function Opener({ label, primary, quiet, open }: ButtonProps & { open(): Promise<string> }): JSX.Element {
   const action = useAction();
   const [link, setLink] = useState<string>();
   return (

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { chromium } from "@playwright/test";
 import ece from "http_ece";
 import { jwtVerify } from "jose";
-import { addAuthenticator, test as base, expect } from "./fixtures";
+import { addAuthenticator, test as base, button, expect, press } from "./fixtures";
 import { listen, reservePort } from "./port";
 
 const name = "phone.assent.test";
@@ -54,9 +54,10 @@ class PushService {
   }
 }
 
-function makeCertificate(folder) {
+/** Makes a self-signed certificate, and the pin by which Chromium trusts it. */
+export function makeCertificate(folder, name) {
   const [cert, key] = ["cert.pem", "key.pem"].map((file) => join(folder, file));
-  const options = `req -x509 -newkey rsa:2048 -nodes -days 2 -subj /CN=${name} -addext subjectAltName=DNS:${name}`;
+  const options = `req -x509 -newkey rsa:2048 -nodes -days 90 -subj /CN=${name} -addext subjectAltName=DNS:${name}`;
   execFileSync("openssl", [...options.split(" "), "-out", cert, "-keyout", key], { stdio: "pipe" });
   const spki = createPublicKey(readFileSync(key)).export({ type: "spki", format: "der" });
   return { cert, key, pin: createHash("sha256").update(spki).digest("base64") };
@@ -111,26 +112,38 @@ async function connectPush(context, page, origin) {
   return service;
 }
 
+/** Takes a phone from the QR code on the page to paired. */
+export async function scanAndConfirm(page, phone) {
+  await expect(page.getByRole("img", { name: /QR code/ })).toBeVisible();
+  await phone.page.goto(await page.locator(".copyable code").innerText());
+  await button(phone.page, "Create a passkey").click();
+  await expect(page.locator(".match-code")).toHaveText(await phone.page.locator(".match-code").innerText());
+  await press(button(page, "The codes match"));
+}
+
+/** Starts a second Chromium, of a phone's size, that trusts the certificate with this pin. */
+export async function launchPhone(folder, launchOptions, pin, ...args) {
+  const context = await chromium.launchPersistentContext(join(folder, "phone"), {
+    ...launchOptions,
+    args: [`--ignore-certificate-errors-spki-list=${pin}`, ...args],
+    viewport: { width: 390, height: 780 },
+    isMobile: true,
+    hasTouch: true,
+    permissions: ["notifications"],
+  });
+  const [page] = context.pages();
+  await addAuthenticator(page, { hasPrf: true });
+  return { context, page };
+}
+
 export const test = base.extend({
   /** A second Chromium, of a phone's size, that reaches the public listener over TLS. */
   phone: async ({ machine, launchOptions }, use) => {
     const port = await reservePort();
-    const { cert, key, pin } = makeCertificate(machine.folder);
+    const { cert, key, pin } = makeCertificate(machine.folder, name);
     const origin = `https://${name}:${port}`;
-    const context = await chromium.launchPersistentContext(join(machine.folder, "phone"), {
-      ...launchOptions,
-      args: [
-        `--ignore-certificate-errors-spki-list=${pin}`,
-        `--host-resolver-rules=MAP ${name} 127.0.0.1`,
-        "--no-proxy-server",
-      ],
-      viewport: { width: 390, height: 780 },
-      isMobile: true,
-      hasTouch: true,
-      permissions: ["notifications"],
-    });
-    const [page] = context.pages();
-    await addAuthenticator(page, { hasPrf: true });
+    const direct = [`--host-resolver-rules=MAP ${name} 127.0.0.1`, "--no-proxy-server"];
+    const { context, page } = await launchPhone(machine.folder, launchOptions, pin, ...direct);
     const service = await connectPush(context, page, origin);
     const inWorker = async (work, argument) => (await orderlyWorker(context)).evaluate(work, argument);
     await use({

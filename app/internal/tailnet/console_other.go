@@ -1,0 +1,7 @@
+//go:build !windows
+
+package tailnet
+
+import "syscall"
+
+func withoutConsole() *syscall.SysProcAttr { return nil }
