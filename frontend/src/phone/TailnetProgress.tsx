@@ -62,15 +62,17 @@ function StepLink({ link, label }: { link: string; label: string }): JSX.Element
 }
 
 /** Changes the reach, or turns the address off. Each says what follows before it is done. */
-function Controls({ tailnet: { reach, control_url } }: { tailnet: Tailnet }): JSX.Element {
+function Controls({ tailnet: { reach, control_url, url } }: { tailnet: Tailnet }): JSX.Element {
   const action = useAction();
   const [wanted, setWanted] = useState<Tailnet["reach"]>();
   if (wanted === undefined) {
     return (
       <div class="choices">
-        <button type="button" onClick={() => setWanted(reach === "funnel" ? "tailnet" : "funnel")}>
-          {reach === "funnel" ? "Keep to my devices…" : "Open to the internet…"}
-        </button>
+        {url && (
+          <button type="button" onClick={() => setWanted(reach === "funnel" ? "tailnet" : "funnel")}>
+            {reach === "funnel" ? "Keep to my devices…" : "Open to the internet…"}
+          </button>
+        )}
         <button type="button" onClick={() => setWanted("")}>
           Turn off…
         </button>
@@ -109,7 +111,7 @@ export function TailnetProgress({ tailnet }: { tailnet: Tailnet }): JSX.Element 
         {state === "ready" && <code>{url}</code>}
         {advice && <p class="muted">{advice}</p>}
       </div>
-      {problem && <Notice tone="danger">{problem}</Notice>}
+      {problem && <Notice tone="danger">The last attempt failed: {problem}</Notice>}
       {link && step?.opens && <StepLink key={state} link={link} label={step.opens} />}
       {reach && <Controls key={reach} tailnet={tailnet} />}
     </section>
