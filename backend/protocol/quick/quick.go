@@ -122,10 +122,14 @@ func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 }
 
 func (e *Endpoint) noteSighting(c check) {
-	if c.asker.HostID != "" {
-		project, _ := c.draft.Document().Details[0].At(effect.FactsMember, "project")
-		e.Sightings.Note(c.asker.HostID, c.Agent, project.Text, e.Agents.Clock.Now())
+	if c.asker.HostID == "" {
+		return
 	}
+	var project strictjson.Node
+	if details := c.draft.Document().Details; len(details) > 0 { // the report of a halt has none
+		project, _ = details[0].At(effect.FactsMember, "project")
+	}
+	e.Sightings.Note(c.asker.HostID, c.Agent, project.Text, e.Agents.Clock.Now())
 }
 
 func isOneGatedCall(draft consent.Draft) bool {
