@@ -51,10 +51,10 @@ export function Card({ card, onDecided }: Props): JSX.Element {
         {state === "pending" && <Countdown until={shown.expires_at} />}
       </header>
       <Consequences shown={shown} />
+      {state === "pending" && <Cautions shown={shown} />}
+      {state === "pending" && <BackupCaution shown={shown} />}
       {shown.operation && <Operation id={shown.request_id} operation={shown.operation} />}
       <Actors shown={shown} />
-      <Details shown={shown} />
-      <Changes shown={shown} />
       {message && !isCall && (
         <blockquote class={shown.details || shown.changes ? undefined : "leading"}>
           <span class="caption">In its own words</span>
@@ -62,8 +62,9 @@ export function Card({ card, onDecided }: Props): JSX.Element {
         </blockquote>
       )}
       <Effects shown={shown} />
-      {state === "pending" && <Cautions shown={shown} />}
-      {state === "pending" && <BackupCaution shown={shown} />}
+      {/* Last, so that no length of theirs can push a warning out of sight while Approve stays in reach. */}
+      <Details shown={shown} />
+      <Changes shown={shown} />
       {shown.reason && (
         <p class="reason">
           <Untrusted text={shown.reason} />

@@ -31,7 +31,7 @@ export function Effects({ shown }: Props): JSX.Element | null {
         {shown.operation ? (
           <li>Do the above without asking you again</li>
         ) : (
-          (shown.details || shown.agent) && <li>Go ahead with the above, this one time</li>
+          (shown.details || shown.agent) && <li>Go ahead with this, one time</li>
         )}
         {[...defined, ...lasting].map((effect) => (
           <li key={effect}>{effect}</li>
