@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -74,9 +75,9 @@ func (b Bucket[T]) Has(tx *Tx, key string) bool {
 // Put stores a record, to be kept at least until keepUntil. Retention is not
 // validity: a record stays readable until a sweep comes by.
 func (b Bucket[T]) Put(tx *Tx, key string, value T, keepUntil time.Time) error {
-	encoded, err := json.Marshal(value)
+	encoded, err := b.encode(value)
 	if err != nil {
-		return fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
+		return err
 	}
 	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded})
 }
@@ -155,28 +156,19 @@ func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
 	return records, err
 }
 
+func (b Bucket[T]) encode(record T) ([]byte, error) {
+	content, err := json.Marshal(record)
+	if err != nil {
+		return nil, fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
+	}
+	return content, nil
+}
+
 func (b Bucket[T]) decode(content []byte) (record T, err error) {
 	if err := fastjson.Unmarshal(content, &record); err != nil {
-		return record, damaged("a record cannot be decoded", b.place.bucket) // and not why, which could quote it
+		// It is authentic, so the store need not halt: another version of Assent wrote it, or it was damaged before a migration.
+		problem := "the store has a record that cannot be read, in " + InWords([]string{b.place.bucket}) + "; bring back a backup with assent restore"
+		return record, &Fault{problem: problem, cause: errors.New("it does not fit its type")} // and not how, which could quote it
 	}
 	return record, nil
 }
-
-const singles = "singles"
-
-// Single is a record of which there is at most one, kept forever.
-type Single[T any] struct {
-	bucket Bucket[T]
-	key    string
-}
-
-// NewSingle names such a record. The name is part of the store's format.
-func NewSingle[T any](name string) Single[T] {
-	return Single[T]{bucket: NewBucket[T](singles), key: name}
-}
-
-// Get returns the record, and whether there is one.
-func (s Single[T]) Get(tx *Tx) (T, bool, error) { return s.bucket.Get(tx, s.key) }
-
-// Put stores the record.
-func (s Single[T]) Put(tx *Tx, record T) error { return s.bucket.Put(tx, s.key, record, Forever) }

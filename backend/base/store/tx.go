@@ -9,11 +9,12 @@ import (
 
 // Tx is a transaction. It must not be used after its callback returns.
 type Tx struct {
-	db     *DB
-	bolt   *bolt.Tx
-	memory *memory      // nil in a snapshot
-	cursor *bolt.Cursor // over the records, made at its first use
-	damage error        // which fails the transaction, whatever its callback makes of it
+	db      *DB
+	bolt    *bolt.Tx
+	memory  *memory               // nil in a snapshot
+	singles map[string]heldSingle // the batch's; nil in a snapshot
+	cursor  *bolt.Cursor          // over the records, made at its first use
+	damage  error                 // which fails the transaction, whatever its callback makes of it
 
 	undos      []func() error // since a transaction shares bbolt's with others
 	onCommit   []func()

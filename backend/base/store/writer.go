@@ -97,6 +97,9 @@ func (w *writer) runBatch(first *job) {
 }
 
 func (w *writer) commit(b *batch) error {
+	if err := b.last().tx.storeSingles(); err != nil {
+		return err
+	}
 	if w.memory.isHeaderStale {
 		if err := writeHeader(b.bolt, w.db.header(), w.db.key, w.memory.sequences); err != nil {
 			return err
@@ -123,10 +126,11 @@ func (w *writer) fill(b *batch) (err error) {
 		}
 		w.memory = &memory{sequences: sequences, indexes: map[string]index{}}
 	}
+	singles := map[string]heldSingle{}
 	for {
 		current := b.last()
 		tx := current.tx
-		tx.bolt, tx.memory = b.bolt, w.memory
+		tx.bolt, tx.memory, tx.singles = b.bolt, w.memory, singles
 		current.err = current.write(tx)
 		if tx.damage != nil {
 			return tx.damage

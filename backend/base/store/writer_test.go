@@ -153,3 +153,21 @@ func TestAClosedStoreRefusesEachWrite(t *testing.T) {
 		}
 	}
 }
+
+func TestABatchSharesASingleAndUndoesAFailedChangeToIt(t *testing.T) {
+	db, counter, refusal := openIn(t, t.TempDir()), NewSingle[int]("counter"), errors.New("refused")
+	add := func(step int, outcome error) func(*Tx) error {
+		return func(tx *Tx) error {
+			count, _, err := counter.Get(tx)
+			return errors.Join(err, counter.Put(tx, count+step), outcome)
+		}
+	}
+	together(db, add(1, nil), add(10, refusal), add(100, nil), add(1000, refusal))
+	check(t, db.View(func(tx *Tx) error {
+		count, _, err := counter.Get(tx)
+		if count != 101 || counter.Put(tx, 0) == nil {
+			t.Errorf("got %d, or a snapshot took a write", count)
+		}
+		return err
+	}))
+}
