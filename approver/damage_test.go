@@ -158,7 +158,8 @@ func TestARepairWidensNothing(t *testing.T) {
 		t.Run(bucket, func(t *testing.T) {
 			s := kit.Real(t)
 			f := furnish(s.Owner())
-			s.DamageRecord(bucket)
+			digest := f.owner.Card(f.pending)["digest"]
+			s.DamageBucket(bucket)
 			s.Get("/owner/store/check").Refused(503, "temporarily_unavailable", "damaged, in "+words+";")
 			f.agent.Request(runCommand("git")).Refused(503, "temporarily_unavailable", "assent repair")
 
@@ -174,7 +175,9 @@ func TestARepairWidensNothing(t *testing.T) {
 			}
 			f.owner.Confirm("/owner/resume", nil).Want(204)
 			f.revoked.Userinfo(f.token).Want(401)
+			f.owner.Post("/owner/requests/"+f.pending+"/approve", object{"digest": digest}) // which may or may not be refused
 			f.agent.Poll(f.pending).Want(400)
+			f.agent.Request(runCommand("git")).Want(400) // its session has ended
 			allowing := 0
 			for _, listed := range f.owner.List("/owner/rules") {
 				if listed["effect"] == "allow" && listed["source"] == "user_grant" {
@@ -195,7 +198,7 @@ func TestARepairThatCouldWidenAccessIsRefused(t *testing.T) {
 			s := kit.Real(t)
 			furnish(s.Owner())
 			s.Stop()
-			s.DamageRecord(bucket)
+			s.DamageBucket(bucket)
 			before := s.StoreBytes()
 			if _, err := repair(s); err == nil || !strings.Contains(err.Error(), "cannot safely be dropped; bring back a backup") {
 				t.Errorf("got %v", err)

@@ -2,6 +2,7 @@ package testkit
 
 import (
 	"bytes"
+	"errors"
 	"os"
 	"path/filepath"
 
@@ -19,29 +20,24 @@ func FlipBit(folder string, bit int) {
 	Check(file.Close())
 }
 
-// DamageRecord flips a bit in the sealed content of a bucket's first record, whether or not the server runs.
-func (s *Server) DamageRecord(bucket string) {
-	DamageRecord(s.Folder(), bucket)
-}
-
-// DamageRecord is Server.DamageRecord for the store in a folder.
-func DamageRecord(folder, bucket string) {
-	content := Must(os.ReadFile(filepath.Join(folder, store.FileName)))
-	copied := Must(os.CreateTemp("", "assent-copy-")) // since a server has the lock of the store itself
-	defer func() { Check(os.Remove(copied.Name())) }()
-	Must(copied.Write(content))
-	Check(copied.Close())
-	file := Must(bolt.Open(copied.Name(), 0, &bolt.Options{ReadOnly: true}))
+// DamageBucket flips a bit in the sealed content of each of a bucket's records, whether or not the server runs.
+func (s *Server) DamageBucket(bucket string) {
+	content, copied := s.StoreBytes(), filepath.Join(s.T.TempDir(), store.FileName) // since a server has the lock of the store itself
+	Check(os.WriteFile(copied, content, 0o600))
+	file, prefix := Must(bolt.Open(copied, 0, &bolt.Options{ReadOnly: true})), []byte(bucket+"\x00")
 	defer func() { Check(file.Close()) }()
 	Check(file.View(func(tx *bolt.Tx) error {
-		address, value := tx.Bucket([]byte("records")).Cursor().Seek([]byte(bucket + "\x00"))
-		if !bytes.HasPrefix(address, []byte(bucket+"\x00")) {
-			panic("the store has no record in " + bucket)
+		cursor := tx.Bucket([]byte("records")).Cursor()
+		address, value := cursor.Seek(prefix)
+		if !bytes.HasPrefix(address, prefix) {
+			return errors.New("the store has no record in " + bucket)
 		}
-		end := value[len(value)-16:]
-		for from := 0; bytes.Contains(content[from:], end); { // free pages have earlier copies
-			from += bytes.Index(content[from:], end) + 1
-			FlipBit(folder, 8*from)
+		for ; bytes.HasPrefix(address, prefix); address, value = cursor.Next() {
+			end := value[len(value)-16:]
+			for from := 0; bytes.Contains(content[from:], end); { // free pages have earlier copies
+				from += bytes.Index(content[from:], end) + 1
+				FlipBit(s.Folder(), 8*from)
+			}
 		}
 		return nil
 	}))

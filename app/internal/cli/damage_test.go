@@ -23,7 +23,7 @@ func TestDamageIsNamedByDoctorAndRepaired(t *testing.T) {
 	m.Resume()
 	m.Get(kit.JWKSPath).OK()
 
-	m.DamageRecord("access_tokens")
+	m.DamageBucket("access_tokens")
 	want(1, "the store is damaged, in tokens\n         Quit Assent, and run assent repair", "doctor")
 	m.Stop()
 	want(1, "the store is damaged, in tokens", "doctor")

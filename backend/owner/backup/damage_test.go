@@ -19,7 +19,7 @@ func TestADamagedStoreDoesNotPassForABackup(t *testing.T) {
 	owner := s.Owner()
 	agent := owner.Pair()
 	token := approvedToken(owner, agent, identity)
-	s.DamageRecord("audit") // which the server can run without
+	s.DamageBucket("audit") // which nothing reads until a backup
 	fetch(agent, token).Refused(503, "temporarily_unavailable", "damaged, in the history")
 	s.Stop()
 	err := backup.WriteStopped(io.Discard, identity.Recipient(), seal.KeyStore{Folder: s.Folder()}, time.Now())

@@ -1,6 +1,7 @@
 package backup
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
@@ -22,6 +23,12 @@ var (
 	}
 	// What is missing from these may have held an allowing rule back.
 	restraining = []string{"rules", "rules_revoked_defaults", "ledger"}
+	// These go whole with any loss from their key. An index must not point to nothing, and a logout finds sessions only by theirs.
+	dependent = map[string][]string{
+		"requests":      {"requests_pending"},
+		"sessions":      {"sessions", "sessions_live", "hook_sessions"},
+		"sessions_live": {"sessions", "sessions_live", "hook_sessions"},
+	}
 )
 
 // Loss is what a repair has dropped.
@@ -66,7 +73,7 @@ func Repair(keyStore seal.KeyStore) (done Repaired, _ error) {
 	if err == nil {
 		err = stopped.Salvage(func(tx *store.Tx, losses []string) (err error) {
 			done.Loss, err = noteLoss(tx, losses)
-			return err
+			return errors.Join(err, dropDependents(tx, losses))
 		})
 	}
 	if err != nil {
@@ -93,6 +100,22 @@ func noteLoss(tx *store.Tx, buckets []string) (*Loss, error) {
 		loss.HasRestraints = loss.HasRestraints || slices.Contains(buckets, bucket)
 	}
 	return loss, errors.Join(err, unsettledLoss.Put(tx, loss))
+}
+
+func dropDependents(tx *store.Tx, losses []string) error {
+	for _, lost := range losses {
+		for _, name := range dependent[lost] {
+			bucket := store.NewBucket[json.RawMessage](name)
+			all, err := bucket.List(tx, store.Range{})
+			for _, each := range all {
+				err = errors.Join(err, bucket.Delete(tx, each.Key))
+			}
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // beyondRepair keeps the store's own advice, which is to repair it, from leading in a circle.
