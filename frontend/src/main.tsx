@@ -10,6 +10,7 @@ import "./styles/parts.css";
 import "./styles/card.css";
 import "./styles/decide.css";
 import "./styles/inbox.css";
+import "./styles/conversation.css";
 import "./styles/operation.css";
 import "./styles/dashboard.css";
 import "./styles/phone.css";

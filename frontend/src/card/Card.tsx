@@ -1,6 +1,6 @@
 import type { JSX } from "preact";
-import { useId } from "preact/hooks";
-import type { CardData } from "../lib/types";
+import { useId, useState } from "preact/hooks";
+import type { Answer, CardData } from "../lib/types";
 import { Downloads } from "../ui/Download";
 import { Icon } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
@@ -8,6 +8,7 @@ import { Actors } from "./Actors";
 import { Asker } from "./Asker";
 import { Consequences } from "./Consequences";
 import { Countdown } from "./Countdown";
+import { conversationOf, replyTo } from "./conversation";
 import { Decide, type Verdict } from "./Decide";
 import { Changes, Details } from "./Details";
 import { BackupCaution, Cautions, Effects } from "./Effects";
@@ -17,6 +18,8 @@ import { IssuedToken } from "./IssuedToken";
 import { titleOf } from "./lead";
 import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
+import { Plan } from "./Plan";
+import { Questions } from "./Questions";
 
 function Settled({ outcome }: { outcome: Outcome }): JSX.Element {
   return (
@@ -40,7 +43,9 @@ export function Card({ card, onDecided }: Props): JSX.Element {
   const title = titleOf(shown);
   // An operation's statement quotes the message. That of a command or a tool call only repeats the action.
   const message = title.isMessage || shown.operation ? undefined : shown.binding_message;
-  const isCall = Boolean(shown.effects);
+  const conversation = conversationOf(shown);
+  const [answers, setAnswers] = useState<Answer[]>([]);
+  const isCall = Boolean(shown.effects || conversation);
   return (
     <article class={`card ${shown.effects?.[0]?.class ?? ""}`} aria-labelledby={titleId} tabIndex={-1}>
       <header>
@@ -63,7 +68,15 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       )}
       <Effects shown={shown} />
       {/* Last, so that no length of theirs can push a warning out of sight while Approve stays in reach. */}
-      <Details shown={shown} />
+      {!conversation && <Details shown={shown} />}
+      {conversation?.plan && <Plan plan={conversation.plan} />}
+      {conversation?.questions && (
+        <Questions
+          questions={conversation.questions}
+          answers={state === "pending" ? answers : (shown.answers ?? [])}
+          onChange={state === "pending" ? setAnswers : undefined}
+        />
+      )}
       <Changes shown={shown} />
       {shown.reason && (
         <p class="reason">
@@ -72,9 +85,14 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       )}
       {!isIssued && <FinePrint shown={shown} message={isCall ? message : undefined} />}
       {state === "pending" ? (
-        <Decide card={card} onDecided={onDecided} />
+        <Decide card={card} reply={conversation && replyTo(conversation, answers)} onDecided={onDecided} />
       ) : (
         <Settled outcome={outcomeOf(state, card.method)} />
+      )}
+      {card.note && (
+        <p class="owners-words" dir="auto">
+          {card.note}
+        </p>
       )}
       {isIssued && <IssuedToken card={card} />}
       {card.method === "passkey" && (

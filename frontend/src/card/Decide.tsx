@@ -10,16 +10,19 @@ import { Notice } from "../ui/Notice";
 import { AllowNextTime } from "./AllowNextTime";
 import { ArmedButton } from "./ArmedButton";
 import { ConfirmAgain } from "./ConfirmAgain";
+import type { Reply } from "./conversation";
 import { DenyWithNote } from "./DenyWithNote";
 
 export type Verdict = "approved" | "denied";
 
 interface Props {
   card: CardData;
+  /** Set for an agent's questions or plan. */
+  reply?: Reply;
   onDecided?(verdict: Verdict, card: CardData): void;
 }
 
-export function Decide({ card, onDecided }: Props): JSX.Element {
+export function Decide({ card, reply, onDecided }: Props): JSX.Element {
   const status = useStatus();
   const id = card.document.request_id;
   const action = useAction(`/approve/${id}`);
@@ -30,7 +33,10 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
   const lacksPasskey = needsPasskey && !status.passkey_here;
 
   const approve = async (): Promise<void> => {
-    await post(`/owner/requests/${id}/approve`, { digest: (delegating && card.delegation?.digest) || card.digest });
+    await post(`/owner/requests/${id}/approve`, {
+      digest: (delegating && card.delegation?.digest) || card.digest,
+      answers: reply?.answers,
+    });
     onDecided?.("approved", card);
   };
   const deny = async (note?: string): Promise<void> => {
@@ -44,7 +50,7 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
     return <AllowNextTime card={card} onSaved={() => onDecided?.("approved", card)} onCancel={back} />;
   if (step === "confirming")
     return <ConfirmAgain shown={card.document} action={action} approve={approve} onBack={back} />;
-  if (step === "noting") return <DenyWithNote action={action} deny={deny} onBack={back} />;
+  if (step === "noting") return <DenyWithNote action={action} deny={deny} verb={reply?.no} onBack={back} />;
   return (
     <footer class="decide">
       {lacksPasskey && (
@@ -72,19 +78,19 @@ export function Decide({ card, onDecided }: Props): JSX.Element {
       <div class="choices">
         {/* The second half of a double click would land on the next card. */}
         <button type="button" class="deny" onClick={(click) => click.detail < 2 && action.run(deny)}>
-          Deny
+          {reply?.no ?? "Deny"}
         </button>
         <ArmedButton
-          disabled={action.busy || lacksPasskey}
+          disabled={action.busy || lacksPasskey || reply?.isIncomplete}
           onPress={() => (card.document.confirm_twice ? setStep("confirming") : action.run(approve))}
         >
           {needsPasskey && <Icon name="key" />}
-          {needsPasskey ? "Approve with passkey" : "Approve"}
+          {`${reply?.yes ?? "Approve"}${needsPasskey ? " with passkey" : ""}`}
         </ArmedButton>
       </div>
       <div class="other-answers">
         <button type="button" class="quiet note" onClick={() => setStep("noting")}>
-          No, with a note…
+          {reply?.noWithNote ?? "No, with a note…"}
         </button>
         {card.document.learnable && (
           <div class="next-time">

@@ -8,11 +8,12 @@ const noteLength = 512;
 interface Props {
   action: Action;
   deny(note: string): Promise<void>;
+  verb?: string;
   onBack(): void;
 }
 
 /** Denies, and tells the asker why or what to do instead. */
-export function DenyWithNote({ action, deny, onBack }: Props): JSX.Element {
+export function DenyWithNote({ action, deny, verb = "Deny", onBack }: Props): JSX.Element {
   const [note, setNote] = useState("");
   const field = useRef<HTMLInputElement>(null);
   useLayoutEffect(() => field.current?.focus(), []);
@@ -37,7 +38,7 @@ export function DenyWithNote({ action, deny, onBack }: Props): JSX.Element {
         />
       </label>
       <div class="choices">
-        <button type="submit">Deny</button>
+        <button type="submit">{verb}</button>
         <button type="button" class="back" onClick={onBack}>
           Back
         </button>

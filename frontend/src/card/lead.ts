@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import type { DisplayDocument, Value } from "../lib/types";
 import { commandLead } from "./Command";
+import { conversationOf, titleOfConversation } from "./conversation";
 import { fileLead, patchLead } from "./FileChange";
 import type { Headline } from "./Headline";
 import { rootOf } from "./place";
@@ -59,6 +60,9 @@ export function titleOf(shown: DisplayDocument): Title {
   const { capabilities, abilities, redirect, actors, operation, binding_message: message } = shown;
   const [detail, ...others] = detailsOf(shown);
   const saying = (words: string): Title => ({ headline: { words } });
+  const conversation = conversationOf(shown);
+  if (conversation)
+    return { ...saying(titleOfConversation(conversation)), brief: message ? { quote: message } : undefined };
   if (detail && !operation && others.length === 0) return leadOf(detail, shown);
   if (detail && !operation) return saying(`${others.length + 1} actions at once`);
   if (capabilities.length > 1 || capabilities[0].name !== "request_approval")

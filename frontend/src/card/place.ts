@@ -3,7 +3,8 @@ import { member, textOf } from "./value";
 
 /** Returns the project of a request's one call or, outside any project, the folder that it starts in. */
 export function placeOf({ project, details, effects }: DisplayDocument): string | undefined {
-  if (details?.length !== 1 || !effects) return undefined;
+  if (details?.length !== 1) return undefined;
+  if (!effects) return project; // which a question or a plan names
   return project ?? textOf(member(details[0], "cwd"));
 }
 

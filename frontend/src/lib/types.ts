@@ -40,6 +40,12 @@ export interface Value {
   children?: Value[];
 }
 
+/** What the owner says to one of an agent's questions. */
+export interface Answer {
+  chosen?: string[];
+  text?: string;
+}
+
 export interface Capability {
   name: string;
   description: string;
@@ -82,6 +88,7 @@ export interface CallEffect {
 }
 
 export interface DisplayDocument {
+  answers?: Answer[];
   request_id: string;
   client: {
     id: string;
@@ -124,6 +131,8 @@ export interface DisplayDocument {
 }
 
 export interface CardData {
+  /** The owner's, with a denial. */
+  note?: string;
   document: DisplayDocument;
   digest: string;
   needs_passkey: boolean;

@@ -14,6 +14,7 @@ import { Icon } from "../ui/Icon";
 import { Link } from "../ui/Link";
 import { Notice } from "../ui/Notice";
 import { EmptyInbox } from "./EmptyInbox";
+import { Halts } from "./Halts";
 import { Welcome } from "./Welcome";
 
 const toastMs = 4000;
@@ -69,6 +70,7 @@ export function Inbox({ inbox }: { inbox?: InboxData }): JSX.Element | null {
           </Link>
         </Notice>
       )}
+      <Halts />
       {inbox.total === 0 && (mode === "setup" ? <Welcome /> : <EmptyInbox />)}
       <div class="inbox-foot">
         <div role="status" class={faded === decided ? "toasts faded" : "toasts"}>

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { Devices } from "../phone/Devices";
 import { Group, Row } from "../ui/Row";
+import { HaltsChoice } from "./Halts";
 import { IdentitySettings } from "./IdentitySettings";
 import { Passkeys } from "./Passkeys";
 import { StartAtLogin } from "./StartAtLogin";
@@ -23,6 +24,7 @@ export function Settings(): JSX.Element {
   return (
     <>
       <StartAtLogin />
+      <HaltsChoice />
       <Passkeys />
       <Devices />
       <Backups />
