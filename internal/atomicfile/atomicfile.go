@@ -13,7 +13,10 @@ import (
 )
 
 // Write puts data at path, durably. Folders that it has to make are their owner's alone.
-func Write(path string, data []byte, mode fs.FileMode) error {
+func Write(path string, data []byte, mode fs.FileMode) error { return write(path, data, mode, nil) }
+
+// write gives the file the owner of like, unless that is nil.
+func write(path string, data []byte, mode fs.FileMode, like fs.FileInfo) error {
 	folder := filepath.Dir(path)
 	err := os.MkdirAll(folder, 0o700)
 	var file *os.File
@@ -24,7 +27,8 @@ func Write(path string, data []byte, mode fs.FileMode) error {
 		return fmt.Errorf("cannot write %s: %w", path, err)
 	}
 	_, err = file.Write(data)
-	if err = errors.Join(err, file.Sync(), file.Close(), os.Chmod(file.Name(), mode)); err == nil {
+	err = errors.Join(err, file.Sync(), file.Close(), handOver(file.Name(), like), os.Chmod(file.Name(), mode))
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {

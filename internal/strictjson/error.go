@@ -5,12 +5,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"reflect"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/assent/assent/internal/visible"
 )
 
 // Error says where a document is wrong, and how.
@@ -32,7 +36,7 @@ func (e *Error) Error() string {
 
 func errorAt(data []byte, offset int64, pointer jsontext.Pointer, cause string) *Error {
 	offset = min(offset, int64(len(data)))
-	return &Error{Line: 1 + bytes.Count(data[:offset], []byte("\n")), Place: place(pointer), Cause: cause}
+	return &Error{Line: 1 + bytes.Count(data[:offset], []byte("\n")), Place: Place(pointer.Tokens()), Cause: cause}
 }
 
 func explain(data []byte, err error) *Error {
@@ -43,6 +47,8 @@ func explain(data []byte, err error) *Error {
 	switch {
 	case ok && errors.Is(err, jsontext.ErrDuplicateName):
 		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "this name appears twice")
+	case ok && strings.Contains(syntactic.Err.Error(), "exceeded max depth"): // the library does not export that error
+		return errorAt(data, syntactic.ByteOffset, "", "nested too deeply; send deep data as one string")
 	case ok:
 		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error()+advice(data, syntactic))
 	case errors.Is(err, io.EOF):
@@ -58,6 +64,8 @@ func explainMismatch(data []byte, err *json.SemanticError) *Error {
 		explained.Cause = "unknown key"
 		explained.UnknownName = err.JSONPointer.LastToken()
 		explained.KnownNames = memberNames(err.GoType)
+	case err.GoType == reflect.TypeFor[time.Time]():
+		explained.Cause = "must be a time such as 2030-01-31T18:00:00Z"
 	case errors.Is(err, strconv.ErrRange):
 		explained.Cause = "this number is out of range"
 	case err.Err != nil && !errors.Is(err, strconv.ErrSyntax):
@@ -101,9 +109,14 @@ func memberNames(target reflect.Type) []string {
 	return names
 }
 
-func place(pointer jsontext.Pointer) string {
+// Place writes the way to a value, as in clients[0].scope. It cuts long names and long ways, so that the cause stays in view.
+func Place(tokens iter.Seq[string]) string {
+	const longestName, longestPlace = 40, 120
 	var path strings.Builder
-	for token := range pointer.Tokens() {
+	for token := range tokens {
+		if path.Len() > longestPlace {
+			return path.String() + "..."
+		}
 		if index, err := strconv.Atoi(token); err == nil {
 			fmt.Fprintf(&path, "[%d]", index)
 			continue
@@ -111,7 +124,7 @@ func place(pointer jsontext.Pointer) string {
 		if path.Len() > 0 {
 			path.WriteByte('.')
 		}
-		path.WriteString(token)
+		path.WriteString(visible.Excerpt(token, longestName))
 	}
 	return path.String()
 }

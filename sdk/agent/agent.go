@@ -49,7 +49,7 @@ type Config struct {
 	// Capabilities are those that the agent would like to use without a prompt. The owner can grant them for its session.
 	Capabilities []wire.RequestedCapability
 	// OneShot gives each Ask a session of its own, which the owner's dashboard does
-	// not list. It suits a process that asks once and ends. If that process is killed, its prompt goes within seconds.
+	// not list. It suits a process that asks once and ends.
 	OneShot bool
 	// ServerKey, if set, is the only key whose tokens count, or whose endorsement
 	// of the keys after a rotation, whatever Home has pinned. Server tells it.

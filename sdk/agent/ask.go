@@ -54,6 +54,7 @@ func (a *Approval) For(ctx context.Context, audience string) (*Approval, error) 
 
 // Ask puts a request to the owner and waits for the answer, for ten minutes at
 // most. When ctx ends first, it withdraws the prompt and returns ErrExpired.
+// If the process is killed, the prompt goes within seconds.
 func (a *Agent) Ask(ctx context.Context, request Request) (*Approval, error) {
 	if err := request.check(); err != nil {
 		return nil, err
@@ -131,7 +132,7 @@ func (r Request) checkTypes(known []string) error {
 	types, err := r.detailTypes()
 	for _, name := range types {
 		if !slices.Contains(known, name) {
-			return fmt.Errorf("%w: the details: the type %q is not one of %s", ErrInvalid, name, visible.Text(strings.Join(known, ", ")))
+			return fmt.Errorf("%w: the details: the type %q is not one of %s", ErrInvalid, visible.Excerpt(name, 40), visible.Text(strings.Join(known, ", ")))
 		}
 	}
 	return err

@@ -57,7 +57,8 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 	}
 	ctx, cancel := withGracePeriod(ctx)
 	defer cancel()
-	maps.Copy(header, c.preferences(false))
+	maps.Copy(header, preferences(false))
+	header.Add("Prefer", wire.PreferAnswerable)
 	err = c.post(ctx, c.directory.OAuth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
 	return opened, classify(err)
 }
@@ -82,7 +83,7 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 	var outageSince time.Time
 	for {
 		started := time.Now()
-		answer, err := c.token(ctx, c.preferences(isLongPoll), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
+		answer, err := c.token(ctx, preferences(isLongPoll), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
 		pause := interval - time.Since(started)
 		switch {
 		case errors.Is(err, ErrUnreachable):
@@ -111,13 +112,10 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 	}
 }
 
-func (c *client) preferences(isLongPoll bool) http.Header {
-	header := http.Header{}
+func preferences(isLongPoll bool) http.Header {
+	header := http.Header{"Prefer": {wire.PreferAttended}}
 	if isLongPoll {
 		header.Add("Prefer", "wait=30")
-	}
-	if c.config.OneShot {
-		header.Add("Prefer", wire.PreferAttended)
 	}
 	return header
 }

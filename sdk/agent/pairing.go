@@ -107,7 +107,11 @@ func (p *lockedPairing) renewBootstrap(ctx context.Context) error {
 
 func (p *lockedPairing) login(ctx context.Context) (verifiedTokens, error) {
 	if p.stored.RefreshToken != "" && !p.mustPair {
-		graceCtx, cancel := withGracePeriod(ctx) // a rotated token that is not saved ends the pairing
+		// A rotated token that is not saved ends the pairing. So find out first whether it can be saved, and wait for it.
+		if err := p.save(); err != nil {
+			return verifiedTokens{}, err
+		}
+		graceCtx, cancel := withGracePeriod(ctx)
 		defer cancel()
 		login, err := p.client.token(graceCtx, http.Header{}, url.Values{
 			"grant_type": {wire.GrantRefreshToken}, "refresh_token": {p.stored.RefreshToken},

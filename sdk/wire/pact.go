@@ -16,6 +16,10 @@ const PACTVersion = "0.1-draft"
 // It goes in the Prefer header of the request and of each poll.
 const PreferAttended = "attended"
 
+// PreferAnswerable, in the Prefer header of a CIBA request, asks for access_denied at once if the
+// request needs a passkey and the owner has none. Without it the request waits, since they may enrol one.
+const PreferAnswerable = "answerable"
+
 // AgentAssertionHeader carries an AgentAssertion on a CIBA request.
 const AgentAssertionHeader = "Agent-Assertion"
 

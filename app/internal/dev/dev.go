@@ -3,6 +3,7 @@
 package dev
 
 import (
+	"fmt"
 	"net/http"
 	"sync"
 
@@ -49,7 +50,10 @@ func (s *Stage) Configure(config *backend.Config) error {
 }
 
 // Attach connects the stage to its server, and returns the control routes.
-func (s *Stage) Attach(server *backend.Server, owner *approver.Approver) httpapi.Routes {
+func (s *Stage) Attach(server *backend.Server, owner *approver.Approver) (httpapi.Routes, error) {
+	if err := checkCapabilities(s.script, server.Settings.Get().Capabilities); err != nil {
+		return nil, fmt.Errorf("the script: %w", err)
+	}
 	s.server, s.approver = server, owner
 	return httpapi.Routes{
 		"GET /dev/requests":               s.guarded(s.list),
@@ -62,7 +66,7 @@ func (s *Stage) Attach(server *backend.Server, owner *approver.Approver) httpapi
 		"POST /dev/issuer/{kind}":         s.guarded(s.issue),
 		"GET /dev/issuer/jwks":            s.serveIssuerKeys,
 		"GET /playground":                 owner.Page(),
-	}
+	}, nil
 }
 
 func (s *Stage) guarded(next httpapi.Handler) httpapi.Handler {

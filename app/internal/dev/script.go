@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -88,6 +89,17 @@ func (s Step) check() error {
 	return nil
 }
 
+// checkCapabilities refuses a step that could never match.
+func checkCapabilities(script []Step, known *capability.Registry) error {
+	for i, step := range script {
+		if _, found := known.Find(step.Match.Capability); step.Match.Capability != "" && !found {
+			names := strings.Join(known.Names(), ", ")
+			return fmt.Errorf("[%d].match.capability: %.40q is not one of %s", i, step.Match.Capability, names)
+		}
+	}
+	return nil
+}
+
 func (m Match) holds(request consent.Request) bool {
 	shown := request.Document
 	isClient := m.ClientID == "" || m.ClientID == shown.Client.ID
@@ -102,6 +114,9 @@ func (s *Stage) setScript(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	script, err := ParseScript(text)
+	if err == nil {
+		err = checkCapabilities(script, s.server.Settings.Get().Capabilities)
+	}
 	if err != nil {
 		return httpapi.Invalid("the script: %v", err)
 	}

@@ -61,6 +61,7 @@ func TestScriptRefusals(t *testing.T) {
 	for step, cause := range map[string]string{
 		`{}`: "outcome", `{"outcome": "delay"}`: "delay_sec", `{"outcome": "expire", "delay_sec": 1}`: "delay_sec", `{"outcome": "deny", "times": 2}`: "times",
 		`{"outcome": "bad_id_token", "flaw": "x"}`: "flaw", `{"outcome": "deny", "match": {"message": "x"}}`: "message",
+		`{"outcome": "deny", "match": {"capability": "purchse"}}`: "[0].match.capability: 'purchse' is not one of purchase",
 	} {
 		s.Control("POST", "/dev/script", "["+step+"]").Refused(400, "invalid_request", cause)
 	}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"syscall"
 
 	"github.com/assent/assent/sdk/agent"
 )
@@ -46,6 +47,8 @@ func Examine(ctx context.Context, config agent.Config, folder string) []Finding 
 	return append(findings, checkHooks(ctx, config)...)
 }
 
+const mendWrongServer = "If you replaced the server yourself, run assent unpair. If not, find out what listens on that port."
+
 func checkServer(ctx context.Context, config agent.Config) (*agent.Agent, agent.Server, Finding) {
 	asker, err := agent.New(config)
 	var server agent.Server
@@ -55,7 +58,7 @@ func checkServer(ctx context.Context, config agent.Config) (*agent.Agent, agent.
 	finding := Finding{Check: "server", Level: Failure, Detail: fmt.Sprint(err)}
 	switch {
 	case errors.Is(err, agent.ErrWrongServer):
-		finding.Mend = "If you replaced the server yourself, run assent unpair. If not, find out what listens on that port."
+		finding.Mend = mendWrongServer
 	case errors.Is(err, agent.ErrScripted):
 		finding.Mend = "Point ASSENT_URL at your real server."
 	case errors.Is(err, agent.ErrUnreachable), errors.Is(err, agent.ErrExpired):
@@ -70,16 +73,23 @@ func checkServer(ctx context.Context, config agent.Config) (*agent.Agent, agent.
 	return asker, server, finding
 }
 
+// checkPairing never advises unpairing for a fault of the server or the disk, since the rules go with a pairing.
 func checkPairing(ctx context.Context, asker *agent.Agent) Finding {
-	switch err := asker.CheckPairing(ctx); {
+	err := asker.CheckPairing(ctx)
+	_, isOfDisk := errors.AsType[syscall.Errno](err)
+	switch {
 	case err == nil:
 		return Finding{"pairing", OK, "the server takes this CLI's pairing", ""}
 	case errors.Is(err, agent.ErrNotPaired):
 		return Finding{"pairing", Warning, err.Error(), `Run assent ask "Hello?" and approve the pairing, or let the first gated action do it.`}
 	case errors.Is(err, agent.ErrDenied):
 		return Finding{"pairing", Failure, err.Error(), "Resume agents on Assent's Agents page."}
+	case errors.Is(err, agent.ErrWrongServer):
+		return Finding{"pairing", Failure, err.Error(), mendWrongServer}
+	case isOfDisk && !errors.Is(err, agent.ErrUnreachable):
+		return Finding{"pairing", Failure, err.Error(), "Make ASSENT_HOME writable, and see that its disk has room. The pairing is kept."}
 	default:
-		return Finding{"pairing", Failure, err.Error(), "Run assent unpair, and ask again."}
+		return Finding{"pairing", Failure, err.Error(), "Mend that on the server's side, and run assent doctor again. The pairing is kept."}
 	}
 }
 

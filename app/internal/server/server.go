@@ -130,7 +130,11 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	tables := []httpapi.Routes{protocol, s.Approver.Routes(), config.Extra}
 	if s.Stage != nil {
 		protocol[dev.TokenRoute] = s.Stage.WithFaults(protocol[dev.TokenRoute])
-		tables = append(tables, s.Stage.Attach(s.Backend, s.Approver))
+		controls, err := s.Stage.Attach(s.Backend, s.Approver)
+		if err != nil {
+			return nil, err
+		}
+		tables = append(tables, controls)
 	}
 	return httpapi.Guard(issuer, httpapi.Serve(config.Logger, tables...)), nil
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/assent/assent/approver/internal/call"
+	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
@@ -47,19 +48,27 @@ func (h *Handlers) SetStrength(tx *store.Tx, c *call.Call, body struct {
 	if !body.Strength.Valid() {
 		return httpapi.Invalid("strength must be none, session or biometric")
 	}
-	if err := requireToChangeStrength(tx, c, known.Strength, body.Strength); err != nil {
+	if err := h.requireToChangeStrength(tx, c, known, body.Strength); err != nil {
 		return err
 	}
 	summary := fmt.Sprintf("The strength of %s is now %s", known.Name, body.Strength)
 	return h.Control.ChangeSettings(tx, current.WithStrength(known.Name, body.Strength), summary)
 }
 
-func requireToChangeStrength(tx *store.Tx, c *call.Call, from, to capability.Strength) error {
-	lowers := capability.Max(from, to) != to
-	if !lowers {
-		return nil // asking for more narrows access
+func (h *Handlers) requireToChangeStrength(tx *store.Tx, c *call.Call, known capability.Capability, to capability.Strength) error {
+	enrolled, err := passkey.List(tx)
+	if err != nil {
+		return err
 	}
-	if from == capability.Biometric {
+	from := known.Strength
+	raisesToPasskey := from != capability.Biometric && to == capability.Biometric
+	lowers := capability.Max(from, to) != to
+	switch {
+	case raisesToPasskey && len(enrolled) == 0 && h.DB.Kind() != store.Dev: // where a script meets any strength
+		return httpapi.Conflict("no_passkey", "you have no passkey, so nothing could approve %s; add one first", known.Name)
+	case !lowers: // asking for more narrows access
+		return nil
+	case from == capability.Biometric && !capability.StartsBelowBiometric(known.Name):
 		// Even in click-only mode: else two clicks would approve what only a passkey may.
 		_, err := c.RequirePasskey(tx, c.Digest())
 		return err

@@ -63,15 +63,20 @@ var builtIn = []Capability{
 	{Name: Purchase, Description: "Make a purchase", Strength: Biometric, InputSchema: json.RawMessage(`{
 		"type": "object",
 		"required": ["amount"],
+		"examples": [{"merchant": "Shop", "amount": {"value": "29.99", "currency": "EUR"}}],
 		"properties": {
 			"merchant": {"type": "string"},
 			"item": {"type": "string"},
 			"amount": {
 				"type": "object",
 				"required": ["value", "currency"],
+				"examples": [{"value": "29.99", "currency": "EUR"}],
 				"properties": {
-					"value": {"type": ["string", "number"], "pattern": "^[0-9]{1,18}(\\.[0-9]{1,18})?$", "minimum": 0},
-					"currency": {"type": "string", "pattern": "^[A-Z0-9]{3,10}$"}
+					"value": {
+						"type": ["string", "number"], "pattern": "^[0-9]{1,18}(\\.[0-9]{1,18})?$", "minimum": 0,
+						"examples": ["29.99"]
+					},
+					"currency": {"type": "string", "pattern": "^[A-Z0-9]{3,10}$", "examples": ["EUR"]}
 				}
 			}
 		}
@@ -84,6 +89,12 @@ var builtIn = []Capability{
 	{Name: wire.RegoPolicy, Description: "Act within a policy", Strength: Session},
 	answerQuestions,
 	reviewPlan,
+}
+
+// StartsBelowBiometric reports whether a capability is a built-in one that needs no passkey until the owner says so.
+func StartsBelowBiometric(name string) bool {
+	index := slices.IndexFunc(builtIn, named(name))
+	return index >= 0 && builtIn[index].Strength != Biometric
 }
 
 var namePattern = memo.MustCompile(`^[a-z][a-z0-9_]{0,63}$`)

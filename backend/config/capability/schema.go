@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
 
@@ -15,6 +14,7 @@ import (
 // schema checks the inputs of one capability. A nil schema accepts any.
 type schema struct {
 	compiled *jsonschema.Schema
+	source   strictjson.Node
 }
 
 func compileSchema(source json.RawMessage) (*schema, error) {
@@ -33,12 +33,12 @@ func compileSchema(source json.RawMessage) (*schema, error) {
 	}
 	compiled, err := compiler.Compile(location)
 	if invalid, ok := errors.AsType[*jsonschema.SchemaValidationError](err); ok {
-		err = firstFault(invalid.Err)
+		err = explainFault(invalid.Err, strictjson.Node{})
 	}
 	if err != nil {
 		return nil, fmt.Errorf("is not a usable JSON Schema: %w", err)
 	}
-	return &schema{compiled}, nil
+	return &schema{compiled, tree}, nil
 }
 
 // check validates a detail. Its type member names the capability and is no
@@ -50,21 +50,5 @@ func (s *schema) check(detail strictjson.Node) error {
 	if s.compiled.Properties["type"] == nil && !slices.Contains(s.compiled.Required, "type") {
 		detail = detail.Without("type")
 	}
-	return firstFault(s.compiled.Validate(detail.Value()))
-}
-
-// firstFault reduces a tree of validation errors to one line.
-func firstFault(err error) error {
-	fault, ok := errors.AsType[*jsonschema.ValidationError](err)
-	if !ok {
-		return err
-	}
-	for len(fault.Causes) > 0 {
-		fault = fault.Causes[0]
-	}
-	cause := fault.BasicOutput().Error.String()
-	if len(fault.InstanceLocation) == 0 {
-		return errors.New(cause)
-	}
-	return fmt.Errorf("%s: %s", strings.Join(fault.InstanceLocation, "."), cause)
+	return explainFault(s.compiled.Validate(detail.Value()), s.source)
 }

@@ -81,6 +81,9 @@ func (p Policy) check(registry *capability.Registry) (_ DefaultPolicy, err error
 		if terms.ExpiresAt, err = time.Parse(time.RFC3339, strings.Replace(p.ExpiresAt, " ", "T", 1)); err != nil {
 			return DefaultPolicy{}, errors.New("expires_at: must be a time such as 2030-01-31T18:00:00Z")
 		}
+		if terms.ExpiresAt.IsZero() { // the year 1 is long past, but in Terms it would mean no end
+			terms.ExpiresAt = time.Unix(0, 0).UTC()
+		}
 	}
 	covered := slices.Concat([]string{terms.Capability}, terms.Scopes)
 	for _, constraint := range terms.Constraints {

@@ -6,6 +6,7 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -108,11 +109,12 @@ func Read(data []byte) (document Document, err error) {
 	if len(data) > MaxBytes {
 		return document, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
 	}
-	err = strictjson.UnmarshalKnown(strictjson.FromEditor(data), &document)
+	data = strictjson.FromEditor(data)
+	err = strictjson.UnmarshalKnown(data, &document)
 	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
-		err = fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+		return document, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
 	}
-	return document, err
+	return document, cmp.Or(err, checkBlanks(data))
 }
 
 func hint(fault *strictjson.Error) string {

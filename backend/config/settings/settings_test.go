@@ -35,19 +35,21 @@ func TestEncodingsThatEditorsSave(t *testing.T) {
 func TestRefusalsNameThePlace(t *testing.T) {
 	const tip = `"name": "tip", "description": "Tip", "approval_strength": "none"`
 	for document, want := range map[string]string{
-		``:                                        "empty",
-		`[]`:                                      "must be an object",
-		"{\n\"owner\": {},\n}":                    "not valid JSON",
-		"{\n\"owner\": {\"name\": \"Zo\xeb\"}}":   "line 2: owner.name: not valid JSON: invalid UTF-8",
-		`{"owner": {}, "owner": {}}`:              "owner: this name appears twice",
-		"{\n\n\"sesion\": {}}":                    `line 3: sesion: unknown key; did you mean "session"?`,
-		`{"owner": {"telephone": 1}}`:             "owner.telephone: unknown key; the keys here are [name email user_code]",
-		`{"clients": [{"scopes": ""}]}`:           `clients[0].scopes: unknown key; did you mean "scope"?`,
-		`{"session": {"idle_ttl_sec": "60"}}`:     "session.idle_ttl_sec: must be a whole number",
-		`{"session": {"idle_ttl_sec": 1.5}}`:      "session.idle_ttl_sec: must be a whole number",
-		`{"session": {"idle_ttl_sec": 0}}`:        "session.idle_ttl_sec: 0 must be from 1",
-		`{"owner": {"email": "nobody"}}`:          "owner.email:",
-		`{"resources": [{"id": "shop.example"}]}`: "resources[0].id: must be an absolute URI",
+		``:                                      "empty",
+		`[]`:                                    "must be an object",
+		"{\n\"owner\": {},\n}":                  "not valid JSON",
+		"{\n\"owner\": {\"name\": \"Zo\xeb\"}}": "line 2: owner.name: not valid JSON: invalid UTF-8",
+		`{"owner": {}, "owner": {}}`:            "owner: this name appears twice",
+		"{\n\n\"sesion\": {}}":                  `line 3: sesion: unknown key; did you mean "session"?`,
+		`{"owner": {"telephone": 1}}`:           "owner.telephone: unknown key; the keys here are [name email user_code]",
+		`{"clients": [{"scopes": ""}]}`:         `clients[0].scopes: unknown key; did you mean "scope"?`,
+		`{"session": {"idle_ttl_sec": "60"}}`:   "session.idle_ttl_sec: must be a whole number",
+		`{"session": {"idle_ttl_sec": 1.5}}`:    "session.idle_ttl_sec: must be a whole number",
+		`{"session": {"idle_ttl_sec": 0}}`:      "session.idle_ttl_sec: 0 must be from 1",
+		`{"default_policies": [{"capability": "tool_call", "expires_at": ""}]}`: "default_policies[0].expires_at: is empty; give a time",
+		`{"actors": [{"id": "a", "client_id": ""}]}`:                            "actors[0].client_id: is empty",
+		`{"owner": {"email": "nobody"}}`:                                        "owner.email:",
+		`{"resources": [{"id": "shop.example"}]}`:                               "resources[0].id: must be an absolute URI",
 
 		`{"resources": [{"id": "https://a.example"}, {"id": "https://A.example/"}]}`:   "resources[1].id: ",
 		`{"resources": [{"id": "https://a.example", "scopes": ["a b"]}]}`:              "resources[0].scopes[0]: ",
@@ -102,5 +104,12 @@ func TestDocumentedExampleLoads(t *testing.T) {
 	parsed, parseErr := settings.Parse([]byte(example))
 	if err != nil || parseErr != nil || len(parsed.DefaultPolicies) != 3 || parsed.Document.Clients[0].Secret != "" {
 		t.Errorf("%+v, %v, %v", parsed, err, parseErr)
+	}
+}
+
+func TestAPolicyThatEndedInTheYearOneIsNotPermanent(t *testing.T) {
+	checked, err := settings.Parse([]byte(`{"default_policies": [{"capability": "tool_call", "expires_at": "0001-01-01T00:00:00Z"}]}`))
+	if err != nil || !checked.DefaultPolicies[0].Terms.HasExpired(time.Now()) {
+		t.Errorf("%+v, %v", checked, err)
 	}
 }

@@ -18,9 +18,9 @@ const (
 	graceAfterAnswer = 5 * time.Second
 )
 
-func isAttended(header http.Header) bool {
+func prefers(header http.Header, wanted string) bool {
 	for preference := range preferences(header) {
-		if strings.EqualFold(strings.TrimSpace(preference), wire.PreferAttended) {
+		if strings.EqualFold(strings.TrimSpace(preference), wanted) {
 			return true
 		}
 	}
@@ -58,7 +58,7 @@ func (a *attendance) arrive(id string) {
 
 // expectPoll is for the end of a call that has left its request pending.
 func (e *Endpoints) expectPoll(r *http.Request, id string) {
-	if !isAttended(r.Header) {
+	if !prefers(r.Header, wire.PreferAttended) {
 		return
 	}
 	grace := graceAfterAnswer

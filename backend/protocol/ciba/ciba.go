@@ -109,6 +109,9 @@ func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submis
 		return consent.Request{}, err
 	}
 	request, err := e.Consent.Decide(tx, routed)
+	if err == nil && prefers(call.HTTP.Header, wire.PreferAnswerable) {
+		err = e.requireAnswerable(tx, request)
+	}
 	if err != nil {
 		return consent.Request{}, err
 	}
@@ -116,6 +119,19 @@ func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submis
 		err = e.Consent.PingWhenSettled(tx, request, *built.ping)
 	}
 	return request, errors.Join(err, pollState{Key: call.Key}.save(tx, request))
+}
+
+// requireAnswerable refuses a request that the owner has no means to approve.
+func (e *Endpoints) requireAnswerable(tx *store.Tx, request consent.Request) error {
+	awaitsPasskey := request.State == consent.Pending && request.Document.NeedsPasskey()
+	if !awaitsPasskey || e.DB.Kind() == store.Dev { // a script meets any strength
+		return nil
+	}
+	enrolled, err := e.OwnerKeys(tx)
+	if err == nil && len(enrolled.Keys) == 0 {
+		return httpapi.Refuse(wire.AccessDenied, "this needs a passkey, and there is no passkey; add one on Assent's Settings page")
+	}
+	return err
 }
 
 // verifyAssertion returns the call's Agent-Assertion, or nil if it has none.

@@ -67,6 +67,9 @@ func (o Options) Config(command *cobra.Command) (agent.Config, error) {
 	if o.Timeout <= 0 {
 		return agent.Config{}, errors.New("--timeout must be positive, such as 90s or 2m")
 	}
+	if command.Flags().Changed("owner-keys") && !o.Biometric {
+		fmt.Fprintln(command.ErrOrStderr(), "assent: --owner-keys has no effect without --biometric, so a click can approve this")
+	}
 	config, err := agent.ConfigFromEnv(hook.ClientName)
 	if err == nil && command.Flags().Changed("owner-keys") {
 		config.OwnerKeys, err = ReadOwnerKeys("--owner-keys", o.OwnerKeys)

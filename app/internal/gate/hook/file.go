@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/tailscale/hujson"
@@ -16,11 +15,15 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-var byteOrderMark = []byte("\uFEFF")
+var (
+	byteOrderMark = []byte("\uFEFF")
+	crlf, lf      = []byte("\r\n"), []byte("\n")
+)
 
 // settingsFile is an agent's settings as a tree that keeps every byte.
 type settingsFile struct {
 	mark []byte
+	crlf bool // every line ends so
 	tree hujson.Value
 	root *hujson.Object
 }
@@ -31,7 +34,10 @@ func load(path string) (*settingsFile, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	file := &settingsFile{}
+	if strictjson.IsUTF16(data) {
+		return nil, fmt.Errorf("%s was left as it is: it is in UTF-16, which agents cannot read; save it as UTF-8", path)
+	}
+	file := &settingsFile{crlf: bytes.Contains(data, crlf) && bytes.Count(data, crlf) == bytes.Count(data, lf)}
 	if rest, marked := bytes.CutPrefix(data, byteOrderMark); marked {
 		file.mark, data = byteOrderMark, rest
 	}
@@ -50,7 +56,14 @@ func load(path string) (*settingsFile, error) {
 	return file, nil
 }
 
-func (f *settingsFile) pack() []byte { return slices.Concat(f.mark, f.tree.Pack()) }
+// pack ends the lines that were added as the others end.
+func (f *settingsFile) pack() []byte {
+	text := f.tree.Pack()
+	if f.crlf {
+		text = bytes.ReplaceAll(bytes.ReplaceAll(text, crlf, lf), lf, crlf)
+	}
+	return slices.Concat(f.mark, text)
+}
 
 // edit rewrites a file if change makes a difference.
 func edit(path string, change func(*settingsFile) error) (changed bool, err error) {
@@ -65,19 +78,7 @@ func edit(path string, change func(*settingsFile) error) (changed bool, err erro
 	if isSameButForLayout(before[len(file.mark):], file.tree.Pack()) {
 		return false, nil
 	}
-	return true, replace(path, file.pack())
-}
-
-// replace keeps a file's mode, and a link to it.
-func replace(path string, content []byte) error {
-	mode := fs.FileMode(0o600)
-	if info, err := os.Stat(path); err == nil {
-		mode = info.Mode().Perm()
-		if path, err = filepath.EvalSymlinks(path); err != nil {
-			return err
-		}
-	}
-	return atomicfile.Write(path, content, mode)
+	return true, atomicfile.Rewrite(path, file.pack(), 0o600)
 }
 
 func isSameButForLayout(one, other []byte) bool {

@@ -53,7 +53,7 @@ func (a Dialect) addEntries(path string, installations []Installation) (changed 
 		if err := a.add(file.root, installations); err != nil || !isFirst {
 			return err
 		}
-		undone := &settingsFile{mark: file.mark, tree: file.tree.Clone()}
+		undone := &settingsFile{mark: file.mark, crlf: file.crlf, tree: file.tree.Clone()}
 		a.remove(undone.tree.Value.(*hujson.Object))
 		content, _ := os.ReadFile(path) // nil for a file that is missing, since it has just been loaded
 		return noteOriginal(path, content, undone.pack())

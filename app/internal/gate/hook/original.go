@@ -50,7 +50,7 @@ func restoreOriginal(path string) error {
 		return forgetOriginal(path)
 	}
 	if note.Existed {
-		return errors.Join(replace(path, note.Content), forgetOriginal(path))
+		return errors.Join(atomicfile.Rewrite(path, note.Content, 0o600), forgetOriginal(path))
 	}
 	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err

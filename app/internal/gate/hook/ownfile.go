@@ -52,7 +52,7 @@ func (f ownFile) write(command string) (changed bool, err error) {
 	if !exists {
 		err = noteOriginal(f.path, nil, nil)
 	}
-	return true, errors.Join(err, atomicfile.Write(f.path, []byte(content), f.mode))
+	return true, errors.Join(err, atomicfile.Rewrite(f.path, []byte(content), f.mode))
 }
 
 func (f ownFile) remove() (changed bool, err error) {
