@@ -1,5 +1,6 @@
 // Package audit is the log of what happened. Append an entry in the transaction
 // that makes the change, so that the log and the state cannot disagree.
+// Search reads it by the page, TotalSince counts its outcomes, and Verify checks its hash chain.
 package audit
 
 import (
@@ -73,8 +74,10 @@ const (
 	SignedIn          Kind = "owner.signed_in"
 )
 
-func (k Kind) routine() bool {
-	switch k {
+func (e Entry) routine() bool {
+	switch e.Kind {
+	case RequestWithdrawn: // after an approval, which is the request's line in the history
+		return e.Method != ""
 	case ClientRegistered, RequestOpened, SessionRegistered, SessionRevoked, SessionExpired,
 		TokenIssued, TokenRevoked, SignedIn:
 		return true
@@ -99,11 +102,22 @@ type Entry struct {
 	Chain      []string  `json:"chain,omitempty"` // the names of actors, the one that acts last
 	Note       string    `json:"note,omitempty"`  // the owner's, with a denial
 	Previous   Link      `json:"previous,omitzero"`
+
+	Action   string `json:"action,omitempty"`   // the command, or the tool with its file, URL or arguments
+	Keywords string `json:"keywords,omitempty"` // the words of what was cut from a long action, for searches
+	Tool     string `json:"tool,omitempty"`     // as the agent calls it
+	Server   string `json:"server,omitempty"`   // the tool's MCP server
+	Project  string `json:"project,omitempty"`  // its folder
+	Rules    []Rule `json:"rules,omitempty"`    // that decided, or that changed
+	OnPhone  bool   `json:"on_phone,omitempty"` // the owner answered there
+	// DecidedBy says in words who or what ended a request. It is not stored: Search derives it.
+	DecidedBy string `json:"decided_by,omitempty"`
 }
 
 var (
 	entries = store.NewQueue[Entry]("audit")
 	history = store.NewQueue[struct{}]("audit_history") // the ids of entries that are not routine
+	asked   = store.NewQueue[struct{}]("audit_asked")   // the ids of the outcomes of prompts
 )
 
 // Log appends and reads entries.
@@ -114,8 +128,9 @@ type Log struct {
 	Appended event.Hub[Entry]
 }
 
-// Append adds an entry, and gives it its ID and Time.
+// Append adds an entry as Redacted returns it, and gives it its ID and Time.
 func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
+	entry = entry.Redacted()
 	if entry.ID, err = entries.NextKey(tx); err != nil {
 		return err
 	}
@@ -124,7 +139,7 @@ func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
 	if err != nil {
 		return err
 	}
-	if !entry.Kind.routine() {
+	if !entry.routine() {
 		if err := history.Put(tx, entry.ID, struct{}{}, keepUntil); err != nil {
 			return err
 		}

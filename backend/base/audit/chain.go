@@ -84,7 +84,7 @@ func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 		return fmt.Sprintf("entry %s is missing", w.expected.ID)
 	case err != nil || hash != w.expected.Hash:
 		return fmt.Sprintf("entry %s was altered", id)
-	case !entry.Kind.routine() && !history.Has(tx, id):
+	case !entry.routine() && !history.Has(tx, id):
 		return fmt.Sprintf("entry %s was hidden from the history", id)
 	}
 	w.expected, w.witnessed = entry.Previous, w.witnessed || hash == w.witness.Hash

@@ -1,11 +1,11 @@
 package audit
 
 import (
+	"slices"
 	"strings"
-	"time"
 
 	"github.com/assent/assent/backend/base/store"
-	"github.com/assent/assent/sdk/wire"
+	"github.com/assent/assent/internal/mask"
 )
 
 // One page of a search looks at this many entries at most, so that it stays quick in a long log.
@@ -18,6 +18,7 @@ type Show string
 const (
 	Notable    Show = ""       // outcomes of requests, and changes of access
 	Silent     Show = "silent" // approvals by a rule
+	Asked      Show = "asked"  // outcomes of prompts
 	Everything Show = "all"
 )
 
@@ -25,8 +26,11 @@ const (
 type Query struct {
 	Show   Show
 	Words  string // each must occur in an entry, in any case
+	Rule   string // the id of a rule that an entry must name
 	Before string // the Next of the page before
 	Limit  int
+	// Complete, if set, adds what an earlier release left out of an entry. It is called before the words are looked for.
+	Complete func(*store.Tx, Entry) (Entry, error)
 }
 
 // Page is a part of the log, newest first. It may be short, or empty, and still have a Next.
@@ -51,8 +55,17 @@ func Search(tx *store.Tx, query Query) (Page, error) {
 				return page, nil
 			}
 			before = entry.ID
-			if entry.matches(query.Show, words) {
+			if !query.selects(entry) {
+				continue
+			}
+			if entry, err = query.read(tx, entry); err != nil {
+				return page, err
+			}
+			if entry.hasWords(words) {
 				page.Entries = append(page.Entries, entry)
+			}
+			if query.Rule != "" && entry.Kind == RuleAdded { // nothing older can name the rule
+				return page, nil
 			}
 		}
 	}
@@ -63,7 +76,11 @@ func older(tx *store.Tx, show Show, before string, limit int) ([]Entry, error) {
 	if show == Everything {
 		return entries.Records(tx, span)
 	}
-	ids, err := history.List(tx, span)
+	return indexed(tx, history, span)
+}
+
+func indexed(tx *store.Tx, index store.Bucket[struct{}], span store.Range) ([]Entry, error) {
+	ids, err := index.List(tx, span)
 	batch := make([]Entry, len(ids))
 	for i := 0; i < len(ids) && err == nil; i++ {
 		batch[i], _, err = entries.Get(tx, ids[i].Key)
@@ -72,58 +89,44 @@ func older(tx *store.Tx, show Show, before string, limit int) ([]Entry, error) {
 	return batch, err
 }
 
-func (e Entry) isSilent() bool {
-	return e.Kind == RequestApproved && (e.Method == wire.ApprovedByRule || e.Method == wire.ApprovedByDelegation)
+// LatestAsked returns the outcomes of the latest prompts, newest first. It reads none of the entries between them.
+func LatestAsked(tx *store.Tx, limit int) ([]Entry, error) {
+	return indexed(tx, asked, store.Range{Descending: true, Limit: limit})
 }
 
-func (e Entry) matches(show Show, words []string) bool {
-	text := strings.ToLower(strings.Join([]string{string(e.Kind), e.Who, e.Text, e.Capability, e.Method, e.Amount, strings.Join(e.Chain, " ")}, " "))
-	for _, word := range words {
+func (q Query) selects(e Entry) bool {
+	switch {
+	case e.Kind == "", q.Show == Silent && !e.isSilent(), q.Show == Asked && !e.wasAsked():
+		return false
+	case q.Rule != "":
+		return slices.ContainsFunc(e.Rules, func(named Rule) bool { return named.ID == q.Rule })
+	}
+	return true
+}
+
+// read makes a stored entry ready to be shown.
+func (q Query) read(tx *store.Tx, e Entry) (_ Entry, err error) {
+	if q.Complete != nil {
+		e, err = q.Complete(tx, e)
+	}
+	e.Text = mask.Text(e.Text) // which earlier releases kept as it was sent
+	e.DecidedBy = e.decider()
+	return e, err
+}
+
+func (e Entry) hasWords(words []string) bool {
+	if len(words) == 0 {
+		return true
+	}
+	facts := []string{
+		string(e.Kind), e.Who, e.Text, e.Note, e.Capability, e.Method, e.Amount, e.Action, e.Keywords, e.Tool, e.Server, e.Project, e.DecidedBy,
+	}
+	for _, named := range e.Rules {
+		facts = append(facts, named.Title)
+	}
+	text := strings.ToLower(strings.Join(append(facts, e.Chain...), " "))
+	return !slices.ContainsFunc(words, func(word string) bool {
 		// An id matches only whole, since any short word occurs in some random one.
-		if !strings.Contains(text, word) && !strings.EqualFold(word, e.ClientID) && !strings.EqualFold(word, e.RequestID) {
-			return false
-		}
-	}
-	return e.Kind != "" && (show != Silent || e.isSilent())
-}
-
-// Tally counts the outcomes of requests in a quarter of an hour, which is short
-// enough to add up to days in any time zone.
-type Tally struct {
-	From       time.Time `json:"from"`
-	Silent     int       `json:"silent"`
-	Approved   int       `json:"approved"`
-	Denied     int       `json:"denied"`
-	Unanswered int       `json:"unanswered"`
-}
-
-var tallies = store.NewOrdered[Tally]("audit_tallies")
-
-func tallyKey(at time.Time) string { return at.UTC().Format(time.RFC3339) }
-
-func count(tx *store.Tx, entry Entry, keepUntil time.Time) error {
-	if !strings.HasPrefix(string(entry.Kind), "request.") || entry.Kind.routine() {
-		return nil
-	}
-	from := entry.Time.Truncate(15 * time.Minute)
-	tally, _, err := tallies.Get(tx, tallyKey(from))
-	if err != nil {
-		return err
-	}
-	switch tally.From = from; {
-	case entry.isSilent():
-		tally.Silent++
-	case entry.Kind == RequestApproved:
-		tally.Approved++
-	case entry.Kind == RequestDenied:
-		tally.Denied++
-	default:
-		tally.Unanswered++
-	}
-	return tallies.Put(tx, tallyKey(from), tally, keepUntil)
-}
-
-// TalliesSince returns the tallies that start after a moment, oldest first.
-func TalliesSince(tx *store.Tx, since time.Time) ([]Tally, error) {
-	return tallies.Records(tx, store.Range{After: tallyKey(since)})
+		return !strings.Contains(text, word) && !strings.EqualFold(word, e.ClientID) && !strings.EqualFold(word, e.RequestID)
+	})
 }

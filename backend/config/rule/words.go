@@ -6,7 +6,8 @@ import (
 	"strings"
 
 	"github.com/assent/assent/backend/config/capability"
-	"github.com/assent/assent/internal/effect"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
 )
 
 // Effect is what a rule does to the requests that it covers.
@@ -20,36 +21,57 @@ const (
 )
 
 var relations = map[string]string{
-	Equal: "is", Max: "is at most", Min: "is at least", In: "is one of", NotIn: "is none of",
+	Equal: "is", Max: "is at most", Min: "is at least", In: "is", NotIn: "is not",
 	StartsWith: "starts with", FlagsIn: "has no flags beyond", Under: "is in or below",
 }
 
-func (c Constraint) String() string {
-	return fieldName(c.Field) + " " + relations[c.Operator] + " " + c.Value
+// fieldNames are the owner's words for the fields that Assent defines.
+var fieldNames = map[string]string{
+	"argv": "the command", "command": "the line", "cwd": "the folder", "path": "the file", "paths": "the list of files", "tool": "the tool",
+	"server": "the MCP server", "program": "the program's file", "shell": "the shell", "input": "the input", "enters": "the folder that it enters",
+	fieldProject: "the project", fieldRuns: "the program", fieldEffect: "the effect", "amount.value": "the amount", "amount.currency": "the currency",
 }
 
-// fieldName quotes a name that could pass for the sentence's own words.
-func fieldName(field string) string {
-	if strings.ContainsAny(field, ` ,;"`) {
-		return fmt.Sprintf("%q", field)
+func fieldInWords(field string) Wording {
+	if name, isKnown := fieldNames[field]; isKnown {
+		return words(name)
 	}
-	return field
+	if member, isInput := strings.CutPrefix(field, "input."); isInput {
+		return words("its ").then("", literal(member))
+	}
+	return literal(field)
 }
 
-// Sentence says all that a rule does. Values in it may be an agent's text.
-func (t Terms) Sentence(does Effect, registry *capability.Registry) string {
-	action := t.Capability
-	if known, found := registry.Find(t.Capability); found {
-		action = "“" + known.Description + "”"
-	}
-	if names := t.effectNames(); t.namesEffects() && len(names) > 0 && len(t.withoutEffects().Constraints) == len(t.Constraints)-1 {
-		action, t = effectsInWords(names), t.withoutEffects()
-		if len(t.Constraints) == 0 {
-			action += " in any project"
+func (c Constraint) String() string { return c.wording(valueInWords).String() }
+
+func (c Constraint) wording(say func(strictjson.Node) Wording) Wording {
+	phrase := fieldInWords(c.Field)
+	operand, err := c.operand()
+	sayOne := func(value strictjson.Node) Wording {
+		if value.Kind == strictjson.Array && (c.Field == "argv" || c.Field == "server" || c.Field == "paths" || c.Operator == StartsWith) {
+			return literal(CommandLine(value))
 		}
+		return say(value)
 	}
-	opening := map[Effect]string{Allow: "Allow %s without asking", Deny: "Always deny %s", Passkey: "Always need a passkey for %s"}[does]
-	sentence := fmt.Sprintf(opening, action) + t.conditions(does)
+	switch {
+	case err != nil:
+		return phrase.then(" "+relations[c.Operator]+" ", literal(c.Value))
+	case c.Operator == FlagsIn:
+		return phrase.then(" has ", flagsInWords(operand))
+	case c.Operator == In, c.Operator == NotIn:
+		var values []Wording
+		for _, value := range operand.Children {
+			values = append(values, sayOne(value))
+		}
+		return phrase.then(" "+relations[c.Operator]+" ", listOf(values, "or"))
+	}
+	return phrase.then(" "+relations[c.Operator]+" ", sayOne(operand))
+}
+
+// Sentence says all that a rule does, for the owner to approve. Values in it may be an agent's text.
+func (t Terms) Sentence(does Effect, registry *capability.Registry) string {
+	w := writer{left: t}
+	sentence := w.rule(does, registry).String()
 	if limits := t.limits(); len(limits) > 0 {
 		sentence += "; " + strings.Join(limits, ", ")
 	}
@@ -59,60 +81,109 @@ func (t Terms) Sentence(does Effect, registry *capability.Registry) string {
 	return sentence + "."
 }
 
-func (t Terms) withoutEffects() Terms {
-	t.Constraints = slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool { return c.Field == fieldEffect })
-	return t
+// Title names a rule in a list or in the log, as in "Run npm run lint in shop". It leaves out limits, the end date
+// and secrets, and cuts long values. A folder inside the project, if one is given, is named from there.
+func (t Terms) Title(does Effect, registry *capability.Registry, project string) Wording {
+	w := writer{left: t.Masked(), isBrief: true, project: project}
+	return w.rule(does, registry)
 }
 
-func effectsInWords(names []string) string {
-	var all []string
-	for _, name := range names {
-		kind, target := effect.SplitName(name)
-		folder, isFolder := strings.CutSuffix(target, allBelow)
-		switch _, isClass := effect.ParseClass(name); {
-		case isClass:
-			all = append(all, name+" work")
-		case target == "":
-			all = append(all, kind.Doing())
-		case isFolder:
-			all = append(all, fmt.Sprintf("%s (all in %q)", kind.Doing(), folder))
-		default:
-			all = append(all, fmt.Sprintf("%s (%q)", kind.Doing(), target))
-		}
-	}
-	if last := len(all) - 1; last > 0 {
-		return strings.Join(all[:last], ", ") + " and " + all[last]
-	}
-	return all[0]
+// writer puts terms into words. Each phrase takes the constraints that it has said, and those that are left become conditions.
+type writer struct {
+	left      Terms
+	isBrief   bool
+	project   string
+	place     string
+	namesFile bool
 }
 
-func (t Terms) conditions(does Effect) string {
-	var conditions []string
-	for _, constraint := range t.Constraints {
-		conditions = append(conditions, constraint.String())
-	}
-	for _, field := range t.Free {
-		conditions = append(conditions, fieldName(field)+" is anything")
-	}
-	if len(t.Scopes) > 0 {
-		conditions = append(conditions, "the scopes are among "+strings.Join(t.Scopes, " "))
-	}
-	if t.Resource != "" {
-		conditions = append(conditions, "it is for "+t.Resource)
+func (w *writer) rule(does Effect, registry *capability.Registry) Wording {
+	isCall := IsForGates(w.left.Capability)
+	phrase, isNoun := words(w.left.Capability), true
+	if isCall {
+		phrase, isNoun = w.call(does)
+	} else if known, found := registry.Find(w.left.Capability); found {
+		phrase = words("“" + known.Description + "”")
 	}
 	switch {
-	case t.Exact:
-		conditions = append(conditions, "it asks for nothing else")
-	case len(conditions) == 0 && does == Allow:
-		return ", whatever the details"
-	case len(conditions) == 0:
-		return ""
+	case isNoun:
+		phrase = words(nounOpenings[does]).then("", phrase)
+	case does == Allow:
+		phrase[0].Text = strings.ToUpper(phrase[0].Text[:1]) + phrase[0].Text[1:]
+	default:
+		phrase = words(verbOpenings[does]).then("", phrase)
 	}
-	last := len(conditions) - 1
-	if last > 0 {
-		conditions[last] = "and " + conditions[last]
+	if does == Allow && !w.isBrief {
+		phrase = phrase.then(" without asking")
 	}
-	return " when " + strings.Join(conditions, ", ")
+	conditions := w.conditions()
+	if w.left.Exact && !isCall && !w.isBrief { // a call's own words say as much
+		conditions = append(conditions, words("it asks for nothing else"))
+	}
+	switch {
+	case len(conditions) > 0:
+		phrase = phrase.then(" when ", listOf(conditions, "and"))
+	case does == Allow && !isCall && !w.left.Exact:
+		phrase = phrase.then(", whatever the details")
+	}
+	return slices.DeleteFunc(phrase, func(part Part) bool { return part == Part{} })
+}
+
+var (
+	nounOpenings = map[Effect]string{Allow: "Allow ", Deny: "Always deny ", Passkey: "Always need a passkey for "}
+	verbOpenings = map[Effect]string{Deny: "Never ", Passkey: "Always need a passkey to "}
+)
+
+func (w *writer) conditions() (conditions []Wording) {
+	for _, constraint := range w.left.Constraints {
+		conditions = append(conditions, constraint.wording(func(value strictjson.Node) Wording { return w.cut(valueInWords(value)) }))
+	}
+	for _, field := range w.left.Free {
+		conditions = append(conditions, fieldInWords(field).then(" is anything"))
+	}
+	if len(w.left.Scopes) > 0 {
+		conditions = append(conditions, words("the scopes are among ").then("", literal(strings.Join(w.left.Scopes, " "))))
+	}
+	if w.left.Resource != "" {
+		conditions = append(conditions, words("it is for ").then("", literal(w.left.Resource)))
+	}
+	return conditions
+}
+
+func (w *writer) cut(value Wording) Wording {
+	const longest = 120
+	if w.isBrief {
+		value[0].Text = visible.Excerpt(value[0].Text, longest)
+	}
+	return value
+}
+
+// takeIf takes the first constraint that is wanted, and returns its value.
+func (w *writer) takeIf(isWanted func(Constraint, strictjson.Node) bool) (strictjson.Node, bool) {
+	for i, constraint := range w.left.Constraints {
+		if value, err := constraint.operand(); err == nil && isWanted(constraint, value) {
+			w.left.Constraints = slices.Concat(w.left.Constraints[:i], w.left.Constraints[i+1:])
+			return value, true
+		}
+	}
+	return strictjson.Node{}, false
+}
+
+func (w *writer) take(field, operator string) (strictjson.Node, bool) {
+	return w.takeIf(func(c Constraint, _ strictjson.Node) bool { return c.Field == field && c.Operator == operator })
+}
+
+func (w *writer) takeText(field, operator string) (string, bool) {
+	value, found := w.takeIf(func(c Constraint, value strictjson.Node) bool {
+		return c.Field == field && c.Operator == operator && value.Kind == strictjson.String && value.Text != ""
+	})
+	return value.Text, found
+}
+
+func (w *writer) takeFree(field string) (found bool) {
+	found = slices.Contains(w.left.Free, field)
+	w.left.Free = slices.DeleteFunc(slices.Clone(w.left.Free), func(other string) bool { return other == field })
+	return found
 }
 
 func (t Terms) limits() (limits []string) {

@@ -8,7 +8,6 @@ package consent
 
 import (
 	"encoding/json"
-	"strings"
 	"time"
 
 	"github.com/assent/assent/backend/base/audit"
@@ -16,10 +15,8 @@ import (
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/config/display"
-	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/routing"
-	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -62,6 +59,7 @@ type Request struct {
 	Matches    []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
 
 	coverage  *routing.Coverage // only in the transaction in which rules approve it, so that they are read once
+	deciders  []audit.Rule      // likewise, for the log
 	State     State             `json:"state"`
 	Decision  *Decision         `json:"decision,omitempty"`
 	CreatedAt time.Time         `json:"created_at"`
@@ -84,6 +82,8 @@ type Decision struct {
 	At     time.Time `json:"at"`
 	// Proof is the passkey's signature over the digest, which the owner's side has verified.
 	Proof *receipt.Assertion `json:"proof,omitempty"`
+	// OnPhone means that the owner answered on a phone.
+	OnPhone bool `json:"on_phone,omitempty"`
 	// Note is what the owner wrote for the asker with a denial.
 	Note string `json:"note,omitempty"`
 	// Answers are to the request's questions. They are stored in its document.
@@ -124,26 +124,4 @@ func (r Request) Receipt() (receipt.Receipt, error) {
 	}
 	document, err := json.Marshal(r.Document)
 	return receipt.Receipt{Version: receipt.Version, Document: document, Assertion: *r.Decision.Proof}, err
-}
-
-func (r Request) entry(kind audit.Kind) audit.Entry {
-	entry := audit.Entry{
-		Kind: kind, ClientID: r.Document.Client.ID, RequestID: r.ID(), SessionID: r.Holder().SessionID,
-		Who: r.Document.Who(), Text: r.Document.BindingMessage, Capability: r.Document.Purpose().Name,
-	}
-	if r.Decision != nil && (kind == audit.RequestApproved || kind == audit.RequestDenied) {
-		entry.Method = string(r.Decision.Method)
-		entry.Note = r.Decision.Note
-	}
-	for _, actor := range r.Document.Actors {
-		entry.Chain = append(entry.Chain, actor.Name)
-	}
-	var amounts []string
-	for _, detail := range r.Document.Details {
-		if money, found := rule.AmountOf(detail); found == rule.Holds {
-			amounts = append(amounts, visible.Excerpt(money.String(), 40))
-		}
-	}
-	entry.Amount = strings.Join(amounts, " + ")
-	return entry
 }

@@ -59,6 +59,7 @@ func (s *Service) Decide(tx *store.Tx, routed Routed) (_ Request, err error) {
 	if request.Digest, err = shown.Digest(); err != nil {
 		return Request{}, err
 	}
+	request.deciders = s.Rules.Deciders(ruling, shown.Project)
 	switch {
 	case ruling.Denied:
 		return s.record(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})

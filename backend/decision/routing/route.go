@@ -33,6 +33,8 @@ type Ruling struct {
 	// Restricted means that a restriction holds for it, or may.
 	Restricted bool
 	Coverage   Coverage
+
+	denier *Rule // the restriction, if it is denied
 }
 
 // Coverage is a question with, for each of its actions, the rule that covers it or nil.
@@ -195,7 +197,7 @@ func (s snapshot) restrict(question Question) Ruling {
 			case verdict == rule.Fails:
 				continue
 			case verdict == rule.Holds && r.Effect == rule.Deny:
-				return Ruling{Denied: true, Restricted: true, Strength: question.Strength, Reason: "One of your rules denies this."}
+				return Ruling{Denied: true, Restricted: true, Strength: question.Strength, Reason: "One of your rules denies this.", denier: &r.Rule}
 			case verdict == rule.Holds:
 				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules needs a passkey for this."}
 			case action.Gated == nil:

@@ -130,12 +130,6 @@ func (rt *Router) IsDormant(r Rule) bool {
 	return r.Effect == rule.Allow && known.Strength != capability.None
 }
 
-func (rt *Router) note(tx *store.Tx, kind audit.Kind, r Rule) error {
-	return rt.Log.Append(tx, audit.Entry{
-		Kind: kind, ClientID: r.Holder.ClientID, SessionID: r.Holder.SessionID, Capability: r.Terms.Capability, Text: rt.Sentence(r),
-	})
-}
-
 // Defaults returns a client's default rules that the owner has not revoked.
 // They belong to the client and not to a host, so that a new host key gets
 // neither fresh limits nor a revoked rule back.

@@ -1,0 +1,47 @@
+package rule
+
+import (
+	"reflect"
+	"slices"
+
+	"github.com/assent/assent/internal/mask"
+	"github.com/assent/assent/internal/strictjson"
+)
+
+// Masked returns terms that are only for putting into words, with keys and passwords masked.
+func (t Terms) Masked() Terms {
+	t.Constraints = slices.Clone(t.Constraints)
+	for i, c := range t.Constraints {
+		operand, err := c.operand()
+		if err != nil {
+			continue
+		}
+		masked := operand
+		if c.Operator == In || c.Operator == NotIn {
+			masked.Children = nil
+			for _, value := range operand.Children {
+				masked.Children = append(masked.Children, maskedValue(c.Field, value))
+			}
+		} else {
+			masked = maskedValue(c.Field, operand)
+		}
+		if !reflect.DeepEqual(masked, operand) {
+			t.Constraints[i].Value = string(masked.JSON())
+		}
+	}
+	return t
+}
+
+func maskedValue(field string, value strictjson.Node) strictjson.Node {
+	if field == "argv" || field == "server" { // whose secrets are known by the words around them
+		line := CommandLine(value)
+		if masked := mask.Text(line); masked != line {
+			return strictjson.Text(masked)
+		}
+		return value
+	}
+	value.Name = field
+	value = mask.Value(strictjson.Node{Kind: strictjson.Object, Children: []strictjson.Node{value}}).Children[0]
+	value.Name = ""
+	return value
+}
