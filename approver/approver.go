@@ -169,7 +169,7 @@ func (a *Approver) Alerts(tx *store.Tx) ([]Alert, error) { return a.notifier.Ale
 
 // AnswerAlert acts on a notification's button. The digest is that of its Alert.
 func (a *Approver) AnswerAlert(tx *store.Tx, requestID, digest string, approved bool) error {
-	return a.decide.AnswerAlert(tx, requestID, digest, approved)
+	return a.decide.AnswerAlert(tx, call.Window, requestID, digest, approved)
 }
 
 // SetupLink returns the one-time link that makes its holder the owner, or the

@@ -25,6 +25,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"GET /agents":        page,
 		"GET /recover":       page,
 		"GET /rules":         page,
+		"GET /rules/{id...}": page,
 		"GET /settings":      page,
 		"GET /pair":          page,
 		"GET /assets/{file}": a.pages.Asset,
@@ -78,6 +79,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"POST /owner/tokens/revoke":       signedIn(call.Revoke(db, a.server.Control.RevokeOperation)),
 
 		"GET /owner/activity":         signedIn(a.history.Search),
+		"GET /owner/activity/summary": signedIn(a.history.Summary),
 		"GET /owner/activity/tallies": signedIn(a.history.Tallies),
 
 		"GET /owner/settings":                      signedIn(a.settings.Show),

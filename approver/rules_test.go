@@ -44,10 +44,10 @@ func TestAllowNextTime(t *testing.T) {
 	agent.Poll(id).Want(200)
 	outcome(owner, agent.NewSession(nil), kit.Tip(4)).Has(t, object{"state": "approved"})
 	for reason, request := range map[string]object{
-		"needs that amount.value is at most 4.5": kit.Tip(5),
-		"does not cover the field to":            {"authorization_details": `[{"type":"tip","to":"me","amount":{"value":1,"currency":"USD"}}]`},
-		"does not cover the scope email":         kit.Tip(1).With(object{"scope": "openid email"}),
-		"is not for this resource":               kit.Tip(1).With(object{"resource": "http://localhost:3000"}),
+		"needs that the amount is at most 4.5": kit.Tip(5),
+		"does not cover the field to":          {"authorization_details": `[{"type":"tip","to":"me","amount":{"value":1,"currency":"USD"}}]`},
+		"does not cover the scope email":       kit.Tip(1).With(object{"scope": "openid email"}),
+		"is not for this resource":             kit.Tip(1).With(object{"resource": "http://localhost:3000"}),
 
 		"allows 3 uses in 24 hours, and has no more left": kit.Tip(1, 1),
 	} {

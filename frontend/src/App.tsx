@@ -14,6 +14,7 @@ import { DevSignIn, PlaygroundPage } from "./screens/DevEntry";
 import { Pair, Recover, Setup } from "./screens/Enrol";
 import { Inbox } from "./screens/Inbox";
 import { RequestPage } from "./screens/RequestPage";
+import { RulePage } from "./screens/RulePage";
 import { Rules } from "./screens/Rules";
 import { Settings } from "./screens/Settings";
 import { SignIn } from "./screens/SignIn";
@@ -34,6 +35,7 @@ const pages: Record<string, () => JSX.Element> = {
 function OwnerScreen({ path, inbox }: { path: string; inbox?: InboxData }): JSX.Element {
   const requestId = /^\/approve\/([^/]+)$/.exec(path)?.[1];
   if (requestId) return <RequestPage id={requestId} />;
+  if (path.startsWith("/rules/")) return <RulePage key={path} path={path} />;
   const Page = pages[path];
   return Page ? <Page /> : <Inbox inbox={inbox} />;
 }

@@ -13,6 +13,7 @@ import "./styles/inbox.css";
 import "./styles/conversation.css";
 import "./styles/operation.css";
 import "./styles/dashboard.css";
+import "./styles/history.css";
 import "./styles/phone.css";
 import "./styles/connect.css";
 

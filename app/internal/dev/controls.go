@@ -65,7 +65,7 @@ func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return httpapi.NoContent(w, s.server.DB.Update(func(tx *store.Tx) error {
-		return s.server.Consent.DenyWithNote(tx, r.PathValue("id"), consent.Scripted, body.Note)
+		return s.server.Consent.Deny(tx, r.PathValue("id"), consent.Decision{Method: consent.Scripted, Note: body.Note})
 	}))
 }
 
@@ -81,7 +81,8 @@ func (s *Stage) answer(id string, approved bool) error {
 	if approved {
 		return s.approveWith(id, nil)
 	}
-	return s.server.DB.Update(func(tx *store.Tx) error { return s.server.Consent.Deny(tx, id, consent.Scripted) })
+	denial := consent.Decision{Method: consent.Scripted}
+	return s.server.DB.Update(func(tx *store.Tx) error { return s.server.Consent.Deny(tx, id, denial) })
 }
 
 // approveWith takes the first option of each question, unless it is given answers.

@@ -50,6 +50,7 @@ func (h *Handlers) Approve(tx *store.Tx, c *call.Call, body struct {
 		}
 		decision.Method, decision.Proof = consent.Passkey, &proof
 	}
+	decision.OnPhone = c.From == call.Phone
 	return h.Consent.Approve(tx, request.ID(), decision)
 }
 
@@ -74,11 +75,12 @@ func (h *Handlers) verifyPasskey(tx *store.Tx, c *call.Call, request consent.Req
 func (h *Handlers) Deny(tx *store.Tx, c *call.Call, body struct {
 	Note string `json:"note"`
 }) error {
-	return h.Consent.DenyWithNote(tx, c.PathValue("id"), consent.Click, body.Note)
+	decision := consent.Decision{Method: consent.Click, Note: body.Note, OnPhone: c.From == call.Phone}
+	return h.Consent.Deny(tx, c.PathValue("id"), decision)
 }
 
 // AnswerAlert acts on a notification's button. The digest is that of its alert.
-func (h *Handlers) AnswerAlert(tx *store.Tx, requestID, digest string, approved bool) error {
+func (h *Handlers) AnswerAlert(tx *store.Tx, from call.Surface, requestID, digest string, approved bool) error {
 	request, err := h.Consent.Undecided(tx, requestID)
 	if err != nil {
 		return err
@@ -92,10 +94,11 @@ func (h *Handlers) AnswerAlert(tx *store.Tx, requestID, digest string, approved 
 	if !offersButtons || !isAsShown {
 		return httpapi.Forbidden("this request can only be answered on its card")
 	}
+	decision := consent.Decision{Method: consent.Click, Digest: digest, OnPhone: from == call.Phone}
 	if approved {
-		return h.Consent.Approve(tx, requestID, consent.Decision{Method: consent.Click, Digest: digest})
+		return h.Consent.Approve(tx, requestID, decision)
 	}
-	return h.Consent.Deny(tx, requestID, consent.Click)
+	return h.Consent.Deny(tx, requestID, decision)
 }
 
 // AnswerPush is a pushed notification's button. A service worker has no session, so its token is the credential.
@@ -115,5 +118,5 @@ func (h *Handlers) AnswerPush(tx *store.Tx, c *call.Call, body struct {
 	if !isSubscribed || !isItsOrigin || !isItsToken {
 		return httpapi.Forbidden("this notification cannot answer that request, or its device was removed")
 	}
-	return h.AnswerAlert(tx, body.RequestID, body.Digest, body.Approve)
+	return h.AnswerAlert(tx, c.From, body.RequestID, body.Digest, body.Approve)
 }

@@ -31,15 +31,19 @@ var Formats = map[string]Format{
 	"csv": {
 		FileName: "assent-activity.csv", MediaType: "text/csv; charset=utf-8", line: csvLine,
 		// The byte-order mark tells spreadsheets that this is UTF-8.
-		header: "\uFEFF" + csvRow("time", "kind", "method", "who", "text", "capability", "amount", "client_id", "session_id", "request_id"),
+		header: "\uFEFF" + csvRow(
+			"time", "kind", "method", "who", "text", "capability", "amount", "client_id", "session_id", "request_id",
+			"action", "project", "decided_by", "rule", "mcp_server", "note", "keywords",
+		),
 	},
 }
 
-// Write writes every entry.
-func (f Format) Write(w io.Writer, db *store.DB) error {
+// Write writes every entry that a query finds, the routine ones too.
+func (f Format) Write(w io.Writer, db *store.DB, query audit.Query) error {
 	out := bufio.NewWriter(w) // which keeps its first error for Flush
 	_, _ = out.WriteString(f.header)
-	for query := (audit.Query{Show: audit.Everything, Limit: pageSize}); ; {
+	query.Show, query.Limit = audit.Everything, pageSize
+	for {
 		page, err := store.Read(db, func(tx *store.Tx) (audit.Page, error) { return audit.Search(tx, query) })
 		if err != nil {
 			return err
@@ -67,7 +71,15 @@ func jsonLine(entry audit.Entry) (string, error) {
 }
 
 func csvLine(e audit.Entry) (string, error) {
-	return csvRow(e.Time.Format(time.RFC3339), string(e.Kind), e.Method, e.Who, e.Text, e.Capability, e.Amount, e.ClientID, e.SessionID, e.RequestID), nil
+	var rules []string
+	for _, named := range e.Rules {
+		rules = append(rules, named.Title)
+	}
+	return csvRow(
+		e.Time.Format(time.RFC3339), string(e.Kind), e.Method, e.Who, e.Text, e.Capability, e.Amount,
+		e.ClientID, e.SessionID, e.RequestID,
+		e.Action, e.Project, e.DecidedBy, strings.Join(rules, " + "), e.Server, e.Note, e.Keywords,
+	), nil
 }
 
 // A spreadsheet runs a cell that starts like a formula. Where the list separator

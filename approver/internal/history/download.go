@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/approver/internal/call"
 	"github.com/assent/assent/approver/internal/export"
 	"github.com/assent/assent/approver/internal/passkey"
+	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/sdk/receipt"
@@ -29,7 +30,7 @@ func jsonFile[T any](name string, db *store.DB, read func(*store.Tx) (T, error))
 func (h *Handlers) fileOf(c *call.Call) (file, error) {
 	name := c.PathValue("format")
 	if format, known := export.Formats[name]; known {
-		return file{format.FileName, format.MediaType, func(w io.Writer) error { return format.Write(w, h.DB) }}, nil
+		return file{format.FileName, format.MediaType, func(w io.Writer) error { return format.Write(w, h.DB, audit.Query{Complete: complete}) }}, nil
 	}
 	switch name {
 	case "owner-keys":

@@ -1,4 +1,4 @@
-// Package history lets the owner search, check and export the activity log, and take away receipts.
+// Package history lets the owner search, sum up, check and export the activity log, and take away receipts.
 //
 // The route table calls its Handlers. None of them changes the store.
 package history
@@ -15,6 +15,7 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -34,7 +35,8 @@ type Handlers struct {
 		ChooseFile(suggestedName string) (path string, err error)
 	}
 
-	checking sync.Mutex
+	checking   sync.Mutex
+	hindsights memo.Table[hindsight]
 }
 
 // Search answers with one page of the log.
@@ -42,6 +44,7 @@ func (h *Handlers) Search(w http.ResponseWriter, c *call.Call) error {
 	given := c.URL.Query()
 	query := audit.Query{
 		Show: audit.Show(given.Get("show")), Words: given.Get("words"), Before: given.Get("before"), Limit: activityPage,
+		Rule: given.Get("rule"), Complete: complete,
 	}
 	return call.Read(w, h.DB, func(tx *store.Tx) (audit.Page, error) { return audit.Search(tx, query) })
 }
@@ -49,7 +52,11 @@ func (h *Handlers) Search(w http.ResponseWriter, c *call.Call) error {
 // Tallies answers with the counts that the chart shows.
 func (h *Handlers) Tallies(w http.ResponseWriter, _ *call.Call) error {
 	return call.Read(w, h.DB, func(tx *store.Tx) ([]audit.Tally, error) {
-		return audit.TalliesSince(tx, h.Clock.Now().Add(-chartSpan))
+		tallies, err := audit.TalliesSince(tx, h.Clock.Now().Add(-chartSpan))
+		for i := range tallies {
+			tallies[i].ByRule = nil // which would be most of the answer
+		}
+		return tallies, err
 	})
 }
 

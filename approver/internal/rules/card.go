@@ -46,7 +46,8 @@ func (h *Handlers) AllowNextTime(tx *store.Tx, c *call.Call, body struct {
 		}
 	}
 	// The passkey signed the rules and not the display document, so the approval itself is a click.
-	return h.Consent.Approve(tx, request.ID(), consent.Decision{Method: consent.Click, Digest: body.Digest})
+	decision := consent.Decision{Method: consent.Click, Digest: body.Digest, OnPhone: c.From == call.Phone}
+	return h.Consent.Approve(tx, request.ID(), decision)
 }
 
 // learnable returns an undecided request that a rule could let pass.

@@ -15,13 +15,15 @@ import (
 // listedRule is a rule with the words and the meter that the dashboard shows.
 type listedRule struct {
 	routing.Rule
-	Sentence string   `json:"sentence"`
-	Client   string   `json:"client,omitempty"`
-	Host     string   `json:"host,omitempty"`
-	Session  string   `json:"session,omitempty"`
-	Use      rule.Use `json:"use"`
-	Expired  bool     `json:"expired,omitempty"`
-	Dormant  bool     `json:"dormant,omitempty"`
+	Sentence string       `json:"sentence"`
+	Title    rule.Wording `json:"title"`
+	Project  string       `json:"project,omitempty"` // empty for a rule that holds in all
+	Client   string       `json:"client,omitempty"`
+	Host     string       `json:"host,omitempty"`
+	Session  string       `json:"session,omitempty"`
+	Use      rule.Use     `json:"use"`
+	Expired  bool         `json:"expired,omitempty"`
+	Dormant  bool         `json:"dormant,omitempty"`
 }
 
 // List answers with the rules that the dashboard shows.
@@ -31,13 +33,15 @@ func (h *Handlers) List(w http.ResponseWriter, _ *call.Call) error {
 		if err != nil {
 			return nil, err
 		}
-		listed := []listedRule{}
+		listed, known := []listedRule{}, projectsOf(all)
 		for _, each := range all {
 			one, shown, err := h.describe(tx, each)
 			if err != nil {
 				return nil, err
 			}
 			if shown {
+				one.Project = known.of(each.Terms.Place())
+				one.Title = h.Rules.Title(each, one.Project)
 				listed = append(listed, one)
 			}
 		}
@@ -67,7 +71,7 @@ func (h *Handlers) inForce(tx *store.Tx) ([]routing.Rule, error) {
 
 func (h *Handlers) describe(tx *store.Tx, r routing.Rule) (listed listedRule, shown bool, err error) {
 	listed = listedRule{
-		Rule: r, Sentence: h.Rules.Sentence(r), Expired: r.Terms.HasExpired(h.Clock.Now()),
+		Rule: r, Sentence: h.Rules.MaskedSentence(r), Expired: r.Terms.HasExpired(h.Clock.Now()),
 		Dormant: h.Rules.IsDormant(r),
 	}
 	isDormantDefault := listed.Dormant && r.Source == routing.DefaultRule

@@ -23,7 +23,7 @@ type Tally struct {
 	ByRule     map[string]int `json:"by_rule,omitempty"` // the silent ones, by the id of each rule that had a part
 }
 
-var tallies = store.NewBucket[Tally]("audit_tallies")
+var tallies = store.NewOrdered[Tally]("audit_tallies")
 
 func tallyKey(at time.Time) string { return at.UTC().Format(time.RFC3339) }
 

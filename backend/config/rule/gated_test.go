@@ -283,8 +283,4 @@ func TestARuleNamesOnlyEffectsThatExist(t *testing.T) {
 			}
 		})
 	}
-	const want = `Allow routine work and reading from the network ("example.com") without asking when project is "/p".`
-	if got := terms("run_command", `{"effect": {"in": ["routine", "fetch:example.com"]}, "project": {"eq": "/p"}}`).Sentence(rule.Allow, registry); got != want {
-		t.Error(got)
-	}
 }

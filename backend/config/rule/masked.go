@@ -45,3 +45,6 @@ func maskedValue(field string, value strictjson.Node) strictjson.Node {
 	value.Name = ""
 	return value
 }
+
+// HasSecret reports whether the terms hold a key or a password.
+func (t Terms) HasSecret() bool { return !slices.Equal(t.Constraints, t.Masked().Constraints) }

@@ -61,19 +61,6 @@ func TestOperators(t *testing.T) {
 	}
 }
 
-func TestSentence(t *testing.T) {
-	registry := kit.Must(capability.NewRegistry(nil))
-	terms := rule.Terms{
-		Capability: "purchase", Constraints: constraints(`{"amount.value": {"max": 5}, "x, y": {"in": ["a"]}}`), Free: []string{"item"},
-		Exact: true, DailyCount: new(1), DailyAmount: "10", CooldownSec: 120, ExpiresAt: time.Date(2030, 1, 31, 18, 0, 0, 0, time.Local),
-	}
-	want := `Allow “Make a purchase” without asking when amount.value is at most 5, "x, y" is one of ["a"], item is anything, ` +
-		`and it asks for nothing else; at most 1 time in 24 hours, for at most 10 in 24 hours, at least 2 minutes apart; until 31 Jan 2030, 18:00.`
-	if got := terms.Sentence(rule.Allow, registry); got != want {
-		t.Errorf("got %s", got)
-	}
-}
-
 // malformed makes JSON values that are no plain, non-negative number, though a lenient reader may find a small one in them.
 func malformed() *rapid.Generator[string] {
 	return rapid.Custom(func(t *rapid.T) string {

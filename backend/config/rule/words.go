@@ -188,7 +188,11 @@ func (w *writer) takeFree(field string) (found bool) {
 
 func (t Terms) limits() (limits []string) {
 	if t.DailyCount != nil {
-		limits = append(limits, "at most "+plural(*t.DailyCount, "time")+" in 24 hours")
+		times := plural(*t.DailyCount, "time")
+		if *t.DailyCount == 1 {
+			times = "once"
+		}
+		limits = append(limits, "at most "+times+" in 24 hours")
 	}
 	if t.DailyAmount != "" {
 		limits = append(limits, "for at most "+t.DailyAmount+" in 24 hours")

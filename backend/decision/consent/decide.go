@@ -41,11 +41,6 @@ func (s *Service) Approve(tx *store.Tx, id string, decision Decision) error {
 	return err
 }
 
-// Deny denies a pending request.
-func (s *Service) Deny(tx *store.Tx, id string, method Method) error {
-	return s.DenyWithNote(tx, id, method, "")
-}
-
 // record checks a decision and settles its request. It is the only way to Approved.
 func (s *Service) record(tx *store.Tx, request Request, verdict State, decision Decision) (_ Request, err error) {
 	if decision.Method == Scripted && s.DB.Kind() != store.Dev {

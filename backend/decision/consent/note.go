@@ -8,17 +8,17 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// DenyWithNote denies a pending request, and keeps the owner's words for the asker. A bad note leaves the request pending.
-func (s *Service) DenyWithNote(tx *store.Tx, id string, method Method, note string) error {
+// Deny denies a pending request, and keeps the decision's note for the asker. A bad note leaves the request pending.
+func (s *Service) Deny(tx *store.Tx, id string, decision Decision) error {
 	request, err := s.Undecided(tx, id)
 	if err != nil {
 		return err
 	}
-	note = tidied(note)
-	if err := wire.CheckNote(note); err != nil {
+	decision.Digest, decision.Note = request.Digest, tidied(decision.Note)
+	if err := wire.CheckNote(decision.Note); err != nil {
 		return httpapi.Invalid("the note %v", err)
 	}
-	_, err = s.record(tx, request, Denied, Decision{Method: method, Digest: request.Digest, Note: note})
+	_, err = s.record(tx, request, Denied, decision)
 	return err
 }
 

@@ -14,6 +14,12 @@ func (rt *Router) Title(r Rule, project string) rule.Wording {
 	return r.Terms.Title(r.Effect, rt.Settings.Get().Capabilities, project)
 }
 
+// MaskedSentence is Sentence without secrets, for a rule that the owner is not being asked to approve.
+func (rt *Router) MaskedSentence(r Rule) string {
+	r.Terms = r.Terms.Masked()
+	return rt.Sentence(r)
+}
+
 // Deciders names, for the log, the restriction that denies a request or the rules that approve it.
 func (rt *Router) Deciders(ruling Ruling, project string) (deciders []audit.Rule) {
 	if ruling.Denied {
@@ -36,9 +42,8 @@ func (rt *Router) inLog(r Rule, project string) audit.Rule {
 }
 
 func (rt *Router) note(tx *store.Tx, kind audit.Kind, r Rule) error {
-	r.Terms = r.Terms.Masked()
 	return rt.Log.Append(tx, audit.Entry{
 		Kind: kind, ClientID: r.Holder.ClientID, SessionID: r.Holder.SessionID, Capability: r.Terms.Capability,
-		Text: rt.Sentence(r), Project: r.Terms.Place(), Rules: []audit.Rule{rt.inLog(r, "")},
+		Text: rt.MaskedSentence(r), Project: r.Terms.Place(), Rules: []audit.Rule{rt.inLog(r, "")},
 	})
 }

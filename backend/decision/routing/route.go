@@ -44,6 +44,16 @@ type Coverage struct {
 	at       snapshot
 }
 
+// Uncovered returns the actions that no rule covers.
+func (c Coverage) Uncovered() (actions []rule.Action) {
+	for i, covering := range c.covers {
+		if covering == nil {
+			actions = append(actions, c.question.Actions[i])
+		}
+	}
+	return actions
+}
+
 // Route decides where a request goes. Call Charge in the same transaction if it is approved.
 func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
 	applicable, err := rt.preparedFor(tx, question.Asker)

@@ -159,6 +159,12 @@ export interface LogEntry {
   amount?: string;
   chain?: string[];
   method?: Method;
+  action?: string;
+  server?: string;
+  project?: string;
+  rules?: { id: string; title: string; routine?: boolean }[];
+  decided_by?: string;
+  note?: string;
 }
 
 export interface LogPage {
@@ -221,12 +227,14 @@ export interface RuleChoice {
 
 export interface Rule {
   id: string;
-  holder: { client_id?: string };
+  holder: { client_id?: string; host_id?: string };
   effect: Effect;
   terms: Terms;
   status: "active" | "pending";
   source: "host_policy" | "session_elevation" | "user_grant";
   sentence: string;
+  title: { text: string; literal?: boolean }[];
+  project?: string;
   client?: string;
   host?: string;
   session?: string;

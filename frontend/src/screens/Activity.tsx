@@ -1,97 +1,57 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
-import { useLive } from "../lib/live";
-import { formatDay } from "../lib/time";
-import type { LogEntry, LogPage } from "../lib/types";
+import { desktop } from "../lib/desktop";
 import { Downloads, type Offer } from "../ui/Download";
 import { Choice, Field } from "../ui/Field";
-import { Failure } from "../ui/Notice";
-import { Group } from "../ui/Row";
-import { Chart } from "./Chart";
-import { LogRow } from "./LogRow";
+import { Log, usePages } from "./Log";
+import { Today } from "./Today";
 
 const selections: [string, string][] = [
   ["", "Decisions and changes"],
-  ["silent", "Silent approvals"],
-  ["all", "Everything"],
+  ["silent", "What passed silently"],
+  ["asked", "What asked you"],
+  ["all", "Every step"],
 ];
-
-function byDay(entries: LogEntry[]): [string, LogEntry[]][] {
-  const days = new Map<string, LogEntry[]>();
-  for (const entry of entries) {
-    const day = formatDay(entry.time);
-    days.set(day, [...(days.get(day) ?? []), entry]);
-  }
-  return [...days];
-}
 
 const exports: Offer[] = [
   { label: "Export all as JSON Lines", what: "jsonl", fileName: "assent-activity.jsonl" },
   { label: "Export all as CSV", what: "csv", fileName: "assent-activity.csv" },
 ];
 
+type Search = Record<"words" | "show", string>;
+
+/** Keeps the search in the address, so that Back returns to it. */
+function useSearch(): [Search, (search: Search) => void] {
+  const [search, setSearch] = useState(() => {
+    const given = new URLSearchParams(location.search);
+    return { words: given.get("words") ?? "", show: given.get("show") ?? "" };
+  });
+  const change = (next: Search): void => {
+    setSearch(next);
+    const query = String(new URLSearchParams(Object.entries(next).filter(([, value]) => value)));
+    if (!desktop) history.replaceState(null, "", query ? `?${query}` : location.pathname);
+  };
+  return [search, change];
+}
+
 export function Activity(): JSX.Element {
-  const [query, setQuery] = useState({ words: "", show: "", trail: [] as string[] });
-  const { words, show, trail } = query;
-  const { data, error } = useLive<LogPage>(
-    `/owner/activity?${new URLSearchParams({ words, show, before: trail.at(-1) ?? "" })}`,
-  );
-  const next = data?.next;
+  const [{ words, show }, setSearch] = useSearch();
+  const pages = usePages({ words, show });
   return (
     <>
-      <Chart />
-      <div class="columns wide">
+      <Today />
+      <div class="columns search">
         <Field
           bare
           label="Search the log"
           type="search"
-          placeholder="Search"
+          placeholder="Search commands, files, projects, agents"
           value={words}
-          onChange={(words) => setQuery({ words, show, trail: [] })}
+          onChange={(words) => setSearch({ words, show })}
         />
-        <Choice
-          bare
-          label="Show"
-          value={show}
-          options={selections}
-          onChange={(show) => setQuery({ words, show, trail: [] })}
-        />
+        <Choice bare label="Show" value={show} options={selections} onChange={(show) => setSearch({ words, show })} />
       </div>
-      <Failure error={error} />
-      {byDay(data?.entries ?? []).map(([day, ofDay]) => (
-        <Group key={day} title={day}>
-          {ofDay.map((entry) => (
-            <LogRow key={entry.id} entry={entry} />
-          ))}
-        </Group>
-      ))}
-      {data?.entries.length === 0 && (
-        <p class="box muted">
-          {next
-            ? "Nothing in this part of the log. Older entries may match."
-            : words || show
-              ? "Nothing matches."
-              : "Nothing has happened yet."}
-        </p>
-      )}
-      {(trail.length > 0 || next) && (
-        <div class="buttons">
-          <button
-            type="button"
-            disabled={trail.length === 0}
-            onClick={() => setQuery({ ...query, trail: trail.slice(0, -1) })}
-          >
-            Newer
-          </button>
-          <button
-            type="button"
-            disabled={!next}
-            onClick={() => next && setQuery({ ...query, trail: [...trail, next] })}
-          >
-            Older
-          </button>
-        </div>
-      )}
+      <Log pages={pages} words={words} empty={words || show ? "Nothing matches." : "Nothing has happened yet."} />
       <Downloads offers={exports} />
     </>
   );

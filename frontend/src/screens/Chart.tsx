@@ -39,8 +39,7 @@ export function Chart(): JSX.Element {
   const days = daysOf(useLive<Tally[]>("/owner/activity/tallies").data ?? [], now());
   const tallest = Math.max(1, ...days.map(({ total }) => total));
   return (
-    <figure class="box chart">
-      <figcaption>Requests in the last {dayCount} days</figcaption>
+    <figure class="chart" aria-label={`Requests in the last ${dayCount} days`}>
       <div class="bars">
         {days.map((day) => (
           <div key={day.date.toDateString()} class="day" role="img" aria-label={describe(day)} title={describe(day)}>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useId, useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
@@ -7,74 +7,14 @@ import type { Rule } from "../lib/types";
 import { Editor } from "../rules/Editor";
 import { formOf, termsOf } from "../rules/form";
 import { NewRule } from "../rules/NewRule";
+import { projectName } from "../rules/names";
+import { Holder, RuleRow } from "../rules/RuleRow";
 import { SaveChoice, Sentences, usePreview } from "../rules/Sentences";
 import { Failure } from "../ui/Notice";
-import { Group, RevocableRow } from "../ui/Row";
+import { Group } from "../ui/Row";
 import { Untrusted } from "../ui/Untrusted";
 
 const pageSize = 50;
-
-function Holder({ rule }: { rule: Rule }): JSX.Element {
-  const { client, host, session, source } = rule;
-  if (!client) return <>For everyone</>;
-  return (
-    <>
-      {session ? "For this session of " : "For "}
-      <Untrusted text={session ?? client} />
-      {host && " on "}
-      {host && <Untrusted text={host} />}
-      {source === "host_policy" && " · a default"}
-    </>
-  );
-}
-
-function Meter({ used, limit, unit }: { used: string | number; limit: string | number; unit: string }): JSX.Element {
-  const label = `${used} of ${limit} ${unit} in the last 24 hours`;
-  return (
-    <span class="meter">
-      <progress value={Math.min(Number(used), Number(limit))} max={Number(limit) || 1} aria-hidden="true" />
-      <Untrusted text={label} />
-    </span>
-  );
-}
-
-function Usage({ rule: { terms, use, expired, dormant } }: { rule: Rule }): JSX.Element {
-  const { daily_limit_count: count, daily_limit_amount: amount } = terms;
-  if (expired || dormant)
-    return <span class="line">{expired ? "Expired" : "Idle, since this capability always asks"}</span>;
-  return (
-    <>
-      {count === undefined ? (
-        <span class="line">Used {use.count === 1 ? "once" : `${use.count} times`} in the last 24 hours</span>
-      ) : (
-        <Meter used={use.count} limit={count} unit="uses" />
-      )}
-      {amount && (
-        <Meter used={use.amount} limit={amount} unit={use.mixed ? "in mixed currencies" : (use.currency ?? "spent")} />
-      )}
-    </>
-  );
-}
-
-function RuleRow({ rule }: { rule: Rule }): JSX.Element {
-  const allows = rule.effect === "allow";
-  return (
-    <RevocableRow
-      icon={allows ? "bolt" : rule.effect === "deny" ? "cross" : "key"}
-      tone={rule.expired ? "plain" : allows ? "info" : rule.effect === "deny" ? "danger" : "warning"}
-      title={rule.sentence}
-      note={
-        <>
-          <Holder rule={rule} />
-          {allows ? <Usage rule={rule} /> : rule.expired && " · expired"}
-        </>
-      }
-      verb={allows ? "Revoke" : "Lift"}
-      path="/owner/rules/revoke"
-      body={{ id: rule.id, client_id: rule.holder.client_id }}
-    />
-  );
-}
 
 /** What a session has asked to do without a prompt. The owner can only add to the limits that it proposed. */
 function Elevation({ rule }: { rule: Rule }): JSX.Element {
@@ -105,42 +45,89 @@ function Elevation({ rule }: { rule: Rule }): JSX.Element {
   );
 }
 
+/** Groups rules by project, in the order of the projects' names. */
+function byProject(rules: Rule[]): [string, Rule[]][] {
+  const projects = new Map<string, Rule[]>();
+  for (const rule of rules) projects.set(rule.project ?? "", [...(projects.get(rule.project ?? "") ?? []), rule]);
+  return [...projects].sort(([one], [other]) => projectName(one).localeCompare(projectName(other)));
+}
+
+interface ProjectProps {
+  folder: string;
+  children: JSX.Element[];
+}
+
+function Project({ folder, children }: ProjectProps): JSX.Element {
+  const heading = useId();
+  return (
+    <section aria-labelledby={heading}>
+      <h2 class="label project-label" id={heading}>
+        <strong>
+          <Untrusted text={projectName(folder)} />
+        </strong>{" "}
+        <Untrusted text={folder} />
+      </h2>
+      <ul class="rows">
+        {children.map((child) => (
+          <li key={child.key}>{child}</li>
+        ))}
+      </ul>
+    </section>
+  );
+}
+
 export function Rules(): JSX.Element {
   const { data, error } = useLive<Rule[]>("/owner/rules");
   const [writing, setWriting] = useState(false);
   const [shown, setShown] = useState(pageSize);
   if (!data) return <Failure error={error} />;
   const pending = data.filter(({ status }) => status === "pending");
-  const allowing = data.filter(({ status, effect }) => status === "active" && effect === "allow");
-  const restricting = data.filter(({ effect }) => effect !== "allow");
+  const active = data.filter(({ status }) => status === "active");
+  const projects = byProject(active.filter(({ project }) => project));
+  const anywhere = active.filter(({ project, effect }) => !project && effect === "allow");
+  const restricting = active.filter(({ project, effect }) => !project && effect !== "allow");
+  const hosts = new Set(active.filter(({ host }) => host).map(({ holder }) => holder.host_id));
+  // With a single host, to name it in each row would say nothing.
   const rows = (rules: Rule[]): JSX.Element[] =>
-    rules.slice(0, shown).map((rule) => <RuleRow key={rule.id} rule={rule} />);
+    rules
+      .slice(0, shown)
+      .map((rule) => (
+        <RuleRow key={rule.id} rule={rule} withHolder={hosts.size > 1 || !rule.host || Boolean(rule.session)} />
+      ));
+  const hasSavedOne = active.some(({ effect, source }) => effect === "allow" && source !== "host_policy");
   return (
     <>
+      <div class="page-head">
+        <p class="muted">
+          {hasSavedOne
+            ? "What passes without asking, and what never does. Choose a rule to see what it decided."
+            : "You have saved no rule yet. On a card, “Allow next time” drafts one from that request."}
+        </p>
+        <button type="button" class="small" disabled={writing} onClick={() => setWriting(true)}>
+          Write a rule
+        </button>
+      </div>
+      {writing && <NewRule onDone={() => setWriting(false)} />}
       <Group title="Agents ask for">
         {pending.slice(0, shown).map((rule) => (
           <Elevation key={rule.id} rule={rule} />
         ))}
       </Group>
+      {projects.map(([folder, rules]) => (
+        <Project key={folder} folder={folder}>
+          {rows(rules)}
+        </Project>
+      ))}
+      <Group title="Allowed anywhere">{rows(anywhere)}</Group>
       <Group
-        title="Allowed without asking"
-        empty="Nothing yet. On a card, “Allow next time” drafts a rule from that request."
+        title="Restrictions that hold anywhere"
+        empty="None. A restriction denies something outright, or demands a passkey for it."
       >
-        {rows(allowing)}
-      </Group>
-      <Group title="Restrictions" empty="None. A restriction denies something outright, or demands a passkey for it.">
         {rows(restricting)}
       </Group>
-      {[pending, allowing, restricting].some(({ length }) => length > shown) && (
+      {[pending, anywhere, restricting, ...projects.map(([, rules]) => rules)].some(({ length }) => length > shown) && (
         <button type="button" onClick={() => setShown(shown + pageSize)}>
           Show more rules
-        </button>
-      )}
-      {writing ? (
-        <NewRule onDone={() => setWriting(false)} />
-      ) : (
-        <button type="button" onClick={() => setWriting(true)}>
-          Write a rule
         </button>
       )}
     </>
