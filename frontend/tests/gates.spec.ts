@@ -25,7 +25,7 @@ test("a rule for the like of a command lets the like pass, and nothing that is j
   const first = bash("go test ./backend");
   await button(card(page, "go test ./backend"), "Allow next time…").click();
   await page.getByLabel("Calls that do the same").check();
-  await expect(page.locator(".sentence")).toContainText('runs is "go test"');
+  await expect(page.locator(".sentence")).toContainText("Run go test for building");
   await review(page, "gate-rule");
   await press(button(page, "Save and approve"));
   expect(await first.exit).toBe(0);

@@ -23,7 +23,7 @@ test("a rule saved from a card lets the next request pass, until it is revoked",
   await expect(card(page, "Run the tests?")).toContainText("No rule covers this yet.");
   await button(page, "Allow next time…").click();
   await expect(page.locator(".sentence")).toHaveText(
-    /^Allow “Run a command” without asking when argv is \["make","test"\], cwd is "\/srv\/app", and it asks for nothing else; at most 200 times in 24 hours; until /,
+    /^Run make test in app \(\/srv\/app\) without asking; at most 200 times in 24 hours; until /,
   );
   await page.getByText("Change the rule").click();
   await page.getByLabel("Times a day").fill("many");
@@ -50,8 +50,8 @@ test("a rule saved from a card lets the next request pass, until it is revoked",
 
   await go(page, "Rules");
   await expect(page.getByText("2 of 5 uses in the last 24 hours")).toBeVisible();
-  await page.getByRole("button", { name: /^Revoke Allow “Run a command”/ }).click();
-  await expect(page.getByText("Run a command")).toBeHidden();
+  await page.getByRole("button", { name: /^Revoke Run make test in app/ }).click();
+  await expect(page.getByText("make test")).toBeHidden();
 
   const third = run(machine, "Run them once more?", "make", "test");
   await go(page, "Inbox");
@@ -65,7 +65,7 @@ test("the owner writes rules that deny, or need a passkey", async ({ machine, pa
   await button(page, "Add a condition").click();
   await page.getByLabel("Field").fill("argv");
   await page.getByLabel("Value of argv").fill('["rm", "-rf", "/"]');
-  await expect(page.locator(".sentence")).toContainText("Always deny “Run a command” when argv is");
+  await expect(page.locator(".sentence")).toContainText("Never run rm -rf /.");
   await review(page, "rule-new");
   await press(button(page, "Save the rule"));
   await button(page, "Write a rule").click();
@@ -100,7 +100,7 @@ test("an attested agent's elevation is narrowed, granted, used and cut off", asy
   await page.getByRole("link", { name: "An agent would like to act without asking" }).click();
   await page.getByText("Narrow it").click();
   await page.getByLabel("Amount a day").fill("6");
-  await expect(page.locator(".sentence")).toContainText("amount.value is at most 5; for at most 6 in 24 hours");
+  await expect(page.locator(".sentence")).toContainText("the amount is at most 5; for at most 6 in 24 hours");
   await review(page, "rules-elevation");
   await press(button(page, "Grant"));
   await expect(button(page, "Grant")).toBeHidden();
@@ -172,14 +172,15 @@ test("config apply shows the difference, and the activity log what came of it", 
   expect(await machine.assent("ask", "=HYPERLINK(1)", "--details", JSON.stringify(tip("3"))).exit).toBe(0);
 
   await go(page, "Activity");
+  await page.getByText("The last two weeks").click();
   await expect(page.getByRole("img", { name: /1 by a rule, 2 approved, 1 denied, 0 unanswered/ })).toBeVisible();
   await review(page, "activity");
-  const entries = page.getByRole("region").getByRole("listitem");
+  const entries = page.locator(".entry");
   await page.getByLabel("Search the log").fill("first QUESTION");
   await expect(entries).toHaveText([/First question.*Denied/]);
   await page.getByLabel("Search the log").fill("");
   await page.getByLabel("Show").selectOption("silent");
-  await expect(entries).toHaveText([/HYPERLINK.*Approved by a rule · 3 USD/]);
+  await expect(entries).toHaveText([/HYPERLINK.*3 USD.*Approved by a rule/]);
 
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, "Export all as CSV").click()]);
   expect(readFileSync(await download.path(), "utf8")).toContain(`"rule","assent ask","'=HYPERLINK(1)","tip","3 USD"`);
