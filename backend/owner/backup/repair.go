@@ -15,7 +15,7 @@ import (
 var (
 	// What is missing from these is refused, or is only no longer shown.
 	expendable = []string{
-		"audit", "audit_history", "audit_tallies",
+		"audit", "audit_history", "audit_asked", "audit_tallies",
 		"requests", "requests_pending", "ciba_tickets", "ciba_pings", "callbacks", "authorize_visits", "pushed_requests", "grant_interactions",
 		"grants", "access_tokens", "refresh_tokens", "operations", "policies",
 		"sessions", "sessions_live", "hook_sessions", "owner_sessions", "push_subscriptions",
