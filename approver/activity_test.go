@@ -10,8 +10,6 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-func asking(detail object) object { return object{"authorization_details": []object{detail}} }
-
 func found(owner *kit.Browser, words string) []object {
 	return owner.Get("/owner/activity?words=" + url.QueryEscape(words)).OK().List("entries")
 }
@@ -33,7 +31,7 @@ func TestActivityNamesEachKindOfCall(t *testing.T) {
 	} {
 		t.Run(want, func(t *testing.T) {
 			owner, agent := browserIn(t, owner), agent.In(t)
-			id := agent.Ask(asking(detail))
+			id := agent.Ask(object{"authorization_details": []object{detail}})
 			owner.Post("/owner/requests/"+id+"/deny", nil).Want(204)
 			lines := found(owner, want)
 			if len(lines) != 1 {

@@ -16,7 +16,8 @@ async function workday(machine, page) {
     expect(response.ok, `${path}: ${text}`).toBe(true);
     return text && JSON.parse(text);
   };
-  const { session } = await call(control_token, "/dev/session", {});
+  const { link } = await call(control_token, "/dev/session", {});
+  const session = new URL(link).hash.slice("#dev=".length).split(".")[0];
   const owner = (path, body) => call(session, `/owner/${path}`, body);
   const nextCard = async () => {
     await expect.poll(async () => (await owner("inbox")).total, { intervals: [50] }).toBe(1);
@@ -56,7 +57,7 @@ async function workday(machine, page) {
   const constraints = [{ field: "argv", op: "starts_with", value: '["git","push","--force"]' }];
   await owner("rules", { effect: "deny", terms: { capability: "run_command", constraints } });
   await api("git push --force origin main");
-  await page.goto(`${machine.issuer}/#dev=${session}.${control_token}`);
+  await page.goto(link);
 }
 
 test("a day's work can be read, searched, traced to its rules and learned from", async ({ machine, page }) => {

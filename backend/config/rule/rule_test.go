@@ -10,7 +10,6 @@ import (
 	"pgregory.net/rapid"
 
 	kit "github.com/assent/assent/app/testkit"
-	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/internal/property"
 	"github.com/assent/assent/internal/strictjson"
