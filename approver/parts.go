@@ -60,6 +60,7 @@ func (a *Approver) assemble(config Config) {
 	}
 	a.notifier = &notify.Notifier{
 		DB: s.DB, Clock: s.Clock, Logger: config.Logger, Consent: s.Consent, Sender: sender, Phones: a.phones,
+		Announce: a.announce,
 	}
 
 	a.pages = &pages.Handlers{Issuer: s.Issuer, UI: config.UI}
@@ -96,6 +97,6 @@ func (a *Approver) assemble(config Config) {
 	a.profiles = &profiles.Handlers{DB: s.DB, Clock: s.Clock, Log: s.Log, Profile: s.Profile}
 	a.status = &status.Handlers{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Guard: a.guard, Phones: a.phones, Desktop: config.Desktop,
-		Candidates: a.enrol.Candidates, Changed: &a.Changed,
+		Candidates: a.enrol.Candidates, Changed: &a.Changed, Notifier: a.notifier,
 	}
 }

@@ -43,6 +43,8 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"POST /owner/devices/{id}/remove": signedIn(call.Change(db, a.devices.Remove)),
 		"POST /owner/devices/{id}/test":   signedIn(a.devices.SendTest),
 		"POST /owner/alerts":              signedIn(call.Change(db, a.devices.SetDiscreet)),
+		"POST /owner/do-not-disturb":      signedIn(call.Change(db, a.devices.SetDoNotDisturb)),
+		"POST /owner/phone-delay":         signedIn(call.Change(db, a.devices.SetPhoneDelay)),
 		"GET /owner/passkeys":             signedIn(a.devices.ListPasskeys),
 
 		"GET /owner/inbox":                  signedIn(a.decide.Inbox),

@@ -54,6 +54,8 @@ type deviceList struct {
 	Devices  []device `json:"devices"`
 	PushKey  string   `json:"push_key"`
 	Discreet bool     `json:"discreet"`
+	// PhoneDelaySec is how long the desk has to answer before phones are told.
+	PhoneDelaySec int `json:"phone_delay_sec"`
 	// Subscribed holds a hash of each endpoint, by which a browser finds its own.
 	Subscribed []string `json:"subscribed"`
 }
@@ -65,8 +67,10 @@ func (h *Handlers) list(tx *store.Tx) (deviceList, error) {
 	enrolled, passkeysErr := passkey.List(tx)
 	subscriptions, subscriptionsErr := push.List(tx)
 	discreet, discreetErr := notify.IsDiscreet(tx)
+	delay, delayErr := notify.PhoneDelay(tx)
 	list := deviceList{
 		Devices: []device{}, PushKey: h.Notifier.Sender.Keys.Public, Discreet: discreet, Subscribed: []string{},
+		PhoneDelaySec: int(delay.Seconds()),
 	}
 	for _, each := range enrolled {
 		if each.Origin != "" {
@@ -86,7 +90,7 @@ func (h *Handlers) list(tx *store.Tx) (deviceList, error) {
 			})
 		}
 	}
-	return list, errors.Join(passkeysErr, subscriptionsErr, discreetErr)
+	return list, errors.Join(passkeysErr, subscriptionsErr, discreetErr, delayErr)
 }
 
 // Remove takes one click, so that a lost phone is cut off at once, unless that would leave no passkey.

@@ -2,6 +2,7 @@
 //
 // Notifier.Alerts returns what the desktop app should be showing, and Notifier.Run pushes the
 // same to subscribed browsers. AlertOf decides whether an alert may offer Approve and Deny.
+// The owner decides when they are told, with DoNotDisturb and PhoneDelay.
 package notify
 
 import (
@@ -10,6 +11,7 @@ import (
 	"github.com/assent/assent/approver/internal/phones"
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend/base/clock"
+	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
 )
@@ -25,10 +27,17 @@ type Notifier struct {
 	Consent *consent.Service
 	Sender  *push.Sender
 	Phones  *phones.Server
+	// Announce tells the UI and the desktop app to look again.
+	Announce func()
+
+	timingChanged event.Hub[struct{}]
 }
 
-// Alerts returns the notifications that should be showing.
+// Alerts returns the notifications that should be showing. There are none during do not disturb.
 func (n *Notifier) Alerts(tx *store.Tx) (alerts []Alert, err error) {
+	if quiet, err := n.DoNotDisturb(tx); quiet.On || err != nil {
+		return nil, err
+	}
 	pending, _, err := n.Consent.Inbox(tx, maxAlerts)
 	for i := 0; i < len(pending) && err == nil; i++ {
 		var alert Alert

@@ -11,6 +11,7 @@ import (
 
 	"github.com/assent/assent/approver/internal/call"
 	"github.com/assent/assent/approver/internal/enrol"
+	"github.com/assent/assent/approver/internal/notify"
 	"github.com/assent/assent/approver/internal/owner"
 	"github.com/assent/assent/approver/internal/passkey"
 	"github.com/assent/assent/approver/internal/phones"
@@ -24,13 +25,14 @@ const heartbeat = 20 * time.Second
 
 // Handlers answers the calls about the server's state.
 type Handlers struct {
-	Issuer  string
-	DB      *store.DB
-	Clock   *clock.Clock
-	Guard   *call.Guard
-	Phones  *phones.Server
-	Changed *event.Hub[struct{}]
-	Desktop interface { // nil without a window
+	Issuer   string
+	DB       *store.DB
+	Clock    *clock.Clock
+	Guard    *call.Guard
+	Phones   *phones.Server
+	Notifier *notify.Notifier
+	Changed  *event.Hub[struct{}]
+	Desktop  interface { // nil without a window
 		NotificationProblem() string
 		StartsAtLogin() bool
 	}
@@ -56,6 +58,9 @@ type status struct {
 	AtLogin             *bool             `json:"at_login,omitempty"` // only for the window
 	NotificationProblem string            `json:"notification_problem,omitempty"`
 	Candidates          []enrol.Candidate `json:"candidates,omitempty"` // only for whoever may confirm them
+
+	// Only for the owner, since it tells whether they are there.
+	DoNotDisturb notify.DoNotDisturb `json:"do_not_disturb,omitzero"`
 }
 
 // Show answers with the status. Anyone may read it.
@@ -89,7 +94,11 @@ func (h *Handlers) Show(w http.ResponseWriter, c *call.Call) error {
 		if c.From == call.Window {
 			answer.AtLogin = new(h.Desktop.StartsAtLogin())
 		}
-		return answer, errors.Join(accountErr, pausedErr, pushErr, err)
+		quiet, quietErr := h.Notifier.DoNotDisturb(tx)
+		if c.IsOwner {
+			answer.DoNotDisturb = quiet
+		}
+		return answer, errors.Join(accountErr, pausedErr, pushErr, quietErr, err)
 	})
 }
 
