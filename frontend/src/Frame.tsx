@@ -6,6 +6,7 @@ import { leave, post } from "./lib/api";
 import { desktop } from "./lib/desktop";
 import { formatDay, formatTime } from "./lib/time";
 import type { Status } from "./lib/types";
+import { DoNotDisturbBanner } from "./screens/DoNotDisturb";
 import { Feedback } from "./ui/Elsewhere";
 import { Link } from "./ui/Link";
 import { StoreBanner } from "./ui/StoreBanner";
@@ -83,6 +84,7 @@ function Banners({ status, offline }: { status?: Status; offline: boolean }): JS
           Every agent is paused, and is refused without a prompt. <Link to="/agents">Resume</Link>
         </p>
       )}
+      {status?.do_not_disturb && <DoNotDisturbBanner until={status.do_not_disturb.until} />}
       {status?.dev && (
         <p class="banner info">
           Dev server: for tests only. Scripts can approve its requests.{" "}

@@ -3,7 +3,7 @@ import { addAuthenticator, button, card, expect, go, press, purchase, saveRecove
 import { scanAndConfirm, test } from "./support/phone";
 import { keepScreenshot, review } from "./support/screens";
 
-async function pair(page, phone) {
+async function pair(page, phone, delay) {
   const { url, listen, cert, key } = phone.address;
   await go(page, "Settings");
   await page.getByText("Use an address of your own").click();
@@ -17,6 +17,7 @@ async function pair(page, phone) {
   await button(page, "Save the address").click();
   await button(page, "Pair a phone").click();
   await expect(page.getByRole("img", { name: /QR code/ })).toBeVisible();
+  if (delay) await page.locator(".box:has(.qr)").getByLabel("Tell the phone").selectOption(delay);
   await review(page, "phone-invitation");
   await scanAndConfirm(page, phone);
   await button(phone.page, "Turn on notifications here").click();
@@ -118,11 +119,40 @@ test("a notification's buttons answer once, and queue nothing when the computer 
   expect(await ask.exit).toBe(1);
 
   await go(phone.page, "Settings");
-  await phone.page.getByLabel("Notifications show").selectOption("No details, for the lock screen");
+  await phone.page.getByLabel("Notifications show").selectOption("No details");
   await expect(page.getByLabel("Notifications show")).toHaveValue("nothing");
   machine.assent("ask", "A private matter");
   await notified(phone, "Open Assent to see the request", { title: "Approval needed", actions: [] });
   expect(JSON.stringify(phone.service.messages)).not.toMatch(/private|error/);
+});
+
+test("the phone hears only of what the desk leaves unanswered", async ({ machine, owner, page, phone }) => {
+  expect(owner).toBeTruthy();
+  await pair(page, phone, "After 5 minutes");
+  await expect(page.getByRole("region", { name: "Notifications" }).getByLabel("Tell the phone")).toHaveValue("300");
+  await review(page, "settings-notifications");
+  await go(page, "Inbox");
+  const answered = machine.assent("ask", "Answered at the desk", "--timeout", "10m");
+  await button(card(page, "Answered at the desk"), "Deny").click();
+  expect(await answered.exit).toBe(1);
+
+  machine.assent("ask", "In a hurry", "--timeout", "16s");
+  await notified(phone, "In a hurry");
+  expect(phone.service.messages[0].body).toContain("In a hurry");
+  expect(phone.service.messages[0].ttl).toBeLessThanOrEqual(8);
+});
+
+test("an alert that arrives after its outcome does not ask again", async ({ machine, owner, page, phone }) => {
+  expect(owner).toBeTruthy();
+  await pair(page, phone);
+  const ask = machine.assent("ask", "Out of order");
+  await notified(phone, "Out of order");
+  await ask.stop();
+  await notified(phone, "no answer any more");
+  await phone.service.deliver(JSON.stringify(phone.service.messages[0]));
+  await button(page, "Test the device Phone").click();
+  await notified(phone, "Notifications reach this device");
+  expect(JSON.stringify(await phone.notifications())).not.toContain("Out of order");
 });
 
 test("a phone can be the first passkey, and then confirms the computer's", async ({ machine, page, phone }) => {

@@ -26,6 +26,14 @@ function show(pushed: Pushed): Promise<void> {
   return self.registration.showNotification(title, options);
 }
 
+/** A push service keeps no order, so an alert may come after its outcome. Each push has to show something. */
+async function receive(pushed: Pushed): Promise<void> {
+  const earlier = pushed.request_id ? await self.registration.getNotifications({ tag: pushed.request_id }) : [];
+  await show(earlier.find(({ data }) => data?.settled)?.data ?? pushed);
+}
+
+let lastPush = Promise.resolve();
+
 async function answer(pushed: Pushed, approve: boolean): Promise<void> {
   const { request_id, digest, subscription_id, action_token } = pushed;
   const problem = await fetch("/owner/push/answer", {
@@ -62,7 +70,11 @@ async function loadPage(path: string): Promise<Response> {
 
 self.addEventListener("install", () => self.skipWaiting());
 self.addEventListener("activate", (event) => event.waitUntil(self.clients.claim()));
-self.addEventListener("push", (event) => event.waitUntil(show(event.data?.json())));
+self.addEventListener("push", (event) => {
+  const next = (): Promise<void> => receive(event.data?.json());
+  lastPush = lastPush.then(next, next); // one at a time, so that each sees what the last has shown
+  event.waitUntil(lastPush);
+});
 
 self.addEventListener("notificationclick", (event) => {
   const { action, notification } = event;

@@ -1,6 +1,7 @@
 import { useEffect, useState } from "preact/hooks";
 import { authorization, get } from "./api";
 import { desktop } from "./desktop";
+import { shareAmongTabs } from "./tabs";
 
 const retryMs = 1000;
 const listeners = new Set<() => void>();
@@ -13,20 +14,8 @@ export function refresh(): void {
 /** Refreshes whenever the server reports a change, until the result is called. */
 export function followServer(): () => void {
   if (desktop) return desktop.EventsOn("changed", refresh);
-
   // A browser opens six connections to a server at most, so one tab listens for all.
-  const stop = new AbortController();
-  const tabs = new BroadcastChannel("assent.changes");
-  tabs.onmessage = refresh;
-  const announce = (): void => {
-    refresh();
-    tabs.postMessage(null);
-  };
-  navigator.locks.request("assent.changes", { signal: stop.signal }, () => listen(stop.signal, announce)).catch(noop);
-  return () => {
-    stop.abort();
-    tabs.close();
-  };
+  return shareAmongTabs("assent.changes", listen, refresh);
 }
 
 async function listen(signal: AbortSignal, announce: () => void): Promise<void> {

@@ -18,6 +18,8 @@ export interface Status {
   desktop: boolean;
   dev: boolean;
   paused: boolean;
+  /** Set while it is on. */
+  do_not_disturb?: { until?: string };
   /** Set only in the window. */
   at_login?: boolean;
   /** Set while the clock is behind a time that the server has seen. */

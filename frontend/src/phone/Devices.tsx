@@ -6,7 +6,6 @@ import { useLive } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { formatDay, formatTime } from "../lib/time";
 import { Feedback } from "../ui/Elsewhere";
-import { Choice } from "../ui/Field";
 import { Failure, Notice } from "../ui/Notice";
 import { Group, Row } from "../ui/Row";
 import { PhoneAccess } from "./PhoneAccess";
@@ -20,10 +19,11 @@ interface Device {
   deliveries: { at: string; problem?: string }[];
 }
 
-interface DeviceList {
+export interface DeviceList {
   devices: Device[];
   push_key: string;
   discreet: boolean;
+  phone_delay_sec: number;
   subscribed: string[];
 }
 
@@ -88,7 +88,6 @@ export function TurnOnPush(): JSX.Element | null {
 }
 
 export function Devices(): JSX.Element | null {
-  const action = useAction();
   const list = useLive<DeviceList>("/owner/devices").data;
   if (!list) return null;
   return (
@@ -100,18 +99,6 @@ export function Devices(): JSX.Element | null {
       </Group>
       <PhoneAccess deviceCount={list.devices.length} />
       <TurnOnPush />
-      <div class="box stack">
-        <Choice
-          label="Notifications show"
-          value={list.discreet ? "nothing" : "request"}
-          options={[
-            ["request", "The request"],
-            ["nothing", "No details, for the lock screen"],
-          ]}
-          onChange={(shown) => action.run(() => post("/owner/alerts", { discreet: shown === "nothing" }))}
-        />
-        <Feedback action={action} />
-      </div>
     </>
   );
 }

@@ -7,6 +7,7 @@ import { refresh } from "../lib/live";
 import { useStatus } from "../lib/status";
 import { Copyable } from "../ui/Copyable";
 import { Failure } from "../ui/Notice";
+import { PhoneDelay } from "./PhoneDelay";
 
 const lookEveryMs = 1000;
 const lifetimeMs = 5 * 60_000;
@@ -50,6 +51,7 @@ export function Invite({ label, atOnce }: Props): JSX.Element {
       <QrCode text={link} />
       <p>Scan this with your phone's camera. It works once, for five minutes; then you confirm the phone here.</p>
       <Copyable text={link} label="the pairing link" />
+      {signed_in && <PhoneDelay />}
     </div>
   ) : (
     <>

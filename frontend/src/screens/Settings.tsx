@@ -3,6 +3,7 @@ import { Devices } from "../phone/Devices";
 import { Group, Row } from "../ui/Row";
 import { HaltsChoice } from "./Halts";
 import { IdentitySettings } from "./IdentitySettings";
+import { Notifications } from "./Notifications";
 import { Passkeys } from "./Passkeys";
 import { StartAtLogin } from "./StartAtLogin";
 
@@ -26,6 +27,7 @@ export function Settings(): JSX.Element {
       <StartAtLogin />
       <HaltsChoice />
       <Passkeys />
+      <Notifications />
       <Devices />
       <Backups />
       <IdentitySettings />
