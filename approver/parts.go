@@ -50,7 +50,7 @@ type parts struct {
 func (a *Approver) assemble(config Config) {
 	s := config.Server
 	setupLink, invitation := &signin.SetupLink{}, &signin.Invitation{}
-	sender := &push.Sender{DB: s.DB, HTTP: outbound.System().CallbackClient(), Now: s.Clock.Now, Noted: a.announce}
+	sender := &push.Sender{DB: s.DB, HTTP: outbound.System().PushClient(), Now: s.Clock.Now, Noted: a.announce}
 
 	a.guard = &call.Guard{DB: s.DB, Clock: s.Clock}
 	a.phones = &phones.Server{

@@ -169,7 +169,7 @@ func TestDeliveryIsRetriedWithinBoundsAndItsStateShown(t *testing.T) {
 		retryAfter string
 		want       object
 	}{
-		"a passing failure":    {[]int{503, 429, 201}, "1", object{"devices.0.deliveries.0.problem": nil}},
+		"a passing failure":    {[]int{406, 429, 201}, "1", object{"devices.0.deliveries.0.problem": nil}},
 		"a wait beyond expiry": {[]int{429}, "3600", object{"devices.0.deliveries.0.problem": "the push service answered 429"}},
 		"a date beyond expiry": {[]int{503}, "Fri, 31 Dec 2100 00:00:00 GMT", object{"devices.0.deliveries.0.problem": "the push service answered 503"}},
 		"a refusal":            {[]int{403}, "", object{"devices.0.deliveries.0.problem": "the push service answered 403"}},

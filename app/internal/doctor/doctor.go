@@ -100,6 +100,7 @@ type ownerStatus struct {
 	Desktop             bool   `json:"desktop"`
 	Dev                 bool   `json:"dev"`
 	NotificationProblem string `json:"notification_problem"`
+	PushProblem         string `json:"push_problem"`
 }
 
 func getJSON(ctx context.Context, address string, answer any) error {
@@ -135,6 +136,9 @@ func checkOwner(ctx context.Context, issuer string) []Finding {
 	}
 	notifications := Finding{"notifications", OK, "the desktop app shows them", ""}
 	switch {
+	case status.PushProblem != "":
+		mend := "Choose Test for each device at " + issuer + "/settings. If one still fails, turn its notifications on again."
+		notifications = Finding{"notifications", Warning, "the last push to a device failed: " + status.PushProblem, mend}
 	case status.Pushes && (!status.Desktop || status.NotificationProblem != ""):
 		notifications.Detail = "Web Push is on"
 	case !status.Desktop:

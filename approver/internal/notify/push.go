@@ -199,6 +199,6 @@ func (n *Notifier) send(ctx context.Context, subscriptionID string, payload push
 	if err != nil {
 		return err
 	}
-	message := push.Message{Topic: payload.RequestID, Payload: encoded, ExpiresAt: expiresAt}
+	message := push.Message{Payload: encoded, ExpiresAt: expiresAt}
 	return n.Sender.Send(ctx, subscriptionID, message)
 }

@@ -5,29 +5,32 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	webpush "github.com/SherClockHolmes/webpush-go"
 
 	"github.com/assent/assent/backend/base/store"
-	"github.com/assent/assent/internal/secret"
+	"github.com/assent/assent/internal/visible"
 )
 
 const (
-	maxAttempts = 4
-	firstPause  = 500 * time.Millisecond
-	recordSize  = 2560 // Firefox on Android refuses the default of 4096
+	longestPause = 15 * time.Second
+	maxReason    = 160
+	firstPause   = 500 * time.Millisecond
+	recordSize   = 2560 // Firefox on Android refuses the default of 4096
 	// contact is VAPID's subject. Apple refuses one at localhost, and this one tells nothing of the owner.
 	contact = "https://github.com/assent/assent"
 )
 
-// Message is what one subscription is to get.
+// Message is what one subscription is to get. It has no topic, since Android's push service
+// lets through only one message with a topic in three minutes, after the first twenty.
 type Message struct {
-	Topic     string // a push service keeps only a topic's newest message
 	Payload   []byte
 	ExpiresAt time.Time
 }
@@ -40,6 +43,8 @@ type Sender struct {
 	Now  func() time.Time
 	// Noted is called when a subscription's Last has changed, or the subscription has gone.
 	Noted func()
+
+	tokens tokens
 }
 
 var errGone = errors.New("the push service no longer knows this browser, so its subscription was removed")
@@ -47,14 +52,20 @@ var errGone = errors.New("the push service no longer knows this browser, so its 
 // Send delivers a message, with retries, and records how that went. It stops
 // when the message expires, ctx ends or the subscription is removed.
 func (s *Sender) Send(ctx context.Context, id string, message Message) error {
-	for attempt, pause := 1, firstPause; ; attempt, pause = attempt+1, pause*4 {
+	noted := ""
+	for pause := firstPause; ; pause = min(2*pause, longestPause) {
 		retryAfter, final, err := s.attempt(ctx, id, message)
 		if err != nil && ctx.Err() != nil {
 			return err
 		}
-		noteErr := s.note(id, err)
-		if final || noteErr != nil || attempt == maxAttempts {
-			return errors.Join(err, noteErr)
+		if final {
+			return errors.Join(err, s.note(id, err))
+		}
+		if err.Error() != noted { // an outage is one write, however long it lasts
+			noted = err.Error()
+			if noteErr := s.note(id, err); noteErr != nil {
+				return errors.Join(err, noteErr)
+			}
 		}
 		wait := max(pause, retryAfter)
 		if !s.Now().Add(wait).Before(message.ExpiresAt) {
@@ -79,9 +90,9 @@ func (s *Sender) attempt(ctx context.Context, id string, message Message) (retry
 	}
 	// The library writes into the payload's spare capacity.
 	response, err := webpush.SendNotificationWithContext(ctx, bytes.Clone(message.Payload), &to.Target, &webpush.Options{
-		HTTPClient: s.HTTP, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: s.Keys.Public, VAPIDPrivateKey: s.Keys.Private,
-		Topic: secret.Hash(to.ActionToken("topic " + message.Topic))[:32], Urgency: webpush.UrgencyHigh,
-		TTL: max(0, int(math.Ceil(message.ExpiresAt.Sub(s.Now()).Seconds()))),
+		HTTPClient: reusingClient{s}, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: s.Keys.Public, VAPIDPrivateKey: s.Keys.Private,
+		Urgency: webpush.UrgencyHigh,
+		TTL:     max(0, int(math.Ceil(message.ExpiresAt.Sub(s.Now()).Seconds()))),
 	})
 	if failure, ok := errors.AsType[*url.Error](err); ok { // whose text has the endpoint, which is a secret
 		return 0, false, fmt.Errorf("the push service cannot be reached: %w", failure.Err)
@@ -96,9 +107,26 @@ func (s *Sender) attempt(ctx context.Context, id string, message Message) (retry
 	case status == http.StatusNotFound || status == http.StatusGone:
 		return 0, true, errGone
 	default:
-		passing := status == http.StatusTooManyRequests || status == http.StatusRequestTimeout || status >= http.StatusInternalServerError
-		return retryAfterOf(response.Header.Get("Retry-After")), !passing, fmt.Errorf("the push service answered %d", status)
+		isThrottled := status == http.StatusTooManyRequests || status == http.StatusNotAcceptable // the second by Windows' service
+		passing := isThrottled || status == http.StatusRequestTimeout || status >= http.StatusInternalServerError
+		return retryAfterOf(response.Header.Get("Retry-After")), !passing, refusalOf(response)
 	}
+}
+
+// refusalOf quotes the service's reason, on one line and without the endpoint, which is a secret.
+func refusalOf(response *http.Response) error {
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 4<<10)) // a part of a reason will do
+	reason := strings.Join(strings.Fields(response.Header.Get("X-Wns-Error-Description")+" "+string(body)), " ")
+	if reason == "" {
+		return fmt.Errorf("the push service answered %d", response.StatusCode)
+	}
+	endpoint := response.Request.URL
+	for _, private := range []string{strings.TrimPrefix(endpoint.EscapedPath(), "/"), endpoint.RawQuery} {
+		if private != "" {
+			reason = strings.ReplaceAll(reason, private, "…")
+		}
+	}
+	return fmt.Errorf("the push service answered %d: %s", response.StatusCode, visible.Excerpt(visible.Text(reason), maxReason))
 }
 
 func retryAfterOf(header string) time.Duration {

@@ -4,6 +4,7 @@
 package status
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"net/http"
@@ -57,7 +58,8 @@ type status struct {
 	ClockWas            time.Time         `json:"clock_was,omitzero"` // set while the clock is behind that
 	AtLogin             *bool             `json:"at_login,omitempty"` // only for the window
 	NotificationProblem string            `json:"notification_problem,omitempty"`
-	Candidates          []enrol.Candidate `json:"candidates,omitempty"` // only for whoever may confirm them
+	PushProblem         string            `json:"push_problem,omitempty"` // why some device's last push failed
+	Candidates          []enrol.Candidate `json:"candidates,omitempty"`   // only for whoever may confirm them
 
 	// Only for the owner, since it tells whether they are there.
 	DoNotDisturb notify.DoNotDisturb `json:"do_not_disturb,omitzero"`
@@ -90,6 +92,11 @@ func (h *Handlers) Show(w http.ResponseWriter, c *call.Call) error {
 		}
 		if h.Desktop != nil {
 			answer.NotificationProblem = h.Desktop.NotificationProblem()
+		}
+		if c.From != call.Phone { // assent doctor reads it, and a stranger at the public URL should not
+			for _, each := range subscriptions {
+				answer.PushProblem = cmp.Or(answer.PushProblem, each.Last.Problem)
+			}
 		}
 		if c.From == call.Window {
 			answer.AtLogin = new(h.Desktop.StartsAtLogin())

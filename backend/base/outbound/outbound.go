@@ -22,7 +22,10 @@ import (
 	"time"
 )
 
-const maxURLLength = 2048
+const (
+	maxURLLength   = 2048
+	maxHeaderBytes = 32 << 10
+)
 
 // IsLoopback reports whether a URL's host names this machine.
 func IsLoopback(address *url.URL) bool {
@@ -62,12 +65,13 @@ func CheckURL(text string) error {
 type Network struct {
 	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
 	Dial    func(ctx context.Context, network, address string) (net.Conn, error)
-	TLS     *tls.Config // nil for the system's roots
+	TLS     *tls.Config                           // nil for the system's roots
+	Proxy   func(*http.Request) (*url.URL, error) // only for PushClient
 }
 
 // System returns the machine's own network.
 func System() Network {
-	return Network{Resolve: net.DefaultResolver.LookupNetIP, Dial: (&net.Dialer{}).DialContext}
+	return Network{Resolve: net.DefaultResolver.LookupNetIP, Dial: (&net.Dialer{}).DialContext, Proxy: http.ProxyFromEnvironment}
 }
 
 // CallbackClient reaches public addresses, and loopback when a URL names it
@@ -130,7 +134,7 @@ func (n Network) client(allowLoopback bool) *http.Client {
 	}
 	return &http.Client{
 		Timeout:   5 * time.Second,
-		Transport: &http.Transport{DialContext: dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: 32 << 10},
+		Transport: &http.Transport{DialContext: dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: maxHeaderBytes},
 	}
 }
 
@@ -147,19 +151,16 @@ func (n Network) dial(ctx context.Context, network, address string, allowLoopbac
 	if allowLoopback && IsLoopback(&url.URL{Host: address}) {
 		allowed = netip.Addr.IsLoopback
 	}
-	failure := fmt.Errorf("%s has no address that Assent may call", host)
+	var vetted []netip.Addr
 	for _, candidate := range candidates {
-		candidate = candidate.Unmap()
-		if !allowed(candidate) {
-			continue
+		if allowed(candidate.Unmap()) {
+			vetted = append(vetted, candidate.Unmap())
 		}
-		connection, err := n.Dial(ctx, network, net.JoinHostPort(candidate.String(), port))
-		if err == nil {
-			return connection, nil
-		}
-		failure = err
 	}
-	return nil, failure
+	if len(vetted) == 0 {
+		return nil, fmt.Errorf("%s has no address that Assent may call", host)
+	}
+	return n.race(ctx, network, vetted, port)
 }
 
 // Blocks that netip counts as global although they are local or wrap an IPv4 address.
