@@ -67,6 +67,11 @@ func (p *Party) Verify(tx *store.Tx, digest string, response []byte) (Proof, err
 	if err != nil {
 		return Proof{}, err
 	}
+	// A password manager may change whether a passkey can be backed up, which the library would refuse.
+	// No decision here rests on that flag, and the signature covers it.
+	for i := range user.passkeys {
+		user.passkeys[i].Credential.Flags.BackupEligible = assertion.Response.AuthenticatorData.Flags.HasBackupEligible()
+	}
 	credential, err := p.webauthn.ValidateLogin(user, asked.session, assertion)
 	if err != nil {
 		return Proof{}, refuse(err)

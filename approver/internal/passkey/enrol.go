@@ -40,7 +40,10 @@ func (p *Party) BeginEnrolment(tx *store.Tx, name string, permission Permission)
 	if err != nil {
 		return CreationOptions{}, err
 	}
-	if len(user.passkeys) >= maxPasskeys && permission.RecoveryCode == "" {
+	if permission.RecoveryCode != "" {
+		user.passkeys = nil // recovery removes them all, so a device that has one of them may make the replacement
+	}
+	if len(user.passkeys) >= maxPasskeys {
 		return CreationOptions{}, httpapi.Conflict("too_many_passkeys", "there are already %d passkeys; remove one first", maxPasskeys)
 	}
 	options, session, err := p.webauthn.BeginRegistration(user,

@@ -91,6 +91,13 @@ export async function addAuthenticator(page, options = {}) {
   let authenticatorId = await add(options);
   return {
     skipUserVerification: (isBadUV) => cdp.send("WebAuthn.setResponseOverrideBits", { authenticatorId, isBadUV }),
+    /** Makes its passkeys ones that can be backed up, as a password manager does when it starts to sync. */
+    async startSyncing() {
+      for (const { credentialId } of (await cdp.send("WebAuthn.getCredentials", { authenticatorId })).credentials) {
+        const synced = { authenticatorId, credentialId, backupEligibility: true, backupState: true };
+        await cdp.send("WebAuthn.setCredentialProperties", synced);
+      }
+    },
     /** Loses this authenticator, with its passkeys, and plugs in an empty one. */
     async replace() {
       await cdp.send("WebAuthn.removeVirtualAuthenticator", { authenticatorId });
