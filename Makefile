@@ -21,6 +21,7 @@ INSTALL = PREFIX="$(PREFIX)" DESTDIR="$(DESTDIR)" build/install.sh
 ifeq ($(shell uname),Darwin)
 HAS_DISPLAY := yes
 export CGO_LDFLAGS += -framework UniformTypeIdentifiers
+BUNDLE := build/bundle.sh $(VERSION) build/bin
 else
 HAS_DISPLAY := $(DISPLAY)$(WAYLAND_DISPLAY)
 endif
@@ -45,7 +46,9 @@ cli: $(UI)
 	build/tailnet.sh $(GO_BUILD) -o "$(CURDIR)/build/bin/" .
 
 desktop: $(UI) need-desktop
+	$(if $(BUNDLE),rm -f build/bin/assent-desktop)
 	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
+	$(BUNDLE)
 
 test: test-go test-ui test-phone test-agents
 

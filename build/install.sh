@@ -51,8 +51,18 @@ cli() {
 	$action 644 lib/sysusers.d/assent.conf cat build/linux/assent.sysusers
 }
 
+# On macOS, bin/assent-desktop is a script that starts the program in this bundle.
+bundle() {
+	for file in Info.plist Resources/assent.png _CodeSignature/CodeResources; do
+		$action 644 "bin/Assent.app/Contents/$file" cat "build/bin/Assent.app/Contents/$file"
+	done
+	$action 755 bin/Assent.app/Contents/MacOS/assent-desktop cat build/bin/Assent.app/Contents/MacOS/assent-desktop
+	[ "$action" = add ] || rm -rf "$root/bin/Assent.app"
+}
+
 desktop() {
 	$action 755 bin/assent-desktop cat build/bin/assent-desktop
+	[ "$(uname)" != Darwin ] || bundle
 	[ "$(uname)" = Linux ] || return 0
 	$action 644 share/applications/assent-desktop.desktop naming assent-desktop build/linux/assent-desktop.desktop
 	$action 644 share/icons/hicolor/scalable/apps/assent.svg cat build/icon.svg
