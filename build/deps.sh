@@ -67,6 +67,8 @@ need_test() {
 	need dbus "dbus-daemon and dbus-send" has dbus-daemon
 	need dunst "the dunst notification daemon" has dunst
 	need gnome-keyring "gnome-keyring" has gnome-keyring-daemon
+	need xfce4-panel "the Xfce panel" has xfce4-panel
+	need x11-utils "xev and xprop" has xev
 	need imagemagick "ImageMagick's import" has import
 	need "fontconfig fonts-dejavu-core" "fontconfig and a font" has_font
 	need python3 "Python 3.9 or later" has python3

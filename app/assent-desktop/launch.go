@@ -11,9 +11,12 @@ import (
 
 const showPath = "/desktop/show"
 
-// routes lets a second launch raise the window. That needs no credential, since any request raises it too.
+// routes lets a second launch raise the window. That needs no credential, since any program here can launch the app.
 func (s *shell) routes() httpapi.Routes {
-	return httpapi.Routes{"POST " + showPath: func(w http.ResponseWriter, _ *http.Request) error {
+	return httpapi.Routes{"POST " + showPath: func(w http.ResponseWriter, r *http.Request) error {
+		if isFromWebPage := r.Header.Get("Origin") != ""; isFromWebPage {
+			return httpapi.Forbidden("a web page cannot raise the window")
+		}
 		s.wanted.Raise()
 		return httpapi.NoContent(w, nil)
 	}}

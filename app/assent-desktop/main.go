@@ -1,4 +1,4 @@
-// Command assent-desktop is the Assent app: the server, a window and notifications.
+// Command assent-desktop is the Assent app: the server, a window, a tray icon and notifications.
 package main
 
 import (
@@ -51,7 +51,7 @@ func run(folder string, port int, public approver.Public, hidden bool) (err erro
 	shell := newShell(logger, hidden)
 	shell.isUsual = isUsual
 	// The store's lock settles which launch is the first. Wails' own lock needs D-Bus, and comes too late.
-	running, err := server.Start(server.Config{
+	running, err := startServer(server.Config{
 		Folder: folder, Port: port, Logger: logger, Extra: shell.routes(), Desktop: shell, Public: public,
 		Keyring: server.KeyringFromEnv(), Machine: codingagents.For,
 	})

@@ -1,21 +1,34 @@
 package main
 
 import (
-	"fmt"
+	"context"
 
-	"github.com/godbus/dbus/v5"
+	"github.com/assent/assent/app/internal/notice"
+	"github.com/assent/assent/approver"
 )
 
-// probeNotifications finds out whether a daemon is there to show them, which Wails does not.
-func probeNotifications() error {
-	bus, err := dbus.ConnectSessionBus()
-	if err != nil {
-		return err
-	}
-	defer func() { _ = bus.Close() }() // nothing is pending on it
-	const service = "org.freedesktop.Notifications"
-	if err := bus.Object(service, "/org/freedesktop/Notifications").Call(service+".GetServerInformation", 0).Err; err != nil {
-		return fmt.Errorf("no notification daemon answers: %w", err)
-	}
-	return nil
+type systemNotifications struct {
+	daemon  *notice.Daemon
+	respond func(requestID, digest, action string)
 }
+
+// openNotifications may return both a result and an error, since a daemon can start later.
+func openNotifications(_ context.Context, respond func(requestID, digest, action string)) (*systemNotifications, error) {
+	daemon, err := notice.Connect()
+	if err != nil {
+		return nil, err
+	}
+	return &systemNotifications{daemon: daemon, respond: respond}, daemon.Probe()
+}
+
+func (s *systemNotifications) send(alert approver.Alert) error {
+	var buttons []string
+	if alert.Digest != "" {
+		buttons = []string{denyAction, "Deny", approveAction, "Approve"}
+	}
+	return s.daemon.Show(alert.RequestID, alert.Title, alert.Body, buttons, func(action string) {
+		s.respond(alert.RequestID, alert.Digest, action)
+	})
+}
+
+func (s *systemNotifications) withdraw(requestID string, _ bool) { s.daemon.Withdraw(requestID) }

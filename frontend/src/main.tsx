@@ -28,7 +28,10 @@ addEventListener("storage", refresh); // another tab has signed in or out
 document.addEventListener("visibilitychange", refresh);
 
 if (desktop) {
-  desktop.EventsOn("raised", () => navigate("/"));
+  desktop.EventsOn("raised", (byRequest) => {
+    const isInUse = byRequest && document.hasFocus(); // the owner may be filling in a form
+    if (!isInUse) navigate("/");
+  });
   addEventListener("keydown", (event) => {
     if ((event.ctrlKey || event.metaKey) && event.key === "q") desktop?.Quit();
   });

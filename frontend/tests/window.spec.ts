@@ -89,7 +89,7 @@ test("a closed window goes on serving, and comes back for a request or a second 
   const ask = machine.assent("ask", "Are you there?");
   await desktop.shown();
   await desktop.notifications.printed(/Pair Assent CLI/);
-  desktop.run("dunstctl", "close-all"); // Wails reports this as a click on the notification
+  desktop.run("dunstctl", "close-all");
   await desktop.primary();
   expect(asksForApproval(ask)()).toBe(false);
 

@@ -17,6 +17,9 @@ const (
 	quietWait     = time.Second
 )
 
+// ErrKeyringUnreadable means that the keyring which has the data key is locked, or does not answer.
+var ErrKeyringUnreadable = errors.New("cannot be read")
+
 func account(id string) string { return "data-key-" + id }
 
 func (k KeyStore) readKeyring(id string) (string, error) {
@@ -28,7 +31,7 @@ func (k KeyStore) readKeyring(id string) (string, error) {
 	case errors.Is(err, keyring.ErrNotFound):
 		return "", errMissing
 	case err != nil:
-		return "", fmt.Errorf("cannot be read (%w); unlock the keyring, and run Assent in the desktop session that has it", err)
+		return "", fmt.Errorf("%w (%w); unlock the keyring, and run Assent in the desktop session that has it", ErrKeyringUnreadable, err)
 	}
 	return text, nil
 }

@@ -1,5 +1,5 @@
 interface WailsRuntime {
-  EventsOn(name: "changed" | "raised", listener: () => void): () => void;
+  EventsOn(name: "changed" | "raised", listener: (byRequest?: boolean) => void): () => void;
   Quit(): void;
 }
 

@@ -16,7 +16,7 @@ export class Desktop {
   env;
   notifications;
 
-  static async start(machine, env = {}) {
+  static async start(machine, env = {}, { daemon = true } = {}) {
     const desktop = new Desktop();
     const { folder } = machine;
     const display = machine.start("Xvfb", ["-displayfd", "1", "-screen", "0", "1600x1000x24", "-nolisten", "tcp"]);
@@ -52,6 +52,7 @@ export class Desktop {
       <keybind key="A-F4"><action name="Close"/></keybind></keyboard></openbox_config>`,
     );
     await machine.start("openbox", ["--config-file", openbox, "--startup", "echo ready"], desktop.env).printed(/ready/);
+    if (!daemon) return desktop;
     writeFileSync(
       join(folder, "bin/menu"),
       `#!/bin/sh\ngrep "^#$(cat "${folder}/action") " | sort -t[ -k2 -n | tail -1\n`,
@@ -101,6 +102,16 @@ export class Desktop {
 
   shown() {
     return expect.poll(() => this.window(), { timeout: 60_000 }).toBeTruthy();
+  }
+
+  /** The title of the window that has the keyboard. */
+  focused() {
+    return this.run("xdotool", "getwindowfocus", "getwindowname").toString().trim();
+  }
+
+  /** The whole display. */
+  screen() {
+    return this.run("import", "-silent", "-depth", "8", "-window", "root", "png24:-");
   }
 
   screenshot() {
