@@ -16,10 +16,17 @@ static GtkWindow *main_window(void) {
 
 static gboolean is_x11(void) { return GDK_IS_X11_DISPLAY(gdk_display_get_default()); }
 
-static gboolean behave_normally(gpointer window) {
-  gtk_window_set_keep_above(window, FALSE);
+static gboolean accept_focus(gpointer window) {
   gtk_window_set_accept_focus(window, TRUE);
   return G_SOURCE_REMOVE;
+}
+
+// The window stops asking for attention once the owner has turned to it.
+static gboolean calm_down(GtkWindow *window, GdkEvent *unused, gpointer nothing) {
+  gtk_window_set_keep_above(window, FALSE);
+  gtk_window_set_urgency_hint(window, FALSE);
+  g_signal_handlers_disconnect_by_func(window, calm_down, NULL);
+  return GDK_EVENT_PROPAGATE;
 }
 
 typedef struct { int urgent, show, on_top; } Attention;
@@ -30,9 +37,15 @@ static gboolean apply_attention(gpointer data) {
   if (!window) return G_SOURCE_REMOVE;
   GtkWidget *widget = GTK_WIDGET(window);
   gboolean is_in_use = gtk_widget_get_visible(widget) && gtk_window_is_active(window);
-  gtk_window_set_urgency_hint(window, wanted->urgent && !is_in_use);
+  if (!wanted->urgent || is_in_use) {
+    calm_down(window, NULL, NULL);
+    return G_SOURCE_REMOVE;
+  }
+  gtk_window_set_urgency_hint(window, TRUE);
+  g_signal_handlers_disconnect_by_func(window, calm_down, NULL);
+  g_signal_connect(window, "focus-in-event", G_CALLBACK(calm_down), NULL);
   // Under Wayland the compositor decides who gets the keyboard, and many give it to any window that appears.
-  if (!wanted->show || is_in_use || !is_x11()) return G_SOURCE_REMOVE;
+  if (!wanted->show || !is_x11()) return G_SOURCE_REMOVE;
 
   gtk_window_set_focus_on_map(window, FALSE);
   gtk_window_set_accept_focus(window, FALSE);
@@ -43,7 +56,7 @@ static gboolean apply_attention(gpointer data) {
   }
   gtk_window_set_keep_above(window, wanted->on_top);
   gtk_widget_show(widget);
-  g_timeout_add(500, behave_normally, window);
+  g_timeout_add(500, accept_focus, window);
   return G_SOURCE_REMOVE;
 }
 
@@ -56,8 +69,8 @@ void assent_draw_attention(int urgent, int show, int on_top) {
 static gboolean apply_focus(gpointer unused) {
   GtkWindow *window = main_window();
   if (!window) return G_SOURCE_REMOVE;
-  behave_normally(window);
-  gtk_window_set_urgency_hint(window, FALSE);
+  accept_focus(window);
+  calm_down(window, NULL, NULL);
   gtk_window_set_focus_on_map(window, TRUE);
   gtk_widget_show(GTK_WIDGET(window));
   // A window manager refuses a time that is older than the owner's last key.

@@ -68,7 +68,7 @@ for (const daemon of [true, false]) {
         editor.activate();
         const ask = await editor.typeDuring(() => machine.assent("ask", "Now?"), isUrgent);
         expect(Boolean(desktop.window())).toBe(!daemon || name !== "minimised");
-        if (!daemon) expect(isOnTop()).toBe(true);
+        if (!daemon) await expect.poll(isOnTop).toBe(true);
         if (daemon && name === "closed") {
           await editor.typeDuring(
             () => desktop.run("dunstctl", "close-all"),

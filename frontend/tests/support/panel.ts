@@ -46,6 +46,7 @@ export class Panel {
 
   #property(name) {
     const item = /org\.kde\.StatusNotifierItem-[\d-]+/.exec(this.#names())?.[0];
+    if (!item) return "";
     const get = ["org.freedesktop.DBus.Properties.Get", "string:org.kde.StatusNotifierItem", `string:${name}`];
     return this.#send(item, "/StatusNotifierItem", ...get);
   }
@@ -57,9 +58,10 @@ export class Panel {
     }
   }
 
-  /** The plugin's program has two windows while its menu is open. */
   #hasMenu() {
-    return this.desktop.window("wrapper-2.0", "classname")?.includes("\n") ?? false;
+    const script = 'for id; do xprop -id "$id" _NET_WM_WINDOW_TYPE 2>&1; done; true'; // a tooltip is a window too
+    const windows = this.desktop.window("wrapper-2.0", "classname")?.split("\n") ?? [];
+    return this.desktop.run("sh", "-c", script, "sh", ...windows).includes("MENU");
   }
 
   async openMenu() {
