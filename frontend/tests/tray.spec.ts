@@ -174,5 +174,6 @@ test("a locked keyring brings a dialog, from which the app starts once it is unl
   keepScreenshot("keyring-locked", desktop.screen());
   desktop.press("Return", dialog());
   await app.printed(/serving at/);
+  await desktop.shown();
   await desktop.primary("wide");
 });
