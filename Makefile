@@ -74,7 +74,7 @@ test-windows: $(UI) need-wine
 	go test -tags wine -count 1 ./app/winetest $(ARGS)
 
 bench: cli need-test
-	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/...
+	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/... ./app/internal/gate/mcpproxy
 	go test -run '^$$' -bench . -benchtime 200x ./app/internal/cli
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./app/bench
 	cd frontend && npx playwright test --config tests/bench/playwright.config.ts

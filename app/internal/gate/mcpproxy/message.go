@@ -1,6 +1,7 @@
 package mcpproxy
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -12,7 +13,7 @@ import (
 )
 
 // Error codes of JSON-RPC.
-const parseError, invalidRequest, invalidParams = -32700, -32600, -32602
+const parseError, invalidRequest, invalidParams, internalError = -32700, -32600, -32602, -32603
 
 // declined is the code with which MCP tells that a person has refused a request.
 const declined = -1
@@ -114,12 +115,17 @@ func (p *Proxy) batch(ctx context.Context, line []byte) {
 	}
 }
 
-func (p *Proxy) refuse(id json.RawMessage, code int, cause error) {
-	p.tell(object{"id": id, "error": object{"code": code, "message": "Assent did not pass this message on: " + cause.Error()}})
+func (p *Proxy) refuse(id json.RawMessage, code int, cause error) { p.tell(refusal(id, code, cause)) }
+
+func refusal(id json.RawMessage, code int, cause error) object {
+	return object{"id": id, "error": object{"code": code, "message": "Assent did not pass this message on: " + cause.Error()}}
 }
 
 // noteClaims keeps what a server says about its tools, for the card to show as the server's word.
 func (p *Proxy) noteClaims(line []byte) {
+	if !bytes.Contains(line, []byte(`"tools"`)) { // which spares parsing a large result
+		return
+	}
 	var answer struct {
 		ID     json.RawMessage `json:"id"`
 		Result *struct {

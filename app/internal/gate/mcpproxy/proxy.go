@@ -6,11 +6,9 @@
 package mcpproxy
 
 import (
-	"bufio"
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"io"
 	"sync"
 	"time"
@@ -18,11 +16,8 @@ import (
 	"github.com/assent/assent/app/internal/gate"
 )
 
-const (
-	maxMessageBytes = 64 << 20
-	// When the client closes its side, a call that needs no person can still get through in this time.
-	closingGrace = 2 * time.Second
-)
+// When the client closes its side, a call that needs no person can still get through in this time.
+const closingGrace = 2 * time.Second
 
 // Proxy gates one server for one client.
 type Proxy struct {
@@ -46,19 +41,23 @@ type Proxy struct {
 func (p *Proxy) FromClient(ctx context.Context, client io.Reader) (err error) {
 	ctx, withdrawAll := context.WithCancel(ctx)
 	defer withdrawAll()
-	lines, failure := make(chan []byte), make(chan error, 1)
+	lines, failure := make(chan line), make(chan error, 1)
 	go func() {
-		failure <- eachLine(client, func(line []byte) {
+		failure <- eachLine(client, func(next line) {
 			select {
-			case lines <- line:
+			case lines <- next:
 			case <-ctx.Done():
 			}
 		})
 	}()
 	for open := true; open; {
 		select {
-		case line := <-lines:
-			p.fromClient(ctx, line)
+		case next := <-lines:
+			if next.isTooLarge {
+				refuseTooLarge(next.text, p.toClient, p.toServer)
+			} else {
+				p.fromClient(ctx, next.text)
+			}
 		case err = <-failure:
 			open = false
 		case <-ctx.Done():
@@ -72,24 +71,15 @@ func (p *Proxy) FromClient(ctx context.Context, client io.Reader) (err error) {
 
 // FromServer relays the server's messages until they end.
 func (p *Proxy) FromServer(server io.Reader) error {
-	return eachLine(server, func(line []byte) {
-		p.noteClaims(line)
-		p.toClient(line)
-	})
-}
-
-func eachLine(reader io.Reader, handle func([]byte)) error {
-	lines := bufio.NewScanner(reader)
-	lines.Buffer(nil, maxMessageBytes)
-	for lines.Scan() {
-		if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 {
-			handle(bytes.Clone(line))
+	return eachLine(server, func(next line) {
+		if next.isTooLarge {
+			// The server may read nothing until its own writing is done, so an answer to it must not hold up this reader.
+			refuseTooLarge(next.text, func(answer []byte) { go p.toServer(answer) }, p.toClient)
+			return
 		}
-	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return errors.New("an MCP message is larger than 64 MiB")
-	}
-	return lines.Err()
+		p.noteClaims(next.text)
+		p.toClient(next.text)
+	})
 }
 
 // A failed write means that the peer has gone, which its reader notices.
@@ -114,9 +104,11 @@ func (p *Proxy) writeToServer(line []byte) {
 
 type object = map[string]any
 
-func (p *Proxy) tell(message object) {
+func (p *Proxy) tell(message object) { send(p.toClient, message) }
+
+func send(write func([]byte), message object) {
 	message["jsonrpc"] = "2.0"
 	if line, err := json.Marshal(message); err == nil { // its raw parts have been parsed
-		p.toClient(line)
+		write(line)
 	}
 }
