@@ -9,7 +9,7 @@ test("a passkey still approves once its password manager has begun to sync it", 
 
 test("recovery works on the device that holds the old passkey", async ({ machine, owner, page }) => {
   await page.goto(`${machine.issuer}/recover`);
-  await page.getByLabel("Recovery code").fill(owner.recoveryCode);
-  await page.getByRole("button", { name: /passkey/ }).click();
+  await page.getByLabel("Recovery code", { exact: true }).fill(owner.recoveryCode);
+  await button(page, "Create a new passkey").click();
   expect(await saveRecoveryCode(page)).not.toBe(owner.recoveryCode);
 });
