@@ -59,8 +59,7 @@ func TestPushesGoThroughTheProxy(t *testing.T) {
 			t.Error(err)
 			return
 		}
-		defer client.Close()
-		defer upstream.Close()
+		defer func() { _, _ = client.Close(), upstream.Close() }()
 		_, _ = io.WriteString(client, "HTTP/1.1 200 OK\r\n\r\n")
 		go func() { _, _ = io.Copy(upstream, client) }()
 		_, _ = io.Copy(client, upstream)
