@@ -167,6 +167,11 @@ func (a *Approver) Run(ctx context.Context) {
 // Alerts returns the notifications that should be showing.
 func (a *Approver) Alerts(tx *store.Tx) ([]Alert, error) { return a.notifier.Alerts(tx) }
 
+// OnAgentsHalted passes on each notification of agents that have finished or are waiting. The listener must not block.
+func (a *Approver) OnAgentsHalted(listener func(Alert)) (stop func()) {
+	return a.notifier.Halted.Listen(listener)
+}
+
 // AnswerAlert acts on a notification's button. The digest is that of its Alert.
 func (a *Approver) AnswerAlert(tx *store.Tx, requestID, digest string, approved bool) error {
 	return a.decide.AnswerAlert(tx, call.Window, requestID, digest, approved)

@@ -60,7 +60,7 @@ func (a *Approver) assemble(config Config) {
 	}
 	a.notifier = &notify.Notifier{
 		DB: s.DB, Clock: s.Clock, Logger: config.Logger, Consent: s.Consent, Sender: sender, Phones: a.phones,
-		Announce: a.announce,
+		Announce: a.announce, Halts: s.Halts,
 	}
 
 	a.pages = &pages.Handlers{Issuer: s.Issuer, UI: config.UI}

@@ -55,6 +55,13 @@ func (s *shell) follow(page context.Context, done <-chan struct{}, running *serv
 		}
 		changed.Raise()
 	})()
+	halted := make(chan approver.Alert, 1)
+	defer running.Approver.OnAgentsHalted(func(alert approver.Alert) {
+		select {
+		case halted <- alert:
+		default: // the desktop is still busy with the last one
+		}
+	})()
 	go f.openWhenWanted(done)
 	f.icon = tray.Start(f.trayActions())
 	defer f.icon.Remove()
@@ -72,6 +79,8 @@ func (s *shell) follow(page context.Context, done <-chan struct{}, running *serv
 		select {
 		case <-done:
 			return
+		case alert := <-halted:
+			f.notifier.showHalts(alert)
 		case <-changed:
 		}
 		f.catchUp()

@@ -48,6 +48,16 @@ func (n *notifier) show(alerts []approver.Alert) {
 	}
 }
 
+// showHalts replaces the one notification of agents that have finished or are waiting.
+func (n *notifier) showHalts(alert approver.Alert) {
+	if n.system == nil {
+		return
+	}
+	alert.RequestID = "halts"
+	n.system.withdraw(alert.RequestID, false)
+	n.report(n.system.send(alert))
+}
+
 func (n *notifier) report(err error) {
 	problem := ""
 	if err != nil {

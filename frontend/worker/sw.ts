@@ -9,6 +9,7 @@ interface Pushed {
   title: string;
   body: string;
   settled?: boolean;
+  halt?: boolean;
   digest?: string;
   subscription_id?: string;
   action_token?: string;
@@ -23,7 +24,8 @@ function show(pushed: Pushed): Promise<void> {
   const { request_id, title, body, settled, action_token } = pushed;
   const actions = action_token ? buttons : [];
   const options = { body, tag: request_id || "test", icon: "/icon.png", data: pushed, silent: settled, actions };
-  return self.registration.showNotification(title, options);
+  const ofHalts = pushed.halt && { tag: "halts", renotify: true }; // each replaces the last, and is still heard
+  return self.registration.showNotification(title, { ...options, ...ofHalts });
 }
 
 /** A push service keeps no order, so an alert may come after its outcome. Each push has to show something. */

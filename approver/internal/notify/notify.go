@@ -14,6 +14,7 @@ import (
 	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/protocol/halt"
 )
 
 // Only the oldest few prompts have a notification, so that a burst does not fill the screen.
@@ -29,6 +30,9 @@ type Notifier struct {
 	Phones  *phones.Server
 	// Announce tells the UI and the desktop app to look again.
 	Announce func()
+	Halts    *halt.Board
+	// Halted gets each notification of halts that the desktop app is to show.
+	Halted event.Hub[Alert]
 
 	timingChanged event.Hub[struct{}]
 }

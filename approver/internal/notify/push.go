@@ -27,6 +27,7 @@ const (
 type pushPayload struct {
 	Alert
 	Settled        bool   `json:"settled,omitempty"`
+	Halt           bool   `json:"halt,omitempty"` // it tells of agents that have halted
 	SubscriptionID string `json:"subscription_id,omitempty"`
 	ActionToken    string `json:"action_token,omitempty"`
 }
@@ -53,6 +54,7 @@ type pusher struct {
 func (n *Notifier) Run(ctx context.Context) {
 	p := &pusher{Notifier: n, ctx: ctx, deliveries: map[deliveryKey]delivery{}}
 	defer p.running.Wait()
+	p.running.Go(func() { n.tellOfHalts(ctx) })
 	changed := event.NewSignal()
 	defer n.Consent.Changed.Listen(func(consent.Request) { changed.Raise() })()
 	defer n.timingChanged.Listen(func(struct{}) { changed.Raise() })()

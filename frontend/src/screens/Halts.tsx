@@ -6,7 +6,7 @@ import { useLive } from "../lib/live";
 import { formatTime } from "../lib/time";
 import { Feedback } from "../ui/Elsewhere";
 import { Icon } from "../ui/Icon";
-import { Group, SwitchRow } from "../ui/Row";
+import { SwitchRow } from "../ui/Row";
 import { Untrusted } from "../ui/Untrusted";
 
 /** Entry in backend/protocol/halt/board.go. */
@@ -23,7 +23,8 @@ interface HaltList {
   entries: Halt[];
 }
 
-function HaltsRow(): JSX.Element {
+/** The owner's choice to be told when an agent halts. */
+export function HaltsRow(): JSX.Element {
   const wanted = useLive<HaltList>("/owner/halts").data?.wanted ?? false;
   return (
     <SwitchRow
@@ -35,11 +36,6 @@ function HaltsRow(): JSX.Element {
       toggle={() => post("/owner/halts", { wanted: !wanted })}
     />
   );
-}
-
-/** The owner's choice to be told when an agent halts. */
-export function HaltsChoice(): JSX.Element {
-  return <Group title="Coding agents">{[<HaltsRow key="halts" />]}</Group>;
 }
 
 /** A quiet line for each agent that has finished, or waits in its terminal. */

@@ -9,6 +9,7 @@ import { Feedback } from "../ui/Elsewhere";
 import { Choice } from "../ui/Field";
 import { Group, Row } from "../ui/Row";
 import { DoNotDisturbRow } from "./DoNotDisturb";
+import { HaltsRow } from "./Halts";
 
 function PhoneDelayRow(): JSX.Element {
   return (
@@ -53,6 +54,7 @@ export function Notifications(): JSX.Element {
         <DoNotDisturbRow key="quiet" />,
         ...(phones ? [<PhoneDelayRow key="delay" />] : []),
         <DiscreetRow key="discreet" />,
+        <HaltsRow key="halts" />,
       ]}
     </Group>
   );

@@ -1,7 +1,6 @@
 import type { JSX } from "preact";
 import { Devices } from "../phone/Devices";
 import { Group, Row } from "../ui/Row";
-import { HaltsChoice } from "./Halts";
 import { IdentitySettings } from "./IdentitySettings";
 import { Notifications } from "./Notifications";
 import { Passkeys } from "./Passkeys";
@@ -25,7 +24,6 @@ export function Settings(): JSX.Element {
   return (
     <>
       <StartAtLogin />
-      <HaltsChoice />
       <Passkeys />
       <Notifications />
       <Devices />
