@@ -156,7 +156,7 @@ test("a card leads with its action, and only one that differs warns", async ({ m
   await removal.stop();
 
   hook(machine, "claude-code", "Bash", { command: "npm run lint" }, { cwd: project(machine, "other") });
-  await expect(shown).toContainText(`Your rule for this holds only in "${project(machine)}".`);
+  await expect(shown).toContainText(`Your rule for this holds only in ${project(machine)}.`);
 });
 
 test("a tool is named by its server, and its arguments are a table", async ({ machine, page }) => {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
 )
 
 // NearMiss says why terms do not cover an action, if they were plainly meant for the like of it.
@@ -45,5 +46,6 @@ func (t Terms) missPlace(action Action) string {
 	if anywhere.Miss(action) != "" {
 		return ""
 	}
-	return "holds only in " + t.Constraints[place].Value
+	folder, _ := t.Constraints[place].operand()
+	return "holds only in " + visible.Text(folder.Text)
 }

@@ -44,8 +44,7 @@ export function AllowNextTime({ card, onSaved, onCancel }: Props): JSX.Element {
       <h3>
         Next time, allow{" "}
         <span class="muted">
-          for agents of <Untrusted text={card.document.client.name} /> on{" "}
-          <Untrusted text={card.document.agent?.host ?? ""} />
+          for every agent that asks through <Untrusted text={card.document.client.name} />
         </span>
       </h3>
       <RuleChoices choices={choices} chosen={chosen} onChoose={choose} />
