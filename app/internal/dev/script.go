@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Outcome is what happens to a prompt.
@@ -91,10 +92,10 @@ func (s Step) check() error {
 
 // checkCapabilities refuses a step that could never match.
 func checkCapabilities(script []Step, known *capability.Registry) error {
+	names := append(known.Names(), wire.ChangeSettings)
 	for i, step := range script {
-		if _, found := known.Find(step.Match.Capability); step.Match.Capability != "" && !found {
-			names := strings.Join(known.Names(), ", ")
-			return fmt.Errorf("[%d].match.capability: %.40q is not one of %s", i, step.Match.Capability, names)
+		if named := step.Match.Capability; named != "" && !slices.Contains(names, named) {
+			return fmt.Errorf("[%d].match.capability: %.40q is not one of %s", i, named, strings.Join(names, ", "))
 		}
 	}
 	return nil
