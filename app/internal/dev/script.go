@@ -92,7 +92,7 @@ func (s Step) check() error {
 
 // checkCapabilities refuses a step that could never match.
 func checkCapabilities(script []Step, known *capability.Registry) error {
-	names := append(known.Names(), wire.ChangeSettings)
+	names := append(known.Names(), wire.ChangeSettings, wire.BackUp)
 	for i, step := range script {
 		if named := step.Match.Capability; named != "" && !slices.Contains(names, named) {
 			return fmt.Errorf("[%d].match.capability: %.40q is not one of %s", i, named, strings.Join(names, ", "))
