@@ -10,7 +10,8 @@ import (
 	"strings"
 	"time"
 
-	fastjson "github.com/go-json-experiment/json/v1"
+	fastjson "github.com/go-json-experiment/json"
+	jsonv1 "github.com/go-json-experiment/json/v1"
 
 	"github.com/assent/assent/internal/memo"
 )
@@ -164,8 +165,11 @@ func (b Bucket[T]) encode(record T) ([]byte, error) {
 	return content, nil
 }
 
+// asWritten reads what encoding/json wrote, without that package's extra pass over the text to validate it.
+var asWritten = fastjson.JoinOptions(jsonv1.DefaultOptionsV1(), jsonv1.ReportErrorsWithLegacySemantics(false))
+
 func (b Bucket[T]) decode(content []byte) (record T, err error) {
-	if err := fastjson.Unmarshal(content, &record); err != nil {
+	if err := fastjson.Unmarshal(content, &record, asWritten); err != nil {
 		// It is authentic, so the store need not halt: another version of Assent wrote it, or it was damaged before a migration.
 		problem := "the store has a record that cannot be read, in " + InWords([]string{b.place.bucket}) + "; bring back a backup with assent restore"
 		return record, &Fault{problem: problem, cause: errors.New("it does not fit its type")} // and not how, which could quote it

@@ -65,7 +65,7 @@ func (w *writer) run(tx *Tx, write func(*Tx) error) error {
 		w.waiting = append(w.waiting, own)
 	} else {
 		w.busy = true
-		go w.runBatch(own)
+		go w.work(own)
 	}
 	w.mu.Unlock()
 
@@ -78,6 +78,27 @@ func (w *writer) run(tx *Tx, write func(*Tx) error) error {
 		panic(own.panicked)
 	}
 	return own.err
+}
+
+// work runs batches until no write waits. Staying on one goroutine saves growing a new stack for each.
+func (w *writer) work(next *job) {
+	defer func() {
+		if next != nil { // a write has ended this goroutine, as runtime.Goexit does
+			go func() { w.work(w.successor()) }()
+		}
+	}()
+	for ; next != nil; next = w.successor() {
+		w.runBatch(next)
+	}
+}
+
+// successor takes the write that starts the next batch. If there is none, the writer is idle.
+func (w *writer) successor() *job {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	next := w.take()
+	w.busy = next != nil
+	return next
 }
 
 func (w *writer) runBatch(first *job) {
@@ -178,7 +199,7 @@ func (w *writer) take() (next *job) {
 	return next
 }
 
-// end answers a batch's callers, and starts the next batch. Defer it: it hands a panic to the caller whose write raised it.
+// end answers a batch's callers. Defer it: it hands a panic to the caller whose write raised it.
 func (w *writer) end(b *batch) {
 	if cause := recover(); cause != nil {
 		b.last().panicked = fmt.Sprintf("%v\n%s", cause, debug.Stack())
@@ -194,13 +215,5 @@ func (w *writer) end(b *batch) {
 	for _, member := range b.jobs {
 		member.err = cmp.Or(b.failure, member.err)
 		close(member.progress)
-	}
-
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	next := w.take()
-	w.busy = next != nil
-	if w.busy {
-		go w.runBatch(next)
 	}
 }
