@@ -112,6 +112,17 @@ func TestOneApprovalGoesToOnePlace(t *testing.T) {
 	narrowed(agent, named, object{"audience": "https://shop.example/"})
 }
 
+func TestAnApprovalForTheIssuerItselfGoesToOneMerchant(t *testing.T) {
+	s := kit.Dev(t, audienceSettings)
+	agent := s.NewAgent()
+	token := agent.Token(kit.Purchase().With(object{"resource": s.URL}))
+	forIssuer := narrowed(agent, token, object{"audience": s.URL}) // which is not its one audience
+	kit.Claims(narrowed(agent, forIssuer, object{"audience": "shop"})).Has(t, object{"aud": "shop", "authorization_details.0.merchant": "Acme"})
+	narrowed(agent, token, object{"audience": "shop"})
+	agent.Narrow(token, object{"resource": "https://bank.example"}).Refused(400, "invalid_target", "has gone to shop")
+	agent.Exchange(token, nil).Refused(400, "invalid_grant", "not a login token")
+}
+
 func TestDepthAndFamilyRevocation(t *testing.T) {
 	agent := kit.Dev(t, audienceSettings).NewAgent()
 	family := []string{agent.Token(nil)}
@@ -188,7 +199,7 @@ func TestExchangeNeverWidens(t *testing.T) {
 			was, is := kit.Claims(parent.Text("access_token")), kit.Claims(child.Text("access_token"))
 			depth, _ := was.At("delegation.depth").(float64)
 			limit, limited := was.At("delegation.max_depth").(float64)
-			if strings.Contains(kit.JSON(is["authorization_details"]), "amount") && is.Text("aud") != agent.ID {
+			if strings.Contains(kit.JSON(is["authorization_details"]), "amount") && is.Text("aud") != agent.ID && is.Text("aud") != s.URL {
 				paid[is.Text("aud")] = true
 			}
 			if !isWithin(rightsOf(child), rightsOf(parent)) || is["exp"].(float64) >= was["exp"].(float64) || is.Text("cnf.jkt") != was.Text("cnf.jkt") ||

@@ -21,6 +21,8 @@ type Link struct {
 	// VouchedBy is the trusted issuer whose token named it; empty for a client of this server.
 	VouchedBy string `json:"voucher,omitempty"`
 	VouchedAs string `json:"voucher_role,omitempty"`
+	// Inherited means that another's token brought it, so that its Actor must not change.
+	Inherited bool `json:"inherited,omitempty"`
 	// Presenter is the client that proved it, or that its standing was for.
 	Presenter string `json:"presenter,omitempty"`
 	// Standing means that may_act_for_owner let it in.

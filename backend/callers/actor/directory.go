@@ -99,14 +99,14 @@ func (d *Directory) EnrolledName(tx *store.Tx, link Link) (name string, isEnroll
 func (d *Directory) Inherit(claim *wire.Actor, voucher, role string) (chain Chain) {
 	for _, actor := range claim.Chain() {
 		link := d.Describe(actor, "")
-		link.Actor, link.VouchedBy, link.VouchedAs = actor, voucher, role
+		link.Actor, link.VouchedBy, link.VouchedAs, link.Inherited = actor, voucher, role, true
 		chain = append(chain, link)
 	}
 	return chain
 }
 
-// Requested resolves requested_actor: to an actor in the settings, a registered client, or a workload of a trusted domain.
-func (d *Directory) Requested(tx *store.Tx, id, clientID string) (Link, error) {
+// Named resolves an id: to an actor in the settings, a registered client, or a workload of a trusted domain.
+func (d *Directory) Named(tx *store.Tx, id, clientID string) (Link, error) {
 	registered, isClient, err := d.Clients.Find(tx, id)
 	if err != nil {
 		return Link{}, err
@@ -129,6 +129,25 @@ func (d *Directory) Requested(tx *store.Tx, id, clientID string) (Link, error) {
 		link.VouchedBy = link.Actor.Issuer
 	}
 	return link, d.RefuseBarred(tx, link)
+}
+
+// Requested is Named for requested_actor, which has to prove itself later. Else the owner would approve a code that nobody can redeem.
+func (d *Directory) Requested(tx *store.Tx, id, clientID string) (Link, error) {
+	link, err := d.Named(tx, id, clientID)
+	if err != nil || link.Actor.Issuer != d.Issuer {
+		return link, err
+	}
+	registered, isClient, err := d.Clients.Find(tx, id)
+	if isClient && !canProveItself(registered) {
+		return Link{}, httpapi.Invalid("requested_actor is a client that cannot make an actor_token; it has to register a key in jwks")
+	}
+	return link, err
+}
+
+// canProveItself reports whether a client can come by an actor_token: an assertion that it signs, or a token for itself.
+func canProveItself(named client.Client) bool {
+	getsOwnToken := named.Configured && !named.IsPublic() && named.Uses(wire.GrantClientCredentials)
+	return named.Metadata.JWKS != nil || getsOwnToken
 }
 
 // Claim returns the link's actor, as a claim of its own.

@@ -13,7 +13,6 @@ const accessToken = wire.TokenTypeAccessToken
 func TestEverySubjectGivesEveryOutput(t *testing.T) {
 	w := newWorld(t, nil)
 	login := w.app.Login(object{"scope": "openid read write", "resource": api})
-	toTransaction := object{"requested_token_type": wire.TokenTypeTransaction, "audience": "agents.example"}
 	scoped := object{"scope": "read write"}
 	for name, subject := range map[string]struct {
 		kind  string

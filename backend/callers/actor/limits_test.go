@@ -82,7 +82,7 @@ func TestRevocationAndSettingsReachEveryToken(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, nil)
-			first := tokenOf(exchange(w.app, w.issue("at+jwt", object{"may_act": act(stranger, nil)}), accessToken, w.as(stranger)))
+			first := tokenOf(exchange(w.app, w.issue("at+jwt", object{"scope": "read", "may_act": act(stranger, nil)}), accessToken, w.as(stranger)))
 			token, current := tokenOf(exchange(w.app, first, accessToken, w.as(booker))), w.Backend.Settings.Get()
 			next := settings.Revision{Number: current.Revision + 1, Document: kit.Must(settings.Read([]byte(kit.JSON(current.Document))))}
 			change(&next.Document)

@@ -79,3 +79,26 @@ func TestActorsComeFromSettingsRegistrationOrAnIssuer(t *testing.T) {
 	code, _ = w.codeFor(w.app, "")
 	w.app.Redeem(code, w.as(booker)).Refused(400, "invalid_grant", "approved no actor")
 }
+
+func TestARequestedActorHasToBeAbleToProveItself(t *testing.T) {
+	keyless := clientEntry("keyless", kit.NewKey()).With(object{"jwks": nil})
+	w := newWorld(t, object{"clients": []object{
+		clientEntry("app", kit.NewKey()), keyless, keyless.With(object{"client_id": "other", "grant_types": []string{wire.GrantAuthorizationCode}}),
+	}})
+	registered := w.Register(object{"token_endpoint_auth_method": wire.AuthSecretBasic})
+	for _, id := range []string{registered.ID, "other"} {
+		w.app.Push(object{"requested_actor": id}).Refused(400, "invalid_request", "register a key")
+	}
+
+	code, _ := w.codeFor(w.app, "keyless")
+	own := tokenOf((&kit.Client{Server: w.Server, ID: "keyless", Secret: "secret"}).Post(kit.TokenPath, ownToken))
+	kit.Claims(tokenOf(w.app.Redeem(code, asAccessToken(own)))).Has(t, object{"act.sub": "keyless"})
+}
+
+func TestADelegatedTokensAudienceIsItsResourceOrElseItsClient(t *testing.T) {
+	w := newWorld(t, nil)
+	for audience, named := range map[string]object{api: {"resource": api}, "app": nil} {
+		code := w.app.CodeFor(w.app.Push(named.With(object{"requested_actor": booker, "scope": "read"})))
+		kit.Claims(tokenOf(w.app.Redeem(code, w.as(booker)))).Has(t, object{"aud": audience, "scope": "read", "act.sub": booker})
+	}
+}

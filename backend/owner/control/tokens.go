@@ -72,7 +72,7 @@ func (s *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, 
 	switch actors := s.Tokens.Actors; {
 	case wanted.Agent != "":
 		listed, _ := s.Settings.Get().Actor(wanted.Agent)
-		agent, err := actors.Requested(tx, wanted.Agent, listed.ClientID)
+		agent, err := actors.Named(tx, wanted.Agent, listed.ClientID)
 		if err != nil {
 			return nil, httpapi.Invalid("the agent must be a client, an actor in the settings, or a workload of a trusted domain, and not revoked")
 		}

@@ -61,7 +61,8 @@ func (v *Verifier) Verify(call *caller.Call, defaultType string) (*Presented, er
 		return nil, refuse(err)
 	}
 	presented := &Presented{Key: call.Key, Lifetime: time.Hour}
-	switch isAccessToken := parsed.Header.HasType(wire.TypeAccessToken); {
+	isAccessToken := parsed.Header.HasType(wire.TypeAccessToken)
+	switch {
 	case isAccessToken && claims.Issuer == v.Tokens.URL:
 		presented.Link, err = v.ownAccessToken(call, text, &presented.Lifetime)
 	case isAccessToken:
@@ -77,13 +78,31 @@ func (v *Verifier) Verify(call *caller.Call, defaultType string) (*Presented, er
 		err = cmp.Or(presented.Claim().Check(1), v.checkPossession(call, text, claims, presented))
 	}
 	presented.Presenter = call.Client.ID
-	if err == nil && !v.Actors.MayPresent(presented.Link, call.Client.ID) {
+	switch {
+	case err != nil:
+	case !v.Actors.MayPresent(presented.Link, call.Client.ID):
 		err = errors.New("the owner's settings leave this actor to another client")
+	case isAccessToken && !claims.IsBound() && IsAnotherWorkload(call, presented.Link): // to which the actor may have sent it
+		err = errors.New("it is a bearer token of another workload")
 	}
 	if _, isRefusal := errors.AsType[*httpapi.Refusal](err); err != nil && !isRefusal {
 		err = refuse(err)
 	}
 	return presented, err
+}
+
+// IsCaller reports whether a call has authenticated as the actor itself: as that workload, or as that client.
+func (v *Verifier) IsCaller(call *caller.Call, link actor.Link) bool {
+	isWorkload := link.Actor.Is(wire.Actor{Subject: call.Workload, Issuer: call.VouchedBy})
+	hasClientsID := link.Actor.Subject == call.Client.ID && !call.Client.IsPublic() // anyone can call in a public client's name
+	isClient := hasClientsID && (link.Actor.Issuer == v.Tokens.URL || v.Actors.IsAssigned(link, call.Client.ID))
+	return isWorkload || isClient
+}
+
+// IsAnotherWorkload reports whether a call comes from one of the many workloads that a client can cover, and not from the actor.
+func IsAnotherWorkload(call *caller.Call, link actor.Link) bool {
+	isOneOfMany := call.Workload != "" && call.Workload != call.Client.ID
+	return isOneOfMany && link.Actor.Subject != call.Workload && link.Actor.Subject != call.Client.ID
 }
 
 func (v *Verifier) ofClient(named client.Client) actor.Link {
@@ -123,7 +142,8 @@ func (v *Verifier) ownAccessToken(call *caller.Call, text string, lifetime *time
 	case last.VouchedAs == settings.RoleGrant:
 		err = errors.New("its actor came with another server's token, and has never proven itself here")
 	case isDelegated:
-		last.Standing, *lifetime = false, active.ExpiresAt.Sub(v.Tokens.Clock.Now()).Truncate(time.Second)
+		last.Standing, last.Inherited = false, false
+		*lifetime = active.ExpiresAt.Sub(v.Tokens.Clock.Now()).Truncate(time.Second)
 		return last, nil
 	case active.Use == wire.TokenUseClient:
 		return v.ofClient(active.Client), nil

@@ -28,14 +28,15 @@ type inboundClaims struct {
 	wire.Approval
 	wire.Transaction
 	policyClaims
-	SubjectProfile string             `json:"sub_profile"`
-	ClientID       string             `json:"client_id"`
-	Scope          *string            `json:"scope"`
-	Resource       wire.Audience      `json:"resource"`
-	Details        json.RawMessage    `json:"authorization_details"`
-	Confirmation   *wire.Confirmation `json:"cnf"`
-	Actor          json.RawMessage    `json:"act"` // read apart, since its faults have an error code of their own
-	MayAct         json.RawMessage    `json:"may_act"`
+	SubjectProfile  string             `json:"sub_profile"`
+	ClientID        string             `json:"client_id"`
+	AuthorizedParty string             `json:"azp"`
+	Scope           *string            `json:"scope"`
+	Resource        wire.Audience      `json:"resource"`
+	Details         json.RawMessage    `json:"authorization_details"`
+	Confirmation    *wire.Confirmation `json:"cnf"`
+	Actor           json.RawMessage    `json:"act"` // read apart, since its faults have an error code of their own
+	MayAct          json.RawMessage    `json:"may_act"`
 }
 
 // policyClaims are those by which a policy binds a token, in whatever form its issuer has given them.
@@ -76,9 +77,13 @@ func (in inbound) mayAct() *wire.Actor {
 	return &named
 }
 
-// scopes returns the scope to ask for. Only an ID token, or a grant that states none, sets no ceiling.
+// leavesScopeToOwner reports whether the token is a plain JWT grant that states no scope, as RFC 7523 allows.
+// Its issuer has granted none, so only the owner can.
+func (in inbound) leavesScopeToOwner() bool { return in.kind == wire.TokenTypeJWT && in.Scope == nil }
+
+// scopes returns the scope to ask for. Any other token that states none has none to give.
 func (in inbound) scopes(parameter string) (string, error) {
-	if in.kind == wire.TokenTypeIDToken || in.isGrant() && in.Scope == nil {
+	if in.kind == wire.TokenTypeIDToken || in.leavesScopeToOwner() {
 		return parameter, nil
 	}
 	scopes, err := token.NarrowScopes(strings.Fields(*cmp.Or(in.Scope, new(""))), parameter)
@@ -154,6 +159,8 @@ func (e *Exchanger) checkForm(call *caller.Call, header jose.Header, subject inb
 		return errors.New("its cnf has no jkt, which is the only binding that can be proven here")
 	case kind == wire.TokenTypeIDToken && !slices.Contains(audience, call.Client.ID):
 		return errors.New("it was not issued to this client")
+	case kind == wire.TokenTypeIDToken && cmp.Or(subject.AuthorizedParty, call.Client.ID) != call.Client.ID:
+		return errors.New("its azp is another client")
 	case kind == wire.TokenTypeIDJAG && (!slices.Equal(audience, wire.Audience{e.Tokens.URL}) || subject.ID == "" || subject.ClientID == ""):
 		return errors.New("an ID-JAG needs jti, client_id, and " + e.Tokens.URL + " alone as its aud")
 	case kind == wire.TokenTypeJWT && !slices.ContainsFunc(audience, e.Callers.IsOwnAudience):
@@ -202,9 +209,10 @@ func (e *Exchanger) checkSelfIssued(call *caller.Call, parsed *jose.Token, subje
 	return call.Client.VerifySignature(parsed, "")
 }
 
-// checkAuthority makes sure that the outermost act.iss speaks for its act.sub. Inner actors are the token issuer's word.
+// checkAuthority makes sure that the outermost act.iss speaks for its act.sub, even if it has signed the token itself.
+// Inner actors are the token issuer's word.
 func (e *Exchanger) checkAuthority(claim *wire.Actor, subject inbound) error {
-	if claim == nil || subject.origin.Issuer == "" || claim.Issuer == subject.origin.Issuer {
+	if claim == nil || subject.origin.Issuer == "" {
 		return nil
 	}
 	current := e.Settings.Get()

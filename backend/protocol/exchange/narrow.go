@@ -8,6 +8,7 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/internal/strictjson"
@@ -22,7 +23,7 @@ func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.A
 	if spec.AddsActor {
 		spec.Chain, err = e.extend(tx, req, subject.Chain, subject.Key != "", nil)
 	} else {
-		err = requireHolder(req, subject)
+		err = cmp.Or(requireHolder(req, subject), e.requireSamePresenter(req, subject.Chain, subject.Key, true))
 	}
 	switch {
 	case err != nil:
@@ -131,14 +132,12 @@ func (e *Exchanger) confine(spec *token.Spec) error {
 	}
 	last, _ := spec.Chain.Last()
 	mayLeave := last.Standing && !approved.IsOneOff() // a standing actor may call on other resources
-	if named := approved.Resource; named != nil {
-		isSignIn := named.ID == e.Tokens.URL && !approved.IsOneOff() // which is there to be exchanged for other audiences
-		leaves := !wire.SameResource(named.ID, spec.Audience.ID)
-		if leaves && !mayLeave && !isSignIn {
-			return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", named.ID)
-		}
+	leaves := e.isTiedToResource(approved) && !spec.Audience.Is(approved.Resource.ID)
+	if leaves && !mayLeave {
+		return httpapi.Refuse(wire.InvalidTarget, "the owner approved this for %s only", approved.Resource.ID)
 	}
-	if !rule.HasAmount(spec.Grant.DetailsAt(spec.Details)) || spec.Audience.ID == spec.Client.ID {
+	paysNobody := spec.Audience.ID == approved.Client.ID || spec.Audience.ID == e.Tokens.URL
+	if paysNobody || !rule.HasAmount(spec.Grant.DetailsAt(spec.Details)) {
 		return nil
 	}
 	if payee := spec.Grant.Payee; payee != "" && !spec.Audience.Is(payee) {
@@ -146,6 +145,11 @@ func (e *Exchanger) confine(spec *token.Spec) error {
 	}
 	spec.Grant.Payee = spec.Audience.ID
 	return nil
+}
+
+// isTiedToResource reports whether an approval names a resource. One for this server itself is there to be exchanged for another.
+func (e *Exchanger) isTiedToResource(approved display.Document) bool {
+	return approved.Resource != nil && approved.Resource.ID != e.Tokens.URL
 }
 
 // confineToPeer judges a JWT grant or a transaction token, neither of which can be called back.
@@ -156,13 +160,11 @@ func (e *Exchanger) confineToPeer(spec *token.Spec) error {
 	switch {
 	case approved.IsOneOff() && (!isTransaction || !last.Standing):
 		return token.RefuseSubject("the approval of one action cannot become a grant, or a transaction that no standing actor has begun")
-	case !isTransaction && len(spec.Scopes) == 0: // the other server would read that as no limit
-		return httpapi.Refuse(wire.InvalidScope, "a grant for another server needs a scope")
 	case last.Standing: // a standing actor may call on other servers
 		return nil
 	case isNamed: // the owner approved this peer
 		return nil
-	case isTransaction && approved.Resource == nil: // the approval is tied to no resource
+	case isTransaction && !e.isTiedToResource(approved):
 		return nil
 	case isTransaction && e.Settings.Get().IsTrustDomain(spec.Audience.ID): // the settings trust that domain
 		return nil

@@ -5,6 +5,7 @@ import (
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/callers/actor"
 	"github.com/assent/assent/backend/callers/caller"
+	"github.com/assent/assent/backend/protocol/actortoken"
 	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -29,6 +30,26 @@ func requireHolder(req tokenRequest, subject token.Active) error {
 func requireSameKey(req tokenRequest, bound string, refuse func(any) error) error {
 	if bound != "" && bound != req.key() {
 		return refuse("it is bound to a key that this request does not prove")
+	}
+	return nil
+}
+
+// requireSamePresenter keeps a caller from passing for the last actor of a chain that it does not extend. A new key has to be
+// that actor's, and so does the request for a transaction token (Actor Profile sections 3.10 and 7.4).
+func (e *Exchanger) requireSamePresenter(req tokenRequest, chain actor.Chain, boundKey string, wasIssuedToCaller bool) error {
+	last, isDelegated := chain.Last()
+	isHolder := wasIssuedToCaller && !actortoken.IsAnotherWorkload(req.Call, last)
+	switch {
+	case !isDelegated:
+		return nil
+	case req.actor != nil, e.ActorTokens.IsCaller(req.Call, last): // the actor has proven itself
+		return nil
+	case boundKey != "": // whose proof requireSameKey demands
+		return nil
+	case req.key() != "":
+		return token.RefuseSubject("it is a bearer token of the actor " + last.Actor.Subject + "; to bind a key, send the actor_token of that key's holder")
+	case req.output.use == token.UseTransaction && !isHolder:
+		return token.RefuseSubject("its actor is " + last.Actor.Subject + "; to begin a transaction, send the caller's own actor_token")
 	}
 	return nil
 }

@@ -65,7 +65,8 @@ func (e *Exchanger) start(req tokenRequest, subject inbound) (*token.Minted, err
 	if err != nil {
 		return nil, err
 	}
-	ask.Actors, ask.Standing = pending.chain.Shown(), standing
+	isUngranted := subject.leavesScopeToOwner() && ask.Scope != "" // which no actor's standing makes up for
+	ask.Actors, ask.Standing = pending.chain.Shown(), standing && !isUngranted
 	return e.open(pending, ask)
 }
 
@@ -128,6 +129,9 @@ func (e *Exchanger) open(pending pendingGrant, ask consent.Ask) (_ *token.Minted
 	if pending.draft, err = e.Consent.Prepare(ask); err != nil {
 		return nil, err
 	}
+	if err := pending.requireScope(); err != nil {
+		return nil, err
+	}
 	var waiting error // which is an answer, and not a refusal that undoes the transaction
 	minted, err := store.Write(e.DB, func(tx *store.Tx) (minted *token.Minted, err error) {
 		if err := pending.Spend(tx); err != nil {
@@ -137,6 +141,23 @@ func (e *Exchanger) open(pending pendingGrant, ask consent.Ask) (_ *token.Minted
 		return minted, err
 	})
 	return minted, cmp.Or(err, waiting)
+}
+
+// requireScope refuses an exchange that would leave no scope (Actor Profile section 6.3.2), before the owner is asked about it.
+func (g pendingGrant) requireScope() error {
+	shown := g.draft.Document()
+	isKept := func(scope string) bool { return scope != wire.ScopeOfflineAccess } // since no refresh token comes of an exchange
+	switch {
+	case slices.ContainsFunc(shown.ScopeNames(), isKept):
+		return nil
+	case g.output.use != "":
+		return token.RefuseScopeless()
+	case g.subject.isGrant(), g.subject.kind == wire.TokenTypeIDToken: // it may be redeemed for a token that only says who acts
+		return nil
+	case g.proposal != nil, g.subject.Details != nil && len(shown.Details) > 0: // a policy or the details say what it allows
+		return nil
+	}
+	return httpapi.Refuse(wire.InvalidScope, "the subject token has no scope to give")
 }
 
 // chainOf returns the new grant's chain, and whether a standing delegation covers its last actor.
@@ -150,7 +171,11 @@ func (e *Exchanger) chainOf(tx *store.Tx, req tokenRequest, subject inbound) (ch
 	}
 	chain = slices.Clone(subject.chain)
 	last, _ := chain.Last()
-	standing = e.provesActor(req, subject, chain) && e.Actors.HasStanding(last, req.Client.ID)
+	isProven := e.provesActor(req, subject, chain)
+	if err := e.requireSamePresenter(req, chain, subject.key(), isProven); err != nil {
+		return nil, false, err
+	}
+	standing = isProven && e.Actors.HasStanding(last, req.Client.ID)
 	if standing {
 		chain[len(chain)-1].Standing, chain[len(chain)-1].Presenter = true, req.Client.ID
 	}
@@ -166,7 +191,7 @@ func (e *Exchanger) askOf(req tokenRequest, subject inbound) (ask consent.Ask, e
 	if ask.Scope, err = subject.scopes(form["scope"]); err != nil {
 		return ask, err
 	}
-	if ask.Resource, err = resourceWithin(subject, req.output, ask.Resource); err != nil {
+	if ask.Resource, err = e.resourceWithin(subject, req.output, ask.Resource); err != nil {
 		return ask, err
 	}
 	switch {
@@ -188,10 +213,16 @@ func (e *Exchanger) askOf(req tokenRequest, subject inbound) (ask consent.Ask, e
 }
 
 // resourceWithin holds a new token to the resources that a grant names.
-func resourceWithin(subject inbound, wanted output, asked string) (string, error) {
+func (e *Exchanger) resourceWithin(subject inbound, wanted output, asked string) (string, error) {
 	named := subject.Resource
-	if !subject.isGrant() || len(named) == 0 || wanted.use == token.UseTransaction {
+	if !subject.isGrant() || len(named) == 0 {
 		return asked, nil
+	}
+	if wanted.use == token.UseTransaction {
+		asked = wanted.peer.ID
+		if e.Settings.Get().IsTrustDomain(asked) { // within which the resource does its work
+			return asked, nil
+		}
 	}
 	asked = cmp.Or(asked, named[0])
 	if !slices.ContainsFunc(named, func(resource string) bool { return wire.SameResource(resource, asked) }) {

@@ -52,9 +52,8 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 	}
 	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return r.Tokens.Find(tx, claims.ID) })
 	agent, _ := parent.Chain.Last()
-	isSameClient := parent.Client.ID == call.Client.ID && !call.Client.IsPublic()                       // anyone can call in a public client's name
-	isSameWorkload := slices.Contains([]string{"", agent.Actor.Subject, call.Client.ID}, call.Workload) // one client can cover many
-	isCallers := isSameClient && isSameWorkload
+	isSameClient := parent.Client.ID == call.Client.ID && !call.Client.IsPublic() // anyone can call in a public client's name
+	isCallers := isSameClient && !actortoken.IsAnotherWorkload(call, agent)
 	switch _, tooDeep := r.Tokens.DepthLimit(parent.Access); {
 	case err != nil:
 		return parent, err

@@ -45,6 +45,7 @@ func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties bindi
 	above := established.Chain
 	if last, found := above.Last(); found && last.Actor.Is(agent.Actor) {
 		above = above[:len(above)-1]
+		agent.Actor, agent.Inherited = last.Actor, last.Inherited // whatever its own credential says of it
 	}
 	return r.admit(call, above, agent, proposed)
 }
@@ -73,7 +74,8 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, established *Establ
 func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent actortoken.Party, proposed *consent.Proposal) error {
 	var claims struct {
 		wire.IDToken
-		Binding *consent.Binding `json:"third_party_binding"`
+		AuthorizedParty string           `json:"azp"`
+		Binding         *consent.Binding `json:"third_party_binding"`
 	}
 	parsed, err := jose.Parse(text, &claims)
 	isForAgent := func(audience string) bool {
@@ -89,6 +91,8 @@ func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent act
 		return errors.New("its iss is missing, or is not id_token_hint_issuer")
 	case !slices.ContainsFunc(claims.Audience, isForAgent):
 		return errors.New("its aud names neither this agent nor its client")
+	case claims.AuthorizedParty != "" && !isForAgent(claims.AuthorizedParty):
+		return errors.New("its azp is another client")
 	case claims.IsScripted() && r.Tokens.DB.Kind() != store.Dev:
 		return errors.New("it is from a dev server")
 	case claims.Binding != nil && (claims.Binding.App == "" || claims.Binding.Account == "" || len(claims.Binding.Account) > maxAccount):

@@ -169,6 +169,7 @@ func TestRefusedProposals(t *testing.T) {
 		"at least one":                  detail(object{"actions": []string{}}),
 		"locations":                     detail(object{"locations": []string{"https://bank.example"}}),
 		"names neither this agent":      user(object{"aud": kit.Helper}),
+		"azp is another client":         user(object{"aud": []string{"other", kit.Buyer}, "azp": "other"}),
 		"not the owner's account":       user(object{"sub": "user-2"}),
 		"user_identity_token: exp":      user(object{"exp": 1}),
 		"third_party_binding":           user(object{"third_party_binding": object{"app": "shop.example"}}),
@@ -202,8 +203,8 @@ func TestNoOtherEndpointDropsAPolicy(t *testing.T) {
 
 	foreign := m.Issue("at+jwt", object{"client_id": "app", "policy_ref": object{"id": "theirs"}})
 	m.App.Narrow(foreign, nil).Refused(400, "invalid_grant", "would shed")
-	m.App.Narrow(m.Issue("at+jwt", object{"act": object{"sub": kit.Buyer, "iss": kit.Provider}}), policy).Refused(400, "invalid_request", "proposed by PAR")
-	m.App.Narrow(m.Issue("at+jwt", object{"references": 7}), nil).Refused(400, "interaction_required", "")
+	m.App.WithKey(nil).Narrow(m.Issue("at+jwt", object{"act": object{"sub": kit.Buyer, "iss": kit.Provider}}), policy).Refused(400, "invalid_request", "proposed by PAR")
+	m.App.Narrow(m.Issue("at+jwt", object{"scope": "cart:read", "references": 7}), nil).Refused(400, "interaction_required", "")
 	m.App.Post(kit.TokenPath, object{
 		"grant_type": wire.GrantJWTBearer, "assertion": m.Issue("JWT", object{"aud": m.URL, "authorization_details": []object{}}),
 		"authorization_details": []object{{"type": "rego_policy", "policy": kit.Rego(kit.AtMost(5))}},

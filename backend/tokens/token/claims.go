@@ -52,9 +52,13 @@ func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.Access
 	if grant.Agent != nil {
 		addAgent(&claims, grant, access, i.agentID(reader, grant.Agent.SessionID))
 	}
+	isForAudience := reader.ID == access.Audience.ID
+	if isForAudience {
+		access.Chain = withAgentUser(access.Chain, grant.Provenance)
+	}
 	addChain(&claims, grant, access)
 	if grant.Provenance != nil {
-		addOperation(&claims, grant, reader.ID == access.Audience.ID)
+		addOperation(&claims, grant, isForAudience)
 	}
 	return claims
 }

@@ -21,6 +21,9 @@ var IssuedTypes = map[string]string{
 	"": wire.TokenTypeAccessToken, UseTransaction: wire.TokenTypeTransaction, UseJWTGrant: wire.TokenTypeJWT, UseIDJAG: wire.TokenTypeIDJAG,
 }
 
+// isForPeer reports whether a use is that of a JWT grant or a transaction token.
+func isForPeer(use string) bool { return use != "" && IssuedTypes[use] != "" }
+
 // admitChain settles a spec's chain, and logs it if it is new.
 func (i *Issuer) admitChain(tx *store.Tx, spec *Spec) (err error) {
 	grant := &spec.Grant

@@ -140,6 +140,9 @@ func (i *Issuer) Mint(tx *store.Tx, spec Spec) (*Minted, error) {
 			return nil, err
 		}
 	}
+	if isForPeer(spec.Use) && len(spec.Scopes) == 0 {
+		return nil, RefuseScopeless()
+	}
 	if err := cmp.Or(bindToAgent(&spec), i.updateTier(tx, &spec.Grant), i.admitChain(tx, &spec)); err != nil {
 		return nil, err
 	}

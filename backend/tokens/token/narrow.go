@@ -35,6 +35,11 @@ func CheckResource(approved display.Document, form httpapi.Form) error {
 	return httpapi.Refuse(wire.InvalidTarget, "resource is not the one that the owner approved")
 }
 
+// RefuseScopeless refuses a JWT grant or a transaction token without a scope, which its recipient might read as having no limit.
+func RefuseScopeless() error {
+	return httpapi.Refuse(wire.InvalidScope, "a grant for another server, or a transaction token, needs a scope")
+}
+
 // RefuseDepth refuses a chain that would grow too long, since none is ever cut.
 func RefuseDepth() error {
 	return httpapi.Invalid("the chain would have more than %d actors", wire.MaxChainDepth)

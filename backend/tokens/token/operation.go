@@ -13,6 +13,7 @@ import (
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/callers/actor"
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/evidence"
@@ -172,9 +173,21 @@ func addOperation(claims *wire.AccessToken, grant Grant, forAudience bool) {
 		return
 	}
 	claims.OperationClaims, claims.Subject = attested, cmp.Or(grant.Document.Operation.Account, claims.Subject)
-	if provenance := grant.Provenance; provenance.Spelling == evidence.Framework && provenance.Origin.Issuer != "" && claims.Actor != nil {
-		user, _ := json.Marshal(provenance.Origin.Subject) // a string always encodes
-		claims.Actor.Extensions = maps.Collect(maps.All(claims.Actor.Extensions))
-		claims.Actor.Extensions["agent_user_id"] = user
+}
+
+// withAgentUser returns a chain with the framework's agent_user_id on each actor that this
+// server has added. So an actor reads the same once it is nested, and an inherited one stays as it came.
+func withAgentUser(chain actor.Chain, provenance *consent.Provenance) actor.Chain {
+	if provenance == nil || provenance.Spelling != evidence.Framework || provenance.Origin.Issuer == "" {
+		return chain
 	}
+	user, _ := json.Marshal(provenance.Origin.Subject) // a string always encodes
+	chain = slices.Clone(chain)
+	for i, link := range chain {
+		if !link.Inherited {
+			chain[i].Actor.Extensions = maps.Collect(maps.All(link.Actor.Extensions))
+			chain[i].Actor.Extensions["agent_user_id"] = user
+		}
+	}
+	return chain
 }

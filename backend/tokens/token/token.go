@@ -142,7 +142,7 @@ func (a Access) Type() string {
 	switch {
 	case a.Use == UseRefresh:
 		return ""
-	case a.Use != "" && IssuedTypes[a.Use] != "":
+	case isForPeer(a.Use):
 		return "N_A"
 	case a.Key != "":
 		return dpop.Header
