@@ -225,7 +225,8 @@ func TestStolenLoginTakesItsSessionsWithIt(t *testing.T) {
 	client := s.Register(nil).WithKey(kit.NewKey())
 	login := client.Login(nil)
 	agent := client.AgentFrom(login.Text("access_token"))
-	client.Refresh(login.Text("refresh_token"), nil).Want(200)
+	renewed := client.Refresh(login.Text("refresh_token"), nil).OK()
+	client.Refresh(renewed.Text("refresh_token"), nil).Want(200)
 	client.Refresh(login.Text("refresh_token"), nil).Refused(400, "invalid_grant", "used before")
 	agent.Request(nil).Refused(400, "invalid_request", "session is revoked")
 }

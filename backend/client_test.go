@@ -55,7 +55,6 @@ func TestRegistrationRefusals(t *testing.T) {
 		{object{"redirect_uris": []string{"/callback"}}, redirect, "absolute"},
 		{object{"redirect_uris": []string{"javascript:alert(1)"}}, redirect, "scheme javascript"},
 		{object{"redirect_uris": []string{"http://client.example/"}}, redirect, "must use https"},
-		{object{"redirect_uris": []string{"https://a.example/", "https://b.example/"}}, redirect, "one host"},
 	} {
 		t.Run(test.cause, func(t *testing.T) {
 			s.In(t).PostJSON(kit.RegisterPath, test.body).Refused(400, test.code, test.cause)
@@ -113,7 +112,7 @@ func TestPrivateKeyJWT(t *testing.T) {
 	}
 
 	once := with(kit.Sign(key, "JWT", claims(nil)))
-	client.Request(once.With(object{"scope": "openid unknown"})).Refused(400, "invalid_scope", "unknown")
+	client.Request(once.With(object{"scope": "profile"})).Refused(400, "invalid_scope", "openid")
 	client.Ask(once) // the refusal did not use it up
 	client.Request(once).Refused(401, "invalid_client", "used before")
 

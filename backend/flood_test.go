@@ -84,7 +84,7 @@ func TestASpentAssertionCannotShutOutItsClient(t *testing.T) {
 		claims := kit.Fresh(client.ID).With(kit.Object{"sub": client.ID, "aud": s.URL})
 		return kit.Object{"client_assertion_type": wire.AssertionJWTBearer, "client_assertion": kit.Sign(key, "JWT", claims)}
 	}
-	spent, flaw := signed(), kit.Object{"scope": "openid unknown"}
+	spent, flaw := signed(), kit.Object{"scope": "profile"}
 	client.Ask(spent)
 	client.Request(spent).Refused(401, "invalid_client", "used before")
 	client.Request(spent.With(flaw)).Refused(429, "slow_down", "have failed")

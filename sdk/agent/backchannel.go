@@ -59,6 +59,7 @@ func (c *client) open(ctx context.Context, request backchannelRequest, header ht
 	defer cancel()
 	maps.Copy(header, preferences(false))
 	header.Add("Prefer", wire.PreferAnswerable)
+	header.Add("Prefer", wire.PreferStrict) // an approval must be of all that the caller asked for
 	err = c.post(ctx, c.directory.OAuth.BackchannelEndpoint, header, url.Values{"request": {signed}}, &opened)
 	return opened, classify(err)
 }

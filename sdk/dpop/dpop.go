@@ -38,7 +38,7 @@ const (
 type Request struct {
 	Method string
 	// URL is the endpoint's address. A server gives its configured one, not one
-	// rebuilt from the Host header.
+	// rebuilt from a Host header that it has not checked.
 	URL         string
 	AccessToken string // empty when the request presents none
 }

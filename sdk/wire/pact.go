@@ -20,6 +20,10 @@ const PreferAttended = "attended"
 // request needs a passkey and the owner has none. Without it the request waits, since they may enrol one.
 const PreferAnswerable = "answerable"
 
+// PreferStrict, in the Prefer header of a CIBA or device request, asks for invalid_scope if a scope
+// cannot be granted (RFC 7240 section 4.4). Without it such a scope is ignored.
+const PreferStrict = "handling=strict"
+
 // AgentAssertionHeader carries an AgentAssertion on a CIBA request.
 const AgentAssertionHeader = "Agent-Assertion"
 

@@ -24,7 +24,7 @@ import (
 // Call is a request from an authenticated client.
 type Call struct {
 	HTTP   *http.Request
-	URL    string // that was called
+	URL    string // of the endpoint, as it is published
 	Form   httpapi.Form
 	Client client.Client
 	Key    string // the thumbprint of its DPoP key; empty without a proof
@@ -103,7 +103,7 @@ func (i *Identifier) read(call *Call, limit int64) (err error) {
 		return err
 	}
 	if r.TLS != nil { // the listener for X509-SVIDs, whose guard has checked Host
-		call.URL = "https://" + r.Host + r.URL.Path
+		call.URL = calledURL(r)
 	}
 	proofErr := i.checkDPoP(call) // first, since an attestation may rest on it
 	return cmp.Or(i.authenticate(call), proofErr)
@@ -114,7 +114,7 @@ func (i *Identifier) checkDPoP(call *Call) error {
 	if len(values) == 0 {
 		return nil
 	}
-	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: call.URL}, i.Clock.Wall())
+	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: ProofURL(call.HTTP, call.URL)}, i.Clock.Wall())
 	if err != nil {
 		return RefuseProof(err)
 	}

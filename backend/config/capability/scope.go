@@ -15,7 +15,8 @@ const (
 	ScopeEmail   = "email"
 )
 
-const maxScopes, maxScopeLength = 32, 128
+// The limits leave room for a client that asks for all of scopes_supported.
+const maxScopes, maxScopeLength, maxScopeBytes = 256, 128, 8 << 10
 
 var meanings = map[string]string{
 	wire.ScopeOpenID:        "Know that you are this computer's owner",
@@ -49,6 +50,9 @@ func IsReservedScope(scope string) bool {
 
 // ParseScopes splits a scope parameter (RFC 6749 section 3.3) and drops repeats.
 func ParseScopes(text string) ([]string, error) {
+	if len(text) > maxScopeBytes {
+		return nil, fmt.Errorf("the scopes may have %d bytes in all", maxScopeBytes)
+	}
 	var scopes []string
 	for scope := range strings.SplitSeq(text, " ") {
 		if scope == "" || slices.Contains(scopes, scope) {
@@ -96,8 +100,25 @@ func (r *Registry) OfScope(scope string) string {
 	return capability.Name
 }
 
-// StandardScopes returns the scopes that this server defines, apart from capabilities.
-func StandardScopes() []string { return slices.Sorted(maps.Keys(meanings)) }
+// SupportedScopes returns the scopes that this server defines, for its metadata.
+func (r *Registry) SupportedScopes() []string {
+	scopes := slices.Concat(slices.Sorted(maps.Keys(meanings)), wire.BootstrapScopes(), []string{wire.ScopeIntrospect})
+	for _, capability := range r.all {
+		needsDetail := capability.Name == wire.RegoPolicy || IsConversation(capability.Name)
+		if !needsDetail {
+			scopes = append(scopes, capability.Name)
+		}
+	}
+	return scopes
+}
+
+// ListsAllSupported reports whether a client has copied its scopes from the metadata. They then
+// include every bootstrap scope and every built-in action, which no request for something in particular does.
+func ListsAllSupported(scopes []string) bool {
+	isMissing := func(scope string) bool { return !slices.Contains(scopes, scope) }
+	actions := []string{Purchase, ReadProfile, CheckCompliance, RequestApproval, RunCommand, ToolCall}
+	return !slices.ContainsFunc(actions, isMissing) && !slices.ContainsFunc(wire.BootstrapScopes(), isMissing)
+}
 
 // Needed returns each capability that a request asks for, and never none. The
 // first is the request's own, by the precedence of PACT section 6.5.

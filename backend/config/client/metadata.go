@@ -160,27 +160,30 @@ func (c Client) SharedSector() string {
 	return c.Sector
 }
 
-// sectorOf returns the one web host of a client's redirects. A client without
-// one has a sector of its own, since all loopback clients share a host.
+// sectorOf returns the one web host of a client's redirects. A client with none has a sector of its own, since all
+// loopback clients share a host. So has one with several, or it could take one host's identifiers to another.
 func sectorOf(id string, metadata wire.ClientMetadata) (string, error) {
 	if metadata.SectorIdentifierURI != "" {
-		return "", errors.New("sector_identifier_uri: is not supported; keep redirect_uris on one host")
+		return "", errors.New("sector_identifier_uri: is not supported; leave it out")
 	}
 	if len(metadata.RedirectURIs) > maxRedirectURIs {
 		return "", fmt.Errorf("%w: at most %d are allowed", errRedirectURI, maxRedirectURIs)
 	}
-	var sector string
+	var hosts []string
 	for i, redirect := range metadata.RedirectURIs {
 		host, err := webHost(redirect)
 		if err != nil {
 			return "", fmt.Errorf("%w[%d]: %w", errRedirectURI, i, err)
 		}
-		if host != "" && sector != "" && host != sector && metadata.SubjectType == PairwiseSubject {
-			return "", fmt.Errorf("%w: must all be on one host, from which pairwise identifiers are derived", errRedirectURI)
+		if host != "" && !slices.Contains(hosts, host) {
+			hosts = append(hosts, host)
 		}
-		sector = cmp.Or(sector, host)
 	}
-	return cmp.Or(sector, ownSectorPrefix+id), nil
+	// A client with public subjects keeps its first host, from which its agents' identifiers have always been derived.
+	if len(hosts) == 1 || len(hosts) > 1 && metadata.SubjectType == PublicSubject {
+		return hosts[0], nil
+	}
+	return ownSectorPrefix + id, nil
 }
 
 // webHost checks a redirect URI. Its host is empty for loopback and for an app's own scheme.

@@ -28,6 +28,8 @@ type Ask struct {
 	ACRValues      string
 	Redirect       *display.Redirect
 	Lifetime       time.Duration // zero for MaxLifetime
+	// Lenient means that a scope which no approval could give is left out, and not refused.
+	Lenient bool
 
 	Actors []display.Actor
 	Peer   *display.Resource // in place of Resource
@@ -76,9 +78,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	if document.Scopes, err = describeScopes(current, ask, document.Resource); err != nil {
 		return Draft{}, err
 	}
-	if document.Strength, err = strengthAskedFor(ask.ACRValues); err != nil {
-		return Draft{}, err
-	}
+	document.Strength = strengthAskedFor(ask.ACRValues)
 	if !ask.Once && ask.Proposal == nil {
 		if proposes, err := draft.proposeToServer(current, ask.Details); proposes {
 			return draft, err
@@ -108,49 +108,16 @@ func describeClient(asker client.Client) display.Client {
 	}
 }
 
-func strengthAskedFor(acrValues string) (capability.Strength, error) {
+// strengthAskedFor ignores values that it does not know, since acr_values are voluntary. The token's acr says what was met.
+func strengthAskedFor(acrValues string) capability.Strength {
 	values := strings.Fields(acrValues)
 	switch {
 	case slices.Contains(values, wire.ACRBiometric):
-		return capability.Biometric, nil
+		return capability.Biometric
 	case slices.Contains(values, wire.ACRSession):
-		return capability.Session, nil
-	case len(values) == 0 || slices.Contains(values, wire.ACRNone):
-		return capability.None, nil
+		return capability.Session
 	}
-	return "", httpapi.Refuse(wire.InteractionRequired, "no value in acr_values can be met; there are %s and %s", wire.ACRSession, wire.ACRBiometric)
-}
-
-func describeScopes(current *settings.Settings, ask Ask, resource *display.Resource) ([]display.Scope, error) {
-	names, err := capability.ParseScopes(ask.Scope)
-	if err != nil {
-		return nil, httpapi.Refuse(wire.InvalidScope, "%v", err)
-	}
-	var scopes []display.Scope
-	for _, name := range names {
-		scope := display.Scope{Name: name, Meaning: current.Capabilities.Meaning(name)}
-		switch {
-		case strings.HasPrefix(name, "agent:"):
-			return nil, httpapi.Refuse(wire.InvalidScope, "%s cannot be asked of the owner; bootstrap scopes come from a token exchange", name)
-		case scope.Meaning == "" && !isResourceScope(current, resource, name):
-			return nil, httpapi.Refuse(wire.InvalidScope, "the scope %s is defined neither by this server nor by the resource", name)
-		case !ask.Client.MayAskFor(name):
-			return nil, httpapi.Refuse(wire.InvalidScope, "the owner's settings do not give this client the scope %s", name)
-		}
-		scopes = append(scopes, scope)
-	}
-	return scopes, nil
-}
-
-func isResourceScope(current *settings.Settings, resource *display.Resource, scope string) bool {
-	if resource == nil {
-		return slices.Contains(current.ResourceScopes(), scope)
-	}
-	listed, found := current.Resource(resource.ID)
-	if resource.New || resource.Peer && (!found || listed.Scopes == nil) {
-		return !capability.IsReservedScope(scope)
-	}
-	return slices.Contains(listed.Scopes, scope)
+	return capability.None
 }
 
 // request completes the draft with what only the transaction knows.

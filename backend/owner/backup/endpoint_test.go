@@ -54,7 +54,7 @@ func TestNothingElseGivesABackup(t *testing.T) {
 	owner.Register(nil).Request(request).Refused(400, badDetails, "paired client")
 	agent.Request(request.With(object{"scope": "openid offline_access"})).Refused(400, badDetails, "no scope but openid")
 	agent.Request(request.With(object{"resource": "http://localhost:9"})).Refused(400, badDetails, "no resource")
-	agent.Request(object{"scope": "openid " + wire.BackUp}).Refused(400, "invalid_scope", "")
+	agent.Request(object{"scope": "openid " + wire.BackUp}, kit.Header{"Prefer": wire.PreferStrict}).Refused(400, "invalid_scope", "")
 	agent.Request(object{"authorization_details": []object{{"type": wire.BackUp, "recipient": identity.Recipient().String()}, {"type": "tool_call"}}}).
 		Refused(400, badDetails, "not a capability")
 	for _, recipient := range []string{"", "age1", identity.String(), identity.Recipient().String() + "\n" + newIdentity().Recipient().String()} {

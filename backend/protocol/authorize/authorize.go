@@ -49,12 +49,13 @@ type authRequest struct {
 	parameters httpapi.Form
 	proposal   *consent.Proposal // only a pushed request can have one
 	proofs     []replay.Mark
-	pushedKey  string // set if it came by a request_uri
+	handle     string // set if it came by a request_uri
 	flaw       error  // of the form, to be told to the client
 }
 
 // ServeAuthorization is the authorization endpoint.
 func (e *Endpoints) ServeAuthorization(w http.ResponseWriter, r *http.Request) error {
+	keepOpener(w)
 	incoming, err := e.receive(r)
 	var back returnAddress
 	if err == nil {
@@ -106,13 +107,20 @@ func (e *Endpoints) open(incoming authRequest, back returnAddress) (ticket strin
 	if strings.TrimSpace(incoming.parameters["prompt"]) == "none" {
 		return "", request, httpapi.Refuse("login_required", "the owner answers every authorization request, so prompt=none cannot succeed")
 	}
-	key := secret.New()
+	key := incoming.ticketKey()
 	request, err = store.Write(e.DB, func(tx *store.Tx) (consent.Request, error) {
-		if err := errors.Join(replay.Spend(tx, incoming.proofs...), spendPushed(tx, incoming.pushedKey)); err != nil {
+		earlier, isRepeat, err := e.raisedBefore(tx, incoming)
+		if err != nil || isRepeat {
+			return earlier, err
+		}
+		if err := replay.Spend(tx, incoming.proofs...); err != nil {
 			return consent.Request{}, err
 		}
 		request, err := e.Consent.Submit(tx, draft, nil)
 		if err != nil {
+			return request, err
+		}
+		if err := spendPushed(tx, incoming, request); err != nil {
 			return request, err
 		}
 		parameters := incoming.parameters
@@ -178,6 +186,10 @@ func (e *Endpoints) sendBack(w http.ResponseWriter, r *http.Request, back return
 	}
 	return redirect(w, r, back.URI+separator+answer.Encode())
 }
+
+// keepOpener lets a sign-in run in a popup, which hands its answer to the page that opened it. One response on the
+// way that isolates the window would cut the two apart. The opener can close the popup or send it elsewhere, and cannot read it.
+func keepOpener(w http.ResponseWriter) { w.Header().Set("Cross-Origin-Opener-Policy", "unsafe-none") }
 
 func redirect(w http.ResponseWriter, r *http.Request, address string) error {
 	status := http.StatusFound

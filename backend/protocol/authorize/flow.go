@@ -64,6 +64,7 @@ func (e *Endpoints) byTicket(tx *store.Tx, ticket string) (consent.Request, flow
 
 // ServeContinuation is the address at which a browser waits. Once there is an answer, it sends the browser on.
 func (e *Endpoints) ServeContinuation(w http.ResponseWriter, r *http.Request) error {
+	keepOpener(w)
 	return e.conclude(w, r, r.PathValue("ticket"))
 }
 

@@ -78,7 +78,7 @@ func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
 	}
 	ask := consent.Ask{
 		Client: incoming.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
-		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal,
+		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal, Lenient: true,
 	}
 	if id := parameters["requested_actor"]; id != "" {
 		link, err := store.Read(e.DB, func(tx *store.Tx) (actor.Link, error) { return e.Tokens.Actors.Requested(tx, id, incoming.client.ID) })

@@ -90,6 +90,7 @@ func (e *Endpoints) build(call *caller.Call, parameters httpapi.Form) (built sub
 	if err != nil {
 		return built, err
 	}
+	ask.Lenient = !prefers(call.HTTP.Header, wire.PreferStrict)
 	if built.draft, err = e.Consent.Prepare(ask); err != nil {
 		return built, err
 	}

@@ -11,7 +11,6 @@ import (
 	"github.com/assent/assent/backend/base/endpoint"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/keys"
-	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/protocol/authorize"
@@ -32,10 +31,7 @@ type Documents struct {
 // ServeMetadata serves the document of RFC 8414 and of OpenID Connect Discovery.
 func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error {
 	current := d.Settings.Get()
-	scopes := slices.Concat(
-		capability.StandardScopes(), wire.BootstrapScopes(), []string{wire.ScopeIntrospect}, current.Capabilities.Names(), current.ResourceScopes(),
-	)
-	scopes = slices.DeleteFunc(scopes, func(scope string) bool { return scope == wire.RegoPolicy })
+	scopes := slices.Concat(current.Capabilities.SupportedScopes(), current.ResourceScopes())
 	claims := []string{
 		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
 		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",

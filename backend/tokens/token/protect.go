@@ -72,7 +72,7 @@ func (p *Presented) checkBinding(r *http.Request, text string) error {
 		return nil
 	}
 	refuse := func(cause any) error { return caller.RefuseProof(cause).WithChallenge(dpop.Header) }
-	request := dpop.Request{Method: r.Method, URL: p.issuer.URL + r.URL.Path, AccessToken: text}
+	request := dpop.Request{Method: r.Method, URL: caller.ProofURL(r, p.issuer.URL+r.URL.Path), AccessToken: text}
 	proof, err := dpop.Verify(r.Header.Values(dpop.Header), request, p.issuer.Clock.Wall())
 	if err != nil {
 		return refuse(err)

@@ -60,6 +60,7 @@ type Grant struct {
 	Payee      string               `json:"payee,omitempty"` // the one audience that an exchange has given an amount to
 	KeepUntil  time.Time            `json:"keep_until"`      // when its last token expires
 	Revoked    bool                 `json:"revoked,omitempty"`
+	Generation int                  `json:"generation,omitempty"` // of its newest refresh tokens
 }
 
 // ID returns the grant's identifier, which is its request's.
