@@ -118,7 +118,11 @@ func (s *story) begin(c *call) answer {
 	if c.header == nil {
 		c.header = kit.Header{}
 	}
-	c.header["DPoP"] = kit.Proof(s.client.Key, s.server.URL+c.path, nil)
+	key := s.client.Key
+	if c.form["grant_type"] == wire.GrantRefreshToken { // with the same key, a second use would be no reuse
+		key = kit.NewKey()
+	}
+	c.header["DPoP"] = kit.Proof(key, s.server.URL+c.path, nil)
 	prefer := kit.Header{}
 	if c.waits {
 		prefer["Prefer"] = "wait=30"
