@@ -15,6 +15,7 @@ import (
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // story is one request and all that follows from it, as its client and the owner saw it.
