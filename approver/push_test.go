@@ -126,6 +126,32 @@ func TestOnlyAWholeRequestCanBeAnsweredFromItsNotification(t *testing.T) {
 	owner.Post("/owner/alerts", object{"discreet": false}).Refused(403, "passkey_required", "")
 }
 
+func TestANotificationMasksSecretsAndThenHasNoButtons(t *testing.T) {
+	owner := kit.Real(t).Owner()
+	agent, service := owner.Pair(), subscribe(owner, nil)
+	detail := func(members object) object { return object{"authorization_details": []object{members}} }
+	for name, request := range map[string]object{
+		"in a line":          detail(object{"type": "run_command", "command": "API_KEY=hunter2 ls"}),
+		"among arguments":    runCommand("mysql", "-phunter2"),
+		"after a flag":       runCommand("echo", "--password", "hunter2"),
+		"in a tool's input":  detail(object{"type": "tool_call", "tool": "log_in", "input": object{"password": "hunter2"}}),
+		"where a cut begins": runCommand("echo", "https://sam:hunter2"+strings.Repeat("x", 200)+"@a.example"),
+	} {
+		t.Run(name, func(t *testing.T) {
+			id := agent.In(t).Ask(request)
+			body := service.next(t).Has(t, object{"request_id": id, "digest": nil, "action_token": nil}).Text("body")
+			if strings.Contains(body, "hunter2") || !strings.Contains(body, "•••") {
+				t.Errorf("the body is %q", body)
+			}
+			browser := browserIn(t, owner)
+			if card := browser.Get("/owner/requests/" + id).OK(); !strings.Contains(kit.JSON(card), "hunter2") {
+				t.Error("the card is masked too")
+			}
+			browser.Post("/owner/requests/"+id+"/deny", nil).Want(204)
+		})
+	}
+}
+
 func TestSubscriptionRefusals(t *testing.T) {
 	owner := kit.Real(t).Owner()
 	target := newPushService(t, nil).target

@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/effect"
+	"github.com/assent/assent/internal/mask"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/wire"
@@ -36,16 +37,32 @@ func AlertOf(tx *store.Tx, request consent.Request) (Alert, error) {
 		return Alert{RequestID: request.ID(), Title: "Approval needed", Body: "Open Assent to see the request."}, err
 	}
 	shown := request.Document
-	sentence := sentenceOf(shown)
+	sentence := sentenceOf(masked(shown))
+	hidesSecret := strings.Contains(sentence, mask.Mark) // and nobody may approve what they have not seen
 	alert := Alert{
 		RequestID: request.ID(),
 		Title:     "Approval needed: " + visible.Excerpt(shown.Purpose().Description, 60),
 		Body:      visible.Excerpt(visible.Text(sentence), maxAlertBody),
 	}
-	if !needsCard(shown) && !couldMislead(shown, sentence) {
+	if !needsCard(shown) && !hidesSecret && !couldMislead(shown, sentence) {
 		alert.Digest = request.Digest
 	}
 	return alert, nil
+}
+
+// masked hides keys and passwords, since systems show notifications on locked screens, and keep them.
+func masked(shown display.Document) display.Document {
+	shown.BindingMessage = mask.Text(shown.BindingMessage)
+	shown.Details = slices.Clone(shown.Details)
+	for i, detail := range shown.Details {
+		members := slices.Clone(detail.Children)
+		for j, member := range members {
+			members[j] = rule.MaskedValue(member.Name, member)
+			members[j].Name = member.Name
+		}
+		shown.Details[i].Children = members
+	}
+	return shown
 }
 
 // needsCard reports whether a click is too little, or the card holds something that sentenceOf leaves out.

@@ -20,10 +20,10 @@ func (t Terms) Masked() Terms {
 		if c.Operator == In || c.Operator == NotIn {
 			masked.Children = nil
 			for _, value := range operand.Children {
-				masked.Children = append(masked.Children, maskedValue(c.Field, value))
+				masked.Children = append(masked.Children, MaskedValue(c.Field, value))
 			}
 		} else {
-			masked = maskedValue(c.Field, operand)
+			masked = MaskedValue(c.Field, operand)
 		}
 		if !reflect.DeepEqual(masked, operand) {
 			t.Constraints[i].Value = string(masked.JSON())
@@ -32,7 +32,9 @@ func (t Terms) Masked() Terms {
 	return t
 }
 
-func maskedValue(field string, value strictjson.Node) strictjson.Node {
+// MaskedValue returns the value of a detail's member, with no name, and with keys and passwords masked.
+func MaskedValue(field string, value strictjson.Node) strictjson.Node {
+	value.Name = ""
 	if field == "argv" || field == "server" { // whose secrets are known by the words around them
 		line := CommandLine(value)
 		if masked := mask.Text(line); masked != line {
