@@ -31,7 +31,8 @@ var (
 	// These also end a word, as in PGPASSWORD.
 	secretEndings = []string{
 		"password", "passwd", "passphrase", "passcode", "secret", "token", "apikey", "accesskey", "secretkey", "privatekey",
-		"credential", "credentials", "authorization", "cookie", "sshpass",
+		"credential", "credentials", "authorization", "cookie", "sshpass", "dbpass", "pgpass", "requirepass", "mnemonic",
+		"authkey", "masterkey", "encryptionkey", "signingkey",
 	}
 	secretWords = []string{"pass", "pwd", "pw", "pat", "otp", "jwt", "creds", "bearer", "storepass", "keypass"}
 	// After one of these, "key" is no secret.
@@ -39,7 +40,7 @@ var (
 	// A name that ends in one of these is about a secret, or is a file's.
 	aboutSecrets = []string{
 		"file", "path", "dir", "name", "id", "ids", "url", "uri", "endpoint", "stdin", "type", "count", "limit", "length", "size", "ttl",
-		"env", "sock", "helper", "store", "mode", "method", "user", "username", "host", "port", "enabled", "jar", "test", "spec",
+		"env", "sock", "helper", "store", "mode", "method", "user", "username", "host", "port", "enabled", "jar", "test", "tests", "spec",
 		"go", "js", "ts", "tsx", "py", "rs", "rb", "java", "md", "txt", "json", "yaml", "yml", "pem",
 	}
 )
@@ -139,6 +140,10 @@ func passwordFlag(word string) (flag string, isAttachedOnly bool) {
 		return "-P", false
 	case "ldapsearch", "ldapadd", "ldapmodify", "add-generic-password":
 		return "-w", false
+	case "ssh-keygen":
+		return "-N", false
+	case "vercel":
+		return "-t", false
 	case "openssl":
 		return "-k", false
 	case "curl", "secret": // a cookie, and the body in gh secret set
@@ -146,6 +151,20 @@ func passwordFlag(word string) (flag string, isAttachedOnly bool) {
 	}
 	return "", false
 }
+
+// precedesSecret reports whether a word is followed by a secret that has no flag or name, given the word before it.
+func precedesSecret(previous, word string) bool {
+	switch {
+	case word == "login":
+		return previous == "vault" || previous == "cargo"
+	case strings.EqualFold(word, "by"): // IDENTIFIED BY, and IDENTIFIED WITH caching_sha2_password BY
+		return strings.EqualFold(previous, "identified") || strings.HasSuffix(previous, "_password")
+	}
+	return word == "ConvertTo-SecureString" || word == "authtoken"
+}
+
+// These stand before "secret" where the name of one follows, and not its value.
+var verbsOnSecrets = []string{"get", "describe", "edit", "patch", "delete"}
 
 func isUpper(b byte) bool { return 'A' <= b && b <= 'Z' }
 

@@ -1,6 +1,7 @@
 package mask
 
 import (
+	"slices"
 	"strings"
 )
 
@@ -21,7 +22,9 @@ type command struct {
 	passwordFlag   string
 	isAttachedOnly bool
 	setsSecret     bool // as gh secret set does
-	hasGroups      bool // so that -u takes a user and a group
+	setsValues     bool // with a space after each name, as setx and git config do
+	readsSecret    bool // from its standard input
+	hasGroups      bool // so that -u takes a user and a group, and -a a host and a path
 }
 
 func (s *scanner) readPunctuation() {
@@ -33,8 +36,17 @@ func (s *scanner) readPunctuation() {
 	case s.quote != 0:
 	case b == '"', b == '\'':
 		s.quote = b
-	case b == ';', b == '|', b == '&', b == '\n':
+	case b == '|':
 		s.command = command{}
+	case b == ';', b == '&', b == '\n':
+		s.command = command{}
+		if b != '\n' { // which may follow a pipe
+			s.echoed = 0
+		}
+	case s.command.readsSecret && strings.HasPrefix(s.text[s.at:], "<<<"):
+		s.at += len("<<<")
+		s.hideValue(s.skip(s.at, " "), certain)
+		return
 	}
 	s.at++
 }
@@ -149,7 +161,9 @@ func (s *scanner) readLogin(from int) (isRead bool) {
 	if strings.HasPrefix(s.text[colon:], "://") || strings.HasPrefix(s.text[colon:], ":/") {
 		return false
 	}
-	if hasTokenShape(strings.TrimLeft(user, `"'`)) {
+	const shortestKey = 20
+	isKeyAlone := len(user) >= shortestKey && login.to == colon+1 && !strings.Contains(user, "$")
+	if isKeyAlone || hasTokenShape(strings.TrimLeft(user, `"'`)) {
 		s.hide(login)
 	} else if isQuoted := login.from > from && login.to > colon; isQuoted {
 		s.hideUnlessVariable(span{colon + 1, login.to})
@@ -174,7 +188,9 @@ func (s *scanner) readAssignment(start int, name string) (isRead bool) {
 	if before == '?' || before == '&' {
 		named = secrecyInQuery(name, named)
 	}
-	if named == none || before == '/' && isColon { // the latter is a file with a line, or an image with a tag
+	isFileOrImage := isColon && before == '/' // with a line or a tag
+	isScript := isColon && s.previous == "run" && afterName == s.at && s.skip(sign+1, " ") == sign+1
+	if named == none || isFileOrImage || isScript {
 		return false
 	}
 	from := sign + 1
@@ -186,12 +202,20 @@ func (s *scanner) readAssignment(start int, name string) (isRead bool) {
 		s.readHeader(from, name, named, isEnclosed)
 	case isColon:
 		s.hideIf(s.valueAt(from, memberEnds), named)
+	case isEnclosed && s.takesOnePair(name):
+		s.hideIf(span{from, from + endOf(s.text[from:], string(before))}, named)
 	case isEnclosed:
 		s.hideIf(s.enclosedValueAt(from, before), named)
 	default:
 		s.hideValue(from, named)
 	}
 	return true
+}
+
+// takesOnePair reports whether the last flag takes one name and its value, which may then have spaces.
+func (s *scanner) takesOnePair(name string) bool {
+	isVariable := s.previous == "-e" && name == strings.ToUpper(name) // and no script, as in node -e
+	return isVariable || slices.Contains([]string{"--env", "--build-arg", "-var"}, s.previous)
 }
 
 func secrecyInQuery(name string, named secrecy) secrecy {
@@ -220,9 +244,12 @@ func (s *scanner) readHeader(from int, name string, named secrecy, isEnclosed bo
 // readFlag reads --password value, also as two strings of a JSON array.
 func (s *scanner) readFlag(flag string) {
 	readsPipe := flag == "--password-stdin" || flag == "--with-token" || flag == "-S" && s.previous == "sudo"
-	if readsPipe && s.echoed > 0 {
-		s.hideValue(s.echoed, certain)
-		s.echoed = 0
+	if readsPipe {
+		s.hideInput()
+		return
+	}
+	if flag == "--from-literal" && s.command.setsSecret {
+		s.hideLiteral()
 		return
 	}
 	from := s.skip(s.at, " \t")
@@ -241,31 +268,74 @@ func (s *scanner) readFlag(flag string) {
 	}
 }
 
-// readPhrase notes a program, and reads a secret that follows its name after a space, as in SQL or a message.
-func (s *scanner) readPhrase(word string) {
+// hideInput hides what an echo has piped into this command, and what a here-string will give it.
+func (s *scanner) hideInput() {
+	s.command.readsSecret = true
+	if s.echoed > 0 && strings.Contains(s.text[s.echoed:s.at], "|") {
+		s.hideValue(s.echoed, certain)
+	}
+	s.echoed = 0
+}
+
+// hideLiteral hides the value of a pair that follows, whatever its name.
+func (s *scanner) hideLiteral() {
+	const longestName = 80
+	from := s.skip(s.at, "= ")
+	name, _, isPair := strings.Cut(s.ahead(from, longestName), "=")
+	if !isPair || strings.Contains(name, " ") {
+		return
+	}
+	if pair := s.valueAt(from, shellEnds); pair.from > from {
+		s.hideUnlessVariable(span{from + len(name) + 1, pair.to})
+	} else {
+		s.hideValue(from+len(name)+1, certain)
+	}
+}
+
+// noteProgram keeps what a program, or a subcommand, says about the words after it.
+func (s *scanner) noteProgram(word string) {
 	if flag, isAttachedOnly := passwordFlag(word); flag != "" && (s.command.passwordFlag == "" || s.previous == "sudo") {
 		s.command.passwordFlag, s.command.isAttachedOnly = flag, isAttachedOnly
 	}
+	isSecretSet := s.previous == "secret" && (word == "set" || word == "put")
+	if isSecretSet || word == "chpasswd" {
+		s.hideInput()
+	}
+	if !strings.HasPrefix(s.text[s.at:], " ") {
+		return
+	}
+	switch word {
+	case "echo", "printf":
+		s.echoed = s.skipEchoFlags(s.skip(s.at, " "))
+	case "docker", "podman", "rsync":
+		s.command.hasGroups = true
+	case "curl":
+		s.command.hasGroups = false
+	case "secret", "secretsmanager", "put-parameter":
+		s.command.setsSecret = true
+	case "set", "setx", "setenv", "config":
+		s.command.setsValues = true
+	}
+}
+
+// readPhrase notes a program, and reads a secret that follows its name after a space, as in SQL or a message.
+func (s *scanner) readPhrase(word string) {
+	s.noteProgram(word)
 	from := s.skip(s.at, " ")
 	if from == s.at {
 		return
 	}
-	is := strings.EqualFold
+	isName := s.previous == "set" || strings.ContainsAny(word, "_.-") // and no word of a sentence
+	isSet := s.command.setsValues && !s.command.setsSecret && isName && secrecyOf(word) == certain
+	isRedisLogin := s.command.passwordFlag == "-a" && strings.EqualFold(word, "auth")
 	switch {
-	case word == "echo", word == "printf":
-		s.echoed = s.skipEchoFlags(from)
-	case word == "docker", word == "podman":
-		s.command.hasGroups = true
-	case word == "curl":
-		s.command.hasGroups = false
-	case s.previous == "set" && secrecyOf(word) == certain && !s.command.setsSecret, // aws configure set aws_secret_access_key …
-		is(word, "by") && is(s.previous, "identified"):
-		s.hideValue(from, certain)
-	case isSecretNoun(word), is(word, "is") && isSecretNoun(s.previous):
-		s.command.setsSecret = s.command.setsSecret || word == "secret"
+	case isSet, isRedisLogin, precedesSecret(s.previous, word):
+		if !strings.HasPrefix(s.text[from:], "--") {
+			s.hideValue(from, certain)
+		}
+	case word == "secret" && slices.Contains(verbsOnSecrets, s.previous):
+	case isSecretNoun(word), strings.EqualFold(word, "is") && isSecretNoun(s.previous):
 		s.hideUnlessWord(from, word)
-	case word == "secretsmanager", word == "put-parameter":
-		s.command.setsSecret = true
 	}
 }
 

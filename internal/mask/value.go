@@ -71,6 +71,8 @@ func closingQuote(text string) int {
 			i++
 		case strings.HasPrefix(text[i:], `'\''`): // a shell's way to write an apostrophe
 			i += len(`'\''`) - 1
+		case strings.HasPrefix(text[i:], `'"'"'`): // and another
+			i += len(`'"'"'`) - 1
 		case text[i] == text[0]:
 			return i
 		}
