@@ -116,6 +116,15 @@ func TestOnlyAPairedHostGetsACopyOfTheRestrictions(t *testing.T) {
 	h.check(copying.With(kit.Object{"host_id": "host_unknown"})).Refused(400, "invalid_request", "proof of a paired host")
 }
 
+func TestAnApprovalSaysWhenTheCopyIsStale(t *testing.T) {
+	h := newQuickHost(t)
+	h.check(nil).OK().Has(t, kit.Object{"outcome": "approved", "copy_is_stale": true})
+	h.check(kit.Object{"need": "copy", "details": nil}).OK()
+	h.check(nil).OK().Has(t, kit.Object{"outcome": "approved", "copy_is_stale": nil})
+	h.Dashboard().Post("/owner/rules", kit.Object{"effect": "deny", "terms": kit.Object{"capability": "tool_call"}}).Want(204)
+	h.check(nil).OK().Has(t, kit.Object{"outcome": "approved", "copy_is_stale": true})
+}
+
 func TestAQuickCheckIsBoundToItsHostsKey(t *testing.T) {
 	h := newQuickHost(t)
 	query := kit.JSON(h.query)

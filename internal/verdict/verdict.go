@@ -88,6 +88,8 @@ type Answer struct {
 	// Edition changes whenever a rule does, and tells nothing else. An approval or a continuation has none.
 	Edition      string          `json:"edition,omitempty"`
 	Restrictions json.RawMessage `json:"restrictions,omitempty"` // for the need Copy, if there are any
+	// CopyIsStale comes with an approval, unless the server knows that the host has copied the current edition.
+	CopyIsStale bool `json:"copy_is_stale,omitempty"`
 }
 
 // Members of a detail's "about" and "options" by which two hook events are known to be about one call.

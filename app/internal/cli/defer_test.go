@@ -114,6 +114,18 @@ func TestWithoutAServerNothingRiskyRunsUnasked(t *testing.T) {
 	wantSaid(t, "deny", w.event("codex", "PreToolUse", bash("rm a"), nil))
 }
 
+func TestACallThatARuleAllowsRenewsTheCopyOfTheRestrictions(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	before := func(call use) func() outcome { return w.event("claude-code", "PreToolUse", call, nil) }
+	w.save("project", bash("go test"))
+	wantSaid(t, "allow", before(bash("go vet")))
+	w.rule("deny", "tool_call", "path", "under", "~/vault")
+	wantSaid(t, "allow", before(bash("go vet")))
+	w.Stop()
+	wantSaid(t, "deny", before(read("~/vault/a")))
+}
+
 func TestRestrictionsHoldWithoutAServer(t *testing.T) {
 	t.Parallel()
 	w := newWorkplace(t)

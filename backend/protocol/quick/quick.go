@@ -8,6 +8,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"sync"
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/keys"
@@ -38,6 +39,8 @@ type Endpoint struct {
 	Recent  *Recent
 	// Sightings hears of every query, since most leave no other trace.
 	Sightings *agent.Sightings
+
+	copied sync.Map // by host: the edition that it has last copied from this process
 }
 
 // check is one query, with what is known of who sent it.
@@ -72,23 +75,32 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	return httpapi.OK(w, answer)
 }
 
-// complete signs an answer that a hook acts on. To any other it adds the edition, by which a hook keeps its copy fresh.
+// complete signs an answer that a hook acts on, and adds what the hook needs to keep its copy fresh.
 func (e *Endpoint) complete(c check, answer verdict.Answer) (_ verdict.Answer, err error) {
 	sign := func(kind, digest string) (string, error) {
 		return e.Keys.Sign(jose.EdDSA, kind, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: digest})
 	}
 	switch answer.Outcome {
 	case verdict.Approved:
+		answer.CopyIsStale = e.hasStaleCopy(c.asker.HostID)
 		answer.Proof, err = sign(verdict.TypeApproval, c.proof.Digest)
 	case verdict.Continued:
 		answer.Proof, err = sign(verdict.TypeContinuation, c.proof.Digest)
 	case verdict.Copied:
+		e.copied.Store(c.asker.HostID, answer.Edition)
 		answer.Proof, err = sign(verdict.TypeCopy, verdict.Digest(answer.Restrictions))
 	case verdict.Denied, verdict.Unrestricted, verdict.AskOwner:
 		e.Recent.forget(c.asker.HostID, c.call())
 		answer.Edition, err = store.Read(e.DB, routing.Edition)
 	}
 	return answer, err
+}
+
+// hasStaleCopy spares a hook the reading of its copy at each call that a rule allows. In doubt, it is true.
+func (e *Endpoint) hasStaleCopy(hostID string) bool {
+	current, err := store.Read(e.DB, routing.Edition)
+	copied, _ := e.copied.Load(hostID)
+	return err != nil || copied != current
 }
 
 func (e *Endpoint) read(body []byte, proof string) (c check, err error) {

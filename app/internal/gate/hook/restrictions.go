@@ -23,14 +23,19 @@ func (r Run) copiedRestrictions() json.RawMessage {
 	return kept.Restrictions
 }
 
-// refreshCopy fetches the restrictions if an answer shows that the rules have changed. If that fails, the next call tries again.
-func (r Run) refreshCopy(ctx context.Context, asked *server, answer verdict.Answer) {
+// isCopyStale reads nothing for a call that a rule allows, since the server says so itself.
+func (r Run) isCopyStale(answer verdict.Answer) bool {
 	tellsEdition := answer.Outcome == verdict.Unrestricted || answer.Outcome == verdict.AskOwner || answer.Outcome == verdict.Denied
-	if !r.Defer || !tellsEdition || asked.pairing.serverKey == nil {
-		return
+	if !tellsEdition {
+		return answer.CopyIsStale
 	}
 	var kept restrictionsCopy
-	if readHome(copyFolder, r.issuer(), &kept) && kept.Edition == answer.Edition {
+	return !readHome(copyFolder, r.issuer(), &kept) || kept.Edition != answer.Edition
+}
+
+// refreshCopy fetches the restrictions if an answer shows that the rules have changed. If that fails, a later call tries again.
+func (r Run) refreshCopy(ctx context.Context, asked *server, answer verdict.Answer) {
+	if !r.Defer || asked.pairing.serverKey == nil || !r.isCopyStale(answer) {
 		return
 	}
 	fresh, err := r.dial().check(ctx, verdict.Query{Need: verdict.Copy, Agent: r.Agent.Title})
