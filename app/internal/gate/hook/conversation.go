@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -95,18 +96,21 @@ func conversationOf(input Input) (gate.Call, error) {
 }
 
 // answeredInput returns the input that the tool is to run with: Claude Code ignores an approval that has none.
-// A plan goes back as it came, and with no change of mode, so Claude returns to the mode that it planned from.
+// A plan goes back with no change of mode, so Claude returns to the mode that it planned from.
 func answeredInput(input Input, answers []string) (string, error) {
+	var members map[string]json.RawMessage
+	if err := json.Unmarshal(input.ToolInput, &members); err != nil {
+		return "", err
+	}
 	if input.Tool == claudePlans {
-		return string(input.ToolInput), nil
+		// The card has shown no other member, and one such as allowedPrompts asks for permissions.
+		maps.DeleteFunc(members, func(name string, _ json.RawMessage) bool { return name != "plan" && name != "planFilePath" })
+		approved, err := json.Marshal(members)
+		return string(approved), err
 	}
 	questions, err := questionsIn(input)
 	if err != nil || len(answers) != len(questions) {
 		return "", errors.Join(errors.New("the answers do not fit the questions"), err)
-	}
-	var members map[string]json.RawMessage
-	if err := json.Unmarshal(input.ToolInput, &members); err != nil {
-		return "", err
 	}
 	byQuestion := map[string]string{}
 	for i, question := range questions {
