@@ -87,3 +87,23 @@ func TestTheTestIssuerSignsWithItsPublishedKey(t *testing.T) {
 	}
 	s.Control("POST", "/dev/issuer/passport", claims).Refused(404, "not_found", "")
 }
+
+func TestAScriptMatchesTheMessagesOfAnEarlierReleasesGates(t *testing.T) {
+	s := kit.DevDeciding(t, "", "deny")
+	client := s.Register(nil)
+	for message, call := range map[string]object{
+		"Run this command?":   {"type": "run_command", "command": "ls"},
+		"Change a.go?":        {"type": "tool_call", "tool": "Write", "path": "/p/a.go"},
+		"Use the tool fetch?": {"type": "tool_call", "tool": "fetch"},
+	} {
+		t.Run(message, func(t *testing.T) {
+			s.Control("POST", "/dev/script", kit.JSON([]object{{"match": about(message), "outcome": "approve"}})).Want(204)
+			ask := func(detail object) kit.Response {
+				asker := client.In(t)
+				return asker.Poll(asker.Ask(about("Another").With(object{"authorization_details": []object{detail}})))
+			}
+			ask(call.With(object{"disk": object{}})).OK()
+			ask(call).Refused(400, "access_denied", "") // since no gate has sent it
+		})
+	}
+}
