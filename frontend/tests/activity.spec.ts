@@ -75,7 +75,9 @@ test("a day's work can be read, searched, traced to its rules and learned from",
   await test.step("a line names the call, the project, the agent and the decider", async () => {
     await go(page, "Activity");
     await expect(lines.first()).toHaveText(/git push --force.*api.*Codex.*Denied by a restriction: Never run/);
-    await expect(page.getByRole("region", { name: "Today so far" })).toContainText(/3 passed silently.*7 asked you/);
+    await expect(page.getByRole("region", { name: "Today so far" })).toContainText(
+      /3 passed silently.*7 asked you.*own permissions are not counted/,
+    );
     await review(page, "activity-day");
     await page.getByLabel("Search the log").fill("terraform");
     await expect(lines).toHaveText([/TF_TOKEN=••• terraform destroy.*infra.*Gemini.*Denied by you.*staging/]);

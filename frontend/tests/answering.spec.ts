@@ -115,6 +115,7 @@ test("the owner chooses to see which agents have finished or are waiting", async
   await expect(lines).toHaveText([/Claude Code has finished in shop/]);
   hook(machine, "Notification", { notification_type: "permission_prompt" }, "blog");
   await expect(lines).toHaveText([/is waiting in blog/, /has finished in shop/]);
+  await expect(page.getByRole("heading", { name: "No requests to answer here" })).toBeVisible();
   await review(page, "halts");
   hook(machine, "UserPromptSubmit", {});
   await expect(lines).toHaveText([/is waiting in blog/]);

@@ -6,10 +6,9 @@ import { TurnOnPush } from "../phone/Devices";
 import { Copyable } from "../ui/Copyable";
 import { Folded } from "../ui/Folded";
 import { Panel } from "../ui/Panel";
+import { useHalts } from "./Halts";
 
-const title = "Nothing is waiting for you";
-
-function AtTheDesk(): JSX.Element {
+function AtTheDesk({ title }: { title: string }): JSX.Element {
   const status = useStatus();
   const machine = useCodingAgents().data;
   const isNewcomer = machine?.agents.every(({ state }) => state === "not_connected");
@@ -35,7 +34,8 @@ function AtTheDesk(): JSX.Element {
 }
 
 export function EmptyInbox(): JSX.Element {
-  if (useStatus().surface !== "phone") return <AtTheDesk />;
+  const title = useHalts().length > 0 ? "No requests to answer here" : "Nothing is waiting for you";
+  if (useStatus().surface !== "phone") return <AtTheDesk title={title} />;
   return (
     <Panel icon="inbox" title={title}>
       <p>When an agent asks, its request appears here.</p>

@@ -38,10 +38,14 @@ export function HaltsRow(): JSX.Element {
   );
 }
 
+export function useHalts(): Halt[] {
+  return useLive<HaltList>("/owner/halts").data?.entries ?? [];
+}
+
 /** A quiet line for each agent that has finished, or waits in its terminal. */
 export function Halts(): JSX.Element | null {
   const action = useAction();
-  const entries = useLive<HaltList>("/owner/halts").data?.entries ?? [];
+  const entries = useHalts();
   if (entries.length === 0) return null;
   return (
     <section class="halts" aria-label="Agents that need you">

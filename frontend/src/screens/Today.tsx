@@ -91,6 +91,7 @@ export function Today(): JSX.Element {
           </ul>
         </div>
       </div>
+      <p class="muted">Routine calls that an agent runs on its own permissions are not counted or listed.</p>
       <Suggestion suggested={data.suggestion} />
       <details>
         <summary class="muted">The last two weeks</summary>
