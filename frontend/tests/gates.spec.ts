@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { button, card, expect, go, press, test } from "./support/fixtures";
 import { hook, project } from "./support/hook";
@@ -119,6 +119,32 @@ test("edits are shown as differences, and a rule by folder keeps to its folder",
   await expect(heading(page)).toHaveText("Change 2 files");
   await expect(page.locator(".diff-file")).toHaveText(["Update main.go", "Delete docs/old.md"]);
   await review(page, "gate-patch");
+});
+
+test("no stray member or relative path disguises what a call changes", async ({ machine, page }) => {
+  const shown = page.getByRole("article");
+  const cwd = join(project(machine), "deploy");
+  mkdirSync(cwd);
+  const deny = async (call) => {
+    await button(page, "Deny").click();
+    expect(await call.exit).toBe(2);
+  };
+
+  const stray = { file_path: "a.txt", content: "all new", old_string: "teh", new_string: "the" };
+  const write = hook(machine, "claude-code", "Write", stray, { cwd });
+  await expect(heading(page)).toHaveText("Write deploy/a.txt");
+  await expect(page.locator("ins").first()).toHaveText("+all new");
+  await deny(write);
+
+  const read = hook(machine, "claude-code", "Read", { file_path: "a.txt" }, { cwd });
+  await expect(heading(page)).toHaveText("Read deploy/a.txt");
+  await deny(read);
+
+  const command = "*** Begin Patch\n*** Add File: a.txt\n+one\n *** Delete File: b.txt\n*** End Patch";
+  hook(machine, "codex", "apply_patch", { command }, { cwd });
+  await expect(page.locator(".diff-file")).toHaveText(["Add deploy/a.txt"]);
+  await expect(shown.locator(".circumstances")).toContainText(`${cwd}/b.txt`);
+  await review(page, "gate-patch-odd");
 });
 
 test("a file of over 1 MiB can be read to its end", async ({ machine, page }) => {

@@ -2,7 +2,6 @@ import { diffArrays } from "diff";
 import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { Untrusted } from "../ui/Untrusted";
-import { relativeTo } from "./place";
 
 const contextLines = 3;
 const foldLength = 12_000;
@@ -116,15 +115,20 @@ export const patchOpening = "*** Begin Patch\n";
 
 const fileHeader = /^\*\*\* (Add File|Update File|Delete File|Move to): (.+)$/;
 
+/** Returns the files that the headers of a patch name, as they spell them. */
+export function filesOfPatch(text: string): string[] {
+  return text.split("\n").flatMap((line) => fileHeader.exec(line)?.[2] ?? []);
+}
+
 /** A patch in Codex's format. Each line is a run, so that none is folded as unchanged. */
-export function Patch({ text, place }: { text: string; place?: string }): JSX.Element {
+export function Patch({ text, nameOf }: { text: string; nameOf?(path: string): string }): JSX.Element {
   const lines = text
     .slice(patchOpening.length)
     .replace(/\n\*\*\* End Patch\n?$/, "")
     .split("\n");
   const runs = lines.flatMap((line, index): Run | [] => {
     const [, change, path] = fileHeader.exec(line) ?? [];
-    if (change && path) return { fate: "file", lines: [`${change.replace(" File", "")} ${relativeTo(place, path)}`] };
+    if (change && path) return { fate: "file", lines: [`${change.replace(" File", "")} ${nameOf?.(path) ?? path}`] };
     if (line === "@@" && fileHeader.test(lines[index - 1] ?? "")) return [];
     const fate = line.startsWith("+") ? "added" : line.startsWith("-") ? "removed" : "kept";
     return { fate, lines: [line.replace(/^[-+ ]/, "")] };

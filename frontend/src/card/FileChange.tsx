@@ -1,11 +1,14 @@
 import type { Value } from "../lib/types";
-import { Diff, Patch, patchOpening } from "./Diff";
+import { Diff, filesOfPatch, Patch, patchOpening } from "./Diff";
 import type { Lead } from "./lead";
-import { relativeTo } from "./place";
+import { relativeTo, within } from "./place";
 import { firstMember, member, sidesOf, textOf } from "./value";
 
 /** The tools of coding agents that change one file. Any other keeps its own name in the heading. */
 const fileTool = /^(write|write_file|write_to_file|create|edit|editor|multiedit|notebookedit|replace)$/i;
+/** Those of them that take only a whole file, and those that never do. */
+const writingTool = /^(write|write_file|write_to_file|create)$/i;
+const editingTool = /^(edit|multiedit|notebookedit|replace)$/i;
 
 /** A tool's change to one file, as a difference. */
 export function fileLead(detail: Value, place?: string): Lead | undefined {
@@ -15,10 +18,11 @@ export function fileLead(detail: Value, place?: string): Lead | undefined {
   const code = relativeTo(place, file);
   const named = firstMember(input, "file_path", "filePath", "notebook_path", "path");
   // A name that leads through a link is not the file's own, and stays in view.
-  const namesIt = [textOf(named), `${textOf(member(detail, "cwd"))}/${textOf(named)}`].includes(file);
+  const namesIt = within(detail, textOf(named) ?? "") === file;
   const parts = [tool, path, namesIt ? named : undefined];
 
-  const sides = sidesOf(input);
+  // The tool says what is done. A member that it would ignore must not make a rewrite look like a small edit.
+  const sides = writingTool.test(textOf(tool) ?? "") ? undefined : sidesOf(input);
   if (sides) {
     const everywhere = firstMember(input, "replace_all", "replaceAll");
     return {
@@ -38,7 +42,7 @@ export function fileLead(detail: Value, place?: string): Lead | undefined {
   const content = firstMember(input, "content", "file_text") ?? (namesPlace ? undefined : member(input, "new_text"));
   const present = member(member(detail, "about"), "present_content");
   const [before, after] = [textOf(present), textOf(content)];
-  if (after === undefined) return { headline: { words: "Edit", code }, parts };
+  if (after === undefined || editingTool.test(textOf(tool) ?? "")) return { headline: { words: "Edit", code }, parts };
   return {
     headline: { words: before === undefined ? "Write" : "Rewrite", code },
     body: (
@@ -57,12 +61,15 @@ export function patchLead(detail: Value, place?: string): Lead | undefined {
   const patch = [input, ...(input?.children ?? [])].find((value) => textOf(value)?.startsWith(patchOpening));
   const files = paths?.children?.flatMap((path) => textOf(path) ?? []) ?? [];
   if (textOf(tool) !== "apply_patch" || !patch || files.length === 0) return undefined;
+  const headed = filesOfPatch(patch.text ?? "").map((path) => within(detail, path));
+  // A file that is reached through a link, or whose header is spelled oddly, keeps the list of files in view.
+  const showsEachFile = files.every((file) => headed.includes(file));
   return {
     headline:
       files.length === 1
         ? { words: "Change", code: relativeTo(place, files[0] ?? "") }
         : { words: `Change ${files.length} files` },
-    body: <Patch text={patch.text ?? ""} place={place} />,
-    parts: [tool, paths, patch],
+    body: <Patch text={patch.text ?? ""} nameOf={(path) => relativeTo(place, within(detail, path))} />,
+    parts: [tool, showsEachFile ? paths : undefined, patch],
   };
 }

@@ -1,4 +1,4 @@
-import type { DisplayDocument } from "../lib/types";
+import type { DisplayDocument, Value } from "../lib/types";
 import { member, textOf } from "./value";
 
 /** Returns the project of a request's one call or, outside any project, the folder that it starts in. */
@@ -24,4 +24,10 @@ export function relativeTo(folder: string | undefined, path: string): string {
   if (!folder || !path.startsWith(`${folder}/`)) return path;
   const rest = path.slice(folder.length + 1);
   return rest.split("/").some((name) => name === ".." || name === "") ? path : rest;
+}
+
+/** Returns the whole path of a file that a call names, perhaps from the folder that it starts in. */
+export function within(detail: Value, path: string): string {
+  const folder = textOf(member(detail, "cwd"));
+  return !folder || /^([/\\~]|[a-z]:)/i.test(path) ? path : `${folder}/${path.replace(/^\.\//, "")}`;
 }

@@ -1,6 +1,6 @@
 import type { Value } from "../lib/types";
 import type { Lead } from "./lead";
-import { lastName, relativeTo } from "./place";
+import { lastName, relativeTo, within } from "./place";
 import { member, textOf } from "./value";
 
 const subjectLength = 300;
@@ -37,5 +37,6 @@ export function toolLead(detail: Value, place?: string): Lead | undefined {
   const subject = verb && member(member(detail, "input"), verb.subject);
   const text = textOf(subject);
   if (!verb || !text || text.length > subjectLength) return { headline: { words: "Use", code: name }, parts: [tool] };
-  return { headline: { words: verb.words, code: relativeTo(place, text) }, parts: [tool, subject] };
+  const code = verb.subject === "file_path" ? relativeTo(place, within(detail, text)) : text;
+  return { headline: { words: verb.words, code }, parts: [tool, subject] };
 }
