@@ -186,17 +186,36 @@ func TestAStandingActorStillAsksForTheOwnersDataAndMoney(t *testing.T) {
 }
 
 func TestAReplacementStaysInItsTransaction(t *testing.T) {
-	w := newWorld(t, nil)
-	wanted := object{"requested_token_type": wire.TokenTypeTransaction, "audience": "agents.example"}
-	first := tokenOf(exchange(w.app, w.userToken(), accessToken, wanted.With(object{"request_details": object{"a": 1}})))
-	kit.Claims(first).Has(t, object{"req_wl": "app", "act": nil})
-	replace := func(changes object) kit.Response {
-		return exchange(w.other, first, wire.TokenTypeTransaction, w.as(tool).With(wanted).With(changes))
+	w, firstKey, secondKey := newWorld(t, nil), kit.NewKey(), kit.NewKey()
+	subject := w.userToken()
+	kit.Claims(tokenOf(exchange(w.app, subject, accessToken, toTransaction))).Has(t, object{"req_wl": "app", "act": nil})
+
+	begun := w.as(booker).With(toTransaction).With(object{"request_details": object{"a": 1}, "request_context": object{"req_ip": "192.0.2.1"}})
+	chain := act(booker, nil).With(object{"sub_profile": "ai_agent"})
+	for name, first := range map[string]string{
+		"ours": tokenOf(exchange(w.app.WithKey(firstKey), subject, accessToken, begun)),
+		"an issuer's": w.issue(wire.TypeTransaction, object{
+			"aud": "agents.example", "txn": "t", "scope": "read write", "act": chain, "req_wl": booker,
+			"tctx": object{"a": 1}, "rctx": object{"req_ip": "192.0.2.1"}, "cnf": object{"jkt": firstKey.Public().Thumbprint()},
+		}),
+	} {
+		t.Run(name, func(t *testing.T) {
+			earlier := kit.Claims(first).Has(t, object{"act": chain, "req_wl": booker})
+			replace := func(changes object) kit.Response {
+				return exchange(w.other.In(t).WithKey(secondKey), first, wire.TokenTypeTransaction, w.as(tool).With(toTransaction).With(changes))
+			}
+			kit.Claims(tokenOf(replace(object{"scope": "read", "request_details": object{"a": 2}, "request_context": object{}}))).Has(t, object{
+				"iss": w.URL, "sub": earlier.Text("sub"), "txn": earlier.Text("txn"), "aud": "agents.example", "scope": "read",
+				"tctx": object{"a": 1}, "rctx": object{"req_ip": "192.0.2.1"},
+				"req_wl": tool, "act": act(tool, chain).With(object{"sub_profile": "service"}), "cnf.jkt": secondKey.Public().Thumbprint(),
+			})
+			replace(w.as(stranger)).Refused(400, "actor_unauthorized", "")
+			replace(object{"scope": "admin"}).Refused(400, "invalid_scope", "")
+			replace(object{"audience": api}).Refused(400, "invalid_target", "stays in")
+			replace(object{"audience": "elsewhere.example"}).Refused(400, "invalid_target", "")
+			replace(object{"audience": nil}).Refused(400, "invalid_request", "audience")
+			replace(object{"request_context": "[]"}).Refused(400, "invalid_request", "JSON objects")
+			exchange(w.app.In(t), first, accessToken, nil).Refused(400, "invalid_grant", "typ")
+		})
 	}
-	kit.Claims(tokenOf(replace(object{"request_details": object{"a": 2}}))).Has(t, object{"txn": kit.Claims(first)["txn"], "tctx.a": 1, "req_wl": tool})
-	replace(object{"audience": api}).Refused(400, "invalid_target", "stays in")
-	replace(object{"audience": "elsewhere.example"}).Refused(400, "invalid_target", "")
-	replace(object{"audience": nil}).Refused(400, "invalid_request", "audience")
-	replace(object{"request_context": "[]"}).Refused(400, "invalid_request", "JSON objects")
-	exchange(w.app, first, accessToken, nil).Refused(400, "invalid_grant", "typ")
 }

@@ -104,8 +104,11 @@ func (d *Draft) proposeOperation(current *settings.Settings, proposed *Proposal)
 	if told.needsPasskey() {
 		shown.Strength = capability.Biometric
 	}
-	if proposed.Levels.Token != wire.TokenRuntime {
+	switch {
+	case proposed.Levels.Token != wire.TokenRuntime:
 		shown.Capabilities[0].Description = "Issue a token"
+	case proposed.Policy == nil && !shown.Operation.Delegated:
+		shown.Capabilities[0].Description = "Let an agent act for you"
 	}
 	return nil
 }
@@ -175,6 +178,8 @@ func (r Request) Delegating() (_ Request, offered bool) {
 	case operation.Delegated: // its parent has settled that
 		return r, false
 	case operation.Levels.Token != wire.TokenRuntime: // a token that the owner issues is not handed on
+		return r, false
+	case operation.Policy == nil: // there is no evidence for a delegation to rest on
 		return r, false
 	case r.Document.Gives(display.Delegate): // the choice has been made
 		return r, false

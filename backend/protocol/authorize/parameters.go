@@ -57,7 +57,7 @@ func (e *Endpoints) gather(asker client.Client, form httpapi.Form) (authRequest,
 	if named := object.Form["client_id"]; named != "" && named != asker.ID {
 		return authRequest{}, refuseObject("its client_id is another client's")
 	}
-	return authRequest{client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("its jti was used before"))}, nil
+	return authRequest{client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("it or its jti was used before"))}, nil
 }
 
 func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {

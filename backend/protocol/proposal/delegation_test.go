@@ -18,7 +18,7 @@ func TestDelegationByExchange(t *testing.T) {
 	m.App.HandOn(parent, m.WIT(kit.Helper, key), part).OK() // and the same again gives another
 	child := kit.Claims(m.App.HandOn(parent, m.WIT(kit.Helper, key), part).OK().Text("access_token"))
 	child.Has(t, object{
-		"sub": above["sub"], "aud": kit.Shop, "scope": "cart:read", "cnf.jkt": key.Public().Thumbprint(), "act.sub": kit.Helper, "act.act.sub": kit.Buyer,
+		"sub": above["sub"], "aud": kit.Shop, "scope": "cart:read", "cnf.jkt": key.Public().Thumbprint(), "act.sub": kit.Helper, "act.act": above["act"],
 		"evidence": above["evidence"], "audit_trail": above["audit_trail"], "amr": []string{"delegation"}, "delegation_chain.1": nil,
 		"delegation_chain.0.delegator_wit": kit.Buyer, "delegation_chain.0.delegatee_wit": kit.Helper, "delegation_chain.0.operation_summary": "Check stock",
 		"delegation_chain.0.root_evidence_ref": above.Text("evidence.id"), "policy_ref": above["policy_ref"],

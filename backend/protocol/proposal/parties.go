@@ -19,8 +19,9 @@ import (
 // readParties verifies the agent and the user of a proposal that goes to the owner.
 func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties binding, established *Established, proposed *consent.Proposal) error {
 	name, userToken := "user_identity_token", cmp.Or(parties.UserToken, established.IDToken)
+	lacksPolicy := proposed.Policy == nil && !r.hasForeignHint(form)
 	switch hint := form["id_token_hint"]; {
-	case proposed.Policy == nil || form["delegatee_wit"]+form["delegatee_id"]+form["requested_sub_operation"] != "":
+	case lacksPolicy || form["delegatee_wit"]+form["delegatee_id"]+form["requested_sub_operation"] != "":
 		return httpapi.Invalid("a proposal needs a policy, and a delegation needs a subject_token that has one")
 	case proposed.Spelling == evidence.Operation && (parties.AgentToken == "" || userToken == "" && established.User == ""):
 		return httpapi.Invalid("agent_operation_proposal needs agent_user_binding_proposal, with user_identity_token and agent_workload_token")
@@ -48,6 +49,13 @@ func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties bindi
 		agent.Actor, agent.Inherited = last.Actor, last.Inherited // whatever its own credential says of it
 	}
 	return r.admit(call, above, agent, proposed)
+}
+
+// hasForeignHint reports whether a request's id_token_hint claims to be from another issuer.
+func (r *Reader) hasForeignHint(form httpapi.Form) bool {
+	var claimed wire.Claims
+	_, err := jose.Parse(form["id_token_hint"], &claimed)
+	return err == nil && claimed.Issuer != "" && claimed.Issuer != r.Tokens.URL
 }
 
 func (r *Reader) agentOf(call *caller.Call, parties binding, established *Established) (agent actortoken.Party, err error) {

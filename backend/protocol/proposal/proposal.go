@@ -64,12 +64,15 @@ func RefuseMisplaced() error {
 	return httpapi.Invalid("a policy is proposed by PAR, CIBA or a JWT grant, and handed on by PAR or token exchange")
 }
 
-// Read returns the proposal among a request's parameters, or nil if there is none. It takes the proposal's own out of
-// them, puts in the resource, scope and message that follow from it, and adds its proofs to the call's.
+// Read returns the proposal among a request's parameters, or nil if there is none. Another issuer's id_token_hint makes
+// one even without a policy. Read takes the proposal's own parameters out of the form, puts in the resource, scope and
+// message that follow from it, and adds its proofs to the call's.
 // It may fetch keys, so call it outside a transaction.
 func (r *Reader) Read(call *caller.Call, form httpapi.Form, established *Established) (*consent.Proposal, error) {
 	isDelegation := established == nil && form["subject_token"] != ""
-	if !IsIn(form) && !isDelegation {
+	established = cmp.Or(established, &Established{})
+	bringsUser := established.User == "" && r.hasForeignHint(form) // which the framework takes with or without a policy
+	if !IsIn(form) && !isDelegation && !bringsUser {
 		return nil, nil
 	}
 	proposed := &consent.Proposal{Levels: wire.Deployment{Token: wire.TokenRuntime}}
@@ -86,7 +89,7 @@ func (r *Reader) Read(call *caller.Call, form httpapi.Form, established *Establi
 	if isDelegation {
 		err = r.readDelegation(call, form, parties, proposed)
 	} else {
-		err = r.readParties(call, form, parties, cmp.Or(established, &Established{}), proposed)
+		err = r.readParties(call, form, parties, established, proposed)
 	}
 	for _, name := range append([]string{"id_token_hint"}, Parameters...) {
 		delete(form, name)

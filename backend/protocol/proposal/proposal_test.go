@@ -73,25 +73,16 @@ func TestASignedOperationProposalGivesTheDraftsToken(t *testing.T) {
 	plain.Post(kit.PushPath, request).Refused(400, "invalid_request_object", "used before")
 }
 
-func TestTheFrameworksExample(t *testing.T) {
-	m := kit.NewMarket(t, object{"resources": []object{{"id": kit.Shop, "account_issuers": []string{kit.Provider}}}})
-	workload := &kit.Client{Server: m.Server, ID: "wit"}
-	svid := func() kit.Header {
-		proof := kit.Sign(m.App.Key, "oauth-client-attestation-pop+jwt", kit.Fresh("").With(object{"aud": m.URL}))
-		return kit.Header{"OAuth-Client-Attestation": m.WIT(kit.Buyer, m.App.Key), "OAuth-Client-Attestation-PoP": proof}
+func TestTheDraftsOwnRequestNeedsNoJTIAndWorksOnce(t *testing.T) {
+	m := kit.NewMarket(t, nil)
+	plain, now := m.App.WithKey(nil), time.Now().Unix()
+	claims := m.App.Authorization(m.Operation(nil)).With(object{"iss": "app", "sub": "user_12345@myassistant.example", "aud": m.URL, "iat": now, "exp": now + 49140})
+	request := object{"request": kit.Sign(m.App.Key, "JWT", claims)}
+	token := plain.Redeem(plain.CodeFor(plain.Post(kit.PushPath, request)), nil).OK().Text("access_token")
+	kit.Claims(token).Has(t, object{"act.sub": kit.Buyer, "cnf.jkt": m.App.Key.Public().Thumbprint()})
+	for _, again := range []string{request.Text("request"), kit.Sign(m.App.Key, "oauth-authz-req+jwt", claims)} {
+		plain.Post(kit.PushPath, object{"request": again}).Refused(400, "invalid_request_object", "used before")
 	}
-	code := workload.CodeFor(workload.Push(object{
-		"scope": nil, "resource": kit.Shop, "policy_proposal": kit.Rego(kit.AtMost(50)), "policy_context": object{"action": "add_to_cart"},
-		"id_token_hint": m.Issue("JWT", object{"third_party_binding": object{"app": "shop.example", "user_id": "user_12345", "bound_at": 1}}),
-	}, svid()))
-	form := object{"grant_type": wire.GrantAuthorizationCode, "code": code, "redirect_uri": kit.Callback, "code_verifier": kit.Verifier}
-	claims := kit.Claims(workload.Post(kit.TokenPath, form, svid()).OK().Text("access_token"))
-	claims.Has(t, object{
-		"sub": "user_12345", "act.sub": kit.Buyer, "act.agent_user_id": "user-1", "audit_trail.evidence_ref": claims.Text("evidence.id"),
-		"policy_ref.endpoint": m.URL + "/policies/" + claims.Text("policy_ref.id"), "policy_ref.hash": "sha256-" + secret.Hash(kit.AtMost(50)),
-		"evidence.user_confirmation.policy_hash": claims.Text("policy_ref.hash"), "evidence.session_context": nil, "agent_identity": nil, "auditTrail": nil,
-	})
-	wantSigned(t, m, claims.Text("evidence.as_signature"), object{"id": claims.At("evidence.id"), "user_confirmation": claims.At("evidence.user_confirmation")}, true)
 }
 
 func TestEachEndpointTakesEachForm(t *testing.T) {

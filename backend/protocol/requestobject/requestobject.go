@@ -16,6 +16,7 @@ import (
 	"github.com/assent/assent/backend/base/replay"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -42,6 +43,8 @@ type Expected struct {
 type Object struct {
 	Claims wire.Claims
 	Form   httpapi.Form // its parameters, as a form would carry them
+
+	replayID string // by which it is taken only once; empty if it may come again
 }
 
 // Read verifies a signed request. It requires iss, aud and exp.
@@ -62,18 +65,23 @@ func Read(compact string, want Expected) (object Object, err error) {
 	if object.Form, err = asForm(token.Payload, want.Parameters); err != nil {
 		return object, err
 	}
+	object.replayID = object.Claims.ID
+	// Its signature can be the proof of an agent's key, and Agent Operation Authorization's own example has no jti.
+	if object.replayID == "" && object.Form["agent_user_binding_proposal"] != "" {
+		object.replayID = secret.Hash(string(token.Payload))
+	}
 	if object.Form["agent_operation_proposal"] != "" {
 		return object, jose.CheckLifetime(object.Claims, want.Now, operationLifetime)
 	}
 	return object, jose.CheckLifetime(object.Claims, want.Now, lifetime)
 }
 
-// Marks returns the request's replay mark, if it has a jti.
+// Marks returns the request's replay mark, if it has a jti or names an agent.
 func (o Object) Marks(refusal error) []replay.Mark {
-	if o.Claims.ID == "" {
+	if o.replayID == "" {
 		return nil
 	}
-	return []replay.Mark{{Kind: "request", Signer: o.Claims.Issuer, ID: o.Claims.ID, StaleAt: o.Claims.Expiry.Time(), Refusal: refusal}}
+	return []replay.Mark{{Kind: "request", Signer: o.Claims.Issuer, ID: o.replayID, StaleAt: o.Claims.Expiry.Time(), Refusal: refusal}}
 }
 
 func asForm(payload []byte, names []string) (httpapi.Form, error) {

@@ -18,11 +18,14 @@ const kinds = { A: "Issued by you", B: "Issued by you, with a policy", C: "A pol
 function StandingRow({ document: shown, expires_at }: Standing): JSX.Element {
   const level = shown.operation?.levels.token ?? "C";
   const until = `until ${formatDay(expires_at)}, ${formatTime(expires_at)}`;
-  const facts = [kinds[level], shown.resource?.id, until, shown.abilities?.includes("delegate") && "may delegate"];
+  const agent = shown.actors?.at(-1)?.name;
+  const lacksPolicy = level === "C" && !shown.operation?.policy;
+  const kind = lacksPolicy ? "Approved by you, without a policy" : kinds[level];
+  const facts = [kind, shown.resource?.id, until, shown.abilities?.includes("delegate") && "may delegate"];
   return (
     <RevocableRow
       icon={level === "C" ? "rule" : "key"}
-      title={`${level === "C" ? "Policy of" : "Token"} ${level === "C" ? shown.actors?.at(-1)?.name : shown.binding_message}`}
+      title={level === "C" ? `${lacksPolicy ? "Token" : "Policy"} of ${agent}` : `Token ${shown.binding_message}`}
       note={
         <>
           <Untrusted text={facts.filter(Boolean).join(" · ")} /> ·{" "}
