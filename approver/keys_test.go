@@ -75,6 +75,20 @@ func TestAnOldKeyStaysAsLongAsATokenNeedsIt(t *testing.T) {
 	wantKeys(m.Server, 3)
 }
 
+func TestAnOldRSAKeyStaysAsLongAsATokenNeedsIt(t *testing.T) {
+	m := kit.NewMarket(t, object{"resources": []object{{"id": kit.Shop, "client_id": "till", "access_token_signed_response_alg": "RS256"}}})
+	id := m.Dashboard().Post("/owner/tokens", object{"name": "Till", "resource": kit.Shop, "days": 30}).OK().Text("document.request_id")
+	m.Approve(id)
+	token := m.Dashboard().Post("/owner/tokens/"+id+"/collect", nil).OK().Text("access_token")
+	m.Rotate()
+	m.Restart()
+	m.Advance(29 * day)
+	wantKeys(m.Server, 5) // and not the old P-256 key
+	m.Till.Introspect(token).Has(t, object{"active": true})
+	m.Advance(day + 60)
+	wantKeys(m.Server, 3)
+}
+
 func TestARotationNeverOverfillsTheKeySet(t *testing.T) {
 	s := kit.Dev(t, "")
 	for range 4 {

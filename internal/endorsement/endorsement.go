@@ -1,6 +1,6 @@
 // Package endorsement lets whoever has pinned a server's key follow its rotations.
 //
-// After a rotation the JWKS has a chain of JWTs, the oldest first. Each is signed by the key that the one
+// The JWKS has a chain of JWTs, the oldest first. Each is signed by the key that the one
 // before it names first. The last is the current key's own list of all that verifies beside it.
 //
 // A client reads a JWKS with [Parse]. It calls [Offer.Pin] at first use, and [Offer.Follow] from

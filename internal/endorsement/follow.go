@@ -46,7 +46,7 @@ func (o Offer) FirstKey() string {
 	return o.chain[0].signer()
 }
 
-// Current returns the thumbprint of the key that signs a server's access tokens and endorsements: its first Ed25519 key.
+// Current returns the thumbprint of the key that signs a server's endorsements: its first Ed25519 key.
 func Current(keys jose.KeySet) string {
 	for _, key := range keys {
 		if key.Algorithm() == jose.EdDSA {
@@ -103,7 +103,15 @@ func (o Offer) Follow(pinned string) (Trusted, error) {
 	return followed, nil
 }
 
-// Signing returns the current key alone, which is all that can have signed a token that was minted just now.
+// Unretired returns the current key and those that it has endorsed to sign beside it. Only they can have signed a token that was minted just now.
+func (t Trusted) Unretired() jose.KeySet {
+	return slices.DeleteFunc(slices.Clone(t.keys), func(key jose.PublicKey) bool {
+		until, isEndorsed := t.until[key.Thumbprint()]
+		return key.Thumbprint() != t.Current && (!isEndorsed || until != 0)
+	})
+}
+
+// Signing returns the current key alone.
 func (t Trusted) Signing() jose.KeySet {
 	return slices.DeleteFunc(slices.Clone(t.keys), func(key jose.PublicKey) bool { return key.Thumbprint() != t.Current })
 }

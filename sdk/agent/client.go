@@ -71,7 +71,7 @@ func (c *client) token(ctx context.Context, header http.Header, form url.Values)
 		return verifiedTokens{}, err
 	}
 	if err := c.pinned.verify(ctx, known, func(keys endorsement.Trusted) (err error) {
-		answer.claims, err = c.verify(answer.AccessToken, keys.Signing())
+		answer.claims, err = c.verify(answer.AccessToken, keys.Unretired())
 		return err
 	}); err != nil {
 		return verifiedTokens{}, fmt.Errorf("%w: its token is not acceptable: %w", ErrWrongServer, err)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/jose"
 	"github.com/assent/assent/sdk/agent"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -95,4 +96,21 @@ func TestImpostorCannotUndoAPairing(t *testing.T) {
 	outcome := askLater(t.Context(), config, question)
 	approveNext(s, "Deploy?")
 	wantError(t, <-outcome, nil)
+}
+
+func TestImpostorCannotAddAKeyBesideThePinnedOne(t *testing.T) {
+	s := kit.DevDeciding(t, "", "approve")
+	config := configFor(s)
+	genuine := kit.Must(kit.Must(agent.New(config)).Ask(t.Context(), question)).AccessToken
+	own := new(kit.Must(jose.Generate(jose.ES256)))
+	impersonate(t, s, map[string]kit.Object{
+		kit.JWKSPath:        {"keys": append(s.Get(kit.JWKSPath).OK()["keys"].([]any), own.Public())},
+		kit.BackchannelPath: {"auth_req_id": kit.Claims(genuine).Text("audit.trace_id")},
+		kit.TokenPath:       {"access_token": kit.Sign(own, wire.TypeAccessToken, kit.Claims(genuine))},
+	})
+	err := <-askLater(t.Context(), config, question)
+	wantError(t, err, agent.ErrWrongServer)
+	if !strings.Contains(err.Error(), "no pinned key") {
+		t.Errorf("got %v", err)
+	}
 }

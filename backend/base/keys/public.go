@@ -75,13 +75,15 @@ func (r *Ring) JWKS() (json.RawMessage, error) {
 	}
 	current := r.material.Load()
 	jwks, err := current.publicAt(r.clock.Now()).Publish()
-	if err != nil || len(current.Handovers) == 0 {
-		return jwks, err
+	if err != nil {
+		return nil, err
 	}
 	var document map[string]any
 	if err := json.Unmarshal(jwks, &document); err != nil {
 		return nil, err
 	}
-	document[endorsement.Member] = current.chain()
+	if document[endorsement.Member], err = r.chain(current); err != nil {
+		return nil, err
+	}
 	return json.Marshal(document)
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// leastOverlap outlasts every ID token and logout token, which are all that the RSA and P-256 keys sign.
+// leastOverlap outlasts every ID token and logout token.
 const leastOverlap = 24 * time.Hour
 
 // history is what rotations leave. It has no private key, and is kept for good, since a pin may be of any age.
@@ -29,7 +29,15 @@ type retired struct {
 	Until time.Time      `json:"until,omitzero"`
 }
 
-func (h history) chain() []string { return slices.Concat(h.Handovers, []string{h.Roster}) }
+// chain returns the endorsements. Before any rotation that is a roster alone, by which a client that has pinned one key trusts the others.
+func (r *Ring) chain(m *material) ([]string, error) {
+	if m.Roster != "" {
+		return slices.Concat(m.Handovers, []string{m.Roster}), nil
+	}
+	endorser, _ := m.signer(jose.EdDSA)
+	roster, err := endorsement.Sign(endorser, r.roster(m, endorser)...)
+	return []string{roster}, err
+}
 
 // Successors are keys that are ready to take over.
 type Successors struct{ signing []jose.PrivateKey }
@@ -41,11 +49,11 @@ func (r *Ring) Prepare() (Successors, error) {
 }
 
 // Rotate signs with the successors from the commit on, and drops the old private keys.
-// The public key of access tokens and evidence goes on verifying until lastExpiry.
-func (r *Ring) Rotate(tx *store.Tx, successors Successors, lastExpiry time.Time) error {
+// Each public key goes on verifying until its algorithm's entry in lastExpiries, and for a day at least.
+func (r *Ring) Rotate(tx *store.Tx, successors Successors, lastExpiries map[string]time.Time) error {
 	old, now := r.material.Load(), r.clock.Now()
 	next := *old
-	next.Signing, next.RotatedAt, next.Retired = successors.signing, now, old.retire(now, lastExpiry)
+	next.Signing, next.RotatedAt, next.Retired = successors.signing, now, old.retire(now, lastExpiries)
 	if len(next.publicAt(now)) > jose.MaxKeys {
 		return httpapi.Conflict("too_many_keys", "the keys of earlier rotations still verify, and clients take at most %d; "+
 			"try again in a day, or once the tokens that you issued have expired", jose.MaxKeys)
@@ -60,10 +68,10 @@ func (r *Ring) Rotate(tx *store.Tx, successors Successors, lastExpiry time.Time)
 }
 
 // retire returns the retired keys, once those that sign now are among them.
-func (m *material) retire(now, lastExpiry time.Time) (all []retired) {
+func (m *material) retire(now time.Time, lastExpiries map[string]time.Time) (all []retired) {
 	for _, key := range m.Signing {
 		until := now.Add(leastOverlap)
-		if needed := lastExpiry.Add(jose.Skew); key.Public().Algorithm() == jose.EdDSA && needed.After(until) {
+		if needed := lastExpiries[key.Public().Algorithm()].Add(jose.Skew); needed.After(until) {
 			until = needed
 		}
 		all = append(all, retired{publicOf(key), until})

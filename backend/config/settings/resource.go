@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/backend/base/keys"
 	"github.com/assent/assent/backend/base/outbound"
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/client"
@@ -21,6 +22,8 @@ type Resource struct {
 	ClientID         string `json:"client_id,omitempty"`
 	IsAgent          bool   `json:"agent,omitempty"`
 	AgentSubjectType string `json:"agent_subject_type,omitempty"`
+	// Algorithm signs its access tokens. Empty means EdDSA.
+	Algorithm string `json:"access_token_signed_response_alg,omitempty"`
 	// Account is the owner's id there, for the sub of an operation's token. AccountIssuers may name it in its place.
 	Account        string   `json:"account,omitempty"`
 	AccountIssuers []string `json:"account_issuers,omitempty"`
@@ -31,6 +34,19 @@ func (s *Settings) Resource(id string) (Resource, bool) {
 	key, _ := wire.ResourceKey(id)
 	resource, found := s.resources[key]
 	return resource, found
+}
+
+// AlgorithmFor returns what a resource has chosen to sign its tokens, or the empty string. The audience is the resource, or its client.
+func (s *Settings) AlgorithmFor(audience string) string {
+	if listed, found := s.Resource(audience); found {
+		return listed.Algorithm
+	}
+	for _, listed := range s.Document.Resources {
+		if listed.ClientID == audience && listed.Algorithm != "" {
+			return listed.Algorithm
+		}
+	}
+	return ""
 }
 
 // FindResource accepts the issuer, a listed resource, and, as new, any HTTP
@@ -73,6 +89,9 @@ func (s *Settings) indexResources() error {
 		}
 		if !slices.Contains([]string{"", client.PairwiseSubject, client.PublicSubject}, resource.AgentSubjectType) {
 			return fmt.Errorf("resources[%d].agent_subject_type: must be pairwise or public", i)
+		}
+		if resource.Algorithm != "" && !slices.Contains(keys.Algorithms(), resource.Algorithm) {
+			return fmt.Errorf("resources[%d].access_token_signed_response_alg: must be one of %s", i, strings.Join(keys.Algorithms(), ", "))
 		}
 		for j, scope := range resource.Scopes {
 			if !capability.IsOneScope(scope) {

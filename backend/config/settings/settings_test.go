@@ -52,6 +52,7 @@ func TestRefusalsNameThePlace(t *testing.T) {
 		`{"resources": [{"id": "shop.example"}]}`:                               "resources[0].id: must be an absolute URI",
 
 		`{"resources": [{"id": "https://a.example"}, {"id": "https://A.example/"}]}`:   "resources[1].id: ",
+		`{"resources": [{"id": "a:b", "access_token_signed_response_alg": "none"}]}`:   "resources[0].access_token_signed_response_alg: must be one of",
 		`{"resources": [{"id": "https://a.example", "scopes": ["a b"]}]}`:              "resources[0].scopes[0]: ",
 		`{"resources": [{"id": "https://a.example", "scopes": ["agent:introspect"]}]}`: "Assent's own",
 		`{"clients": [{}]}`: "clients[0].client_id: is required",

@@ -18,10 +18,10 @@ func (s *Service) RotateKeys() error {
 		return err
 	}
 	return s.Tokens.DB.Update(func(tx *store.Tx) error {
-		lastExpiry, err := s.Tokens.LastExpiry(tx)
+		lastExpiries, err := s.Tokens.LastExpiries(tx)
 		if err != nil {
 			return err
 		}
-		return errors.Join(s.Tokens.Keys.Rotate(tx, successors, lastExpiry), s.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}))
+		return errors.Join(s.Tokens.Keys.Rotate(tx, successors, lastExpiries), s.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}))
 	})
 }

@@ -192,6 +192,7 @@ func (i *Issuer) record(spec Spec, now time.Time) Access {
 	access := Access{
 		ID: secret.Ordered(), GrantID: spec.Grant.ID(), Audience: spec.Audience, Scopes: spec.Scopes, Details: spec.Details,
 		Chain: spec.Chain, Key: spec.Key, Use: spec.Use, MaxDepth: spec.MaxDepth, ExpiresAt: now.Add(spec.Lifetime),
+		Algorithm: i.Settings.Get().AlgorithmFor(spec.Audience.ID),
 	}
 	access.RootID = access.ID
 	if parent := spec.Parent; parent != nil {
@@ -217,7 +218,7 @@ func (m *Minted) sign() (_ wire.TokenResponse, err error) {
 		AuthorizationDetails: spec.Grant.Document.Details.JSON(),
 	}
 	tokenType, carried := recast(spec, claims)
-	response.AccessToken, err = i.Keys.Sign(accessAlgorithm, tokenType, carried)
+	response.AccessToken, err = i.Keys.Sign(cmp.Or(access.Algorithm, defaultAlgorithm), tokenType, carried)
 	switch {
 	case err != nil:
 	case spec.Exchanged:

@@ -81,7 +81,7 @@ func (i *Issuer) attest(tx *store.Tx, grant *Grant, holderFormat string, access 
 }
 
 func (i *Issuer) signEvidence(tokenType string, payload json.RawMessage) (string, error) {
-	return i.Keys.Sign(accessAlgorithm, tokenType, payload)
+	return i.Keys.Sign(defaultAlgorithm, tokenType, payload)
 }
 
 func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access) (claims wire.OperationClaims, err error) {

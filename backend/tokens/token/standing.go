@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"time"
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
@@ -186,27 +185,4 @@ func (i *Issuer) checkAllowedFor(tx *store.Tx, holder client.Client, asker routi
 		return Inactive("one of the owner's rules now denies it")
 	}
 	return err
-}
-
-// LastExpiry returns when the last token expires that has not been revoked. It reads them all.
-func (i *Issuer) LastExpiry(tx *store.Tx) (last time.Time, _ error) {
-	for span := (store.Range{Limit: 1000}); ; {
-		page, err := accessTokens.List(tx, span)
-		if err != nil || len(page) == 0 {
-			return last, err
-		}
-		for _, stored := range page {
-			span.After = stored.Key
-			if stored.Record.Revoked || !stored.Record.ExpiresAt.After(last) {
-				continue
-			}
-			grant, _, err := grants.Get(tx, stored.Record.GrantID)
-			if err != nil {
-				return last, err
-			}
-			if !grant.Revoked {
-				last = stored.Record.ExpiresAt
-			}
-		}
-	}
 }

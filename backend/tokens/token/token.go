@@ -124,7 +124,8 @@ type Access struct {
 	Details   []int       `json:"details,omitempty"` // which of the approved ones it holds
 	Key       string      `json:"key,omitempty"`     // the thumbprint that it is bound to
 	Use       string      `json:"use,omitempty"`
-	IssuedAt  wire.Time   `json:"iat"` // as the token states it
+	Algorithm string      `json:"alg,omitempty"` // that its resource has chosen, if any
+	IssuedAt  wire.Time   `json:"iat"`           // as the token states it
 	Expiry    wire.Time   `json:"exp"`
 	ExpiresAt time.Time   `json:"expires_at"` // by the clock that records age by
 	Revoked   bool        `json:"revoked,omitempty"`
@@ -156,5 +157,5 @@ var (
 	accessTokens = store.NewOrdered[Access]("access_tokens")
 )
 
-// accessAlgorithm signs every access token.
-const accessAlgorithm = jose.EdDSA
+// defaultAlgorithm signs all evidence, and each token whose resource has not chosen another.
+const defaultAlgorithm = jose.EdDSA
