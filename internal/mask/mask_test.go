@@ -37,6 +37,7 @@ var examples = []string{
 	`vault login «x»`, `cargo login «x»`, `ngrok config add-authtoken «x»`, `ConvertTo-SecureString "«x»" -AsPlainText`, `ssh-keygen -N «x» -f k`,
 	`kubectl create secret generic a --from-literal=db=«x» --from-literal 'b=«y z»' -n prod`, `curl -u «0123456789abcdef01234567:» a`,
 	`ALTER USER a IDENTIFIED WITH caching_sha2_password BY '«x»'`, `docker run -e "DB_PASSWORD=«two words»" db`, `node -e "token=«1»; run()"`,
+	`kubectl create secret generic a --from-literal 'db'=«x»`,
 
 	`kubectl delete secret prod-db-1`, `rsync -a host:dir .`, `npm run secret:rotate`, `jest --passWithNoTests src`, `echo done; gh secret set A < f`,
 	`git commit -m "config token handling"`, `git config credential.helper store`, `vault login --method=oidc`,

@@ -285,10 +285,11 @@ func (s *scanner) hideLiteral() {
 	if !isPair || strings.Contains(name, " ") {
 		return
 	}
-	if pair := s.valueAt(from, shellEnds); pair.from > from {
-		s.hideUnlessVariable(span{from + len(name) + 1, pair.to})
+	pair, afterSign := s.valueAt(from, shellEnds), from+len(name)+1
+	if isQuotedWhole := pair.from > from && pair.to >= afterSign; isQuotedWhole {
+		s.hideUnlessVariable(span{afterSign, pair.to})
 	} else {
-		s.hideValue(from+len(name)+1, certain)
+		s.hideValue(afterSign, certain)
 	}
 }
 
