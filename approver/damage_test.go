@@ -168,6 +168,7 @@ func TestARepairWidensNothing(t *testing.T) {
 			}
 			s.Resume()
 			s.Get("/owner/store/check").Want(204)
+			s.Get("/owner/log/check").OK().Has(t, object{"problem": nil})
 			f.agent.Client.Request(nil).Refused(403, "access_denied", "paused")
 			f.owner.Session = f.owner.Confirm("/owner/sign-in", nil).OK().Text("session")
 			for _, page := range []string{"inbox", "activity", "agents", "rules"} {
@@ -189,6 +190,44 @@ func TestARepairWidensNothing(t *testing.T) {
 			}
 			outcome(f.owner, f.owner.Pair(), runCommand("rm")).Has(t, object{"state": "pending"})
 		})
+	}
+}
+
+func TestARepairGivesNoRoomToADefaultRule(t *testing.T) {
+	const settings = `{"capabilities": [{"name": "tip", "description": "Leave a tip", "approval_strength": "none"}],
+		"default_policies": [{"capability": "tip", "daily_limit_count": 1}]}`
+	for _, bucket := range []string{"ledger", "rules_revoked_defaults"} {
+		t.Run(bucket, func(t *testing.T) {
+			s := kit.Real(t)
+			owner := s.Owner()
+			owner.Apply(owner.Pair(), settings)
+			agent := owner.Pair()
+			agent.Poll(agent.Ask(kit.Tip(1))).Want(200)
+			if bucket == "rules_revoked_defaults" {
+				owner.Confirm("/owner/rules/revoke", ruleNamed(ruleWith(owner, "host_policy", "check_compliance"))).Want(204)
+			}
+			s.Stop()
+			s.DamageBucket(bucket)
+			kit.Must(repair(s))
+			s.Resume()
+			owner.Session = owner.Confirm("/owner/sign-in", nil).OK().Text("session")
+			if listed := owner.List("/owner/rules"); len(listed) > 0 {
+				t.Errorf("these still allow: %v", listed)
+			}
+		})
+	}
+}
+
+func TestARepairKeepsAStoreThatIsBehindALink(t *testing.T) {
+	s := kit.Real(t)
+	furnish(s.Owner())
+	s.Stop()
+	s.DamageBucket("audit")
+	before, path := s.StoreBytes(), filepath.Join(s.Folder(), store.FileName)
+	kit.Check(os.Rename(path, path+".elsewhere"))
+	kit.Check(os.Symlink(path+".elsewhere", path))
+	if kept := kit.Must(os.ReadFile(filepath.Join(kit.Must(repair(s)).Aside, store.FileName))); string(kept) != string(before) {
+		t.Error("the damaged store was not kept")
 	}
 }
 

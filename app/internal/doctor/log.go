@@ -34,5 +34,9 @@ func checkLog(ctx context.Context, home string, server agent.Server) Finding {
 	if err != nil {
 		return Finding{"log", Failure, err.Error(), "Check " + path + ", and try again."}
 	}
-	return Finding{"log", OK, fmt.Sprintf("the chain of %d entries is whole, and ends in %q", verdict.Entries, verdict.Head.Hash), ""}
+	state := "whole"
+	if verdict.Gaps > 0 {
+		state = "whole but for what a repair has dropped"
+	}
+	return Finding{"log", OK, fmt.Sprintf("the chain of %d entries is %s, and ends in %q", verdict.Entries, state, verdict.Head.Hash), ""}
 }

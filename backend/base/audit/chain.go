@@ -18,6 +18,15 @@ type Link struct {
 
 var head = store.NewSingle[Link]("audit_head")
 
+// repairedUpTo is the id of the head at the last repair that dropped entries.
+var repairedUpTo = store.NewSingle[string]("audit_repaired_up_to")
+
+// ExcuseGaps has Verify accept that entries which were appended until now are missing. It is for a repair that has dropped some.
+func ExcuseGaps(tx *store.Tx) error {
+	last, _, err := head.Get(tx)
+	return errors.Join(err, repairedUpTo.Put(tx, last.ID))
+}
+
 // hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
 func (e Entry) hash() (string, error) { return strictjson.Digest(e) }
 
@@ -39,6 +48,7 @@ type Verdict struct {
 	Entries int    `json:"entries"`
 	Head    Link   `json:"head"`
 	Problem string `json:"problem,omitempty"`
+	Gaps    int    `json:"gaps,omitempty"` // that a repair has left
 }
 
 // Verify walks the log from its head. The witness, if it is not zero, is a head that someone saw earlier.
@@ -47,6 +57,9 @@ func Verify(tx *store.Tx, witness Link, now time.Time) (verdict Verdict, err err
 		return verdict, err
 	}
 	walk := walker{expected: verdict.Head, witness: witness, now: now}
+	if walk.repairedUpTo, _, err = repairedUpTo.Get(tx); err != nil {
+		return verdict, err
+	}
 	for span := (store.Range{Descending: true, Limit: 1000}); ; {
 		page, err := entries.List(tx, span)
 		if err != nil {
@@ -61,6 +74,7 @@ func Verify(tx *store.Tx, witness Link, now time.Time) (verdict Verdict, err err
 		}
 		if len(page) == 0 {
 			verdict.Problem = walk.end()
+			verdict.Gaps = walk.gaps
 			return verdict, nil
 		}
 	}
@@ -71,12 +85,25 @@ type walker struct {
 	witness   Link
 	witnessed bool
 	now       time.Time
+
+	repairedUpTo string
+	gaps         int
+}
+
+// crossGap passes over the entries that a repair has dropped, from the expected one down to the one after id.
+func (w *walker) crossGap(id string) {
+	w.witnessed = w.witnessed || id < w.witness.ID && w.witness.ID <= w.expected.ID
+	w.gaps++
 }
 
 func (w *walker) isMissed(link Link) bool { return link.ID != "" && w.now.Before(link.KeepUntil) }
 
 func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 	hash, err := entry.hash()
+	if id < w.expected.ID && w.expected.ID <= w.repairedUpTo {
+		w.crossGap(id)
+		w.expected = Link{ID: id, Hash: hash}
+	}
 	switch {
 	case id > w.expected.ID:
 		return fmt.Sprintf("entry %s was put in afterwards", id)
@@ -84,7 +111,7 @@ func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 		return fmt.Sprintf("entry %s is missing", w.expected.ID)
 	case err != nil || hash != w.expected.Hash:
 		return fmt.Sprintf("entry %s was altered", id)
-	case !entry.routine() && !history.Has(tx, id):
+	case !entry.routine() && id > w.repairedUpTo && !history.Has(tx, id):
 		return fmt.Sprintf("entry %s was hidden from the history", id)
 	}
 	w.expected, w.witnessed = entry.Previous, w.witnessed || hash == w.witness.Hash
@@ -92,6 +119,10 @@ func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 }
 
 func (w *walker) end() (problem string) {
+	if w.isMissed(w.expected) && w.expected.ID <= w.repairedUpTo {
+		w.crossGap("")
+		w.expected = Link{}
+	}
 	switch {
 	case w.isMissed(w.expected):
 		return fmt.Sprintf("entry %s is missing", w.expected.ID)

@@ -72,3 +72,28 @@ func TestASweepDoesNotBreakTheChain(t *testing.T) {
 		now = now.Add(2 * time.Hour)
 	}
 }
+
+func TestOnlyTheGapsOfARepairAreExcused(t *testing.T) {
+	for name, dropped := range map[string][]int{"the first": {1}, "one between": {2}, "the head": {3}, "all": {1, 2, 3}} {
+		t.Run(name, func(t *testing.T) {
+			s := kit.Real(t).Backend
+			appendThree := func(tx *store.Tx) error {
+				entry := audit.Entry{Kind: audit.Paused}
+				return errors.Join(s.Log.Append(tx, entry), s.Log.Append(tx, entry), s.Log.Append(tx, entry))
+			}
+			kit.Check(s.DB.Update(appendThree))
+			witness := verify(s.DB, audit.Link{}, time.Now()).Head
+			for _, number := range dropped {
+				kit.Check(s.DB.Update(func(tx *store.Tx) error { return entries.Delete(tx, id(number)) }))
+			}
+			kit.Check(errors.Join(s.DB.Update(audit.ExcuseGaps), s.DB.Update(appendThree)))
+			if got := verify(s.DB, witness, time.Now()); got.Problem != "" || got.Gaps != 1 || got.Entries != 6-len(dropped) {
+				t.Errorf("got %+v", got)
+			}
+			kit.Check(s.DB.Update(func(tx *store.Tx) error { return entries.Delete(tx, id(4)) }))
+			if got := verify(s.DB, witness, time.Now()).Problem; !strings.Contains(got, "4 is missing") {
+				t.Errorf("a later gap gives %q", got)
+			}
+		})
+	}
+}

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -11,6 +12,7 @@ var subjects = map[string]string{
 	"authorize": "requests", "callbacks": "requests", "ciba": "requests", "grant": "requests", "pushed": "requests", "requests": "requests",
 	"actors": "agents", "client": "agents", "clients": "agents", "host": "agents", "hosts": "agents",
 	"hook": "agents' sessions", "sessions": "agents' sessions",
+	"passkeys": "passkeys", "rules": "rules", "backups": "the list of backups that were sent",
 	"owner": "devices", "push": "devices",
 	"audit":   "the history",
 	"ledger":  "what was spent against limits",
@@ -23,11 +25,8 @@ func InWords(buckets []string) string {
 	var words []string
 	for _, bucket := range buckets {
 		first, _, _ := strings.Cut(bucket, "_")
-		if subject, isKnown := subjects[first]; isKnown {
-			first = subject
-		}
 		if first != "" {
-			words = append(words, first)
+			words = append(words, cmp.Or(subjects[first], "other records"))
 		}
 	}
 	slices.Sort(words)

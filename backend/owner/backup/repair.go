@@ -7,28 +7,9 @@ import (
 	"os"
 	"slices"
 
+	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
-)
-
-// A repair drops records only from these buckets. Any other may hold a revocation, the owner's identity or a key.
-var (
-	// What is missing from these is refused, or is only no longer shown.
-	expendable = []string{
-		"audit", "audit_history", "audit_asked", "audit_tallies",
-		"requests", "requests_pending", "ciba_tickets", "ciba_pings", "callbacks", "authorize_visits", "pushed_requests", "grant_interactions",
-		"grants", "access_tokens", "refresh_tokens", "operations", "policies",
-		"sessions", "sessions_live", "hook_sessions", "owner_sessions", "push_subscriptions",
-		"spent_proofs", "spent_proofs_log", // the logout voids what such a proof was for
-	}
-	// What is missing from these may have held an allowing rule back.
-	restraining = []string{"rules", "rules_revoked_defaults", "ledger"}
-	// These go whole with any loss from their key. An index must not point to nothing, and a logout finds sessions only by theirs.
-	dependent = map[string][]string{
-		"requests":      {"requests_pending"},
-		"sessions":      {"sessions", "sessions_live", "hook_sessions"},
-		"sessions_live": {"sessions", "sessions_live", "hook_sessions"},
-	}
 )
 
 // Loss is what a repair has dropped.
@@ -88,16 +69,17 @@ func noteLoss(tx *store.Tx, buckets []string) (*Loss, error) {
 	if len(buckets) == 0 {
 		return nil, nil //nolint:nilnil // only the structure was damaged
 	}
-	vital := slices.DeleteFunc(slices.Clone(buckets), func(bucket string) bool {
-		return slices.Contains(expendable, bucket) || slices.Contains(restraining, bucket)
-	})
-	if len(vital) > 0 {
-		return nil, fmt.Errorf("the damage may reach %s, which cannot safely be dropped; %s", store.InWords(vital), afresh)
+	barring := slices.DeleteFunc(slices.Clone(buckets), func(bucket string) bool { return costOfLosing[bucket] != vital })
+	if len(barring) > 0 {
+		return nil, fmt.Errorf("the damage may reach %s, which cannot safely be dropped; %s", store.InWords(barring), afresh)
 	}
 	earlier, _, err := unsettledLoss.Get(tx)
 	loss := &Loss{Of: store.InWords(buckets), HasRestraints: earlier != nil && earlier.HasRestraints}
-	for _, bucket := range restraining {
-		loss.HasRestraints = loss.HasRestraints || slices.Contains(buckets, bucket)
+	for _, bucket := range buckets {
+		loss.HasRestraints = loss.HasRestraints || costOfLosing[bucket] == restraining
+		if costOfLosing[bucket] == logged {
+			err = errors.Join(err, audit.ExcuseGaps(tx))
+		}
 	}
 	return loss, errors.Join(err, unsettledLoss.Put(tx, loss))
 }

@@ -38,8 +38,16 @@ func (s *Service) SettleRestore(tx *store.Tx) (restored bool, _ error) {
 }
 
 // revokeAllowingRules takes back what a lost restriction or a lost use of a limit may have held in check.
+// That includes the default rules: they have limits too, and would take over from the others.
 func (s *Service) revokeAllowingRules(tx *store.Tx) error {
-	all, err := s.Rules.Stored(tx)
+	all, storedErr := s.Rules.Stored(tx)
+	known, err := s.Clients.Known(tx)
+	if err := errors.Join(storedErr, err); err != nil {
+		return err
+	}
+	for _, each := range known {
+		all = append(all, s.Rules.Defaults(tx, each.ID)...)
+	}
 	for _, each := range all {
 		isRestriction := each.Effect != rule.Allow || each.Status == routing.Narrowing
 		if !isRestriction {

@@ -71,8 +71,8 @@ func printRepaired(out io.Writer, folder string, done backup.Repaired) {
 	}
 	fmt.Fprintf(out, "Some records were lost, or may have been, in %s.\n\n", done.Loss.Of)
 	if done.Loss.HasRestraints {
-		fmt.Fprint(out, `A restriction, or the use of a limit, may be among them. So Assent will revoke the rules that you saved
-to allow things. Look over the Rules page, and add again any restriction that is missing.
+		fmt.Fprint(out, `A restriction, or the use of a limit, may be among them. So Assent will revoke the rules that allow
+things, default rules too. Look over the Rules page, and add again any restriction that is missing.
 `)
 	}
 	fmt.Fprintln(out, "Assent will start logged out, with every agent paused. Resume on the Agents page.")
