@@ -160,7 +160,7 @@ func (a *Approver) ClosePublic() { a.phones.Close() }
 
 // Run sends Web Push messages until ctx ends.
 func (a *Approver) Run(ctx context.Context) {
-	go a.announceHalt(ctx)
+	go a.announceQuarantine(ctx)
 	a.notifier.Run(ctx)
 }
 

@@ -2,11 +2,11 @@ package approver
 
 import "context"
 
-// announceHalt has the UI look again when the store halts, which is when it learns why.
-func (a *Approver) announceHalt(ctx context.Context) {
+// announceQuarantine has the UI look again when the store is quarantined, which is when it learns why.
+func (a *Approver) announceQuarantine(ctx context.Context) {
 	select {
 	case <-ctx.Done():
-	case <-a.server.DB.WhenHalted():
+	case <-a.server.DB.WhenQuarantined():
 		a.Changed.Publish(struct{}{})
 	}
 }

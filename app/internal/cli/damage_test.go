@@ -1,10 +1,16 @@
 package cli_test
 
 import (
+	"bytes"
+	"compress/gzip"
+	"encoding/json"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/backend/base/store"
 )
 
 func TestDamageIsNamedByDoctorAndRepaired(t *testing.T) {
@@ -31,4 +37,52 @@ func TestDamageIsNamedByDoctorAndRepaired(t *testing.T) {
 	want(1, "store: every record is as it was written", "doctor") // and no server answers
 	m.Resume()
 	m.Get("/owner/status").OK().Has(t, kit.Object{"paused": true})
+}
+
+func TestAHookTakesAQuarantinedServerForAStoppedOne(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	w.fate(bash("ls")) // which pairs
+	w.rule("deny", "tool_call", "path", "under", "~/vault")
+	wantSaid(t, "nothing", w.event("claude-code", "PreToolUse", read("README.md"), nil))
+	w.DamageBucket("audit")
+	w.Get("/owner/store/check").Want(503)
+	for name, test := range map[string]struct {
+		agent      string
+		call       use
+		said, says string
+	}{
+		"reading":           {"claude-code", read("README.md"), "nothing", ""},
+		"a routine command": {"claude-code", bash("git status"), "nothing", ""},
+		"a denied read":     {"claude-code", read("~/vault/a"), "deny", "Do not retry"},
+		"a risky command":   {"claude-code", bash("rm README.md"), "ask", "the store is damaged"},
+		"with no prompt":    {"codex", bash("rm README.md"), "deny", "the store is damaged"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			if got := w.event(test.agent, "PreToolUse", test.call, nil)(); said(got) != test.said || !strings.Contains(got.stdout, test.says) {
+				t.Errorf("%+v", got)
+			}
+		})
+	}
+}
+
+func TestDoctorNamesAnOldStoreWithPlainText(t *testing.T) {
+	m := newMachine(t, "")
+	var early struct{ Store []byte }
+	fixture := kit.Must(os.ReadFile("../../../approver/testdata/format-2.json.gz"))
+	kit.Check(json.NewDecoder(kit.Must(gzip.NewReader(bytes.NewReader(fixture)))).Decode(&early))
+	for name, content := range map[string][]byte{"replaced-early": early.Store, ".restoring-early": early.Store, "replaced-sealed": m.StoreBytes()} {
+		kit.Check(os.Mkdir(filepath.Join(m.Folder(), name), 0o700))
+		kit.Check(os.WriteFile(filepath.Join(m.Folder(), name, store.FileName), content, 0o600))
+	}
+	wantWarnings := func() {
+		t.Helper()
+		got := m.start("", "assent", "doctor", "--data", m.Folder())().stdout
+		if !strings.Contains(got, "old store: replaced-early") || !strings.Contains(got, "old store: .restoring-early") || strings.Contains(got, "replaced-sealed") {
+			t.Error(got)
+		}
+	}
+	wantWarnings()
+	m.Stop()
+	wantWarnings()
 }

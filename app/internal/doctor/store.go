@@ -11,6 +11,7 @@ import (
 
 	"github.com/assent/assent/app/internal/server"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/owner/backup"
 )
 
 const storeIsWhole = "every record is as it was written"
@@ -26,6 +27,14 @@ func storeFailure(words string) []Finding {
 	return []Finding{{"store", Failure, problem, mend}}
 }
 
+func warnOfUnsealed(names []string) (findings []Finding) {
+	for _, name := range names {
+		detail := name + ", in the data folder, has an earlier store in which what agents sent may be in plain text"
+		findings = append(findings, Finding{"old store", Warning, detail, "Delete that folder if you do not need it."})
+	}
+	return findings
+}
+
 // checkStore has a running server read its whole store.
 func checkStore(ctx context.Context, issuer string) []Finding {
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, issuer+"/owner/store/check", nil)
@@ -37,14 +46,18 @@ func checkStore(ctx context.Context, issuer string) []Finding {
 		return storeFailure(err.Error())
 	}
 	defer response.Body.Close()
-	var refusal struct {
-		Description string `json:"error_description"`
+	var answer struct {
+		Unsealed []string `json:"unsealed"`
+		Refusal  string   `json:"error_description"`
 	}
 	switch {
 	case response.StatusCode == http.StatusNoContent:
 		return []Finding{{"store", OK, storeIsWhole, ""}}
-	case response.StatusCode >= http.StatusInternalServerError && json.NewDecoder(response.Body).Decode(&refusal) == nil:
-		return storeFailure(refusal.Description)
+	case json.NewDecoder(response.Body).Decode(&answer) != nil:
+	case response.StatusCode == http.StatusOK:
+		return append([]Finding{{"store", OK, storeIsWhole, ""}}, warnOfUnsealed(answer.Unsealed)...)
+	case response.StatusCode >= http.StatusInternalServerError:
+		return storeFailure(answer.Refusal)
 	}
 	return nil // an earlier version has no such check
 }
@@ -64,7 +77,7 @@ func checkStoppedStore(folder string) []Finding {
 	fault, isFault := errors.AsType[*store.Fault](err)
 	switch {
 	case err == nil:
-		return []Finding{{"store", OK, storeIsWhole + ", in " + folder, ""}}
+		return append([]Finding{{"store", OK, storeIsWhole + ", in " + folder, ""}}, warnOfUnsealed(backup.Unsealed(folder))...)
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, store.ErrLocked), errors.Is(err, store.ErrEarlyFormat):
 		return nil
 	case isFault:

@@ -85,7 +85,7 @@ func Start(config Config) (*Server, error) {
 		return nil, errors.Join(err, s.Close())
 	}
 	if db.IsSmall() {
-		_ = db.Check() // a server that has halted stays, to refuse its agents and to say why
+		_ = db.Check() // a server whose store is quarantined stays, to refuse its agents and to say why
 	}
 	return s, nil
 }

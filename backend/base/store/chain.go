@@ -93,6 +93,7 @@ func (tx *Tx) vouch(stored entry, next, wanted []byte) error {
 
 // isOnFreePage catches a damaged pointer that leads to an earlier version of a page, whose seals and links are all good.
 // Only a write can ask, since a snapshot rightly reads pages that have been freed since it began.
+// bbolt does not say which page an entry is on. Its keys point into the mapped file, so a key's address in memory does.
 func (tx *Tx) isOnFreePage(stored entry) bool {
 	if tx.memory == nil {
 		return false

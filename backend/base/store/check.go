@@ -117,18 +117,18 @@ func (db *DB) survey(copyTo *builder) (*findings, error) {
 	})
 }
 
-// Check reads the whole file, and halts the store unless all of it is as it was written.
+// Check reads the whole file, and quarantines the store unless all of it is as it was written.
 func (db *DB) Check() error {
 	db.checks.Lock()
 	defer db.checks.Unlock()
-	if err := db.Halted(); err != nil {
+	if err := db.Quarantined(); err != nil {
 		return err
 	}
 	found, err := db.survey(nil)
 	if err == nil {
 		err = found.fault()
 	}
-	return db.haltOn(err)
+	return db.quarantineOn(err)
 }
 
 // IsSmall reports whether Check takes only milliseconds.

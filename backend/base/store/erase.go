@@ -35,15 +35,15 @@ func (db *DB) EraseFreePages() error {
 	f := db.file
 	f.writing.Lock()
 	defer f.writing.Unlock()
-	if err := db.Halted(); err != nil {
+	if err := db.Quarantined(); err != nil {
 		return err
 	}
 	if err := f.verify(); err != nil {
-		return db.haltOn(err)
+		return db.quarantineOn(err)
 	}
 	free, err := f.checkPages(true) // since one wrong byte in the list of free pages can name a live one
 	if err != nil {
-		return db.haltOn(err)
+		return db.quarantineOn(err)
 	}
 	if err := f.awaitReaders(); err != nil {
 		return err

@@ -17,9 +17,9 @@ var ErrLocked = errors.New("in use by another Assent")
 
 // Fault is a failure of the disk or of the file. Nothing was changed.
 type Fault struct {
-	problem string
-	cause   error
-	halts   bool // the file cannot be trusted any more
+	problem   string
+	cause     error
+	distrusts bool // the file cannot be trusted any more
 }
 
 func (f *Fault) Error() string { return fmt.Sprintf("%s (%v)", f.problem, f.cause) }
@@ -33,32 +33,32 @@ func (f *Fault) Outage() string { return f.problem }
 func damaged(cause any, buckets ...string) error {
 	return &Fault{
 		problem: "the store is damaged, in " + InWords(buckets) + "; quit Assent, and run assent repair, or bring back a backup with assent restore",
-		cause:   fmt.Errorf("%v", cause), halts: true,
+		cause:   fmt.Errorf("%v", cause), distrusts: true,
 	}
 }
 
 // IsDamage reports whether an error shows that a store's file cannot be trusted.
 func IsDamage(err error) bool {
 	fault, isFault := errors.AsType[*Fault](err)
-	return isFault && fault.halts
+	return isFault && fault.distrusts
 }
 
-// Halted returns the fault for which the store refuses every transaction, or nil.
-func (db *DB) Halted() error {
-	if fault := db.halt.Load(); fault != nil {
+// Quarantined returns the fault for which the store refuses every transaction, or nil.
+func (db *DB) Quarantined() error {
+	if fault := db.quarantine.Load(); fault != nil {
 		return fault
 	}
 	return nil
 }
 
-// WhenHalted returns a channel that is closed when the store halts.
-func (db *DB) WhenHalted() <-chan struct{} { return db.halted }
+// WhenQuarantined returns a channel that is closed when the store is quarantined.
+func (db *DB) WhenQuarantined() <-chan struct{} { return db.quarantined }
 
-// haltOn returns err, and halts the store if err shows that its file cannot be trusted.
+// quarantineOn returns err, and quarantines the store if err shows that its file cannot be trusted.
 // To go on with the rest would let tokens work that their owner may be unable to revoke.
-func (db *DB) haltOn(err error) error {
-	if fault, isFault := errors.AsType[*Fault](err); isFault && fault.halts && db.halt.CompareAndSwap(nil, fault) {
-		close(db.halted)
+func (db *DB) quarantineOn(err error) error {
+	if fault, isFault := errors.AsType[*Fault](err); isFault && fault.distrusts && db.quarantine.CompareAndSwap(nil, fault) {
+		close(db.quarantined)
 	}
 	return err
 }

@@ -110,15 +110,27 @@ func (h header) admit(kind Kind) error {
 // KindIn returns the kind of the store in folder, of whatever format, and changes nothing.
 // Its error is fs.ErrNotExist if there is no store, and ErrLocked if a server has it open.
 func KindIn(folder string) (Kind, error) {
+	found, err := headerIn(folder)
+	return found.Kind, err
+}
+
+// IsSealed reports whether the store in folder has a format that seals every record. Its errors are those of KindIn.
+func IsSealed(folder string) (bool, error) {
+	const firstSealedFormat = 3
+	found, err := headerIn(folder)
+	return found.Version >= firstSealedFormat, err
+}
+
+func headerIn(folder string) (header, error) {
 	path := filepath.Join(folder, FileName)
 	opened, err := openFile(path, readOnly)
 	if err != nil {
-		return "", explainOpening(path, err)
+		return header{}, explainOpening(path, err)
 	}
 	defer func() { _ = opened.close() }() // nothing was written
 	found, err := opened.header()
 	if err != nil {
-		return "", explainOpening(path, err)
+		return header{}, explainOpening(path, err)
 	}
-	return found.Kind, nil
+	return found, nil
 }

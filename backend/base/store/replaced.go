@@ -23,7 +23,7 @@ func (f *file) replaced(wayBack string) error {
 	_ = atomicfile.Write(f.beside(replacedNote), nil, 0o600) // the folder may be gone too
 	return &Fault{
 		problem: "the store's file was replaced or deleted while Assent ran; quit Assent, keep sync tools away from its data folder, " + wayBack,
-		cause:   errors.New(f.path + " is not the file that was opened"), halts: true,
+		cause:   errors.New(f.path + " is not the file that was opened"), distrusts: true,
 	}
 }
 

@@ -6,12 +6,13 @@
 //
 // A transaction gets the truth or fails. Each record is sealed together with its address (record.go) and
 // vouches for the next (chain.go), so one that is altered or missing is noticed by whoever looks for it.
-// The store then halts, as it does if its file is replaced (file.go): every later transaction fails.
+// The store is then quarantined, as it is if its file is replaced (file.go): every later transaction fails.
 package store
 
 import (
 	"cmp"
 	"io"
+	"path/filepath"
 	"sync"
 	"sync/atomic"
 
@@ -29,13 +30,13 @@ type DB struct {
 	writer  writer
 	sweeper sweeper
 
-	halt   atomic.Pointer[Fault]
-	halted chan struct{}
-	checks sync.Mutex // one Check runs at a time
+	quarantine  atomic.Pointer[Fault]
+	quarantined chan struct{}
+	checks      sync.Mutex // one Check runs at a time
 }
 
 func newDB(file *file, kind Kind, key *seal.Key) *DB {
-	db := &DB{file: file, kind: kind, key: key, halted: make(chan struct{})}
+	db := &DB{file: file, kind: kind, key: key, quarantined: make(chan struct{})}
 	db.writer.db = db
 	return db
 }
@@ -43,12 +44,15 @@ func newDB(file *file, kind Kind, key *seal.Key) *DB {
 // Kind says whether this is a real store or a dev one.
 func (db *DB) Kind() Kind { return db.kind }
 
+// Folder returns the data folder.
+func (db *DB) Folder() string { return filepath.Dir(db.file.path) }
+
 // DataKey returns the key that the store is sealed under.
 func (db *DB) DataKey() *seal.Key { return db.key }
 
 // Close waits for running transactions and releases the file.
 func (db *DB) Close() error {
-	_ = db.haltOn(db.file.verifyIfIdle()) // so that the next start knows of a replacement that nothing has met
+	_ = db.quarantineOn(db.file.verifyIfIdle()) // so that the next start knows of a replacement that nothing has met
 	return db.file.close()
 }
 
@@ -62,11 +66,11 @@ func (db *DB) Snapshot(w io.Writer) error {
 
 // View runs read on a consistent snapshot.
 func (db *DB) View(read func(*Tx) error) error {
-	if err := db.Halted(); err != nil {
+	if err := db.Quarantined(); err != nil {
 		return err
 	}
 	tx := &Tx{db: db}
-	return db.finish(tx, db.haltOn(surviveDamage(func() (err error) {
+	return db.finish(tx, db.quarantineOn(surviveDamage(func() (err error) {
 		if err := db.file.verifyIfIdle(); err != nil {
 			return err
 		}

@@ -14,7 +14,7 @@ import (
 	"github.com/assent/assent/internal/atomicfile"
 )
 
-const stagePrefix = ".restoring-"
+const stagePrefix, asidePrefix = ".restoring-", "replaced-"
 
 // makeStage makes a folder inside another, so that a rename can move files out of it.
 // Its cleanUp also removes each folder that had to be made for it and has stayed empty.
@@ -108,11 +108,15 @@ func requireStopped(folder string) error {
 
 // keepAside gives files a second name in a new folder, which a server can be started on.
 func keepAside(folder string, names []string) (aside string, err error) {
-	if aside, err = os.MkdirTemp(folder, "replaced-"+time.Now().Format("20060102-150405")+"-"); err != nil {
+	if aside, err = os.MkdirTemp(folder, asidePrefix+time.Now().Format("20060102-150405")+"-"); err != nil {
 		return "", err
 	}
 	for _, name := range names {
-		if err := os.Link(filepath.Join(folder, name), filepath.Join(aside, name)); err != nil {
+		path := filepath.Join(folder, name)
+		if target, err := filepath.EvalSymlinks(path); err == nil { // a second symbolic link would keep nothing
+			path = target
+		}
+		if err := os.Link(path, filepath.Join(aside, name)); err != nil {
 			return aside, fmt.Errorf("%w; move the old store away yourself", err)
 		}
 	}

@@ -104,7 +104,7 @@ func BindKeyring(command *cobra.Command, choice *server.Keyring) {
 
 func greetOwner(command *cobra.Command, running *server.Server, asJSON bool) error {
 	link, err := running.Approver.SetupLink()
-	if err != nil && running.Backend.DB.Halted() == nil { // a server that has halted stays, to say why
+	if err != nil && running.Backend.DB.Quarantined() == nil { // a server whose store is quarantined stays, to say why
 		return err
 	}
 	out := command.OutOrStdout()

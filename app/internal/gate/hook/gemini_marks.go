@@ -67,7 +67,7 @@ func geminiTakeSecret(record string) []byte {
 	if !lockSoon(lock) {
 		return nil
 	}
-	defer func() { _ = lock.Unlock() }() // the system unlocks it at exit in any case
+	defer func() { _ = lock.Unlock() }()                // the system unlocks it at exit in any case
 	if secret, err := os.ReadFile(record); err == nil { // another call of this run was first
 		return secret
 	}

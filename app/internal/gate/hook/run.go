@@ -49,6 +49,7 @@ type Verdict struct {
 	Reply *Reply
 
 	answered string // the tool's input as JSON, with the reply in it
+	outage   string // why a server that is running counts as unreachable
 }
 
 // Approval is the verdict for a call that may go ahead.
@@ -233,7 +234,10 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 	}
 	answer, err := server.check(ctx, query)
 	r.refreshCopy(ctx, server, answer)
+	down, isDown := errors.AsType[outage](err)
 	switch {
+	case isDown && r.Defer:
+		return Verdict{Reason: Failure(down).Reason + " Tell the user.", Unreachable: true, outage: visible.Text(down.Cause)}, true
 	case errors.Is(err, errStopped) && r.Defer:
 		return Verdict{Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true}, true
 	case err != nil:
@@ -271,7 +275,11 @@ func (r Run) withoutServer(question Question, denial Verdict) Verdict {
 	case input.Event == PermissionRequest, worst.Class < effect.Risky:
 		return Verdict{Decision: NoOpinion}
 	case r.Agent.canPrompt != nil && r.Agent.canPrompt(input):
-		return Verdict{Decision: OwnPrompt, Reason: "Assent is not running, and this is " + worst.Class.String() + ": " + visible.Text(worst.Says) + "."}
+		state := "Assent is not running"
+		if denial.outage != "" {
+			state = "Assent cannot decide (" + denial.outage + ")"
+		}
+		return Verdict{Decision: OwnPrompt, Reason: state + ", and this is " + worst.Class.String() + ": " + visible.Text(worst.Says) + "."}
 	}
 	return denial
 }

@@ -26,6 +26,13 @@ var (
 	errNotLocal = errors.New("the server is not plain HTTP on localhost")
 )
 
+// outage is the server's own account of why it can decide nothing: its store is quarantined, its disk is full, or its clock is wrong.
+type outage struct {
+	Cause string `json:"error_description"`
+}
+
+func (o outage) Error() string { return o.Cause }
+
 // server is the connection for one quick check, or one report of a halt.
 type server struct {
 	host    string
@@ -116,6 +123,10 @@ func (s *server) post(header string, body []byte, answer any) error {
 	}
 	reply, err := io.ReadAll(io.LimitReader(s.conn, maxAnswerBytes))
 	head, content, _ := bytes.Cut(reply, []byte("\r\n\r\n"))
+	var down outage
+	if bytes.HasPrefix(head, []byte("HTTP/1.0 503 ")) && json.Unmarshal(content, &down) == nil && down.Cause != "" {
+		return down
+	}
 	if err != nil || !bytes.HasPrefix(head, []byte("HTTP/1.0 200 ")) {
 		return cmp.Or(err, errors.New("the server refused the quick check"))
 	}
