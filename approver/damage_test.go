@@ -195,16 +195,16 @@ func TestARepairWidensNothing(t *testing.T) {
 
 func TestARepairGivesNoRoomToADefaultRule(t *testing.T) {
 	const settings = `{"capabilities": [{"name": "tip", "description": "Leave a tip", "approval_strength": "none"}],
-		"default_policies": [{"capability": "tip", "daily_limit_count": 1}]}`
+		"default_policies": [{"capability": "tip", "daily_limit_count": 1, "constraints": {"amount.value": {"max": 5}, "amount.currency": {"eq": "USD"}}}]}`
 	for _, bucket := range []string{"ledger", "rules_revoked_defaults"} {
 		t.Run(bucket, func(t *testing.T) {
 			s := kit.Real(t)
 			owner := s.Owner()
 			owner.Apply(owner.Pair(), settings)
 			agent := owner.Pair()
-			agent.Poll(agent.Ask(kit.Tip(1))).Want(200)
+			outcome(owner, agent, kit.Tip(1)).Has(t, object{"state": "approved"})
 			if bucket == "rules_revoked_defaults" {
-				owner.Confirm("/owner/rules/revoke", ruleNamed(ruleWith(owner, "host_policy", "check_compliance"))).Want(204)
+				owner.Post("/owner/rules/revoke", ruleWith(owner, "host_policy", "check_compliance")).Want(204)
 			}
 			s.Stop()
 			s.DamageBucket(bucket)
