@@ -36,13 +36,16 @@ func TestAnotherServerOnThePortIsRefused(t *testing.T) {
 	wantError(t, <-askLater(t.Context(), config, question), nil)
 }
 
-// impersonate stops s, and answers on its port with its public documents and the given answers.
-func impersonate(t *testing.T, s *kit.Server, answers map[string]kit.Object) (stop func()) {
+// impersonate stops s, and answers on its port with its public documents and the given answers. The listeners get each request.
+func impersonate(t *testing.T, s *kit.Server, answers map[string]kit.Object, listeners ...func(*http.Request)) (stop func()) {
 	for _, path := range []string{wire.OAuthServerPath, wire.AgentConfigurationPath, kit.JWKSPath} {
 		answers[path] = s.Get(path).OK().With(answers[path])
 	}
 	s.Stop()
 	impostor := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		for _, listen := range listeners {
+			listen(r)
+		}
 		if answers[r.URL.Path]["error"] != nil {
 			w.WriteHeader(http.StatusBadRequest)
 		}
@@ -112,5 +115,23 @@ func TestImpostorCannotAddAKeyBesideThePinnedOne(t *testing.T) {
 	wantError(t, err, agent.ErrWrongServer)
 	if !strings.Contains(err.Error(), "no pinned key") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestAHostJWTHasAJTI(t *testing.T) {
+	s, config := paired(t)
+	sent := make(chan wire.SessionRequest, 8)
+	impersonate(t, s, map[string]kit.Object{kit.SessionPath: {"error": "invalid_request"}}, func(r *http.Request) {
+		var request wire.SessionRequest
+		if r.URL.Path == kit.SessionPath && json.NewDecoder(r.Body).Decode(&request) == nil {
+			sent <- request
+		}
+	})
+	err := <-askLater(t.Context(), config, question)
+	if len(sent) == 0 {
+		t.Fatalf("no session was registered: %v", err)
+	}
+	if claims := kit.Claims((<-sent).HostJWT); claims.Text("jti") == "" {
+		t.Errorf("the host JWT has the claims %v", claims)
 	}
 }

@@ -47,7 +47,7 @@ func TestEverySubjectGivesEveryOutput(t *testing.T) {
 				}
 			}
 			if subject.kind != wire.TokenTypeIDToken {
-				exchange(app, subject.token(), subject.kind, w.as(booker).With(object{"scope": "read admin"})).Refused(400, "invalid_scope", "")
+				exchange(app, subject.token(), subject.kind, w.as(booker).With(object{"scope": "read email"})).Refused(400, "invalid_scope", "beyond")
 			}
 			exchange(app, subject.token(), subject.kind, w.as(stranger)).Refused(400, "actor_unauthorized", "may_act_for_owner")
 		})
@@ -210,7 +210,7 @@ func TestAReplacementStaysInItsTransaction(t *testing.T) {
 				"req_wl": tool, "act": act(tool, chain).With(object{"sub_profile": "service"}), "cnf.jkt": secondKey.Public().Thumbprint(),
 			})
 			replace(w.as(stranger)).Refused(400, "actor_unauthorized", "")
-			replace(object{"scope": "admin"}).Refused(400, "invalid_scope", "")
+			replace(object{"scope": "email"}).Refused(400, "invalid_scope", "beyond")
 			replace(object{"audience": api}).Refused(400, "invalid_target", "stays in")
 			replace(object{"audience": "elsewhere.example"}).Refused(400, "invalid_target", "")
 			replace(object{"audience": nil}).Refused(400, "invalid_request", "audience")

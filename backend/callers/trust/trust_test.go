@@ -115,3 +115,9 @@ func TestFetchedKeysAreCachedAndRenewed(t *testing.T) {
 	v.key.Store(old)
 	step(10*time.Minute, next, false, 3)
 }
+
+func TestAFetchHasATimeLimit(t *testing.T) {
+	if limit := newVendor(t, "/keys").issuers.HTTP.Timeout; limit <= 0 || limit > 10*time.Second {
+		t.Errorf("a fetch may take %v", limit)
+	}
+}
