@@ -74,6 +74,8 @@ need_test() {
 	need python3 "Python 3.9 or later" has python3
 	need desktop-file-utils "desktop-file-validate" has desktop-file-validate
 	need curl "curl" has curl
+	need git "git" has git
+	need lintian "Debian's lintian" has lintian
 }
 
 need_offline() {

@@ -29,16 +29,7 @@ func Main() int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 
-	root := &cobra.Command{
-		Use:           "assent",
-		Short:         "Let agents ask before they act",
-		SilenceErrors: true,
-		SilenceUsage:  true,
-	}
-	root.AddCommand(
-		gates.Ask(), gates.Run(), gates.Hook(), gates.Explain(), gates.MCP(), upkeep.Config(), upkeep.Doctor(),
-		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(), servers.Dev(), versionCommand(),
-	)
+	root := Root()
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return result.CodeOK
@@ -52,6 +43,21 @@ func Main() int {
 	}
 	ended.Report(root.ErrOrStderr())
 	return ended.Code
+}
+
+// Root returns the command assent, with all its subcommands.
+func Root() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "assent",
+		Short:         "Let agents ask before they act",
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.AddCommand(
+		gates.Ask(), gates.Run(), gates.Hook(), gates.Explain(), gates.MCP(), upkeep.Config(), upkeep.Doctor(),
+		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(), servers.Dev(), versionCommand(),
+	)
+	return root
 }
 
 func versionCommand() *cobra.Command {
