@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
+import { pathToFileURL } from "node:url";
 import { checkout, succeed } from "./support/checkout";
 import { expect, test } from "./support/fixtures";
 
@@ -37,19 +38,31 @@ function filesIn(folder) {
     .sort();
 }
 
-/** Does the main job with the programs under a prefix, in a folder that has nothing of the checkout. */
-async function expectToWork(machine, page, prefix) {
+const envOf = ({ folder }) => ({ HOME: folder, TMPDIR: folder, XDG_CONFIG_HOME: "", ASSENT_KEYRING: "off" });
+
+/** Does the main job with the CLI under a prefix, in a folder that has nothing of the checkout. */
+async function expectToGate(machine, page, prefix) {
   const assent = join(prefix, "bin/assent");
-  const env = { HOME: machine.folder, TMPDIR: machine.folder, XDG_CONFIG_HOME: "", ASSENT_KEYRING: "off" };
+  const env = envOf(machine);
   const dev = ["dev", "--port", "0", "--decide", "approve", "--json"];
   const server = machine.start("env", ["-C", machine.folder, assent, ...dev], env);
-  const { issuer } = JSON.parse((await server.printed(/^\{.*\n/))[0]);
+  const { issuer, control_token } = JSON.parse((await server.printed(/^\{.*\n/))[0]);
   const client = { ...env, ASSENT_URL: issuer, ASSENT_HOME: join(machine.folder, "home"), ASSENT_ALLOW_SCRIPTED: "1" };
   const answer = await succeed(machine, machine.folder, [assent, "ask", "Deploy?", "--json"], client);
   expect(JSON.parse(answer).status).toBe("approved");
+  expect(await succeed(machine, machine.folder, [assent, "run", "--", "echo", "approved"], client)).toBe("approved\n");
+  const headers = { Authorization: `Bearer ${control_token}` };
+  await fetch(`${issuer}/dev/script`, { method: "POST", headers, body: '[{"match": {}, "outcome": "deny"}]' });
+  const denied = machine.start("env", ["-C", machine.folder, assent, "run", "--", "echo", "denied"], client);
+  expect([await denied.exit, denied.stdout]).toEqual([125, ""]);
   await page.goto(issuer);
   await expect(page.locator("#app")).toContainText("Assent"); // which only its script can have written
+}
 
+/** Does the same, and tries the app's menu entry and its start at login. */
+async function expectToWork(machine, page, prefix) {
+  await expectToGate(machine, page, prefix);
+  const env = envOf(machine);
   await succeed(machine, machine.folder, [join(prefix, "bin/assent-desktop"), "--start-at-login=on"], env);
   const atLogin = join(machine.folder, ".config/autostart/assent-desktop.desktop");
   expect(read(atLogin)).toContain(`\nExec="${prefix}/bin/assent-desktop" --hidden\n`);
@@ -58,21 +71,59 @@ async function expectToWork(machine, page, prefix) {
   expect(existsSync(atLogin)).toBe(false);
 }
 
-test("the programs in the .deb do the main job", async ({ machine, page }) => {
+test("the .deb passes lintian, installs, does the main job and is purged", async ({ machine, page }) => {
   await make(machine, "deb", `DIST=${machine.folder}/dist`);
   const deb = join("dist", readdirSync(join(machine.folder, "dist"))[0]);
   const control = await succeed(machine, machine.folder, ["dpkg-deb", "--field", deb]);
   expect(control).toMatch(/^Depends: .*libgtk-3-0.*libwebkit2gtk-4\.1-0.*xdg-utils$/m);
 
-  await succeed(machine, machine.folder, ["dpkg-deb", "-x", deb, "root"]);
-  const usr = join(machine.folder, "root/usr");
+  expect(await succeed(machine, machine.folder, ["lintian", "--fail-on", "error,warning", deb])).toBe("");
+
+  const root = join(machine.folder, "root");
+  for (const folder of ["etc", "var/lib/dpkg"]) mkdirSync(join(root, folder), { recursive: true });
+  // The libraries are this machine's, so the empty root knows nothing of them. A container's dpkg leaves manuals out.
+  const force = "--force-depends,not-root,script-chrootless,bad-path";
+  const dpkg = ["dpkg", `--root=${root}`, `--log=${root}.log`, force, "--path-include=/usr/share/*"];
+  await succeed(machine, machine.folder, [...dpkg, "--install", deb]);
+  const usr = join(root, "usr");
   const inDebian = everything.map((path) => path.replace("site-functions", "vendor-completions"));
-  expect(filesIn(usr)).toEqual([...inDebian, "share/doc/assent/THIRD-PARTY"].sort());
+  const onlyInDebian = ["doc/assent/THIRD-PARTY", "doc/assent/changelog.gz", "lintian/overrides/assent"];
+  const files = filesIn(usr).filter((path) => !path.startsWith("share/man/"));
+  expect(files).toEqual([...inDebian, ...onlyInDebian.map((path) => `share/${path}`)].sort());
+  const man = (name) => succeed(machine, machine.folder, ["man", "-M", join(usr, "share/man"), name], { LC_ALL: "C" });
+  expect(await man("assent")).toContain("assent-dev(1)");
+  expect(await man("assent-dev")).toContain("--bind ADDRESS");
+  expect(await man("assent-hook-install")).toContain("assent hook install");
   expect(read(usr, entry)).toContain("\nExec=/usr/bin/assent-desktop\n");
   const unit = read(usr, "lib/systemd/system/assent.service");
   expect(unit).toContain("\nExecStart=/usr/bin/assent serve ");
   expect(read(usr, "lib/sysusers.d/assent.conf")).toContain(`\nu ${unit.match(/^User=(.+)$/m)[1]} `);
   await expectToWork(machine, page, usr);
+  await succeed(machine, machine.folder, [...dpkg, "--purge", "assent"]);
+  expect(existsSync(usr)).toBe(false);
+});
+
+test("a clone from a git URL installs, and does the main job once it is deleted", async ({ machine, page }) => {
+  const [origin, clone, prefix] = ["origin.git", "clone", "prefix"].map((name) => join(machine.folder, name));
+  // A repository of the test's own has the files as they are now, committed or not.
+  const git = [
+    "git",
+    "-c",
+    "user.name=Test",
+    "-c",
+    "user.email=test@example.invalid",
+    `--git-dir=${origin}`,
+    "--work-tree=.",
+  ];
+  for (const step of ["init", "add --all", "commit --no-gpg-sign --no-verify --message Test"]) {
+    await succeed(machine, checkout, [...git, ...step.split(" ")]);
+  }
+  await succeed(machine, machine.folder, ["git", "clone", pathToFileURL(origin).href, clone]);
+  await succeed(machine, clone, ["make", "install", "DESKTOP=no", `PREFIX=${prefix}`], {
+    npm_config_prefer_offline: "true",
+  });
+  rmSync(clone, { recursive: true });
+  await expectToGate(machine, page, prefix);
 });
 
 test("make install does the main job, and make uninstall takes only its own files", async ({ machine, page }) => {
