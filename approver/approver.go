@@ -105,7 +105,7 @@ func New(config Config) (*Approver, error) {
 		return nil, errors.New("exactly one of PrintLink and Desktop is required")
 	}
 	server := config.Server
-	party, err := passkey.NewParty(server.Issuer, server.Clock.Wall)
+	party, err := passkey.NewOwnParty(server.Issuer, server.Clock.Wall)
 	if err != nil {
 		return nil, err
 	}

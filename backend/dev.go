@@ -53,3 +53,15 @@ func (s *Server) SignForTests(header jose.Header, claims any) (string, error) {
 	}
 	return s.keys.Sign(header.Algorithm, header.Type, claims)
 }
+
+// SubjectForTests returns the sub that a test user, or else the owner, has in a client's token for an audience.
+func (s *Server) SubjectForTests(testUser, clientID, audience string) (string, error) {
+	return store.Read(s.DB, func(tx *store.Tx) (string, error) {
+		holder, _, err := s.Clients.Find(tx, clientID)
+		resource := audience
+		if audience == clientID {
+			resource = ""
+		}
+		return s.tokens.SubjectOf(testUser, s.tokens.AudienceOf(holder, resource)), err
+	})
+}

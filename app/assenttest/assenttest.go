@@ -123,6 +123,34 @@ func (s *Server) Issue(kind, claims string) string {
 	return answer.Token
 }
 
+// Token describes a token for Mint. Each member may be left out.
+type Token struct {
+	IDToken   bool           // in place of an access token
+	LoginHint string         // of the test user that it is for, in place of the owner
+	ExpiresIn time.Duration  // an hour by default; negative for a token that has expired
+	Algorithm string         // EdDSA, ES256 or RS256
+	Claims    map[string]any // in place of the defaults; nil removes one
+}
+
+// Mint has the server sign a token without a request. It verifies with the server's keys, but introspection does not know it.
+func (s *Server) Mint(token Token) string {
+	s.t.Helper()
+	asked := map[string]any{"login_hint": token.LoginHint, "alg": token.Algorithm, "expires_in": int64(cmp.Or(token.ExpiresIn, time.Hour) / time.Second)}
+	if token.IDToken {
+		asked["type"] = "id_token"
+	}
+	if token.Claims != nil {
+		asked["claims"] = token.Claims
+	}
+	body, err := json.Marshal(asked)
+	if err != nil {
+		s.t.Fatal("assenttest:", err)
+	}
+	var answer struct{ Token string }
+	s.control(http.MethodPost, "/dev/token", string(body), &answer)
+	return answer.Token
+}
+
 func (s *Server) control(method, path, body string, answer any) {
 	s.t.Helper()
 	if err := s.call(method, path, body, answer); err != nil {

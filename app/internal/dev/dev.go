@@ -1,5 +1,5 @@
 // Package dev is all that a dev server has beyond a real one: scripted
-// decisions and faults, control routes, and a test issuer. No real server loads it.
+// decisions and faults, control routes, a test issuer, and the picker of test users. No real server loads it.
 package dev
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"github.com/assent/assent/approver"
 	"github.com/assent/assent/backend"
+	"github.com/assent/assent/backend/base/endpoint"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/internal/jose"
@@ -49,6 +50,20 @@ func (s *Stage) Configure(config *backend.Config) error {
 	return err
 }
 
+// Wrap puts the stage in front of those of the protocol's routes that a dev server adds to.
+func (s *Stage) Wrap(protocol httpapi.Routes) {
+	for pattern, wrap := range map[string]func(httpapi.Handler) httpapi.Handler{
+		"POST " + endpoint.Token:              s.withFaults,
+		"GET " + endpoint.Authorization:       s.withPicker,
+		"POST " + endpoint.Authorization:      s.withPicker,
+		"GET " + wire.OpenIDConfigurationPath: s.withCallersName,
+		"GET " + wire.OAuthServerPath:         s.withCallersName,
+		"GET " + wire.AgentConfigurationPath:  s.withCallersName,
+	} {
+		protocol[pattern] = wrap(protocol[pattern])
+	}
+}
+
 // Attach connects the stage to its server, and returns the control routes.
 func (s *Stage) Attach(server *backend.Server, owner *approver.Approver) (httpapi.Routes, error) {
 	if err := checkCapabilities(s.script, server.Settings.Get().Capabilities); err != nil {
@@ -63,8 +78,10 @@ func (s *Stage) Attach(server *backend.Server, owner *approver.Approver) (httpap
 		"POST /dev/clock":                 s.guarded(s.advanceClock),
 		"POST /dev/logout":                s.guarded(s.logOut),
 		"POST /dev/session":               s.guarded(s.openSession),
+		"POST /dev/token":                 s.guarded(s.mint),
 		"POST /dev/issuer/{kind}":         s.guarded(s.issue),
 		"GET /dev/issuer/jwks":            s.serveIssuerKeys,
+		"GET /healthz":                    s.serveHealth,
 		"GET /playground":                 owner.Page(),
 	}, nil
 }

@@ -16,9 +16,6 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// TokenRoute is the route that WithFaults wraps.
-const TokenRoute = "POST /api/auth/oauth2/token"
-
 type fault struct {
 	Step
 	left int // token requests that it is still to answer
@@ -49,8 +46,8 @@ func (s *Stage) hasFaults() bool {
 	return len(s.faults) > 0
 }
 
-// WithFaults puts the script's faults in front of the token endpoint.
-func (s *Stage) WithFaults(token httpapi.Handler) httpapi.Handler {
+// withFaults puts the script's faults in front of the token endpoint.
+func (s *Stage) withFaults(token httpapi.Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		if !s.hasFaults() {
 			return token(w, r)

@@ -47,7 +47,7 @@ func (s *Stage) serveIssuerKeys(w http.ResponseWriter, _ *http.Request) error {
 	return httpapi.OK(w, issuer.JWKS)
 }
 
-// issue signs the claims in the body, over defaults. A null removes a default, so that a test can make a bad token.
+// issue signs the claims in the body, over defaults.
 func (s *Stage) issue(w http.ResponseWriter, r *http.Request) error {
 	kind, known := tokenKinds[r.PathValue("kind")]
 	if !known {
@@ -64,14 +64,7 @@ func (s *Stage) issue(w http.ResponseWriter, r *http.Request) error {
 			return httpapi.Invalid("this kind of token needs the claim %s", name)
 		}
 	}
-	for name, value := range given {
-		claims[name] = value
-		if string(value) == "null" {
-			delete(claims, name)
-		}
-	}
-	claims["assent_dev"] = true
-	token, err := s.issuerKey.Sign(jose.Header{Type: kind.tokenType, KeyID: s.issuerKey.Public().Thumbprint()}, claims)
+	token, err := s.issuerKey.Sign(jose.Header{Type: kind.tokenType, KeyID: s.issuerKey.Public().Thumbprint()}, marked(claims, given))
 	if err != nil {
 		return err
 	}

@@ -5,11 +5,9 @@ package server
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"net/url"
 	"sync"
 	"time"
 
@@ -36,6 +34,7 @@ type Config struct {
 	Logger    *slog.Logger
 	Now       func() time.Time // nil for the system's clock
 	Dev       *dev.Options     // nil for a real server
+	Service   Service          // only with Dev
 	Extra     httpapi.Routes   // the host program's own routes
 	Public    approver.Public  // in place of what the owner has set
 	MutualTLS MutualTLS
@@ -54,6 +53,7 @@ type Server struct {
 	Backend  *backend.Server
 	Approver *approver.Approver
 	Stage    *dev.Stage // nil on a real server
+	Port     int        // that it listens on
 
 	http     *http.Server
 	public   publicListener
@@ -65,16 +65,19 @@ type Server struct {
 
 // Start opens the store, binds the port and serves, or fails at once with one line.
 func Start(config Config) (*Server, error) {
+	if config.Dev == nil && config.Service != (Service{}) {
+		return nil, errors.New("a real server listens only on loopback, and takes no other issuer")
+	}
 	db, err := openStore(config)
 	if err != nil {
 		return nil, err
 	}
-	listeners, port, err := listen(config.Port)
+	listeners, port, err := config.Service.listen(config.Port)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	s := &Server{}
-	handler, err := s.assemble(config, db, issuerAt(port))
+	s := &Server{Port: port}
+	handler, err := s.assemble(config, db)
 	if err != nil {
 		closeAll(listeners)
 		return nil, errors.Join(err, db.Close())
@@ -90,15 +93,11 @@ func Start(config Config) (*Server, error) {
 	return s, nil
 }
 
-func issuerAt(port int) *url.URL {
-	const httpPort = 80 // browsers leave it out of Host and Origin
-	if port == httpPort {
-		return &url.URL{Scheme: "http", Host: "localhost"}
+func (s *Server) assemble(config Config, db *store.DB) (http.Handler, error) {
+	issuer, err := config.Service.issuerAt(s.Port)
+	if err != nil {
+		return nil, err
 	}
-	return &url.URL{Scheme: "http", Host: fmt.Sprintf("localhost:%d", port)}
-}
-
-func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.Handler, err error) {
 	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: config.Now, Logger: config.Logger}
 	if core.Now == nil {
 		core.Now = time.Now
@@ -129,14 +128,14 @@ func (s *Server) assemble(config Config, db *store.DB, issuer *url.URL) (_ http.
 	s.protocol = protocol
 	tables := []httpapi.Routes{protocol, s.Approver.Routes(), config.Extra}
 	if s.Stage != nil {
-		protocol[dev.TokenRoute] = s.Stage.WithFaults(protocol[dev.TokenRoute])
+		s.Stage.Wrap(protocol)
 		controls, err := s.Stage.Attach(s.Backend, s.Approver)
 		if err != nil {
 			return nil, err
 		}
 		tables = append(tables, controls)
 	}
-	return httpapi.Guard(issuer, httpapi.Serve(config.Logger, tables...)), nil
+	return guard(config, issuer, httpapi.Serve(config.Logger, tables...)), nil
 }
 
 func (s *Server) serve(handler http.Handler, listeners []net.Listener, logger *slog.Logger) {

@@ -22,8 +22,8 @@ func (g *Guard) Admit(from Surface, party *passkey.Party, next Handler) httpapi.
 	return func(w http.ResponseWriter, r *http.Request) (err error) {
 		c := &Call{Request: r, From: from, Party: party}
 		if r.Method == http.MethodPost {
-			inProcess := from == Window                          // no web page can reach that handler
-			ownOrigin := r.Header.Get("Origin") == party.Address // a web page cannot forge this header
+			inProcess := from == Window                                                // no web page can reach that handler
+			ownOrigin := r.Header.Get("Origin") == httpapi.OwnOrigin(r, party.Address) // a web page cannot forge this header
 			if !inProcess && !ownOrigin {
 				return httpapi.Forbidden("this route is only for Assent's own pages")
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net/http"
+	"strings"
 
 	"github.com/assent/assent/approver/internal/call"
 	"github.com/assent/assent/backend/base/httpapi"
@@ -19,9 +20,10 @@ type Handlers struct {
 // Page serves the UI, which is the same document at every address.
 func (h *Handlers) Page(from call.Surface) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		if from == call.Browser && "http://"+r.Host != h.Issuer {
+		origin := httpapi.OwnOrigin(r, h.Issuer)
+		if from == call.Browser && !strings.HasSuffix(origin, "//"+r.Host) {
 			// WebAuthn refuses IP addresses, and the session belongs to one origin.
-			http.Redirect(w, r, h.Issuer+r.URL.EscapedPath(), http.StatusTemporaryRedirect)
+			http.Redirect(w, r, origin+r.URL.EscapedPath(), http.StatusTemporaryRedirect)
 			return nil
 		}
 		page, err := fs.ReadFile(h.UI, "index.html")

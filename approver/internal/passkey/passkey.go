@@ -86,8 +86,26 @@ func NewParty(origin string, now func() time.Time) (*Party, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newParty(address, address.Hostname(), now)
+}
+
+// NewOwnParty is NewParty for the server's issuer. A dev server's can be an address or a container's name,
+// which WebAuthn does not take. Its pages then work, but a browser makes no passkey there.
+func NewOwnParty(issuer string, now func() time.Time) (*Party, error) {
+	address, err := url.Parse(issuer)
+	if err != nil {
+		return nil, err
+	}
+	if protocol.ValidateRPID(address.Hostname()) != nil {
+		return newParty(address, "localhost", now)
+	}
+	return newParty(address, address.Hostname(), now)
+}
+
+func newParty(address *url.URL, id string, now func() time.Time) (*Party, error) {
+	origin := address.String()
 	library, err := webauthn.New(&webauthn.Config{
-		RPID: address.Hostname(), RPDisplayName: "Assent", RPOrigins: []string{origin},
+		RPID: id, RPDisplayName: "Assent", RPOrigins: []string{origin},
 		AttestationPreference: protocol.PreferNoAttestation,
 		AuthenticatorSelection: protocol.AuthenticatorSelection{
 			ResidentKey: protocol.ResidentKeyRequirementPreferred, UserVerification: protocol.VerificationRequired,

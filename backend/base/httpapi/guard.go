@@ -14,29 +14,40 @@ const contentSecurityPolicy = "default-src 'none'; script-src 'self'; style-src 
 // issuer's port as Host, which defeats DNS rebinding, and no request that a
 // browser made for another origin, except that a link may lead here.
 func Guard(issuer *url.URL, next http.Handler) http.Handler {
-	port := ""
-	if issuer.Port() != "" {
-		port = ":" + issuer.Port()
-	}
-	return guard(issuer.String(), []string{"localhost" + port, "127.0.0.1" + port, "[::1]" + port}, next)
+	return Harden(onlyAs(issuer.String(), loopbackHosts(issuer), onlyFrom(issuer.String(), next)))
 }
 
 // GuardPublic is Guard for an HTTPS origin. A proxy in front has to pass Host on.
 func GuardPublic(origin *url.URL, next http.Handler) http.Handler {
-	return guard(origin.String(), []string{origin.Host, origin.Host + ":443"}, next)
+	return Harden(onlyAs(origin.String(), []string{origin.Host, origin.Host + ":443"}, onlyFrom(origin.String(), next)))
 }
 
-func guard(origin string, hosts []string, next http.Handler) http.Handler {
-	return Harden(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		switch {
-		case !slices.Contains(hosts, strings.ToLower(r.Host)):
+func loopbackHosts(issuer *url.URL) []string {
+	port := ""
+	if issuer.Port() != "" {
+		port = ":" + issuer.Port()
+	}
+	return []string{"localhost" + port, "127.0.0.1" + port, "[::1]" + port}
+}
+
+func onlyAs(origin string, hosts []string, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if !slices.Contains(hosts, strings.ToLower(r.Host)) {
 			Forbidden("this server answers only as %s", origin).write(w)
-		case fromElsewhere(r, origin):
-			Forbidden("web pages of other origins may not call this server").write(w)
-		default:
-			next.ServeHTTP(w, r)
+			return
 		}
-	}))
+		next.ServeHTTP(w, r)
+	})
+}
+
+func onlyFrom(origin string, next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if fromElsewhere(r, OwnOrigin(r, origin)) {
+			Forbidden("web pages of other origins may not call this server").write(w)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 func fromElsewhere(r *http.Request, origin string) bool {

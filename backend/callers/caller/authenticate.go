@@ -153,7 +153,8 @@ func (i *Identifier) checkAssertion(call *Call, signer client.Client, offered cr
 	if claims.Issuer != signer.ID {
 		return refuse("iss and sub must both be the client id")
 	}
-	endpoints := []string{call.URL, calledURL(call.HTTP)}
+	origin := httpapi.OwnOrigin(call.HTTP, i.Issuer) // a container may know a dev server by another name
+	endpoints := []string{call.URL, calledURL(call.HTTP), origin, origin + endpoint.Token}
 	foreign := func(audience string) bool { return !i.IsOwnAudience(audience) && !slices.Contains(endpoints, audience) }
 	if len(claims.Audience) == 0 || slices.ContainsFunc(claims.Audience, foreign) {
 		return refuse("aud must be " + i.Issuer)

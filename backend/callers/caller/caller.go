@@ -102,7 +102,8 @@ func (i *Identifier) read(call *Call, limit int64) (err error) {
 	if call.Form, err = httpapi.ReadForm(r, limit); err != nil {
 		return err
 	}
-	if r.TLS != nil { // the listener for X509-SVIDs, whose guard has checked Host
+	isAlias := httpapi.OwnOrigin(r, i.Issuer) != i.Issuer // of a dev server, whose endpoints are published under its issuer
+	if r.TLS != nil && !isAlias {                         // the listener for X509-SVIDs, whose guard has checked Host
 		call.URL = calledURL(r)
 	}
 	proofErr := i.checkDPoP(call) // first, since an attestation may rest on it

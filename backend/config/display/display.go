@@ -20,8 +20,9 @@ type Document struct {
 	Issuer         string              `json:"issuer"`
 	RequestID      string              `json:"request_id"`
 	Client         Client              `json:"client"`
-	Agent          *AgentDescription   `json:"agent,omitempty"`  // nil without a verified Agent-Assertion
-	Actors         []Actor             `json:"actors,omitempty"` // that would act for the owner, the last one now
+	Agent          *AgentDescription   `json:"agent,omitempty"`     // nil without a verified Agent-Assertion
+	Actors         []Actor             `json:"actors,omitempty"`    // that would act for the owner, the last one now
+	TestUser       string              `json:"test_user,omitempty"` // whom a dev server signs in, in place of the owner
 	BindingMessage string              `json:"binding_message,omitempty"`
 	Capabilities   []Capability        `json:"capabilities"` // never empty; the first is the request's own
 	Details        capability.Details  `json:"details,omitempty"`

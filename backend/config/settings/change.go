@@ -31,7 +31,11 @@ func (s *Settings) Propose(file []byte) (Revision, []display.Change, error) {
 	if err != nil {
 		return Revision{}, nil, err
 	}
-	next, err := Parse(merged)
+	document, err := Read(merged)
+	if err != nil {
+		return Revision{}, nil, err
+	}
+	next, err := s.checkNext(document)
 	if err != nil {
 		return Revision{}, nil, err
 	}
@@ -70,6 +74,9 @@ func (s *Settings) entries() (map[string]*strictjson.Node, error) {
 	}
 	for _, each := range document.Actors {
 		parts["Actor "+each.ID] = each
+	}
+	for _, each := range document.TestUsers {
+		parts["Test user "+each.LoginHint] = each
 	}
 	trees := map[string]*strictjson.Node{}
 	for place, part := range parts {

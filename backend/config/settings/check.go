@@ -27,7 +27,7 @@ func Check(document Document) (*Settings, error) {
 	}
 	for _, step := range []func() error{
 		settings.checkOwner, settings.fillNumbers, settings.checkPolicies, settings.indexClients, settings.indexResources,
-		settings.checkIssuers, settings.checkActors,
+		settings.checkIssuers, settings.checkActors, settings.checkTestUsers,
 	} {
 		if err := step(); err != nil {
 			return nil, err

@@ -37,7 +37,10 @@ func Load(db *store.DB, override *Settings, issuer *Issuer) (*Current, error) {
 			}
 		}
 		loaded := *override
-		loaded.Revision = revision.Number
+		loaded.Revision, loaded.isDev = revision.Number, db.Kind() == store.Dev
+		if err := loaded.refuseTestUsers(); err != nil {
+			return nil, err
+		}
 		if issuer != nil {
 			loaded.Document.TrustedIssuers = slices.Concat(loaded.WithoutIssuer(issuer.ID).Document.TrustedIssuers, []Issuer{*issuer})
 		}
@@ -59,13 +62,23 @@ func (c *Current) Replace(tx *store.Tx, next Revision) error {
 	if next.Number != last.Number+1 {
 		return httpapi.Conflict("settings_changed", "the settings have changed in the meantime; try again")
 	}
-	checked, err := Check(next.Document)
+	checked, err := c.Get().checkNext(next.Document)
 	if err != nil {
 		return httpapi.Invalid("%v", err)
 	}
 	checked.Revision = next.Number
 	tx.Install(func() { c.settings.Store(checked) })
 	return stored.Put(tx, Revision{Number: next.Number, Document: checked.Document})
+}
+
+// checkNext is Check for a document that is to take the place of these settings.
+func (s *Settings) checkNext(document Document) (*Settings, error) {
+	next, err := Check(document)
+	if err != nil {
+		return nil, err
+	}
+	next.isDev = s.isDev
+	return next, next.refuseTestUsers()
 }
 
 // ConfiguredClient implements client.Settings.

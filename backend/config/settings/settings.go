@@ -36,6 +36,7 @@ type Document struct {
 	MaxDelegationDepth *int                    `json:"max_delegation_depth,omitempty"`
 	ClientDocuments    bool                    `json:"client_id_metadata_documents,omitempty"`
 	SelfIssuedGrants   bool                    `json:"self_issued_grants,omitempty"`
+	TestUsers          []TestUser              `json:"test_users,omitempty"` // only for a dev server
 }
 
 // Owner is what the settings say about the one person that the server serves.
@@ -93,6 +94,7 @@ type Settings struct {
 
 	clients   map[string]client.Client
 	resources map[string]Resource
+	isDev     bool // set once they are in force
 }
 
 // Parse reads and checks a settings file. An error names the place of the fault.

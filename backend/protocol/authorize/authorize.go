@@ -64,6 +64,9 @@ func (e *Endpoints) ServeAuthorization(w http.ResponseWriter, r *http.Request) e
 	if err != nil { // with no address that can be trusted, the browser stays here
 		return explainToBrowser(w, r, err)
 	}
+	if err := e.settleUser(r, &incoming, back); err != nil {
+		return err
+	}
 	ticket, request, err := e.open(incoming, back)
 	if refusal, ok := errors.AsType[*httpapi.Refusal](err); ok {
 		return e.sendBack(w, r, back, failure(refusal))
@@ -74,7 +77,7 @@ func (e *Endpoints) ServeAuthorization(w http.ResponseWriter, r *http.Request) e
 	if request.State != consent.Pending {
 		return e.conclude(w, r, ticket)
 	}
-	return redirect(w, r, e.Issuer+"/continue/"+ticket)
+	return redirect(w, r, httpapi.OwnOrigin(r, e.Issuer)+"/continue/"+ticket)
 }
 
 func (e *Endpoints) receive(r *http.Request) (incoming authRequest, err error) {

@@ -20,6 +20,7 @@ const maxEchoBytes = 4 << 10
 var parameterNames = append([]string{
 	"client_id", "response_type", "response_mode", "redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method", "dpop_jkt",
 	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint", "requested_actor",
+	"login_hint",
 }, proposal.Parameters...)
 
 // Prompts lists the values that prompt takes.
@@ -79,6 +80,7 @@ func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
 	ask := consent.Ask{
 		Client: incoming.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
 		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal, Lenient: true,
+		TestUser: e.Tokens.HintedTestUser(incoming.client, parameters),
 	}
 	if id := parameters["requested_actor"]; id != "" {
 		link, err := store.Read(e.DB, func(tx *store.Tx) (actor.Link, error) { return e.Tokens.Actors.Requested(tx, id, incoming.client.ID) })

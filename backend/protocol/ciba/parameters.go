@@ -12,7 +12,6 @@ import (
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/protocol/proposal"
-	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
@@ -63,6 +62,7 @@ func (e *Endpoints) readAsk(asker client.Client, parameters httpapi.Form, propos
 	return consent.Ask{
 		Client: asker, Scope: scope, Lifetime: lifetime, BindingMessage: parameters["binding_message"], Proposal: proposed,
 		Details: parameters["authorization_details"], Resource: parameters["resource"], ACRValues: parameters["acr_values"],
+		TestUser: e.Tokens.HintedTestUser(asker, parameters),
 	}, nil
 }
 
@@ -89,7 +89,7 @@ func (e *Endpoints) checkHint(asker client.Client, parameters httpapi.Form) erro
 	}
 	name, hint := given[0], parameters[given[0]]
 	if name == "login_hint" {
-		if !e.namesOwner(asker, hint, parameters["resource"]) {
+		if !e.Tokens.NamesOwner(asker, hint, parameters["resource"]) && e.Tokens.HintedTestUser(asker, parameters) == "" {
 			return httpapi.Refuse("unknown_user_id", "login_hint must be owner, the owner's e-mail address, or a sub that this client was given")
 		}
 		return nil
@@ -103,13 +103,6 @@ func (e *Endpoints) checkHint(asker client.Client, parameters httpapi.Form) erro
 		return httpapi.Refuse("expired_login_hint_token", "login_hint_token has expired; id_token_hint takes an expired ID token")
 	}
 	return nil
-}
-
-func (e *Endpoints) namesOwner(asker client.Client, hint, resource string) bool {
-	return hint == "owner" ||
-		strings.EqualFold(hint, e.Settings.Get().Document.Owner.Email) ||
-		hint == e.Tokens.Subject(token.ClientAudience(asker)) ||
-		hint == e.Tokens.Subject(e.Tokens.AudienceOf(asker, resource))
 }
 
 func (e *Endpoints) checkUserCode(asker client.Client, parameters httpapi.Form) error {

@@ -24,7 +24,7 @@ var acrOf = map[capability.Strength]string{
 func (i *Issuer) Claims(grant Grant, access Access, reader Audience) wire.AccessToken {
 	claims := wire.AccessToken{
 		Claims: wire.Claims{
-			Issuer: i.URL, Subject: i.Subject(reader), Audience: wire.Audience{access.Audience.ID},
+			Issuer: i.URL, Subject: i.SubjectOf(grant.Document.TestUser, reader), Audience: wire.Audience{access.Audience.ID},
 			IssuedAt: access.IssuedAt, Expiry: access.Expiry, ID: access.ID,
 		},
 		ClientID: grant.Document.Client.ID, Scope: strings.Join(access.Scopes, " "), TokenUse: access.Use,
@@ -124,10 +124,10 @@ func capabilityClaims(grant Grant, access Access) (listed []wire.CapabilityClaim
 	return listed
 }
 
-func (i *Issuer) idClaims(holder client.Client, access wire.AccessToken) *wire.IDToken {
+func (i *Issuer) idClaims(grant Grant, holder client.Client, access wire.AccessToken) *wire.IDToken {
 	return &wire.IDToken{
 		Claims: wire.Claims{
-			Issuer: i.URL, Subject: i.Subject(ClientAudience(holder)), Audience: wire.Audience{holder.ID},
+			Issuer: i.URL, Subject: i.SubjectOf(grant.Document.TestUser, ClientAudience(holder)), Audience: wire.Audience{holder.ID},
 			IssuedAt: access.IssuedAt, Expiry: access.Expiry,
 			ID: access.ID, // by which an exchange finds out whether the sign-in stands
 		},

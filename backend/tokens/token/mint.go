@@ -218,15 +218,15 @@ func (m *Minted) sign() (_ wire.TokenResponse, err error) {
 		AuthorizationDetails: spec.Grant.Document.Details.JSON(),
 	}
 	tokenType, carried := recast(spec, claims)
-	response.AccessToken, err = i.Keys.Sign(cmp.Or(access.Algorithm, defaultAlgorithm), tokenType, carried)
+	response.AccessToken, err = i.Keys.Sign(cmp.Or(access.Algorithm, defaultAlgorithm), tokenType, i.withUserClaims(spec.Grant, carried))
 	switch {
 	case err != nil:
 	case spec.Exchanged:
 		response.IssuedTokenType, response.AuthorizationDetails = cmp.Or(IssuedTypes[spec.Use], wire.TokenTypeAccessToken), claims.AuthorizationDetails
 	case slices.Contains(spec.Scopes, wire.ScopeOpenID) && !spec.Alone && spec.Parent == nil:
-		id := i.idClaims(spec.Client, claims)
+		id := i.idClaims(spec.Grant, spec.Client, claims)
 		id.Nonce = m.nonce
-		response.IDToken, err = i.Keys.Sign(spec.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, id)
+		response.IDToken, err = i.Keys.Sign(spec.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, i.withUserClaims(spec.Grant, id))
 	}
 	return response, err
 }

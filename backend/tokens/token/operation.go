@@ -95,7 +95,7 @@ func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access)
 	proposalID := uuid.New().URN()
 	confirmed := evidence.Evidence{ID: uuid.New().URN(), SessionID: proposalID, Device: provenance.Device, Confirmation: evidence.Confirmation{
 		Displayed: operation.Displayed(), Action: action, At: grant.AuthTime, Policy: operation.Policy.Ref, Digest: digest,
-		Subject: cmp.Or(operation.Account, i.Subject(access.Audience)), Audience: access.Audience.ID, Agent: agent.Actor.Subject,
+		Subject: cmp.Or(operation.Account, i.SubjectOf(grant.Document.TestUser, access.Audience)), Audience: access.Audience.ID, Agent: agent.Actor.Subject,
 		DelegationAllowed: grant.Document.Gives(display.Delegate),
 	}}
 	claims.DelegationAllowed = confirmed.DelegationAllowed

@@ -155,6 +155,9 @@ func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Clie
 	if login, _, err := grants.Get(tx, grant.Origin.Login); login.Revoked || err != nil {
 		return cmp.Or[error](err, Inactive("the sign-in that it came from was revoked"))
 	}
+	if _, found := i.Settings.Get().TestUser(granted.TestUser); granted.TestUser != "" && !found {
+		return Inactive("its test user is no longer in the settings")
+	}
 	if granted.Resource != nil {
 		find := i.Settings.Get().FindResource
 		if granted.Resource.Peer {

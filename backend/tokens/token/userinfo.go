@@ -7,6 +7,7 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -19,7 +20,11 @@ func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
 	answer := map[string]any{}
 	if err := presented.Use(func(tx *store.Tx, active Active) error {
 		owner := i.Settings.Get().Document.Owner
-		answer["sub"] = i.Subject(ClientAudience(active.Client))
+		testUser, isTestUser := i.Settings.Get().TestUser(active.Grant.Document.TestUser)
+		if isTestUser {
+			owner = settings.Owner{}
+		}
+		answer["sub"] = i.SubjectOf(testUser.LoginHint, ClientAudience(active.Client))
 		if slices.Contains(active.Scopes, capability.ScopeProfile) && owner.Name != "" {
 			answer["name"] = owner.Name
 		}
@@ -29,6 +34,9 @@ func (i *Issuer) ServeUserinfo(w http.ResponseWriter, r *http.Request) error {
 		released, err := i.Profile.Release(tx, active.GrantID, active.Scopes)
 		for _, claim := range released {
 			answer[claim.Name], answer["self_asserted"] = claim.Value, true
+		}
+		for name, value := range testUser.Claims {
+			answer[name] = value
 		}
 		return err
 	}); err != nil {

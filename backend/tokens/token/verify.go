@@ -47,5 +47,8 @@ func (i *Issuer) LoginOf(compact, clientID string) (grantID string, err error) {
 	if err == nil && (login.Grant.Document.IsOneOff() || len(login.Chain) > 0) {
 		err = errors.New("it is from the approval of one action or one actor, and not from a sign-in")
 	}
+	if err == nil && login.Grant.Document.TestUser != "" {
+		err = errors.New("it is a test user's, and not the owner's")
+	}
 	return login.GrantID, err
 }

@@ -58,6 +58,7 @@ export function FinePrint({ shown, message }: Props): JSX.Element {
             <Untrusted text={client.name} />
           </>
         )}
+        {shown.test_user && ` · as the test user ${shown.test_user}`}
         {message && (
           <>
             {" · "}

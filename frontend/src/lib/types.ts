@@ -124,6 +124,7 @@ export interface DisplayDocument {
   scopes?: { name: string; meaning?: string }[];
   resource?: { id: string; new?: boolean; peer?: boolean; behind?: string };
   redirect?: { place: string; local?: boolean; match_code: string };
+  test_user?: string;
   abilities?: ("renew" | "register_agents" | "delegate")[];
   defaults?: string[];
   strength: Strength;

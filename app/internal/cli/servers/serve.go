@@ -24,6 +24,7 @@ type serverOptions struct {
 	public    approver.Public
 	mutualTLS server.MutualTLS
 	keyring   server.Keyring
+	service   server.Service
 }
 
 // greeting is the first line on stdout with --json.
@@ -31,12 +32,13 @@ type greeting struct {
 	Issuer       string `json:"issuer,omitempty"`
 	ControlToken string `json:"control_token,omitempty"`
 	SetupURL     string `json:"setup_url,omitempty"`
+	Port         int    `json:"port,omitempty"` // with --issuer, which may not tell it
 }
 
 func (o *serverOptions) bind(command *cobra.Command, defaultPort int, folderHelp string) {
 	flags := command.Flags()
 	flags.StringVar(&o.folder, "data", "", folderHelp)
-	flags.IntVar(&o.port, "port", defaultPort, "the loopback port; 0 picks a free one")
+	flags.IntVar(&o.port, "port", defaultPort, "the port to listen on; 0 picks a free one")
 	flags.IntVar(&o.mutualTLS.Port, "mtls-port", 0, "a second loopback port, with TLS, for clients that show an X509-SVID")
 	flags.StringVar(&o.mutualTLS.CertFile, "mtls-cert", "", "that port's certificate `FILE`")
 	flags.StringVar(&o.mutualTLS.KeyFile, "mtls-key", "", "its key `FILE`")
@@ -48,12 +50,12 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	if o.port < 0 || o.port > 65535 {
 		return fmt.Errorf("--port must be from 0 to 65535, not %d", o.port)
 	}
-	if err := errors.Join(o.public.Check(), o.mutualTLS.Check(), o.keyring.Check()); err != nil {
+	if err := errors.Join(o.public.Check(), o.mutualTLS.Check(), o.keyring.Check(), o.service.Check()); err != nil {
 		return err
 	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring,
+		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring, Service: o.service,
 		Logger:  slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		Machine: codingagents.For,
 		PrintLink: func(link string) {
