@@ -21,6 +21,7 @@ func TestRedirectsOnSeveralHostsGetASectorOfTheirOwn(t *testing.T) {
 	const web, insiders = "https://vscode.dev/redirect", "https://insiders.vscode.dev/redirect"
 	asVSCode := object{
 		"client_name": "Visual Studio Code", "client_uri": "https://code.visualstudio.com", "response_types": []string{"code"}, "application_type": "native",
+		"grant_types":   []string{wire.GrantAuthorizationCode, wire.GrantRefreshToken, wire.GrantDeviceCode},
 		"redirect_uris": []string{insiders, web, "http://localhost/", "http://127.0.0.1/", "http://localhost:33418/", "http://127.0.0.1:33418/"},
 	}
 	editor := s.RegisterApp(asVSCode)

@@ -7,11 +7,13 @@ import (
 	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/backend/protocol/authorize"
 	"github.com/assent/assent/backend/protocol/ciba"
+	"github.com/assent/assent/backend/protocol/device"
 	"github.com/assent/assent/backend/protocol/discovery"
 	"github.com/assent/assent/backend/protocol/exchange"
 	"github.com/assent/assent/backend/protocol/halt"
 	"github.com/assent/assent/backend/protocol/introspect"
 	"github.com/assent/assent/backend/protocol/pact"
+	"github.com/assent/assent/backend/protocol/polling"
 	"github.com/assent/assent/backend/protocol/tokenendpoint"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/sdk/receipt"
@@ -24,8 +26,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 	callers, issuers, actorTokens := s.callers, s.issuers, s.proposals.Agents
 	backchannel := &ciba.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Callers: callers, Agents: s.Agents,
-		Consent: s.Consent, Tokens: s.tokens, Proposals: s.proposals, OwnerKeys: ownerKeys,
+		Consent: s.Consent, Tokens: s.tokens, Proposals: s.proposals, OwnerKeys: ownerKeys, Polls: s.polls(ciba.Protocol),
 	}
+	deviceGrant := &device.Endpoint{Issuer: s.Issuer, DB: s.DB, Consent: s.Consent, Polls: s.polls(device.Protocol)}
 	codeFlow := &authorize.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: callers.Clients, Consent: s.Consent, Tokens: s.tokens,
 		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,
@@ -36,7 +39,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
 		Actors: s.Actors, ActorTokens: actorTokens, Callers: callers, Trust: issuers, Browsers: codeFlow, Proposals: s.proposals,
 	}
-	tokens := &tokenendpoint.Endpoint{Callers: callers, CIBA: backchannel, CodeFlow: codeFlow, Exchanger: exchanger, Tokens: s.tokens}
+	tokens := &tokenendpoint.Endpoint{
+		Callers: callers, CIBA: backchannel.Polls, Device: deviceGrant.Polls, CodeFlow: codeFlow, Exchanger: exchanger, Tokens: s.tokens,
+	}
 	documents := &discovery.Documents{
 		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes, Keys: s.keys, Settings: s.Settings,
 	}
@@ -59,6 +64,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"GET " + endpoint.Continuation + "/progress": codeFlow.ServeProgress,
 		"POST " + endpoint.Continuation + "/cancel":  codeFlow.ServeCancellation,
 
+		"POST " + endpoint.DeviceAuthorization: callers.Require(httpapi.MaxBodyBytes, deviceGrant.ServeAuthorization),
+		"GET " + endpoint.DeviceVerification:   page,
+
 		"POST " + endpoint.Registration:  s.Clients.ServeRegistration,
 		"POST " + endpoint.Backchannel:   backchannel.ServeRequest,
 		"POST " + endpoint.Withdrawal:    backchannel.ServeWithdrawal,
@@ -79,4 +87,8 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 
 		"POST " + wire.BackupPath: backups.Serve,
 	}
+}
+
+func (s *Server) polls(protocol polling.Protocol) *polling.Requests {
+	return &polling.Requests{Protocol: protocol, DB: s.DB, Clock: s.Clock, Consent: s.Consent, Tokens: s.tokens}
 }

@@ -11,6 +11,7 @@ import { startWorker } from "./phone/push";
 import { Activity } from "./screens/Activity";
 import { Agents } from "./screens/Agents";
 import { DevSignIn, PlaygroundPage } from "./screens/DevEntry";
+import { DeviceCode } from "./screens/DeviceCode";
 import { Pair, Recover, Setup } from "./screens/Enrol";
 import { Inbox } from "./screens/Inbox";
 import { RequestPage } from "./screens/RequestPage";
@@ -35,6 +36,7 @@ const pages: Record<string, () => JSX.Element> = {
 function OwnerScreen({ path, inbox }: { path: string; inbox?: InboxData }): JSX.Element {
   const requestId = /^\/approve\/([^/]+)$/.exec(path)?.[1];
   if (requestId) return <RequestPage id={requestId} />;
+  if (path === "/device") return <DeviceCode inbox={inbox} />;
   if (path.startsWith("/rules/")) return <RulePage key={path} path={path} />;
   const Page = pages[path];
   return Page ? <Page /> : <Inbox inbox={inbox} />;

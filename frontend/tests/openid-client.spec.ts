@@ -1,10 +1,11 @@
-// npm's openid-client, unmodified, as a client that we did not write.
+// npm's openid-client, unmodified, as a client that we did not write. Its code flow is in redirect.spec.ts.
 import { createServer } from "node:http";
 import { json } from "node:stream/consumers";
 import * as oidc from "openid-client";
 import { button, card, expect, press, test } from "./support/fixtures";
 import { ask, ciba, register } from "./support/pact";
 import { listen } from "./support/port";
+import { review } from "./support/screens";
 
 test("completes CIBA with DPoP against the real server", async ({ machine, page, owner: _ }) => {
   const config = await register(machine.issuer, { token_endpoint_auth_method: "none" }, oidc.None());
@@ -78,4 +79,57 @@ test("hears of a denial by ping", async ({ machine }) => {
     error: "access_denied",
   });
   listener.close();
+});
+
+const deviceGrant = "urn:ietf:params:oauth:grant-type:device_code";
+
+test("completes the device grant with DPoP against the real server", async ({ machine, page, browser, owner: _ }) => {
+  const metadata = {
+    client_name: "Deploy CLI",
+    grant_types: [deviceGrant, "refresh_token"],
+    token_endpoint_auth_method: "none",
+  };
+  const config = await register(machine.issuer, metadata, oidc.None());
+  const DPoP = oidc.getDPoPHandle(config, await oidc.randomDPoPKeyPair("ES256"));
+  const first = await oidc.initiateDeviceAuthorization(config, { scope: "openid email address" });
+  const second = await oidc.initiateDeviceAuthorization(config, { scope: "openid" });
+
+  const stranger = await (await browser.newContext()).newPage();
+  await stranger.goto(first.verification_uri_complete);
+  await expect(stranger.getByRole("heading", { name: "Sign in" })).toBeVisible();
+  await expect(stranger.getByText("Deploy CLI")).toHaveCount(0);
+  await stranger.context().close();
+
+  await page.goto(first.verification_uri_complete);
+  await expect(page.getByRole("article")).toContainText(first.user_code);
+  await review(page, "device-card");
+  await press(button(card(page, first.user_code), "Approve"));
+  await expect(page.getByRole("article").getByRole("status")).toContainText("Approved");
+  const tokens = await oidc.pollDeviceAuthorizationGrant(config, first, undefined, { DPoP });
+  expect(tokens).toMatchObject({ token_type: "dpop", scope: "openid email" });
+  const refresh = () => oidc.refreshTokenGrant(config, tokens.refresh_token, undefined, { DPoP });
+  for (const renewed of await Promise.all([refresh(), refresh()])) {
+    const { sub } = tokens.claims();
+    expect(await oidc.fetchUserInfo(config, renewed.access_token, sub, { DPoP })).toMatchObject({ sub });
+  }
+
+  await page.goto(second.verification_uri);
+  await page.getByLabel("Code").fill(first.user_code);
+  await button(page, "Continue").click();
+  await expect(page.getByText("No waiting request has this code")).toBeVisible();
+  await review(page, "device-code");
+  await page.getByLabel("Code").fill(second.user_code.toLowerCase().replace("-", " "));
+  await page.keyboard.press("Enter");
+  await button(card(page, second.user_code), "Deny").click();
+  await expect(oidc.pollDeviceAuthorizationGrant(config, second)).rejects.toMatchObject({ error: "access_denied" });
+});
+
+test("completes the device grant against a dev server that approves", async ({ machine }) => {
+  await machine.dev("--decide", "approve");
+  const config = await register(machine.issuer, { grant_types: [deviceGrant] }, oidc.ClientSecretBasic());
+  const scope = config.serverMetadata().scopes_supported.join(" ");
+  const opened = await oidc.initiateDeviceAuthorization(config, { scope });
+  const tokens = await oidc.pollDeviceAuthorizationGrant(config, opened);
+  expect(tokens.scope).toBe("email openid profile");
+  expect(tokens.claims()).toMatchObject({ assent_dev: true, amr: ["scripted"] });
 });

@@ -75,3 +75,22 @@ test("the owner's browser shows the card, for a pushed and signed request with m
   expect(tokens.claims().acr).toBe("urn:assent:acr:biometric");
   expect((await oidc.refreshTokenGrant(app.config, tokens.refresh_token)).access_token).toBeTruthy();
 });
+
+test("a sign-in in a popup keeps its opener, which cannot read the card", async ({ app, page }) => {
+  await page.goto(app.parameters.redirect_uri);
+  const address = await oidc.buildAuthorizationUrlWithPAR(app.config, app.parameters);
+  const opening = page.waitForEvent("popup");
+  await page.evaluate((address) => {
+    window.signIn = window.open(address, "sign-in", "popup,width=500,height=700");
+    window.answer = new Promise((resolve) => addEventListener("message", ({ data }) => resolve(data)));
+  }, address.href);
+  const popup = await opening;
+  await expect(card(popup, "Notes app")).toBeVisible();
+  expect(await page.evaluate(() => window.signIn.closed)).toBe(false);
+  await expect(page.evaluate(() => window.signIn.document.title)).rejects.toThrow("SecurityError");
+
+  await press(button(card(popup, "Notes app"), "Approve"));
+  expect((await app.finish(popup)).scope).toContain("notes:read");
+  await popup.evaluate(() => opener.postMessage(location.href, location.origin));
+  expect(await page.evaluate(() => window.answer)).toBe(popup.url());
+});

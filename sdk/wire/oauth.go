@@ -20,6 +20,7 @@ type ServerMetadata struct {
 	IntrospectionEndpoint     string   `json:"introspection_endpoint"`
 	UserinfoEndpoint          string   `json:"userinfo_endpoint"`
 	BackchannelEndpoint       string   `json:"backchannel_authentication_endpoint"`
+	DeviceEndpoint            string   `json:"device_authorization_endpoint,omitempty"`
 	ReceiptEndpoint           string   `json:"receipt_endpoint"`
 	WithdrawalEndpoint        string   `json:"backchannel_withdrawal_endpoint"`
 	GrantTypes                []string `json:"grant_types_supported"`

@@ -23,6 +23,7 @@ type pendingRequest struct {
 	Capability     string              `json:"capability"`
 	Strength       capability.Strength `json:"strength"`
 	Details        json.RawMessage     `json:"authorization_details"`
+	UserCode       string              `json:"user_code,omitempty"`
 }
 
 func (s *Stage) list(w http.ResponseWriter, _ *http.Request) error {
@@ -33,7 +34,7 @@ func (s *Stage) list(w http.ResponseWriter, _ *http.Request) error {
 			shown := request.Document
 			entry := pendingRequest{
 				ID: request.ID(), ClientID: shown.Client.ID, BindingMessage: shown.BindingMessage,
-				Capability: shown.Purpose().Name, Strength: shown.Strength, Details: shown.Details.JSON(),
+				Capability: shown.Purpose().Name, Strength: shown.Strength, Details: shown.Details.JSON(), UserCode: shown.UserCode,
 			}
 			if entry.Details == nil {
 				entry.Details = json.RawMessage("[]")
@@ -54,7 +55,7 @@ func (s *Stage) approve(w http.ResponseWriter, r *http.Request) error {
 	if err := readBody(r, unmarshalIfAny, &body); err != nil {
 		return err
 	}
-	return httpapi.NoContent(w, s.approveWith(r.PathValue("id"), body.Answers))
+	return httpapi.NoContent(w, s.approveWith(requestOf(r.PathValue("id")), body.Answers))
 }
 
 func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
@@ -65,7 +66,7 @@ func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return httpapi.NoContent(w, s.server.DB.Update(func(tx *store.Tx) error {
-		return s.server.Consent.Deny(tx, r.PathValue("id"), consent.Decision{Method: consent.Scripted, Note: body.Note})
+		return s.server.Consent.Deny(tx, requestOf(r.PathValue("id")), consent.Decision{Method: consent.Scripted, Note: body.Note})
 	}))
 }
 

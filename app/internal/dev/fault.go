@@ -46,6 +46,12 @@ func (s *Stage) hasFaults() bool {
 	return len(s.faults) > 0
 }
 
+// requestOf returns the request's id, given that id itself, a device code or an authorization code.
+func requestOf(handle string) string {
+	id, _, _ := strings.Cut(handle, ".")
+	return id
+}
+
 // withFaults puts the script's faults in front of the token endpoint.
 func (s *Stage) withFaults(token httpapi.Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
@@ -58,8 +64,7 @@ func (s *Stage) withFaults(token httpapi.Handler) httpapi.Handler {
 		}
 		r.Body = io.NopCloser(bytes.NewReader(body))
 		form, _ := url.ParseQuery(string(body)) // the endpoint itself refuses what is wrong with it
-		ofCode, _, _ := strings.Cut(form.Get("code"), ".")
-		id := cmp.Or(form.Get("auth_req_id"), ofCode)
+		id := requestOf(cmp.Or(form.Get("auth_req_id"), form.Get("device_code"), form.Get("code")))
 
 		switch struck := s.strike(id); struck.Outcome {
 		case ServerError:

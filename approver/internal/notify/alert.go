@@ -82,6 +82,7 @@ func needsCard(shown display.Document) bool {
 		shown.Operation != nil,       // nor which operation would be allowed,
 		shown.Resource != nil,        // nor which resource the token is for,
 		shown.Redirect != nil,        // nor where a browser would take the answer,
+		shown.UserCode != "",         // nor which code the owner has to compare,
 		!onlyOpenID,                  // nor which scopes are asked for
 		shown.Client.FirstContact,    // the owner has never approved this client
 		shown.Client.Trackable,       // it would get an identifier that is not pairwise

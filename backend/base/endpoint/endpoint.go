@@ -18,6 +18,12 @@ const (
 	Policies      = "/policies"
 )
 
+// The device grant.
+const (
+	DeviceAuthorization = "/api/auth/oauth2/device-authorize"
+	DeviceVerification  = "/device"
+)
+
 // PACT.
 const (
 	JWKS                = "/api/auth/agent/jwks"

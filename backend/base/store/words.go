@@ -9,7 +9,8 @@ import (
 // subjects says what buckets hold, in the owner's words. A bucket goes by the first word of its name.
 var subjects = map[string]string{
 	"access": "tokens", "grants": "tokens", "operations": "tokens", "policies": "tokens", "refresh": "tokens",
-	"authorize": "requests", "callbacks": "requests", "ciba": "requests", "grant": "requests", "pushed": "requests", "requests": "requests",
+	"authorize": "requests", "callbacks": "requests", "ciba": "requests", "device": "requests",
+	"grant": "requests", "pushed": "requests", "requests": "requests",
 	"actors": "agents", "client": "agents", "clients": "agents", "host": "agents", "hosts": "agents",
 	"hook": "agents' sessions", "sessions": "agents' sessions",
 	"passkeys": "passkeys", "rules": "rules", "backups": "the list of backups that were sent",

@@ -70,7 +70,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 	}
 	for _, grantType := range metadata.GrantTypes {
 		known := []string{
-			wire.GrantCIBA, wire.GrantRefreshToken, wire.GrantTokenExchange,
+			wire.GrantCIBA, wire.GrantDeviceCode, wire.GrantRefreshToken, wire.GrantTokenExchange,
 			wire.GrantAuthorizationCode, wire.GrantClientCredentials, wire.GrantJWTBearer, wire.GrantJWTDPoP,
 		}
 		if !slices.Contains(known, grantType) {

@@ -32,8 +32,9 @@ type Document struct {
 	Operation      *Operation          `json:"operation,omitempty"`
 	Answers        []wire.Answer       `json:"answers,omitempty"` // to the questions in Details, once the owner has given them
 	Scopes         []Scope             `json:"scopes,omitempty"`
-	Resource       *Resource           `json:"resource,omitempty"` // nil when the token is for the client itself
-	Redirect       *Redirect           `json:"redirect,omitempty"` // set when a browser waits for the answer
+	Resource       *Resource           `json:"resource,omitempty"`  // nil when the token is for the client itself
+	Redirect       *Redirect           `json:"redirect,omitempty"`  // set when a browser waits for the answer
+	UserCode       string              `json:"user_code,omitempty"` // set when a client of the device grant shows it too
 	Abilities      []Ability           `json:"abilities,omitempty"`
 	Defaults       []string            `json:"defaults,omitempty"` // what its agents may then do without asking
 	Strength       capability.Strength `json:"strength"`

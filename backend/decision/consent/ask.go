@@ -28,6 +28,7 @@ type Ask struct {
 	ACRValues      string
 	TestUser       string // a login hint in the settings; empty for the owner
 	Redirect       *display.Redirect
+	UserCode       string        // which a client of the device grant shows
 	Lifetime       time.Duration // zero for MaxLifetime
 	// Lenient means that a scope which no approval could give is left out, and not refused.
 	Lenient bool
@@ -66,7 +67,7 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 	}
 	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, standing: ask.Standing, once: ask.Once, document: display.Document{
 		Issuer: s.Issuer, RequestID: secret.Ordered(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
-		Actors: ask.Actors, Resource: ask.Peer, TestUser: ask.TestUser,
+		Actors: ask.Actors, Resource: ask.Peer, TestUser: ask.TestUser, UserCode: ask.UserCode,
 	}}
 	document := &draft.document
 	if ask.Resource != "" {

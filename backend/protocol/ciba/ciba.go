@@ -1,15 +1,13 @@
 // Package ciba serves OpenID Connect CIBA Core 1.0, in poll and ping mode.
 //
 // A client makes two calls. ServeRequest identifies the caller, parses the
-// parameters, builds the request, and has it routed and decided. Redeem, which
+// parameters, builds the request, and has it routed and decided. Polls.Redeem, which
 // the token endpoint calls, finds that decision and mints the token.
 package ciba
 
 import (
 	"errors"
-	"math"
 	"net/http"
-	"time"
 
 	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/httpapi"
@@ -19,16 +17,17 @@ import (
 	"github.com/assent/assent/backend/callers/caller"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/consent"
+	"github.com/assent/assent/backend/protocol/polling"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
 
-// interval is how often a client may poll.
-const interval = time.Second
+// Protocol describes CIBA's polls.
+var Protocol = polling.Protocol{Parameter: "auth_req_id", States: store.NewQueue[polling.State]("ciba_tickets")}
 
-// Endpoints serves CIBA's endpoints and its grant type.
+// Endpoints serves CIBA's endpoints.
 type Endpoints struct {
 	Issuer    string
 	DB        *store.DB
@@ -39,10 +38,9 @@ type Endpoints struct {
 	Consent   *consent.Service
 	Tokens    *token.Issuer
 	Proposals *proposal.Reader
+	Polls     *polling.Requests
 	// OwnerKeys returns the keys with which a receipt is verified.
 	OwnerKeys func(*store.Tx) (receipt.Keys, error)
-
-	attendance attendance
 }
 
 // ServeRequest is the backchannel authentication endpoint (section 7).
@@ -68,7 +66,7 @@ func (e *Endpoints) ServeRequest(w http.ResponseWriter, r *http.Request) (err er
 		return err
 	}
 	if request.State == consent.Pending {
-		e.expectPoll(r, request.ID())
+		e.Polls.ExpectPoll(r, request.ID())
 	}
 	return httpapi.OK(w, acknowledgement(request))
 }
@@ -90,7 +88,7 @@ func (e *Endpoints) build(call *caller.Call, parameters httpapi.Form) (built sub
 	if err != nil {
 		return built, err
 	}
-	ask.Lenient = !prefers(call.HTTP.Header, wire.PreferStrict)
+	ask.Lenient = !polling.Prefers(call.HTTP.Header, wire.PreferStrict)
 	if built.draft, err = e.Consent.Prepare(ask); err != nil {
 		return built, err
 	}
@@ -110,7 +108,7 @@ func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submis
 		return consent.Request{}, err
 	}
 	request, err := e.Consent.Decide(tx, routed)
-	if err == nil && prefers(call.HTTP.Header, wire.PreferAnswerable) {
+	if err == nil && polling.Prefers(call.HTTP.Header, wire.PreferAnswerable) {
 		err = e.requireAnswerable(tx, request)
 	}
 	if err != nil {
@@ -119,7 +117,8 @@ func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submis
 	if built.ping != nil {
 		err = e.Consent.PingWhenSettled(tx, request, *built.ping)
 	}
-	return request, errors.Join(err, pollState{Key: call.Key}.save(tx, request))
+	_, trackErr := e.Polls.Track(tx, call, request)
+	return request, errors.Join(err, trackErr)
 }
 
 // requireAnswerable refuses a request that the owner has no means to approve.
@@ -160,6 +159,5 @@ func (e *Endpoints) spendProofs(tx *store.Tx, call *caller.Call, built submissio
 }
 
 func acknowledgement(request consent.Request) wire.BackchannelResponse {
-	lifetime := request.ExpiresAt().Sub(request.CreatedAt)
-	return wire.BackchannelResponse{AuthReqID: request.ID(), ExpiresIn: int(math.Ceil(lifetime.Seconds())), Interval: int(interval.Seconds())}
+	return wire.BackchannelResponse{AuthReqID: request.ID(), ExpiresIn: polling.ExpiresIn(request), Interval: polling.IntervalSec}
 }

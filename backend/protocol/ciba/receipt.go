@@ -9,7 +9,7 @@ import (
 	"github.com/assent/assent/sdk/receipt"
 )
 
-// ServeReceipt gives a client the receipt of its own request, whether that was made by CIBA or by the code flow.
+// ServeReceipt gives a client the receipt of its own request, whichever protocol made it.
 func (e *Endpoints) ServeReceipt(w http.ResponseWriter, r *http.Request) (err error) {
 	call, err := e.Callers.Identify(r, httpapi.MaxBodyBytes)
 	if err != nil {
@@ -18,7 +18,7 @@ func (e *Endpoints) ServeReceipt(w http.ResponseWriter, r *http.Request) (err er
 	defer e.Callers.Finish(call, &err)
 
 	delivery, err := store.Write(e.DB, func(tx *store.Tx) (delivery receipt.Delivery, err error) {
-		request, _, _, err := e.findOwn(tx, call)
+		request, _, _, err := e.Polls.FindAny(tx, call)
 		if err != nil {
 			return delivery, err
 		}

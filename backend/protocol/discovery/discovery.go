@@ -48,6 +48,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		IntrospectionEndpoint:     d.Issuer + endpoint.Introspection,
 		UserinfoEndpoint:          d.Issuer + endpoint.Userinfo,
 		BackchannelEndpoint:       d.Issuer + endpoint.Backchannel,
+		DeviceEndpoint:            d.Issuer + endpoint.DeviceAuthorization,
 		ReceiptEndpoint:           d.Issuer + endpoint.Receipt,
 		WithdrawalEndpoint:        d.Issuer + endpoint.Withdrawal,
 		GrantTypes:                d.GrantTypes,

@@ -15,8 +15,8 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/callers/caller"
 	"github.com/assent/assent/backend/protocol/authorize"
-	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/exchange"
+	"github.com/assent/assent/backend/protocol/polling"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/sdk/wire"
@@ -25,6 +25,7 @@ import (
 // GrantTypes lists the values that grant_type takes, in alphabetical order.
 var GrantTypes = slices.Sorted(slices.Values([]string{
 	wire.GrantCIBA,
+	wire.GrantDeviceCode,
 	wire.GrantAuthorizationCode,
 	wire.GrantRefreshToken,
 	wire.GrantClientCredentials,
@@ -39,7 +40,8 @@ var takeProposals = []string{wire.GrantTokenExchange, wire.GrantJWTBearer, wire.
 // Endpoint serves every grant type.
 type Endpoint struct {
 	Callers   *caller.Identifier
-	CIBA      *ciba.Endpoints
+	CIBA      *polling.Requests
+	Device    *polling.Requests
 	CodeFlow  *authorize.Endpoints
 	Exchanger *exchange.Exchanger
 	Tokens    *token.Issuer
@@ -72,6 +74,8 @@ func (e *Endpoint) redeem(grantType string, call *caller.Call) (*token.Minted, e
 	switch grantType {
 	case wire.GrantCIBA:
 		return e.CIBA.Redeem(call)
+	case wire.GrantDeviceCode:
+		return e.Device.Redeem(call)
 	case wire.GrantAuthorizationCode:
 		return e.CodeFlow.Redeem(call)
 	case wire.GrantRefreshToken:

@@ -20,6 +20,7 @@ import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
 import { Plan } from "./Plan";
 import { Questions } from "./Questions";
+import { UserCode } from "./UserCode";
 
 function Settled({ outcome }: { outcome: Outcome }): JSX.Element {
   return (
@@ -56,6 +57,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
         {state === "pending" && <Countdown until={shown.expires_at} />}
       </header>
       <Consequences shown={shown} />
+      {state === "pending" && <UserCode shown={shown} />}
       {state === "pending" && <Cautions shown={shown} />}
       {state === "pending" && <BackupCaution shown={shown} />}
       {shown.operation && <Operation id={shown.request_id} operation={shown.operation} />}

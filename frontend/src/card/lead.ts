@@ -69,7 +69,7 @@ export function titleOf(shown: DisplayDocument): Title {
     return saying(capabilities.map(({ description }) => description).join(" + "));
   if (abilities?.includes("register_agents")) return saying("Pair with Assent");
   if (actors) return saying("Let an agent act for you");
-  if (redirect) return saying("Sign in with Assent");
+  if (redirect || shown.user_code) return saying("Sign in with Assent");
   if (message && !operation) return { headline: { quote: message }, isMessage: true };
   return saying(shown.agent || operation ? "Approval needed" : "Sign in with Assent");
 }

@@ -125,6 +125,7 @@ export interface DisplayDocument {
   resource?: { id: string; new?: boolean; peer?: boolean; behind?: string };
   redirect?: { place: string; local?: boolean; match_code: string };
   test_user?: string;
+  user_code?: string;
   abilities?: ("renew" | "register_agents" | "delegate")[];
   defaults?: string[];
   strength: Strength;

@@ -1,8 +1,7 @@
-package ciba
+package polling
 
 import (
 	"net/http"
-	"strings"
 	"sync"
 	"time"
 
@@ -17,15 +16,6 @@ const (
 	graceAfterHangUp = 1500 * time.Millisecond
 	graceAfterAnswer = 5 * time.Second
 )
-
-func prefers(header http.Header, wanted string) bool {
-	for preference := range preferences(header) {
-		if strings.EqualFold(strings.TrimSpace(preference), wanted) {
-			return true
-		}
-	}
-	return false
-}
 
 // attendance holds a timer for each attended request that no poll is waiting on.
 type attendance struct {
@@ -56,23 +46,23 @@ func (a *attendance) arrive(id string) {
 	}
 }
 
-// expectPoll is for the end of a call that has left its request pending.
-func (e *Endpoints) expectPoll(r *http.Request, id string) {
-	if !prefers(r.Header, wire.PreferAttended) {
+// ExpectPoll is for the end of a call that has left its request pending.
+func (p *Requests) ExpectPoll(r *http.Request, id string) {
+	if !Prefers(r.Header, wire.PreferAttended) {
 		return
 	}
 	grace := graceAfterAnswer
 	if r.Context().Err() != nil {
 		grace = graceAfterHangUp
 	}
-	e.attendance.expect(id, grace, func() {
+	p.attendance.expect(id, grace, func() {
 		// If this fails, as when the server has stopped, the prompt ends when it expires.
-		_ = e.DB.Update(func(tx *store.Tx) error {
-			request, found, err := e.Consent.Get(tx, id)
+		_ = p.DB.Update(func(tx *store.Tx) error {
+			request, found, err := p.Consent.Get(tx, id)
 			if err != nil || !found || request.State != consent.Pending {
 				return err
 			}
-			return e.Consent.Withdraw(tx, request)
+			return p.Consent.Withdraw(tx, request)
 		})
 	})
 }

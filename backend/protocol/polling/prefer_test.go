@@ -1,4 +1,4 @@
-package ciba
+package polling
 
 import (
 	"net/http"
