@@ -114,11 +114,11 @@ test("completes the device grant with DPoP against the real server", async ({ ma
   }
 
   await page.goto(second.verification_uri);
-  await page.getByLabel("Code").fill(first.user_code);
+  await page.getByRole("textbox", { name: "Code", exact: true }).fill(first.user_code);
   await button(page, "Continue").click();
   await expect(page.getByText("No waiting request has this code")).toBeVisible();
   await review(page, "device-code");
-  await page.getByLabel("Code").fill(second.user_code.toLowerCase().replace("-", " "));
+  await page.getByRole("textbox", { name: "Code", exact: true }).fill(second.user_code.toLowerCase().replace("-", " "));
   await page.keyboard.press("Enter");
   await button(card(page, second.user_code), "Deny").click();
   await expect(oidc.pollDeviceAuthorizationGrant(config, second)).rejects.toMatchObject({ error: "access_denied" });

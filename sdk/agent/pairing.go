@@ -107,7 +107,7 @@ func (p *lockedPairing) renewBootstrap(ctx context.Context) error {
 
 func (p *lockedPairing) login(ctx context.Context) (verifiedTokens, error) {
 	if p.stored.RefreshToken != "" && !p.mustPair {
-		// A rotated token that is not saved ends the pairing. So find out first whether it can be saved, and wait for it.
+		// An older server ends the pairing if a rotated token is not saved. So find out first whether it can be, and wait for it.
 		if err := p.save(); err != nil {
 			return verifiedTokens{}, err
 		}

@@ -22,6 +22,7 @@ var costOfLosing = map[string]cost{
 
 	"audit_asked": expendable, "audit_tallies": expendable,
 	"requests": expendable, "requests_pending": expendable, "ciba_tickets": expendable, "ciba_pings": expendable, "callbacks": expendable,
+	"device_codes":     expendable,
 	"authorize_visits": expendable, "pushed_requests": expendable, "grant_interactions": expendable,
 	"grants": expendable, "access_tokens": expendable, "refresh_tokens": expendable, "operations": expendable, "policies": expendable,
 	"sessions": expendable, "sessions_live": expendable, "hook_sessions": expendable,

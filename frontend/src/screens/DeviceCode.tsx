@@ -20,7 +20,7 @@ function normalized(code: string): string {
 export function DeviceCode({ inbox }: { inbox?: InboxData }): JSX.Element | null {
   const [typed, setTyped] = useState(new URLSearchParams(location.search).get("user_code") ?? "");
   const [sought, setSought] = useState(typed);
-  const found = useRef<string>(); // kept, since the card leaves the inbox once it is answered
+  const found = useRef<string | undefined>(undefined); // kept, since the card leaves the inbox once it is answered
   if (!inbox) return null;
   found.current ??= inbox.cards.find(
     ({ document: { user_code } }) => user_code && normalized(user_code) === normalized(sought),
