@@ -169,3 +169,10 @@ func TestADevServerScriptsTheDeviceGrant(t *testing.T) {
 	pollDevice(client, code).Refused(400, "slow_down", "the script")
 	kit.Claims(pollDevice(client, code).OK().Text("access_token")).Has(t, object{"amr": []string{"scripted"}, "assent_dev": true})
 }
+
+func TestADeviceRequestCanNameATestUser(t *testing.T) {
+	client := registerDevice(kit.DevDeciding(t, `{"test_users": [{"login_hint": "one", "claims": {"groups": ["admin"]}}]}`, "approve"))
+	tokens := pollDevice(client, deviceCode(client, object{"scope": "openid", "login_hint": "one"})).OK()
+	kit.Claims(tokens.Text("id_token")).Has(t, object{"groups": []string{"admin"}})
+	client.Post(devicePath, object{"login_hint": "two"}).Refused(400, "invalid_request", "test_users")
+}

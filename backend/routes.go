@@ -28,7 +28,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Callers: callers, Agents: s.Agents,
 		Consent: s.Consent, Tokens: s.tokens, Proposals: s.proposals, OwnerKeys: ownerKeys, Polls: s.polls(ciba.Protocol),
 	}
-	deviceGrant := &device.Endpoint{Issuer: s.Issuer, DB: s.DB, Consent: s.Consent, Polls: s.polls(device.Protocol)}
+	deviceGrant := &device.Endpoint{Issuer: s.Issuer, DB: s.DB, Consent: s.Consent, Tokens: s.tokens, Polls: s.polls(device.Protocol)}
 	codeFlow := &authorize.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: callers.Clients, Consent: s.Consent, Tokens: s.tokens,
 		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,

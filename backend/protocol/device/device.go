@@ -15,6 +15,7 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/protocol/polling"
 	"github.com/assent/assent/backend/protocol/proposal"
+	"github.com/assent/assent/backend/tokens/token"
 	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -28,12 +29,13 @@ type Endpoint struct {
 	Issuer  string
 	DB      *store.DB
 	Consent *consent.Service
+	Tokens  *token.Issuer
 	Polls   *polling.Requests
 }
 
 // ServeAuthorization answers a device authorization request (sections 3.1 and 3.2).
 func (e *Endpoint) ServeAuthorization(w http.ResponseWriter, call *caller.Call) error {
-	ask, err := readAsk(call)
+	ask, err := e.readAsk(call)
 	if err != nil {
 		return err
 	}
@@ -66,7 +68,7 @@ func (e *Endpoint) ServeAuthorization(w http.ResponseWriter, call *caller.Call) 
 	})
 }
 
-func readAsk(call *caller.Call) (consent.Ask, error) {
+func (e *Endpoint) readAsk(call *caller.Call) (consent.Ask, error) {
 	form := call.Form
 	if err := call.Client.RequireGrant(wire.GrantDeviceCode); err != nil {
 		return consent.Ask{}, err
@@ -82,9 +84,20 @@ func readAsk(call *caller.Call) (consent.Ask, error) {
 	case call.HTTP.Header.Get(wire.AgentAssertionHeader) != "":
 		return consent.Ask{}, httpapi.Invalid("an %s belongs to a CIBA request", wire.AgentAssertionHeader)
 	}
+	testUser, err := e.testUserOf(call)
 	return consent.Ask{
 		Client: call.Client, Scope: form["scope"], Resource: form["resource"], Details: form["authorization_details"],
 		BindingMessage: form["binding_message"], ACRValues: form["acr_values"], UserCode: secret.Code(2),
-		Lenient: !polling.Prefers(call.HTTP.Header, wire.PreferStrict),
-	}, nil
+		Lenient: !polling.Prefers(call.HTTP.Header, wire.PreferStrict), TestUser: testUser,
+	}, err
+}
+
+// testUserOf returns whom a dev server's client wants signed in. A test with a mistyped hint must not pass as the owner.
+func (e *Endpoint) testUserOf(call *caller.Call) (string, error) {
+	hint, testUser := call.Form["login_hint"], e.Tokens.HintedTestUser(call.Client, call.Form)
+	hasTestUsers := len(e.Tokens.Settings.Get().Document.TestUsers) > 0
+	if hasTestUsers && hint != "" && testUser == "" && !e.Tokens.NamesOwner(call.Client, hint, call.Form["resource"]) {
+		return "", httpapi.Invalid("login_hint names neither the owner nor one of test_users")
+	}
+	return testUser, nil
 }
