@@ -6,8 +6,15 @@ import (
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/protocol/authorize"
 	"github.com/assent/assent/internal/jose"
 )
+
+// UserUnpicked is the authorization endpoint's error when a browser has yet to pick a test user.
+type UserUnpicked = authorize.UserUnpicked
+
+// PickParameter is the query parameter that then carries the choice.
+const PickParameter = authorize.PickParameter
 
 // MaxClockLead is how far ahead a dev server's clock can be moved in all.
 const MaxClockLead = 100 * 365 * 24 * time.Hour

@@ -20,7 +20,7 @@ func allowedOrigin(response kit.Response) string {
 }
 
 func TestAPageCanCallEachEndpointOfADevServerAndNoneOfARealOne(t *testing.T) {
-	s, real := kit.Dev(t, ""), kit.Real(t)
+	s, realServer := kit.Dev(t, ""), kit.Real(t)
 	paths := []string{"/.well-known/openid-configuration", "/.well-known/oauth-authorization-server", kit.JWKSPath}
 	for name, value := range s.Get(paths[0]).OK() {
 		if strings.HasSuffix(name, "_endpoint") && name != "authorization_endpoint" {
@@ -41,7 +41,7 @@ func TestAPageCanCallEachEndpointOfADevServerAndNoneOfARealOne(t *testing.T) {
 				t.Errorf("the answer has the headers %v", called.Header)
 			}
 			for _, method := range []string{http.MethodOptions, http.MethodGet, http.MethodPost} {
-				if allowedOrigin(real.In(t).Do(method, path, "", fromApp).Refused(403, "access_denied", "other origins")) != "" {
+				if allowedOrigin(realServer.In(t).Do(method, path, "", fromApp).Refused(403, "access_denied", "other origins")) != "" {
 					t.Errorf("a real server lets a page read its refusal of %s", method)
 				}
 			}

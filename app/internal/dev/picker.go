@@ -14,10 +14,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/backend"
 	"github.com/assent/assent/backend/base/endpoint"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/config/settings"
-	"github.com/assent/assent/backend/protocol/authorize"
 	"github.com/assent/assent/frontend"
 )
 
@@ -30,7 +30,7 @@ func (s *Stage) withPicker(authorization httpapi.Handler) httpapi.Handler {
 		var posted bytes.Buffer
 		r.Body = io.NopCloser(io.TeeReader(r.Body, &posted))
 		err := authorization(w, r)
-		unpicked, isUnpicked := errors.AsType[authorize.UserUnpicked](err)
+		unpicked, isUnpicked := errors.AsType[backend.UserUnpicked](err)
 		if !isUnpicked {
 			return err
 		}
@@ -46,7 +46,7 @@ func (s *Stage) withPicker(authorization httpapi.Handler) httpapi.Handler {
 func (s *Stage) choices(parameters url.Values) string {
 	var items strings.Builder
 	add := func(loginHint, about string) {
-		parameters.Set(authorize.PickParameter, loginHint)
+		parameters.Set(backend.PickParameter, loginHint)
 		link := endpoint.Authorization + "?" + parameters.Encode()
 		fmt.Fprintf(&items, `<li><a class="button" href="%s">%s</a><p class="muted">%s</p></li>`,
 			html.EscapeString(link), html.EscapeString(loginHint), html.EscapeString(about))

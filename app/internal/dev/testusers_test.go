@@ -123,11 +123,11 @@ func TestWrongTestUsersAreRefused(t *testing.T) {
 
 func TestOnlyADevServerTakesTestUsers(t *testing.T) {
 	const users = `{"test_users": [{"login_hint": "three"}]}`
-	real := kit.Real(t)
-	if refusal := real.Owner().Pair().Request(kit.Proposal(users)).Want(400); !strings.Contains(string(refusal.Body), "only for assent dev") {
+	realServer := kit.Real(t)
+	if refusal := realServer.Owner().Pair().Request(kit.Proposal(users)).Want(400); !strings.Contains(string(refusal.Body), "only for assent dev") {
 		t.Errorf("got %s", refusal.Body)
 	}
-	real.Control("POST", "/dev/token", "{}").Want(404)
+	realServer.Control("POST", "/dev/token", "{}").Want(404)
 
 	s := kit.Dev(t, twoUsers)
 	client := s.Register(nil)

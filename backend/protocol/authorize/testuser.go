@@ -19,7 +19,8 @@ func (UserUnpicked) Error() string { return "no test user has been picked" }
 
 // settleUser makes a request's hint name who signs in, on a server that has test users, or returns a UserUnpicked.
 func (e *Endpoints) settleUser(r *http.Request, incoming *authRequest, back returnAddress) error {
-	if len(e.Tokens.Settings.Get().Document.TestUsers) == 0 || incoming.flaw != nil {
+	isRefusedAnyway := incoming.flaw != nil
+	if isRefusedAnyway || len(e.Tokens.Settings.Get().Document.TestUsers) == 0 {
 		return nil
 	}
 	picked := r.URL.Query().Get(PickParameter)
