@@ -30,8 +30,7 @@ func (e *Endpoints) settleUser(r *http.Request, incoming *authRequest, back retu
 	}
 	parameters := incoming.parameters
 	hint, prompts := parameters["login_hint"], strings.Fields(parameters["prompt"])
-	isUnknown := hint != "" && e.Tokens.HintedTestUser(incoming.client, parameters) == "" &&
-		!e.Tokens.NamesOwner(incoming.client, hint, parameters["resource"])
+	isUnknown := e.Tokens.IsMistypedHint(incoming.client, parameters)
 	isUnnamed := hint == "" && parameters["id_token_hint"] == ""
 	wantsChoice := picked == "" && slices.Contains(prompts, "select_account")
 	canChoose := strings.Contains(r.Header.Get("Accept"), "text/html") && !slices.Contains(prompts, "none")
@@ -40,7 +39,7 @@ func (e *Endpoints) settleUser(r *http.Request, incoming *authRequest, back retu
 		if _, incoming.flaw = e.prepare(*incoming, back); incoming.flaw == nil { // nobody picks for a request that will fail
 			return UserUnpicked{ClientName: incoming.client.Name()}
 		}
-	} else if isUnknown { // a test with a mistyped hint must not pass as the owner
+	} else if isUnknown {
 		incoming.flaw = httpapi.Refuse("login_required", "login_hint names neither the owner nor one of test_users")
 	}
 	return nil

@@ -83,21 +83,12 @@ func (e *Endpoint) readAsk(call *caller.Call) (consent.Ask, error) {
 		return consent.Ask{}, httpapi.Invalid("requested_actor belongs to the authorization code flow")
 	case call.HTTP.Header.Get(wire.AgentAssertionHeader) != "":
 		return consent.Ask{}, httpapi.Invalid("an %s belongs to a CIBA request", wire.AgentAssertionHeader)
+	case e.Tokens.IsMistypedHint(call.Client, form):
+		return consent.Ask{}, httpapi.Invalid("login_hint names neither the owner nor one of test_users")
 	}
-	testUser, err := e.testUserOf(call)
 	return consent.Ask{
 		Client: call.Client, Scope: form["scope"], Resource: form["resource"], Details: form["authorization_details"],
 		BindingMessage: form["binding_message"], ACRValues: form["acr_values"], UserCode: secret.Code(2),
-		Lenient: !polling.Prefers(call.HTTP.Header, wire.PreferStrict), TestUser: testUser,
-	}, err
-}
-
-// testUserOf returns whom a dev server's client wants signed in. A test with a mistyped hint must not pass as the owner.
-func (e *Endpoint) testUserOf(call *caller.Call) (string, error) {
-	hint, testUser := call.Form["login_hint"], e.Tokens.HintedTestUser(call.Client, call.Form)
-	hasTestUsers := len(e.Tokens.Settings.Get().Document.TestUsers) > 0
-	if hasTestUsers && hint != "" && testUser == "" && !e.Tokens.NamesOwner(call.Client, hint, call.Form["resource"]) {
-		return "", httpapi.Invalid("login_hint names neither the owner nor one of test_users")
-	}
-	return testUser, nil
+		Lenient: !polling.Prefers(call.HTTP.Header, wire.PreferStrict), TestUser: e.Tokens.HintedTestUser(call.Client, form),
+	}, nil
 }

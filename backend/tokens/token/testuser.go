@@ -55,6 +55,16 @@ func (i *Issuer) NamesOwner(asker client.Client, hint, resource string) bool {
 		hint == i.Subject(i.AudienceOf(asker, resource))
 }
 
+// IsMistypedHint reports whether a login_hint names nobody, on a server that has test users. Where a
+// hint is optional, such a request must still not sign in the owner, or its test would pass as the wrong user.
+func (i *Issuer) IsMistypedHint(asker client.Client, parameters httpapi.Form) bool {
+	hint := parameters["login_hint"]
+	if hint == "" || len(i.Settings.Get().Document.TestUsers) == 0 {
+		return false
+	}
+	return i.HintedTestUser(asker, parameters) == "" && !i.NamesOwner(asker, hint, parameters["resource"])
+}
+
 // withUserClaims returns what encodes as claims, together with those of the grant's test user if it has one.
 func (i *Issuer) withUserClaims(grant Grant, claims any) any {
 	user, found := i.Settings.Get().TestUser(grant.Document.TestUser)
