@@ -1,6 +1,7 @@
 package authorize
 
 import (
+	"cmp"
 	"maps"
 	"net/http"
 	"slices"
@@ -19,8 +20,7 @@ func (UserUnpicked) Error() string { return "no test user has been picked" }
 
 // settleUser makes a request's hint name who signs in, on a server that has test users, or returns a UserUnpicked.
 func (e *Endpoints) settleUser(r *http.Request, incoming *authRequest, back returnAddress) error {
-	isRefusedAnyway := incoming.flaw != nil
-	if isRefusedAnyway || len(e.Tokens.Settings.Get().Document.TestUsers) == 0 {
+	if len(e.Tokens.Settings.Get().Document.TestUsers) == 0 {
 		return nil
 	}
 	picked := r.URL.Query().Get(PickParameter)
@@ -36,7 +36,9 @@ func (e *Endpoints) settleUser(r *http.Request, incoming *authRequest, back retu
 	canChoose := strings.Contains(r.Header.Get("Accept"), "text/html") && !slices.Contains(prompts, "none")
 
 	if canChoose && (isUnknown || isUnnamed || wantsChoice) {
-		if _, incoming.flaw = e.prepare(*incoming, back); incoming.flaw == nil { // nobody picks for a request that will fail
+		_, flaw := e.prepare(*incoming, back)
+		incoming.flaw = cmp.Or(incoming.flaw, flaw)
+		if incoming.flaw == nil { // nobody picks for a request that will fail
 			return UserUnpicked{ClientName: incoming.client.Name()}
 		}
 	} else if isUnknown {
