@@ -13,7 +13,7 @@ import (
 )
 
 func (s *Stage) serveHealth(w http.ResponseWriter, _ *http.Request) error {
-	if err := s.server.DB.Halted(); err != nil {
+	if err := s.server.DB.Quarantined(); err != nil {
 		return err
 	}
 	return httpapi.OK(w, map[string]string{"status": "ok"})

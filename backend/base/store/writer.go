@@ -109,7 +109,7 @@ func (w *writer) runBatch(first *job) {
 	if b.failure == nil && b.written {
 		b.failure = surviveDamage(func() error { return w.commit(b) })
 	}
-	b.failure = w.db.haltOn(b.failure)
+	b.failure = w.db.quarantineOn(b.failure)
 	if b.failure == nil {
 		for _, install := range b.last().tx.installs {
 			install()
@@ -134,7 +134,7 @@ func (b *batch) last() *job { return b.jobs[len(b.jobs)-1] }
 
 // fill runs the batch's first write, and those that follow it closely.
 func (w *writer) fill(b *batch) (err error) {
-	if err := cmp.Or(w.db.Halted(), w.db.file.verify()); err != nil {
+	if err := cmp.Or(w.db.Quarantined(), w.db.file.verify()); err != nil {
 		return err
 	}
 	if b.bolt, err = w.db.file.begin(true); err != nil {
