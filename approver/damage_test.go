@@ -151,7 +151,7 @@ func repair(s *kit.Server) (backup.Repaired, error) {
 
 func TestARepairWidensNothing(t *testing.T) {
 	for bucket, words := range map[string]string{
-		"audit": "the history", "audit_history": "the history", "requests": "requests", "requests_pending": "requests", "ciba_tickets": "requests",
+		"audit": "the history", "audit_history": "the history", "requests": "requests", "requests_latest": "requests", "requests_pending": "requests", "ciba_tickets": "requests",
 		"grants": "tokens", "access_tokens": "tokens", "sessions": "agents' sessions", "sessions_live": "agents' sessions",
 		"spent_proofs_log": "the list of used proofs", "rules": "rules", "ledger": "what was spent against limits",
 	} {

@@ -49,6 +49,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 
 		"GET /owner/inbox":                  signedIn(a.decide.Inbox),
 		"GET /owner/requests/{id}":          signedIn(a.decide.Show),
+		"GET /owner/requests/{id}/summary":  signedIn(a.decide.ShowSummary),
 		"POST /owner/requests/{id}/approve": signedIn(call.Change(db, a.decide.Approve)),
 		"POST /owner/requests/{id}/deny":    signedIn(call.Change(db, a.decide.Deny)),
 		"POST /owner/requests/{id}/try":     signedIn(a.decide.TryPolicy),
@@ -88,6 +89,8 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"POST /owner/capabilities/{name}/strength": signedIn(call.Change(db, a.settings.SetStrength)),
 		"POST /owner/issuers/revoke":               signedIn(call.Revoke(db, a.settings.DistrustIssuer)),
 		"POST /owner/clock/accept":                 signedIn(call.Change(db, a.settings.AcceptClock)),
+		"GET /owner/retention":                     signedIn(a.settings.ShowRetention),
+		"POST /owner/history/clear":                signedIn(a.settings.ClearHistory),
 		"GET /owner/keys":                          signedIn(a.settings.ListKeys),
 		"POST /owner/keys/rotate":                  signedIn(a.settings.RotateKeys),
 

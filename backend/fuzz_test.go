@@ -202,9 +202,9 @@ func TestWhatIsTooLargeIsRefusedUnread(t *testing.T) {
 		"the largest registration": {kit.RegisterPath, httpapi.JSONType, 64 << 10, 31 << 10, http.StatusContinue},
 		"a larger registration":    {kit.RegisterPath, httpapi.JSONType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
 		"a larger pushed request":  {kit.PushPath, httpapi.FormType, 64<<10 + 1, 0, http.StatusRequestEntityTooLarge},
-		"the largest CIBA request": {kit.BackchannelPath, httpapi.FormType, 16 << 20, 0, http.StatusContinue},
-		"a larger CIBA request":    {kit.BackchannelPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
-		"a larger token request":   {kit.TokenPath, httpapi.FormType, 16<<20 + 1, 0, http.StatusRequestEntityTooLarge},
+		"the largest CIBA request": {kit.BackchannelPath, httpapi.FormType, 36 << 20, 0, http.StatusContinue},
+		"a larger CIBA request":    {kit.BackchannelPath, httpapi.FormType, 36<<20 + 1, 0, http.StatusRequestEntityTooLarge},
+		"a larger token request":   {kit.TokenPath, httpapi.FormType, 36<<20 + 1, 0, http.StatusRequestEntityTooLarge},
 		"too many headers":         {kit.TokenPath, httpapi.FormType, 1, 36 << 10, http.StatusRequestHeaderFieldsTooLarge}, // net/http allows 4 KiB more
 	} {
 		t.Run(name, func(t *testing.T) {

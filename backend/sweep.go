@@ -59,11 +59,12 @@ func (s *Server) Sweep() error {
 	if err := errors.Join(err, s.Consent.ExpireOverdue()); err != nil {
 		return err
 	}
+	clearingErr := s.Control.FinishClearing()
 	isClockInDoubt := held > 0 || s.Clock.Check() != nil
 	if isClockInDoubt { // a wrong clock would delete what is still needed
-		return nil
+		return clearingErr
 	}
-	return s.DB.Sweep(now)
+	return errors.Join(clearingErr, s.DB.Sweep(now))
 }
 
 func (s *Server) keepSweeping(ctx context.Context) {

@@ -1,7 +1,6 @@
 package jose
 
 import (
-	"bytes"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -94,14 +93,11 @@ func (k PrivateKey) Sign(header Header, claims any) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// Escaping for HTML would make source code in a claim up to six times as long.
-	var claimsJSON bytes.Buffer
-	encoder := json.NewEncoder(&claimsJSON)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(claims); err != nil {
+	claimsJSON, err := strictjson.Marshal(claims)
+	if err != nil {
 		return "", err
 	}
-	signingInput := segment.EncodeToString(headerJSON) + "." + segment.EncodeToString(bytes.TrimSpace(claimsJSON.Bytes()))
+	signingInput := segment.EncodeToString(headerJSON) + "." + segment.EncodeToString(claimsJSON)
 	signature, err := signer.Sign([]byte(signingInput), k.raw)
 	if err != nil {
 		return "", err

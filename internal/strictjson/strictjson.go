@@ -84,10 +84,19 @@ func checkEnd(data []byte, decoder *jsontext.Decoder) error {
 	return nil
 }
 
+// Marshal is json.Marshal without the escapes for HTML, which make source code up to six times as long.
+func Marshal(value any) ([]byte, error) {
+	var encoded bytes.Buffer
+	encoder := stdjson.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return bytes.TrimSuffix(encoded.Bytes(), []byte("\n")), err
+}
+
 // Canonical returns the RFC 8785 form of value. That form rounds numbers to
 // doubles, so value must carry exact numbers as strings.
 func Canonical(value any) ([]byte, error) {
-	encoded, err := stdjson.Marshal(value)
+	encoded, err := Marshal(value)
 	if err != nil {
 		return nil, err
 	}

@@ -30,7 +30,11 @@ func (s *Stage) list(w http.ResponseWriter, _ *http.Request) error {
 	listed := []pendingRequest{}
 	if err := s.server.DB.View(func(tx *store.Tx) error {
 		pending, _, err := s.server.Consent.Inbox(tx, math.MaxInt)
-		for _, request := range pending {
+		for _, summary := range pending {
+			request, err := consent.Whole(tx, summary) // a script decides by these details, so they are never cut
+			if err != nil {
+				return err
+			}
 			shown := request.Document
 			entry := pendingRequest{
 				ID: request.ID(), ClientID: shown.Client.ID, BindingMessage: shown.BindingMessage,

@@ -58,7 +58,7 @@ func (s *Stage) withFaults(token httpapi.Handler) httpapi.Handler {
 		if !s.hasFaults() {
 			return token(w, r)
 		}
-		body, err := httpapi.ReadAtMost(r, httpapi.MaxRequestBytes)
+		body, err := httpapi.ReadAtMost(r, httpapi.MaxFormBytes)
 		if err != nil {
 			return err
 		}

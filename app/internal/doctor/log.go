@@ -38,5 +38,9 @@ func checkLog(ctx context.Context, home string, server agent.Server) Finding {
 	if verdict.Gaps > 0 {
 		state = "whole but for what a repair has dropped"
 	}
-	return Finding{"log", OK, fmt.Sprintf("the chain of %d entries is %s, and ends in %q", verdict.Entries, state, verdict.Head.Hash), ""}
+	found := fmt.Sprintf("the chain of %d entries is %s, and ends in %q", verdict.Entries, state, verdict.Head.Hash)
+	if !verdict.ClearedAt.IsZero() {
+		found += "; the history was cleared on " + verdict.ClearedAt.Local().Format("2 January 2006 at 15:04")
+	}
+	return Finding{"log", OK, found, ""}
 }

@@ -24,6 +24,8 @@ type Card struct {
 	Method       consent.Method   `json:"method,omitempty"`
 	Delegation   *choice          `json:"delegation,omitempty"`
 	Note         string           `json:"note,omitempty"` // the owner's, with a denial
+	// Abridged means that Document is cut short, since it is large. Show has the one to approve.
+	Abridged bool `json:"abridged,omitempty"`
 }
 
 // choice is a sentence that the owner can add to a card. They do so by approving this digest in place of the card's.
@@ -36,13 +38,13 @@ type choice struct {
 func CardOf(request consent.Request) Card {
 	shown := Card{
 		Document: request.Document, Digest: request.Digest, NeedsPasskey: request.Document.NeedsPasskey(),
-		State: request.State,
+		State: request.State, Abridged: request.Abridged,
 	}
 	if request.Decision != nil {
 		shown.Method = request.Decision.Method
 		shown.Note = request.Decision.Note
 	}
-	if chosen, offered := request.Delegating(); offered && request.State == consent.Pending {
+	if chosen, offered := request.Delegating(); offered && request.State == consent.Pending && !request.Abridged {
 		shown.Delegation = &choice{consent.DelegationSentence, chosen.Digest}
 	}
 	return shown
@@ -54,7 +56,7 @@ type inbox struct {
 	Total      int    `json:"total"`
 }
 
-// Inbox answers with the first page of what waits for the owner.
+// Inbox answers with the first page of what waits for the owner. It has nothing of a request that has ended.
 func (h *Handlers) Inbox(w http.ResponseWriter, _ *call.Call) error {
 	return call.Read(w, h.DB, func(tx *store.Tx) (inbox, error) {
 		pending, total, err := h.Consent.Inbox(tx, inboxPage)
@@ -84,10 +86,19 @@ func (h *Handlers) countElevations(tx *store.Tx) (count int, err error) {
 	return count, nil
 }
 
-// Show answers with one request's card, whether or not it has been decided.
+// Show answers with one request's whole card, whether or not it has been decided.
 func (h *Handlers) Show(w http.ResponseWriter, c *call.Call) error {
+	return h.show(w, c.PathValue("id"), h.Consent.Get)
+}
+
+// ShowSummary is Show for a page that asks again at each change. A large card is abridged, as in the inbox.
+func (h *Handlers) ShowSummary(w http.ResponseWriter, c *call.Call) error {
+	return h.show(w, c.PathValue("id"), h.Consent.Peek)
+}
+
+func (h *Handlers) show(w http.ResponseWriter, id string, find func(*store.Tx, string) (consent.Request, bool, error)) error {
 	return call.Read(w, h.DB, func(tx *store.Tx) (Card, error) {
-		request, found, err := h.Consent.Get(tx, c.PathValue("id"))
+		request, found, err := find(tx, id)
 		if err == nil && !found {
 			err = httpapi.NotFound("there is no such request")
 		}

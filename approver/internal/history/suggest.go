@@ -103,6 +103,7 @@ func (h *Handlers) sortPrompts(tx *store.Tx, entries []audit.Entry, since time.T
 		case !found, len(asked.uncovered) == 0: // a rule covers it already, and at most its limit was in the way
 		case isDenied:
 			denied = append(denied, asked)
+		case request.Abridged: // no rule is drafted from a part of a request
 		case ruling.Learnable && isHarmless(asked, entry):
 			approved = append(approved, asked)
 		}
@@ -112,7 +113,7 @@ func (h *Handlers) sortPrompts(tx *store.Tx, entries []audit.Entry, since time.T
 
 // reroute does not find a request whose host is gone, or that a broken rule keeps from being routed.
 func (h *Handlers) reroute(tx *store.Tx, id string) (request consent.Request, ruling routing.Ruling, found bool, err error) {
-	request, found, err = h.Consent.Get(tx, id)
+	request, found, err = h.Consent.Peek(tx, id)
 	if err != nil || !found || request.Agent == nil {
 		return request, ruling, false, err
 	}

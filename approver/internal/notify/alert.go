@@ -36,7 +36,11 @@ func AlertOf(tx *store.Tx, request consent.Request) (Alert, error) {
 	if hidden, err := IsDiscreet(tx); hidden || err != nil {
 		return Alert{RequestID: request.ID(), Title: "Approval needed", Body: "Open Assent to see the request."}, err
 	}
+	request = request.Summary()
 	shown := request.Document
+	if request.Abridged { // a secret that is cut in two might not be masked
+		shown.Details = nil
+	}
 	sentence := sentenceOf(masked(shown))
 	hidesSecret := strings.Contains(sentence, mask.Mark) // and nobody may approve what they have not seen
 	alert := Alert{
@@ -44,7 +48,7 @@ func AlertOf(tx *store.Tx, request consent.Request) (Alert, error) {
 		Title:     "Approval needed: " + visible.Excerpt(shown.Purpose().Description, 60),
 		Body:      visible.Excerpt(visible.Text(sentence), maxAlertBody),
 	}
-	if !needsCard(shown) && !hidesSecret && !couldMislead(shown, sentence) {
+	if !request.Abridged && !needsCard(shown) && !hidesSecret && !couldMislead(shown, sentence) {
 		alert.Digest = request.Digest
 	}
 	return alert, nil

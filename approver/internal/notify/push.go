@@ -105,7 +105,7 @@ func (p *pusher) abandonAll() {
 
 func (p *pusher) settleEnded(tx *store.Tx) error {
 	for key, each := range p.deliveries {
-		request, _, err := p.Consent.Get(tx, key.requestID)
+		request, _, err := p.Consent.Peek(tx, key.requestID)
 		if err != nil {
 			return err
 		}
@@ -137,7 +137,7 @@ func (p *pusher) startDue(tx *store.Tx) (next time.Time, err error) {
 		return time.Time{}, err
 	}
 	for _, alert := range alerts {
-		request, _, err := p.Consent.Get(tx, alert.RequestID)
+		request, _, err := p.Consent.Peek(tx, alert.RequestID)
 		if err != nil {
 			return time.Time{}, err
 		}

@@ -55,6 +55,7 @@ const (
 	Recovered        Kind = "owner.recovered"
 	RecoveryRenewed  Kind = "owner.recovery_renewed"
 	KeysRotated      Kind = "keys.rotated"
+	HistoryCleared   Kind = "owner.history_cleared"
 	BackedUp         Kind = "store.backed_up"
 	Restored         Kind = "store.restored"
 

@@ -49,6 +49,8 @@ type Verdict struct {
 	Head    Link   `json:"head"`
 	Problem string `json:"problem,omitempty"`
 	Gaps    int    `json:"gaps,omitempty"` // that a repair has left
+	// ClearedAt is set if the log begins where the owner cleared it.
+	ClearedAt time.Time `json:"cleared_at,omitzero"`
 }
 
 // Verify walks the log from its head. The witness, if it is not zero, is a head that someone saw earlier.
@@ -71,6 +73,11 @@ func Verify(tx *store.Tx, witness Link, now time.Time) (verdict Verdict, err err
 				return verdict, nil
 			}
 			verdict.Entries, span.After = verdict.Entries+1, stored.Key
+			if stored.Record.Kind == HistoryCleared {
+				verdict.ClearedAt, verdict.Problem = stored.Record.Time, walk.endAtClearing()
+				verdict.Gaps = walk.gaps
+				return verdict, nil
+			}
 		}
 		if len(page) == 0 {
 			verdict.Problem = walk.end()
@@ -116,6 +123,14 @@ func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 	}
 	w.expected, w.witnessed = entry.Previous, w.witnessed || hash == w.witness.Hash
 	return ""
+}
+
+// endAtClearing misses nothing that was cleared. The last of that is still named by its hash, so a witness to it counts.
+func (w *walker) endAtClearing() (problem string) {
+	lastCleared := w.expected
+	w.expected = Link{}
+	w.witnessed = w.witnessed || w.witness.ID < lastCleared.ID || w.witness.Hash == lastCleared.Hash
+	return w.end()
 }
 
 func (w *walker) end() (problem string) {

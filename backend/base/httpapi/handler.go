@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"log/slog"
@@ -8,6 +9,8 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+
+	"github.com/assent/assent/internal/strictjson"
 )
 
 // Handler serves one route. When it returns an error, it has written nothing.
@@ -78,9 +81,15 @@ func (r *Refusal) write(w http.ResponseWriter) {
 
 // JSON answers with body. The answer is not cached, unless the handler has said otherwise.
 func JSON(w http.ResponseWriter, status int, body any) error {
-	encoded, err := json.Marshal(body)
+	encoded, err := strictjson.Marshal(body)
 	if err != nil {
 		return err
+	}
+	// Escapes keep an answer inert where it is mistaken for HTML. They would take one with large details past what clients read.
+	if len(encoded) <= MaxBodyBytes && bytes.ContainsAny(encoded, "<>&") {
+		var escaped bytes.Buffer
+		json.HTMLEscape(&escaped, encoded)
+		encoded = escaped.Bytes()
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.Header().Set("Content-Length", strconv.Itoa(len(encoded)+1))

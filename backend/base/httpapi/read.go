@@ -16,8 +16,10 @@ import (
 const (
 	MaxHeaderBytes = 32 << 10
 	MaxBodyBytes   = 64 << 10
-	// MaxRequestBytes is for routes that carry authorization_details, with room for their encoding.
+	// MaxRequestBytes is for routes that take 8 MiB of authorization_details as JSON, or in a token.
 	MaxRequestBytes = 16 << 20
+	// MaxFormBytes is for those that take them in a form, which can triple them. An exchange sends them in its subject token too.
+	MaxFormBytes = 36 << 20
 )
 
 // Media types of request bodies.
@@ -106,7 +108,11 @@ func ReadAtMost(r *http.Request, limit int64) ([]byte, error) {
 			return body, nil
 		}
 	}
-	return nil, Invalid("the body is larger than %d KiB", limit>>10).WithStatus(http.StatusRequestEntityTooLarge)
+	size, unit := limit>>10, "KiB"
+	if limit >= 1<<20 {
+		size, unit = limit>>20, "MiB"
+	}
+	return nil, Invalid("the body is larger than %d %s", size, unit).WithStatus(http.StatusRequestEntityTooLarge)
 }
 
 // Authorization splits the Authorization header. The scheme is in lower case;

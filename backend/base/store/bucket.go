@@ -3,7 +3,6 @@ package store
 import (
 	"encoding/binary"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
@@ -14,6 +13,7 @@ import (
 	jsonv1 "github.com/go-json-experiment/json/v1"
 
 	"github.com/assent/assent/internal/memo"
+	"github.com/assent/assent/internal/strictjson"
 )
 
 // Forever is the retention of a record that only Delete removes.
@@ -158,7 +158,7 @@ func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
 }
 
 func (b Bucket[T]) encode(record T) ([]byte, error) {
-	content, err := json.Marshal(record)
+	content, err := strictjson.Marshal(record)
 	if err != nil {
 		return nil, fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
 	}

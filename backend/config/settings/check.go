@@ -48,7 +48,7 @@ func (s *Settings) checkOwner() error {
 }
 
 func (s *Settings) fillNumbers() error {
-	var idle, lifetime, days int
+	var idle, lifetime, days, requestDays int
 	session, limits := s.Document.Session, s.Document.Limits
 	for _, number := range []struct {
 		place          string
@@ -65,6 +65,7 @@ func (s *Settings) fillNumbers() error {
 		{"limits.unapproved_clients", limits.UnapprovedClients, &s.UnapprovedClients, 100, 10_000},
 		{"limits.hosts_per_client", limits.HostsPerClient, &s.HostsPerClient, 100, 10_000},
 		{"limits.history_days", limits.HistoryDays, &days, 90, 3650},
+		{"limits.request_days", limits.RequestDays, &requestDays, 7, 3650},
 	} {
 		*number.target = number.fallback
 		if number.given == nil {
@@ -78,6 +79,7 @@ func (s *Settings) fillNumbers() error {
 	s.SessionIdleTTL = time.Duration(idle) * time.Second
 	s.SessionMaxLifetime = time.Duration(lifetime) * time.Second
 	s.History = time.Duration(days) * 24 * time.Hour
+	s.RequestRetention = time.Duration(min(requestDays, days)) * 24 * time.Hour
 	return nil
 }
 

@@ -72,6 +72,7 @@ type Limits struct {
 	UnapprovedClients    *int `json:"unapproved_clients,omitempty"`
 	HostsPerClient       *int `json:"hosts_per_client,omitempty"`
 	HistoryDays          *int `json:"history_days,omitempty"`
+	RequestDays          *int `json:"request_days,omitempty"`
 }
 
 // Settings is a Document that has been checked, with its defaults filled in.
@@ -90,6 +91,7 @@ type Settings struct {
 	UnapprovedClients    int
 	HostsPerClient       int
 	History              time.Duration
+	RequestRetention     time.Duration // of a whole request that has no receipt; at most History
 	MaxDelegationDepth   int
 
 	clients   map[string]client.Client

@@ -136,6 +136,10 @@ var outcomes = map[State]audit.Kind{
 }
 
 func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, error) {
+	request, err := Whole(tx, request) // for the log, which masks secrets before it cuts
+	if err != nil {
+		return Request{}, err
+	}
 	if err := prompts.Delete(tx, request.QueueKey); err != nil {
 		return Request{}, err
 	}
@@ -145,7 +149,7 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 		s.countUnanswered(tx, request)
 	}
 	request.State, request.QueueKey = state, ""
-	err := errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
+	err = errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
 	if request.promisesMore() {
 		err = errors.Join(err, s.CarryOut(tx, request))
 	}
@@ -162,7 +166,7 @@ func (r Request) NeedsStandIn() bool {
 	return r.Decision != nil && r.Decision.Method == Scripted && r.Document.ReleasesIdentity()
 }
 
-// Redeem spends an approval. The request must have been read in this transaction.
+// Redeem spends an approval. The request must have been read whole, in this transaction.
 func (s *Service) Redeem(tx *store.Tx, request Request) error {
 	if !s.IsRedeemable(request) {
 		return fmt.Errorf("a request that is %s, or overdue, cannot be redeemed", request.State)
@@ -194,7 +198,7 @@ func (s *Service) settleAll(tx *store.Tx, state State, matches func(prompt) bool
 		if !matches(candidate) {
 			continue
 		}
-		request, found, err := requests.Get(tx, candidate.RequestID)
+		request, found, err := find(tx, candidate.RequestID)
 		if err != nil || !found {
 			return errors.Join(fmt.Errorf("the pending request %s cannot be read", candidate.RequestID), err)
 		}

@@ -50,8 +50,8 @@ func CompleteEntry(tx *store.Tx, entry audit.Entry) (audit.Entry, error) {
 	if entry.Action != "" || entry.RequestID == "" || !rule.IsForGates(entry.Capability) {
 		return entry, nil
 	}
-	request, found, err := requests.Get(tx, entry.RequestID)
-	if !found {
+	request, found, err := find(tx, entry.RequestID)
+	if !found || request.Abridged {
 		return entry, err
 	}
 	return request.withAction(entry).Redacted(), nil

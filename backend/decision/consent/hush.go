@@ -41,7 +41,7 @@ func (s *Service) firstContactsSince(tx *store.Tx, since time.Time) (found []Req
 		if !candidate.FirstContact {
 			continue
 		}
-		request, _, err := requests.Get(tx, candidate.RequestID)
+		request, _, err := find(tx, candidate.RequestID)
 		if err != nil {
 			return nil, err
 		}

@@ -83,18 +83,18 @@ func (s *Service) waiting(tx *store.Tx) ([]prompt, error) {
 	return waiting, err
 }
 
-// Inbox returns at most limit pending requests, oldest first, and how many there are in all.
+// Inbox returns the summaries of at most limit pending requests, oldest first, and how many there are in all.
 func (s *Service) Inbox(tx *store.Tx, limit int) (page []Request, total int, err error) {
 	waiting, err := s.showable(tx)
 	if err != nil {
 		return nil, 0, err
 	}
 	for _, next := range fairShare(waiting, limit) {
-		request, _, err := requests.Get(tx, next.RequestID)
+		request, _, err := find(tx, next.RequestID)
 		if err != nil {
 			return nil, 0, err
 		}
-		page = append(page, request)
+		page = append(page, request.Summary())
 	}
 	return page, len(waiting), nil
 }

@@ -4,10 +4,11 @@
 // transaction it then calls Route and Decide, or Submit, which does both. If that
 // leaves the request pending, the owner's side calls Approve or Deny. An approval
 // is spent by Redeem, which succeeds once.
+//
+// A document can have megabytes. Get reads all of it; Peek and Inbox read only a summary of a large one.
 package consent
 
 import (
-	"encoding/json"
 	"time"
 
 	"github.com/assent/assent/backend/base/audit"
@@ -17,6 +18,7 @@ import (
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/routing"
+	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -64,6 +66,10 @@ type Request struct {
 	Decision  *Decision         `json:"decision,omitempty"`
 	CreatedAt time.Time         `json:"created_at"`
 	QueueKey  string            `json:"queue_key,omitempty"` // its place among the prompts
+
+	// Abridged means that Document is cut short. Such a request can be listed, but neither approved nor redeemed: see Whole.
+	Abridged bool `json:"abridged,omitempty"`
+	placed   placement
 }
 
 // AgentRef holds the internal identifiers of the session that signed a request.
@@ -98,10 +104,7 @@ type prompt struct {
 	ExpiresAt    time.Time `json:"expires_at"`
 }
 
-var (
-	requests = store.NewQueue[Request]("requests")
-	prompts  = store.NewOrdered[prompt]("requests_pending") // in order of arrival
-)
+var prompts = store.NewOrdered[prompt]("requests_pending") // in order of arrival
 
 // ID returns the request's identifier, which CIBA calls auth_req_id.
 func (r Request) ID() string { return r.Document.RequestID }
@@ -117,11 +120,13 @@ func (r Request) Holder() routing.Holder {
 	return routing.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
 }
 
+func (r Request) hasReceipt() bool { return r.Decision != nil && r.Decision.Proof != nil }
+
 // Receipt returns the proof of an approval by passkey, or the refusal that there is none.
 func (r Request) Receipt() (receipt.Receipt, error) {
-	if r.Decision == nil || r.Decision.Proof == nil {
+	if !r.hasReceipt() {
 		return receipt.Receipt{}, httpapi.NotFound("only an approval by passkey has a receipt")
 	}
-	document, err := json.Marshal(r.Document)
+	document, err := strictjson.Marshal(r.Document)
 	return receipt.Receipt{Version: receipt.Version, Document: document, Assertion: *r.Decision.Proof}, err
 }

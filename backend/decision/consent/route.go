@@ -165,7 +165,10 @@ func (s *Service) DraftRules(tx *store.Tx, request Request) ([]rule.Choice, erro
 // make stronger, or describe differently. Its card no longer tells the truth.
 func (s *Service) CancelOutdated(tx *store.Tx) error {
 	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
-		request, _, err := requests.Get(tx, candidate.RequestID)
+		request, _, err := find(tx, candidate.RequestID)
+		if err == nil {
+			request, err = Whole(tx, request) // since a restriction may be about any part
+		}
 		return err != nil || s.isOutdated(tx, request) // settleAll reports the error
 	})
 }

@@ -48,12 +48,21 @@ func (s *Service) save(tx *store.Tx, request Request) error {
 			s.Changed.Publish(request)
 		}
 	})
-	return requests.Put(tx, request.ID(), request, request.ExpiresAt().Add(s.Settings.Get().History))
+	return s.keep(tx, request)
 }
 
-// Get returns a request with its state as of now.
+// Get returns a whole request with its state as of now.
 func (s *Service) Get(tx *store.Tx, id string) (Request, bool, error) {
-	request, found, err := requests.Get(tx, id)
+	request, found, err := s.Peek(tx, id)
+	if err == nil {
+		request, err = Whole(tx, request)
+	}
+	return request, found, err
+}
+
+// Peek is Get, except that a large request may be abridged.
+func (s *Service) Peek(tx *store.Tx, id string) (Request, bool, error) {
+	request, found, err := find(tx, id)
 	if !found || request.State != Pending {
 		return request, found, err
 	}

@@ -21,7 +21,8 @@ var costOfLosing = map[string]cost{
 	"audit": logged, "audit_history": logged,
 
 	"audit_asked": expendable, "audit_tallies": expendable,
-	"requests": expendable, "requests_pending": expendable, "ciba_tickets": expendable, "ciba_pings": expendable, "callbacks": expendable,
+	"requests": expendable, "requests_latest": expendable, "requests_large": expendable, "requests_pending": expendable,
+	"ciba_tickets": expendable, "ciba_pings": expendable, "callbacks": expendable,
 	"device_codes":     expendable,
 	"authorize_visits": expendable, "pushed_requests": expendable, "grant_interactions": expendable,
 	"grants": expendable, "access_tokens": expendable, "refresh_tokens": expendable, "operations": expendable, "policies": expendable,
@@ -32,7 +33,9 @@ var costOfLosing = map[string]cost{
 
 // These go whole with any loss from their key. An index must not point to nothing, and a logout finds sessions only by theirs.
 var dependent = map[string][]string{
-	"requests":      {"requests_pending"},
-	"sessions":      {"sessions", "sessions_live", "hook_sessions"},
-	"sessions_live": {"sessions", "sessions_live", "hook_sessions"},
+	"requests":        {"requests_pending"},
+	"requests_latest": {"requests_pending"},
+	"requests_large":  {"requests_pending"},
+	"sessions":        {"sessions", "sessions_live", "hook_sessions"},
+	"sessions_live":   {"sessions", "sessions_live", "hook_sessions"},
 }

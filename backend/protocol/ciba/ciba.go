@@ -45,7 +45,7 @@ type Endpoints struct {
 
 // ServeRequest is the backchannel authentication endpoint (section 7).
 func (e *Endpoints) ServeRequest(w http.ResponseWriter, r *http.Request) (err error) {
-	call, err := e.Callers.Identify(r, httpapi.MaxRequestBytes)
+	call, err := e.Callers.Identify(r, httpapi.MaxFormBytes)
 	if err != nil {
 		return err
 	}

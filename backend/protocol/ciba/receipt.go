@@ -6,6 +6,7 @@ import (
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/sdk/receipt"
 )
 
@@ -20,6 +21,9 @@ func (e *Endpoints) ServeReceipt(w http.ResponseWriter, r *http.Request) (err er
 	delivery, err := store.Write(e.DB, func(tx *store.Tx) (delivery receipt.Delivery, err error) {
 		request, _, _, err := e.Polls.FindAny(tx, call)
 		if err != nil {
+			return delivery, err
+		}
+		if request, err = consent.Whole(tx, request); err != nil {
 			return delivery, err
 		}
 		if delivery.Receipt, err = request.Receipt(); err != nil {

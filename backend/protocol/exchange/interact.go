@@ -37,10 +37,11 @@ func (g pendingGrant) fingerprint() (string, error) {
 func (e *Exchanger) interact(tx *store.Tx, pending pendingGrant) (minted *token.Minted, waiting, err error) {
 	key, keyErr := pending.fingerprint()
 	id, isRepeated, err := interactions.Get(tx, key)
-	request, _, getErr := e.Consent.Get(tx, id)
+	request, isKept, getErr := e.Consent.Get(tx, id)
 	if err := errors.Join(keyErr, err, getErr, replay.Check(tx, pending.subject.once...)); err != nil {
 		return nil, nil, err
 	}
+	isRepeated = isRepeated && isKept // if the request has been cleared, the owner is asked anew
 	if request.State == consent.Redeemed && !request.Document.IsOneOff() {
 		spec, err := e.Tokens.Again(tx, id)
 		if _, hasEnded := errors.AsType[token.Inactive](err); !hasEnded {

@@ -58,7 +58,7 @@ func (p *Requests) ExpectPoll(r *http.Request, id string) {
 	p.attendance.expect(id, grace, func() {
 		// If this fails, as when the server has stopped, the prompt ends when it expires.
 		_ = p.DB.Update(func(tx *store.Tx) error {
-			request, found, err := p.Consent.Get(tx, id)
+			request, found, err := p.Consent.Peek(tx, id)
 			if err != nil || !found || request.State != consent.Pending {
 				return err
 			}

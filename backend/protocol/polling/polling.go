@@ -87,7 +87,7 @@ func (p *Requests) refuseHandle() error {
 	return httpapi.Refuse(wire.InvalidGrant, "%s is unknown, or is another client's", p.Parameter)
 }
 
-// FindAny returns the request that a call names, if it is the caller's own, and whether this protocol made it.
+// FindAny returns the request that a call names, if it is the caller's own, and whether this protocol made it. A large one is abridged.
 func (p *Requests) FindAny(tx *store.Tx, call *caller.Call) (_ consent.Request, _ State, isTracked bool, _ error) {
 	handle, err := call.Form.Require(p.Parameter)
 	if err != nil {
@@ -95,7 +95,7 @@ func (p *Requests) FindAny(tx *store.Tx, call *caller.Call) (_ consent.Request, 
 	}
 	id := p.requestID(call)
 	state, isTracked, stateErr := p.States.Get(tx, id)
-	request, found, err := p.Consent.Get(tx, id)
+	request, found, err := p.Consent.Peek(tx, id)
 	if err := errors.Join(stateErr, err); err != nil {
 		return consent.Request{}, State{}, false, err
 	}

@@ -53,6 +53,9 @@ func (p *Requests) poll(call *caller.Call) (pollAnswer, error) {
 		if err := p.requireApproved(request); err != nil {
 			return pollAnswer{}, err
 		}
+		if request, err = consent.Whole(tx, request); err != nil {
+			return pollAnswer{}, err
+		}
 		minted, err := p.Tokens.Redeem(tx, call, request)
 		return pollAnswer{minted: minted}, token.OnVoid(err, wire.AccessDenied)
 	})

@@ -49,7 +49,7 @@ type Endpoint struct {
 
 // Serve answers a token request.
 func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) (err error) {
-	call, err := e.Callers.Identify(r, httpapi.MaxRequestBytes)
+	call, err := e.Callers.Identify(r, httpapi.MaxFormBytes)
 	if err != nil {
 		return err
 	}

@@ -15,7 +15,8 @@ import { BackupCaution, Cautions, Effects } from "./Effects";
 import { FinePrint } from "./FinePrint";
 import { HeadlineText } from "./Headline";
 import { IssuedToken } from "./IssuedToken";
-import { titleOf } from "./lead";
+import { NotLoaded, useWholeCard } from "./LargeCard";
+import { titleOf, titleOfAbridged } from "./lead";
 import { Operation } from "./Operation";
 import { type Outcome, outcomeOf } from "./outcome";
 import { Plan } from "./Plan";
@@ -37,14 +38,16 @@ interface Props {
 }
 
 /** One request, with its action first. It shows the display document and nothing else. */
-export function Card({ card, onDecided }: Props): JSX.Element {
+export function Card({ card: given, onDecided }: Props): JSX.Element {
+  const loading = useWholeCard(given);
+  const { card } = loading;
   const { document: shown, state } = card;
   const titleId = useId();
   const isIssued = shown.operation && shown.operation.levels.token !== "C";
-  const title = titleOf(shown);
+  const title = card.abridged ? titleOfAbridged(shown) : titleOf(shown);
   // An operation's statement quotes the message. That of a command or a tool call only repeats the action.
   const message = title.isMessage || shown.operation ? undefined : shown.binding_message;
-  const conversation = conversationOf(shown);
+  const conversation = card.abridged ? undefined : conversationOf(shown);
   const [answers, setAnswers] = useState<Answer[]>([]);
   const isCall = Boolean(shown.effects || conversation);
   return (
@@ -70,7 +73,7 @@ export function Card({ card, onDecided }: Props): JSX.Element {
       )}
       <Effects shown={shown} />
       {/* Last, so that no length of theirs can push a warning out of sight while Approve stays in reach. */}
-      {!conversation && <Details shown={shown} />}
+      {card.abridged ? <NotLoaded {...loading} /> : !conversation && <Details shown={shown} />}
       {conversation?.plan && <Plan plan={conversation.plan} />}
       {conversation?.questions && (
         <Questions
@@ -85,9 +88,14 @@ export function Card({ card, onDecided }: Props): JSX.Element {
           <Untrusted text={shown.reason} />
         </p>
       )}
-      {!isIssued && <FinePrint shown={shown} message={isCall ? message : undefined} />}
+      {!isIssued && !card.abridged && <FinePrint shown={shown} message={isCall ? message : undefined} />}
       {state === "pending" ? (
-        <Decide card={card} reply={conversation && replyTo(conversation, answers)} onDecided={onDecided} />
+        <Decide
+          key={card.abridged ? "abridged" : "whole"} // so that Approve is armed anew
+          card={card}
+          reply={conversation && replyTo(conversation, answers)}
+          onDecided={onDecided}
+        />
       ) : (
         <Settled outcome={outcomeOf(state, card.method)} />
       )}

@@ -81,7 +81,7 @@ export function Decide({ card, reply, onDecided }: Props): JSX.Element {
           {reply?.no ?? "Deny"}
         </button>
         <ArmedButton
-          disabled={action.busy || lacksPasskey || reply?.isIncomplete}
+          disabled={action.busy || card.abridged || lacksPasskey || reply?.isIncomplete}
           onPress={() => (card.document.confirm_twice ? setStep("confirming") : action.run(approve))}
         >
           {needsPasskey && <Icon name="key" />}
@@ -92,7 +92,7 @@ export function Decide({ card, reply, onDecided }: Props): JSX.Element {
         <button type="button" class="quiet note" onClick={() => setStep("noting")}>
           {reply?.noWithNote ?? "No, with a note…"}
         </button>
-        {card.document.learnable && (
+        {card.document.learnable && !card.abridged && (
           <div class="next-time">
             {inBrowser ? (
               <OpenInBrowser path={`/approve/${id}`} label="Allow next time… (in your browser)" quiet />

@@ -73,3 +73,9 @@ export function titleOf(shown: DisplayDocument): Title {
   if (message && !operation) return { headline: { quote: message }, isMessage: true };
   return saying(shown.agent || operation ? "Approval needed" : "Sign in with Assent");
 }
+
+/** A heading that names a file or a tool holds when the details are cut short. One that counts their lines would not. */
+export function titleOfAbridged(shown: DisplayDocument): Title {
+  const title = titleOf(shown);
+  return title.headline.code ? title : { headline: { words: shown.capabilities[0].description } };
+}

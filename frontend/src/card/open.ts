@@ -23,15 +23,12 @@ export function useOpenCard(inbox?: InboxData): OpenCard {
   // A full page makes room for another client's request, and may drop the open one while it still waits.
   const { card: was, order } = last.current;
   const mayBeDropped = was && !find(idOf(was)) && (inbox?.total ?? 0) > page.length;
-  const alone = useLive<CardData>(mayBeDropped ? `/owner/requests/${idOf(was)}` : undefined);
+  const alone = useLive<CardData>(mayBeDropped ? `/owner/requests/${idOf(was)}/summary` : undefined);
   const dropped = mayBeDropped && !alone.error && (alone.data ?? was).state === "pending" ? was : undefined;
 
   const onward = order.slice(order.indexOf(idOf(was) ?? ""));
   const card = dropped ?? onward.map(find).find(Boolean) ?? page[0];
-  const waiting = useMemo(
-    () => byProject([...page, ...(dropped ? [dropped] : [])].map(({ document }) => summaryOf(document))),
-    [inbox, dropped],
-  );
+  const waiting = useMemo(() => byProject([...page, ...(dropped ? [dropped] : [])].map(summaryOf)), [inbox, dropped]);
   last.current = { card, order: waiting.map(({ id }) => id) };
 
   return {

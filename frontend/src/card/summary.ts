@@ -1,6 +1,6 @@
-import type { DisplayDocument, EffectClass } from "../lib/types";
+import type { CardData, EffectClass } from "../lib/types";
 import type { Headline } from "./Headline";
-import { titleOf } from "./lead";
+import { titleOf, titleOfAbridged } from "./lead";
 import { placeOf } from "./place";
 
 /** All that a list shows of a request. It holds no diff, file or table. */
@@ -13,8 +13,8 @@ export interface Summary {
   expiresAt: string;
 }
 
-export function summaryOf(shown: DisplayDocument): Summary {
-  const { headline, brief } = titleOf(shown);
+export function summaryOf({ document: shown, abridged }: CardData): Summary {
+  const { headline, brief } = abridged ? titleOfAbridged(shown) : titleOf(shown);
   return {
     id: shown.request_id,
     headline: brief ?? headline,

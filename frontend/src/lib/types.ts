@@ -135,6 +135,8 @@ export interface DisplayDocument {
 }
 
 export interface CardData {
+  /** The document is cut short, since it is large. Such a card is listed, and never approved. */
+  abridged?: boolean;
   /** The owner's, with a denial. */
   note?: string;
   document: DisplayDocument;

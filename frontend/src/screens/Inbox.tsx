@@ -24,13 +24,13 @@ interface Decided {
   card: CardData;
 }
 
-function Toast({ verdict, card: { document: shown } }: Decided): JSX.Element {
+function Toast({ verdict, card }: Decided): JSX.Element {
   const { label, tone, icon } = outcomeOf(verdict);
   return (
     <p class={`toast ${tone}`}>
       <Icon name={icon} />
       <span>
-        <strong>{label}:</strong> <HeadlineText headline={summaryOf(shown).headline} />
+        <strong>{label}:</strong> <HeadlineText headline={summaryOf(card).headline} />
       </span>
     </p>
   );

@@ -25,6 +25,7 @@ const events: Record<string, [label: string, icon: IconName, tone?: Outcome["ton
   "operation.revoked": ["Policy or token revoked", "rule", "danger"],
   "owner.click_only": ["Click-only mode chosen", "info"],
   "owner.clock_accepted": ["A clock that had gone back was accepted", "clock", "warning"],
+  "owner.history_cleared": ["History cleared", "clock", "warning"],
   "owner.logged_out": ["Every session ended", "undo"],
   "owner.passkey_added": ["Passkey added", "key"],
   "owner.passkey_removed": ["Passkey removed", "key"],

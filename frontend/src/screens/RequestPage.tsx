@@ -9,11 +9,13 @@ import { Failure } from "../ui/Notice";
 import { Panel } from "../ui/Panel";
 
 export function RequestPage({ id }: { id: string }): JSX.Element {
-  const { data, error } = useLive<CardData>(`/owner/requests/${id}`);
+  const { data, error } = useLive<CardData>(`/owner/requests/${id}/summary`);
   if (error instanceof ApiError && error.code === "not_found") {
     return (
       <Panel icon="info" title="There is no such request">
-        <p>The link may be incomplete, or the request may be older than the history.</p>
+        <p>
+          The link may be incomplete, or the whole request is no longer kept. Settings says for how long requests are.
+        </p>
         <Link to="/" class="button">
           Go to the inbox
         </Link>

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { Devices } from "../phone/Devices";
 import { Group, Row } from "../ui/Row";
+import { ClearHistory } from "./ClearHistory";
 import { IdentitySettings } from "./IdentitySettings";
 import { Notifications } from "./Notifications";
 import { Passkeys } from "./Passkeys";
@@ -28,6 +29,7 @@ export function Settings(): JSX.Element {
       <Notifications />
       <Devices />
       <Backups />
+      <ClearHistory />
       <IdentitySettings />
     </>
   );

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/verdict"
 )
 
@@ -70,7 +71,7 @@ func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict
 	defer hangUp()
 	defer context.AfterFunc(ctx, hangUp)()
 	query.HostID, query.ServerKey, query.Scripted = s.pairing.hostID, s.pairing.serverThumbprint, os.Getenv("ASSENT_ALLOW_SCRIPTED") == "1"
-	body, err := json.Marshal(query)
+	body, err := strictjson.Marshal(query)
 	if err != nil {
 		return answer, err
 	}
