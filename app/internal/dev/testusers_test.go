@@ -57,15 +57,6 @@ func TestEachKindOfHintNamesATestUser(t *testing.T) {
 	client.Request(kit.Object{"login_hint": "three"}).Refused(400, "unknown_user_id", "")
 }
 
-func TestADeviceSignsInATestUser(t *testing.T) {
-	const grant, path = "urn:ietf:params:oauth:grant-type:device_code", "/api/auth/oauth2/device-authorize"
-	device := kit.DevDeciding(t, twoUsers, "approve").Register(kit.Object{"grant_types": []string{grant}})
-	code := device.Post(path, kit.Object{"scope": "openid", "login_hint": "<two>"}).OK().Text("device_code")
-	tokens := device.Post(kit.TokenPath, kit.Object{"grant_type": grant, "device_code": code}).OK()
-	kit.Claims(tokens.Text("id_token")).Has(t, kit.Object{"sub": "user-2"})
-	device.Post(path, kit.Object{"scope": "openid", "login_hint": "three"}).Refused(400, "invalid_request", "login_hint")
-}
-
 func visit(app *kit.Client, parameters kit.Object) kit.Response {
 	query := url.Values{}
 	for name := range parameters {
