@@ -29,7 +29,7 @@ export function DeviceCode({ inbox }: { inbox?: InboxData }): JSX.Element | null
   return (
     <Panel icon="key" title="Enter the code">
       <p>Type the code that the program shows, to see what it asks for.</p>
-      <form onSubmit={submitting(() => setSought(typed))}>
+      <form class="stack" onSubmit={submitting(() => setSought(typed))}>
         <Field label="Code" bare placeholder="XXXX-XXXX" required value={typed} onChange={setTyped} />
         <button type="submit" class="primary">
           Continue
