@@ -56,6 +56,14 @@ func TestTheCodeIsBoundToTheRequestedActor(t *testing.T) {
 	}
 }
 
+func TestARefreshBindsNoNewKeyToAnActor(t *testing.T) {
+	w := newWorld(t, nil)
+	code, _ := w.codeFor(w.app, booker)
+	bearer := w.app.Redeem(code, w.as(booker)).OK()
+	renewed := w.app.WithKey(kit.NewKey()).Refresh(bearer.Text("refresh_token"), nil).OK().Has(t, object{"token_type": "Bearer"})
+	kit.Claims(renewed.Text("access_token")).Has(t, object{"act.sub": booker, "cnf": nil})
+}
+
 func TestActorsComeFromSettingsRegistrationOrAnIssuer(t *testing.T) {
 	w, key := newWorld(t, nil), kit.NewKey()
 	code, card := w.codeFor(w.app, stranger)

@@ -85,15 +85,19 @@ func (i *Issuer) Refresh(call *caller.Call) (*Minted, error) {
 		if err != nil {
 			return nil, OnInactive(err, refuseRefresh)
 		}
-		if len(grant.Chain) > 0 && record.Key != "" && record.Key != call.Key {
-			return nil, refuseRefresh("it is bound to its actor's key")
+		key := call.Key
+		if len(grant.Chain) > 0 {
+			if record.Key != "" && record.Key != call.Key {
+				return nil, refuseRefresh("it is bound to its actor's key")
+			}
+			key = record.Key // which may be none: the caller's own key must not pass for the actor's
 		}
 		wanted, err := i.Consent.WithoutIgnoredScopes(holder, grant.Document.Resource, call.Form["scope"])
 		if err != nil {
 			return nil, err
 		}
 		grant.Generation = record.Generation + 1
-		spec := i.wholeSpec(grant, holder, call.Key)
+		spec := i.wholeSpec(grant, holder, key)
 		spec.Instance = call.Instance
 		if spec.Scopes, err = NarrowScopes(spec.Scopes, wanted); err != nil {
 			return nil, err
