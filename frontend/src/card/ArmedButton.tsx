@@ -14,7 +14,7 @@ function ignoreRepeat(event: KeyboardEvent): void {
 }
 
 /** The button that says yes. A click that it ignores is cancelled. */
-export function ArmedButton({ disabled, onPress, children }: Props): JSX.Element {
+export function ArmedButton({ disabled = false, onPress, children }: Props): JSX.Element {
   const button = useRef<HTMLButtonElement>(null);
   const { armed, confirm } = useArming(button);
   const press = (click: MouseEvent): void => {
