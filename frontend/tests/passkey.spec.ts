@@ -40,7 +40,8 @@ test("a purchase is approved by passkey", async ({ machine, page, owner: _ }) =>
     task: { purpose: "purchase" },
   });
   await page.getByRole("link", { name: "Activity" }).click();
-  await expect(page.getByRole("link", { name: /Buy the widget/ })).toContainText("Approved with a passkey");
+  const line = page.getByRole("listitem").filter({ has: page.getByRole("link", { name: /Buy the widget/ }) });
+  await expect(line).toContainText("Approved by you, with a passkey");
 });
 
 test("a purchase is refused without user verification", async ({ machine, page, owner }) => {
