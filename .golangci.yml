@@ -21,6 +21,8 @@ linters:
     - unparam
     - usestdlibvars
   settings:
+    misspell:
+      ignore-rules: [mosquitto] # the MQTT broker
     gocognit:
       min-complexity: 25
     errcheck:

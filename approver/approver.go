@@ -75,10 +75,12 @@ type PublicListener interface {
 	Serve(Public, http.Handler) error
 }
 
-// What a host program needs to give phones an address on the owner's tailnet.
 type (
-	TailnetNode   = phones.TailnetNode
+	// TailnetNode is what a host program supplies to give phones an address on the owner's tailnet.
+	TailnetNode = phones.TailnetNode
+	// TailnetChoice is what the owner has asked of that node.
 	TailnetChoice = phones.TailnetChoice
+	// TailnetStatus is how far the node has got.
 	TailnetStatus = phones.TailnetStatus
 )
 

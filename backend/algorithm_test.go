@@ -36,7 +36,7 @@ func TestAResourceChoosesItsTokensAlgorithm(t *testing.T) {
 			var keys gojose.JSONWebKeySet // of a library that the server does not use
 			m.Get(kit.JWKSPath).Decode(&keys)
 			for origin, token := range tokens {
-				signed, err := gojose.ParseSigned(token, []gojose.SignatureAlgorithm{algorithm})
+				signed, err := gojose.ParseSignedCompact(token, []gojose.SignatureAlgorithm{algorithm})
 				if err == nil {
 					_, err = signed.Verify(keys)
 				}

@@ -6,7 +6,8 @@
 //
 // The packages lie in seven folders. Imports run only down this list:
 //
-//   - owner: what the owner does to the server, such as revoking, pausing, changing settings and backing up.
+//   - owner: what the owner does to the server, such as revoking, pausing, changing settings and backing up,
+//     and the board of agents that have halted.
 //   - protocol: the endpoints. Each reads one wire format, and turns it into calls on the folders below.
 //   - tokens: minting, checking and revoking tokens, and releasing the owner's profile.
 //   - decision: the one path from a request to its decision (consent), and the owner's rules in force (routing).
@@ -40,8 +41,8 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/owner/control"
+	"github.com/assent/assent/backend/owner/halt"
 	"github.com/assent/assent/backend/protocol/actortoken"
-	"github.com/assent/assent/backend/protocol/halt"
 	"github.com/assent/assent/backend/protocol/proposal"
 	"github.com/assent/assent/backend/protocol/quick"
 	"github.com/assent/assent/backend/tokens/profile"

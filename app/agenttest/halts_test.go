@@ -23,7 +23,7 @@ func (s *session) wantHalt(state string) {
 }
 
 func TestTheOwnerIsToldOfHalts(t *testing.T) {
-	forEach(t, mainAgents, func(t *testing.T, w *world) {
+	forEach(t, mainAgents, func(_ *testing.T, w *world) {
 		w.installHook()
 		w.server.Dashboard().Post("/owner/halts", object{"wanted": true}).Want(http.StatusNoContent)
 		var flags []string

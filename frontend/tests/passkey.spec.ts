@@ -1,3 +1,4 @@
+import * as oidc from "openid-client";
 import {
   addAuthenticator,
   button,
@@ -9,6 +10,7 @@ import {
   saveRecoveryCode,
   test,
 } from "./support/fixtures";
+import { ask as askByCIBA, register } from "./support/pact";
 import { review } from "./support/screens";
 
 const approve = "Approve with passkey";
@@ -122,8 +124,14 @@ test("click-only mode approves by click, and ends with the first passkey", async
   await button(page, "Continue without a passkey").click();
   await expect(page.getByText("Click-only mode:")).toBeVisible();
 
-  const ask = buy(machine, "Buy the widget?");
+  const refused = buy(machine, "Buy at once?");
   await press(button(card(page, "Pair with Assent"), "Approve"));
+  expect(await refused.exit).toBe(1);
+  expect(refused.stderr).toContain("there is no passkey");
+
+  // Another client's request waits, since the owner may yet create one.
+  const client = await register(machine.issuer, { client_name: "Shop", backchannel_token_delivery_mode: "poll" });
+  const asked = await askByCIBA(client, { binding_message: "Buy the widget?", authorization_details: purchase });
   await expect(card(page, "Buy the widget?")).toContainText("Only a passkey can approve this request");
   await expect(button(page, approve)).toBeDisabled();
 
@@ -136,7 +144,7 @@ test("click-only mode approves by click, and ends with the first passkey", async
   await saveRecoveryCode(page);
   await expect(page.getByText("Click-only mode:")).toBeHidden();
   await press(button(page, approve));
-  expect(await ask.exit).toBe(0);
+  expect((await oidc.pollBackchannelAuthenticationGrant(client, asked)).access_token).toBeTruthy();
 });
 
 test("click-only mode asks twice about a dangerous call", async ({ machine, page }) => {

@@ -142,7 +142,7 @@ test("the window shows the dashboard, and saves an export through a dialog", asy
   await expect.poll(() => desktop.find("wide")).toBeUndefined();
   keepScreenshot("window-activity-light", desktop.screenshot());
 
-  for (const key of ["Tab", "Tab", "Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to the export as CSV
+  for (const key of [...Array(7).fill("Tab"), "Return"]) desktop.press(key); // to the export as CSV
   const file = join(machine.folder, "assent-activity.csv");
   await expect(() => {
     const dialog = desktop.window("Save the export");

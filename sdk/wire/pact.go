@@ -16,11 +16,11 @@ const PACTVersion = "0.1-draft"
 // It goes in the Prefer header of the request and of each poll.
 const PreferAttended = "attended"
 
-// PreferAnswerable, in the Prefer header of a CIBA request, asks for access_denied at once if the
+// PreferAnswerable in the Prefer header of a CIBA request asks for access_denied at once if the
 // request needs a passkey and the owner has none. Without it the request waits, since they may enrol one.
 const PreferAnswerable = "answerable"
 
-// PreferStrict, in the Prefer header of a CIBA or device request, asks for invalid_scope if a scope
+// PreferStrict in the Prefer header of a CIBA or device request asks for invalid_scope if a scope
 // cannot be granted (RFC 7240 section 4.4). Without it such a scope is ignored.
 const PreferStrict = "handling=strict"
 

@@ -38,7 +38,7 @@ const loginKeyring dbus.ObjectPath = "/org/freedesktop/secrets/collection/login"
 
 func (g gnomeKeyring) call(path dbus.ObjectPath, method string, args ...any) *dbus.Call {
 	connection := kit.Must(dbus.Connect(g.bus))
-	defer connection.Close()
+	defer func() { kit.Check(connection.Close()) }()
 	return connection.Object("org.freedesktop.secrets", path).Call(method, 0, args...)
 }
 

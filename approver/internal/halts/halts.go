@@ -8,7 +8,7 @@ import (
 
 	"github.com/assent/assent/approver/internal/call"
 	"github.com/assent/assent/backend/base/store"
-	"github.com/assent/assent/backend/protocol/halt"
+	"github.com/assent/assent/backend/owner/halt"
 )
 
 // Handlers answers the calls about halts.

@@ -12,7 +12,7 @@ import (
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/store"
-	"github.com/assent/assent/backend/protocol/halt"
+	"github.com/assent/assent/backend/owner/halt"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/internal/visible"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/assent/assent/backend/base/event"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/decision/consent"
-	"github.com/assent/assent/backend/protocol/halt"
+	"github.com/assent/assent/backend/owner/halt"
 )
 
 // Only the oldest few prompts have a notification, so that a burst does not fill the screen.

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -23,7 +24,7 @@ func words(text string) Wording { return Wording{{Text: text}} }
 func literal(text string) Wording { return Wording{{Text: text, Literal: true}} }
 
 func (w Wording) then(text string, more ...Wording) Wording {
-	w = append(w[:len(w):len(w)], Part{Text: text})
+	w = append(slices.Clip(w), Part{Text: text})
 	for _, each := range more {
 		w = append(w, each...)
 	}

@@ -20,7 +20,9 @@ export function Effects({ shown }: Props): JSX.Element | null {
   if (client.sector) defined.push(`Know you by the same id as ${client.sector} does`);
   const offline = scopes.some(({ name }) => name === "offline_access");
   const lasting = (shown.abilities ?? []).map((ability) =>
-    ability === "renew" && offline ? "Stay signed in without asking again, even after you log out" : abilities[ability],
+    ability === "renew" && offline
+      ? "Stay signed in without asking again, even after you end every session"
+      : abilities[ability],
   );
   const isOnlyTheAction = scopes.length + defined.length + lasting.length === 0;
   if (isOnlyTheAction && !shown.operation && !shown.defaults && !redirect && !resource) return null;

@@ -9,7 +9,7 @@ import { Icon } from "../ui/Icon";
 import { SwitchRow } from "../ui/Row";
 import { Untrusted } from "../ui/Untrusted";
 
-/** Entry in backend/protocol/halt/board.go. */
+/** Entry in backend/owner/halt/board.go. */
 interface Halt {
   number: number;
   agent: string;

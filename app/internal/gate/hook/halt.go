@@ -98,7 +98,7 @@ func (r Run) sendHalt(event haltEvent) error {
 	if server.err != nil {
 		return server.err
 	}
-	defer server.conn.Close()
+	defer func() { _ = server.conn.Close() }()
 	if server.pairing.serverKey == nil { // the first gated call pairs, and this never does
 		return nil
 	}
