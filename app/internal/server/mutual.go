@@ -42,7 +42,7 @@ func (s *Server) openMutualTLS(config Config) error {
 	}
 	routes := maps.Clone(s.protocol)
 	maps.DeleteFunc(routes, func(pattern string, _ httpapi.Handler) bool {
-		return !slices.ContainsFunc([]string{"token", "revoke", "introspect", "par", "bc-authorize"}, func(name string) bool {
+		return !slices.ContainsFunc([]string{"token", "revoke", "introspect", "par", "bc-authorize", "device-authorize"}, func(name string) bool {
 			return strings.HasSuffix(pattern, "/oauth2/"+name)
 		})
 	})

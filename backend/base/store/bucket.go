@@ -52,19 +52,32 @@ func (b Bucket[T]) Get(tx *Tx, key string) (record T, found bool, err error) {
 	if !found {
 		return record, false, err
 	}
-	read := func() (T, error) {
+	record, err = b.read(tx, stored)
+	return record, err == nil, err
+}
+
+// First returns the record that comes first in a range of an ordered bucket, and whether there is one.
+func (b Bucket[T]) First(tx *Tx, span Range) (record T, found bool, err error) {
+	from, to := b.place.bounds(tx.db.key, span)
+	for stored := range tx.scan(from, to, span.Descending) {
+		record, err = b.read(tx, stored)
+		return record, err == nil, err
+	}
+	return record, false, tx.damage
+}
+
+func (b Bucket[T]) read(tx *Tx, stored entry) (T, error) {
+	open := func() (none T, _ error) {
 		opened, err := tx.open(stored)
 		if err != nil {
-			return record, err
+			return none, err
 		}
 		return b.decode(opened.content)
 	}
-	if b.decoded != nil {
-		record, err = b.decoded.Get(string(stored.nonce()), read) // which is new at each write
-	} else {
-		record, err = read()
+	if b.decoded == nil {
+		return open()
 	}
-	return record, err == nil, err
+	return b.decoded.Get(string(stored.nonce()), open) // which is new at each write
 }
 
 // Has reports whether there is a record at key. If damage hides the answer, the transaction fails.

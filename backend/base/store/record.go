@@ -59,11 +59,12 @@ func (e entry) context() []byte { return slices.Concat(e.value[linkSize:boxStart
 
 // sealed returns the entry of a record, with no link yet.
 func (r record) sealed(key *seal.Key, address []byte) entry {
-	const overhead = headSize + 16
-	plain := make([]byte, 0, binary.MaxVarintLen32+len(r.key)+len(r.content))
-	plain = append(append(binary.AppendUvarint(plain, uint64(len(r.key))), r.key...), r.content...)
-	made := entry{address, binary.BigEndian.AppendUint64(make([]byte, linkSize, overhead+len(plain)), uint64(r.deadline))}
-	made.value = key.Seal(made.value, plain, made.context())
+	const overhead = headSize + binary.MaxVarintLen32 + 16 // the last for the cipher's tag
+	buffer := make([]byte, headSize, overhead+len(r.key)+len(r.content))
+	binary.BigEndian.PutUint64(buffer[linkSize:], uint64(r.deadline))
+	buffer = append(append(binary.AppendUvarint(buffer, uint64(len(r.key))), r.key...), r.content...)
+	made := entry{address, buffer}
+	made.value = key.Seal(buffer[:boxStart], buffer[headSize:], made.context()) // in place
 	return made
 }
 

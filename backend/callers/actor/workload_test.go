@@ -8,10 +8,12 @@ import (
 	"crypto/x509"
 	"encoding/json"
 	"encoding/pem"
+	"io"
 	"net/http"
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -124,6 +126,14 @@ func TestSPIFFEClients(t *testing.T) {
 		if (response.StatusCode == http.StatusOK) != (index == 0) {
 			t.Errorf("certificate %d: %s", index, response.Status)
 		}
+	}
+	asMember := &http.Client{Transport: &http.Transport{TLSClientConfig: &tls.Config{RootCAs: roots, Certificates: leaf(member, root)}, DisableKeepAlives: true}}
+	device := s.Get(wire.OAuthServerPath).OK().Text("mtls_endpoint_aliases.device_authorization_endpoint")
+	response, err := asMember.PostForm(device, url.Values{"client_id": {wire.AuthSPIFFEX509}})
+	kit.Check(err)
+	defer response.Body.Close()
+	if body := kit.Must(io.ReadAll(response.Body)); !strings.Contains(string(body), "unauthorized_client") { // known, but without that grant type
+		t.Errorf("the device endpoint answers %s", body)
 	}
 	s.PostForm(kit.TokenPath, ownToken.With(object{"client_id": wire.AuthSPIFFEX509})).Refused(401, "invalid_client", "mtls_endpoint_aliases")
 }

@@ -119,11 +119,12 @@ func (d *Directory) Assert(tx *store.Tx, assertion *Assertion, bindingMessage st
 	if err != nil {
 		return nil, err
 	}
-	session.LastSeenAt, session.Spent = d.Clock.Now(), session.OneShot
+	session.Spent = session.OneShot
+	err = session.renew(tx, d.Clock.Now())
 	tier, attester := d.Trust(host)
 	return &Caller{
 		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: claims.TaskID, TaskHash: wire.TaskHash(bindingMessage),
-	}, session.save(tx)
+	}, err
 }
 
 func checkTask(claims wire.AgentAssertion, session Session, bindingMessage string) error {

@@ -82,6 +82,16 @@ func (s Session) save(tx *store.Tx) error {
 	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.keptUntil()))
 }
 
+// renew is save for an active session that has just been used.
+func (s *Session) renew(tx *store.Tx, now time.Time) error {
+	indexedUntil := s.keptUntil()
+	s.LastSeenAt = now
+	if !s.keptUntil().Equal(indexedUntil) {
+		return s.save(tx)
+	}
+	return sessions.Put(tx, s.ID, *s, indexedUntil.Add(endedRetention))
+}
+
 func (s Session) entry(kind audit.Kind) audit.Entry {
 	return audit.Entry{Kind: kind, ClientID: s.ClientID, SessionID: s.ID, Who: s.Display.Name}
 }

@@ -30,29 +30,20 @@ type execution struct {
 }
 
 // A key is a meter, which is a rule's id or else a session's, and a time.
-var ledger = store.NewOrdered[execution]("ledger")
+var ledger = store.NewOrdered[execution]("ledger").Shared()
 
 func ledgerKey(meter string, at time.Time) string {
 	return fmt.Sprintf("%s/%016x", meter, at.UnixNano())
 }
 
-func firstLine(tx *store.Tx, span store.Range) (execution, bool, error) {
-	span.Limit = 1
-	lines, err := ledger.Records(tx, span)
-	if err != nil || len(lines) == 0 {
-		return execution{}, false, err
-	}
-	return lines[0], true, nil
-}
-
 // useOf reads a meter with two seeks.
 func useOf(tx *store.Tx, meter string, now time.Time) (rule.Use, error) {
-	last, found, err := firstLine(tx, store.Range{Prefix: meter + "/", Descending: true})
+	last, found, err := ledger.First(tx, store.Range{Prefix: meter + "/", Descending: true})
 	if err != nil || !found {
 		return rule.Use{}, err
 	}
 	start := now.Add(-window)
-	first, found, err := firstLine(tx, store.Range{Prefix: meter + "/", After: ledgerKey(meter, start)})
+	first, found, err := ledger.First(tx, store.Range{Prefix: meter + "/", After: ledgerKey(meter, start)})
 	if err != nil || !found {
 		return rule.Use{LastAt: last.At}, err
 	}
@@ -63,7 +54,7 @@ func useOf(tx *store.Tx, meter string, now time.Time) (rule.Use, error) {
 }
 
 func record(tx *store.Tx, meter, requestID string, detail strictjson.Node, now time.Time, keep time.Duration) error {
-	line, _, err := firstLine(tx, store.Range{Prefix: meter + "/", Descending: true})
+	line, _, err := ledger.First(tx, store.Range{Prefix: meter + "/", Descending: true})
 	if err != nil {
 		return err
 	}

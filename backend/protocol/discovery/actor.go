@@ -28,6 +28,7 @@ func (d *Documents) actorMetadata() wire.ActorMetadata {
 		metadata.MutualTLSEndpoints = map[string]string{
 			"token_endpoint": base + endpoint.Token, "revocation_endpoint": base + endpoint.Revocation, "introspection_endpoint": base + endpoint.Introspection,
 			"pushed_authorization_request_endpoint": base + endpoint.Push, "backchannel_authentication_endpoint": base + endpoint.Backchannel,
+			"device_authorization_endpoint": base + endpoint.DeviceAuthorization,
 		}
 	}
 	return metadata

@@ -23,7 +23,7 @@ function Switches(): JSX.Element {
         <SwitchRow
           icon="pause"
           tone={paused ? "danger" : "plain"}
-          title="Pause every agent"
+          title="Pause all agents"
           note="Cancels what is waiting. Until you resume, every request is refused and no token works."
           on={paused}
           toggle={() => post(paused ? "/owner/resume" : "/owner/pause")}
