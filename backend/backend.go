@@ -153,14 +153,17 @@ func (s *Server) assemble(script consent.Script) {
 func (s *Server) identify() {
 	s.issuers = &trust.Issuers{Clock: s.Clock, Settings: s.Settings, HTTP: outbound.System().KeysClient()}
 	s.callers = &caller.Identifier{
-		Issuer: s.Issuer, Clock: s.Clock, Trust: s.issuers, Clients: &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()},
+		Issuer: s.Issuer, Clock: s.Clock, Trust: s.issuers,
+		Clients: &client.Documents{Directory: s.Clients, HTTP: outbound.System().CallbackClient()},
 	}
 	s.proposals = &proposal.Reader{
-		Tokens: s.tokens, Trust: s.issuers, Agents: &actortoken.Verifier{Callers: s.callers, Trust: s.issuers, Tokens: s.tokens, Actors: s.Actors},
+		Tokens: s.tokens, Trust: s.issuers,
+		Agents: &actortoken.Verifier{Callers: s.callers, Trust: s.issuers, Tokens: s.tokens, Actors: s.Actors},
 	}
 }
 
-// Run completes a new server's keys, expires requests, delivers callbacks and sweeps and checks the store, until ctx ends.
+// Run completes a new server's keys, expires requests, delivers callbacks
+// and sweeps and checks the store, until ctx ends.
 func (s *Server) Run(ctx context.Context) {
 	var chores sync.WaitGroup
 	chores.Go(func() { s.Consent.RunExpiry(ctx, s.logger, s.clockMoved) })

@@ -28,7 +28,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Settings: s.Settings, Callers: callers, Agents: s.Agents,
 		Consent: s.Consent, Tokens: s.tokens, Proposals: s.proposals, OwnerKeys: ownerKeys, Polls: s.polls(ciba.Protocol),
 	}
-	deviceGrant := &device.Endpoint{Issuer: s.Issuer, DB: s.DB, Consent: s.Consent, Tokens: s.tokens, Polls: s.polls(device.Protocol)}
+	deviceGrant := &device.Endpoint{
+		Issuer: s.Issuer, DB: s.DB, Consent: s.Consent, Tokens: s.tokens, Polls: s.polls(device.Protocol),
+	}
 	codeFlow := &authorize.Endpoints{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Documents: callers.Clients, Consent: s.Consent, Tokens: s.tokens,
 		ActorTokens: actorTokens, Proposals: s.proposals, Page: page,
@@ -37,13 +39,16 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 	introspection := &introspect.Endpoints{DB: s.DB, Settings: s.Settings, Agents: s.Agents, Tokens: s.tokens}
 	exchanger := &exchange.Exchanger{
 		DB: s.DB, Settings: s.Settings, Clients: s.Clients, Tokens: s.tokens, Consent: s.Consent,
-		Actors: s.Actors, ActorTokens: actorTokens, Callers: callers, Trust: issuers, Browsers: codeFlow, Proposals: s.proposals,
+		Actors: s.Actors, ActorTokens: actorTokens, Callers: callers, Trust: issuers, Browsers: codeFlow,
+		Proposals: s.proposals,
 	}
 	tokens := &tokenendpoint.Endpoint{
-		Callers: callers, CIBA: backchannel.Polls, Device: deviceGrant.Polls, CodeFlow: codeFlow, Exchanger: exchanger, Tokens: s.tokens,
+		Callers: callers, CIBA: backchannel.Polls, Device: deviceGrant.Polls, CodeFlow: codeFlow, Exchanger: exchanger,
+		Tokens: s.tokens,
 	}
 	documents := &discovery.Documents{
-		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes, Keys: s.keys, Settings: s.Settings,
+		Issuer: s.Issuer, MutualTLSURL: s.mutualTLSURL, Dev: s.DB.Kind() == store.Dev, GrantTypes: tokenendpoint.GrantTypes,
+		Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
 	halts := &halt.Endpoint{DB: s.DB, Agents: s.Agents, Consent: s.Consent, Board: s.Halts}

@@ -11,7 +11,8 @@ import (
 
 const (
 	sweepEvery = time.Minute
-	// After a leap ahead, which may be a wrong clock and not a long sleep, nothing is deleted until there has been time to correct it.
+	// After a leap ahead, which may be a wrong clock and not a long sleep, nothing
+	// is deleted until there has been time to correct it.
 	suspectLeap, sweepsHeld = 24 * time.Hour, 60
 )
 

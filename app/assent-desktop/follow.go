@@ -17,7 +17,8 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 )
 
-// Events that the UI listens for. raisedEvent carries whether it was a request, and not the owner, that raised the window.
+// Events that the UI listens for. raisedEvent carries whether it was a
+// request, and not the owner, that raised the window.
 const (
 	changedEvent = "changed"
 	raisedEvent  = "raised"

@@ -39,7 +39,9 @@ func yieldToFirstLaunch(port int, hidden bool) bool {
 func showFirstLaunch(port int) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second) // it may be making its keys
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, fmt.Sprintf("http://127.0.0.1:%d%s", port, showPath), nil)
+	request, err := http.NewRequestWithContext(
+		ctx, http.MethodPost, fmt.Sprintf("http://127.0.0.1:%d%s", port, showPath), nil,
+	)
 	if err != nil {
 		return false
 	}

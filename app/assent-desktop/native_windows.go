@@ -59,6 +59,8 @@ func offerRetry(heading, cause string) bool {
 	if err != nil {
 		return false
 	}
-	answer, _ := windows.MessageBox(0, text, windows.StringToUTF16Ptr("Assent"), windows.MB_ICONWARNING|windows.MB_RETRYCANCEL)
+	answer, _ := windows.MessageBox(
+		0, text, windows.StringToUTF16Ptr("Assent"), windows.MB_ICONWARNING|windows.MB_RETRYCANCEL,
+	)
 	return answer == retry
 }

@@ -13,7 +13,9 @@ type systemNotifications struct {
 }
 
 // openNotifications may return both a result and an error, since a daemon can start later.
-func openNotifications(_ context.Context, respond func(requestID, digest, action string)) (*systemNotifications, error) {
+func openNotifications(
+	_ context.Context, respond func(requestID, digest, action string),
+) (*systemNotifications, error) {
 	daemon, err := notice.Connect()
 	if err != nil {
 		return nil, err

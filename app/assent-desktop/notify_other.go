@@ -18,7 +18,9 @@ const answerable = "answerable"
 type systemNotifications struct{ window context.Context }
 
 // openNotifications may return both a result and an error, since the owner can allow them later.
-func openNotifications(window context.Context, respond func(requestID, digest, action string)) (*systemNotifications, error) {
+func openNotifications(
+	window context.Context, respond func(requestID, digest, action string),
+) (*systemNotifications, error) {
 	if err := runtime.InitializeNotifications(window); err != nil {
 		return nil, err
 	}

@@ -51,7 +51,9 @@ func (s *shell) ChooseFile(suggestedName string) (string, error) {
 	if window == nil || err != nil {
 		return "", errors.Join(errors.New("no dialog can be shown"), err)
 	}
-	return runtime.SaveFileDialog(*window, runtime.SaveDialogOptions{Title: "Save the export", DefaultDirectory: home, DefaultFilename: suggestedName})
+	return runtime.SaveFileDialog(*window, runtime.SaveDialogOptions{
+		Title: "Save the export", DefaultDirectory: home, DefaultFilename: suggestedName,
+	})
 }
 
 // StartsAtLogin implements approver.Desktop.
@@ -74,7 +76,8 @@ func (s *shell) NotificationProblem() string {
 	return problem
 }
 
-// A dropped link would load in the owner's window. On macOS, Wails keeps drops from the web view only if it takes them itself.
+// A dropped link would load in the owner's window. On macOS, Wails keeps drops
+// from the web view only if it takes them itself.
 var noDrops = options.DragAndDrop{DisableWebViewDrop: true, EnableFileDrop: goruntime.GOOS == "darwin"}
 
 // run shows the window, and returns when the owner quits.
@@ -90,8 +93,10 @@ func (s *shell) run(running *server.Server) error {
 		LogLevelProduction: logger.ERROR,
 		AssetServer:        &assetserver.Options{Handler: running.Approver.WindowHandler()},
 		DragAndDrop:        &noDrops,
-		Linux:              &linux.Options{Icon: build.Icon, ProgramName: "assent-desktop", WebviewGpuPolicy: linux.WebviewGpuPolicyNever},
-		Mac:                &mac.Options{About: &mac.AboutInfo{Title: "Assent", Icon: build.Icon}},
+		Linux: &linux.Options{
+			Icon: build.Icon, ProgramName: "assent-desktop", WebviewGpuPolicy: linux.WebviewGpuPolicyNever,
+		},
+		Mac: &mac.Options{About: &mac.AboutInfo{Title: "Assent", Icon: build.Icon}},
 		OnDomReady: func(window context.Context) {
 			if s.window.CompareAndSwap(nil, &window) {
 				following.Go(func() { s.follow(window, quitting.Done(), running) })

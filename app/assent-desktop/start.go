@@ -11,7 +11,8 @@ import (
 // A dialog that comes before the window has to be on the thread that Wails will use.
 func init() { runtime.LockOSThread() }
 
-// startServer lets the owner unlock the keyring and try again. At login there is no terminal to say why Assent is missing.
+// startServer lets the owner unlock the keyring and try again. At login
+// there is no terminal to say why Assent is missing.
 func startServer(config server.Config) (*server.Server, error) {
 	for {
 		running, err := server.Start(config)

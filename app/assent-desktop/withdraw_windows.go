@@ -29,13 +29,17 @@ func clearToasts(appID string) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	_ = ole.RoInitialize(multithreaded) // which also fails if the thread is ready already
-	manager, err := ole.RoGetActivationFactory("Windows.UI.Notifications.ToastNotificationManager", ole.NewGUID(managerStatics2))
+	manager, err := ole.RoGetActivationFactory(
+		"Windows.UI.Notifications.ToastNotificationManager", ole.NewGUID(managerStatics2),
+	)
 	if err != nil {
 		return
 	}
 	defer manager.Release()
 	var history *ole.IInspectable
-	result, _, _ := syscall.SyscallN(method(manager, getHistory), uintptr(unsafe.Pointer(manager)), uintptr(unsafe.Pointer(&history)))
+	result, _, _ := syscall.SyscallN(
+		method(manager, getHistory), uintptr(unsafe.Pointer(manager)), uintptr(unsafe.Pointer(&history)),
+	)
 	if result != ole.S_OK || history == nil {
 		return
 	}

@@ -86,5 +86,7 @@ func becomeAssent() error {
 		return err
 	}
 	program := filepath.Join(filepath.Dir(own), "assent")
-	return fmt.Errorf("cannot run %s: %w", program, syscall.Exec(program, append([]string{program}, os.Args[1:]...), os.Environ()))
+	return fmt.Errorf(
+		"cannot run %s: %w", program, syscall.Exec(program, append([]string{program}, os.Args[1:]...), os.Environ()),
+	)
 }

@@ -50,7 +50,8 @@ func Start(t testing.TB, options Options) *Server {
 		t.Fatal("assenttest:", err)
 	}
 	running, err := server.Start(server.Config{
-		Folder: t.TempDir(), Dev: &stage, Logger: slog.New(slog.NewTextHandler(t.Output(), nil)), PrintLink: func(link string) { t.Log(link) },
+		Folder: t.TempDir(), Dev: &stage, Logger: slog.New(slog.NewTextHandler(t.Output(), nil)),
+		PrintLink: func(link string) { t.Log(link) },
 	})
 	if err != nil {
 		t.Fatal("assenttest:", err)
@@ -132,10 +133,13 @@ type Token struct {
 	Claims    map[string]any // in place of the defaults; nil removes one
 }
 
-// Mint has the server sign a token without a request. It verifies with the server's keys, but introspection does not know it.
+// Mint has the server sign a token without a request. It verifies with the
+// server's keys, but introspection does not know it.
 func (s *Server) Mint(token Token) string {
 	s.t.Helper()
-	asked := map[string]any{"login_hint": token.LoginHint, "alg": token.Algorithm, "expires_in": int64(cmp.Or(token.ExpiresIn, time.Hour) / time.Second)}
+	asked := map[string]any{
+		"login_hint": token.LoginHint, "alg": token.Algorithm, "expires_in": int64(cmp.Or(token.ExpiresIn, time.Hour) / time.Second),
+	}
 	if token.IDToken {
 		asked["type"] = "id_token"
 	}

@@ -50,7 +50,9 @@ func writePages(command *cobra.Command, folder, date string) error {
 }
 
 func subcommands(command *cobra.Command) []*cobra.Command {
-	return slices.DeleteFunc(slices.Clone(command.Commands()), func(child *cobra.Command) bool { return !child.IsAvailableCommand() })
+	return slices.DeleteFunc(slices.Clone(command.Commands()), func(child *cobra.Command) bool {
+		return !child.IsAvailableCommand()
+	})
 }
 
 func pageName(command *cobra.Command) string {
@@ -60,7 +62,10 @@ func pageName(command *cobra.Command) string {
 func page(command *cobra.Command, date string) string {
 	var out strings.Builder
 	name := pageName(command)
-	fmt.Fprintf(&out, ".TH %s 1 %s \"Assent %s\" \"Assent Manual\"\n.nh\n.ad l\n", escape(strings.ToUpper(name)), date, version.Number)
+	fmt.Fprintf(
+		&out, ".TH %s 1 %s \"Assent %s\" \"Assent Manual\"\n.nh\n.ad l\n", escape(strings.ToUpper(name)), date,
+		version.Number,
+	)
 	fmt.Fprintf(&out, ".SH NAME\n%s \\- %s\n", escape(name), escape(command.Short))
 	synopsis := command.UseLine()
 	if !command.Runnable() {
@@ -98,7 +103,8 @@ func option(flag *pflag.Flag) string {
 	return fmt.Sprintf(".TP\n\\fB%s\\fR \\fI%s\\fR\n%s\n", escape("--"+flag.Name), escape(value), line(usage))
 }
 
-// paragraphs lets prose be filled, and keeps each indented line, such as an example or a table's row, on a line of its own.
+// paragraphs lets prose be filled, and keeps each indented line, such as an
+// example or a table's row, on a line of its own.
 func paragraphs(text string) string {
 	var out strings.Builder
 	for paragraph := range strings.SplitSeq(text, "\n\n") {

@@ -57,7 +57,9 @@ func (a *Agent) NewHost() *Agent {
 
 // HostJWT proves the host's key, with changes to its claims.
 func (a *Agent) HostJWT(changes Object) string {
-	return Sign(a.HostKey, wire.TypeHostAttestation, Fresh(a.HostID).With(Object{"sub": "agent-registration"}).With(changes))
+	return Sign(
+		a.HostKey, wire.TypeHostAttestation, Fresh(a.HostID).With(Object{"sub": "agent-registration"}).With(changes),
+	)
 }
 
 // RegisterSession asks for a session with the given key, with changes to that request.
@@ -84,12 +86,16 @@ func (a *Agent) AssertionClaims() Object {
 
 // Assertion returns the header of a fresh Agent-Assertion, with changes to its claims.
 func (a *Agent) Assertion(changes Object) Header {
-	return Header{wire.AgentAssertionHeader: Sign(a.SessionKey, wire.TypeAgentAssertion, a.AssertionClaims().With(changes))}
+	return Header{
+		wire.AgentAssertionHeader: Sign(a.SessionKey, wire.TypeAgentAssertion, a.AssertionClaims().With(changes)),
+	}
 }
 
 // Request sends a CIBA request with Message and an assertion.
 func (a *Agent) Request(changes Object, headers ...Header) Response {
-	return a.Client.Request(Object{"binding_message": Message}.With(changes), append([]Header{a.Assertion(nil)}, headers...)...)
+	return a.Client.Request(
+		Object{"binding_message": Message}.With(changes), append([]Header{a.Assertion(nil)}, headers...)...,
+	)
 }
 
 // Ask is Request for one that must be accepted. It returns the auth_req_id.
@@ -108,7 +114,9 @@ func (a *Agent) Token(changes Object) string {
 
 // Purchase returns the parameters of a request to buy something.
 func Purchase() Object {
-	return Object{"authorization_details": `[{"type":"purchase","merchant":"Acme","amount":{"value":"29.99","currency":"USD"}}]`}
+	return Object{
+		"authorization_details": `[{"type":"purchase","merchant":"Acme","amount":{"value":"29.99","currency":"USD"}}]`,
+	}
 }
 
 // Tip returns the parameters of a request with one tip in USD for each amount.
@@ -120,7 +128,8 @@ func Tip(amounts ...any) Object {
 	return Object{"authorization_details": details}
 }
 
-// Passes reports whether a dev server's rules approve a request. One that prompts is denied, so that it uses up nothing.
+// Passes reports whether a dev server's rules approve a request. One that
+// prompts is denied, so that it uses up nothing.
 func (a *Agent) Passes(changes Object) bool {
 	a.T.Helper()
 	id := a.Ask(changes)

@@ -60,12 +60,17 @@ func Proof(key *jose.PrivateKey, address string, changes Object) string {
 
 // Presenting returns the headers that present a bound token.
 func Presenting(key *jose.PrivateKey, token, method, address string) Header {
-	return Header{"Authorization": "DPoP " + token, "DPoP": Proof(key, address, Object{"htm": method, "ath": secret.Hash(token)})}
+	return Header{
+		"Authorization": "DPoP " + token, "DPoP": Proof(key, address, Object{"htm": method, "ath": secret.Hash(token)}),
+	}
 }
 
 // Basic returns the header of HTTP Basic client authentication.
 func Basic(id, password string) Header {
-	return Header{"Authorization": "Basic " + base64.StdEncoding.EncodeToString([]byte(url.QueryEscape(id)+":"+url.QueryEscape(password)))}
+	return Header{
+		"Authorization": "Basic " +
+			base64.StdEncoding.EncodeToString([]byte(url.QueryEscape(id)+":"+url.QueryEscape(password))),
+	}
 }
 
 // Client is an OAuth client.

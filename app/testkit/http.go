@@ -169,7 +169,9 @@ func (s *Server) PostForm(path string, form Object, headers ...Header) Response 
 			values.Set(name, JSON(value))
 		}
 	}
-	return s.Do(http.MethodPost, path, values.Encode(), append([]Header{{"Content-Type": "application/x-www-form-urlencoded"}}, headers...)...)
+	return s.Do(http.MethodPost, path, values.Encode(), append(
+		[]Header{{"Content-Type": "application/x-www-form-urlencoded"}}, headers...,
+	)...)
 }
 
 // Want stops the test unless the response has the given status.

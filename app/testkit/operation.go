@@ -44,21 +44,32 @@ func NewMarket(t testing.TB, changes Object) Market {
 	issuerKey, key := NewKey(), NewKey()
 	app := Object{
 		"client_id": "app", "client_secret": "secret", "redirect_uris": []string{Callback}, "jwks": JWKS(key),
-		"grant_types": []string{wire.GrantCIBA, wire.GrantAuthorizationCode, wire.GrantTokenExchange, wire.GrantJWTBearer, wire.GrantClientCredentials},
+		"grant_types": []string{
+			wire.GrantCIBA, wire.GrantAuthorizationCode, wire.GrantTokenExchange, wire.GrantJWTBearer,
+			wire.GrantClientCredentials,
+		},
 	}
 	s := Dev(t, JSON(Object{
 		"clients": []Object{
 			app, app.With(Object{"client_id": "vc", "evidence_format": wire.EvidenceAsCredential}),
-			app.With(Object{"client_id": "wit", "client_secret": nil, "token_endpoint_auth_method": wire.AuthSPIFFEWIT, "spiffe_id": Buyer}),
-			app.With(Object{"client_id": "till", "scope": wire.ScopeIntrospect}), app.With(Object{"client_id": "auditor", "scope": wire.ScopeIntrospect}),
+			app.With(Object{
+				"client_id": "wit", "client_secret": nil, "token_endpoint_auth_method": wire.AuthSPIFFEWIT, "spiffe_id": Buyer,
+			}),
+			app.With(Object{"client_id": "till", "scope": wire.ScopeIntrospect}),
+			app.With(Object{"client_id": "auditor", "scope": wire.ScopeIntrospect}),
 		},
-		"resources": []Object{{"id": Shop, "scopes": []string{"cart:write", "cart:read"}, "client_id": "till"}, {"id": "https://bank.example"}},
+		"resources": []Object{
+			{"id": Shop, "scopes": []string{"cart:write", "cart:read"}, "client_id": "till"}, {"id": "https://bank.example"},
+		},
 		"trusted_issuers": []Object{{
 			"issuer": Provider, "name": "Example", "jwks": JWKS(issuerKey), "roles": []string{"id_token", "workload", "grant"},
 			"trust_domain": "agents.example", "owner_sub": "user-1",
 		}},
 	}.With(changes)))
-	return Market{Server: s, IssuerKey: issuerKey, App: &Client{Server: s, ID: "app", Secret: "secret", Key: key}, Till: &Client{Server: s, ID: "till", Secret: "secret"}}
+	return Market{
+		Server: s, IssuerKey: issuerKey, App: &Client{Server: s, ID: "app", Secret: "secret", Key: key},
+		Till: &Client{Server: s, ID: "till", Secret: "secret"},
+	}
 }
 
 // Issue signs a token as the trusted issuer: by default, the owner's ID token for Buyer.
@@ -74,9 +85,11 @@ func (m Market) WIT(id string, key *jose.PrivateKey) string {
 // Operation returns the parameters of Agent Operation Authorization's example, with changes.
 func (m Market) Operation(changes Object) Object {
 	return Object{
-		"scope": "cart:write cart:read", "resource": Shop, "agent_operation_proposal": AtMost(50), "context": Object{"channel": "mobile-app"},
+		"scope": "cart:write cart:read", "resource": Shop, "agent_operation_proposal": AtMost(50),
+		"context": Object{"channel": "mobile-app"},
 		"agent_user_binding_proposal": Object{
-			"user_identity_token": m.Issue("JWT", nil), "agent_workload_token": m.WIT(Buyer, m.App.Key), "device_fingerprint": "dfp_abc123",
+			"user_identity_token": m.Issue("JWT", nil), "agent_workload_token": m.WIT(Buyer, m.App.Key),
+			"device_fingerprint": "dfp_abc123",
 		},
 	}.With(changes)
 }

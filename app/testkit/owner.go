@@ -37,7 +37,9 @@ func newCredential() virtualwebauthn.Credential {
 	for {
 		key := Must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))
 		if point := Must(key.PublicKey.Bytes()); point[1] != 0 && point[33] != 0 {
-			return virtualwebauthn.NewCredentialWithImportedKey(virtualwebauthn.KeyTypeEC2, Must(x509.MarshalPKCS8PrivateKey(key)))
+			return virtualwebauthn.NewCredentialWithImportedKey(
+				virtualwebauthn.KeyTypeEC2, Must(x509.MarshalPKCS8PrivateKey(key)),
+			)
 		}
 	}
 }
@@ -89,12 +91,18 @@ func (s *Server) Owner() *Browser {
 // ClickOnlyOwner sets up a server that has no window, without a passkey.
 func (s *Server) ClickOnlyOwner() *Browser {
 	s.T.Helper()
-	return &Browser{Server: s, Session: s.Stranger().Post("/owner/setup/click-only", Object{"setup_token": s.SetupToken()}).OK().Text("session")}
+	return &Browser{
+		Server:  s,
+		Session: s.Stranger().Post("/owner/setup/click-only", Object{"setup_token": s.SetupToken()}).OK().Text("session"),
+	}
 }
 
 func (b *Browser) header() Header {
 	origin := cmp.Or(b.Origin, b.URL)
-	return Header{"Origin": origin, "Host": Must(url.Parse(origin)).Host, "Authorization": "Bearer " + b.Session, "Content-Type": "application/json"}
+	return Header{
+		"Origin": origin, "Host": Must(url.Parse(origin)).Host, "Authorization": "Bearer " + b.Session,
+		"Content-Type": "application/json",
+	}
 }
 
 // Get reads from the owner's API.
@@ -113,7 +121,9 @@ func (b *Browser) Confirm(path string, body Object) Response {
 
 // Finish completes the enrolment that start began.
 func (b *Browser) Finish(passkey *Passkey, start Object) Response {
-	return b.Do(http.MethodPost, "/owner/passkeys/finish", passkey.Create(start), b.header(), Header{"Passkey-Secret": passkey.PRF})
+	return b.Do(
+		http.MethodPost, "/owner/passkeys/finish", passkey.Create(start), b.header(), Header{"Passkey-Secret": passkey.PRF},
+	)
 }
 
 // Card returns a request as the UI gets it.
@@ -138,7 +148,9 @@ func (b *Browser) Click(id string) Response {
 // Window calls the owner's API as the desktop window does, in process.
 func (s *Server) Window(method, path string, body Object) Response {
 	recorder := httptest.NewRecorder()
-	request := newRequest(method, "wails://wails"+path, JSON(Object{}.With(body)), []Header{{"Content-Type": "application/json"}})
+	request := newRequest(method, "wails://wails"+path, JSON(Object{}.With(body)), []Header{
+		{"Content-Type": "application/json"},
+	})
 	s.Approver.WindowHandler().ServeHTTP(recorder, request)
 	return Response{T: s.T, Status: recorder.Code, Header: recorder.Header(), Body: recorder.Body.Bytes()}
 }

@@ -64,6 +64,8 @@ func (r Response) SentBack() Object {
 
 // Redeem asks for a code's tokens.
 func (c *Client) Redeem(code string, changes Object) Response {
-	form := Object{"grant_type": wire.GrantAuthorizationCode, "code": code, "redirect_uri": Callback, "code_verifier": Verifier}
+	form := Object{
+		"grant_type": wire.GrantAuthorizationCode, "code": code, "redirect_uri": Callback, "code_verifier": Verifier,
+	}
 	return c.Post(TokenPath, form.With(changes))
 }

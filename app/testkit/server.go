@@ -20,7 +20,8 @@ import (
 	"github.com/assent/assent/internal/jose"
 )
 
-// No server that a test spawns may reach the developer's keyring. A test of the keyring passes --keyring, and a bus of its own.
+// No server that a test spawns may reach the developer's keyring. A test of
+// the keyring passes --keyring, and a bus of its own.
 func init() { Check(os.Setenv("ASSENT_KEYRING", string(server.KeyringOff))) }
 
 // ControlToken is the control token of each dev server that a test starts.
@@ -85,7 +86,10 @@ func DevDeciding(t testing.TB, document string, verdict dev.Outcome) *Server {
 
 func start(t testing.TB, configure func(*Server)) *Server {
 	s := &Server{T: t, Links: make(chan string, 16), controlToken: ControlToken, around: &surroundings{}}
-	s.config = server.Config{Folder: t.TempDir(), Port: ReservePort(t), Now: s.around.now, Logger: slog.New(slog.NewTextHandler(io.MultiWriter(t.Output(), s.around), nil))}
+	s.config = server.Config{
+		Folder: t.TempDir(), Port: ReservePort(t), Now: s.around.now,
+		Logger: slog.New(slog.NewTextHandler(io.MultiWriter(t.Output(), s.around), nil)),
+	}
 	configure(s)
 	s.Resume()
 	t.Cleanup(s.Stop)
@@ -210,7 +214,9 @@ func (s *Server) StealKey() *jose.PrivateKey {
 		stolen, _, err := store.NewSingle[material]("keys").Get(tx)
 		return stolen, err
 	})).Signing
-	return &stolen[slices.IndexFunc(stolen, func(key jose.PrivateKey) bool { return key.Public().Algorithm() == jose.EdDSA })]
+	return &stolen[slices.IndexFunc(stolen, func(key jose.PrivateKey) bool {
+		return key.Public().Algorithm() == jose.EdDSA
+	})]
 }
 
 // Forge signs an access token with that key.

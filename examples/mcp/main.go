@@ -35,7 +35,9 @@ func run(issuer, address string) error {
 		return err
 	}
 	endpoint := "http://" + listener.Addr().String() + endpointPath
-	site, err := newSite(resource.Config{Issuer: issuer, Resource: endpoint, AllowScripted: os.Getenv("ASSENT_ALLOW_SCRIPTED") == "1"})
+	site, err := newSite(resource.Config{
+		Issuer: issuer, Resource: endpoint, AllowScripted: os.Getenv("ASSENT_ALLOW_SCRIPTED") == "1",
+	})
 	if err != nil {
 		return errors.Join(err, listener.Close())
 	}

@@ -28,7 +28,9 @@ func newSite(config resource.Config) (http.Handler, error) {
 	}
 	server := newNotesServer()
 	// Without sessions, a tool's context is that of its own request, and so has that request's token.
-	endpoint := mcp.NewStreamableHTTPHandler(func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{Stateless: true})
+	endpoint := mcp.NewStreamableHTTPHandler(
+		func(*http.Request) *mcp.Server { return server }, &mcp.StreamableHTTPOptions{Stateless: true},
+	)
 
 	mux := http.NewServeMux()
 	mux.Handle("GET "+guard.MetadataPath(), guard.Metadata())

@@ -11,7 +11,8 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-// cartRoute says what a policy judges when an agent adds to the cart. The price is the shop's own, and never the agent's.
+// cartRoute says what a policy judges when an agent adds to the cart. The
+// price is the shop's own, and never the agent's.
 var cartRoute = policy.Route{
 	Input: func(r *http.Request) (map[string]any, error) {
 		wanted, inStock := catalogue[r.PathValue("item")]
@@ -33,5 +34,7 @@ var cartRoute = policy.Route{
 
 func addToCart(w http.ResponseWriter, r *http.Request) {
 	access, consent := resource.From(r.Context()), policy.From(r.Context())
-	fmt.Fprintf(w, "One %s is in the cart of customer %.8s, on the evidence %s.\n", r.PathValue("item"), access.User, consent.ID)
+	fmt.Fprintf(
+		w, "One %s is in the cart of customer %.8s, on the evidence %s.\n", r.PathValue("item"), access.User, consent.ID,
+	)
 }

@@ -22,7 +22,9 @@ func fillCart(ctx context.Context, config agent.Config, shopURL string, items []
 	if err != nil {
 		return err
 	}
-	approval, err := shopper.Propose(ctx, agent.Proposal{Policy: underFifty, Resource: shopURL, Summary: "Add cheap things to the cart"})
+	approval, err := shopper.Propose(ctx, agent.Proposal{
+		Policy: underFifty, Resource: shopURL, Summary: "Add cheap things to the cart",
+	})
 	for err == nil && len(items) > 0 {
 		var receipt string
 		receipt, err = post(ctx, approval, shopURL+"/cart/"+items[0])
@@ -37,7 +39,9 @@ func fillCart(ctx context.Context, config agent.Config, shopURL string, items []
 	return err
 }
 
-func askAgain(ctx context.Context, shopper *agent.Agent, refused *http.Response) (_ *agent.Approval, receipt string, _ error) {
+func askAgain(
+	ctx context.Context, shopper *agent.Agent, refused *http.Response,
+) (_ *agent.Approval, receipt string, _ error) {
 	proposal, err := shopper.ProposalFor(refused, nil)
 	if err != nil {
 		return nil, "", err

@@ -103,7 +103,8 @@ func (o Offer) Follow(pinned string) (Trusted, error) {
 	return followed, nil
 }
 
-// Unretired returns the current key and those that it has endorsed to sign beside it. Only they can have signed a token that was minted just now.
+// Unretired returns the current key and those that it has endorsed to sign beside it.
+// Only they can have signed a token that was minted just now.
 func (t Trusted) Unretired() jose.KeySet {
 	return slices.DeleteFunc(slices.Clone(t.keys), func(key jose.PublicKey) bool {
 		until, isEndorsed := t.until[key.Thumbprint()]

@@ -104,8 +104,11 @@ func (e Evidence) Sign(spelling Spelling, issuer string, sign Signer) (_ json.Ra
 		written.Context, written.Type = []string{"https://www.w3.org/2018/credentials/v1"}, "VerifiableCredential"
 		written.Issuer, written.IssuanceDate = issuer, e.At.Time().UTC()
 		written.Subject = &credentialSubject{
-			Type: "UserConfirmationEvidence", Action: e.Action, Displayed: e.Displayed, At: written.IssuanceDate, SessionID: e.SessionID,
-			Policy: e.Policy, Subject: e.Subject, Audience: e.Audience, Agent: e.Agent, DelegationAllowed: e.DelegationAllowed, Digest: e.Digest,
+			Type: "UserConfirmationEvidence", Action: e.Action, Displayed: e.Displayed, At: written.IssuanceDate,
+			SessionID: e.SessionID,
+			Policy:    e.Policy, Subject: e.Subject, Audience: e.Audience, Agent: e.Agent,
+			DelegationAllowed: e.DelegationAllowed,
+			Digest:            e.Digest,
 		}
 		written.Signature, err = sign.attached(evidenceType, written)
 	}
@@ -131,7 +134,8 @@ func readEvidence(text json.RawMessage, keys jose.KeySet) (Evidence, error) {
 	case about != nil:
 		read.Confirmation = Confirmation{
 			Displayed: about.Displayed, Action: about.Action, At: wire.At(about.At), Policy: about.Policy,
-			Subject: about.Subject, Audience: about.Audience, Agent: about.Agent, DelegationAllowed: about.DelegationAllowed, Digest: about.Digest,
+			Subject: about.Subject, Audience: about.Audience, Agent: about.Agent, DelegationAllowed: about.DelegationAllowed,
+			Digest: about.Digest,
 		}
 	default:
 		return Evidence{}, errors.New("it holds no confirmation")

@@ -68,7 +68,9 @@ func Parse(compact string, claims any) (*Token, error) {
 // Verify succeeds if this key signed the token with an algorithm of its own type.
 func (k PublicKey) Verify(token *Token) error {
 	if !slices.Contains(k.algorithms, token.Header.Algorithm) {
-		return fmt.Errorf("alg %q does not fit the key, which takes %s", token.Header.Algorithm, strings.Join(k.algorithms, " or "))
+		return fmt.Errorf(
+			"alg %q does not fit the key, which takes %s", token.Header.Algorithm, strings.Join(k.algorithms, " or "),
+		)
 	}
 	verifier, err := jws.NewVerifier(libraryName(token.Header.Algorithm))
 	if err != nil {

@@ -22,7 +22,8 @@ func (s secrecy) hides(value string) bool {
 	case s == none, isPath(value), value == "true", value == "false", value == "null":
 		return false
 	case s == possible:
-		return len(value) >= shortestKey && !strings.ContainsAny(value, "/. ") || len(value) >= 2*shortestKey && looksRandom(value)
+		return len(value) >= shortestKey && !strings.ContainsAny(value, "/. ") ||
+			len(value) >= 2*shortestKey && looksRandom(value)
 	}
 	return true
 }
@@ -36,11 +37,16 @@ var (
 	}
 	secretWords = []string{"pass", "pwd", "pw", "pat", "otp", "jwt", "creds", "bearer", "storepass", "keypass"}
 	// After one of these, "key" is no secret.
-	openKeys = []string{"public", "pub", "primary", "foreign", "sort", "partition", "cache", "idempotency", "object", "project", "issue", "host"}
+	openKeys = []string{
+		"public", "pub", "primary", "foreign", "sort", "partition", "cache", "idempotency", "object", "project", "issue",
+		"host",
+	}
 	// A name that ends in one of these is about a secret, or is a file's.
 	aboutSecrets = []string{
-		"file", "path", "dir", "name", "id", "ids", "url", "uri", "endpoint", "stdin", "type", "count", "limit", "length", "size", "ttl",
-		"env", "sock", "helper", "store", "mode", "method", "user", "username", "host", "port", "enabled", "jar", "test", "tests", "spec",
+		"file", "path", "dir", "name", "id", "ids", "url", "uri", "endpoint", "stdin", "type", "count", "limit", "length",
+		"size", "ttl",
+		"env", "sock", "helper", "store", "mode", "method", "user", "username", "host", "port", "enabled", "jar", "test",
+		"tests", "spec",
 		"go", "js", "ts", "tsx", "py", "rs", "rb", "java", "md", "txt", "json", "yaml", "yml", "pem",
 	}
 )
@@ -101,8 +107,10 @@ func looksRandom(value string) bool {
 
 // The starts of the tokens that well-known services issue.
 var tokenPrefixes = []string{
-	"sk-", "sk_live_", "sk_test_", "rk_live_", "rk_test_", "whsec_", "ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_", "glpat-",
-	"xoxa-", "xoxb-", "xoxc-", "xoxe-", "xoxp-", "xoxr-", "xoxs-", "xapp-", "AIza", "ya29.", "GOCSPX-", "pypi-AgE", "hvs.", "dop_v1_",
+	"sk-", "sk_live_", "sk_test_", "rk_live_", "rk_test_", "whsec_", "ghp_", "gho_", "ghu_", "ghs_", "ghr_", "github_pat_",
+	"glpat-",
+	"xoxa-", "xoxb-", "xoxc-", "xoxe-", "xoxp-", "xoxr-", "xoxs-", "xapp-", "AIza", "ya29.", "GOCSPX-", "pypi-AgE", "hvs.",
+	"dop_v1_",
 	"dckr_pat_", "shpat_", "tskey-", "lin_api_", "sbp_", "gsk_", "xai-", "SG.", "AGE-SECRET-KEY-",
 }
 
@@ -122,7 +130,8 @@ func hasTokenShape(word string) bool {
 		return len(word) >= longWithoutDigits && strings.Count(word, "_") == 1
 	}
 	isUnlikeName := func() bool { // such as sk-learn-notes
-		return len(word) >= longWithoutDigits || strings.ContainsAny(word[3:], "0123456789") || word[3:] != strings.ToLower(word[3:])
+		return len(word) >= longWithoutDigits || strings.ContainsAny(word[3:], "0123456789") ||
+			word[3:] != strings.ToLower(word[3:])
 	}
 	return slices.ContainsFunc(tokenPrefixes, starts) && isUnlikeName()
 }

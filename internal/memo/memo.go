@@ -9,8 +9,9 @@ import (
 	"sync"
 )
 
-// Table remembers the results of a pure function of a string. It holds at most Size, or 128 if that is zero, and forgets them all when it is full. It is safe for concurrent use.
-// Its callers share each result, so none may change one.
+// Table remembers the results of a pure function of a string. It holds at most Size, or 128
+// if that is zero, and forgets them all when it is full. It is safe for concurrent use. Its
+// callers share each result, so none may change one.
 type Table[T any] struct {
 	Size    int
 	mu      sync.RWMutex

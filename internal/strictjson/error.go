@@ -50,7 +50,9 @@ func explain(data []byte, err error) *Error {
 	case ok && strings.Contains(syntactic.Err.Error(), "exceeded max depth"): // the library does not export that error
 		return errorAt(data, syntactic.ByteOffset, "", "nested too deeply; send deep data as one string")
 	case ok:
-		return errorAt(data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error()+advice(data, syntactic))
+		return errorAt(
+			data, syntactic.ByteOffset, syntactic.JSONPointer, "not valid JSON: "+syntactic.Err.Error()+advice(data, syntactic),
+		)
 	case errors.Is(err, io.EOF):
 		return errorAt(data, 0, "", "empty where JSON is expected")
 	}
@@ -109,7 +111,8 @@ func memberNames(target reflect.Type) []string {
 	return names
 }
 
-// Place writes the way to a value, as in clients[0].scope. It cuts long names and long ways, so that the cause stays in view.
+// Place writes the way to a value, as in clients[0].scope. It cuts long names
+// and long ways, so that the cause stays in view.
 func Place(tokens iter.Seq[string]) string {
 	const longestName, longestPlace = 40, 120
 	var path strings.Builder

@@ -238,6 +238,8 @@ func (n Node) With(name string, value Node) Node {
 
 // Without returns a copy of an object that lacks the named members.
 func (n Node) Without(names ...string) Node {
-	n.Children = slices.DeleteFunc(slices.Clone(n.Children), func(member Node) bool { return slices.Contains(names, member.Name) })
+	n.Children = slices.DeleteFunc(slices.Clone(n.Children), func(member Node) bool {
+		return slices.Contains(names, member.Name)
+	})
 	return n
 }

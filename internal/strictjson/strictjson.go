@@ -72,7 +72,9 @@ func readToken(data []byte, decoder *jsontext.Decoder) (jsontext.Token, error) {
 	case err != nil:
 		return token, explain(data, err)
 	case decoder.StackDepth() > MaxDepth:
-		return token, errorAt(data, decoder.InputOffset(), "", fmt.Sprintf("nested deeper than %d levels; send deep data as one string", MaxDepth))
+		return token, errorAt(data, decoder.InputOffset(), "", fmt.Sprintf(
+			"nested deeper than %d levels; send deep data as one string", MaxDepth,
+		))
 	}
 	return token, nil
 }

@@ -82,7 +82,9 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 	case request.Biometric && claims.ACR != wire.ACRBiometric:
 		return nil, fmt.Errorf("%w: its token was not approved with a passkey", ErrWrongServer)
 	}
-	approval := &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: current.client, requestID: opened.AuthReqID}
+	approval := &Approval{
+		AccessToken: answer.AccessToken, Claims: answer.claims, client: current.client, requestID: opened.AuthReqID,
+	}
 	// A dev server's script has no passkey, and so gives no receipt.
 	isScripted := a.config.AllowScripted && slices.Contains(answer.claims.AMR, wire.ApprovedByScript)
 	if request.Biometric && !isScripted {
@@ -93,13 +95,16 @@ func (a *Agent) ask(ctx context.Context, request Request) (*Approval, error) {
 	return approval, nil
 }
 
-func (a *Agent) open(ctx context.Context, request Request, taskID string, refused *session) (*session, wire.BackchannelResponse, error) {
+func (a *Agent) open(
+	ctx context.Context, request Request, taskID string, refused *session,
+) (*session, wire.BackchannelResponse, error) {
 	current, err := a.currentSession(ctx, refused, request)
 	if err != nil {
 		return nil, wire.BackchannelResponse{}, err
 	}
 	assertion, err := current.key.Sign(jose.Header{Type: wire.TypeAgentAssertion}, wire.AgentAssertion{
-		Claims: jose.NewProof(current.id, time.Now()), HostID: current.hostID, TaskID: taskID, TaskHash: wire.TaskHash(request.Message),
+		Claims: jose.NewProof(current.id, time.Now()), HostID: current.hostID, TaskID: taskID,
+		TaskHash: wire.TaskHash(request.Message),
 	})
 	if err != nil {
 		return nil, wire.BackchannelResponse{}, err
@@ -132,7 +137,10 @@ func (r Request) checkTypes(known []string) error {
 	types, err := r.detailTypes()
 	for _, name := range types {
 		if !slices.Contains(known, name) {
-			return fmt.Errorf("%w: the details: the type %q is not one of %s", ErrInvalid, visible.Excerpt(name, 40), visible.Text(strings.Join(known, ", ")))
+			return fmt.Errorf(
+				"%w: the details: the type %q is not one of %s", ErrInvalid, visible.Excerpt(name, 40),
+				visible.Text(strings.Join(known, ", ")),
+			)
 		}
 	}
 	return err
@@ -150,7 +158,9 @@ func (r Request) detailTypes() (types []string, _ error) {
 	}
 	for i, detail := range details {
 		if detail.Type == "" {
-			return nil, fmt.Errorf("%w: the details: [%d] has no type, such as \"purchase\" or \"request_approval\"", ErrInvalid, i)
+			return nil, fmt.Errorf(
+				"%w: the details: [%d] has no type, such as \"purchase\" or \"request_approval\"", ErrInvalid, i,
+			)
 		}
 		types = append(types, detail.Type)
 	}

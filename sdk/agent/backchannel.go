@@ -42,7 +42,9 @@ func withOpenID(scopes []string) string {
 }
 
 // open puts a request to the server. If the process dies, the request still ends at ctx's deadline.
-func (c *client) open(ctx context.Context, request backchannelRequest, header http.Header) (opened wire.BackchannelResponse, err error) {
+func (c *client) open(
+	ctx context.Context, request backchannelRequest, header http.Header,
+) (opened wire.BackchannelResponse, err error) {
 	if err := ctx.Err(); err != nil {
 		return opened, err
 	}
@@ -73,7 +75,9 @@ func (c *client) await(ctx context.Context, opened wire.BackchannelResponse, wai
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawTimeout)
 		defer cancel()
 		// If this fails too, the prompt ends when it expires.
-		_ = c.post(ctx, c.directory.OAuth.WithdrawalEndpoint, http.Header{}, url.Values{"auth_req_id": {opened.AuthReqID}}, nil)
+		_ = c.post(
+			ctx, c.directory.OAuth.WithdrawalEndpoint, http.Header{}, url.Values{"auth_req_id": {opened.AuthReqID}}, nil,
+		)
 	}
 	return answer, err
 }
@@ -84,7 +88,9 @@ func (c *client) poll(ctx context.Context, opened wire.BackchannelResponse, onPe
 	var outageSince time.Time
 	for {
 		started := time.Now()
-		answer, err := c.token(ctx, preferences(isLongPoll), url.Values{"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID}})
+		answer, err := c.token(ctx, preferences(isLongPoll), url.Values{
+			"grant_type": {wire.GrantCIBA}, "auth_req_id": {opened.AuthReqID},
+		})
 		pause := interval - time.Since(started)
 		switch {
 		case errors.Is(err, ErrUnreachable):
@@ -139,7 +145,9 @@ func classify(err error) error {
 	case refusedWith(err, wire.ExpiredToken):
 		return classifiedError{ErrExpired, err}
 	}
-	return invalidIf(err, wire.InvalidAuthorizationDetails, wire.InvalidBindingMessage, wire.InvalidScope, wire.InvalidTarget)
+	return invalidIf(
+		err, wire.InvalidAuthorizationDetails, wire.InvalidBindingMessage, wire.InvalidScope, wire.InvalidTarget,
+	)
 }
 
 // invalidIf makes a refusal with one of the given codes match ErrInvalid.

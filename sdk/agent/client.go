@@ -95,7 +95,9 @@ func (c *client) verify(accessToken string, keys jose.KeySet) (wire.AccessToken,
 	return claims, nil
 }
 
-func (c *client) exchange(ctx context.Context, subjectToken, audience string, scopes ...string) (verifiedTokens, error) {
+func (c *client) exchange(
+	ctx context.Context, subjectToken, audience string, scopes ...string,
+) (verifiedTokens, error) {
 	form := exchangeForm(subjectToken, scopes)
 	form.Set("audience", audience)
 	answer, err := c.token(ctx, http.Header{}, form)

@@ -44,7 +44,9 @@ func (a *Agent) ProposalFor(refusal *http.Response, wanted map[string]any) (Prop
 	namesItself := err == nil && wire.SameResource(named.Scheme+"://"+named.Host, origin)
 	namesOurIssuer := profile.AuthServer == a.server.Issuer
 	if !namesItself || !namesOurIssuer {
-		return Proposal{}, fmt.Errorf("%w: the guidance names another resource or another authorization server", ErrWrongServer)
+		return Proposal{}, fmt.Errorf(
+			"%w: the guidance names another resource or another authorization server", ErrWrongServer,
+		)
 	}
 	policy, err := policyFor(profile.Constraints, wanted)
 	if err != nil {
@@ -105,13 +107,16 @@ func policyFor(fields map[string]wire.InputField, wanted map[string]any) (string
 	return "package agent\n\nallow if {\n\t" + strings.Join(conditions, "\n\t") + "\n}\n", nil
 }
 
-// conditionOn writes names and values as JSON, which Rego reads the same, so that a server cannot put code into the policy.
+// conditionOn writes names and values as JSON, which Rego reads the same, so
+// that a server cannot put code into the policy.
 func conditionOn(path string, field wire.InputField) (string, error) {
 	if !fieldPath.MatchString(path) {
 		return "", errors.New("is no dotted path")
 	}
 	value, err := strictjson.Parse(field.Observed)
-	kinds := map[string]strictjson.Kind{"number": strictjson.Number, "integer": strictjson.Number, "string": strictjson.String, "boolean": strictjson.Boolean}
+	kinds := map[string]strictjson.Kind{
+		"number": strictjson.Number, "integer": strictjson.Number, "string": strictjson.String, "boolean": strictjson.Boolean,
+	}
 	switch {
 	case err != nil || value.Kind != kinds[field.Type]:
 		return "", fmt.Errorf("needs a value of the type %q", field.Type)

@@ -25,7 +25,9 @@ func (a *Agent) Server(ctx context.Context) (Server, error) {
 	if err != nil {
 		return Server{}, err
 	}
-	return Server{URL: a.server.Issuer, Key: p.client.pinned.get().Current, Dev: found.OAuth.Dev, FirstKey: found.Keys.FirstKey()}, nil
+	return Server{
+		URL: a.server.Issuer, Key: p.client.pinned.get().Current, Dev: found.OAuth.Dev, FirstKey: found.Keys.FirstKey(),
+	}, nil
 }
 
 // CheckPairing returns nil if the server still takes this program's pairing, and

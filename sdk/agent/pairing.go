@@ -53,7 +53,9 @@ type pairingNeed struct {
 }
 
 func (a *Agent) loadPairing(found remote.Directory, need pairingNeed) (*lockedPairing, error) {
-	p := &lockedPairing{home: a.home, pairingNeed: need, stored: pairing{Issuer: a.server.Issuer, Program: a.config.Program}}
+	p := &lockedPairing{
+		home: a.home, pairingNeed: need, stored: pairing{Issuer: a.server.Issuer, Program: a.config.Program},
+	}
 	err := load(a.home.pairingPath(), &p.stored)
 	if err == nil && p.stored.Key.Signer() == nil {
 		p.stored.Key, err = jose.Generate(jose.EdDSA)
@@ -107,7 +109,8 @@ func (p *lockedPairing) renewBootstrap(ctx context.Context) error {
 
 func (p *lockedPairing) login(ctx context.Context) (verifiedTokens, error) {
 	if p.stored.RefreshToken != "" && !p.mustPair {
-		// An older server ends the pairing if a rotated token is not saved. So find out first whether it can be, and wait for it.
+		// An older server ends the pairing if a rotated token is not saved. So find
+		// out first whether it can be, and wait for it.
 		if err := p.save(); err != nil {
 			return verifiedTokens{}, err
 		}

@@ -52,7 +52,8 @@ func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, erro
 	request := backchannelRequest{
 		Scope: withOpenID(proposal.Scopes), BindingMessage: proposal.Summary, Resource: proposal.Resource,
 		proposalRequest: proposalRequest{
-			Policy: &wire.Policy{Type: wire.PolicyRego, Content: proposal.Policy}, Context: proposal.Context, Prompt: proposal.Prompt,
+			Policy: &wire.Policy{Type: wire.PolicyRego, Content: proposal.Policy}, Context: proposal.Context,
+			Prompt:   proposal.Prompt,
 			Lifetime: int(proposal.Lifetime.Seconds()), Delegate: proposal.Delegate,
 		},
 	}
@@ -73,12 +74,16 @@ func (a *Agent) propose(ctx context.Context, proposal Proposal) (*Approval, erro
 	if !isForThisPolicy {
 		return nil, fmt.Errorf("%w: its token is for another policy", ErrWrongServer)
 	}
-	return &Approval{AccessToken: answer.AccessToken, Claims: answer.claims, client: paired, requestID: opened.AuthReqID}, nil
+	return &Approval{
+		AccessToken: answer.AccessToken, Claims: answer.claims, client: paired, requestID: opened.AuthReqID,
+	}, nil
 }
 
 // paired returns the agent's client, and pairs it if the server does not take it now.
 func (a *Agent) paired(ctx context.Context) (found *client, err error) {
-	err = a.withPairing(ctx, pairingNeed{started: time.Now(), mayPrompt: true, mustRenew: true}, func(p *lockedPairing) error {
+	err = a.withPairing(ctx, pairingNeed{
+		started: time.Now(), mayPrompt: true, mustRenew: true,
+	}, func(p *lockedPairing) error {
 		found = p.client
 		return nil
 	})

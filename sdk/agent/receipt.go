@@ -26,7 +26,9 @@ func (a *Approval) Receipt(ctx context.Context) (receipt.Receipt, error) {
 }
 
 func (a *Approval) fetchReceipt(ctx context.Context) (delivery receipt.Delivery, err error) {
-	err = a.client.post(ctx, a.client.directory.OAuth.ReceiptEndpoint, http.Header{}, url.Values{"auth_req_id": {a.requestID}}, &delivery)
+	err = a.client.post(
+		ctx, a.client.directory.OAuth.ReceiptEndpoint, http.Header{}, url.Values{"auth_req_id": {a.requestID}}, &delivery,
+	)
 	return delivery, err
 }
 

@@ -145,8 +145,9 @@ func (p *lockedPairing) registerUnder(ctx context.Context, installed host) (*ses
 		return nil, err
 	}
 	request := wire.SessionRequest{
-		HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display, RequestedCapabilities: p.client.config.Capabilities,
-		OneShot: p.client.config.OneShot,
+		HostJWT: hostJWT, PublicKey: publicKey, Display: p.client.config.Display,
+		RequestedCapabilities: p.client.config.Capabilities,
+		OneShot:               p.client.config.OneShot,
 	}
 	var answer wire.SessionResponse
 	if err := p.client.postAsBootstrap(ctx, p.client.directory.PACT.RegistrationEndpoint, p.stored.BootstrapToken, request, &answer); err != nil {
@@ -170,7 +171,9 @@ func (a *Agent) Close(ctx context.Context) error {
 	a.session = nil
 	err = a.withPairing(ctx, pairingNeed{}, func(p *lockedPairing) error {
 		endpoint := p.client.directory.PACT.RevocationEndpoint
-		return p.client.postAsBootstrap(ctx, endpoint, p.stored.BootstrapToken, wire.RevocationRequest{SessionID: ending.id}, nil)
+		return p.client.postAsBootstrap(
+			ctx, endpoint, p.stored.BootstrapToken, wire.RevocationRequest{SessionID: ending.id}, nil,
+		)
 	})
 	if refusedWith(err, wire.NotFound) {
 		return nil

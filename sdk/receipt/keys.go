@@ -28,7 +28,9 @@ type Key struct {
 func ParseKeys(data []byte) (keys Keys, err error) {
 	err = strictjson.Unmarshal(strictjson.FromEditor(data), &keys)
 	isEmpty := len(keys.Keys)+len(keys.Retired) == 0
-	hasIncompleteKey := slices.ContainsFunc(keys.Keys, func(key Key) bool { return key.Origin == "" || len(key.Public) == 0 })
+	hasIncompleteKey := slices.ContainsFunc(keys.Keys, func(key Key) bool {
+		return key.Origin == "" || len(key.Public) == 0
+	})
 	if err != nil || isEmpty || hasIncompleteKey {
 		return Keys{}, errors.Join(errors.New("these are not the owner's keys, as Assent's Settings page exports them"), err)
 	}

@@ -87,7 +87,9 @@ func (g *Guard) isOurs(audience string) bool {
 }
 
 func accessOf(claims wire.AccessToken) *Access {
-	access := &Access{Client: claims.ClientID, Scopes: strings.Fields(claims.Scope), ApprovalID: claims.ApprovalID, Claims: claims}
+	access := &Access{
+		Client: claims.ClientID, Scopes: strings.Fields(claims.Scope), ApprovalID: claims.ApprovalID, Claims: claims,
+	}
 	if claims.TokenUse == "" {
 		access.User = claims.Subject
 	}
@@ -109,12 +111,16 @@ func (g *Guard) urlOf(r *http.Request) string {
 
 func (g *Guard) checkProof(r *http.Request, token, thumbprint string) *refusal {
 	now := time.Now()
-	proof, err := dpop.Verify(r.Header.Values(dpop.Header), dpop.Request{Method: r.Method, URL: g.urlOf(r), AccessToken: token}, now)
+	proof, err := dpop.Verify(
+		r.Header.Values(dpop.Header), dpop.Request{Method: r.Method, URL: g.urlOf(r), AccessToken: token}, now,
+	)
 	if err != nil {
 		return &refusal{wire.InvalidDPoPProof, err}
 	}
 	if proof.Thumbprint != thumbprint {
 		return &refusal{wire.InvalidToken, "it is bound to another key than the proof's"}
 	}
-	return g.proofs.useOnce(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{wire.InvalidDPoPProof, "its jti was used before"})
+	return g.proofs.useOnce(proof.Thumbprint+proof.ID, proof.StaleAt, now, refusal{
+		wire.InvalidDPoPProof, "its jti was used before",
+	})
 }

@@ -35,7 +35,8 @@ func (k *issuerKeys) pin(jwks []byte) error {
 	return nil
 }
 
-// withKeys runs verify with the issuer's keys, and again if it fails with remote.ErrUnknownKey and they have been rotated.
+// withKeys runs verify with the issuer's keys, and again if it fails with
+// remote.ErrUnknownKey and they have been rotated.
 func (g *Guard) withKeys(ctx context.Context, verify func(jose.KeySet) error) error {
 	if g.keys.trusted.Load() == nil {
 		found, err := g.discover(ctx)
@@ -54,7 +55,8 @@ func (g *Guard) withKeys(ctx context.Context, verify func(jose.KeySet) error) er
 	return err
 }
 
-// follow returns the keys that have replaced known, or else known itself. Requests that arrive together share one fetch.
+// follow returns the keys that have replaced known, or else known itself.
+// Requests that arrive together share one fetch.
 func (g *Guard) follow(ctx context.Context, known *endorsement.Trusted) *endorsement.Trusted {
 	g.keys.fetching.Lock()
 	defer g.keys.fetching.Unlock()

@@ -40,7 +40,9 @@ func (g *Guard) checkReceipt(r *http.Request, access *Access) *refusal {
 		return &refusal{InvalidReceipt, fmt.Sprint("the receipt: ", err)}
 	}
 	access.Receipt, access.ApprovalID = &approved, approved.RequestID
-	return g.receipts.useOnce(approved.RequestID, approved.ExpiresAt, now, refusal{InvalidReceipt, "the receipt was used before"})
+	return g.receipts.useOnce(approved.RequestID, approved.ExpiresAt, now, refusal{
+		InvalidReceipt, "the receipt was used before",
+	})
 }
 
 func (g *Guard) verifyReceipt(encoded []byte, access *Access, now time.Time) (receipt.Approved, error) {

@@ -41,7 +41,9 @@ func (g *Guard) refuse(w http.ResponseWriter, r *http.Request, refused *refusal,
 		w.Header().Add("WWW-Authenticate", "Bearer "+parameters)
 	}
 	if !asBearer || !aboutActor {
-		w.Header().Add("WWW-Authenticate", fmt.Sprintf(`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " ")))
+		w.Header().Add("WWW-Authenticate", fmt.Sprintf(
+			`DPoP %s, algs="%s"`, parameters, strings.Join(jose.Algorithms(), " "),
+		))
 	}
 	statuses := map[string]int{
 		wire.InsufficientScope: http.StatusForbidden,

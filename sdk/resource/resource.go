@@ -144,7 +144,9 @@ func (g *Guard) Protect(next http.Handler, scopes ...string) http.Handler {
 	return g.protect(g.check, next, scopes)
 }
 
-func (g *Guard) protect(check func(*http.Request, []string) (*Access, *refusal), next http.Handler, scopes []string) http.Handler {
+func (g *Guard) protect(
+	check func(*http.Request, []string) (*Access, *refusal), next http.Handler, scopes []string,
+) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		access, refused := check(r, scopes)
 		if refused != nil {
@@ -166,10 +168,13 @@ func (g *Guard) Metadata() http.Handler {
 		Resource: g.config.Resource, Name: g.config.Name, AuthorizationServers: []string{g.server.Issuer},
 		Scopes: slices.Clone(g.config.Scopes), DetailsTypes: slices.Clone(g.config.DetailsTypes),
 		BearerMethods: []string{"header"}, DPoPAlgorithms: jose.Algorithms(), RequireDPoP: !g.config.AllowBearer,
-		RequireActor: g.config.RequireActor, AuthorizesActor: g.config.AuthorizeActor != nil, MaxChainDepth: g.maxChainDepth(),
+		RequireActor: g.config.RequireActor, AuthorizesActor: g.config.AuthorizeActor != nil,
+		MaxChainDepth:      g.maxChainDepth(),
 		RequireTransaction: g.config.TrustDomain != "",
 	}
-	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { enforcement.WriteJSON(w, http.StatusOK, document) })
+	return http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		enforcement.WriteJSON(w, http.StatusOK, document)
+	})
 }
 
 func (g *Guard) metadataURL() string { return g.origin() + g.MetadataPath() }

@@ -32,7 +32,9 @@ func (g *Guard) checkTransaction(r *http.Request, scopes []string) (*Access, *re
 	if err != nil {
 		return nil, &refusal{wire.InvalidToken, wire.TransactionHeader + ": " + err.Error()}
 	}
-	access := &Access{User: claims.Subject, Scopes: strings.Fields(claims.Scope), Chain: claims.Actor.Chain(), Transaction: &claims}
+	access := &Access{
+		User: claims.Subject, Scopes: strings.Fields(claims.Scope), Chain: claims.Actor.Chain(), Transaction: &claims,
+	}
 	if claims.Actor != nil {
 		access.Actor = claims.Actor.Subject
 	}

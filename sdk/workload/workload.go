@@ -69,7 +69,8 @@ func VerifyProof(header http.Header, want Expected, now time.Time) (Proof, error
 	}
 	key := credential.Confirmation.Key
 	token, err := jose.Parse(header.Get(ProofHeader), &claims)
-	namesAnotherToken := namesAnother(claims.Access, want.AccessToken) || namesAnother(claims.Transaction, want.TransactionToken)
+	namesAnotherToken := namesAnother(claims.Access, want.AccessToken) ||
+		namesAnother(claims.Transaction, want.TransactionToken)
 	omitsTransaction := want.MustNameTransaction && claims.Transaction == ""
 	switch {
 	case err != nil:

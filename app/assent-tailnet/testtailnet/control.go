@@ -41,7 +41,8 @@ type observations struct {
 	Strays        []string `json:"strays"`        // hosts that were asked for through the proxy to the internet
 }
 
-// startControl starts a tailnet as a new one is: it has neither HTTPS certificates nor Funnel. It also approves each machine.
+// startControl starts a tailnet as a new one is: it has neither HTTPS
+// certificates nor Funnel. It also approves each machine.
 func startControl() (*control, error) {
 	relays, err := startRelay()
 	if err != nil {
@@ -63,7 +64,8 @@ func startControl() (*control, error) {
 	return c, nil
 }
 
-// startRelay does what Tailscale's RunDERPAndSTUN does, whose package cannot be built without features that tags.txt omits.
+// startRelay does what Tailscale's RunDERPAndSTUN does, whose package cannot
+// be built without features that tags.txt omits.
 func startRelay() (*tailcfg.DERPMap, error) {
 	relay := httptest.NewUnstartedServer(derpserver.Handler(derpserver.New(key.NewNode(), logger.Discard)))
 	relay.Config.TLSNextProto = map[string]func(*http.Server, *tls.Conn, http.Handler){}

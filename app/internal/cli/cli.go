@@ -39,7 +39,9 @@ func Main() int {
 	}
 	ended, ok := errors.AsType[*result.Failure](err)
 	if !ok {
-		ended = &result.Failure{Code: result.CodeUsage, Cause: err, Hint: fmt.Sprintf("See %s --help.", command.CommandPath())}
+		ended = &result.Failure{
+			Code: result.CodeUsage, Cause: err, Hint: fmt.Sprintf("See %s --help.", command.CommandPath()),
+		}
 	}
 	ended.Report(root.ErrOrStderr())
 	return ended.Code
@@ -55,7 +57,8 @@ func Root() *cobra.Command {
 	}
 	root.AddCommand(
 		gates.Ask(), gates.Run(), gates.Hook(), gates.Explain(), gates.MCP(), upkeep.Config(), upkeep.Doctor(),
-		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(), servers.Dev(), versionCommand(),
+		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(),
+		servers.Dev(), versionCommand(),
 	)
 	return root
 }

@@ -70,7 +70,9 @@ func (s *Stage) deny(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	return httpapi.NoContent(w, s.server.DB.Update(func(tx *store.Tx) error {
-		return s.server.Consent.Deny(tx, requestOf(r.PathValue("id")), consent.Decision{Method: consent.Scripted, Note: body.Note})
+		return s.server.Consent.Deny(tx, requestOf(r.PathValue("id")), consent.Decision{
+			Method: consent.Scripted, Note: body.Note,
+		})
 	}))
 }
 

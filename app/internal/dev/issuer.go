@@ -35,7 +35,8 @@ var tokenKinds = map[string]struct {
 func (s *Stage) trustedIssuer() (settings.Issuer, error) {
 	jwks, err := jose.KeySet{s.issuerKey.Public()}.Publish()
 	return settings.Issuer{
-		ID: TestIssuer, Name: "Assent's test issuer", JWKS: jwks, TrustDomain: testTrustDomain, OwnerSub: testOwner, Roles: settings.Roles,
+		ID: TestIssuer, Name: "Assent's test issuer", JWKS: jwks, TrustDomain: testTrustDomain, OwnerSub: testOwner,
+		Roles: settings.Roles,
 	}, err
 }
 
@@ -58,13 +59,17 @@ func (s *Stage) issue(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	now := time.Now()
-	claims := map[string]any{"iss": TestIssuer, "sub": kind.subject, "iat": wire.At(now), "exp": wire.At(now.Add(time.Hour)), "jti": rand.Text()}
+	claims := map[string]any{
+		"iss": TestIssuer, "sub": kind.subject, "iat": wire.At(now), "exp": wire.At(now.Add(time.Hour)), "jti": rand.Text(),
+	}
 	for _, name := range kind.required {
 		if given[name] == nil {
 			return httpapi.Invalid("this kind of token needs the claim %s", name)
 		}
 	}
-	token, err := s.issuerKey.Sign(jose.Header{Type: kind.tokenType, KeyID: s.issuerKey.Public().Thumbprint()}, marked(claims, given))
+	token, err := s.issuerKey.Sign(
+		jose.Header{Type: kind.tokenType, KeyID: s.issuerKey.Public().Thumbprint()}, marked(claims, given),
+	)
 	if err != nil {
 		return err
 	}

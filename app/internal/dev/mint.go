@@ -70,7 +70,9 @@ func (s *Stage) mint(w http.ResponseWriter, r *http.Request) error {
 	return httpapi.OK(w, map[string]string{"token": token})
 }
 
-func (s *Stage) defaultClaims(asked mintRequest, tokenType string, user settings.TestUser, lifetime time.Duration) (map[string]any, error) {
+func (s *Stage) defaultClaims(
+	asked mintRequest, tokenType string, user settings.TestUser, lifetime time.Duration,
+) (map[string]any, error) {
 	var clientID, audience string
 	// A claim that is no string still goes into the token. It only has no say in the defaults.
 	_, _ = json.Unmarshal(asked.Claims["client_id"], &clientID), json.Unmarshal(asked.Claims["aud"], &audience)

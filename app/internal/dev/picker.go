@@ -24,7 +24,8 @@ import (
 //go:embed picker.html
 var pickerPage string
 
-// withPicker has the authorization endpoint ask a browser which test user signs in. Each choice is a link that repeats the request.
+// withPicker has the authorization endpoint ask a browser which test user signs
+// in. Each choice is a link that repeats the request.
 func (s *Stage) withPicker(authorization httpapi.Handler) httpapi.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
 		var posted bytes.Buffer
@@ -80,7 +81,9 @@ func servePicker(w http.ResponseWriter, clientName, choices string) error {
 	for _, file := range files {
 		fmt.Fprintf(&stylesheets, `<link rel="stylesheet" href="/%s" />`, file)
 	}
-	blanks := strings.NewReplacer("{stylesheets}", stylesheets.String(), "{client}", html.EscapeString(clientName), "{choices}", choices)
+	blanks := strings.NewReplacer(
+		"{stylesheets}", stylesheets.String(), "{client}", html.EscapeString(clientName), "{choices}", choices,
+	)
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.Header().Set("Cache-Control", "no-store")
 	_, _ = blanks.WriteString(w, pickerPage) // fails only when the browser has left

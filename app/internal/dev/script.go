@@ -106,7 +106,8 @@ func (m Match) holds(request consent.Request) bool {
 	isClient := m.ClientID == "" || m.ClientID == shown.Client.ID
 	isCapability := m.Capability == "" || m.Capability == shown.Purpose().Name
 	hasScope := m.Scope == "" || slices.Contains(shown.ScopeNames(), m.Scope)
-	hasMessage := strings.Contains(shown.BindingMessage, m.BindingMessage) || strings.Contains(formerMessage(shown), m.BindingMessage)
+	hasMessage := strings.Contains(shown.BindingMessage, m.BindingMessage) ||
+		strings.Contains(formerMessage(shown), m.BindingMessage)
 	return isClient && isCapability && hasScope && hasMessage
 }
 

@@ -31,7 +31,8 @@ type Finding struct {
 	Mend   string `json:"mend,omitempty"`
 }
 
-// Examine runs every check. It never puts a request to the owner. If no server answers, it checks the store in folder, or in the default one.
+// Examine runs every check. It never puts a request to the owner. If no server
+// answers, it checks the store in folder, or in the default one.
 func Examine(ctx context.Context, config agent.Config, folder string) []Finding {
 	asker, server, finding := checkServer(ctx, config)
 	findings := []Finding{finding}
@@ -81,15 +82,22 @@ func checkPairing(ctx context.Context, asker *agent.Agent) Finding {
 	case err == nil:
 		return Finding{"pairing", OK, "the server takes this CLI's pairing", ""}
 	case errors.Is(err, agent.ErrNotPaired):
-		return Finding{"pairing", Warning, err.Error(), `Run assent ask "Hello?" and approve the pairing, or let the first gated action do it.`}
+		return Finding{
+			"pairing", Warning, err.Error(),
+			`Run assent ask "Hello?" and approve the pairing, or let the first gated action do it.`,
+		}
 	case errors.Is(err, agent.ErrDenied):
 		return Finding{"pairing", Failure, err.Error(), "Resume agents on Assent's Agents page."}
 	case errors.Is(err, agent.ErrWrongServer):
 		return Finding{"pairing", Failure, err.Error(), mendWrongServer}
 	case isOfDisk && !errors.Is(err, agent.ErrUnreachable):
-		return Finding{"pairing", Failure, err.Error(), "Make ASSENT_HOME writable, and see that its disk has room. The pairing is kept."}
+		return Finding{
+			"pairing", Failure, err.Error(), "Make ASSENT_HOME writable, and see that its disk has room. The pairing is kept.",
+		}
 	default:
-		return Finding{"pairing", Failure, err.Error(), "Mend that on the server's side, and run assent doctor again. The pairing is kept."}
+		return Finding{
+			"pairing", Failure, err.Error(), "Mend that on the server's side, and run assent doctor again. The pairing is kept.",
+		}
 	}
 }
 
@@ -128,11 +136,18 @@ func checkOwner(ctx context.Context, issuer string) []Finding {
 	switch {
 	case status.HasPasskey:
 	case status.Mode == "setup" && !status.Desktop && !status.Dev:
-		passkey = Finding{"passkey", Failure, "the server has no owner, so nobody can approve", "Open the set-up link that assent serve printed."}
+		passkey = Finding{
+			"passkey", Failure, "the server has no owner, so nobody can approve",
+			"Open the set-up link that assent serve printed.",
+		}
 	case status.Mode == "passkey":
-		passkey = Finding{"passkey", Warning, "the last one was removed", "Enter your recovery code at " + issuer + "/recover."}
+		passkey = Finding{
+			"passkey", Warning, "the last one was removed", "Enter your recovery code at " + issuer + "/recover.",
+		}
 	default:
-		passkey = Finding{"passkey", Warning, "there is none, so biometric requests cannot be approved", "Add one on Assent's Settings page."}
+		passkey = Finding{
+			"passkey", Warning, "there is none, so biometric requests cannot be approved", "Add one on Assent's Settings page.",
+		}
 	}
 	notifications := Finding{"notifications", OK, "the desktop app shows them", ""}
 	switch {
@@ -142,9 +157,15 @@ func checkOwner(ctx context.Context, issuer string) []Finding {
 	case status.Pushes && (!status.Desktop || status.NotificationProblem != ""):
 		notifications.Detail = "Web Push is on"
 	case !status.Desktop:
-		notifications = Finding{"notifications", Warning, "a server without a window shows none", "Turn on Web Push at " + issuer + "/settings, or run the desktop app."}
+		notifications = Finding{
+			"notifications", Warning, "a server without a window shows none",
+			"Turn on Web Push at " + issuer + "/settings, or run the desktop app.",
+		}
 	case status.NotificationProblem != "":
-		notifications = Finding{"notifications", Warning, status.NotificationProblem, "Allow Assent to notify, or start a notification daemon, and restart Assent."}
+		notifications = Finding{
+			"notifications", Warning, status.NotificationProblem,
+			"Allow Assent to notify, or start a notification daemon, and restart Assent.",
+		}
 	}
 	return []Finding{passkey, notifications}
 }

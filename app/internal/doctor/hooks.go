@@ -25,16 +25,26 @@ func checkHooks(ctx context.Context, config agent.Config) (findings []Finding) {
 		case len(installations) > 0:
 			findings = append(findings, checkAgent(ctx, config, dialect, path, installations))
 		case dialect.IsPresent():
-			ungated = append(ungated, Finding{name, Warning, dialect.Title + " is on this machine, and has no hook", "Run assent hook install " + dialect.Name + "."})
+			ungated = append(ungated, Finding{
+				name, Warning, dialect.Title + " is on this machine, and has no hook",
+				"Run assent hook install " + dialect.Name + ".",
+			})
 		}
 	}
 	if findings == nil {
-		return []Finding{{"hooks", Warning, "none is in the user's agent settings", "Run assent hook install, which finds the agents on this machine."}}
+		return []Finding{
+			{
+				"hooks", Warning, "none is in the user's agent settings",
+				"Run assent hook install, which finds the agents on this machine.",
+			},
+		}
 	}
 	return append(findings, ungated...)
 }
 
-func checkAgent(ctx context.Context, config agent.Config, dialect hook.Dialect, path string, installations []hook.Installation) Finding {
+func checkAgent(
+	ctx context.Context, config agent.Config, dialect hook.Dialect, path string, installations []hook.Installation,
+) Finding {
 	name, reinstall := "hook "+dialect.Name, "Run assent hook install "+dialect.Name+" again."
 	var events []string
 	for _, installed := range installations {
@@ -52,12 +62,17 @@ func checkAgent(ctx context.Context, config agent.Config, dialect hook.Dialect, 
 	case installations[0].Defer && slices.ContainsFunc(dialect.Installed, isMissing):
 		return Finding{name, Failure, "one of its hooks is missing", reinstall}
 	case dialect.IsOutdated(installations):
-		return Finding{name, Warning, "it is from an earlier release, and does not follow the agent's own mode", "To upgrade it, run assent hook install " + dialect.Name + "."}
+		return Finding{
+			name, Warning, "it is from an earlier release, and does not follow the agent's own mode",
+			"To upgrade it, run assent hook install " + dialect.Name + ".",
+		}
 	}
 	return Finding{name, OK, "pinned to " + installations[0].URL + ", at " + strings.Join(events, " and "), ""}
 }
 
-func checkHook(ctx context.Context, config agent.Config, installed hook.Installation, reinstall string) (problem, mend string) {
+func checkHook(
+	ctx context.Context, config agent.Config, installed hook.Installation, reinstall string,
+) (problem, mend string) {
 	if _, err := exec.LookPath(installed.Program); err != nil {
 		return installed.Program + " cannot be run", reinstall
 	}

@@ -24,7 +24,10 @@ func checkLog(ctx context.Context, home string, server agent.Server) Finding {
 		err = getJSON(ctx, server.URL+"/owner/log/check?"+url.Values{"witness": {string(witness)}}.Encode(), &verdict)
 	}
 	if err == nil && verdict.Problem != "" {
-		return Finding{"log", Failure, verdict.Problem, "Do not rely on the history. If you restored an older store yourself, delete " + path + "."}
+		return Finding{
+			"log", Failure, verdict.Problem,
+			"Do not rely on the history. If you restored an older store yourself, delete " + path + ".",
+		}
 	}
 	if err == nil {
 		if witness, err = json.Marshal(verdict.Head); err == nil {

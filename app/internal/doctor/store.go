@@ -77,7 +77,9 @@ func checkStoppedStore(folder string) []Finding {
 	fault, isFault := errors.AsType[*store.Fault](err)
 	switch {
 	case err == nil:
-		return append([]Finding{{"store", OK, storeIsWhole + ", in " + folder, ""}}, warnOfUnsealed(backup.Unsealed(folder))...)
+		return append(
+			[]Finding{{"store", OK, storeIsWhole + ", in " + folder, ""}}, warnOfUnsealed(backup.Unsealed(folder))...,
+		)
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, store.ErrLocked), errors.Is(err, store.ErrEarlyFormat):
 		return nil
 	case isFault:

@@ -8,7 +8,8 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-// The capabilities with which an agent talks to its owner. The package wire describes them, and is too large for a hook.
+// The capabilities with which an agent talks to its owner. The package wire
+// describes them, and is too large for a hook.
 const questionsDetail, planDetail = "assent_questions", "assent_plan"
 
 // Questions is an agent's questions to its user, as a list of wire.Question. The first is given in words.

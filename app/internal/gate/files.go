@@ -33,10 +33,12 @@ func Within(folder, path string) string {
 	return folder + string(filepath.Separator) + path
 }
 
-// isOffDrive reports whether a path is a Windows share or device. To look at a share would sign the owner in to whichever host it names.
+// isOffDrive reports whether a path is a Windows share or device. To look at a
+// share would sign the owner in to whichever host it names.
 func isOffDrive(path string) bool { return len(filepath.VolumeName(path)) > len("C:") }
 
-// Resolve is [Disk.Real] for a path as this system writes it. A path that is not absolute, or cannot be followed, stays as it is.
+// Resolve is [Disk.Real] for a path as this system writes it. A path that is
+// not absolute, or cannot be followed, stays as it is.
 func Resolve(path string) string {
 	plain := path
 	if onWindows {
@@ -65,6 +67,7 @@ func readText(path string) (string, bool) {
 	}
 	defer file.Close()
 	content, err := io.ReadAll(io.LimitReader(file, MaxInputBytes/2+1))
-	isText := utf8.Valid(content) && !strings.ContainsFunc(string(content), func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
+	isText := utf8.Valid(content) &&
+		!strings.ContainsFunc(string(content), func(r rune) bool { return unicode.IsControl(r) && !unicode.IsSpace(r) })
 	return string(content), err == nil && len(content) <= MaxInputBytes/2 && isText
 }

@@ -21,7 +21,9 @@ import (
 const MaxInputBytes = 2 << 20
 
 // ErrTooLarge is that refusal.
-var ErrTooLarge = fmt.Errorf("the input is larger than %d MiB, which is the most that the owner can be shown; split it", MaxInputBytes>>20)
+var ErrTooLarge = fmt.Errorf(
+	"the input is larger than %d MiB, which is the most that the owner can be shown; split it", MaxInputBytes>>20,
+)
 
 // The capabilities that gates ask for.
 const runCommand, toolCall = "run_command", "tool_call"
@@ -128,7 +130,8 @@ func (c Call) WithOption(name string, value strictjson.Node) Call {
 	return c.With("options", options.With(name, value))
 }
 
-// Surveyed returns the call with the facts about this disk that its effects depend on. Add nothing but About or WithOption after it.
+// Surveyed returns the call with the facts about this disk that its effects
+// depend on. Add nothing but About or WithOption after it.
 func (c Call) Surveyed() Call {
 	if c.report == nil {
 		facts, report := effect.Survey(c.detail, NewDisk())

@@ -34,7 +34,8 @@ func (m MutualTLS) url() string {
 	return fmt.Sprintf("https://localhost:%d", m.Port)
 }
 
-// openMutualTLS serves the endpoints at which clients authenticate. The backend, not the handshake, judges their certificates.
+// openMutualTLS serves the endpoints at which clients authenticate. The
+// backend, not the handshake, judges their certificates.
 func (s *Server) openMutualTLS(config Config) error {
 	settings := config.MutualTLS
 	if settings.Port == 0 {
@@ -42,7 +43,9 @@ func (s *Server) openMutualTLS(config Config) error {
 	}
 	routes := maps.Clone(s.protocol)
 	maps.DeleteFunc(routes, func(pattern string, _ httpapi.Handler) bool {
-		return !slices.ContainsFunc([]string{"token", "revoke", "introspect", "par", "bc-authorize", "device-authorize"}, func(name string) bool {
+		return !slices.ContainsFunc([]string{
+			"token", "revoke", "introspect", "par", "bc-authorize", "device-authorize",
+		}, func(name string) bool {
 			return strings.HasSuffix(pattern, "/oauth2/"+name)
 		})
 	})
@@ -51,6 +54,8 @@ func (s *Server) openMutualTLS(config Config) error {
 		return err
 	}
 	s.mutual = publicListener{newServer: s.public.newServer, clientAuth: tls.RequestClientCert}
-	address := approver.Public{Listen: fmt.Sprintf("127.0.0.1:%d", settings.Port), CertFile: settings.CertFile, KeyFile: settings.KeyFile}
+	address := approver.Public{
+		Listen: fmt.Sprintf("127.0.0.1:%d", settings.Port), CertFile: settings.CertFile, KeyFile: settings.KeyFile,
+	}
 	return s.mutual.Serve(address, httpapi.Guard(origin, httpapi.Serve(config.Logger, routes)))
 }

@@ -28,7 +28,8 @@ func (s *Server) tailnetNode(config Config) approver.TailnetNode {
 		return nil
 	}
 	return &tailnet.Node{
-		Program: cmp.Or(config.TailnetProgram, tailnet.Installed()), Folder: filepath.Join(config.Folder, "tailnet"), Logger: config.Logger,
+		Program: cmp.Or(config.TailnetProgram, tailnet.Installed()), Folder: filepath.Join(config.Folder, "tailnet"),
+		Logger:    config.Logger,
 		NewServer: func(handler http.Handler) *http.Server { return s.public.newServer(handler) }, // which serve has yet to set
 	}
 }

@@ -39,7 +39,8 @@ type Config struct {
 	Public    approver.Public  // in place of what the owner has set
 	MutualTLS MutualTLS
 	Keyring   Keyring // which a dev server never uses
-	// Machine lets the owner see and connect the coding agents of this account. Tests leave it nil, and a dev server ignores it.
+	// Machine lets the owner see and connect the coding agents of this account.
+	// Tests leave it nil, and a dev server ignores it.
 	Machine func(issuer string) approver.Machine
 	// TailnetProgram is the path of assent-tailnet. If it is empty, that is beside the running program.
 	TailnetProgram string
@@ -98,7 +99,9 @@ func (s *Server) assemble(config Config, db *store.DB) (http.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	core := backend.Config{Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: config.Now, Logger: config.Logger}
+	core := backend.Config{
+		Issuer: issuer.String(), MutualTLSURL: config.MutualTLS.url(), DB: db, Now: config.Now, Logger: config.Logger,
+	}
 	if core.Now == nil {
 		core.Now = time.Now
 	}

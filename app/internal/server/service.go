@@ -16,7 +16,8 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 )
 
-// Service makes a dev server one that other containers can use. The zero value leaves it on loopback, as a real server always is.
+// Service makes a dev server one that other containers can use. The zero value
+// leaves it on loopback, as a real server always is.
 type Service struct {
 	Bind              string // an IP address; empty for both loopback addresses
 	Issuer            string // an origin; empty for the address that is listened on
@@ -65,7 +66,9 @@ func (s Service) ownName() string {
 }
 
 func parseOrigin(text string) (*url.URL, error) {
-	refusal := fmt.Errorf("--issuer must be an http or https URL with no path, such as http://assent:%d, not %q", DevPort, text)
+	refusal := fmt.Errorf(
+		"--issuer must be an http or https URL with no path, such as http://assent:%d, not %q", DevPort, text,
+	)
 	plain := strings.TrimSuffix(strings.ToLower(text), "/")
 	parsed, err := url.Parse(plain)
 	if err != nil {
@@ -96,7 +99,9 @@ func (s Service) listen(port int) (listeners []net.Listener, bound int, err erro
 	}
 	if s.CertFile != "" {
 		// HTTP/2, since a browser keeps only six connections of HTTP/1.1, and each open inbox holds one.
-		config := &tls.Config{GetCertificate: certificate.get, MinVersion: tls.VersionTLS12, NextProtos: []string{"h2", "http/1.1"}}
+		config := &tls.Config{
+			GetCertificate: certificate.get, MinVersion: tls.VersionTLS12, NextProtos: []string{"h2", "http/1.1"},
+		}
 		for i, listener := range listeners {
 			listeners[i] = tls.NewListener(listener, config)
 		}

@@ -18,14 +18,18 @@ import (
 const exitGrace = 2 * time.Second
 
 // run runs the program until it or ctx ends, and passes on what it prints.
-func (n *Node) run(ctx context.Context, choice approver.TailnetChoice, flags []string, report func(approver.TailnetStatus)) error {
+func (n *Node) run(
+	ctx context.Context, choice approver.TailnetChoice, flags []string, report func(approver.TailnetStatus),
+) error {
 	if err := n.Check(); err != nil {
 		return err
 	}
 	if err := errors.Join(os.MkdirAll(n.Folder, 0o700), os.Chmod(n.Folder, 0o700)); err != nil {
 		return err
 	}
-	command := exec.CommandContext(ctx, n.Program, append([]string{"--state", n.Folder, "--control", choice.Control()}, flags...)...)
+	command := exec.CommandContext(
+		ctx, n.Program, append([]string{"--state", n.Folder, "--control", choice.Control()}, flags...)...,
+	)
 	command.SysProcAttr = withoutConsole()
 	command.Stderr = slog.NewLogLogger(n.Logger.Handler(), slog.LevelWarn).Writer()
 	// The program ends when its input does. The system closes that however this process ends.

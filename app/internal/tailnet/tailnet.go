@@ -32,7 +32,8 @@ type Node struct {
 	NewServer func(http.Handler) *http.Server
 }
 
-// Installed returns the program's path beside the running one. PATH is not searched, since agents often write to its folders.
+// Installed returns the program's path beside the running one. PATH is not
+// searched, since agents often write to its folders.
 func Installed() string {
 	own, err := os.Executable()
 	if err == nil {
@@ -57,7 +58,9 @@ func (n *Node) Check() error {
 }
 
 // Serve keeps the program running until ctx ends. It waits longer after each run that ends early.
-func (n *Node) Serve(ctx context.Context, choice approver.TailnetChoice, handler http.Handler, report func(approver.TailnetStatus)) {
+func (n *Node) Serve(
+	ctx context.Context, choice approver.TailnetChoice, handler http.Handler, report func(approver.TailnetStatus),
+) {
 	var wait time.Duration
 	for ctx.Err() == nil {
 		started := time.Now()
@@ -83,7 +86,9 @@ func nextWait(last, ranFor time.Duration) time.Duration {
 }
 
 // serveOnce always returns an error, since the program has no reason to end.
-func (n *Node) serveOnce(ctx context.Context, choice approver.TailnetChoice, handler http.Handler, report func(approver.TailnetStatus)) error {
+func (n *Node) serveOnce(
+	ctx context.Context, choice approver.TailnetChoice, handler http.Handler, report func(approver.TailnetStatus),
+) error {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return err

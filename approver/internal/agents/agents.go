@@ -1,4 +1,5 @@
-// Package agents lets the owner see who can ask (clients, hosts, sessions and actors), pause them all, and issue tokens.
+// Package agents lets the owner see who can ask (clients, hosts, sessions
+// and actors), pause them all, and issue tokens.
 //
 // The route table calls its Handlers. Revoking needs no handler here: the table calls the backend for it.
 package agents

@@ -96,7 +96,9 @@ func (h *Handlers) ShowSummary(w http.ResponseWriter, c *call.Call) error {
 	return h.show(w, c.PathValue("id"), h.Consent.Peek)
 }
 
-func (h *Handlers) show(w http.ResponseWriter, id string, find func(*store.Tx, string) (consent.Request, bool, error)) error {
+func (h *Handlers) show(
+	w http.ResponseWriter, id string, find func(*store.Tx, string) (consent.Request, bool, error),
+) error {
 	return call.Read(w, h.DB, func(tx *store.Tx) (Card, error) {
 		request, found, err := find(tx, id)
 		if err == nil && !found {

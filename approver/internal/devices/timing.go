@@ -11,7 +11,8 @@ import (
 
 const maxQuietMinutes = 7 * 24 * 60
 
-// SetDoNotDisturb turns it on, for some minutes or without end, or off. No request fares better for it, so a click is enough.
+// SetDoNotDisturb turns it on, for some minutes or without end, or off. No
+// request fares better for it, so a click is enough.
 func (h *Handlers) SetDoNotDisturb(tx *store.Tx, _ *call.Call, body struct {
 	On      bool `json:"on"`
 	Minutes int  `json:"minutes"`

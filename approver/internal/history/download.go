@@ -30,7 +30,10 @@ func jsonFile[T any](name string, db *store.DB, read func(*store.Tx) (T, error))
 func (h *Handlers) fileOf(c *call.Call) (file, error) {
 	name := c.PathValue("format")
 	if format, known := export.Formats[name]; known {
-		return file{format.FileName, format.MediaType, func(w io.Writer) error { return format.Write(w, h.DB, audit.Query{Complete: complete}) }}, nil
+		return file{
+			format.FileName, format.MediaType,
+			func(w io.Writer) error { return format.Write(w, h.DB, audit.Query{Complete: complete}) },
+		}, nil
 	}
 	switch name {
 	case "owner-keys":

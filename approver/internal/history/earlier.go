@@ -14,9 +14,12 @@ import (
 // Earlier releases wrote a rule's words as a JSON array.
 var wordsAsJSON = memo.MustCompile(`\b(argv|server) (is|starts with|has no flags beyond) (\[(?:"(?:[^"\\]|\\.)*",?)*\])`)
 
-var earlierFields = strings.NewReplacer(" cwd is ", " the folder is ", " path is ", " the file is ", " command is ", " the command is ")
+var earlierFields = strings.NewReplacer(
+	" cwd is ", " the folder is ", " path is ", " the file is ", " command is ", " the command is ",
+)
 
-// complete makes an entry of an earlier release read like today's. What is stored stays as it is, since the hash chain covers it.
+// complete makes an entry of an earlier release read like today's. What is
+// stored stays as it is, since the hash chain covers it.
 func complete(tx *store.Tx, entry audit.Entry) (audit.Entry, error) {
 	isAboutRule := strings.HasPrefix(string(entry.Kind), "rule.") || strings.HasPrefix(string(entry.Kind), "elevation.")
 	if !isAboutRule || entry.Rules != nil {
@@ -28,7 +31,8 @@ func complete(tx *store.Tx, entry audit.Entry) (audit.Entry, error) {
 		if err != nil {
 			return condition
 		}
-		return "the " + strings.Replace(parts[1], "argv", "command", 1) + " " + parts[2] + " “" + rule.CommandLine(words) + "”"
+		return "the " + strings.Replace(parts[1], "argv", "command", 1) + " " + parts[2] + " “" + rule.CommandLine(words) +
+			"”"
 	})
 	return entry, nil
 }

@@ -81,7 +81,9 @@ func (h *Handlers) suggest(tx *store.Tx, entries []audit.Entry, since time.Time)
 }
 
 // sortPrompts returns the approved prompts that a suggestion may be about, and the denied ones that it must not cover.
-func (h *Handlers) sortPrompts(tx *store.Tx, entries []audit.Entry, since time.Time) (approved, denied []prompt, _ error) {
+func (h *Handlers) sortPrompts(
+	tx *store.Tx, entries []audit.Entry, since time.Time,
+) (approved, denied []prompt, _ error) {
 	refused := map[[2]string]bool{} // known from the log, also when the request itself is gone
 	for _, entry := range entries {
 		if entry.Kind == audit.RequestDenied {
@@ -90,7 +92,8 @@ func (h *Handlers) sortPrompts(tx *store.Tx, entries []audit.Entry, since time.T
 	}
 	for _, entry := range entries {
 		isDenied := entry.Kind == audit.RequestDenied
-		isApproved := entry.Kind == audit.RequestApproved && !entry.Time.Before(since) && !refused[[2]string{entry.Project, entry.Action}]
+		isApproved := entry.Kind == audit.RequestApproved && !entry.Time.Before(since) &&
+			!refused[[2]string{entry.Project, entry.Action}]
 		if !rule.IsForGates(entry.Capability) || !isDenied && !isApproved {
 			continue
 		}
@@ -112,7 +115,9 @@ func (h *Handlers) sortPrompts(tx *store.Tx, entries []audit.Entry, since time.T
 }
 
 // reroute does not find a request whose host is gone, or that a broken rule keeps from being routed.
-func (h *Handlers) reroute(tx *store.Tx, id string) (request consent.Request, ruling routing.Ruling, found bool, err error) {
+func (h *Handlers) reroute(
+	tx *store.Tx, id string,
+) (request consent.Request, ruling routing.Ruling, found bool, err error) {
 	request, found, err = h.Consent.Peek(tx, id)
 	if err != nil || !found || request.Agent == nil {
 		return request, ruling, false, err
@@ -132,7 +137,8 @@ func isHarmless(p prompt, entry audit.Entry) bool {
 	return !movesMoney && !p.request.Document.HasWarning() && !slices.ContainsFunc(p.uncovered, needsCare)
 }
 
-// candidates returns the rules that the prompts' cards would offer: first those that most of them offer, and of those the narrowest.
+// candidates returns the rules that the prompts' cards would offer: first those
+// that most of them offer, and of those the narrowest.
 func (h *Handlers) candidates(tx *store.Tx, approved []prompt) (all []suggestion, _ error) {
 	places := map[string]int{}
 	for _, each := range approved {
@@ -152,7 +158,9 @@ func (h *Handlers) candidates(tx *store.Tx, approved []prompt) (all []suggestion
 			all[places[key]].Saved++
 		}
 	}
-	widths := []rule.ChoiceKind{rule.ExactChoice, rule.SimilarChoice, rule.FolderChoice, rule.ToolChoice, rule.ProjectChoice}
+	widths := []rule.ChoiceKind{
+		rule.ExactChoice, rule.SimilarChoice, rule.FolderChoice, rule.ToolChoice, rule.ProjectChoice,
+	}
 	slices.SortStableFunc(all, func(one, other suggestion) int {
 		return cmp.Or(other.Saved-one.Saved, slices.Index(widths, one.Kind)-slices.Index(widths, other.Kind))
 	})

@@ -43,7 +43,8 @@ func (p *Party) Challenge(tx *store.Tx, digest string) (RequestOptions, error) {
 	}
 	nonce := secret.Bytes(receipt.NonceSize)
 	options, session, err := p.webauthn.BeginLogin(user,
-		webauthn.WithChallenge(receipt.Challenge(nonce, digest)), webauthn.WithUserVerification(protocol.VerificationRequired))
+		webauthn.WithChallenge(receipt.Challenge(nonce, digest)),
+		webauthn.WithUserVerification(protocol.VerificationRequired))
 	if err != nil {
 		return RequestOptions{}, err
 	}
@@ -87,6 +88,7 @@ func (p *Party) Verify(tx *store.Tx, digest string, response []byte) (Proof, err
 	signed := assertion.Raw.AssertionResponse
 	return Proof{
 		PasskeyID: used.ID, Nonce: asked.nonce,
-		AuthenticatorData: []byte(signed.AuthenticatorData), ClientDataJSON: []byte(signed.ClientDataJSON), Signature: []byte(signed.Signature),
+		AuthenticatorData: []byte(signed.AuthenticatorData), ClientDataJSON: []byte(signed.ClientDataJSON),
+		Signature: []byte(signed.Signature),
 	}, passkeys.Put(tx, used.ID, used, store.Forever)
 }

@@ -44,14 +44,18 @@ func (p *Party) BeginEnrolment(tx *store.Tx, name string, permission Permission)
 		user.passkeys = nil // recovery removes them all, so a device that has one of them may make the replacement
 	}
 	if len(user.passkeys) >= maxPasskeys {
-		return CreationOptions{}, httpapi.Conflict("too_many_passkeys", "there are already %d passkeys; remove one first", maxPasskeys)
+		return CreationOptions{}, httpapi.Conflict(
+			"too_many_passkeys", "there are already %d passkeys; remove one first", maxPasskeys,
+		)
 	}
 	options, session, err := p.webauthn.BeginRegistration(user,
 		webauthn.WithExclusions(webauthn.Credentials(user.WebAuthnCredentials()).CredentialDescriptors()))
 	if err != nil {
 		return CreationOptions{}, err
 	}
-	p.enrolments.put(session.Challenge, Enrolment{Permission: permission, Passkey: Passkey{Name: name}, session: *session}, p.now())
+	p.enrolments.put(
+		session.Challenge, Enrolment{Permission: permission, Passkey: Passkey{Name: name}, session: *session}, p.now(),
+	)
 	return options.Response, nil
 }
 
@@ -62,7 +66,9 @@ func (p *Party) FinishEnrolment(tx *store.Tx, response []byte) (Enrolment, error
 	if err != nil {
 		return Enrolment{}, refuse(err)
 	}
-	enrolment, found := p.enrolments.take(creation.Response.CollectedClientData.Challenge, p.now(), func(Enrolment) bool { return true })
+	enrolment, found := p.enrolments.take(
+		creation.Response.CollectedClientData.Challenge, p.now(), func(Enrolment) bool { return true },
+	)
 	if !found {
 		return Enrolment{}, refuse("it answers no enrolment that is under way")
 	}
@@ -74,7 +80,9 @@ func (p *Party) FinishEnrolment(tx *store.Tx, response []byte) (Enrolment, error
 	if err != nil {
 		return Enrolment{}, refuse(err)
 	}
-	enrolment.Passkey = Passkey{ID: idOf(credential.ID), Name: enrolment.Passkey.Name, Origin: p.Origin, Credential: *credential, CreatedAt: p.now()}
+	enrolment.Passkey = Passkey{
+		ID: idOf(credential.ID), Name: enrolment.Passkey.Name, Origin: p.Origin, Credential: *credential, CreatedAt: p.now(),
+	}
 	return enrolment, nil
 }
 

@@ -40,7 +40,9 @@ type Passkey struct {
 
 // Key returns the passkey's public half.
 func (p Passkey) Key(localOrigin string) receipt.Key {
-	return receipt.Key{ID: p.ID, Origin: cmp.Or(p.Origin, localOrigin), Public: p.Credential.PublicKey, Endorsement: p.Endorsement}
+	return receipt.Key{
+		ID: p.ID, Origin: cmp.Or(p.Origin, localOrigin), Public: p.Credential.PublicKey, Endorsement: p.Endorsement,
+	}
 }
 
 var passkeys = store.NewBucket[Passkey]("passkeys")

@@ -73,7 +73,9 @@ func (c TailnetChoice) checked() (TailnetChoice, error) {
 
 // describe returns the choice in words for the log.
 func (c TailnetChoice) describe() string {
-	words := map[Reach]string{"": "Tailscale is off", WithinTailnet: "Within the tailnet", ThroughFunnel: "Through Tailscale Funnel"}[c.Reach]
+	words := map[Reach]string{
+		"": "Tailscale is off", WithinTailnet: "Within the tailnet", ThroughFunnel: "Through Tailscale Funnel",
+	}[c.Reach]
 	if c.ControlURL != "" {
 		words += ", with the control server " + c.ControlURL
 	}
@@ -100,7 +102,9 @@ const (
 )
 
 // consolePages has the page of Tailscale's admin console on which the owner mends a state.
-var consolePages = map[TailnetState]string{NeedsApproval: "/admin/machines", NeedsHTTPS: "/admin/dns", NeedsFunnel: "/admin/acls"}
+var consolePages = map[TailnetState]string{
+	NeedsApproval: "/admin/machines", NeedsHTTPS: "/admin/dns", NeedsFunnel: "/admin/acls",
+}
 
 // TailnetStatus is what a node says of itself.
 type TailnetStatus struct {

@@ -55,7 +55,9 @@ func (s *Server) SetTailnet(tx *store.Tx, c *call.Call, wanted TailnetChoice) er
 		return err
 	}
 	tx.Install(func() { s.follow(wanted) })
-	return errors.Join(storedTailnet.Put(tx, wanted), s.Log.Append(tx, audit.Entry{Kind: audit.PublicChanged, Text: wanted.describe()}))
+	return errors.Join(storedTailnet.Put(tx, wanted), s.Log.Append(tx, audit.Entry{
+		Kind: audit.PublicChanged, Text: wanted.describe(),
+	}))
 }
 
 func (s *Server) checkTailnetChange(stored, wanted TailnetChoice) error {

@@ -79,7 +79,9 @@ func (s *Sender) Send(ctx context.Context, id string, message Message) error {
 	}
 }
 
-func (s *Sender) attempt(ctx context.Context, id string, message Message) (retryAfter time.Duration, final bool, err error) {
+func (s *Sender) attempt(
+	ctx context.Context, id string, message Message,
+) (retryAfter time.Duration, final bool, err error) {
 	var to Subscription
 	err = s.DB.View(func(tx *store.Tx) (err error) {
 		to, _, err = Find(tx, id)
@@ -90,9 +92,10 @@ func (s *Sender) attempt(ctx context.Context, id string, message Message) (retry
 	}
 	// The library writes into the payload's spare capacity.
 	response, err := webpush.SendNotificationWithContext(ctx, bytes.Clone(message.Payload), &to.Target, &webpush.Options{
-		HTTPClient: reusingClient{s}, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: s.Keys.Public, VAPIDPrivateKey: s.Keys.Private,
-		Urgency: webpush.UrgencyHigh,
-		TTL:     max(0, int(math.Ceil(message.ExpiresAt.Sub(s.Now()).Seconds()))),
+		HTTPClient: reusingClient{s}, RecordSize: recordSize, Subscriber: contact, VAPIDPublicKey: s.Keys.Public,
+		VAPIDPrivateKey: s.Keys.Private,
+		Urgency:         webpush.UrgencyHigh,
+		TTL:             max(0, int(math.Ceil(message.ExpiresAt.Sub(s.Now()).Seconds()))),
 	})
 	if failure, ok := errors.AsType[*url.Error](err); ok { // whose text has the endpoint, which is a secret
 		return 0, false, fmt.Errorf("the push service cannot be reached: %w", failure.Err)
@@ -126,7 +129,9 @@ func refusalOf(response *http.Response) error {
 			reason = strings.ReplaceAll(reason, private, "…")
 		}
 	}
-	return fmt.Errorf("the push service answered %d: %s", response.StatusCode, visible.Excerpt(visible.Text(reason), maxReason))
+	return fmt.Errorf(
+		"the push service answered %d: %s", response.StatusCode, visible.Excerpt(visible.Text(reason), maxReason),
+	)
 }
 
 func retryAfterOf(header string) time.Duration {

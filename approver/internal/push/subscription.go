@@ -69,7 +69,9 @@ func Add(tx *store.Tx, added Subscription) error {
 	added.ID, added.ActionKey = secret.Hash(added.Target.Endpoint), secret.Bytes(32)
 	all, err := List(tx)
 	if err == nil && len(all) >= maxSubscriptions && !subscriptions.Has(tx, added.ID) {
-		err = httpapi.Conflict("too_many_devices", "%d browsers get notifications already; remove one first", maxSubscriptions)
+		err = httpapi.Conflict(
+			"too_many_devices", "%d browsers get notifications already; remove one first", maxSubscriptions,
+		)
 	}
 	if err != nil {
 		return err

@@ -14,7 +14,9 @@ import (
 func (h *Handlers) ShowRetention(w http.ResponseWriter, _ *call.Call) error {
 	const day = 24 * time.Hour
 	current := h.Settings.Get()
-	return httpapi.OK(w, map[string]int{"request_days": int(current.RequestRetention / day), "history_days": int(current.History / day)})
+	return httpapi.OK(w, map[string]int{
+		"request_days": int(current.RequestRetention / day), "history_days": int(current.History / day),
+	})
 }
 
 // ClearHistory destroys evidence, so it takes what widening access takes.

@@ -55,7 +55,9 @@ func (h *Handlers) SetStrength(tx *store.Tx, c *call.Call, body struct {
 	return h.Control.ChangeSettings(tx, current.WithStrength(known.Name, body.Strength), summary)
 }
 
-func (h *Handlers) requireToChangeStrength(tx *store.Tx, c *call.Call, known capability.Capability, to capability.Strength) error {
+func (h *Handlers) requireToChangeStrength(
+	tx *store.Tx, c *call.Call, known capability.Capability, to capability.Strength,
+) error {
 	enrolled, err := passkey.List(tx)
 	if err != nil {
 		return err

@@ -21,7 +21,8 @@ var head = store.NewSingle[Link]("audit_head")
 // repairedUpTo is the id of the head at the last repair that dropped entries.
 var repairedUpTo = store.NewSingle[string]("audit_repaired_up_to")
 
-// ExcuseGaps has Verify accept that entries which were appended until now are missing. It is for a repair that has dropped some.
+// ExcuseGaps has Verify accept that entries which were appended until now are
+// missing. It is for a repair that has dropped some.
 func ExcuseGaps(tx *store.Tx) error {
 	last, _, err := head.Get(tx)
 	return errors.Join(err, repairedUpTo.Put(tx, last.ID))
@@ -125,7 +126,8 @@ func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
 	return ""
 }
 
-// endAtClearing misses nothing that was cleared. The last of that is still named by its hash, so a witness to it counts.
+// endAtClearing misses nothing that was cleared. The last of that is still
+// named by its hash, so a witness to it counts.
 func (w *walker) endAtClearing() (problem string) {
 	lastCleared := w.expected
 	w.expected = Link{}
@@ -142,7 +144,9 @@ func (w *walker) end() (problem string) {
 	case w.isMissed(w.expected):
 		return fmt.Sprintf("entry %s is missing", w.expected.ID)
 	case !w.witnessed && w.isMissed(w.witness):
-		return fmt.Sprintf("entry %s is not what it was at the last check, so the log was rewritten or rolled back", w.witness.ID)
+		return fmt.Sprintf(
+			"entry %s is not what it was at the last check, so the log was rewritten or rolled back", w.witness.ID,
+		)
 	}
 	return ""
 }

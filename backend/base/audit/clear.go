@@ -22,5 +22,8 @@ func (l *Log) Clear(tx *store.Tx) (firstID string, _ error) {
 
 // DeleteBefore deletes the entries that Clear has cut off from the chain.
 func DeleteBefore(db *store.DB, firstID string) error {
-	return errors.Join(asked.Walk(db, firstID, asked.Delete), history.Walk(db, firstID, history.Delete), entries.Walk(db, firstID, entries.Delete))
+	return errors.Join(
+		asked.Walk(db, firstID, asked.Delete), history.Walk(db, firstID, history.Delete),
+		entries.Walk(db, firstID, entries.Delete),
+	)
 }

@@ -119,7 +119,8 @@ func (e Entry) hasWords(words []string) bool {
 		return true
 	}
 	facts := []string{
-		string(e.Kind), e.Who, e.Text, e.Note, e.Capability, e.Method, e.Amount, e.Action, e.Keywords, e.Tool, e.Server, e.Project, e.DecidedBy,
+		string(e.Kind), e.Who, e.Text, e.Note, e.Capability, e.Method, e.Amount, e.Action, e.Keywords, e.Tool, e.Server,
+		e.Project, e.DecidedBy,
 	}
 	for _, named := range e.Rules {
 		facts = append(facts, named.Title)

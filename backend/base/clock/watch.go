@@ -14,7 +14,9 @@ const tolerance = 30 * time.Second
 type SetBack struct{ Latest time.Time }
 
 func (s *SetBack) Error() string {
-	return fmt.Sprintf("this computer's clock has gone back from %s; correct it, or confirm it in Assent", s.Latest.Format(time.RFC3339))
+	return fmt.Sprintf(
+		"this computer's clock has gone back from %s; correct it, or confirm it in Assent", s.Latest.Format(time.RFC3339),
+	)
 }
 
 // Outage implements the interface by which any caller is told.

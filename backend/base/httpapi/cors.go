@@ -30,7 +30,9 @@ func sharingWithPages(next, guarded http.Handler) http.Handler {
 }
 
 func isForClients(requested string) bool {
-	isInFolder := slices.ContainsFunc(clientFolders, func(folder string) bool { return strings.HasPrefix(requested, folder) })
+	isInFolder := slices.ContainsFunc(clientFolders, func(folder string) bool {
+		return strings.HasPrefix(requested, folder)
+	})
 	return isInFolder && path.Clean(requested) == requested
 }
 

@@ -85,7 +85,8 @@ func JSON(w http.ResponseWriter, status int, body any) error {
 	if err != nil {
 		return err
 	}
-	// Escapes keep an answer inert where it is mistaken for HTML. They would take one with large details past what clients read.
+	// Escapes keep an answer inert where it is mistaken for HTML. They would take
+	// one with large details past what clients read.
 	if len(encoded) <= MaxBodyBytes && bytes.ContainsAny(encoded, "<>&") {
 		var escaped bytes.Buffer
 		json.HTMLEscape(&escaped, encoded)

@@ -18,7 +18,8 @@ const (
 	MaxBodyBytes   = 64 << 10
 	// MaxRequestBytes is for routes that take 8 MiB of authorization_details as JSON, or in a token.
 	MaxRequestBytes = 16 << 20
-	// MaxFormBytes is for those that take them in a form, which can triple them. An exchange sends them in its subject token too.
+	// MaxFormBytes is for those that take them in a form, which can triple them.
+	// An exchange sends them in its subject token too.
 	MaxFormBytes = 36 << 20
 )
 

@@ -48,7 +48,8 @@ func isPrivateName(host string) bool {
 
 type aliasKey struct{}
 
-// OwnOrigin returns the server's origin as the caller knows it. That is issuer, unless GuardService has admitted another name.
+// OwnOrigin returns the server's origin as the caller knows it. That is
+// issuer, unless GuardService has admitted another name.
 func OwnOrigin(r *http.Request, issuer string) string {
 	if alias, isAlias := r.Context().Value(aliasKey{}).(string); isAlias {
 		return alias

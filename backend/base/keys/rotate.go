@@ -29,7 +29,8 @@ type retired struct {
 	Until time.Time      `json:"until,omitzero"`
 }
 
-// chain returns the endorsements. Before any rotation that is a roster alone, by which a client that has pinned one key trusts the others.
+// chain returns the endorsements. Before any rotation that is a roster alone, by
+// which a client that has pinned one key trusts the others.
 func (r *Ring) chain(m *material) ([]string, error) {
 	if m.Roster != "" {
 		return slices.Concat(m.Handovers, []string{m.Roster}), nil
@@ -95,7 +96,9 @@ func (r *Ring) roster(m *material, first jose.PrivateKey) []endorsement.Endorsed
 	}
 	for _, old := range m.Retired {
 		if !old.Until.IsZero() {
-			listed = append(listed, endorsement.Endorsed{Thumbprint: old.Key.Thumbprint(), Until: wire.At(r.clock.ToWall(old.Until))})
+			listed = append(listed, endorsement.Endorsed{
+				Thumbprint: old.Key.Thumbprint(), Until: wire.At(r.clock.ToWall(old.Until)),
+			})
 		}
 	}
 	return listed
@@ -112,7 +115,10 @@ type Summary struct {
 // Summary describes the keys.
 func (r *Ring) Summary() Summary {
 	current, now := r.material.Load(), r.clock.Now()
-	summary := Summary{Fingerprint: endorsement.Current(current.publicAt(now)), Place: r.db.DataKey().Label().Place, RotatedAt: current.RotatedAt}
+	summary := Summary{
+		Fingerprint: endorsement.Current(current.publicAt(now)), Place: r.db.DataKey().Label().Place,
+		RotatedAt: current.RotatedAt,
+	}
 	for _, old := range current.Retired {
 		if old.Until.After(now) && old.Until.After(summary.OverlapUntil) {
 			summary.OverlapUntil = old.Until

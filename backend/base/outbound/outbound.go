@@ -71,7 +71,9 @@ type Network struct {
 
 // System returns the machine's own network.
 func System() Network {
-	return Network{Resolve: net.DefaultResolver.LookupNetIP, Dial: (&net.Dialer{}).DialContext, Proxy: http.ProxyFromEnvironment}
+	return Network{
+		Resolve: net.DefaultResolver.LookupNetIP, Dial: (&net.Dialer{}).DialContext, Proxy: http.ProxyFromEnvironment,
+	}
 }
 
 // CallbackClient reaches public addresses, and loopback when a URL names it
@@ -133,8 +135,10 @@ func (n Network) client(allowLoopback bool) *http.Client {
 		return n.dial(ctx, network, address, allowLoopback)
 	}
 	return &http.Client{
-		Timeout:   5 * time.Second,
-		Transport: &http.Transport{DialContext: dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: maxHeaderBytes},
+		Timeout: 5 * time.Second,
+		Transport: &http.Transport{
+			DialContext: dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: maxHeaderBytes,
+		},
 	}
 }
 

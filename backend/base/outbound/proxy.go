@@ -13,7 +13,10 @@ func (n Network) PushClient() *http.Client {
 	client := n.CallbackClient()
 	if n.Proxy != nil {
 		// The owner has chosen the proxy, so it may be on their own network.
-		proxied := &http.Transport{Proxy: n.Proxy, DialContext: n.Dial, TLSClientConfig: n.TLS, DisableKeepAlives: true, MaxResponseHeaderBytes: maxHeaderBytes}
+		proxied := &http.Transport{
+			Proxy: n.Proxy, DialContext: n.Dial, TLSClientConfig: n.TLS, DisableKeepAlives: true,
+			MaxResponseHeaderBytes: maxHeaderBytes,
+		}
 		client.Transport = viaProxy{network: n, direct: client.Transport, proxied: proxied}
 	}
 	return client

@@ -13,7 +13,9 @@ const (
 )
 
 // race returns the first connection to any of the addresses, so that one which never answers does not use up the time.
-func (n Network) race(ctx context.Context, network string, addresses []netip.Addr, port string) (_ net.Conn, failure error) {
+func (n Network) race(
+	ctx context.Context, network string, addresses []netip.Addr, port string,
+) (_ net.Conn, failure error) {
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	type attempt struct {

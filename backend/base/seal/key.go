@@ -20,7 +20,8 @@ import (
 
 const keyBytes = 32
 
-// NonceSize is the length of the random nonce with which a box begins. It is so long that no count of writes wears out a key.
+// NonceSize is the length of the random nonce with which a box begins. It is
+// so long that no count of writes wears out a key.
 const NonceSize = chacha20poly1305.NonceSizeX
 
 // Tag is HMAC-SHA-256, cut to 128 bits.
@@ -74,7 +75,8 @@ func (k *Key) Export() string { return hex.EncodeToString(k.raw) }
 // Label names the key and its place.
 func (k *Key) Label() Label { return k.label }
 
-// Seal appends a box to another slice: a nonce, and plain under XChaCha20-Poly1305. It opens only with the same context.
+// Seal appends a box to another slice: a nonce, and plain under
+// XChaCha20-Poly1305. It opens only with the same context.
 func (k *Key) Seal(to, plain, context []byte) []byte {
 	nonce := secret.Bytes(NonceSize)
 	return k.aead.Seal(append(to, nonce...), nonce, plain, context)

@@ -31,7 +31,9 @@ func (k KeyStore) readKeyring(id string) (string, error) {
 	case errors.Is(err, keyring.ErrNotFound):
 		return "", errMissing
 	case err != nil:
-		return "", fmt.Errorf("%w (%w); unlock the keyring, and run Assent in the desktop session that has it", ErrKeyringUnreadable, err)
+		return "", fmt.Errorf(
+			"%w (%w); unlock the keyring, and run Assent in the desktop session that has it", ErrKeyringUnreadable, err,
+		)
 	}
 	return text, nil
 }

@@ -23,7 +23,8 @@ func IsKeyFile(name string) bool {
 
 func (k KeyStore) path(id string) string { return filepath.Join(k.Folder, filePrefix+id+fileSuffix) }
 
-// Fetch returns the key that a label names, from the one place that it names. A key that is missing, locked, wrong or damaged is an error.
+// Fetch returns the key that a label names, from the one place that it names. A key
+// that is missing, locked, wrong or damaged is an error.
 func (k KeyStore) Fetch(known Label) (*Key, error) {
 	read, where := k.readFile, k.path(known.ID)
 	if known.Place == Keyring {

@@ -183,8 +183,10 @@ var asWritten = fastjson.JoinOptions(jsonv1.DefaultOptionsV1(), jsonv1.ReportErr
 
 func (b Bucket[T]) decode(content []byte) (record T, err error) {
 	if err := fastjson.Unmarshal(content, &record, asWritten); err != nil {
-		// It is authentic, so no quarantine is needed: another version of Assent wrote it, or it was damaged before a migration.
-		problem := "the store has a record that cannot be read, in " + InWords([]string{b.place.bucket}) + "; bring back a backup with assent restore"
+		// It is authentic, so no quarantine is needed: another version of Assent
+		// wrote it, or it was damaged before a migration.
+		problem := "the store has a record that cannot be read, in " + InWords([]string{b.place.bucket}) +
+			"; bring back a backup with assent restore"
 		return record, &Fault{problem: problem, cause: errors.New("it does not fit its type")} // and not how, which could quote it
 	}
 	return record, nil

@@ -14,7 +14,8 @@ import (
 
 // A seal shows that a record is unchanged, but not that none is missing, and a lost restriction widens access.
 // So each entry has a link: a tag over its own address and head, and the address of the next entry.
-// The entry before a gap thus proves that the gap is empty, as NSEC does in DNS. Two entries without a record end the chain.
+// The entry before a gap thus proves that the gap is empty, as NSEC does in
+// DNS. Two entries without a record end the chain.
 var firstAddress, lastAddress = []byte{0}, []byte{0xff}
 
 // Most keys are appended, so a page that splits has little more to take.
@@ -70,7 +71,8 @@ func (tx *Tx) seek(address []byte) (found entry, _ error) {
 	return found, nil
 }
 
-// stepBack moves the cursor from the entry at next to the one before, which has to be below bound and to vouch for next.
+// stepBack moves the cursor from the entry at next to the one before, which
+// has to be below bound and to vouch for next.
 func (tx *Tx) stepBack(next, bound, wanted []byte) (previous entry, _ error) {
 	// Deletions leave empty pages until the commit. At one, Prev gives nil, as it does for ever at the start.
 	const maxEmptyPages = 1 << 20
@@ -91,9 +93,9 @@ func (tx *Tx) vouch(stored entry, next, wanted []byte) error {
 	return nil
 }
 
-// isOnFreePage catches a damaged pointer that leads to an earlier version of a page, whose seals and links are all good.
-// Only a write can ask, since a snapshot rightly reads pages that have been freed since it began.
-// bbolt does not say which page an entry is on. Its keys point into the mapped file, so a key's address in memory does.
+// isOnFreePage catches a damaged pointer that leads to an earlier version of a page, whose seals and links are all
+// good. Only a write can ask, since a snapshot rightly reads pages that have been freed since it began. bbolt does not
+// say which page an entry is on. Its keys point into the mapped file, so a key's address in memory does.
 func (tx *Tx) isOnFreePage(stored entry) bool {
 	if tx.memory == nil {
 		return false
@@ -107,7 +109,8 @@ func (tx *Tx) isOnFreePage(stored entry) bool {
 	return err != nil || page == nil || page.Type == "free"
 }
 
-// locate returns the entry at an address or, if there is none, the last before it, and the address of the entry after that.
+// locate returns the entry at an address or, if there is none, the last
+// before it, and the address of the entry after that.
 func (tx *Tx) locate(address []byte) (stored entry, next []byte, err error) {
 	if stored, err = tx.seek(address); err != nil {
 		return entry{}, nil, err

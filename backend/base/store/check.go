@@ -80,7 +80,8 @@ func (s *surveyor) loseUpTo(address []byte) {
 	s.lose(append(bucketsBetween(s.previous.address, address), bucketAt(s.previous.address))...)
 }
 
-// survey reads every page and record of the last commit, and copies the authentic records if it is given a builder. Writes go on meanwhile.
+// survey reads every page and record of the last commit, and copies the authentic
+// records if it is given a builder. Writes go on meanwhile.
 func (db *DB) survey(copyTo *builder) (*findings, error) {
 	s := &surveyor{previous: entry{address: firstAddress}, copyTo: copyTo}
 	db.file.writing.Lock() // until the snapshot has begun, so that it is that of latest
@@ -144,7 +145,8 @@ var ErrEarlyFormat = errors.New("it has an earlier format, and Assent upgrades i
 // Stopped is a store that no server has open, held for reading. It may be damaged.
 type Stopped struct{ db *DB }
 
-// Inspect opens the store in a key store's folder without changing it. Its errors include those of KindIn, and ErrEarlyFormat.
+// Inspect opens the store in a key store's folder without changing it. Its
+// errors include those of KindIn, and ErrEarlyFormat.
 func Inspect(keys seal.KeyStore) (*Stopped, error) {
 	path := filepath.Join(keys.Folder, FileName)
 	opened, err := openFile(path, readOnly)

@@ -91,7 +91,9 @@ func format(path string, kind Kind, key *seal.Key) error {
 		return err
 	}
 	err = opened.Update(func(tx *bolt.Tx) error {
-		return errors.Join(startChain(tx, key), writeHeader(tx, header{currentFormat, kind, key.Label()}, key, map[string]uint64{}))
+		return errors.Join(startChain(tx, key), writeHeader(
+			tx, header{currentFormat, kind, key.Label()}, key, map[string]uint64{},
+		))
 	})
 	return errors.Join(err, opened.Close())
 }

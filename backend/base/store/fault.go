@@ -32,8 +32,9 @@ func (f *Fault) Outage() string { return f.problem }
 // damaged reports damage to some buckets, or with none to the structure of the file.
 func damaged(cause any, buckets ...string) error {
 	return &Fault{
-		problem: "the store is damaged, in " + InWords(buckets) + "; quit Assent, and run assent repair, or bring back a backup with assent restore",
-		cause:   fmt.Errorf("%v", cause), distrusts: true,
+		problem: "the store is damaged, in " + InWords(buckets) +
+			"; quit Assent, and run assent repair, or bring back a backup with assent restore",
+		cause: fmt.Errorf("%v", cause), distrusts: true,
 	}
 }
 
@@ -69,12 +70,18 @@ func unwritable(cause error) error {
 	case cause == nil:
 		return nil
 	case errors.Is(cause, syscall.ENOSPC):
-		return &Fault{problem: "the disk is full, so nothing can be asked, approved or revoked; free some space", cause: cause}
+		return &Fault{
+			problem: "the disk is full, so nothing can be asked, approved or revoked; free some space", cause: cause,
+		}
 	}
-	return &Fault{problem: "the store cannot be written, so nothing can be asked, approved or revoked; check that its disk has space and is not read-only", cause: cause}
+	return &Fault{
+		problem: "the store cannot be written, so nothing can be asked, approved or revoked; check that its disk has space and is not read-only",
+		cause:   cause,
+	}
 }
 
-// surviveDamage returns as an error what bbolt does about a page that is not what it should be: it panics, or reads outside the file.
+// surviveDamage returns as an error what bbolt does about a page that is not what
+// it should be: it panics, or reads outside the file.
 func surviveDamage(use func() error) (err error) {
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -95,7 +102,9 @@ func explainOpening(path string, cause error) error {
 	case errors.Is(cause, bolterrors.ErrTimeout):
 		return fmt.Errorf("the store %s is %w; quit that one, or choose another --data folder", path, ErrLocked)
 	case errors.Is(cause, fs.ErrPermission) || errors.Is(cause, syscall.EROFS):
-		cause = &Fault{problem: "it is read-only, or another account's; Assent has to write each decision before it answers", cause: cause}
+		cause = &Fault{
+			problem: "it is read-only, or another account's; Assent has to write each decision before it answers", cause: cause,
+		}
 	case errors.Is(cause, bolterrors.ErrInvalid) || errors.Is(cause, bolterrors.ErrChecksum) || errors.Is(cause, bolterrors.ErrVersionMismatch) ||
 		strings.Contains(cause.Error(), "file size too small"):
 		cause = damaged(cause)

@@ -50,7 +50,8 @@ func labelOf(opened *file, found header) (seal.Label, error) {
 	return early.Label, err
 }
 
-// migrate replaces a store of format 1 or 2 with one of the current format, and closes it. If it fails, the old store is as it was.
+// migrate replaces a store of format 1 or 2 with one of the current format, and
+// closes it. If it fails, the old store is as it was.
 func migrate(old *file, found header, keys seal.KeyStore) error {
 	defer func() { _ = old.close() }() // nothing was written
 	if _, err := old.checkPages(true); err != nil {

@@ -15,8 +15,9 @@ func Open(folder string, kind Kind) (*DB, error) {
 	return OpenWith(seal.KeyStore{Folder: folder}, kind)
 }
 
-// OpenWith opens the store in a key store's folder, and creates both if they are missing. It migrates a store of an older format.
-// It refuses one of another kind or of a newer format, one whose structure is damaged, and one whose data key cannot be read.
+// OpenWith opens the store in a key store's folder, and creates both if they are missing. It
+// migrates a store of an older format. It refuses one of another kind or of a newer format, one
+// whose structure is damaged, and one whose data key cannot be read.
 func OpenWith(keys seal.KeyStore, kind Kind) (*DB, error) {
 	keys.Keyring = keys.Keyring && kind == Real
 	if err := os.MkdirAll(keys.Folder, 0o700); err != nil {
@@ -133,7 +134,8 @@ func (db *DB) start(keys seal.KeyStore) error {
 	return db.eraseIfDue()
 }
 
-// Adopt seals a copy of a store, of any format, under a data key of its own. The copy is in the key store's folder, and came with former.
+// Adopt seals a copy of a store, of any format, under a data key of its own. The
+// copy is in the key store's folder, and came with former.
 func Adopt(keys seal.KeyStore, kind Kind, former *seal.Key) error {
 	old, found, err := openSound(filepath.Join(keys.Folder, FileName), kind)
 	if err != nil {

@@ -7,9 +7,9 @@ import (
 	"io"
 )
 
-// bbolt trusts its pages. It falls back to the commit before the last if a meta page is bad, reuses whatever the list of
-// free pages names, and follows a pointer in a circle until the process dies. Its own check stops at none
-// of these safely. So this file reads the pages without bbolt, and believes nothing in them.
+// bbolt trusts its pages. It falls back to the commit before the last if a meta page is bad, reuses whatever the list
+// of free pages names, and follows a pointer in a circle until the process dies. Its own check stops at none of these
+// safely. So this file reads the pages without bbolt, and believes nothing in them.
 
 const (
 	pageHeaderSize, elementSize = 16, 16
@@ -34,7 +34,9 @@ func readMeta(file io.ReaderAt, pageSize int) (latest meta, isSound bool) {
 		if err != nil || sum.Sum64() != native.Uint64(content[summed:]) {
 			return meta{}, false
 		}
-		found := meta{native.Uint64(content[16:]), native.Uint64(content[32:]), native.Uint64(content[40:]), native.Uint64(content[48:])}
+		found := meta{
+			native.Uint64(content[16:]), native.Uint64(content[32:]), native.Uint64(content[40:]), native.Uint64(content[48:]),
+		}
 		if found.commit >= latest.commit {
 			latest = found
 		}
@@ -196,7 +198,8 @@ func (w *pageWalk) readLeaf(tree *treeWalk, page, low, high []byte) {
 	}
 }
 
-// enter walks a tree by its value in the top one: its root page and a sequence or, if it is small, those and its only leaf.
+// enter walks a tree by its value in the top one: its root page and a
+// sequence or, if it is small, those and its only leaf.
 func (w *pageWalk) enter(tree *treeWalk, value []byte) {
 	const treeHeaderSize = 16
 	switch {

@@ -22,8 +22,9 @@ func (f *file) beside(name string) string { return filepath.Join(filepath.Dir(f.
 func (f *file) replaced(wayBack string) error {
 	_ = atomicfile.Write(f.beside(replacedNote), nil, 0o600) // the folder may be gone too
 	return &Fault{
-		problem: "the store's file was replaced or deleted while Assent ran; quit Assent, keep sync tools away from its data folder, " + wayBack,
-		cause:   errors.New(f.path + " is not the file that was opened"), distrusts: true,
+		problem: "the store's file was replaced or deleted while Assent ran; quit Assent, keep sync tools away from its data folder, " +
+			wayBack,
+		cause: errors.New(f.path + " is not the file that was opened"), distrusts: true,
 	}
 }
 
@@ -58,7 +59,8 @@ func requireNotLost(folder string) error {
 		_ = os.Remove(filepath.Join(folder, replacedNote)) // a new store has forgotten nothing
 		return nil
 	}
-	return errors.New("it was deleted while Assent ran; rename " + RescuedName + " to " + FileName + ", or delete that too to start afresh")
+	return errors.New("it was deleted while Assent ran; rename " + RescuedName + " to " + FileName +
+		", or delete that too to start afresh")
 }
 
 var wasReplaced = NewSingle[bool]("was_replaced")
@@ -75,7 +77,8 @@ func (db *DB) recordReplacement() error {
 	return os.Remove(note)
 }
 
-// TakeReplaced reports, once, that the file was replaced under a server. The store may then lack what that server had acknowledged.
+// TakeReplaced reports, once, that the file was replaced under a server. The
+// store may then lack what that server had acknowledged.
 func TakeReplaced(tx *Tx) (bool, error) {
 	isDue, _, err := wasReplaced.Get(tx)
 	if err != nil || !isDue {

@@ -22,7 +22,8 @@ type sweeper struct {
 	resume map[string][]byte // by bucket: the address at which the last sweep ran out of reach
 }
 
-// Sweep deletes the records whose retention ended before now. In a very large bucket, it can take several sweeps to come by each.
+// Sweep deletes the records whose retention ended before now. In a very large
+// bucket, it can take several sweeps to come by each.
 func (db *DB) Sweep(now time.Time) error {
 	db.sweeper.mu.Lock()
 	defer db.sweeper.mu.Unlock()

@@ -34,7 +34,8 @@ func (tx *Tx) Meanwhile(work func()) {
 	tx.meanwhile = append(tx.meanwhile, work)
 }
 
-// Install is OnCommit for state in memory that transactions read: no later write runs before install has. It must not use the store.
+// Install is OnCommit for state in memory that transactions read: no later write
+// runs before install has. It must not use the store.
 func (tx *Tx) Install(install func()) {
 	tx.installs = append(tx.installs, install)
 }

@@ -1,7 +1,8 @@
 package store
 
 // Walk calls change with each key of an ordered bucket, in order, up to but not including end, or to the last if that
-// is empty. It reads no record, and takes a write for each batch of keys, so that requests get their turn. No key may have a slash.
+// is empty. It reads no record, and takes a write for each batch of keys, so
+// that requests get their turn. No key may have a slash.
 func (b Bucket[T]) Walk(db *DB, end string, change func(tx *Tx, key string) error) error {
 	for after := ""; ; {
 		keys, err := Write(db, func(tx *Tx) ([]string, error) {

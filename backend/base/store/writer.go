@@ -18,7 +18,8 @@ const maxBatch = 64
 // writer runs writes one at a time, and lets those that arrive together share a commit. A batch
 // stays open only for a write that is waiting already, so a lone write is never delayed.
 //
-// One goroutine runs a whole batch. If callers took turns, the store would stand idle at each turn until the next was scheduled.
+// One goroutine runs a whole batch. If callers took turns, the store would
+// stand idle at each turn until the next was scheduled.
 type writer struct {
 	db *DB
 

@@ -36,7 +36,8 @@ func (m *Meter) IsSpent(key string, perMinute int, now time.Time) bool {
 	return m.limiter(key, perMinute, now).TokensAt(now) < 1
 }
 
-// Semaphores bounds how much work each key has under way. More of it waits its turn. The zero Semaphores is ready for use.
+// Semaphores bounds how much work each key has under way. More of it waits
+// its turn. The zero Semaphores is ready for use.
 type Semaphores struct{ byKey sync.Map }
 
 // Enter waits for one of a key's slots. Calling leave more than once does no harm.

@@ -65,7 +65,8 @@ func (c Chain) Names() (names []string) {
 func (c Chain) Shown() (shown []display.Actor) {
 	for _, link := range c {
 		shown = append(shown, display.Actor{
-			ID: link.Actor.Subject, Issuer: link.Actor.Issuer, Profile: link.Actor.Profile, Name: link.Name, Listed: link.Listed, VouchedBy: link.VouchedBy,
+			ID: link.Actor.Subject, Issuer: link.Actor.Issuer, Profile: link.Actor.Profile, Name: link.Name, Listed: link.Listed,
+			VouchedBy: link.VouchedBy,
 		})
 	}
 	return shown

@@ -83,13 +83,17 @@ func (d *Directory) Describe(actor wire.Actor, ownName string) Link {
 	return link
 }
 
-// OfKey returns the link for an agent that only its own key speaks for. Its id is the key's (RFC 9278), so that it can claim no other's.
+// OfKey returns the link for an agent that only its own key speaks for. Its id is
+// the key's (RFC 9278), so that it can claim no other's.
 func (d *Directory) OfKey(thumbprint, ownName string) Link {
-	id := wire.Actor{Subject: "urn:ietf:params:oauth:jwk-thumbprint:sha-256:" + thumbprint, Issuer: d.Issuer, Profile: wire.ProfileAgent}
+	id := wire.Actor{
+		Subject: "urn:ietf:params:oauth:jwk-thumbprint:sha-256:" + thumbprint, Issuer: d.Issuer, Profile: wire.ProfileAgent,
+	}
 	return d.Describe(id, visible.Excerpt(ownName, maxName))
 }
 
-// EnrolledName returns the name under which a token has named an actor before, unless none has, or the owner has revoked it.
+// EnrolledName returns the name under which a token has named an actor
+// before, unless none has, or the owner has revoked it.
 func (d *Directory) EnrolledName(tx *store.Tx, link Link) (name string, isEnrolled bool, err error) {
 	record, found, err := records.Get(tx, d.keyOf(link.Actor))
 	return record.Name, found && !record.Barred, err
@@ -131,7 +135,8 @@ func (d *Directory) Named(tx *store.Tx, id, clientID string) (Link, error) {
 	return link, d.RefuseBarred(tx, link)
 }
 
-// Requested is Named for requested_actor, which has to prove itself later. Else the owner would approve a code that nobody can redeem.
+// Requested is Named for requested_actor, which has to prove itself later. Else
+// the owner would approve a code that nobody can redeem.
 func (d *Directory) Requested(tx *store.Tx, id, clientID string) (Link, error) {
 	link, err := d.Named(tx, id, clientID)
 	if err != nil || link.Actor.Issuer != d.Issuer {
@@ -144,7 +149,8 @@ func (d *Directory) Requested(tx *store.Tx, id, clientID string) (Link, error) {
 	return link, err
 }
 
-// canProveItself reports whether a client can come by an actor_token: an assertion that it signs, or a token for itself.
+// canProveItself reports whether a client can come by an actor_token: an
+// assertion that it signs, or a token for itself.
 func canProveItself(named client.Client) bool {
 	getsOwnToken := named.Configured && !named.IsPublic() && named.Uses(wire.GrantClientCredentials)
 	return named.Metadata.JWKS != nil || getsOwnToken
@@ -194,7 +200,10 @@ func (d *Directory) Admit(tx *store.Tx, chain Chain) (Chain, error) {
 	for i, link := range chain {
 		record, _, err := records.Get(tx, d.keyOf(link.Actor))
 		chain[i].Generation = record.Generation
-		record = Record{Key: d.keyOf(link.Actor), ID: link.Actor.Subject, Issuer: link.Actor.Issuer, Name: link.Name, Generation: record.Generation, LastUsedAt: d.Clock.Now()}
+		record = Record{
+			Key: d.keyOf(link.Actor), ID: link.Actor.Subject, Issuer: link.Actor.Issuer, Name: link.Name,
+			Generation: record.Generation, LastUsedAt: d.Clock.Now(),
+		}
 		if err := errors.Join(err, record.save(tx)); err != nil {
 			return nil, err
 		}

@@ -43,7 +43,8 @@ type HostProof struct {
 // Spend refuses a proof that has been used before.
 func (p *HostProof) Spend(tx *store.Tx) error {
 	return replay.Spend(tx, replay.Mark{
-		Kind: verdict.TypeHostProof, Signer: p.hostID, ID: p.ID, StaleAt: p.staleAt, Refusal: refuseHostProof("its jti was used before"),
+		Kind: verdict.TypeHostProof, Signer: p.hostID, ID: p.ID, StaleAt: p.staleAt,
+		Refusal: refuseHostProof("its jti was used before"),
 	})
 }
 
@@ -57,7 +58,9 @@ func (d *Directory) VerifyHostProof(host Host, text, digest string) (*HostProof,
 	}
 	token, err := jose.Parse(text, &claims)
 	if err == nil {
-		err = errors.Join(d.checkSigned(token, claims.Claims, host.Key, verdict.TypeHostProof, hostJWTLifetime), jose.CheckID(claims.ID))
+		err = errors.Join(
+			d.checkSigned(token, claims.Claims, host.Key, verdict.TypeHostProof, hostJWTLifetime), jose.CheckID(claims.ID),
+		)
 	}
 	switch {
 	case err != nil:
@@ -69,7 +72,9 @@ func (d *Directory) VerifyHostProof(host Host, text, digest string) (*HostProof,
 }
 
 // AssertByHost is Assert for a quick check. The login must be one that still stands.
-func (d *Directory) AssertByHost(tx *store.Tx, proof *HostProof, login string, shown wire.AgentDisplay, bindingMessage string) (*Caller, error) {
+func (d *Directory) AssertByHost(
+	tx *store.Tx, proof *HostProof, login string, shown wire.AgentDisplay, bindingMessage string,
+) (*Caller, error) {
 	if err := proof.Spend(tx); err != nil {
 		return nil, err
 	}
@@ -79,7 +84,10 @@ func (d *Directory) AssertByHost(tx *store.Tx, proof *HostProof, login string, s
 	}
 	session, err := d.hookSession(tx, host, login, shown)
 	tier, attester := d.Trust(host)
-	return &Caller{Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: proof.ID, TaskHash: wire.TaskHash(bindingMessage)}, err
+	return &Caller{
+		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: proof.ID,
+		TaskHash: wire.TaskHash(bindingMessage),
+	}, err
 }
 
 func (d *Directory) hookSession(tx *store.Tx, host Host, login string, shown wire.AgentDisplay) (Session, error) {
@@ -100,7 +108,9 @@ func (d *Directory) hookSession(tx *store.Tx, host Host, login string, shown wir
 	// Nobody keeps this key, and the session is spent, so that it signs no Agent-Assertion.
 	key, err := jose.Generate(jose.EdDSA)
 	if err == nil {
-		session, err = d.RegisterSession(tx, host, Session{LoginID: login, Key: key.Public(), Display: shown, OneShot: true, Spent: true})
+		session, err = d.RegisterSession(tx, host, Session{
+			LoginID: login, Key: key.Public(), Display: shown, OneShot: true, Spent: true,
+		})
 	}
 	if err != nil {
 		return session, err

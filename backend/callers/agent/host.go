@@ -98,7 +98,9 @@ func (d *Directory) AddHost(tx *store.Tx, host Host) (Host, error) {
 		return Host{}, err
 	}
 	if limit := d.Settings.Get().HostsPerClient; len(siblings) >= limit {
-		return Host{}, httpapi.Forbidden("this client already has %d hosts; keep the host key on disk and use it again", limit)
+		return Host{}, httpapi.Forbidden(
+			"this client already has %d hosts; keep the host key on disk and use it again", limit,
+		)
 	}
 	host.ID, host.RegisteredAt = newID("host_"), d.Clock.Now()
 	return host, errors.Join(

@@ -49,7 +49,9 @@ func (d *Directory) ProveHost(tx *store.Tx, clientID, hostJWT string) (Host, err
 	})
 }
 
-func (d *Directory) checkSigned(token *jose.Token, claims wire.Claims, key jose.PublicKey, tokenType string, lifetime time.Duration) error {
+func (d *Directory) checkSigned(
+	token *jose.Token, claims wire.Claims, key jose.PublicKey, tokenType string, lifetime time.Duration,
+) error {
 	if err := key.Verify(token); err != nil {
 		return err
 	}
@@ -123,7 +125,8 @@ func (d *Directory) Assert(tx *store.Tx, assertion *Assertion, bindingMessage st
 	err = session.renew(tx, d.Clock.Now())
 	tier, attester := d.Trust(host)
 	return &Caller{
-		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: claims.TaskID, TaskHash: wire.TaskHash(bindingMessage),
+		Session: session, Host: host, Tier: tier, Attester: attester.Label(), TaskID: claims.TaskID,
+		TaskHash: wire.TaskHash(bindingMessage),
 	}, err
 }
 

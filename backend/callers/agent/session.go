@@ -79,7 +79,9 @@ func (s Session) save(tx *store.Tx) error {
 	if s.Status != Active {
 		return errors.Join(err, liveSessions.Delete(tx, s.HostID+"/"+s.ID))
 	}
-	return errors.Join(err, liveSessions.Put(tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.keptUntil()))
+	return errors.Join(err, liveSessions.Put(
+		tx, s.HostID+"/"+s.ID, liveSession{ID: s.ID, LoginID: s.LoginID, OneShot: s.OneShot}, s.keptUntil(),
+	))
 }
 
 // renew is save for an active session that has just been used.
@@ -105,7 +107,9 @@ func (d *Directory) RegisterSession(tx *store.Tx, host Host, session Session) (S
 	session.ID, session.HostID, session.ClientID, session.Status = newID(SessionPrefix), host.ID, host.ClientID, Active
 	session.CreatedAt, session.LastSeenAt = now, now
 	session.IdleTTL, session.MaxExpiresAt = current.SessionIdleTTL, now.Add(current.SessionMaxLifetime)
-	return session, errors.Join(session.save(tx), d.noteLogin(tx, session), d.Log.Append(tx, session.entry(audit.SessionRegistered)))
+	return session, errors.Join(
+		session.save(tx), d.noteLogin(tx, session), d.Log.Append(tx, session.entry(audit.SessionRegistered)),
+	)
 }
 
 // Session returns a session with its status as of now. An expiry that it
@@ -142,7 +146,8 @@ func (d *Directory) end(tx *store.Tx, id string, status Status, kind audit.Kind)
 	return errors.Join(err, session.save(tx), d.Log.Append(tx, session.entry(kind)), d.OnSessionEnd(tx, session))
 }
 
-// RevokeAllSessions ends every session. It does not go by the index, which a sweep under a clock that was ahead has emptied.
+// RevokeAllSessions ends every session. It does not go by the index, which a
+// sweep under a clock that was ahead has emptied.
 func (d *Directory) RevokeAllSessions(tx *store.Tx) error {
 	all, err := sessions.Records(tx, store.Range{})
 	for _, session := range all {

@@ -61,7 +61,9 @@ func (i *Identifier) authenticate(call *Call) error {
 	case offered.method != registered || call.Client.UsesSecret():
 		return offered.refuse("this client must authenticate with %s", registered)
 	case offered.assertion != nil:
-		return i.checkAssertion(call, call.Client, offered, func(cause any) error { return offered.refuse("client_assertion: %v", cause) })
+		return i.checkAssertion(call, call.Client, offered, func(cause any) error {
+			return offered.refuse("client_assertion: %v", cause)
+		})
 	}
 	return nil
 }
@@ -124,8 +126,11 @@ func readAssertion(form httpapi.Form) (credentials, error) {
 	return offered, nil
 }
 
-// VerifyAssertion checks a client's assertion that is not what the call authenticates with, and adds it to the call's proofs.
-func (i *Identifier) VerifyAssertion(call *Call, clientID, text string, refuse func(cause any) error) (signer client.Client, err error) {
+// VerifyAssertion checks a client's assertion that is not what the call
+// authenticates with, and adds it to the call's proofs.
+func (i *Identifier) VerifyAssertion(
+	call *Call, clientID, text string, refuse func(cause any) error,
+) (signer client.Client, err error) {
 	var offered credentials
 	if offered.assertion, err = jose.Parse(text, &offered.claims); err == nil {
 		signer, err = i.Clients.Resolve(call.HTTP.Context(), clientID)
@@ -142,7 +147,9 @@ func (i *Identifier) IsOwnAudience(audience string) bool {
 }
 
 // checkAssertion follows RFC 7523 section 3, with the audiences of CIBA section 7.1.
-func (i *Identifier) checkAssertion(call *Call, signer client.Client, offered credentials, refuse func(cause any) error) error {
+func (i *Identifier) checkAssertion(
+	call *Call, signer client.Client, offered credentials, refuse func(cause any) error,
+) error {
 	claims, header := offered.claims, offered.assertion.Header
 	if err := signer.VerifySignature(offered.assertion, signer.Metadata.AuthAlgorithm); err != nil {
 		return refuse(err)

@@ -28,7 +28,8 @@ type Call struct {
 	Form   httpapi.Form
 	Client client.Client
 	Key    string // the thumbprint of its DPoP key; empty without a proof
-	// VouchedBy, Workload and Instance are the issuer, the subject and the key of a credential that the client authenticated with.
+	// VouchedBy, Workload and Instance are the issuer, the subject and the key of
+	// a credential that the client authenticated with.
 	VouchedBy, Workload, Instance string
 	// Signed means that the endpoint has verified the form's request object, and has added its jti to Proofs.
 	Signed bool
@@ -115,7 +116,9 @@ func (i *Identifier) checkDPoP(call *Call) error {
 	if len(values) == 0 {
 		return nil
 	}
-	proof, err := dpop.Verify(values, dpop.Request{Method: call.HTTP.Method, URL: ProofURL(call.HTTP, call.URL)}, i.Clock.Wall())
+	proof, err := dpop.Verify(
+		values, dpop.Request{Method: call.HTTP.Method, URL: ProofURL(call.HTTP, call.URL)}, i.Clock.Wall(),
+	)
 	if err != nil {
 		return RefuseProof(err)
 	}

@@ -73,7 +73,8 @@ func (i *Identifier) admit(call *Call) error {
 	return i.queue(call, call.Client.ID, slotsPerClient)
 }
 
-// mayBeCopy reports whether a call has authenticated with what may be a spent proof, which anyone who has seen it can send.
+// mayBeCopy reports whether a call has authenticated with what may be a
+// spent proof, which anyone who has seen it can send.
 func (i *Identifier) mayBeCopy(call *Call) bool {
 	if len(call.Proofs) == 0 || call.Client.IsPublic() || call.Client.UsesSecret() {
 		return false

@@ -75,7 +75,9 @@ func (i *Issuers) Attestation(r *http.Request, subject Subject) (Attestation, er
 	return verified, nil
 }
 
-func (i *Issuers) checkAttestation(r *http.Request, compact string, subject Subject, claims *Credential) (settings.Issuer, error) {
+func (i *Issuers) checkAttestation(
+	r *http.Request, compact string, subject Subject, claims *Credential,
+) (settings.Issuer, error) {
 	wantedType := attestationType
 	if subject.IsWIT {
 		wantedType = workload.TypeIdentity

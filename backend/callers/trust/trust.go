@@ -49,11 +49,15 @@ type fetchedKeys struct {
 // Verify returns the issuer, trusted in the given role, that signed a token. If
 // the token names an issuer, only that one is tried.
 func (i *Issuers) Verify(ctx context.Context, role, claimed string, token *jose.Token) (settings.Issuer, error) {
-	return i.firstToVerify(ctx, role, token, func(issuer settings.Issuer) bool { return claimed == "" || claimed == issuer.ID })
+	return i.firstToVerify(ctx, role, token, func(issuer settings.Issuer) bool {
+		return claimed == "" || claimed == issuer.ID
+	})
 }
 
 // Owner is Verify for a token whose subject has to be the owner.
-func (i *Issuers) Owner(ctx context.Context, role string, claims wire.Claims, token *jose.Token) (settings.Issuer, error) {
+func (i *Issuers) Owner(
+	ctx context.Context, role string, claims wire.Claims, token *jose.Token,
+) (settings.Issuer, error) {
 	issuer, err := i.Verify(ctx, role, claims.Issuer, token)
 	if err == nil && (issuer.OwnerSub == "" || issuer.OwnerSub != claims.Subject) {
 		err = errors.New("its sub is not the owner's account at that issuer, which the settings name as owner_sub")
@@ -61,7 +65,9 @@ func (i *Issuers) Owner(ctx context.Context, role string, claims wire.Claims, to
 	return issuer, err
 }
 
-func (i *Issuers) firstToVerify(ctx context.Context, role string, token *jose.Token, fits func(settings.Issuer) bool) (settings.Issuer, error) {
+func (i *Issuers) firstToVerify(
+	ctx context.Context, role string, token *jose.Token, fits func(settings.Issuer) bool,
+) (settings.Issuer, error) {
 	failure := fmt.Errorf("the owner trusts no such issuer for %s", role)
 	for _, issuer := range i.Settings.Get().IssuersFor(role) {
 		if !fits(issuer) {

@@ -72,7 +72,8 @@ func (i *Issuers) X509SVID(ctx context.Context, chain []*x509.Certificate) (stri
 	})
 }
 
-// keysFor returns an issuer's plain signature keys and, for a workload's token, those that its SPIFFE bundle has for that kind.
+// keysFor returns an issuer's plain signature keys and, for a workload's
+// token, those that its SPIFFE bundle has for that kind.
 func keysFor(role string, token *jose.Token, issuer settings.Issuer, jwks []byte) (jose.KeySet, error) {
 	keys, err := jose.ParseKeySet(jwks)
 	domain, notSPIFFE := spiffeid.TrustDomainFromString(issuer.Domain())

@@ -67,7 +67,9 @@ func (r *Registry) checkDetail(detail strictjson.Node) error {
 		return errors.New("must be an object with a type")
 	}
 	if _, found := r.Find(name); !found {
-		return fmt.Errorf("the type %q is not a capability; there are %s", visible.Excerpt(name, 40), strings.Join(r.Names(), ", "))
+		return fmt.Errorf(
+			"the type %q is not a capability; there are %s", visible.Excerpt(name, 40), strings.Join(r.Names(), ", "),
+		)
 	}
 	if err := strictjson.CheckSpellings(detail); err != nil {
 		return err

@@ -48,7 +48,10 @@ const DashboardID = "urn:assent:dashboard"
 
 // Dashboard returns that client. It has no grant type, and no way to authenticate.
 func Dashboard() Client {
-	return Client{ID: DashboardID, Sector: ownSectorPrefix + DashboardID, ApprovedAt: time.Unix(0, 0), Metadata: wire.ClientMetadata{Name: "Assent's dashboard", AuthMethod: "the owner's passkey"}}
+	return Client{
+		ID: DashboardID, Sector: ownSectorPrefix + DashboardID, ApprovedAt: time.Unix(0, 0),
+		Metadata: wire.ClientMetadata{Name: "Assent's dashboard", AuthMethod: "the owner's passkey"},
+	}
 }
 
 // Name returns what to call the client.

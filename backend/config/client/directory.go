@@ -97,7 +97,9 @@ func (d *Directory) ServeRegistration(w http.ResponseWriter, r *http.Request) er
 		return err
 	}
 	client.RegisteredAt = d.Clock.Now()
-	answer := wire.ClientRegistration{ClientID: client.ID, IssuedAt: wire.At(d.Clock.Wall()), ClientMetadata: client.Metadata}
+	answer := wire.ClientRegistration{
+		ClientID: client.ID, IssuedAt: wire.At(d.Clock.Wall()), ClientMetadata: client.Metadata,
+	}
 	if client.UsesSecret() {
 		answer.Secret, answer.SecretExpiresAt = secret.New(), new(wire.Time(0))
 		client.SecretHash = secret.Hash(answer.Secret)
@@ -118,7 +120,9 @@ func readRegistration(r *http.Request) (Client, error) {
 		return Client{}, httpapi.Refuse(invalidMetadata, "%v", err)
 	}
 	// Only the owner grants introspection.
-	scopes := slices.DeleteFunc(strings.Fields(metadata.Scope), func(scope string) bool { return scope == wire.ScopeIntrospect })
+	scopes := slices.DeleteFunc(strings.Fields(metadata.Scope), func(scope string) bool {
+		return scope == wire.ScopeIntrospect
+	})
 	metadata.Scope = strings.Join(scopes, " ")
 
 	client, err := New(strings.ToLower(rand.Text()), metadata)

@@ -26,7 +26,9 @@ var errRedirectURI = errors.New("redirect_uris")
 
 // AuthMethods lists the ways in which a client can authenticate.
 func AuthMethods() []string {
-	return append([]string{wire.AuthNone, wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT}, workloadMethods...)
+	return append(
+		[]string{wire.AuthNone, wire.AuthSecretBasic, wire.AuthSecretPost, wire.AuthPrivateKeyJWT}, workloadMethods...,
+	)
 }
 
 // UsesSecret reports whether the client authenticates with a shared secret.

@@ -11,7 +11,9 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-var workloadMethods = []string{wire.AuthAttestation, wire.AuthAttestationDPoP, wire.AuthSPIFFEJWT, wire.AuthSPIFFEWIT, wire.AuthSPIFFEX509}
+var workloadMethods = []string{
+	wire.AuthAttestation, wire.AuthAttestationDPoP, wire.AuthSPIFFEJWT, wire.AuthSPIFFEWIT, wire.AuthSPIFFEX509,
+}
 
 func usesSPIFFE(metadata wire.ClientMetadata) bool {
 	return strings.HasPrefix(metadata.AuthMethod, "spiffe_")
@@ -27,7 +29,8 @@ func (c Client) IsWorkload(subject string) bool {
 	}
 	pattern := cmp.Or(c.Metadata.SPIFFEID, c.ID)
 	_, err := spiffeid.FromString(subject)
-	return err == nil && (subject == pattern || strings.HasSuffix(pattern, "/*") && strings.HasPrefix(subject, strings.TrimSuffix(pattern, "*")))
+	return err == nil &&
+		(subject == pattern || strings.HasSuffix(pattern, "/*") && strings.HasPrefix(subject, strings.TrimSuffix(pattern, "*")))
 }
 
 func checkWorkload(id string, metadata wire.ClientMetadata) error {

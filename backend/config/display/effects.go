@@ -20,10 +20,14 @@ func (d *Document) AddEffects(report effect.Report) {
 	d.Project = report.Project
 	sentences := report.Sentences()
 	for _, sentence := range sentences[:min(len(sentences), most)] {
-		d.Effects = append(d.Effects, Effect{Class: sentence.Class.String(), Kind: string(sentence.Kind), Says: sentence.Says})
+		d.Effects = append(d.Effects, Effect{
+			Class: sentence.Class.String(), Kind: string(sentence.Kind), Says: sentence.Says,
+		})
 	}
 	if more := len(sentences) - most; more > 0 {
-		d.Effects = append(d.Effects, Effect{Class: sentences[most].Class.String(), Says: fmt.Sprintf("Has %d more effects", more)})
+		d.Effects = append(d.Effects, Effect{
+			Class: sentences[most].Class.String(), Says: fmt.Sprintf("Has %d more effects", more),
+		})
 	}
 }
 

@@ -58,7 +58,9 @@ func ParseConstraints(text json.RawMessage) (Constraints, error) {
 	if err != nil {
 		return nil, err
 	}
-	read := map[strictjson.Kind]func(strictjson.Node) (Constraints, error){strictjson.Object: readField, strictjson.Array: readTriple}[tree.Kind]
+	read := map[strictjson.Kind]func(strictjson.Node) (Constraints, error){
+		strictjson.Object: readField, strictjson.Array: readTriple,
+	}[tree.Kind]
 	if read == nil && tree.Kind != strictjson.Null {
 		return nil, errors.New(`must look like {"amount.value": {"max": 5}}`)
 	}
@@ -78,7 +80,9 @@ func readField(field strictjson.Node) (constraints Constraints, err error) {
 		return nil, fmt.Errorf(`%s: must name an operator, as in {"eq": %s}`, field.Name, field.JSON())
 	}
 	for _, operand := range field.Children {
-		constraints = append(constraints, Constraint{Field: field.Name, Operator: operand.Name, Value: string(operand.JSON())})
+		constraints = append(constraints, Constraint{
+			Field: field.Name, Operator: operand.Name, Value: string(operand.JSON()),
+		})
 	}
 	return constraints, nil
 }
@@ -143,7 +147,9 @@ func (c Constraint) check() error {
 func (cs Constraints) Wire() []wire.Constraint {
 	emitted := make([]wire.Constraint, len(cs))
 	for i, constraint := range cs {
-		emitted[i] = wire.Constraint{Field: constraint.Field, Operator: constraint.Operator, Value: json.RawMessage(constraint.Value)}
+		emitted[i] = wire.Constraint{
+			Field: constraint.Field, Operator: constraint.Operator, Value: json.RawMessage(constraint.Value),
+		}
 	}
 	return emitted
 }

@@ -96,7 +96,9 @@ func pin(object strictjson.Node, prefix string) (constraints Constraints) {
 		if member.Kind == strictjson.Object && len(member.Children) > 0 && !hidesMember {
 			constraints = append(constraints, pin(member, prefix+member.Name+".")...)
 		} else {
-			constraints = append(constraints, Constraint{Field: prefix + member.Name, Operator: Equal, Value: string(member.JSON())})
+			constraints = append(constraints, Constraint{
+				Field: prefix + member.Name, Operator: Equal, Value: string(member.JSON()),
+			})
 		}
 	}
 	return constraints
@@ -111,6 +113,8 @@ func (t *Terms) replace(constraint Constraint) {
 }
 
 func (t *Terms) free(field string) {
-	t.Constraints = slices.DeleteFunc(t.Constraints, func(c Constraint) bool { return c.Field == field || strings.HasPrefix(c.Field, field+".") })
+	t.Constraints = slices.DeleteFunc(t.Constraints, func(c Constraint) bool {
+		return c.Field == field || strings.HasPrefix(c.Field, field+".")
+	})
 	t.Free = append(t.Free, field)
 }

@@ -74,7 +74,12 @@ func (d drafter) about(names []string) Terms {
 	terms := Terms{
 		Capability: whole.Capability, Resource: whole.Resource.ID, Scopes: whole.OtherScopes,
 		DailyCount: new(similarCallsADay), ExpiresAt: d.now.Add(draftLifetime).Truncate(time.Minute),
-		Constraints: Constraints{{Field: fieldEffect, Operator: In, Value: string(strictjson.Texts(slices.Compact(slices.Sorted(slices.Values(names)))).JSON())}},
+		Constraints: Constraints{
+			{
+				Field: fieldEffect, Operator: In,
+				Value: string(strictjson.Texts(slices.Compact(slices.Sorted(slices.Values(names)))).JSON()),
+			},
+		},
 	}
 	for _, field := range []string{fieldProject, "cwd"} {
 		if place, found := whole.Detail.Member(field); found {
@@ -98,7 +103,9 @@ func (d drafter) byEffects(nameOf func(effect.Effect) []string) (rules []Terms) 
 	}
 	for _, runs := range slices.Sorted(maps.Keys(routine)) {
 		terms := d.about(routine[runs])
-		terms.Constraints = append(terms.Constraints, Constraint{Field: fieldRuns, Operator: Equal, Value: string(strictjson.Text(runs).JSON())})
+		terms.Constraints = append(terms.Constraints, Constraint{
+			Field: fieldRuns, Operator: Equal, Value: string(strictjson.Text(runs).JSON()),
+		})
 		rules = append(rules, terms)
 	}
 	if len(named) > 0 {
@@ -120,7 +127,10 @@ func (d drafter) similar() Choice {
 	}) {
 		return Choice{}
 	}
-	return Choice{Kind: SimilarChoice, Label: "Calls that do the same", Rules: d.byEffects(func(done effect.Effect) []string { return []string{done.Name()} })}
+	return Choice{
+		Kind: SimilarChoice, Label: "Calls that do the same",
+		Rules: d.byEffects(func(done effect.Effect) []string { return []string{done.Name()} }),
+	}
 }
 
 func (d drafter) folder() Choice {
@@ -133,7 +143,9 @@ func (d drafter) folder() Choice {
 	}
 	terms := d.exactly(d.actions[0].Gated.views[0], similarCallsADay)
 	terms.free("input")
-	terms.Constraints = slices.DeleteFunc(terms.Constraints, func(c Constraint) bool { return c.Field == "cwd" || c.Field == "path" })
+	terms.Constraints = slices.DeleteFunc(terms.Constraints, func(c Constraint) bool {
+		return c.Field == "cwd" || c.Field == "path"
+	})
 	for _, field := range []string{"cwd", "path"} {
 		terms.Constraints = append(terms.Constraints, Constraint{Field: field, Operator: Under, Value: string(cwd.JSON())})
 	}
@@ -147,7 +159,9 @@ func (d drafter) folderElsewhere() Choice {
 			return []string{done.Name()}
 		}
 		areas = append(areas, d.call.Report.Shown(done.Area))
-		return []string{string(done.Kind) + ":" + done.Area + allBelow, string(effect.ReadElsewhere) + ":" + done.Area + allBelow}
+		return []string{
+			string(done.Kind) + ":" + done.Area + allBelow, string(effect.ReadElsewhere) + ":" + done.Area + allBelow,
+		}
 	})
 	areas = slices.Compact(slices.Sorted(slices.Values(areas)))
 	return Choice{Kind: FolderChoice, Label: "The same, anywhere in " + strings.Join(areas, " and "), Rules: rules}

@@ -76,7 +76,9 @@ func (c Constraint) testValue(value strictjson.Node) Verdict {
 	case Max, Min:
 		number, isNumber := numberOf(value)
 		if bound, isBound := numberOf(operand); isNumber && isBound {
-			return verdictOf(c.Operator == Max && number.LessThanOrEqual(bound) || c.Operator == Min && number.GreaterThanOrEqual(bound))
+			return verdictOf(
+				c.Operator == Max && number.LessThanOrEqual(bound) || c.Operator == Min && number.GreaterThanOrEqual(bound),
+			)
 		}
 	}
 	return Doubtful
@@ -88,7 +90,9 @@ func lookUp(node strictjson.Node, path string) (strictjson.Node, Verdict) {
 		if node.Kind != strictjson.Object {
 			return node, Doubtful
 		}
-		index := slices.IndexFunc(node.Children, func(member strictjson.Node) bool { return strings.EqualFold(member.Name, name) })
+		index := slices.IndexFunc(node.Children, func(member strictjson.Node) bool {
+			return strings.EqualFold(member.Name, name)
+		})
 		if index < 0 {
 			return node, Fails
 		}

@@ -55,7 +55,9 @@ func (f *Filter) Excludes(action *Action) bool {
 	case f.words != nil && isCommand(gated.Step) && !f.startsCommand(gated.Step):
 		return true
 	}
-	return slices.ContainsFunc(f.texts, func(wanted strictjson.Node) bool { return !gated.hasText(wanted.Name, wanted.Text) })
+	return slices.ContainsFunc(f.texts, func(wanted strictjson.Node) bool {
+		return !gated.hasText(wanted.Name, wanted.Text)
+	})
 }
 
 func (f *Filter) startsCommand(step *effect.Step) bool {

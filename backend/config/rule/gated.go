@@ -179,5 +179,7 @@ func (t Terms) Concerns(action Action) bool {
 
 // hasVariables reports whether the same words could mean something else in another line.
 func hasVariables(step *effect.Step) bool {
-	return slices.ContainsFunc(step.Words, func(word effect.Word) bool { return word.Expands && strings.ContainsAny(word.Text, "$`(") })
+	return slices.ContainsFunc(step.Words, func(word effect.Word) bool {
+		return word.Expands && strings.ContainsAny(word.Text, "$`(")
+	})
 }

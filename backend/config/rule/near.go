@@ -13,7 +13,9 @@ func (t Terms) NearMiss(action Action) string {
 	if action.Gated != nil {
 		return t.missPlace(action)
 	}
-	failing := slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool { return c.Test(action.Detail) == Holds })
+	failing := slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool {
+		return c.Test(action.Detail) == Holds
+	})
 	switch {
 	case len(failing) == 0: // only something beside the constraints differs
 	case len(failing) > 1:

@@ -123,7 +123,9 @@ func (t Terms) reachesWithoutCommand(done effect.Effect, view Action) bool {
 
 // fixes reports whether the terms hold a field to certain values.
 func (t Terms) fixes(field string) bool {
-	return slices.ContainsFunc(t.Constraints, func(c Constraint) bool { return c.Field == field && (c.Operator == Equal || c.Operator == In) })
+	return slices.ContainsFunc(t.Constraints, func(c Constraint) bool {
+		return c.Field == field && (c.Operator == Equal || c.Operator == In)
+	})
 }
 
 // spellsOut reports whether leading words are all of a command's words.
@@ -140,7 +142,11 @@ func (t Terms) pinsCall(view Action) bool {
 	if !isTool {
 		return t.fixes("command") || t.fixes("argv")
 	}
-	pinned := Terms{Constraints: slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool { return c.Operator != Equal && c.Operator != In })}
+	pinned := Terms{
+		Constraints: slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool {
+			return c.Operator != Equal && c.Operator != In
+		}),
+	}
 	return t.fixes("tool") && pinned.unnamedField(strictjson.Node{Kind: strictjson.Object}.With("input", input), "") == ""
 }
 

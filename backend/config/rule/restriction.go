@@ -151,7 +151,9 @@ func (c Constraint) restrictsEffects(step *effect.Step) Verdict {
 	allowed.Operator = In
 	for _, done := range step.Effects {
 		if c.Operator == NotIn {
-			verdict = max(verdict, verdictOf(!slices.ContainsFunc(allowed.texts(), func(name string) bool { return permits(name, done) })))
+			verdict = max(verdict, verdictOf(!slices.ContainsFunc(allowed.texts(), func(name string) bool {
+				return permits(name, done)
+			})))
 		}
 		for _, name := range c.texts() {
 			verdict = max(verdict, forbids(name, done))

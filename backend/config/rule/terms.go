@@ -125,7 +125,8 @@ func (t Terms) effectNames() (names []string) {
 
 func mayNameTheSame(wide, narrow string) bool {
 	kind, target := effect.SplitName(narrow)
-	return wide == narrow || permits(wide, effect.Effect{Kind: kind, Target: target, Path: strings.TrimSuffix(target, allBelow)})
+	return wide == narrow ||
+		permits(wide, effect.Effect{Kind: kind, Target: target, Path: strings.TrimSuffix(target, allBelow)})
 }
 
 // excludes reports whether the terms fix a value, or leading words, that the other's do not take.
@@ -281,7 +282,9 @@ func (t Terms) NoRoom(use Use, detail strictjson.Node, now time.Time) string {
 		return "counts one currency at a time, and has been used with another"
 	}
 	if limit, err := decimal.NewFromString(t.DailyAmount); err != nil || after.Amount.GreaterThan(limit) {
-		return fmt.Sprintf("allows %s in 24 hours, and this would make it %s", t.DailyAmount, Money{Value: after.Amount, Currency: after.Currency})
+		return fmt.Sprintf("allows %s in 24 hours, and this would make it %s", t.DailyAmount, Money{
+			Value: after.Amount, Currency: after.Currency,
+		})
 	}
 	return ""
 }

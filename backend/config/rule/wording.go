@@ -66,7 +66,9 @@ func standsApart(text string) bool {
 			return false
 		}
 	}
-	return !strings.ContainsFunc(text, func(r rune) bool { return strings.ContainsRune(",;()“”", r) || !unicode.IsPrint(r) })
+	return !strings.ContainsFunc(text, func(r rune) bool {
+		return strings.ContainsRune(",;()“”", r) || !unicode.IsPrint(r)
+	})
 }
 
 // valueInWords quotes text that could pass for another type of value, since a rule tells "5" from 5.

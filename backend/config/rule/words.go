@@ -88,7 +88,8 @@ func (t Terms) Title(does Effect, registry *capability.Registry, project string)
 	return w.rule(does, registry)
 }
 
-// writer puts terms into words. Each phrase takes the constraints that it has said, and those that are left become conditions.
+// writer puts terms into words. Each phrase takes the constraints that it has
+// said, and those that are left become conditions.
 type writer struct {
 	left      Terms
 	isBrief   bool
@@ -136,7 +137,9 @@ var (
 
 func (w *writer) conditions() (conditions []Wording) {
 	for _, constraint := range w.left.Constraints {
-		conditions = append(conditions, constraint.wording(func(value strictjson.Node) Wording { return w.cut(valueInWords(value)) }))
+		conditions = append(conditions, constraint.wording(func(value strictjson.Node) Wording {
+			return w.cut(valueInWords(value))
+		}))
 	}
 	for _, field := range w.left.Free {
 		conditions = append(conditions, fieldInWords(field).then(" is anything"))

@@ -26,7 +26,9 @@ func (t Terms) IsForRoutine() bool {
 }
 
 func (w *writer) takePlace() (place string, said Constraint) {
-	for _, wanted := range []Constraint{{Field: fieldProject, Operator: Equal}, {Field: "cwd", Operator: Equal}, {Field: "cwd", Operator: Under}} {
+	for _, wanted := range []Constraint{
+		{Field: fieldProject, Operator: Equal}, {Field: "cwd", Operator: Equal}, {Field: "cwd", Operator: Under},
+	} {
 		if place, found := w.takeText(wanted.Field, wanted.Operator); found {
 			return place, wanted
 		}
@@ -34,7 +36,8 @@ func (w *writer) takePlace() (place string, said Constraint) {
 	return "", Constraint{}
 }
 
-// call says what terms for commands and tools cover, and where. It is a noun if it is about effects, and otherwise starts with a verb.
+// call says what terms for commands and tools cover, and where. It is a noun if it
+// is about effects, and otherwise starts with a verb.
 func (w *writer) call(does Effect) (phrase Wording, isNoun bool) {
 	place, said := w.takePlace()
 	w.place = place
@@ -141,7 +144,8 @@ func (w *writer) tool(place Constraint) Wording {
 	return phrase
 }
 
-// SplitToolName takes apart the name that coding agents give an MCP server's tool. The server is empty for any other tool.
+// SplitToolName takes apart the name that coding agents give an MCP server's
+// tool. The server is empty for any other tool.
 func SplitToolName(name string) (server, tool string) {
 	rest, isMCP := strings.CutPrefix(name, "mcp__")
 	server, tool, hasBoth := strings.Cut(rest, "__")

@@ -9,7 +9,10 @@ import (
 // bounds are the members that allow more when they are left out. A blank one, as a template
 // with an unset variable leaves it, would decode like one that is missing, and so lift the bound unseen.
 var bounds = []struct{ list, member, advice string }{
-	{"default_policies", "expires_at", `give a time such as "2030-01-31T18:00:00Z", or leave it out for a rule that never ends`},
+	{
+		"default_policies", "expires_at",
+		`give a time such as "2030-01-31T18:00:00Z", or leave it out for a rule that never ends`,
+	},
 	{"actors", "client_id", "name a client, or leave it out to let any client present this actor"},
 }
 

@@ -149,7 +149,9 @@ func (s *Settings) WithStrength(name string, strength capability.Strength) Revis
 // WithoutIssuer returns the revision in which an issuer is no longer trusted.
 func (s *Settings) WithoutIssuer(id string) Revision {
 	next := s.next()
-	next.Document.TrustedIssuers = slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool { return i.ID == id })
+	next.Document.TrustedIssuers = slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool {
+		return i.ID == id
+	})
 	return next
 }
 

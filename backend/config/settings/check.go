@@ -73,7 +73,9 @@ func (s *Settings) fillNumbers() error {
 		}
 		*number.target = *number.given
 		if *number.given < 1 || *number.given > number.most {
-			return fmt.Errorf("%s: %d must be from 1 to %d; leave it out for %d", number.place, *number.given, number.most, number.fallback)
+			return fmt.Errorf(
+				"%s: %d must be from 1 to %d; leave it out for %d", number.place, *number.given, number.most, number.fallback,
+			)
 		}
 	}
 	s.SessionIdleTTL = time.Duration(idle) * time.Second

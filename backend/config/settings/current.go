@@ -42,7 +42,9 @@ func Load(db *store.DB, override *Settings, issuer *Issuer) (*Current, error) {
 			return nil, err
 		}
 		if issuer != nil {
-			loaded.Document.TrustedIssuers = slices.Concat(loaded.WithoutIssuer(issuer.ID).Document.TrustedIssuers, []Issuer{*issuer})
+			loaded.Document.TrustedIssuers = slices.Concat(
+				loaded.WithoutIssuer(issuer.ID).Document.TrustedIssuers, []Issuer{*issuer},
+			)
 		}
 		current := &Current{}
 		current.settings.Store(&loaded)

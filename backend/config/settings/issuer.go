@@ -42,7 +42,9 @@ func (i Issuer) Label() string { return cmp.Or(i.Name, i.ID) }
 
 // IssuersFor returns the issuers that are trusted in a role.
 func (s *Settings) IssuersFor(role string) []Issuer {
-	return slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool { return !slices.Contains(i.Roles, role) })
+	return slices.DeleteFunc(slices.Clone(s.Document.TrustedIssuers), func(i Issuer) bool {
+		return !slices.Contains(i.Roles, role)
+	})
 }
 
 func (s *Settings) checkIssuers() error {
@@ -125,7 +127,9 @@ func (s *Settings) Vouches(id, role, actorID string) bool {
 
 // NamesOwner reports whether an issuer is trusted in a role, with this account as the owner's.
 func (s *Settings) NamesOwner(id, role, account string) bool {
-	return slices.ContainsFunc(s.IssuersFor(role), func(issuer Issuer) bool { return issuer.ID == id && issuer.OwnerSub == account })
+	return slices.ContainsFunc(s.IssuersFor(role), func(issuer Issuer) bool {
+		return issuer.ID == id && issuer.OwnerSub == account
+	})
 }
 
 // IsTrustDomain reports whether an id names the trust domain of a trusted issuer.

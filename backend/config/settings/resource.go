@@ -36,7 +36,8 @@ func (s *Settings) Resource(id string) (Resource, bool) {
 	return resource, found
 }
 
-// AlgorithmFor returns what a resource has chosen to sign its tokens, or the empty string. The audience is the resource, or its client.
+// AlgorithmFor returns what a resource has chosen to sign its tokens, or the empty
+// string. The audience is the resource, or its client.
 func (s *Settings) AlgorithmFor(audience string) string {
 	if listed, found := s.Resource(audience); found {
 		return listed.Algorithm
@@ -91,7 +92,9 @@ func (s *Settings) indexResources() error {
 			return fmt.Errorf("resources[%d].agent_subject_type: must be pairwise or public", i)
 		}
 		if resource.Algorithm != "" && !slices.Contains(keys.Algorithms(), resource.Algorithm) {
-			return fmt.Errorf("resources[%d].access_token_signed_response_alg: must be one of %s", i, strings.Join(keys.Algorithms(), ", "))
+			return fmt.Errorf(
+				"resources[%d].access_token_signed_response_alg: must be one of %s", i, strings.Join(keys.Algorithms(), ", "),
+			)
 		}
 		for j, scope := range resource.Scopes {
 			if !capability.IsOneScope(scope) {

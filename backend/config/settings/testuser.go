@@ -82,7 +82,9 @@ func (u TestUser) check() error {
 
 // isServersClaim ignores case, as Go's JSON decoder does.
 func isServersClaim(name string) bool {
-	fields := slices.Concat(reflect.VisibleFields(reflect.TypeFor[wire.AccessToken]()), reflect.VisibleFields(reflect.TypeFor[wire.IDToken]()))
+	fields := slices.Concat(
+		reflect.VisibleFields(reflect.TypeFor[wire.AccessToken]()), reflect.VisibleFields(reflect.TypeFor[wire.IDToken]()),
+	)
 	return slices.ContainsFunc(fields, func(field reflect.StructField) bool {
 		claim, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		return strings.EqualFold(claim, name)

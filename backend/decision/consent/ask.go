@@ -66,8 +66,9 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 		ask.Lifetime = MaxLifetime
 	}
 	draft := Draft{client: ask.Client, lifetime: ask.Lifetime, standing: ask.Standing, once: ask.Once, document: display.Document{
-		Issuer: s.Issuer, RequestID: secret.Ordered(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage, Redirect: ask.Redirect,
-		Actors: ask.Actors, Resource: ask.Peer, TestUser: ask.TestUser, UserCode: ask.UserCode,
+		Issuer: s.Issuer, RequestID: secret.Ordered(), Client: describeClient(ask.Client), BindingMessage: ask.BindingMessage,
+		Redirect: ask.Redirect,
+		Actors:   ask.Actors, Resource: ask.Peer, TestUser: ask.TestUser, UserCode: ask.UserCode,
 	}}
 	document := &draft.document
 	if ask.Resource != "" {
@@ -90,7 +91,9 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 		return Draft{}, httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", err)
 	}
 	for _, needed := range current.Capabilities.Needed(document.ScopeNames(), document.Details) {
-		document.Capabilities = append(document.Capabilities, display.Capability{Name: needed.Name, Description: needed.Description})
+		document.Capabilities = append(document.Capabilities, display.Capability{
+			Name: needed.Name, Description: needed.Description,
+		})
 	}
 	if document.ReleasesIdentity() { // whatever the owner has made of read_profile
 		document.Strength = capability.Max(document.Strength, capability.Session)
@@ -104,13 +107,16 @@ func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
 
 func describeClient(asker client.Client) display.Client {
 	return display.Client{
-		ID: asker.ID, Name: asker.Name(), Configured: asker.Configured, Public: asker.IsPublic(), FirstContact: !asker.IsKnown(),
-		Sector: asker.SharedSector(), Publisher: asker.Publisher(),
-		Trackable: asker.Metadata.SubjectType == client.PublicSubject || asker.Metadata.AgentSubjectType == client.PublicSubject,
+		ID: asker.ID, Name: asker.Name(), Configured: asker.Configured, Public: asker.IsPublic(),
+		FirstContact: !asker.IsKnown(),
+		Sector:       asker.SharedSector(), Publisher: asker.Publisher(),
+		Trackable: asker.Metadata.SubjectType == client.PublicSubject ||
+			asker.Metadata.AgentSubjectType == client.PublicSubject,
 	}
 }
 
-// strengthAskedFor ignores values that it does not know, since acr_values are voluntary. The token's acr says what was met.
+// strengthAskedFor ignores values that it does not know, since acr_values
+// are voluntary. The token's acr says what was met.
 func strengthAskedFor(acrValues string) capability.Strength {
 	values := strings.Fields(acrValues)
 	switch {
@@ -124,12 +130,19 @@ func strengthAskedFor(acrValues string) capability.Strength {
 
 // request completes the draft with what only the transaction knows.
 func (d Draft) request(signer *agent.Caller, now time.Time) Request {
-	request := Request{Document: d.document, Settings: d.settings, Provenance: d.provenance, State: Pending, CreatedAt: now}
+	request := Request{
+		Document: d.document, Settings: d.settings, Provenance: d.provenance, State: Pending, CreatedAt: now,
+	}
 	document := &request.Document
 	expiresAt := now.Add(d.lifetime)
 	if signer != nil {
-		request.Agent = &AgentRef{SessionID: signer.Session.ID, HostID: signer.Host.ID, TaskID: signer.TaskID, TaskHash: signer.TaskHash}
-		document.Agent = &display.AgentDescription{AgentDisplay: signer.Session.Display, Host: signer.Host.Name, TaskID: signer.TaskID, Tier: signer.Tier, Attester: signer.Attester}
+		request.Agent = &AgentRef{
+			SessionID: signer.Session.ID, HostID: signer.Host.ID, TaskID: signer.TaskID, TaskHash: signer.TaskHash,
+		}
+		document.Agent = &display.AgentDescription{
+			AgentDisplay: signer.Session.Display, Host: signer.Host.Name, TaskID: signer.TaskID, Tier: signer.Tier,
+			Attester: signer.Attester,
+		}
 		// An approval after the session's end would be void, so the owner is not asked for one.
 		expiresAt = slices.MinFunc([]time.Time{expiresAt, signer.Session.MaxExpiresAt}, time.Time.Compare)
 	}
@@ -138,7 +151,9 @@ func (d Draft) request(signer *agent.Caller, now time.Time) Request {
 	if d.mayRenew(*document) {
 		document.Abilities = append(document.Abilities, display.Renew)
 	} else {
-		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool { return scope.Name == wire.ScopeOfflineAccess })
+		document.Scopes = slices.DeleteFunc(slices.Clone(document.Scopes), func(scope display.Scope) bool {
+			return scope.Name == wire.ScopeOfflineAccess
+		})
 	}
 	if d.mayRegisterAgents(*document) {
 		document.Abilities = append(document.Abilities, display.RegisterAgents)

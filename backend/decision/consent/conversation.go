@@ -17,11 +17,15 @@ func describeConversation(shown *display.Document, ask Ask) error {
 	if !shown.IsConversation() {
 		return nil
 	}
-	isOneDetail := len(shown.Details) == 1 && len(shown.Capabilities) == 1 && capability.IsConversation(capability.TypeOf(shown.Details[0]))
+	isOneDetail := len(shown.Details) == 1 && len(shown.Capabilities) == 1 &&
+		capability.IsConversation(capability.TypeOf(shown.Details[0]))
 	onlyOpenID := slices.Equal(shown.ScopeNames(), []string{wire.ScopeOpenID})
 	isForAnother := ask.Proposal != nil || shown.Actors != nil || shown.Resource != nil
 	if !isOneDetail || !onlyOpenID || isForAnother {
-		return httpapi.Refuse(wire.InvalidAuthorizationDetails, "%s and %s go alone: as the one detail, with the scope openid and no resource", wire.DetailQuestions, wire.DetailPlan)
+		return httpapi.Refuse(
+			wire.InvalidAuthorizationDetails, "%s and %s go alone: as the one detail, with the scope openid and no resource",
+			wire.DetailQuestions, wire.DetailPlan,
+		)
 	}
 	project, _ := shown.Details[0].Member("project")
 	shown.Project = project.Text
@@ -49,7 +53,9 @@ func (r Request) Answered(answers []wire.Answer) (Request, error) {
 	case len(questions) == 0:
 		return Request{}, httpapi.Invalid("this request has no questions, so it takes no answers")
 	case len(answers) != len(questions):
-		return Request{}, httpapi.Invalid("answers must have one entry for each question: %d, and not %d", len(questions), len(answers))
+		return Request{}, httpapi.Invalid(
+			"answers must have one entry for each question: %d, and not %d", len(questions), len(answers),
+		)
 	}
 	r.Document.Answers = slices.Clone(answers)
 	for i, question := range questions {

@@ -48,7 +48,9 @@ func (s *Service) record(tx *store.Tx, request Request, verdict State, decision 
 	}
 	request = request.AsShown(decision.Digest)
 	if decision.Digest != request.Digest {
-		return Request{}, httpapi.Conflict("digest_mismatch", "the digest is not that of this request, so something else was shown")
+		return Request{}, httpapi.Conflict(
+			"digest_mismatch", "the digest is not that of this request, so something else was shown",
+		)
 	}
 	decision.At = s.Clock.Now()
 	request.Decision = &decision
@@ -84,7 +86,9 @@ func (s *Service) charge(tx *store.Tx, request Request, method Method) ([]routin
 	}
 	question := s.question(request)
 	if method == Click && question.Strength == capability.Biometric { // new settings cancel such a card, but in a later transaction
-		return nil, httpapi.Conflict("not_pending", "the settings have changed, and this request now needs a passkey; have it asked again")
+		return nil, httpapi.Conflict(
+			"not_pending", "the settings have changed, and this request now needs a passkey; have it asked again",
+		)
 	}
 	return s.Rules.Charge(tx, request.ID(), question)
 }

@@ -45,7 +45,8 @@ func (r Request) withAction(entry audit.Entry) audit.Entry {
 	return entry
 }
 
-// CompleteEntry adds the action and the project to an entry of a release that logged neither, if its request is still kept.
+// CompleteEntry adds the action and the project to an entry of a release
+// that logged neither, if its request is still kept.
 func CompleteEntry(tx *store.Tx, entry audit.Entry) (audit.Entry, error) {
 	if entry.Action != "" || entry.RequestID == "" || !rule.IsForGates(entry.Capability) {
 		return entry, nil

@@ -31,7 +31,9 @@ func callOf(detail strictjson.Node, project string) loggedCall {
 	input, _ := detail.Member("input")
 	subject := filesOf(detail, project)
 	if server == "" && subject == "" {
-		subject = strings.TrimSpace(cmp.Or(commandOf(input), textOf(input, "url"), textOf(input, "pattern")) + " " + filesOf(input, project))
+		subject = strings.TrimSpace(
+			cmp.Or(commandOf(input), textOf(input, "url"), textOf(input, "pattern")) + " " + filesOf(input, project),
+		)
 	}
 	if subject == "" && (server != "" || !effect.IsFileOrShellTool(name)) {
 		subject = argumentsOf(input, project)
@@ -85,7 +87,8 @@ func fromProject(file, project string) string {
 	return strings.TrimPrefix(file, project+"/")
 }
 
-// argumentsOf writes a tool's input as name=value. Of a value that is no command, query or URL, it keeps only the start.
+// argumentsOf writes a tool's input as name=value. Of a value that is no
+// command, query or URL, it keeps only the start.
 func argumentsOf(input strictjson.Node, project string) string {
 	const longestValue = 120
 	var arguments strictjson.Node

@@ -83,9 +83,13 @@ func (d *Draft) proposeOperation(current *settings.Settings, proposed *Proposal)
 	}
 	own, _ := current.Capabilities.Find(wire.RegoPolicy)
 	if !shown.IsOneOff() { // then request_approval is there only for want of another
-		shown.Capabilities = slices.DeleteFunc(shown.Capabilities, func(asked display.Capability) bool { return asked.Name == capability.RequestApproval })
+		shown.Capabilities = slices.DeleteFunc(shown.Capabilities, func(asked display.Capability) bool {
+			return asked.Name == capability.RequestApproval
+		})
 	}
-	shown.Capabilities = slices.Insert(slices.DeleteFunc(shown.Capabilities, isPolicy), 0, display.Capability{Name: own.Name, Description: own.Description})
+	shown.Capabilities = slices.Insert(slices.DeleteFunc(shown.Capabilities, isPolicy), 0, display.Capability{
+		Name: own.Name, Description: own.Description,
+	})
 	shown.Strength, shown.Actors = capability.Max(shown.Strength, capability.Session), proposed.Chain.Shown()
 	shown.Operation = &display.Operation{
 		Levels: proposed.Levels, LifetimeSec: int(proposed.Lifetime.Seconds()), Account: proposed.Account,
@@ -165,7 +169,8 @@ func (p *Provenance) LostAccount(current *settings.Settings, shown display.Docum
 
 func namesHost(app string, address *url.URL) bool {
 	app = strings.ToLower(app)
-	return slices.Contains([]string{app, "api." + app}, strings.ToLower(address.Hostname())) || strings.EqualFold(address.Host, app)
+	return slices.Contains([]string{app, "api." + app}, strings.ToLower(address.Hostname())) ||
+		strings.EqualFold(address.Host, app)
 }
 
 // Delegating returns the request as it reads if the owner lets the agent delegate, and whether that is on offer.

@@ -27,7 +27,8 @@ func (d *Draft) proposeToServer(current *settings.Settings, details string) (pro
 	return false, nil
 }
 
-// onlyDetail returns the zero T unless details are one T. Every request comes by here, so most are told by a search for the type's name.
+// onlyDetail returns the zero T unless details are one T. Every request comes by
+// here, so most are told by a search for the type's name.
 func onlyDetail[T any](details, name string) (none T) {
 	var all []T
 	if len(details) > capability.MaxDetailsBytes || !strings.Contains(details, name) {
@@ -47,7 +48,10 @@ func (d *Draft) standAlone(action display.Capability) error {
 	asksForMore := slices.ContainsFunc(shown.ScopeNames(), isMore) // which would ride along on the passkey
 	involvesOthers := shown.Resource != nil || shown.Actors != nil // who would get the token
 	if isStranger || asksForMore || involvesOthers {
-		return httpapi.Refuse(wire.InvalidAuthorizationDetails, "%s must come from a paired client, with no resource, no actor and no scope but openid", action.Name)
+		return httpapi.Refuse(
+			wire.InvalidAuthorizationDetails,
+			"%s must come from a paired client, with no resource, no actor and no scope but openid", action.Name,
+		)
 	}
 	shown.Capabilities, shown.Strength = []display.Capability{action}, capability.Biometric
 	return nil

@@ -62,7 +62,8 @@ func meterOf(clientID string, isStranger bool) string {
 	return clientID
 }
 
-// countUnanswered notes a prompt that has troubled the owner for nothing. Those that they answer come at their own pace.
+// countUnanswered notes a prompt that has troubled the owner for nothing.
+// Those that they answer come at their own pace.
 func (s *Service) countUnanswered(tx *store.Tx, request Request) {
 	asker := request.Document.Client
 	tx.OnCommit(func() {

@@ -67,7 +67,8 @@ type Request struct {
 	CreatedAt time.Time         `json:"created_at"`
 	QueueKey  string            `json:"queue_key,omitempty"` // its place among the prompts
 
-	// Abridged means that Document is cut short. Such a request can be listed, but neither approved nor redeemed: see Whole.
+	// Abridged means that Document is cut short. Such a request can be listed,
+	// but neither approved nor redeemed: see Whole.
 	Abridged bool `json:"abridged,omitempty"`
 	placed   placement
 }

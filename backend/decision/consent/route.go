@@ -119,7 +119,9 @@ func (s *Service) Restrictions(tx *store.Tx, draft Draft, asker routing.Holder) 
 }
 
 // describeRuling adds to a document what its request does, and what the rules say about that.
-func (s *Service) describeRuling(tx *store.Tx, shown *display.Document, question routing.Question, ruling routing.Ruling) error {
+func (s *Service) describeRuling(
+	tx *store.Tx, shown *display.Document, question routing.Question, ruling routing.Ruling,
+) error {
 	shown.Strength, shown.ConfirmTwice, shown.Reason = ruling.Strength, ruling.ConfirmTwice, ruling.Reason
 	for _, call := range rule.Calls(question.Actions) {
 		shown.AddEffects(call.Report)
@@ -147,7 +149,9 @@ func (s *Service) describePairing(tx *store.Tx, request *Request) {
 // question puts a request to the rules, with its capabilities as strong as they are now.
 func (s *Service) question(request Request) routing.Question {
 	registry := s.Settings.Get().Capabilities
-	question := routing.Question{Asker: request.Holder(), Actions: rule.ActionsOf(request.Document, registry), Strength: request.Document.Strength}
+	question := routing.Question{
+		Asker: request.Holder(), Actions: rule.ActionsOf(request.Document, registry), Strength: request.Document.Strength,
+	}
 	for _, shown := range request.Document.Capabilities {
 		if known, found := registry.Find(shown.Name); found {
 			question.Strength = capability.Max(question.Strength, known.Strength)

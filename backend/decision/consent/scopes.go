@@ -39,7 +39,9 @@ func describeScopes(current *settings.Settings, ask Ask, resource *display.Resou
 
 // WithoutIgnoredScopes returns a scope parameter as a lenient request for the resource would be read.
 // It is for a client that repeats its first request's scopes when it refreshes.
-func (s *Service) WithoutIgnoredScopes(asker client.Client, resource *display.Resource, parameter string) (string, error) {
+func (s *Service) WithoutIgnoredScopes(
+	asker client.Client, resource *display.Resource, parameter string,
+) (string, error) {
 	names, err := capability.ParseScopes(parameter)
 	if err != nil {
 		return "", httpapi.Refuse(wire.InvalidScope, "%v", err)
@@ -49,8 +51,11 @@ func (s *Service) WithoutIgnoredScopes(asker client.Client, resource *display.Re
 }
 
 // withoutIgnored leaves out the scopes that no approval could give (RFC 6749 section 3.3).
-func withoutIgnored(current *settings.Settings, asker client.Client, resource *display.Resource, names []string) ([]string, error) {
-	// A client that copies scopes_supported wants to sign in. It does not mean to buy something, or to read the owner's profile.
+func withoutIgnored(
+	current *settings.Settings, asker client.Client, resource *display.Resource, names []string,
+) ([]string, error) {
+	// A client that copies scopes_supported wants to sign in. It does not mean to
+	// buy something, or to read the owner's profile.
 	isCopy := capability.ListsAllSupported(names)
 	var kept []string
 	var firstCause error
@@ -61,7 +66,9 @@ func withoutIgnored(current *settings.Settings, asker client.Client, resource *d
 		case cause != nil:
 			firstCause = cmp.Or(firstCause, cause)
 		case isCopy && (isAction || !asker.MayAskFor(name)):
-			firstCause = cmp.Or[error](firstCause, httpapi.Refuse(wire.InvalidScope, "this client can be given none of these scopes"))
+			firstCause = cmp.Or[error](firstCause, httpapi.Refuse(
+				wire.InvalidScope, "this client can be given none of these scopes",
+			))
 		default:
 			kept = append(kept, name)
 		}
@@ -78,7 +85,9 @@ func withoutIgnored(current *settings.Settings, asker client.Client, resource *d
 func checkGrantable(current *settings.Settings, resource *display.Resource, name string) error {
 	switch {
 	case strings.HasPrefix(name, "agent:"):
-		return httpapi.Refuse(wire.InvalidScope, "%s cannot be asked of the owner; bootstrap scopes come from a token exchange", name)
+		return httpapi.Refuse(
+			wire.InvalidScope, "%s cannot be asked of the owner; bootstrap scopes come from a token exchange", name,
+		)
 	case capability.IsConversation(name):
 		return httpapi.Refuse(wire.InvalidScope, "%s is no scope; send it in authorization_details", name)
 	case current.Capabilities.Meaning(name) == "" && !isResourceScope(current, resource, name):

@@ -62,7 +62,9 @@ func (s *statement) fixedValues() (lines []display.Line) {
 		}
 		context, err := strictjson.Parse(s.proposed.Policy.Context)
 		if value, found := context.At(field.Path[1:]...); err == nil && found {
-			lines = append(lines, line(display.Warning, "The agent has set %s to %s.", field.Label, visible.Text(string(value.JSON()))))
+			lines = append(lines, line(
+				display.Warning, "The agent has set %s to %s.", field.Label, visible.Text(string(value.JSON())),
+			))
 		}
 	}
 	return lines
@@ -122,15 +124,21 @@ func (s *statement) warnings() (lines []display.Line) {
 	switch {
 	case s.reading == nil:
 	case s.isTooLong():
-		lines = append(lines, line(display.Warning, "Its policy is too long to put into words. Only its source says what it allows."))
+		lines = append(lines, line(
+			display.Warning, "Its policy is too long to put into words. Only its source says what it allows.",
+		))
 	case !s.reading.IsWhole():
-		lines = append(lines, line(display.Warning, "Assent cannot put all of this policy into words. What is shown as code may allow anything."))
+		lines = append(lines, line(
+			display.Warning, "Assent cannot put all of this policy into words. What is shown as code may allow anything.",
+		))
 	}
 	if s.reading != nil && s.reading.Everything && !s.shown.Operation.Delegated {
 		lines = append(lines, line(display.Warning, "This policy allows everything: it puts no limit on what is requested."))
 	}
 	if s.proposed.Levels.Token != wire.TokenRuntime {
-		lines = append(lines, line(display.Warning, "If you revoke it, a resource that does not check with Assent still takes it until it expires."))
+		lines = append(lines, line(
+			display.Warning, "If you revoke it, a resource that does not check with Assent still takes it until it expires.",
+		))
 	}
 	if s.accountIsHearsay {
 		lines = append(lines, line(display.Warning, "Only %s says that the account %s there is yours. Your settings do not trust it for that resource's accounts.",

@@ -43,7 +43,9 @@ func (rt *Router) ChargeCovered(tx *store.Tx, requestID string, coverage Coverag
 			continue
 		}
 		if found {
-			matches = append(matches, Match{RuleID: charged.ID, Capability: action.Capability, Constraints: charged.Terms.Constraints})
+			matches = append(matches, Match{
+				RuleID: charged.ID, Capability: action.Capability, Constraints: charged.Terms.Constraints,
+			})
 		}
 		keep := max(rt.Settings.Get().History, time.Duration(charged.Terms.CooldownSec)*time.Second)
 		if err := record(tx, charged.ID, requestID, action.Detail, at.now, keep); err != nil {

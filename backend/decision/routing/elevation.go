@@ -14,7 +14,9 @@ import (
 
 // Seed starts a session's grants (PACT section 5.4): it has its host's, and
 // each other capability that it proposes becomes an elevation for the owner to answer.
-func (rt *Router) Seed(tx *store.Tx, session Holder, sessionEnd time.Time, proposals []rule.Terms) ([]wire.GrantStatus, error) {
+func (rt *Router) Seed(
+	tx *store.Tx, session Holder, sessionEnd time.Time, proposals []rule.Terms,
+) ([]wire.GrantStatus, error) {
 	inherited, err := rt.For(tx, session)
 	if err != nil {
 		return nil, err
@@ -22,7 +24,9 @@ func (rt *Router) Seed(tx *store.Tx, session Holder, sessionEnd time.Time, propo
 	statuses := statusesOf(inherited, rt.Clock.Now())
 	inheritedCount := len(statuses)
 	for _, terms := range proposals {
-		proposal := Rule{Holder: session, Effect: rule.Allow, Terms: terms, Status: Pending, Source: SessionElevation, SessionEnd: sessionEnd}
+		proposal := Rule{
+			Holder: session, Effect: rule.Allow, Terms: terms, Status: Pending, Source: SessionElevation, SessionEnd: sessionEnd,
+		}
 		switch index := slices.IndexFunc(statuses, func(s wire.GrantStatus) bool { return s.Capability == terms.Capability }); {
 		case index < 0:
 			statuses = append(statuses, wire.GrantStatus{Capability: terms.Capability, Status: string(Pending)})
@@ -41,7 +45,9 @@ func statusesOf(applicable []Rule, now time.Time) []wire.GrantStatus {
 	statuses := []wire.GrantStatus{}
 	report := func(status string, matches func(Rule) bool) {
 		for _, r := range applicable {
-			reported := slices.ContainsFunc(statuses, func(s wire.GrantStatus) bool { return s.Capability == r.Terms.Capability })
+			reported := slices.ContainsFunc(statuses, func(s wire.GrantStatus) bool {
+				return s.Capability == r.Terms.Capability
+			})
 			if !reported && !r.Terms.HasExpired(now) && matches(r) {
 				statuses = append(statuses, wire.GrantStatus{Capability: r.Terms.Capability, Status: status})
 			}
@@ -91,6 +97,8 @@ func (rt *Router) Refuse(tx *store.Tx, id string) error {
 	if err != nil {
 		return err
 	}
-	elevation.Status, elevation.Effect, elevation.Terms = Active, rule.Deny, rule.Terms{Capability: elevation.Terms.Capability}
+	elevation.Status, elevation.Effect, elevation.Terms = Active, rule.Deny, rule.Terms{
+		Capability: elevation.Terms.Capability,
+	}
 	return errors.Join(elevation.save(tx), rt.note(tx, audit.ElevationDenied, elevation))
 }

@@ -38,7 +38,9 @@ func (rt *Router) Deciders(ruling Ruling, project string) (deciders []audit.Rule
 }
 
 func (rt *Router) inLog(r Rule, project string) audit.Rule {
-	return audit.Rule{ID: r.ID, Title: rt.Title(r, project).String(), Routine: r.Effect == rule.Allow && r.Terms.IsForRoutine()}
+	return audit.Rule{
+		ID: r.ID, Title: rt.Title(r, project).String(), Routine: r.Effect == rule.Allow && r.Terms.IsForRoutine(),
+	}
 }
 
 func (rt *Router) note(tx *store.Tx, kind audit.Kind, r Rule) error {

@@ -64,7 +64,9 @@ func (rt *Router) Route(tx *store.Tx, question Question) (Ruling, error) {
 	at.isClickOnly = func() bool { return rt.IsClickOnly != nil && rt.IsClickOnly(tx) }
 	for _, r := range applicable {
 		if r.flaw != nil && slices.ContainsFunc(question.Actions, r.Terms.Concerns) {
-			return Ruling{}, httpapi.Refuse("constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, r.flaw)
+			return Ruling{}, httpapi.Refuse(
+				"constraint_violated", "a rule for %s cannot be evaluated: %v", r.Terms.Capability, r.flaw,
+			)
 		}
 	}
 	coverage := at.cover(question)
@@ -207,7 +209,10 @@ func (s snapshot) restrict(question Question) Ruling {
 			case verdict == rule.Fails:
 				continue
 			case verdict == rule.Holds && r.Effect == rule.Deny:
-				return Ruling{Denied: true, Restricted: true, Strength: question.Strength, Reason: "One of your rules denies this.", denier: &r.Rule}
+				return Ruling{
+					Denied: true, Restricted: true, Strength: question.Strength, Reason: "One of your rules denies this.",
+					denier: &r.Rule,
+				}
 			case verdict == rule.Holds:
 				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules needs a passkey for this."}
 			case action.Gated == nil:

@@ -138,7 +138,9 @@ func (rt *Router) Defaults(tx *store.Tx, clientID string) []Rule {
 	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(configured))
 	for _, each := range configured {
 		if id := prefix + each.ID; !revokedDefaults.Has(tx, id) {
-			defaults = append(defaults, Rule{ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: DefaultRule})
+			defaults = append(defaults, Rule{
+				ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: DefaultRule,
+			})
 		}
 	}
 	return defaults
@@ -231,7 +233,9 @@ func (rt *Router) insert(tx *store.Tx, r Rule) (Rule, error) {
 		return Rule{}, err
 	}
 	if len(held) >= maxRulesPerHolder {
-		return Rule{}, httpapi.Conflict("too_many_rules", "there are already %d such rules; revoke some first", maxRulesPerHolder)
+		return Rule{}, httpapi.Conflict(
+			"too_many_rules", "there are already %d such rules; revoke some first", maxRulesPerHolder,
+		)
 	}
 	serial, err := rules.NextKey(tx)
 	r.ID, r.CreatedAt = r.Holder.prefix()+serial, rt.Clock.Now()

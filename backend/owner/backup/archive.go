@@ -29,7 +29,8 @@ type header struct {
 	DataKey string     `json:"data_key"`
 }
 
-// Write writes a backup of an open store. Check the store first, so that one which would not restore is refused while the owner still has earlier backups.
+// Write writes a backup of an open store. Check the store first, so that one which would not
+// restore is refused while the owner still has earlier backups.
 func Write(w io.Writer, to age.Recipient, db *store.DB, now time.Time) error {
 	encrypted, err := age.Encrypt(w, to)
 	if err != nil {
@@ -44,7 +45,8 @@ func Write(w io.Writer, to age.Recipient, db *store.DB, now time.Time) error {
 	return encrypted.Close()
 }
 
-// WriteStopped writes a backup of the store in the key store's folder. Its error is store.ErrLocked if a server has that open.
+// WriteStopped writes a backup of the store in the key store's folder. Its
+// error is store.ErrLocked if a server has that open.
 func WriteStopped(w io.Writer, to age.Recipient, keyStore seal.KeyStore, now time.Time) (err error) {
 	kind, err := store.KindIn(keyStore.Folder)
 	if err != nil {
@@ -114,7 +116,9 @@ func open(backup io.Reader, identities []age.Identity) (found header, _ io.Reade
 	case json.Unmarshal(line, &found) != nil || found.Format < 1:
 		return header{}, nil, errors.New("this file opens, but is not a backup of Assent")
 	case found.Format > archiveFormat:
-		return header{}, nil, fmt.Errorf("the backup has format %d and this Assent reads up to %d; install a newer Assent", found.Format, archiveFormat)
+		return header{}, nil, fmt.Errorf(
+			"the backup has format %d and this Assent reads up to %d; install a newer Assent", found.Format, archiveFormat,
+		)
 	}
 	return found, buffered, nil
 }

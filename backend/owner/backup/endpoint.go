@@ -67,6 +67,8 @@ func (e *Endpoint) spend(tx *store.Tx, active token.Active) (age.Recipient, erro
 	}
 	return to, errors.Join(
 		served.Put(tx, grant.ID(), struct{}{}, grant.KeepUntil.Add(e.Tokens.Settings.Get().History)),
-		e.Tokens.Log.Append(tx, audit.Entry{Kind: audit.BackedUp, ClientID: grant.Document.Client.ID, RequestID: grant.ID(), Who: grant.Document.Who()}),
+		e.Tokens.Log.Append(tx, audit.Entry{
+			Kind: audit.BackedUp, ClientID: grant.Document.Client.ID, RequestID: grant.ID(), Who: grant.Document.Who(),
+		}),
 	)
 }

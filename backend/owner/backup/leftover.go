@@ -10,7 +10,8 @@ import (
 	"github.com/assent/assent/backend/base/store"
 )
 
-// Unsealed returns the names of the folders that restores have left in a data folder, and whose stores may hold plain text.
+// Unsealed returns the names of the folders that restores have left in a
+// data folder, and whose stores may hold plain text.
 func Unsealed(folder string) (names []string) {
 	entries, _ := os.ReadDir(folder) // whoever opens the store reports a folder that cannot be read
 	for _, entry := range entries {

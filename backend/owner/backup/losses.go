@@ -31,7 +31,8 @@ var costOfLosing = map[string]cost{
 	"spent_proofs": expendable, "spent_proofs_log": expendable, // the logout voids what such a proof was for
 }
 
-// These go whole with any loss from their key. An index must not point to nothing, and a logout finds sessions only by theirs.
+// These go whole with any loss from their key. An index must not point to
+// nothing, and a logout finds sessions only by theirs.
 var dependent = map[string][]string{
 	"requests":        {"requests_pending"},
 	"requests_latest": {"requests_pending"},

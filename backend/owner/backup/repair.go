@@ -63,7 +63,8 @@ func Repair(keyStore seal.KeyStore) (done Repaired, _ error) {
 	return done, nil
 }
 
-const afresh = "bring back a backup with assent restore --force or, if you have none, move " + store.FileName + " out of its folder to start afresh"
+const afresh = "bring back a backup with assent restore --force or, if you have none, move " + store.FileName +
+	" out of its folder to start afresh"
 
 func noteLoss(tx *store.Tx, buckets []string) (*Loss, error) {
 	if len(buckets) == 0 {

@@ -55,9 +55,13 @@ func (t Target) Check() error {
 	case errors.Is(err, fs.ErrPermission): // so a server may be running on it
 		return err
 	case err == nil && kind != t.Kind:
-		return fmt.Errorf("%s holds a %s store, which a %s one never replaces; choose another --data folder", t.Folder, kind, t.Kind)
+		return fmt.Errorf(
+			"%s holds a %s store, which a %s one never replaces; choose another --data folder", t.Folder, kind, t.Kind,
+		)
 	case !t.Force:
-		return fmt.Errorf("%s holds a store already; add --force to put that one aside, or choose another --data folder", t.Folder)
+		return fmt.Errorf(
+			"%s holds a store already; add --force to put that one aside, or choose another --data folder", t.Folder,
+		)
 	}
 	return nil
 }
@@ -122,5 +126,7 @@ func prepare(folder string, found header) (err error) {
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	_, settingsErr := settings.Load(db, nil, nil)
-	return errors.Join(settingsErr, db.View(keys.Require), db.Update(func(tx *store.Tx) error { return restoredFrom.Put(tx, found.MadeAt) }))
+	return errors.Join(settingsErr, db.View(keys.Require), db.Update(func(tx *store.Tx) error {
+		return restoredFrom.Put(tx, found.MadeAt)
+	}))
 }

@@ -91,7 +91,10 @@ func (s *Service) endClient(tx *store.Tx, doomed client.Client) error {
 		err = errors.Join(err, s.RevokeHost(tx, host.ID))
 	}
 	holder := routing.Holder{ClientID: doomed.ID}
-	return errors.Join(err, s.Rules.Forget(tx, holder), s.Consent.Cancel(tx, holder), s.Tokens.Actors.EndClient(tx, doomed.ID), s.Clients.Revoke(tx, doomed))
+	return errors.Join(
+		err, s.Rules.Forget(tx, holder), s.Consent.Cancel(tx, holder), s.Tokens.Actors.EndClient(tx, doomed.ID),
+		s.Clients.Revoke(tx, doomed),
+	)
 }
 
 // ChangeSettings puts a revision in force, and ends the clients that it drops.
@@ -159,5 +162,7 @@ func (s *Service) announceLogout(tx *store.Tx) error {
 // AcceptClock takes a clock that has gone back as right. It logs out, since much that has expired would be good again.
 func (s *Service) AcceptClock(tx *store.Tx) error {
 	tx.Install(s.Log.Clock.Accept)
-	return errors.Join(s.LogOut(tx), store.SweptAt.Put(tx, s.Log.Clock.Wall()), s.Log.Append(tx, audit.Entry{Kind: audit.ClockAccepted}))
+	return errors.Join(
+		s.LogOut(tx), store.SweptAt.Put(tx, s.Log.Clock.Wall()), s.Log.Append(tx, audit.Entry{Kind: audit.ClockAccepted}),
+	)
 }

@@ -22,6 +22,8 @@ func (s *Service) RotateKeys() error {
 		if err != nil {
 			return err
 		}
-		return errors.Join(s.Tokens.Keys.Rotate(tx, successors, lastExpiries), s.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}))
+		return errors.Join(
+			s.Tokens.Keys.Rotate(tx, successors, lastExpiries), s.Log.Append(tx, audit.Entry{Kind: audit.KeysRotated}),
+		)
 	})
 }

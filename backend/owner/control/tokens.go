@@ -46,19 +46,26 @@ func (s *Service) ProposeToken(wanted NewToken) (consent.Request, error) {
 	case !thumbprintSyntax.MatchString(wanted.Key):
 		return consent.Request{}, httpapi.Invalid("the key must be a SHA-256 thumbprint, of 43 characters")
 	case slices.ContainsFunc(strings.Fields(wanted.Scope), func(scope string) bool { return current.Capabilities.Meaning(scope) != "" }):
-		return consent.Request{}, httpapi.Refuse(wire.InvalidScope, "such a token takes only its resource's scopes, and none of Assent's")
+		return consent.Request{}, httpapi.Refuse(
+			wire.InvalidScope, "such a token takes only its resource's scopes, and none of Assent's",
+		)
 	}
-	proposed, err := store.Read(s.Tokens.DB, func(tx *store.Tx) (*consent.Proposal, error) { return s.proposalOf(tx, wanted) })
-	if err != nil {
-		return consent.Request{}, err
-	}
-	draft, err := s.Consent.Prepare(consent.Ask{
-		Client: client.Dashboard(), BindingMessage: wanted.Name, Resource: wanted.Resource, Scope: wanted.Scope, Proposal: proposed,
+	proposed, err := store.Read(s.Tokens.DB, func(tx *store.Tx) (*consent.Proposal, error) {
+		return s.proposalOf(tx, wanted)
 	})
 	if err != nil {
 		return consent.Request{}, err
 	}
-	return store.Write(s.Tokens.DB, func(tx *store.Tx) (consent.Request, error) { return s.Consent.Submit(tx, draft, nil) })
+	draft, err := s.Consent.Prepare(consent.Ask{
+		Client: client.Dashboard(), BindingMessage: wanted.Name, Resource: wanted.Resource, Scope: wanted.Scope,
+		Proposal: proposed,
+	})
+	if err != nil {
+		return consent.Request{}, err
+	}
+	return store.Write(s.Tokens.DB, func(tx *store.Tx) (consent.Request, error) {
+		return s.Consent.Submit(tx, draft, nil)
+	})
 }
 
 func (s *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, error) {
@@ -67,7 +74,9 @@ func (s *Service) proposalOf(tx *store.Tx, wanted NewToken) (*consent.Proposal, 
 		Lifetime:   time.Duration(wanted.Days) * 24 * time.Hour, Levels: wire.Deployment{Token: wire.TokenPreconfigured},
 	}
 	if strings.TrimSpace(wanted.Policy) != "" {
-		proposed.Policy, proposed.Levels.Token = &wire.Policy{Type: wire.PolicyRego, Content: wanted.Policy}, wire.TokenAssigned
+		proposed.Policy, proposed.Levels.Token = &wire.Policy{
+			Type: wire.PolicyRego, Content: wanted.Policy,
+		}, wire.TokenAssigned
 	}
 	switch actors := s.Tokens.Actors; {
 	case wanted.Agent != "":
@@ -97,11 +106,15 @@ func (s *Service) CollectToken(requestID string) (wire.TokenResponse, error) {
 		case err != nil || request.Document.Client.ID != client.DashboardID:
 			return nil, cmp.Or[error](err, httpapi.NotFound("there is no such token"))
 		case !s.Consent.IsRedeemable(request):
-			return nil, httpapi.Conflict("not_approved", "a token is shown once, after its approval and within ten minutes; this one is %s", request.State)
+			return nil, httpapi.Conflict(
+				"not_approved", "a token is shown once, after its approval and within ten minutes; this one is %s", request.State,
+			)
 		}
 		spec, err := s.Tokens.Start(tx, request, nil, consent.Origin{})
 		if err != nil {
-			return nil, token.OnInactive(err, func(cause any) error { return httpapi.Conflict("not_approved", "the approval is void: %v", cause) })
+			return nil, token.OnInactive(err, func(cause any) error {
+				return httpapi.Conflict("not_approved", "the approval is void: %v", cause)
+			})
 		}
 		return s.Tokens.Mint(tx, spec)
 	})

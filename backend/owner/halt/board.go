@@ -73,7 +73,9 @@ func (b *Board) List() []Entry {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	now := b.Now()
-	return slices.DeleteFunc(append([]Entry{}, b.entries...), func(each Entry) bool { return now.Sub(each.At) >= lifetime })
+	return slices.DeleteFunc(append([]Entry{}, b.entries...), func(each Entry) bool {
+		return now.Sub(each.At) >= lifetime
+	})
 }
 
 // Clear takes every entry off.

@@ -53,7 +53,9 @@ func (v *Verifier) Verify(call *caller.Call, defaultType string) (*Presented, er
 	}
 	kind = cmp.Or(kind, defaultType)
 	if text == "" || kind != wire.TokenTypeJWT && kind != wire.TokenTypeAccessToken {
-		return nil, httpapi.Invalid("actor_token goes with an actor_token_type of %s or %s", wire.TokenTypeJWT, wire.TokenTypeAccessToken)
+		return nil, httpapi.Invalid(
+			"actor_token goes with an actor_token_type of %s or %s", wire.TokenTypeJWT, wire.TokenTypeAccessToken,
+		)
 	}
 	var claims trust.Credential
 	parsed, err := jose.Parse(text, &claims)
@@ -99,7 +101,8 @@ func (v *Verifier) IsCaller(call *caller.Call, link actor.Link) bool {
 	return isWorkload || isClient
 }
 
-// IsAnotherWorkload reports whether a call comes from one of the many workloads that a client can cover, and not from the actor.
+// IsAnotherWorkload reports whether a call comes from one of the many workloads
+// that a client can cover, and not from the actor.
 func IsAnotherWorkload(call *caller.Call, link actor.Link) bool {
 	isOneOfMany := call.Workload != "" && call.Workload != call.Client.ID
 	return isOneOfMany && link.Actor.Subject != call.Workload && link.Actor.Subject != call.Client.ID
@@ -131,7 +134,9 @@ func (v *Verifier) ownAccessToken(call *caller.Call, text string, lifetime *time
 	if err != nil {
 		return actor.Link{}, err
 	}
-	active, err := store.Read(v.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return v.Tokens.Find(tx, claims.ID) })
+	active, err := store.Read(v.Tokens.DB, func(tx *store.Tx) (token.Active, error) {
+		return v.Tokens.Find(tx, claims.ID)
+	})
 	last, isDelegated := active.Chain.Last()
 	isCallers := active.Client.ID == call.Client.ID
 	isMadeForThis := active.Use == wire.TokenUseClient && active.Audience.ID == v.Tokens.URL // a client's own, for this server
@@ -153,7 +158,9 @@ func (v *Verifier) ownAccessToken(call *caller.Call, text string, lifetime *time
 	return actor.Link{}, err
 }
 
-func (v *Verifier) foreignAccessToken(call *caller.Call, parsed *jose.Token, claims trust.Credential) (actor.Link, error) {
+func (v *Verifier) foreignAccessToken(
+	call *caller.Call, parsed *jose.Token, claims trust.Credential,
+) (actor.Link, error) {
 	var delegated struct {
 		Actor    *wire.Actor `json:"act"`
 		ClientID string      `json:"client_id"`
@@ -180,7 +187,9 @@ func (v *Verifier) foreignAccessToken(call *caller.Call, parsed *jose.Token, cla
 	return link, err
 }
 
-func (v *Verifier) workloadCredential(call *caller.Call, parsed *jose.Token, claims trust.Credential) (actor.Link, error) {
+func (v *Verifier) workloadCredential(
+	call *caller.Call, parsed *jose.Token, claims trust.Credential,
+) (actor.Link, error) {
 	if parsed.Header.Type != "" && !slices.ContainsFunc([]string{"JWT", "JOSE", workload.TypeIdentity}, parsed.Header.HasType) {
 		return actor.Link{}, errors.New("its typ is that of a token that does not name an actor")
 	}
@@ -199,7 +208,9 @@ func (v *Verifier) ofWorkload(issuer settings.Issuer, claims trust.Credential) a
 	return link
 }
 
-func (v *Verifier) checkPossession(call *caller.Call, text string, claims trust.Credential, presented *Presented) error {
+func (v *Verifier) checkPossession(
+	call *caller.Call, text string, claims trust.Credential, presented *Presented,
+) error {
 	bound := claims.BoundKey()
 	if call.HTTP.Header.Get(workload.ProofHeader) == "" {
 		if bound != "" && bound != call.Key && bound != call.Instance {
@@ -213,7 +224,8 @@ func (v *Verifier) checkPossession(call *caller.Call, text string, claims trust.
 	}, v.Tokens.Clock.Wall())
 	presented.Key = cmp.Or(call.Key, proof.Thumbprint)
 	call.Proofs = append(call.Proofs, replay.Mark{
-		Kind: workload.TypeProof, Signer: proof.Thumbprint, ID: proof.ID, StaleAt: proof.StaleAt, Refusal: refuse("its proof's jti was used before"),
+		Kind: workload.TypeProof, Signer: proof.Thumbprint, ID: proof.ID, StaleAt: proof.StaleAt,
+		Refusal: refuse("its proof's jti was used before"),
 	})
 	return err
 }

@@ -56,7 +56,8 @@ func (v *Verifier) Prove(call *caller.Call, agent Party) error {
 	return v.checkPossession(call, agent.credential, agent.claims, &Presented{})
 }
 
-// Caller returns the client that calls as an agent: the workload that it authenticated as, or else itself, or else its key.
+// Caller returns the client that calls as an agent: the workload that it
+// authenticated as, or else itself, or else its key.
 func (v *Verifier) Caller(call *caller.Call) (Party, error) {
 	switch method := call.Client.Metadata.AuthMethod; {
 	case call.Client.IsPublic() && call.Key == "":
@@ -70,7 +71,12 @@ func (v *Verifier) Caller(call *caller.Call) (Party, error) {
 		link.VouchedBy, link.VouchedAs = call.VouchedBy, settings.RoleAttestation
 		return Party{Link: link, Level: wire.IdentityWorkload, Client: &call.Client}, nil
 	}
-	agent := Party{Link: v.ofWorkload(settings.Issuer{ID: call.VouchedBy}, trust.Credential{Claims: wire.Claims{Subject: call.Workload}}), Level: wire.IdentityWorkload}
+	agent := Party{
+		Link: v.ofWorkload(settings.Issuer{ID: call.VouchedBy}, trust.Credential{
+			Claims: wire.Claims{Subject: call.Workload},
+		}),
+		Level: wire.IdentityWorkload,
+	}
 	if call.Client.Metadata.AuthMethod == wire.AuthSPIFFEX509 {
 		agent.Level = wire.IdentityEnterprise
 	}

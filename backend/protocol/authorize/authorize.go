@@ -108,7 +108,9 @@ func (e *Endpoints) open(incoming authRequest, back returnAddress) (ticket strin
 		return "", request, err
 	}
 	if strings.TrimSpace(incoming.parameters["prompt"]) == "none" {
-		return "", request, httpapi.Refuse("login_required", "the owner answers every authorization request, so prompt=none cannot succeed")
+		return "", request, httpapi.Refuse(
+			"login_required", "the owner answers every authorization request, so prompt=none cannot succeed",
+		)
 	}
 	key := incoming.ticketKey()
 	request, err = store.Write(e.DB, func(tx *store.Tx) (consent.Request, error) {
@@ -128,7 +130,8 @@ func (e *Endpoints) open(incoming authRequest, back returnAddress) (ticket strin
 		}
 		parameters := incoming.parameters
 		return request, flow{
-			TicketHash: secret.Hash(key), Back: back, Nonce: parameters["nonce"], Challenge: parameters["code_challenge"], Key: parameters["dpop_jkt"],
+			TicketHash: secret.Hash(key), Back: back, Nonce: parameters["nonce"], Challenge: parameters["code_challenge"],
+			Key: parameters["dpop_jkt"],
 		}.save(tx, request)
 	})
 	return request.ID() + "." + key, request, err
@@ -191,7 +194,8 @@ func (e *Endpoints) sendBack(w http.ResponseWriter, r *http.Request, back return
 }
 
 // keepOpener lets a sign-in run in a popup, which hands its answer to the page that opened it. One response on the
-// way that isolates the window would cut the two apart. The opener can close the popup or send it elsewhere, and cannot read it.
+// way that isolates the window would cut the two apart. The opener can close
+// the popup or send it elsewhere, and cannot read it.
 func keepOpener(w http.ResponseWriter) { w.Header().Set("Cross-Origin-Opener-Policy", "unsafe-none") }
 
 func redirect(w http.ResponseWriter, r *http.Request, address string) error {
@@ -211,6 +215,9 @@ func explainToBrowser(w http.ResponseWriter, r *http.Request, err error) error {
 	if !ok || !strings.Contains(r.Header.Get("Accept"), "text/html") {
 		return err
 	}
-	http.Error(w, "Assent cannot go on with this sign-in. Start it again from the program that sent you here.\n\n"+refusal.Error(), refusal.Status)
+	http.Error(
+		w, "Assent cannot go on with this sign-in. Start it again from the program that sent you here.\n\n"+refusal.Error(),
+		refusal.Status,
+	)
 	return nil
 }

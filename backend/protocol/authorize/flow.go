@@ -40,10 +40,13 @@ func (f flow) save(tx *store.Tx, request consent.Request) error {
 	return flows.Put(tx, request.ID(), f, request.ExpiresAt().Add(flowRetention))
 }
 
-// Await returns an address at which a browser waits for a request made at another endpoint. It is then sent back with no code.
+// Await returns an address at which a browser waits for a request made at
+// another endpoint. It is then sent back with no code.
 func (e *Endpoints) Await(tx *store.Tx, request consent.Request, back string) (string, error) {
 	key := secret.New()
-	return e.Issuer + "/continue/" + request.ID() + "." + key, flow{TicketHash: secret.Hash(key), Back: returnAddress{URI: back}}.save(tx, request)
+	return e.Issuer + "/continue/" + request.ID() + "." + key, flow{
+		TicketHash: secret.Hash(key), Back: returnAddress{URI: back},
+	}.save(tx, request)
 }
 
 // find returns the request of a ticket or a code, if hashOf the flow is that of its secret.
@@ -116,7 +119,9 @@ func (e *Endpoints) ServeProgress(w http.ResponseWriter, r *http.Request) error 
 		if err != nil {
 			return progress{}, err
 		}
-		return progress{request.State == consent.Pending, request.Document.Client.Name, request.Document.Redirect.MatchCode}, nil
+		return progress{
+			request.State == consent.Pending, request.Document.Client.Name, request.Document.Redirect.MatchCode,
+		}, nil
 	}
 	answer, err := store.Read(e.DB, look)
 	if err == nil && answer.Pending && r.URL.Query().Has("wait") {

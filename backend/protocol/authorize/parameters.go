@@ -18,8 +18,10 @@ import (
 const maxEchoBytes = 4 << 10
 
 var parameterNames = append([]string{
-	"client_id", "response_type", "response_mode", "redirect_uri", "state", "nonce", "code_challenge", "code_challenge_method", "dpop_jkt",
-	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint", "requested_actor",
+	"client_id", "response_type", "response_mode", "redirect_uri", "state", "nonce", "code_challenge",
+	"code_challenge_method", "dpop_jkt",
+	"scope", "resource", "authorization_details", "acr_values", "binding_message", "prompt", "max_age", "id_token_hint",
+	"requested_actor",
 	"login_hint",
 }, proposal.Parameters...)
 
@@ -50,7 +52,8 @@ func (e *Endpoints) gather(asker client.Client, form httpapi.Form) (authRequest,
 		return authRequest{client: asker, parameters: parameters}, nil
 	}
 	object, err := requestobject.Read(form["request"], requestobject.Expected{
-		Signer: asker, Algorithm: asker.Metadata.RequestObjectAlgorithm, Issuer: e.Issuer, Now: e.Clock.Wall(), Parameters: parameterNames,
+		Signer: asker, Algorithm: asker.Metadata.RequestObjectAlgorithm, Issuer: e.Issuer, Now: e.Clock.Wall(),
+		Parameters: parameterNames,
 	})
 	if err != nil {
 		return authRequest{}, refuseObject(err)
@@ -58,7 +61,9 @@ func (e *Endpoints) gather(asker client.Client, form httpapi.Form) (authRequest,
 	if named := object.Form["client_id"]; named != "" && named != asker.ID {
 		return authRequest{}, refuseObject("its client_id is another client's")
 	}
-	return authRequest{client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("it or its jti was used before"))}, nil
+	return authRequest{
+		client: asker, parameters: object.Form, proofs: object.Marks(refuseObject("it or its jti was used before")),
+	}, nil
 }
 
 func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
@@ -78,12 +83,16 @@ func (e *Endpoints) readAsk(incoming authRequest) (consent.Ask, error) {
 		}
 	}
 	ask := consent.Ask{
-		Client: incoming.client, Scope: parameters["scope"], Resource: parameters["resource"], Details: parameters["authorization_details"],
-		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal, Lenient: true,
+		Client: incoming.client, Scope: parameters["scope"], Resource: parameters["resource"],
+		Details:   parameters["authorization_details"],
+		ACRValues: parameters["acr_values"], BindingMessage: parameters["binding_message"], Proposal: incoming.proposal,
+		Lenient:  true,
 		TestUser: e.Tokens.HintedTestUser(incoming.client, parameters),
 	}
 	if id := parameters["requested_actor"]; id != "" {
-		link, err := store.Read(e.DB, func(tx *store.Tx) (actor.Link, error) { return e.Tokens.Actors.Requested(tx, id, incoming.client.ID) })
+		link, err := store.Read(e.DB, func(tx *store.Tx) (actor.Link, error) {
+			return e.Tokens.Actors.Requested(tx, id, incoming.client.ID)
+		})
 		if err != nil {
 			return ask, err
 		}

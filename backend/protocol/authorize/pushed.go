@@ -50,7 +50,9 @@ func (e *Endpoints) ServePush(w http.ResponseWriter, call *caller.Call) error {
 	}); err != nil {
 		return err
 	}
-	return httpapi.JSON(w, http.StatusCreated, map[string]any{"request_uri": requestURIPrefix + handle, "expires_in": int(pushedLifetime.Seconds())})
+	return httpapi.JSON(w, http.StatusCreated, map[string]any{
+		"request_uri": requestURIPrefix + handle, "expires_in": int(pushedLifetime.Seconds()),
+	})
 }
 
 func (e *Endpoints) checkPush(call *caller.Call) (authRequest, error) {
@@ -98,7 +100,9 @@ func (e *Endpoints) makeRoom(tx *store.Tx, clientID string) error {
 }
 
 func refuseRequestURI() error {
-	return httpapi.Refuse("invalid_request_uri", "request_uri is not one that this client has pushed, or it was used or has expired")
+	return httpapi.Refuse(
+		"invalid_request_uri", "request_uri is not one that this client has pushed, or it was used or has expired",
+	)
 }
 
 func (e *Endpoints) findPushed(tx *store.Tx, clientID, handle string) (pushed, error) {

@@ -62,7 +62,9 @@ func (e *Endpoints) Redeem(call *caller.Call) (*token.Minted, error) {
 	})
 }
 
-func (e *Endpoints) mint(tx *store.Tx, call *caller.Call, request consent.Request, presented *actortoken.Presented) (*token.Minted, error) {
+func (e *Endpoints) mint(
+	tx *store.Tx, call *caller.Call, request consent.Request, presented *actortoken.Presented,
+) (*token.Minted, error) {
 	if presented == nil {
 		return e.Tokens.Redeem(tx, call, request)
 	}

@@ -129,7 +129,9 @@ func (e *Endpoints) requireAnswerable(tx *store.Tx, request consent.Request) err
 	}
 	enrolled, err := e.OwnerKeys(tx)
 	if err == nil && len(enrolled.Keys) == 0 {
-		return httpapi.Refuse(wire.AccessDenied, "this needs a passkey, and there is no passkey; add one on Assent's Settings page")
+		return httpapi.Refuse(
+			wire.AccessDenied, "this needs a passkey, and there is no passkey; add one on Assent's Settings page",
+		)
 	}
 	return err
 }
@@ -159,5 +161,7 @@ func (e *Endpoints) spendProofs(tx *store.Tx, call *caller.Call, built submissio
 }
 
 func acknowledgement(request consent.Request) wire.BackchannelResponse {
-	return wire.BackchannelResponse{AuthReqID: request.ID(), ExpiresIn: polling.ExpiresIn(request), Interval: polling.IntervalSec}
+	return wire.BackchannelResponse{
+		AuthReqID: request.ID(), ExpiresIn: polling.ExpiresIn(request), Interval: polling.IntervalSec,
+	}
 }

@@ -38,7 +38,9 @@ func (e *Endpoints) readProposal(call *caller.Call, parameters httpapi.Form) (*c
 }
 
 // readAsk checks the parameters that are CIBA's own (section 7.1), and leaves the rest to consent.
-func (e *Endpoints) readAsk(asker client.Client, parameters httpapi.Form, proposed *consent.Proposal) (consent.Ask, error) {
+func (e *Endpoints) readAsk(
+	asker client.Client, parameters httpapi.Form, proposed *consent.Proposal,
+) (consent.Ask, error) {
 	scope, err := parameters.Require("scope")
 	if err != nil {
 		return consent.Ask{}, err
@@ -90,7 +92,9 @@ func (e *Endpoints) checkHint(asker client.Client, parameters httpapi.Form) erro
 	name, hint := given[0], parameters[given[0]]
 	if name == "login_hint" {
 		if !e.Tokens.NamesOwner(asker, hint, parameters["resource"]) && e.Tokens.HintedTestUser(asker, parameters) == "" {
-			return httpapi.Refuse("unknown_user_id", "login_hint must be owner, the owner's e-mail address, or a sub that this client was given")
+			return httpapi.Refuse(
+				"unknown_user_id", "login_hint must be owner, the owner's e-mail address, or a sub that this client was given",
+			)
 		}
 		return nil
 	}
@@ -100,7 +104,9 @@ func (e *Endpoints) checkHint(asker client.Client, parameters httpapi.Form) erro
 		return httpapi.Invalid("%s: %v", name, err)
 	}
 	if name == "login_hint_token" && !e.Clock.Now().Before(claims.Expiry.Time()) {
-		return httpapi.Refuse("expired_login_hint_token", "login_hint_token has expired; id_token_hint takes an expired ID token")
+		return httpapi.Refuse(
+			"expired_login_hint_token", "login_hint_token has expired; id_token_hint takes an expired ID token",
+		)
 	}
 	return nil
 }
@@ -109,7 +115,9 @@ func (e *Endpoints) checkUserCode(asker client.Client, parameters httpapi.Form) 
 	given, want := parameters["user_code"], e.Settings.Get().Document.Owner.UserCode
 	switch {
 	case given == "" && want != "" && asker.Metadata.SendsUserCode:
-		return httpapi.Refuse("missing_user_code", "user_code is required, since the client registered backchannel_user_code_parameter")
+		return httpapi.Refuse(
+			"missing_user_code", "user_code is required, since the client registered backchannel_user_code_parameter",
+		)
 	case given != "" && !secret.Equal(given, want):
 		return httpapi.Refuse("invalid_user_code", "user_code is not the one in the owner's settings")
 	}
@@ -122,18 +130,22 @@ func checkNotificationToken(asker client.Client, parameters httpapi.Form) error 
 	}
 	text, err := parameters.Require("client_notification_token")
 	if err == nil && (len(text) > maxNotificationToken || !bearerSyntax.MatchString(text)) {
-		err = httpapi.Invalid("client_notification_token must be a bearer token of at most %d characters", maxNotificationToken)
+		err = httpapi.Invalid(
+			"client_notification_token must be a bearer token of at most %d characters", maxNotificationToken,
+		)
 	}
 	return err
 }
 
-// pingOf returns the callback that tells a ping-mode client of its request's outcome (section 10.2), and nil for any other client.
+// pingOf returns the callback that tells a ping-mode client of its request's
+// outcome (section 10.2), and nil for any other client.
 func pingOf(asker client.Client, parameters httpapi.Form, requestID string) *outbound.Callback {
 	if asker.Metadata.DeliveryMode != client.Ping {
 		return nil
 	}
 	return &outbound.Callback{
-		ClientID: asker.ID, Endpoint: asker.Metadata.NotificationEndpoint, BearerToken: parameters["client_notification_token"],
+		ClientID: asker.ID, Endpoint: asker.Metadata.NotificationEndpoint,
+		BearerToken: parameters["client_notification_token"],
 		ContentType: httpapi.JSONType, Body: `{"auth_req_id":"` + requestID + `"}`, // an id needs no escaping
 	}
 }

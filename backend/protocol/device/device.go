@@ -22,7 +22,9 @@ import (
 
 // Protocol describes the grant's polls. A device code has a secret, since the
 // request's id appears in the card's address, and a public client has nothing else to prove.
-var Protocol = polling.Protocol{Parameter: "device_code", HasSecret: true, States: store.NewQueue[polling.State]("device_codes")}
+var Protocol = polling.Protocol{
+	Parameter: "device_code", HasSecret: true, States: store.NewQueue[polling.State]("device_codes"),
+}
 
 // Endpoint is the device authorization endpoint.
 type Endpoint struct {
@@ -63,8 +65,9 @@ func (e *Endpoint) ServeAuthorization(w http.ResponseWriter, call *caller.Call) 
 	}
 	page := e.Issuer + endpoint.DeviceVerification
 	return httpapi.OK(w, wire.DeviceAuthorization{
-		DeviceCode: deviceCode, UserCode: ask.UserCode, VerificationURI: page, VerificationURIComplete: page + "?user_code=" + ask.UserCode,
-		ExpiresIn: polling.ExpiresIn(request), Interval: polling.IntervalSec,
+		DeviceCode: deviceCode, UserCode: ask.UserCode, VerificationURI: page,
+		VerificationURIComplete: page + "?user_code=" + ask.UserCode,
+		ExpiresIn:               polling.ExpiresIn(request), Interval: polling.IntervalSec,
 	})
 }
 

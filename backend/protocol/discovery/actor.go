@@ -18,16 +18,22 @@ func (d *Documents) actorMetadata() wire.ActorMetadata {
 			"requested_token_types_supported": append([]string{wire.TokenTypeIDJAG}, outputs...),
 		},
 		EntityProfiles: map[string][]string{
-			"subject": {wire.ProfileUser}, "actor": {wire.ProfileUser, wire.ProfileService, wire.ProfileAgent}, "client": {wire.ProfileService, wire.ProfileAgent},
+			"subject": {wire.ProfileUser}, "actor": {
+				wire.ProfileUser, wire.ProfileService, wire.ProfileAgent,
+			}, "client": {wire.ProfileService, wire.ProfileAgent},
 		},
-		GrantProfiles:      []string{"urn:ietf:params:oauth:grant-profile:actor-profile", "urn:ietf:params:oauth:grant-profile:id-jag"},
+		GrantProfiles: []string{
+			"urn:ietf:params:oauth:grant-profile:actor-profile", "urn:ietf:params:oauth:grant-profile:id-jag",
+		},
 		ChainingTokenTypes: []string{wire.TokenTypeIDJAG, wire.TokenTypeJWT},
 		AttestationAlgs:    jose.Algorithms(), AttestationProofAlg: jose.Algorithms(),
 	}
 	if base := d.MutualTLSURL; base != "" {
 		metadata.MutualTLSEndpoints = map[string]string{
-			"token_endpoint": base + endpoint.Token, "revocation_endpoint": base + endpoint.Revocation, "introspection_endpoint": base + endpoint.Introspection,
-			"pushed_authorization_request_endpoint": base + endpoint.Push, "backchannel_authentication_endpoint": base + endpoint.Backchannel,
+			"token_endpoint": base + endpoint.Token, "revocation_endpoint": base + endpoint.Revocation, "introspection_endpoint": base +
+				endpoint.Introspection,
+			"pushed_authorization_request_endpoint": base + endpoint.Push, "backchannel_authentication_endpoint": base +
+				endpoint.Backchannel,
 			"device_authorization_endpoint": base + endpoint.DeviceAuthorization,
 		}
 	}

@@ -14,7 +14,9 @@ func (d *Documents) ServeAgentCard(w http.ResponseWriter, _ *http.Request) error
 	type object = map[string]any
 	skills := []object{}
 	for _, each := range d.Settings.Get().Capabilities.All() {
-		skills = append(skills, object{"id": each.Name, "name": each.Name, "description": each.Description, "tags": []any{each.Strength}})
+		skills = append(skills, object{
+			"id": each.Name, "name": each.Name, "description": each.Description, "tags": []any{each.Strength},
+		})
 	}
 	return httpapi.OK(w, object{
 		"protocolVersion":    "0.3.0",
@@ -25,9 +27,12 @@ func (d *Documents) ServeAgentCard(w http.ResponseWriter, _ *http.Request) error
 		"defaultInputModes":  []string{httpapi.JSONType},
 		"defaultOutputModes": []string{httpapi.JSONType},
 		"skills":             skills,
-		"securitySchemes":    object{"assent": object{"type": "openIdConnect", "openIdConnectUrl": d.Issuer + wire.OpenIDConfigurationPath}},
+		"securitySchemes": object{
+			"assent": object{"type": "openIdConnect", "openIdConnectUrl": d.Issuer + wire.OpenIDConfigurationPath},
+		},
 		"capabilities": object{"extensions": []object{{
-			"uri": "urn:assent:a2a:pact", "required": true, "params": object{"agent_configuration": d.Issuer + wire.AgentConfigurationPath},
+			"uri": "urn:assent:a2a:pact", "required": true,
+			"params": object{"agent_configuration": d.Issuer + wire.AgentConfigurationPath},
 		}}},
 	})
 }

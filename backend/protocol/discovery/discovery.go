@@ -33,10 +33,13 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 	current := d.Settings.Get()
 	scopes := slices.Concat(current.Capabilities.SupportedScopes(), current.ResourceScopes())
 	claims := []string{
-		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate", "address",
+		"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "acr", "amr", "name", "email", "email_verified", "birthdate",
+		"address",
 		"nationality", "age_over_18", "nationality_stated", "identity_verified", "profile_complete", "self_asserted",
 	}
-	methods := slices.DeleteFunc(client.AuthMethods(), func(name string) bool { return name == wire.AuthSPIFFEX509 && d.MutualTLSURL == "" })
+	methods := slices.DeleteFunc(client.AuthMethods(), func(name string) bool {
+		return name == wire.AuthSPIFFEX509 && d.MutualTLSURL == ""
+	})
 	return httpapi.OK(w, wire.ServerMetadata{
 		Issuer:                    d.Issuer,
 		JWKSURI:                   d.Issuer + endpoint.JWKS,

@@ -31,7 +31,8 @@ const maxLifetime = time.Hour
 
 // SubjectTypes lists what an exchange takes as its subject.
 var SubjectTypes = []string{
-	wire.TokenTypeAccessToken, wire.TokenTypeIDToken, wire.TokenTypeRefreshToken, wire.TokenTypeJWT, wire.TokenTypeIDJAG, wire.TokenTypeTransaction,
+	wire.TokenTypeAccessToken, wire.TokenTypeIDToken, wire.TokenTypeRefreshToken, wire.TokenTypeJWT, wire.TokenTypeIDJAG,
+	wire.TokenTypeTransaction,
 }
 
 // Exchanger serves the grant types.
@@ -87,7 +88,9 @@ func (e *Exchanger) Exchange(call *caller.Call) (_ *token.Minted, err error) {
 	isOwn := kind == wire.TokenTypeRefreshToken || isRecordedKind && namesNoOther
 	addsActorToOperation := claimed.isPolicyBound() && call.Form["actor_token"] != "" // which only a delegation may do
 	if isOwn && (proposal.IsIn(call.Form) || addsActorToOperation) {
-		return e.delegate(req, inbound{inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: token.RefuseSubject})
+		return e.delegate(req, inbound{
+			inboundClaims: inboundClaims{Claims: claimed.Claims}, text: text, kind: kind, refuse: token.RefuseSubject,
+		})
 	}
 	if req.actor, err = e.ActorTokens.Verify(call, ""); err != nil {
 		return nil, err

@@ -103,7 +103,9 @@ func (in inbound) remaining(now time.Time) time.Duration {
 	return max(time.Second, in.Expiry.Time().Sub(now))
 }
 
-func (e *Exchanger) readInbound(call *caller.Call, text, kind string, refuse func(any) error) (subject inbound, err error) {
+func (e *Exchanger) readInbound(
+	call *caller.Call, text, kind string, refuse func(any) error,
+) (subject inbound, err error) {
 	subject = inbound{text: text, kind: kind, refuse: refuse}
 	parsed, err := jose.Parse(text, &subject.inboundClaims)
 	if err != nil {
@@ -128,7 +130,8 @@ func (e *Exchanger) readInbound(call *caller.Call, text, kind string, refuse fun
 	subject.chain = e.Actors.Inherit(claim, subject.origin.Issuer, subject.origin.Role)
 	if subject.kind == wire.TokenTypeJWT { // an ID-JAG may be sent again
 		subject.once = []replay.Mark{{
-			Kind: "grant", Signer: subject.Issuer, ID: cmp.Or(subject.ID, secret.Hash(string(parsed.Payload))), StaleAt: subject.Expiry.Time(),
+			Kind: "grant", Signer: subject.Issuer, ID: cmp.Or(subject.ID, secret.Hash(string(parsed.Payload))),
+			StaleAt: subject.Expiry.Time(),
 			Refusal: refuse("it was used before"),
 		}}
 	}
@@ -190,7 +193,9 @@ func (e *Exchanger) authenticate(call *caller.Call, parsed *jose.Token, subject 
 		role = settings.RoleIDToken
 	}
 	issuer, err := e.Trust.Owner(call.HTTP.Context(), role, subject.Claims, parsed)
-	subject.origin = consent.Origin{Issuer: issuer.ID, Role: role, Subject: subject.Subject, Profile: subject.SubjectProfile}
+	subject.origin = consent.Origin{
+		Issuer: issuer.ID, Role: role, Subject: subject.Subject, Profile: subject.SubjectProfile,
+	}
 	return err
 }
 

@@ -82,7 +82,9 @@ func (e *Exchanger) invite(tx *store.Tx, pending pendingGrant, request consent.R
 	}), err
 }
 
-func (e *Exchanger) conclude(tx *store.Tx, pending pendingGrant, request consent.Request) (minted *token.Minted, waiting, err error) {
+func (e *Exchanger) conclude(
+	tx *store.Tx, pending pendingGrant, request consent.Request,
+) (minted *token.Minted, waiting, err error) {
 	switch {
 	case request.State == consent.Pending:
 		return nil, httpapi.Refuse(wire.InteractionPending, "the owner has not answered yet"), nil

@@ -18,7 +18,10 @@ import (
 // narrowedSpec follows PACT sections 7.2 and 8. Mint makes the token end before
 // its parent, so each exchange is a reduction even when it narrows nothing else.
 func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.Active) (spec token.Spec, err error) {
-	spec = token.Spec{Grant: subject.Grant, Client: req.Client, Chain: subject.Chain, Key: req.key(), Lifetime: maxLifetime, Exchanged: true}
+	spec = token.Spec{
+		Grant: subject.Grant, Client: req.Client, Chain: subject.Chain, Key: req.key(), Lifetime: maxLifetime,
+		Exchanged: true,
+	}
 	spec.AddsActor = req.addsActor(subject.Chain)
 	if spec.AddsActor {
 		spec.Chain, err = e.extend(tx, req, subject.Chain, subject.Key != "", nil)
@@ -46,7 +49,10 @@ func (e *Exchanger) narrowedSpec(tx *store.Tx, req tokenRequest, subject token.A
 	changesHands := spec.AddsActor || spec.Key != subject.Key
 	changesTarget := spec.Use != "" || spec.Audience != subject.Audience
 	if isOperation && (changesHands || changesTarget) {
-		return spec, cmp.Or[error](err, httpapi.Refuse(wire.InvalidTarget, "an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation"))
+		return spec, cmp.Or[error](err, httpapi.Refuse(
+			wire.InvalidTarget,
+			"an operation's token keeps its kind, its audience and its key, and gains an actor only by delegation",
+		))
 	}
 	return spec, cmp.Or(err, e.confine(&spec))
 }
@@ -56,7 +62,9 @@ func (e *Exchanger) narrow(spec *token.Spec, req tokenRequest, subject token.Act
 		return err
 	}
 	// A new holder gets no scope that the settings keep from it.
-	held := slices.DeleteFunc(slices.Clone(subject.Scopes), func(scope string) bool { return !req.Client.MayAskFor(scope) })
+	held := slices.DeleteFunc(slices.Clone(subject.Scopes), func(scope string) bool {
+		return !req.Client.MayAskFor(scope)
+	})
 	if spec.Scopes, err = token.NarrowScopes(held, req.Form["scope"]); err != nil {
 		return err
 	}
@@ -93,7 +101,9 @@ func narrowDetails(subject token.Active, parameter string) (kept []int, err erro
 	for i, detail := range wanted.Children {
 		at := slices.IndexFunc(held, func(index int) bool { return subject.Grant.Document.Details[index].Equal(detail) })
 		if at < 0 {
-			return nil, httpapi.Refuse(wire.InvalidAuthorizationDetails, "authorization_details[%d] is not one that the subject token holds", i)
+			return nil, httpapi.Refuse(
+				wire.InvalidAuthorizationDetails, "authorization_details[%d] is not one that the subject token holds", i,
+			)
 		}
 		kept = append(kept, held[at])
 		held = slices.Delete(held, at, at+1)
@@ -107,7 +117,9 @@ func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Acti
 	case name == "" && resource == "":
 		return subject.Audience, nil
 	case name != "" && resource != "" && name != resource:
-		return token.Audience{}, httpapi.Refuse(wire.InvalidTarget, "a token has one audience; send audience or resource, not both")
+		return token.Audience{}, httpapi.Refuse(
+			wire.InvalidTarget, "a token has one audience; send audience or resource, not both",
+		)
 	}
 	if target, found, err := e.Clients.Find(tx, name); found || err != nil {
 		audience := token.ClientAudience(target)
@@ -118,7 +130,9 @@ func (e *Exchanger) audience(tx *store.Tx, call *caller.Call, subject token.Acti
 	}
 	known, err := e.Settings.Get().FindResource(e.Tokens.URL, cmp.Or(name, resource))
 	if err != nil {
-		return token.Audience{}, httpapi.Refuse(wire.InvalidTarget, "%s is no client, and as a resource it %v", cmp.Or(name, resource), err)
+		return token.Audience{}, httpapi.Refuse(
+			wire.InvalidTarget, "%s is no client, and as a resource it %v", cmp.Or(name, resource), err,
+		)
 	}
 	return e.Tokens.AudienceOf(call.Client, known.ID), nil
 }
@@ -141,13 +155,16 @@ func (e *Exchanger) confine(spec *token.Spec) error {
 		return nil
 	}
 	if payee := spec.Grant.Payee; payee != "" && !spec.Audience.Is(payee) {
-		return httpapi.Refuse(wire.InvalidTarget, "an approval with an amount goes to one audience, and this one has gone to %s", payee)
+		return httpapi.Refuse(
+			wire.InvalidTarget, "an approval with an amount goes to one audience, and this one has gone to %s", payee,
+		)
 	}
 	spec.Grant.Payee = spec.Audience.ID
 	return nil
 }
 
-// isTiedToResource reports whether an approval names a resource. One for this server itself is there to be exchanged for another.
+// isTiedToResource reports whether an approval names a resource. One for this
+// server itself is there to be exchanged for another.
 func (e *Exchanger) isTiedToResource(approved display.Document) bool {
 	return approved.Resource != nil && approved.Resource.ID != e.Tokens.URL
 }
@@ -169,5 +186,7 @@ func (e *Exchanger) confineToPeer(spec *token.Spec) error {
 	case isTransaction && e.Settings.Get().IsTrustDomain(spec.Audience.ID): // the settings trust that domain
 		return nil
 	}
-	return httpapi.Refuse(wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", spec.Audience.ID)
+	return httpapi.Refuse(
+		wire.InvalidTarget, "the owner has not approved %s; to ask, exchange an ID token", spec.Audience.ID,
+	)
 }

@@ -40,7 +40,9 @@ func (e *Exchanger) readOutput(form httpapi.Form) (wanted output, err error) {
 	audience := cmp.Or(form["audience"], form["resource"])
 	switch {
 	case !known:
-		return wanted, httpapi.Invalid("requested_token_type must be one of %s", strings.Join(slices.Sorted(maps.Values(token.IssuedTypes)), ", "))
+		return wanted, httpapi.Invalid(
+			"requested_token_type must be one of %s", strings.Join(slices.Sorted(maps.Values(token.IssuedTypes)), ", "),
+		)
 	case wanted.use == "":
 		return wanted, nil
 	case audience == "":
@@ -74,7 +76,9 @@ func readTransaction(form httpapi.Form) (wire.Transaction, error) {
 		}
 		object, err := strictjson.Parse([]byte(text))
 		if err != nil || object.Kind != strictjson.Object || len(text) > maxContextBytes {
-			return started, httpapi.Invalid("request_details and request_context must be JSON objects of %d bytes at most", maxContextBytes)
+			return started, httpapi.Invalid(
+				"request_details and request_context must be JSON objects of %d bytes at most", maxContextBytes,
+			)
 		}
 		*target = object.JSON()
 	}

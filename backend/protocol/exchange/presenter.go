@@ -34,9 +34,11 @@ func requireSameKey(req tokenRequest, bound string, refuse func(any) error) erro
 	return nil
 }
 
-// requireSamePresenter keeps a caller from passing for the last actor of a chain that it does not extend. A new key has to be
-// that actor's, and so does the request for a transaction token (Actor Profile sections 3.10 and 7.4).
-func (e *Exchanger) requireSamePresenter(req tokenRequest, chain actor.Chain, boundKey string, wasIssuedToCaller bool) error {
+// requireSamePresenter keeps a caller from passing for the last actor of a chain that it does not extend. A new key has
+// to be that actor's, and so does the request for a transaction token (Actor Profile sections 3.10 and 7.4).
+func (e *Exchanger) requireSamePresenter(
+	req tokenRequest, chain actor.Chain, boundKey string, wasIssuedToCaller bool,
+) error {
 	last, isDelegated := chain.Last()
 	isHolder := wasIssuedToCaller && !actortoken.IsAnotherWorkload(req.Call, last)
 	switch {
@@ -47,15 +49,21 @@ func (e *Exchanger) requireSamePresenter(req tokenRequest, chain actor.Chain, bo
 	case boundKey != "": // whose proof requireSameKey demands
 		return nil
 	case req.key() != "":
-		return token.RefuseSubject("it is a bearer token of the actor " + last.Actor.Subject + "; to bind a key, send the actor_token of that key's holder")
+		return token.RefuseSubject("it is a bearer token of the actor " + last.Actor.Subject +
+			"; to bind a key, send the actor_token of that key's holder")
 	case req.output.use == token.UseTransaction && !isHolder:
-		return token.RefuseSubject("its actor is " + last.Actor.Subject + "; to begin a transaction, send the caller's own actor_token")
+		return token.RefuseSubject(
+			"its actor is " + last.Actor.Subject + "; to begin a transaction, send the caller's own actor_token",
+		)
 	}
 	return nil
 }
 
-// extend adds the request's actor to a chain. It need not hold the last one's key, and a token that was bound stays bound.
-func (e *Exchanger) extend(tx *store.Tx, req tokenRequest, chain actor.Chain, wasBound bool, mayAct *wire.Actor) (actor.Chain, error) {
+// extend adds the request's actor to a chain. It need not hold the last
+// one's key, and a token that was bound stays bound.
+func (e *Exchanger) extend(
+	tx *store.Tx, req tokenRequest, chain actor.Chain, wasBound bool, mayAct *wire.Actor,
+) (actor.Chain, error) {
 	link := req.actor.Link
 	link.Standing = e.Actors.HasStanding(link, req.Client.ID)
 	extended := chain.With(link)
@@ -68,7 +76,8 @@ func (e *Exchanger) extend(tx *store.Tx, req tokenRequest, chain actor.Chain, wa
 	switch {
 	case !link.Standing && (mayAct == nil || !mayAct.Is(link.Actor)):
 		return nil, httpapi.Refuse(wire.ActorUnauthorized,
-			"nothing lets %s act for the owner: it needs may_act_for_owner in the settings, or may_act in the subject token", link.Actor.Subject)
+			"nothing lets %s act for the owner: it needs may_act_for_owner in the settings, or may_act in the subject token",
+			link.Actor.Subject)
 	case wasBound && req.key() == "":
 		return nil, caller.RefuseProof("one is required, since the subject token is bound to a key")
 	}

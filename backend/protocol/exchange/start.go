@@ -82,7 +82,10 @@ func (e *Exchanger) propose(pending pendingGrant) (*consent.Proposal, error) {
 	if proposal.IsIn(form) && !subject.isGrant() && subject.kind != wire.TokenTypeIDToken {
 		return nil, proposal.RefuseMisplaced()
 	}
-	established := &proposal.Established{Origin: subject.origin, User: subject.Subject, Chain: pending.chain, IsProven: e.provesActor(pending.tokenRequest, subject, pending.chain)}
+	established := &proposal.Established{
+		Origin: subject.origin, User: subject.Subject, Chain: pending.chain,
+		IsProven: e.provesActor(pending.tokenRequest, subject, pending.chain),
+	}
 	if subject.kind == wire.TokenTypeIDToken {
 		established.IDToken = subject.text
 	}
@@ -106,14 +109,16 @@ func (e *Exchanger) provesActor(req tokenRequest, subject inbound, chain actor.C
 	return e.Actors.IsAssigned(last, req.Client.ID)
 }
 
-// delegate hands a part of an operation to another agent. The owner is asked only about one that they have never let in.
+// delegate hands a part of an operation to another agent. The owner is
+// asked only about one that they have never let in.
 func (e *Exchanger) delegate(req tokenRequest, subject inbound) (_ *token.Minted, err error) {
 	pending := pendingGrant{tokenRequest: req, subject: subject}
 	if pending.proposal, err = e.Proposals.Read(req.Call, req.Form, nil); err != nil {
 		return nil, err
 	}
 	return e.open(pending, consent.Ask{
-		Client: req.Client, Scope: req.Form["scope"], Resource: req.Form["resource"], Details: req.Form["authorization_details"],
+		Client: req.Client, Scope: req.Form["scope"], Resource: req.Form["resource"],
+		Details:  req.Form["authorization_details"],
 		Lifetime: subject.remaining(e.Tokens.Clock.Wall()), Once: true,
 	})
 }
@@ -143,7 +148,8 @@ func (e *Exchanger) open(pending pendingGrant, ask consent.Ask) (_ *token.Minted
 	return minted, cmp.Or(err, waiting)
 }
 
-// requireScope refuses an exchange that would leave no scope (Actor Profile section 6.3.2), before the owner is asked about it.
+// requireScope refuses an exchange that would leave no scope (Actor Profile
+// section 6.3.2), before the owner is asked about it.
 func (g pendingGrant) requireScope() error {
 	shown := g.draft.Document()
 	isKept := func(scope string) bool { return scope != wire.ScopeOfflineAccess } // since no refresh token comes of an exchange
@@ -161,7 +167,9 @@ func (g pendingGrant) requireScope() error {
 }
 
 // chainOf returns the new grant's chain, and whether a standing delegation covers its last actor.
-func (e *Exchanger) chainOf(tx *store.Tx, req tokenRequest, subject inbound) (chain actor.Chain, standing bool, err error) {
+func (e *Exchanger) chainOf(
+	tx *store.Tx, req tokenRequest, subject inbound,
+) (chain actor.Chain, standing bool, err error) {
 	if req.addsActor(subject.chain) {
 		chain, err = e.extend(tx, req, subject.chain, subject.key() != "", subject.mayAct())
 		return chain, true, err

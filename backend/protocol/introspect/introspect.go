@@ -104,7 +104,9 @@ func (e *Endpoints) inspect(tx *store.Tx, reader client.Client, text string) (wi
 	if !isParty && (!mayReadAny || isRefresh) {
 		return wire.Introspection{}, nil
 	}
-	answer := wire.Introspection{Active: true, AccessToken: new(e.Tokens.Claims(active.Grant, active.Access, view)), TokenType: active.Type()}
+	answer := wire.Introspection{
+		Active: true, AccessToken: new(e.Tokens.Claims(active.Grant, active.Access, view)), TokenType: active.Type(),
+	}
 	if answer.Actor != nil {
 		answer.ChainComplete = new(true)
 	}
@@ -133,8 +135,10 @@ func (e *Endpoints) addSession(tx *store.Tx, answer *wire.Introspection, session
 	answer.Agent.Runtime.Attested = tier == agent.Attested
 	answer.Attestation = &wire.Attestation{Tier: tier, Provider: attester.ID}
 	answer.Lifecycle = &wire.Lifecycle{
-		Status: string(session.Status), CreatedAt: e.Tokens.Wall(session.CreatedAt), LastActiveAt: e.Tokens.Wall(session.LastSeenAt),
-		IdleExpiresAt: e.Tokens.Wall(session.LastSeenAt.Add(session.IdleTTL)), MaxExpiresAt: e.Tokens.Wall(session.MaxExpiresAt),
+		Status: string(session.Status), CreatedAt: e.Tokens.Wall(session.CreatedAt),
+		LastActiveAt:  e.Tokens.Wall(session.LastSeenAt),
+		IdleExpiresAt: e.Tokens.Wall(session.LastSeenAt.Add(session.IdleTTL)),
+		MaxExpiresAt:  e.Tokens.Wall(session.MaxExpiresAt),
 	}
 	return err
 }

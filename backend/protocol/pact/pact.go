@@ -54,7 +54,9 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 	if err := checkLabels("name", map[string]string{"name": body.Name}); err != nil {
 		return err
 	}
-	attestation, err := e.Trust.Attestation(r, trust.Subject{Server: e.Tokens.URL, ClientID: bootstrap.ClientID(), HostKey: &key})
+	attestation, err := e.Trust.Attestation(r, trust.Subject{
+		Server: e.Tokens.URL, ClientID: bootstrap.ClientID(), HostKey: &key,
+	})
 	if err != nil {
 		return err
 	}
@@ -76,7 +78,9 @@ func (e *Endpoints) ServeHostRegistration(w http.ResponseWriter, r *http.Request
 	return httpapi.OK(w, answer)
 }
 
-func (e *Endpoints) registerHost(tx *store.Tx, bootstrap token.Active, offered agent.Host) (_ agent.Host, created bool, _ error) {
+func (e *Endpoints) registerHost(
+	tx *store.Tx, bootstrap token.Active, offered agent.Host,
+) (_ agent.Host, created bool, _ error) {
 	host, known, err := e.Agents.KnownHost(tx, offered.ClientID, offered.Key)
 	if err != nil {
 		return host, false, err

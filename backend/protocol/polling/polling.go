@@ -87,7 +87,8 @@ func (p *Requests) refuseHandle() error {
 	return httpapi.Refuse(wire.InvalidGrant, "%s is unknown, or is another client's", p.Parameter)
 }
 
-// FindAny returns the request that a call names, if it is the caller's own, and whether this protocol made it. A large one is abridged.
+// FindAny returns the request that a call names, if it is the caller's own, and
+// whether this protocol made it. A large one is abridged.
 func (p *Requests) FindAny(tx *store.Tx, call *caller.Call) (_ consent.Request, _ State, isTracked bool, _ error) {
 	handle, err := call.Form.Require(p.Parameter)
 	if err != nil {

@@ -80,7 +80,8 @@ func (p *Requests) requireApproved(request consent.Request) error {
 	return nil
 }
 
-// awaitDecision answers a poll that found its request pending. With Prefer: wait, it holds the answer until the decision.
+// awaitDecision answers a poll that found its request pending. With Prefer:
+// wait, it holds the answer until the decision.
 func (p *Requests) awaitDecision(call *caller.Call, changed event.Signal, tooSoon bool) (*token.Minted, error) {
 	id := p.requestID(call)
 	p.attendance.arrive(id)

@@ -49,9 +49,14 @@ func mayName(jsonText, word string) bool {
 // readPolicy takes any one of the carriers. A delegation may have none.
 func readPolicy(form httpapi.Form, proposed *consent.Proposal) (err error) {
 	details := policyDetails(form)
-	given := slices.DeleteFunc([]string{"agent_operation_proposal", "requested_sub_operation", "policy_proposal"}, func(name string) bool { return form[name] == "" })
+	given := slices.DeleteFunc(
+		[]string{"agent_operation_proposal", "requested_sub_operation", "policy_proposal"},
+		func(name string) bool { return form[name] == "" },
+	)
 	if len(given)+len(details) > 1 {
-		return httpapi.Invalid("a request has one policy: in agent_operation_proposal, in policy_proposal, or in a %s detail", wire.RegoPolicy)
+		return httpapi.Invalid(
+			"a request has one policy: in agent_operation_proposal, in policy_proposal, or in a %s detail", wire.RegoPolicy,
+		)
 	}
 	var policy wire.Policy
 	var context string
@@ -64,7 +69,9 @@ func readPolicy(form httpapi.Form, proposed *consent.Proposal) (err error) {
 	case given[0] == "policy_proposal":
 		context, err = form["policy_context"], strictjson.UnmarshalKnown([]byte(form["policy_proposal"]), &policy)
 	default:
-		policy, context, proposed.Spelling = wire.Policy{Type: wire.PolicyRego, Content: form[given[0]]}, form["context"], evidence.Operation
+		policy, context, proposed.Spelling = wire.Policy{
+			Type: wire.PolicyRego, Content: form[given[0]],
+		}, form["context"], evidence.Operation
 	}
 	switch {
 	case err != nil:
@@ -84,7 +91,9 @@ func readPolicy(form httpapi.Form, proposed *consent.Proposal) (err error) {
 	return nil
 }
 
-func readDetail(form httpapi.Form, entry strictjson.Node, proposed *consent.Proposal) (policy wire.Policy, context string, err error) {
+func readDetail(
+	form httpapi.Form, entry strictjson.Node, proposed *consent.Proposal,
+) (policy wire.Policy, context string, err error) {
 	var read detail
 	if err := strictjson.UnmarshalKnown(entry.JSON(), &read); err != nil {
 		return policy, "", err

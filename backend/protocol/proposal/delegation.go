@@ -19,7 +19,9 @@ import (
 
 // readDelegation reads an agent's wish to hand on a part of its token. Nothing here compares
 // policies: the new token carries them all, and each has to allow a request.
-func (r *Reader) readDelegation(call *caller.Call, form httpapi.Form, parties binding, proposed *consent.Proposal) error {
+func (r *Reader) readDelegation(
+	call *caller.Call, form httpapi.Form, parties binding, proposed *consent.Proposal,
+) error {
 	parent, err := r.delegatorsToken(call, form["subject_token"])
 	if err != nil {
 		return token.OnInactive(err, token.RefuseSubject)
@@ -50,7 +52,9 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 	if err != nil {
 		return token.Active{}, err
 	}
-	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Active, error) { return r.Tokens.Find(tx, claims.ID) })
+	parent, err := store.Read(r.Tokens.DB, func(tx *store.Tx) (token.Active, error) {
+		return r.Tokens.Find(tx, claims.ID)
+	})
 	agent, _ := parent.Chain.Last()
 	isSameClient := parent.Client.ID == call.Client.ID && !call.Client.IsPublic() // anyone can call in a public client's name
 	isCallers := isSameClient && !actortoken.IsAnotherWorkload(call, agent)
@@ -73,7 +77,9 @@ func (r *Reader) delegatorsToken(call *caller.Call, text string) (token.Active, 
 
 // delegatee need not prove its key, since the new token is of no use without it.
 func (r *Reader) delegatee(call *caller.Call, form httpapi.Form, parties binding) (agent actortoken.Party, err error) {
-	credentials, id := slices.DeleteFunc([]string{parties.AgentToken, form["actor_token"]}, func(text string) bool { return text == "" }), form["delegatee_id"]
+	credentials, id := slices.DeleteFunc([]string{
+		parties.AgentToken, form["actor_token"],
+	}, func(text string) bool { return text == "" }), form["delegatee_id"]
 	if wit := form["delegatee_wit"]; strings.HasPrefix(wit, "ey") && strings.Count(wit, ".") == 2 {
 		credentials = append(credentials, wit)
 	} else {

@@ -17,7 +17,9 @@ import (
 )
 
 // readParties verifies the agent and the user of a proposal that goes to the owner.
-func (r *Reader) readParties(call *caller.Call, form httpapi.Form, parties binding, established *Established, proposed *consent.Proposal) error {
+func (r *Reader) readParties(
+	call *caller.Call, form httpapi.Form, parties binding, established *Established, proposed *consent.Proposal,
+) error {
 	name, userToken := "user_identity_token", cmp.Or(parties.UserToken, established.IDToken)
 	lacksPolicy := proposed.Policy == nil && !r.hasForeignHint(form)
 	switch hint := form["id_token_hint"]; {
@@ -58,7 +60,9 @@ func (r *Reader) hasForeignHint(form httpapi.Form) bool {
 	return err == nil && claimed.Issuer != "" && claimed.Issuer != r.Tokens.URL
 }
 
-func (r *Reader) agentOf(call *caller.Call, parties binding, established *Established) (agent actortoken.Party, err error) {
+func (r *Reader) agentOf(
+	call *caller.Call, parties binding, established *Established,
+) (agent actortoken.Party, err error) {
 	last, _ := established.Chain.Last()
 	switch {
 	case parties.AgentToken != "":
@@ -78,8 +82,11 @@ func (r *Reader) agentOf(call *caller.Call, parties binding, established *Establ
 	return agent, nil
 }
 
-// readUser takes a live ID token for the owner that was issued to this agent: this server's own, or a trusted provider's.
-func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent actortoken.Party, proposed *consent.Proposal) error {
+// readUser takes a live ID token for the owner that was issued to this
+// agent: this server's own, or a trusted provider's.
+func (r *Reader) readUser(
+	call *caller.Call, text, namedIssuer string, agent actortoken.Party, proposed *consent.Proposal,
+) error {
 	var claims struct {
 		wire.IDToken
 		AuthorizedParty string           `json:"azp"`
@@ -116,6 +123,8 @@ func (r *Reader) readUser(call *caller.Call, text, namedIssuer string, agent act
 		return err
 	}
 	issuer, err := r.Trust.Owner(call.HTTP.Context(), settings.RoleIDToken, claims.Claims, parsed)
-	proposed.Origin, proposed.Binding = consent.Origin{Issuer: issuer.ID, Role: settings.RoleIDToken, Subject: claims.Subject}, claims.Binding
+	proposed.Origin, proposed.Binding = consent.Origin{
+		Issuer: issuer.ID, Role: settings.RoleIDToken, Subject: claims.Subject,
+	}, claims.Binding
 	return err
 }

@@ -31,7 +31,8 @@ const (
 
 // Parameters lists what a proposal adds to an endpoint's own.
 var Parameters = []string{
-	"agent_operation_proposal", "agent_user_binding_proposal", "context", "policy_proposal", "policy_context", "id_token_hint_issuer",
+	"agent_operation_proposal", "agent_user_binding_proposal", "context", "policy_proposal", "policy_context",
+	"id_token_hint_issuer",
 	"operation_summary", "prompt_reference", "semantic_expansion_level", "policy_lifetime", "delegation_allowed",
 	"subject_token", "actor_token", "delegatee_wit", "delegatee_id", "requested_sub_operation",
 }
@@ -55,7 +56,10 @@ type Established struct {
 
 // IsIn reports whether a request proposes a policy or names an agent for one.
 func IsIn(form httpapi.Form) bool {
-	names := []string{"agent_operation_proposal", "agent_user_binding_proposal", "policy_proposal", "requested_sub_operation", "delegatee_wit", "delegatee_id"}
+	names := []string{
+		"agent_operation_proposal", "agent_user_binding_proposal", "policy_proposal", "requested_sub_operation",
+		"delegatee_wit", "delegatee_id",
+	}
 	return slices.ContainsFunc(names, func(name string) bool { return form[name] != "" }) || policyDetails(form) != nil
 }
 

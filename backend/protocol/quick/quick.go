@@ -116,11 +116,15 @@ func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 	if client.CheckLabel(c.Model) != nil {
 		c.Model = ""
 	}
-	asker, err := store.Read(e.DB, func(tx *store.Tx) (client.Client, error) { return e.identify(tx, &c, proof, verdict.Digest(body)) })
+	asker, err := store.Read(e.DB, func(tx *store.Tx) (client.Client, error) {
+		return e.identify(tx, &c, proof, verdict.Digest(body))
+	})
 	if err != nil || c.Need == verdict.Copy {
 		return c, err
 	}
-	c.draft, err = e.Consent.Prepare(consent.Ask{Client: asker, Scope: wire.ScopeOpenID, BindingMessage: c.Message, Details: string(c.Details), Once: true})
+	c.draft, err = e.Consent.Prepare(consent.Ask{
+		Client: asker, Scope: wire.ScopeOpenID, BindingMessage: c.Message, Details: string(c.Details), Once: true,
+	})
 	if err != nil {
 		return c, err
 	}
@@ -149,7 +153,8 @@ func isOneGatedCall(draft consent.Draft) bool {
 	return len(shown.Details) == 1 && rule.IsForGates(shown.Purpose().Name)
 }
 
-// identify takes the query's word for its host, which can only bring more restrictions to bear. An approval needs the proof.
+// identify takes the query's word for its host, which can only bring more
+// restrictions to bear. An approval needs the proof.
 func (e *Endpoint) identify(tx *store.Tx, c *check, proof, digest string) (client.Client, error) {
 	host, err := e.Agents.Host(tx, c.HostID)
 	if _, isUnknown := errors.AsType[*httpapi.Refusal](err); isUnknown {
@@ -259,5 +264,7 @@ func (e *Endpoint) caller(tx *store.Tx, c check) (*agent.Caller, error) {
 	} else if err != nil {
 		return nil, err
 	}
-	return e.Agents.AssertByHost(tx, c.proof, login, wire.AgentDisplay{Name: c.Agent, Type: agent.CodingAgent, Model: c.Model}, c.Message)
+	return e.Agents.AssertByHost(
+		tx, c.proof, login, wire.AgentDisplay{Name: c.Agent, Type: agent.CodingAgent, Model: c.Model}, c.Message,
+	)
 }

@@ -66,7 +66,9 @@ func (r *Recent) Note(request consent.Request) {
 		maps.DeleteFunc(r.approved, func(_ [sha256.Size]byte, old recentApproval) bool { return now.Sub(old.at) > recentFor })
 	}
 	// Only the owner has read what the call says about itself. A rule has not.
-	r.approved[key] = recentApproval{at: now, mayLeaveSandbox: leaves || mayLeave && request.Decision.Method != consent.Rule}
+	r.approved[key] = recentApproval{
+		at: now, mayLeaveSandbox: leaves || mayLeave && request.Decision.Method != consent.Rule,
+	}
 }
 
 // forget is for a call that is at its first event and is not approved. It is a new call, so

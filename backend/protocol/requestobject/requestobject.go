@@ -81,7 +81,9 @@ func (o Object) Marks(refusal error) []replay.Mark {
 	if o.replayID == "" {
 		return nil
 	}
-	return []replay.Mark{{Kind: "request", Signer: o.Claims.Issuer, ID: o.replayID, StaleAt: o.Claims.Expiry.Time(), Refusal: refusal}}
+	return []replay.Mark{
+		{Kind: "request", Signer: o.Claims.Issuer, ID: o.replayID, StaleAt: o.Claims.Expiry.Time(), Refusal: refusal},
+	}
 }
 
 func asForm(payload []byte, names []string) (httpapi.Form, error) {

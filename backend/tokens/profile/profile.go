@@ -47,7 +47,9 @@ var countryCode = regexp.MustCompile(`^([A-Z]{2})?$`)
 
 // Check says what is wrong with a profile, without quoting it.
 func (p Profile) Check(now time.Time) error {
-	for _, line := range []string{p.Name, p.Address.Street, p.Address.Locality, p.Address.Region, p.Address.PostalCode, p.Address.Country} {
+	for _, line := range []string{
+		p.Name, p.Address.Street, p.Address.Locality, p.Address.Region, p.Address.PostalCode, p.Address.Country,
+	} {
 		if err := client.CheckLabel(line); err != nil {
 			return fmt.Errorf("each part of the name and address %w", err)
 		}

@@ -21,7 +21,8 @@ func (a Audience) Is(id string) bool { return id == a.ID || wire.SameResource(id
 func ClientAudience(target client.Client) Audience {
 	return Audience{
 		ID: target.ID, Sector: target.Sector, IsAgent: target.IsAgent,
-		PublicSubject: target.Metadata.SubjectType == client.PublicSubject, StableAgents: target.Metadata.AgentSubjectType == client.PublicSubject,
+		PublicSubject: target.Metadata.SubjectType == client.PublicSubject,
+		StableAgents:  target.Metadata.AgentSubjectType == client.PublicSubject,
 	}
 }
 
@@ -37,7 +38,10 @@ func (i *Issuer) AudienceOf(holder client.Client, resource string) Audience {
 	default:
 		key, _ := wire.ResourceKey(resource)
 		listed, _ := i.Settings.Get().Resource(resource)
-		audience = Audience{ID: resource, Sector: "resource:" + key, IsAgent: listed.IsAgent, StableAgents: listed.AgentSubjectType == client.PublicSubject}
+		audience = Audience{
+			ID: resource, Sector: "resource:" + key, IsAgent: listed.IsAgent,
+			StableAgents: listed.AgentSubjectType == client.PublicSubject,
+		}
 	}
 	return audience
 }

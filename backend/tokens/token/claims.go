@@ -92,11 +92,14 @@ func addAgent(claims *wire.AccessToken, grant Grant, access Access, agentID stri
 	}
 	claims.Task = &wire.TaskClaim{ID: grant.Agent.TaskID, Purpose: grant.Document.Purpose().Name}
 	claims.Capabilities = capabilityClaims(grant, access)
-	claims.Oversight = &wire.OversightClaim{ApprovalReference: grant.ID(), RequiresHumanApprovalFor: []string{"identity.*"}}
+	claims.Oversight = &wire.OversightClaim{
+		ApprovalReference: grant.ID(), RequiresHumanApprovalFor: []string{"identity.*"},
+	}
 	claims.Audit = &wire.AuditClaim{TraceID: grant.ID(), SessionID: agentID}
 	if access.ParentID != "" {
 		claims.Delegation = &wire.DelegationClaim{
-			Depth: access.Depth, MaxDepth: access.MaxDepth, Chain: []string{agentID}, ParentID: access.ParentID, RootID: access.RootID,
+			Depth: access.Depth, MaxDepth: access.MaxDepth, Chain: []string{agentID}, ParentID: access.ParentID,
+			RootID: access.RootID,
 		}
 	}
 }
@@ -118,7 +121,9 @@ func capabilityClaims(grant Grant, access Access) (listed []wire.CapabilityClaim
 	}
 	for _, approved := range grant.Document.Capabilities {
 		if stillHeld, wasAskedFor := held[approved.Name]; stillHeld || !wasAskedFor {
-			listed = append(listed, wire.CapabilityClaim{Action: approved.Name, Constraints: grant.constraintsOn(approved.Name).Wire()})
+			listed = append(listed, wire.CapabilityClaim{
+				Action: approved.Name, Constraints: grant.constraintsOn(approved.Name).Wire(),
+			})
 		}
 	}
 	return listed
@@ -127,7 +132,8 @@ func capabilityClaims(grant Grant, access Access) (listed []wire.CapabilityClaim
 func (i *Issuer) idClaims(grant Grant, holder client.Client, access wire.AccessToken) *wire.IDToken {
 	return &wire.IDToken{
 		Claims: wire.Claims{
-			Issuer: i.URL, Subject: i.SubjectOf(grant.Document.TestUser, ClientAudience(holder)), Audience: wire.Audience{holder.ID},
+			Issuer: i.URL, Subject: i.SubjectOf(grant.Document.TestUser, ClientAudience(holder)),
+			Audience: wire.Audience{holder.ID},
 			IssuedAt: access.IssuedAt, Expiry: access.Expiry,
 			ID: access.ID, // by which an exchange finds out whether the sign-in stands
 		},

@@ -22,7 +22,8 @@ func (i *Issuer) ClientCredentials(call *caller.Call) (*Minted, error) {
 	if call.Client.Configured {
 		// Any other scope speaks for the owner, or needs their approval.
 		own = slices.DeleteFunc(strings.Fields(call.Client.Metadata.Scope), func(scope string) bool {
-			return scope != wire.ScopeIntrospect && (current.Capabilities.Meaning(scope) != "" || !slices.Contains(current.ResourceScopes(), scope))
+			return scope != wire.ScopeIntrospect &&
+				(current.Capabilities.Meaning(scope) != "" || !slices.Contains(current.ResourceScopes(), scope))
 		})
 	}
 	scopes, err := NarrowScopes(own, call.Form["scope"])
@@ -30,14 +31,21 @@ func (i *Issuer) ClientCredentials(call *caller.Call) (*Minted, error) {
 		return nil, err
 	}
 	if !call.Client.Configured || call.Client.IsPublic() {
-		return nil, httpapi.Refuse(wire.UnauthorizedClient, "client_credentials is for a client that the owner's settings give credentials")
+		return nil, httpapi.Refuse(
+			wire.UnauthorizedClient, "client_credentials is for a client that the owner's settings give credentials",
+		)
 	}
 	resource, err := current.FindResource(i.URL, cmp.Or(call.Form["resource"], i.URL))
 	if err != nil || resource.New {
 		return nil, httpapi.Refuse(wire.InvalidTarget, "resource must be one in the owner's settings")
 	}
 	return store.Write(i.DB, func(tx *store.Tx) (_ *Minted, err error) {
-		grant := Grant{Document: display.Document{RequestID: secret.Ordered(), Client: display.Client{ID: call.Client.ID, Name: call.Client.Name()}, Resource: &resource}}
+		grant := Grant{
+			Document: display.Document{
+				RequestID: secret.Ordered(), Client: display.Client{ID: call.Client.ID, Name: call.Client.Name()},
+				Resource: &resource,
+			},
+		}
 		for _, scope := range scopes {
 			grant.Document.Scopes = append(grant.Document.Scopes, display.Scope{Name: scope})
 		}

@@ -78,10 +78,14 @@ func recast(spec Spec, claims wire.AccessToken) (tokenType string, _ any) {
 		Claims: claims.Claims, Approval: claims.Approval, SubjectProfile: cmp.Or(claims.SubjectProfile, wire.ProfileUser),
 		Scope: claims.Scope, Confirmation: claims.Confirmation, Actor: claims.Actor,
 	}
-	grant := wire.JWTGrant{Delegated: shared, ClientID: claims.ClientID, AuthorizedParty: claims.ClientID, Resource: spec.PeerResource}
+	grant := wire.JWTGrant{
+		Delegated: shared, ClientID: claims.ClientID, AuthorizedParty: claims.ClientID, Resource: spec.PeerResource,
+	}
 	switch spec.Use {
 	case UseTransaction:
-		return wire.TypeTransaction, wire.TransactionToken{Delegated: shared, Transaction: spec.Transaction, Workload: spec.Workload}
+		return wire.TypeTransaction, wire.TransactionToken{
+			Delegated: shared, Transaction: spec.Transaction, Workload: spec.Workload,
+		}
 	case UseIDJAG:
 		return wire.TypeIDJAG, grant
 	case UseJWTGrant:

@@ -7,7 +7,8 @@ import (
 	"github.com/assent/assent/backend/base/store"
 )
 
-// LastExpiries returns, for each algorithm, when the last token expires that needs its key and has not been revoked. It reads them all.
+// LastExpiries returns, for each algorithm, when the last token expires that needs
+// its key and has not been revoked. It reads them all.
 func (i *Issuer) LastExpiries(tx *store.Tx) (map[string]time.Time, error) {
 	last := map[string]time.Time{}
 	for span := (store.Range{Limit: 1000}); ; {

@@ -49,7 +49,8 @@ type Spec struct {
 	PeerResource string
 }
 
-// Minted is a recorded set of tokens. They are signed while the commit is awaited, so that signing does not hold up the store.
+// Minted is a recorded set of tokens. They are signed while the commit is
+// awaited, so that signing does not hold up the store.
 type Minted struct {
 	issuer       *Issuer
 	spec         Spec
@@ -89,14 +90,16 @@ func (i *Issuer) Redeem(tx *store.Tx, call *caller.Call, request consent.Request
 	return i.Mint(tx, spec)
 }
 
-// Start is Redeem for a grant type that adjusts the token. It returns the spec for all of the new grant, bound to no key.
+// Start is Redeem for a grant type that adjusts the token. It returns the
+// spec for all of the new grant, bound to no key.
 func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain, origin consent.Origin) (Spec, error) {
 	if err := i.Consent.Redeem(tx, request); err != nil {
 		return Spec{}, err
 	}
 	grant := Grant{
-		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method, Matches: request.Matches,
-		Epoch: request.Epoch, AuthTime: i.Wall(request.Decision.At),
+		Document: request.Document, Agent: request.Agent, Chain: chain, Origin: origin, Method: request.Decision.Method,
+		Matches: request.Matches,
+		Epoch:   request.Epoch, AuthTime: i.Wall(request.Decision.At),
 	}
 	grant.Provenance = request.Provenance
 	if grant.Provenance != nil {
@@ -198,7 +201,9 @@ func (i *Issuer) record(spec Spec, now time.Time) Access {
 	if parent := spec.Parent; parent != nil {
 		access.ParentID, access.RootID, access.Depth = parent.ID, parent.RootID, parent.Depth+1
 		// Ending before its parent makes each exchange a reduction (PACT section 7.2).
-		access.ExpiresAt = slices.MinFunc([]time.Time{access.ExpiresAt, parent.ExpiresAt.Add(-time.Second)}, time.Time.Compare)
+		access.ExpiresAt = slices.MinFunc(
+			[]time.Time{access.ExpiresAt, parent.ExpiresAt.Add(-time.Second)}, time.Time.Compare,
+		)
 	}
 	access.IssuedAt, access.Expiry = i.Wall(now), i.Wall(access.ExpiresAt)
 	return access
@@ -214,11 +219,14 @@ func (m *Minted) sign() (_ wire.TokenResponse, err error) {
 	i, spec, access := m.issuer, m.spec, m.access
 	claims := i.carried(spec.Grant, access)
 	response := wire.TokenResponse{
-		TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope, RefreshToken: m.refreshToken,
+		TokenType: access.Type(), ExpiresIn: int(access.Expiry - access.IssuedAt), Scope: claims.Scope,
+		RefreshToken:         m.refreshToken,
 		AuthorizationDetails: spec.Grant.Document.Details.JSON(),
 	}
 	tokenType, carried := recast(spec, claims)
-	response.AccessToken, err = i.Keys.Sign(cmp.Or(access.Algorithm, defaultAlgorithm), tokenType, i.withUserClaims(spec.Grant, carried))
+	response.AccessToken, err = i.Keys.Sign(
+		cmp.Or(access.Algorithm, defaultAlgorithm), tokenType, i.withUserClaims(spec.Grant, carried),
+	)
 	switch {
 	case err != nil:
 	case spec.Exchanged:
@@ -226,7 +234,9 @@ func (m *Minted) sign() (_ wire.TokenResponse, err error) {
 	case slices.Contains(spec.Scopes, wire.ScopeOpenID) && !spec.Alone && spec.Parent == nil:
 		id := i.idClaims(spec.Grant, spec.Client, claims)
 		id.Nonce = m.nonce
-		response.IDToken, err = i.Keys.Sign(spec.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, i.withUserClaims(spec.Grant, id))
+		response.IDToken, err = i.Keys.Sign(
+			spec.Client.Metadata.IDTokenAlgorithm, wire.TypeIDToken, i.withUserClaims(spec.Grant, id),
+		)
 	}
 	return response, err
 }

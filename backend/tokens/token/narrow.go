@@ -35,7 +35,8 @@ func CheckResource(approved display.Document, form httpapi.Form) error {
 	return httpapi.Refuse(wire.InvalidTarget, "resource is not the one that the owner approved")
 }
 
-// RefuseScopeless refuses a JWT grant or a transaction token without a scope, which its recipient might read as having no limit.
+// RefuseScopeless refuses a JWT grant or a transaction token without a scope,
+// which its recipient might read as having no limit.
 func RefuseScopeless() error {
 	return httpapi.Refuse(wire.InvalidScope, "a grant for another server, or a transaction token, needs a scope")
 }

@@ -48,7 +48,8 @@ func (i *Issuer) followProvenance(tx *store.Tx, spec *Spec) error {
 	return nil
 }
 
-// bindToAgent binds an operation's token to its agent's key. Only a delegator may fetch a token for a key other than its own.
+// bindToAgent binds an operation's token to its agent's key. Only a delegator
+// may fetch a token for a key other than its own.
 func bindToAgent(spec *Spec) error {
 	provenance := spec.Grant.Provenance
 	if provenance == nil || provenance.Key == "" {
@@ -77,14 +78,19 @@ func (i *Issuer) attest(tx *store.Tx, grant *Grant, holderFormat string, access 
 		grant.Attested, err = i.attestApproval(*grant, holderFormat, access)
 	}
 	grant.Attested.Deployment = &operation.Levels
-	return errors.Join(err, registerPolicy(tx, operation.Policy, access.ExpiresAt.Add(i.Settings.Get().History)), listOperation(tx, *grant, access))
+	return errors.Join(
+		err, registerPolicy(tx, operation.Policy, access.ExpiresAt.Add(i.Settings.Get().History)),
+		listOperation(tx, *grant, access),
+	)
 }
 
 func (i *Issuer) signEvidence(tokenType string, payload json.RawMessage) (string, error) {
 	return i.Keys.Sign(defaultAlgorithm, tokenType, payload)
 }
 
-func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access) (claims wire.OperationClaims, err error) {
+func (i *Issuer) attestApproval(
+	grant Grant, holderFormat string, access Access,
+) (claims wire.OperationClaims, err error) {
 	operation, provenance := grant.Document.Operation, grant.Provenance
 	agent, _ := access.Chain.Last()
 	action, isOwners := userActions[grant.Method]
@@ -95,20 +101,26 @@ func (i *Issuer) attestApproval(grant Grant, holderFormat string, access Access)
 	proposalID := uuid.New().URN()
 	confirmed := evidence.Evidence{ID: uuid.New().URN(), SessionID: proposalID, Device: provenance.Device, Confirmation: evidence.Confirmation{
 		Displayed: operation.Displayed(), Action: action, At: grant.AuthTime, Policy: operation.Policy.Ref, Digest: digest,
-		Subject: cmp.Or(operation.Account, i.SubjectOf(grant.Document.TestUser, access.Audience)), Audience: access.Audience.ID, Agent: agent.Actor.Subject,
+		Subject:  cmp.Or(operation.Account, i.SubjectOf(grant.Document.TestUser, access.Audience)),
+		Audience: access.Audience.ID, Agent: agent.Actor.Subject,
 		DelegationAllowed: grant.Document.Gives(display.Delegate),
 	}}
 	claims.DelegationAllowed = confirmed.DelegationAllowed
 	if provenance.Spelling == evidence.Operation {
 		user := cmp.Or(provenance.Origin.Issuer, i.URL) + "|" + cmp.Or(provenance.User, confirmed.Subject)
-		claims.AgentIdentity, claims.Operation = i.identify(grant, access, user), &wire.OperationAuthorization{PolicyID: confirmed.Policy.ID}
+		claims.AgentIdentity, claims.Operation = i.identify(grant, access, user), &wire.OperationAuthorization{
+			PolicyID: confirmed.Policy.ID,
+		}
 		claims.References = &wire.References{ProposalID: proposalID, Prompt: provenance.Prompt}
 		claims.OperationTrail = &wire.OperationTrail{
-			EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, AcknowledgedAt: confirmed.At, InterfaceVersion: evidence.InterfaceVersion,
+			EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, AcknowledgedAt: confirmed.At,
+			InterfaceVersion: evidence.InterfaceVersion,
 		}
 	} else {
 		claims.PolicyRef = &operation.Policy.Ref
-		claims.AuditTrail = &wire.AuditTrail{EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, ProposalID: proposalID, Prompt: provenance.Prompt}
+		claims.AuditTrail = &wire.AuditTrail{
+			EvidenceID: confirmed.ID, ExpansionLevel: provenance.Expansion, ProposalID: proposalID, Prompt: provenance.Prompt,
+		}
 	}
 	spelling := provenance.Spelling
 	if holderFormat == wire.EvidenceAsCredential {
@@ -133,8 +145,9 @@ func (i *Issuer) attestHop(tx *store.Tx, grant Grant, access Access) (claims wir
 	operation, spelling := grant.Document.Operation, grant.Provenance.Spelling
 	delegatee, _ := access.Chain.Last()
 	hop := evidence.Hop{
-		Delegator: delegator.Actor.Subject, Delegatee: delegatee.Actor.Subject, At: max(access.IssuedAt, parent.IssuedAt), EvidenceID: lineage.ID,
-		Summary: grant.Document.BindingMessage, TokenID: parent.ID, Identity: delegator.AgentIdentity,
+		Delegator: delegator.Actor.Subject, Delegatee: delegatee.Actor.Subject, At: max(access.IssuedAt, parent.IssuedAt),
+		EvidenceID: lineage.ID,
+		Summary:    grant.Document.BindingMessage, TokenID: parent.ID, Identity: delegator.AgentIdentity,
 	}
 	claims = delegator.OperationClaims
 	claims.DelegationAllowed = operation.AsksToDelegate && len(access.Chain) < wire.MaxChainDepth
@@ -157,7 +170,8 @@ func (i *Issuer) identify(grant Grant, access Access, user string) *wire.AgentId
 	}
 	from := access.IssuedAt.Time().UTC()
 	return &wire.AgentIdentity{
-		Version: "1.0", ID: uuid.New().URN(), Issuer: i.URL, IssuedTo: user, IssuanceDate: from, ValidFrom: from, Expires: access.Expiry.Time().UTC(),
+		Version: "1.0", ID: uuid.New().URN(), Issuer: i.URL, IssuedTo: user, IssuanceDate: from, ValidFrom: from,
+		Expires: access.Expiry.Time().UTC(),
 		IssuedFor: wire.IssuedFor{
 			Platform: platform, Client: cmp.Or(grant.Provenance.Holder, grant.Document.Client.ID),
 			ClientInstance: cmp.Or(grant.Provenance.Device, access.Key, agent.Actor.Subject),
@@ -165,11 +179,14 @@ func (i *Issuer) identify(grant Grant, access Access, user string) *wire.AgentId
 	}
 }
 
-// addOperation adds an operation's claims. Any reader learns that a policy binds the token, and only its audience the rest.
+// addOperation adds an operation's claims. Any reader learns that a policy
+// binds the token, and only its audience the rest.
 func addOperation(claims *wire.AccessToken, grant Grant, forAudience bool) {
 	attested := grant.Attested
 	if !forAudience {
-		claims.OperationClaims = wire.OperationClaims{PolicyRef: attested.PolicyRef, Operation: attested.Operation, Deployment: attested.Deployment}
+		claims.OperationClaims = wire.OperationClaims{
+			PolicyRef: attested.PolicyRef, Operation: attested.Operation, Deployment: attested.Deployment,
+		}
 		return
 	}
 	claims.OperationClaims, claims.Subject = attested, cmp.Or(grant.Document.Operation.Account, claims.Subject)

@@ -167,11 +167,15 @@ func (i *Issuer) FindAny(tx *store.Tx, text string) (Active, error) {
 	if err == nil && record.isOutdated(grant) {
 		return Active{}, Inactive("it has been replaced")
 	}
-	described := Access{Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Chain: grant.Chain, Use: UseRefresh, Expiry: i.Wall(record.ExpiresAt)}
+	described := Access{
+		Audience: ClientAudience(holder), Scopes: grant.Document.ScopeNames(), Chain: grant.Chain, Use: UseRefresh,
+		Expiry: i.Wall(record.ExpiresAt),
+	}
 	return Active{Access: described, Grant: grant, Client: holder}, err
 }
 
-// FindRefresh returns the caller's own refresh token as the access token that it would yield, or an Inactive. It does not spend it.
+// FindRefresh returns the caller's own refresh token as the access token that it
+// would yield, or an Inactive. It does not spend it.
 func (i *Issuer) FindRefresh(tx *store.Tx, call *caller.Call, text string) (Active, error) {
 	record, found, err := refreshTokens.Get(tx, secret.Hash(text))
 	if err == nil && (!found || !record.belongsTo(call)) {

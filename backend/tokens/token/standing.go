@@ -179,7 +179,9 @@ func (i *Issuer) checkStillAllowed(tx *store.Tx, grant Grant, holder client.Clie
 	return i.checkAllowedFor(tx, holder, consent.Request{Document: granted, Agent: grant.Agent}.Holder(), granted)
 }
 
-func (i *Issuer) checkAllowedFor(tx *store.Tx, holder client.Client, asker routing.Holder, granted display.Document) error {
+func (i *Issuer) checkAllowedFor(
+	tx *store.Tx, holder client.Client, asker routing.Holder, granted display.Document,
+) error {
 	if slices.ContainsFunc(granted.ScopeNames(), func(scope string) bool { return !holder.MayAskFor(scope) }) {
 		return Inactive("the owner's settings no longer give its client one of its scopes")
 	}

@@ -79,8 +79,12 @@ func (g Grant) DetailsAt(indexes []int) (held capability.Details) {
 // constraintsOn returns the constraints under which a capability was approved,
 // if one rule covered all its actions.
 func (g Grant) constraintsOn(name string) rule.Constraints {
-	matches := slices.DeleteFunc(slices.Clone(g.Matches), func(match routing.Match) bool { return match.Capability != name })
-	details := slices.DeleteFunc(slices.Clone(g.Document.Details), func(detail strictjson.Node) bool { return capability.TypeOf(detail) != name })
+	matches := slices.DeleteFunc(slices.Clone(g.Matches), func(match routing.Match) bool {
+		return match.Capability != name
+	})
+	details := slices.DeleteFunc(slices.Clone(g.Document.Details), func(detail strictjson.Node) bool {
+		return capability.TypeOf(detail) != name
+	})
 	if len(matches) < max(len(details), 1) || slices.ContainsFunc(matches, func(match routing.Match) bool { return match.RuleID != matches[0].RuleID }) {
 		return nil
 	}

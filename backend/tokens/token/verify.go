@@ -26,7 +26,9 @@ func (i *Issuer) VerifyIDToken(compact, clientID string) (wire.IDToken, error) {
 	return i.verifyIDToken(i.Keys.VerifyHint, compact, clientID)
 }
 
-func (i *Issuer) verifyIDToken(verify func(compact, tokenType string, claims any) error, compact, clientID string) (wire.IDToken, error) {
+func (i *Issuer) verifyIDToken(
+	verify func(compact, tokenType string, claims any) error, compact, clientID string,
+) (wire.IDToken, error) {
 	var claims wire.IDToken
 	if err := verify(compact, wire.TypeIDToken, &claims); err != nil {
 		return claims, Inactive("it is not an ID token of this server: " + err.Error())

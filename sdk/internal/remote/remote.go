@@ -99,7 +99,9 @@ func (s *Server) Discover(ctx context.Context) (found Directory, err error) {
 		return found, fmt.Errorf("%w: the one at %s calls itself %q", ErrWrongServer, s.Issuer, found.OAuth.Issuer)
 	}
 	if major(found.PACT.Version) != major(wire.PACTVersion) {
-		return found, fmt.Errorf("%w: it speaks PACT %q, and this client speaks %s", ErrWrongServer, found.PACT.Version, wire.PACTVersion)
+		return found, fmt.Errorf(
+			"%w: it speaks PACT %q, and this client speaks %s", ErrWrongServer, found.PACT.Version, wire.PACTVersion,
+		)
 	}
 	if err := s.Get(ctx, found.OAuth.JWKSURI, &jwks); err != nil {
 		return found, err
@@ -192,7 +194,8 @@ func (s *Server) unreachable(ctx context.Context, cause error) error {
 	return fmt.Errorf("%w at %s (%s)", ErrUnreachable, s.Issuer, cause.Error())
 }
 
-// VerifyAccessToken returns the claims of an unexpired access token that this issuer signed with one of the pinned keys.
+// VerifyAccessToken returns the claims of an unexpired access token that
+// this issuer signed with one of the pinned keys.
 func (s *Server) VerifyAccessToken(compact string, pinned jose.KeySet) (claims wire.AccessToken, err error) {
 	token, err := jose.Parse(compact, &claims)
 	switch {

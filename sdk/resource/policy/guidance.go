@@ -22,10 +22,12 @@ type refusalWriter struct {
 	facts        json.RawMessage
 }
 
-// writeGuidance answers 403 with a rego_profile, in the header and in the body, since revisions of the draft differ on where it goes.
+// writeGuidance answers 403 with a rego_profile, in the header and in the body,
+// since revisions of the draft differ on where it goes.
 func (f refusalWriter) writeGuidance(code, cause string) {
 	profile := wire.RegoProfile{
-		AuthServer: f.verification.Server.Issuer, Resource: f.verification.Resource, Scopes: f.route.Scopes, Claims: []string{"evidence"},
+		AuthServer: f.verification.Server.Issuer, Resource: f.verification.Resource, Scopes: f.route.Scopes,
+		Claims:      []string{"evidence"},
 		Constraints: map[string]wire.InputField{}, ConfirmationRequired: true, EvidenceRequired: true,
 	}
 	for path, field := range f.route.Fields {
@@ -53,7 +55,9 @@ func (f refusalWriter) observed(path string) json.RawMessage {
 
 func (f refusalWriter) writeChallenge(status int, refusal wire.Error, more string, profile *wire.RegoProfile) {
 	refusal.Description = visible.ASCII(refusal.Description)
-	f.w.Header().Set("WWW-Authenticate", enforcement.Scheme(f.r)+" "+enforcement.Challenge(f.verification.MetadataURL, refusal)+more)
+	f.w.Header().Set(
+		"WWW-Authenticate", enforcement.Scheme(f.r)+" "+enforcement.Challenge(f.verification.MetadataURL, refusal)+more,
+	)
 	if profile == nil {
 		enforcement.WriteJSON(f.w, status, refusal)
 		return

@@ -91,7 +91,10 @@ func (e *enforcer) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case !enforcement.HasScopes(access.Scopes, e.Scopes):
 		answer.writeGuidance(wire.InsufficientScope, "the token must have the scopes "+strings.Join(e.Scopes, " "))
 	case claims.Deployment.Identity < e.MinIdentity:
-		answer.writeChallenge(http.StatusForbidden, wire.Error{Code: wire.ActorUnauthorized, Description: "an agent of its chain is not verified well enough"}, "", nil)
+		answer.writeChallenge(
+			http.StatusForbidden,
+			wire.Error{Code: wire.ActorUnauthorized, Description: "an agent of its chain is not verified well enough"}, "", nil,
+		)
 	case !claims.IsPolicyBound():
 		e.next.ServeHTTP(w, r)
 	default:
@@ -114,7 +117,8 @@ func (e *enforcer) factsOf(r *http.Request, access *resource.Access) (json.RawMe
 	return json.Marshal(facts)
 }
 
-// enforce returns the Consent if every policy of the token allows the request. Otherwise it writes a refusal, and returns nil.
+// enforce returns the Consent if every policy of the token allows the request.
+// Otherwise it writes a refusal, and returns nil.
 func (e *enforcer) enforce(answer refusalWriter, claims wire.AccessToken) *Consent {
 	lineage, err := evidence.Verify(claims, answer.verification.Keys)
 	if err != nil {
@@ -125,12 +129,16 @@ func (e *enforcer) enforce(answer refusalWriter, claims wire.AccessToken) *Conse
 	for i, ref := range lineage.Policies() {
 		terms, err := e.terms(ctx, answer.verification.Server, ref)
 		if err != nil {
-			answer.writeError(http.StatusServiceUnavailable, "temporarily_unavailable", "the token's policy cannot be had: "+err.Error())
+			answer.writeError(
+				http.StatusServiceUnavailable, "temporarily_unavailable", "the token's policy cannot be had: "+err.Error(),
+			)
 			return nil
 		}
 		verdict, err := terms.Judge(ctx, answer.facts, time.Now())
 		if err != nil {
-			answer.writeError(http.StatusInternalServerError, "server_error", "the token's policy cannot be evaluated: "+err.Error())
+			answer.writeError(
+				http.StatusInternalServerError, "server_error", "the token's policy cannot be evaluated: "+err.Error(),
+			)
 			return nil
 		}
 		if !verdict.Allowed {
@@ -138,7 +146,10 @@ func (e *enforcer) enforce(answer refusalWriter, claims wire.AccessToken) *Conse
 			return nil
 		}
 	}
-	return &Consent{ID: lineage.ID, Displayed: lineage.Displayed, Action: lineage.Action, At: lineage.At.Time(), Policies: lineage.Policies()}
+	return &Consent{
+		ID: lineage.ID, Displayed: lineage.Displayed, Action: lineage.Action, At: lineage.At.Time(),
+		Policies: lineage.Policies(),
+	}
 }
 
 func whyRefused(position int, reason string) string {

@@ -1,4 +1,5 @@
-// Package asking holds what the commands that ask the owner share: their flags, the SDK's configuration, and the exit code for each failure.
+// Package asking holds what the commands that ask the owner share: their flags, the
+// SDK's configuration, and the exit code for each failure.
 package asking
 
 import (
@@ -39,7 +40,9 @@ func (o *Options) Bind(command *cobra.Command, timeout time.Duration) {
 	flags.StringVar(&o.OwnerKeys, "owner-keys", "", "with --biometric, accept only the passkeys in this `FILE`")
 	flags.DurationVar(&o.Timeout, "timeout", timeout, "how long to wait; a request lives 10m at most")
 	flags.StringVar(&o.URL, "url", "", "the server, whatever ASSENT_URL says")
-	flags.StringVar(&o.ServerKey, "server-key", "", "accept only the server with this key `FINGERPRINT`, which assent doctor prints")
+	flags.StringVar(
+		&o.ServerKey, "server-key", "", "accept only the server with this key `FINGERPRINT`, which assent doctor prints",
+	)
 }
 
 // AskOnce puts a request to the owner in the command's name. Its error carries the exit code.
@@ -68,7 +71,9 @@ func (o Options) Config(command *cobra.Command) (agent.Config, error) {
 		return agent.Config{}, errors.New("--timeout must be positive, such as 90s or 2m")
 	}
 	if command.Flags().Changed("owner-keys") && !o.Biometric {
-		fmt.Fprintln(command.ErrOrStderr(), "assent: --owner-keys has no effect without --biometric, so a click can approve this")
+		fmt.Fprintln(
+			command.ErrOrStderr(), "assent: --owner-keys has no effect without --biometric, so a click can approve this",
+		)
 	}
 	config, err := agent.ConfigFromEnv(hook.ClientName)
 	if err == nil && command.Flags().Changed("owner-keys") {
@@ -128,11 +133,18 @@ func Explain(err error) *result.Failure {
 	case errors.Is(err, agent.ErrInvalid):
 		return &result.Failure{Code: result.CodeUsage, Cause: err}
 	case errors.Is(err, agent.ErrUnreachable):
-		return &result.Failure{Code: result.CodeNoServer, Cause: err, Hint: "Start the Assent app or assent serve, or set ASSENT_URL."}
+		return &result.Failure{
+			Code: result.CodeNoServer, Cause: err, Hint: "Start the Assent app or assent serve, or set ASSENT_URL.",
+		}
 	case errors.Is(err, receipt.ErrUnknownPasskey):
-		return &result.Failure{Code: result.CodeNoServer, Cause: err, Hint: "Only if you added or replaced a passkey yourself: export the --owner-keys file again or, without one, run assent receipt unpin."}
+		return &result.Failure{
+			Code: result.CodeNoServer, Cause: err,
+			Hint: "Only if you added or replaced a passkey yourself: export the --owner-keys file again or, without one, run assent receipt unpin.",
+		}
 	case errors.Is(err, agent.ErrWrongServer):
-		return &result.Failure{Code: result.CodeNoServer, Cause: err, Hint: "If you replaced the server yourself, run assent unpair and ask again."}
+		return &result.Failure{
+			Code: result.CodeNoServer, Cause: err, Hint: "If you replaced the server yourself, run assent unpair and ask again.",
+		}
 	}
 	return &result.Failure{Code: result.CodeNoServer, Cause: err}
 }

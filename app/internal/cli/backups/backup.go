@@ -50,7 +50,9 @@ Without --data, it is the server at ASSENT_URL or, if none answers, the store in
 		},
 	}
 	command.Flags().StringVar(&options.folder, "data", "", "the `DIR` of the store")
-	command.Flags().StringVar(&options.recipient, "recipient", "", "encrypt to this age public `KEY`, and not to a passphrase")
+	command.Flags().StringVar(
+		&options.recipient, "recipient", "", "encrypt to this age public `KEY`, and not to a passphrase",
+	)
 	options.passphrase.bind(command, "recipient")
 	servers.BindKeyring(command, &options.keyring)
 	options.Bind(command, 5*time.Minute)

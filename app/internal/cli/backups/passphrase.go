@@ -15,7 +15,8 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-// passphrase comes from a file or the terminal, and never from an argument or the environment, which other programs can read.
+// passphrase comes from a file or the terminal, and never from an argument or
+// the environment, which other programs can read.
 type passphrase struct {
 	file        string
 	alternative string // the flag that takes its place
@@ -23,7 +24,9 @@ type passphrase struct {
 
 func (p *passphrase) bind(command *cobra.Command, alternative string) {
 	p.alternative = "--" + alternative
-	command.Flags().StringVar(&p.file, "passphrase-file", "", "read the passphrase from the first line of this `FILE`, and not from the terminal")
+	command.Flags().StringVar(
+		&p.file, "passphrase-file", "", "read the passphrase from the first line of this `FILE`, and not from the terminal",
+	)
 	command.MarkFlagsMutuallyExclusive("passphrase-file", alternative)
 }
 

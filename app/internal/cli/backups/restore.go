@@ -38,8 +38,12 @@ agent paused, since a backup knows nothing of what was revoked after it.`,
 		RunE: func(command *cobra.Command, args []string) error { return options.run(command, args[0]) },
 	}
 	flags := command.Flags()
-	flags.StringVar(&options.target.Folder, "data", "", "the `DIR` of the store (default: the one that the desktop app uses)")
-	flags.StringVar(&options.identity, "identity", "", "an age identity `FILE`, for a backup that was made with --recipient")
+	flags.StringVar(
+		&options.target.Folder, "data", "", "the `DIR` of the store (default: the one that the desktop app uses)",
+	)
+	flags.StringVar(
+		&options.identity, "identity", "", "an age identity `FILE`, for a backup that was made with --recipient",
+	)
 	flags.BoolVar(&options.target.Force, "force", false, "put aside a store that is there")
 	flags.BoolVar(&options.dev, "dev", false, "the backup is of assent dev; needs --data")
 	options.passphrase.bind(command, "identity")
@@ -71,7 +75,9 @@ func (o restoreOptions) run(command *cobra.Command, path string) error {
 		return &result.Failure{Code: result.CodeFailed, Cause: err, Hint: "Nothing was changed."}
 	}
 	out := command.OutOrStdout()
-	fmt.Fprintf(out, "Restored the backup of %s to %s.\n", done.MadeAt.Local().Format("2 January 2006, 15:04"), o.target.Folder)
+	fmt.Fprintf(
+		out, "Restored the backup of %s to %s.\n", done.MadeAt.Local().Format("2 January 2006, 15:04"), o.target.Folder,
+	)
 	if done.Aside != "" {
 		fmt.Fprintf(out, "The store that was there is in %s.\n", done.Aside)
 	}

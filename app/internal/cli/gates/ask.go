@@ -1,4 +1,5 @@
-// Package gates has the commands that put an action to the owner (ask, run, mcp and hook), and explain, which shows how one is judged.
+// Package gates has the commands that put an action to the owner (ask, run, mcp
+// and hook), and explain, which shows how one is judged.
 package gates
 
 import (
@@ -80,7 +81,9 @@ func (o askOptions) run(command *cobra.Command, message string) error {
 	case err != nil:
 		return err
 	case o.json:
-		return result.Failed(result.PrintJSON(command.OutOrStdout(), askOutcome{Status: "approved", AccessToken: approval.AccessToken}))
+		return result.Failed(result.PrintJSON(command.OutOrStdout(), askOutcome{
+			Status: "approved", AccessToken: approval.AccessToken,
+		}))
 	case slices.Contains(approval.Claims.AMR, wire.ApprovedByRule):
 		fmt.Fprintln(command.ErrOrStderr(), "Approved by a rule.")
 	default:
@@ -99,7 +102,9 @@ func saveReceipt(ctx context.Context, approval *agent.Approval, path string) err
 		err = os.WriteFile(path, append(encoded, '\n'), 0o600)
 	}
 	if err != nil {
-		return &result.Failure{Code: result.CodeNoServer, Cause: fmt.Errorf("the request was approved, and its receipt was not saved: %w", err)}
+		return &result.Failure{
+			Code: result.CodeNoServer, Cause: fmt.Errorf("the request was approved, and its receipt was not saved: %w", err),
+		}
 	}
 	return nil
 }

@@ -97,7 +97,10 @@ func explainTranscript(out io.Writer, name string, asJSON bool) error {
 	if asJSON {
 		return result.PrintJSON(out, summary)
 	}
-	fmt.Fprintf(out, "%d of %d calls (%d%%) are routine, and would have passed in a trusted project.\n", summary.Routine, summary.Calls, 100*summary.Routine/summary.Calls)
+	fmt.Fprintf(
+		out, "%d of %d calls (%d%%) are routine, and would have passed in a trusted project.\n", summary.Routine,
+		summary.Calls, 100*summary.Routine/summary.Calls,
+	)
 	if summary.UnreadLines > 0 {
 		fmt.Fprintf(out, "Lines of the file that could not be read, and are left out: %d\n", summary.UnreadLines)
 	}

@@ -46,15 +46,20 @@ func (o *hookOptions) command() *cobra.Command {
 	command := &cobra.Command{Use: o.dialect.Name, Short: "Answer a hook of " + o.dialect.Title, RunE: o.answer}
 	o.Bind(command, o.dialect.Timeout)
 	command.Flags().StringVar(&o.event, "event", "", "the event to answer if the input cannot be read")
-	command.Flags().BoolVar(&o.defers, "defer", false, "leave a call to the agent unless it is risky or restricted, or the agent would ask")
+	command.Flags().BoolVar(
+		&o.defers, "defer", false, "leave a call to the agent unless it is risky or restricted, or the agent would ask",
+	)
 	command.SetFlagErrorFunc(o.refuse)
 	return command
 }
 
 func (o *hookOptions) run(command *cobra.Command) hook.Run {
 	return hook.Run{
-		Agent: o.dialect, Stdin: command.InOrStdin(), Stdout: command.OutOrStdout(), Stderr: command.ErrOrStderr(), Restrict: restrictByCopy,
-		Options: hook.Options{Event: o.event, URL: o.URL, ServerKey: o.ServerKey, Timeout: o.Timeout, Biometric: o.Biometric, Defer: o.defers},
+		Agent: o.dialect, Stdin: command.InOrStdin(), Stdout: command.OutOrStdout(), Stderr: command.ErrOrStderr(),
+		Restrict: restrictByCopy,
+		Options: hook.Options{
+			Event: o.event, URL: o.URL, ServerKey: o.ServerKey, Timeout: o.Timeout, Biometric: o.Biometric, Defer: o.defers,
+		},
 	}
 }
 
@@ -85,7 +90,9 @@ func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 		}
 		decided := hook.Approval
 		if err != nil {
-			decided = hook.Verdict{Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil}
+			decided = hook.Verdict{
+				Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil,
+			}
 		}
 		decided.Reply = ask.Reply(approval, err)
 		return decided

@@ -35,8 +35,12 @@ func (o *installOptions) bindFile(command *cobra.Command) {
 }
 
 // forEach does something for the named agent or else, as far as it can, for each that is wanted.
-func (o installOptions) forEach(args []string, wanted func(hook.Dialect) bool, do func(installOptions, hook.Dialect) error) (count int, _ error) {
-	dialects := slices.DeleteFunc(slices.Clone(hook.Dialects), func(dialect hook.Dialect) bool { return len(args) == 0 && !wanted(dialect) })
+func (o installOptions) forEach(
+	args []string, wanted func(hook.Dialect) bool, do func(installOptions, hook.Dialect) error,
+) (count int, _ error) {
+	dialects := slices.DeleteFunc(slices.Clone(hook.Dialects), func(dialect hook.Dialect) bool {
+		return len(args) == 0 && !wanted(dialect)
+	})
 	if len(args) > 0 {
 		named, err := hook.Find(args[0])
 		if err != nil {
@@ -73,9 +77,13 @@ the agent's first task does not have to.
 
 Agents: ` + strings.Join(hook.Names(), ", "),
 		RunE: func(command *cobra.Command, args []string) error {
-			count, err := options.forEach(args, hook.Dialect.IsPresent, func(o installOptions, dialect hook.Dialect) error { return o.install(command, dialect) })
+			count, err := options.forEach(args, hook.Dialect.IsPresent, func(o installOptions, dialect hook.Dialect) error {
+				return o.install(command, dialect)
+			})
 			if count == 0 && err == nil {
-				return result.Failed(errors.New("no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", ")))
+				return result.Failed(errors.New(
+					"no coding agent was found on this machine; name one of " + strings.Join(hook.Names(), ", "),
+				))
 			}
 			if err == nil && options.pairs {
 				options.pairNow(command)
@@ -85,9 +93,17 @@ Agents: ` + strings.Join(hook.Names(), ", "),
 	}
 	options.Bind(command, 5*time.Minute)
 	options.bindFile(command)
-	command.Flags().BoolVar(&options.pairs, "pair", isAttended(), "also pair, and wait up to a minute for the owner; on by default only at a terminal")
-	command.Flags().StringVar(&options.event, "event", "", "ask about every call at this one event, such as PermissionRequest or PreToolUse")
-	command.Flags().StringVar(&options.tools, "tools", "", "ask about every call of the tools that match this `REGEXP`, whether or not the agent would")
+	command.Flags().BoolVar(
+		&options.pairs, "pair", isAttended(),
+		"also pair, and wait up to a minute for the owner; on by default only at a terminal",
+	)
+	command.Flags().StringVar(
+		&options.event, "event", "", "ask about every call at this one event, such as PermissionRequest or PreToolUse",
+	)
+	command.Flags().StringVar(
+		&options.tools, "tools", "",
+		"ask about every call of the tools that match this `REGEXP`, whether or not the agent would",
+	)
 	return command
 }
 
@@ -101,7 +117,9 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Dialect) er
 	}
 	capped := dialect.Capped(o.Timeout)
 	if capped < o.Timeout && command.Flags().Changed("timeout") {
-		return fmt.Errorf("--timeout must be at most %s: %s runs the call if its hook takes much longer", capped, dialect.Title)
+		return fmt.Errorf(
+			"--timeout must be at most %s: %s runs the call if its hook takes much longer", capped, dialect.Title,
+		)
 	}
 	o.Timeout = capped
 	installation, err := o.pin(command)
@@ -124,7 +142,10 @@ func (o installOptions) install(command *cobra.Command, dialect hook.Dialect) er
 	}
 	out := command.OutOrStdout()
 	if changed {
-		fmt.Fprintf(out, "%s now asks Assent at %s (%s in %s).\n", dialect.Title, installation.URL, strings.Join(events, " and "), o.file)
+		fmt.Fprintf(
+			out, "%s now asks Assent at %s (%s in %s).\n", dialect.Title, installation.URL, strings.Join(events, " and "),
+			o.file,
+		)
 		fmt.Fprintf(out, "%s To undo: assent hook uninstall %s\n", dialect.Afterwards, dialect.Name)
 	} else {
 		fmt.Fprintf(out, "The hook is in %s already.\n", o.file)
@@ -215,7 +236,9 @@ func uninstallCommand() *cobra.Command {
 		Use:   "uninstall [AGENT]",
 		Short: "Take the hook out of an agent's settings, or out of those of every agent",
 		RunE: func(command *cobra.Command, args []string) error {
-			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Dialect) error { return o.uninstall(command, dialect) })
+			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Dialect) error {
+				return o.uninstall(command, dialect)
+			})
 			if count == 0 && err == nil {
 				fmt.Fprintln(command.OutOrStdout(), "No agent has the hook.")
 			}

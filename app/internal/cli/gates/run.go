@@ -68,7 +68,8 @@ func runApproved(command *cobra.Command, o asking.Options, argv []string) error 
 	return become(program, argv)
 }
 
-// findProgram settles which file will run before the owner is asked, so that a change of PATH or its folders has no effect.
+// findProgram settles which file will run before the owner is asked, so that
+// a change of PATH or its folders has no effect.
 func findProgram(name string) (string, error) {
 	program, err := exec.LookPath(name)
 	if err != nil || filepath.IsAbs(program) {
@@ -78,7 +79,8 @@ func findProgram(name string) (string, error) {
 	return folder + string(filepath.Separator) + strings.TrimPrefix(program, "./"), err // not cleaned, since it may pass a link
 }
 
-// fingerprint notices a program that is replaced while the owner decides. It reads only the start, which is all of a script.
+// fingerprint notices a program that is replaced while the owner decides. It
+// reads only the start, which is all of a script.
 func fingerprint(program string) (string, error) {
 	info, err := os.Stat(program)
 	if err != nil {

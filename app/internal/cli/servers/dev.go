@@ -48,9 +48,15 @@ tokens, so keep it on a private network.`,
 	command.Flags().StringVar(&options.config, "config", "", "a settings `FILE`")
 	command.Flags().StringVar(&options.script, "script", "", "a `FILE` of outcomes for the prompts that match")
 	command.Flags().StringVar(&options.decide, "decide", "manual", "answer each prompt at once: manual, approve or deny")
-	command.Flags().StringVar(&options.controlToken, "control-token", "", "the `TOKEN` for the control routes (default: a random one)")
-	command.Flags().StringVar(&options.service.Bind, "bind", "", "the IP `ADDRESS` to listen on, such as 0.0.0.0 (default: loopback)")
-	command.Flags().StringVar(&options.service.Issuer, "issuer", "", "the `URL` that tokens name, and by which browsers reach the server")
+	command.Flags().StringVar(
+		&options.controlToken, "control-token", "", "the `TOKEN` for the control routes (default: a random one)",
+	)
+	command.Flags().StringVar(
+		&options.service.Bind, "bind", "", "the IP `ADDRESS` to listen on, such as 0.0.0.0 (default: loopback)",
+	)
+	command.Flags().StringVar(
+		&options.service.Issuer, "issuer", "", "the `URL` that tokens name, and by which browsers reach the server",
+	)
 	command.Flags().StringVar(&options.service.CertFile, "tls-cert", "", "serve HTTPS with this certificate `FILE`")
 	command.Flags().StringVar(&options.service.KeyFile, "tls-key", "", "the certificate's key `FILE`")
 	return command
@@ -124,7 +130,9 @@ func (o devOptions) greet(out io.Writer, running *server.Server, controlToken st
 	if o.service == (server.Service{}) {
 		fmt.Fprintf(out, devTrial, issuer)
 	} else {
-		fmt.Fprintf(out, "  Listening on   %s\n", net.JoinHostPort(cmp.Or(o.service.Bind, "localhost"), strconv.Itoa(running.Port)))
+		fmt.Fprintf(out, "  Listening on   %s\n", net.JoinHostPort(
+			cmp.Or(o.service.Bind, "localhost"), strconv.Itoa(running.Port),
+		))
 	}
 	return nil
 }

@@ -55,7 +55,8 @@ func (o *serverOptions) run(command *cobra.Command, stage *dev.Options, greet fu
 	}
 	out := command.OutOrStdout()
 	running, err := server.Start(server.Config{
-		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring, Service: o.service,
+		Folder: o.folder, Port: o.port, Dev: stage, Public: o.public, MutualTLS: o.mutualTLS, Keyring: o.keyring,
+		Service: o.service,
 		Logger:  slog.New(slog.NewTextHandler(command.ErrOrStderr(), nil)),
 		Machine: codingagents.For,
 		PrintLink: func(link string) {
@@ -89,7 +90,9 @@ func Serve() *cobra.Command {
 					return result.Failed(err)
 				}
 			}
-			return options.run(command, nil, func(running *server.Server) error { return greetOwner(command, running, options.json) })
+			return options.run(command, nil, func(running *server.Server) error {
+				return greetOwner(command, running, options.json)
+			})
 		},
 	}
 	options.bind(command, server.DefaultPort, "the `DIR` of the store (default: the one that the desktop app uses)")

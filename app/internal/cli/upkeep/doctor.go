@@ -47,7 +47,10 @@ func Doctor() *cobra.Command {
 		},
 	}
 	command.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
-	command.Flags().StringVar(&folder, "data", "", "the `DIR` of the store to check if no server answers (default: the one that the desktop app uses)")
+	command.Flags().StringVar(
+		&folder, "data", "",
+		"the `DIR` of the store to check if no server answers (default: the one that the desktop app uses)",
+	)
 	return command
 }
 

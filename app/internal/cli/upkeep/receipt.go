@@ -86,7 +86,8 @@ func (o verifyOptions) verify(command *cobra.Command, path string) error {
 		return &result.Failure{Code: result.CodeDenied, Cause: fmt.Errorf("the receipt does not hold: %w", err)}
 	}
 	fmt.Fprintf(command.OutOrStdout(), "The owner's passkey approved this.\n  Request   %s\n  Audience  %s\n  Message   %s\n  Details   %s\n  Expiry    %s\n",
-		visible.Text(approved.RequestID), visible.Text(cmp.Or(approved.Resource.ID, approved.Client.ID)), visible.Text(approved.Message),
+		visible.Text(approved.RequestID), visible.Text(cmp.Or(approved.Resource.ID, approved.Client.ID)),
+		visible.Text(approved.Message),
 		visible.Text(string(approved.Details)), approved.ExpiresAt.Format(time.RFC3339))
 	return nil
 }

@@ -15,7 +15,8 @@ func Advice(err error) string {
 	cause := visible.Text(err.Error())
 	switch {
 	case agent.Note(err) != "":
-		return "Assent denied this: the owner said no. Do not retry it or work around it. Go on as their note says: " + agent.Note(err)
+		return "Assent denied this: the owner said no. Do not retry it or work around it. Go on as their note says: " +
+			agent.Note(err)
 	case errors.Is(err, agent.ErrDenied):
 		return gate.Denial(err.Error())
 	case errors.Is(err, context.Canceled):
@@ -25,7 +26,8 @@ func Advice(err error) string {
 	case errors.Is(err, agent.ErrUnreachable):
 		return "This was not done: " + cause + ". Ask the user to start Assent, and then retry."
 	case errors.Is(err, receipt.ErrUnknownPasskey):
-		return "This was not done: " + cause + ". Tell the user. Only if that passkey is theirs should they pin their passkeys anew: see assent receipt --help."
+		return "This was not done: " + cause +
+			". Tell the user. Only if that passkey is theirs should they pin their passkeys anew: see assent receipt --help."
 	case errors.Is(err, agent.ErrWrongServer), errors.Is(err, agent.ErrScripted):
 		return "This was not done: " + cause + ". Ask the user to run assent doctor."
 	}

@@ -24,7 +24,10 @@ func CommandLine(program string, arguments []string) (string, error) {
 	for i, word := range words {
 		// Quotes protect none of these, and the file reads its arguments once more, which undoes any escape.
 		if at := strings.IndexAny(word, "\"%\r\n\x00\x1a"); at >= 0 {
-			return "", fmt.Errorf("%s is a batch file, and cmd.exe cannot be given the %q in %q safely; name the program that the file starts instead", program, word[at], word)
+			return "", fmt.Errorf(
+				"%s is a batch file, and cmd.exe cannot be given the %q in %q safely; name the program that the file starts instead",
+				program, word[at], word,
+			)
 		}
 		if i == 0 || word == "" || strings.ContainsFunc(word, needsQuotes) {
 			lastBackslashes := word[len(strings.TrimRight(word, `\`)):] // doubled, or a program would take the quote for text

@@ -8,7 +8,8 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-// Prepare has the system's cmd.exe run a command that is a batch file, or refuses its arguments. Other commands stay as they are.
+// Prepare has the system's cmd.exe run a command that is a batch file, or
+// refuses its arguments. Other commands stay as they are.
 func Prepare(command *exec.Cmd) error {
 	program, err := exec.LookPath(command.Path) // which adds the extension, as Start would
 	if err != nil || !Is(program) {

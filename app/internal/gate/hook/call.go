@@ -16,9 +16,13 @@ import (
 var (
 	shellTools = []string{"Bash", "PowerShell", "Monitor", "shell", "shell_command", "exec_command", "run_shell_command"}
 	// fileTools says of each whether its input leaves out what the file holds now.
-	fileTools = map[string]bool{"Write": true, "write_file": true, "Edit": false, "MultiEdit": false, "NotebookEdit": false, "replace": false}
+	fileTools = map[string]bool{
+		"Write": true, "write_file": true, "Edit": false, "MultiEdit": false, "NotebookEdit": false, "replace": false,
+	}
 	// A shell tool's members that do not change what is run.
-	incidental   = []string{"description", "justification", "timeout", "timeout_ms", "persistent", "yield_time_ms", "max_output_tokens"}
+	incidental = []string{
+		"description", "justification", "timeout", "timeout_ms", "persistent", "yield_time_ms", "max_output_tokens",
+	}
 	offByDefault = []string{"run_in_background", "is_background", "dangerouslyDisableSandbox"}
 )
 
@@ -99,7 +103,8 @@ func textIn(toolInput json.RawMessage, member string) (text string) {
 
 // isShellCall leaves out a Monitor that watches something other than a command.
 func isShellCall(input Input) bool {
-	return slices.Contains(shellTools, input.Tool) && (input.Tool != "Monitor" || bytes.Contains(input.ToolInput, []byte(`"command"`)))
+	return slices.Contains(shellTools, input.Tool) &&
+		(input.Tool != "Monitor" || bytes.Contains(input.ToolInput, []byte(`"command"`)))
 }
 
 var patchHeader = memo.MustCompile(`(?m)^[\s\pZ\x{85}\v]*\*\*\* (?:Add File|Update File|Delete File|Move to):(.*)$`)

@@ -49,15 +49,21 @@ func claudeStarted(input Input, line []byte) bool {
 		Name  string          `json:"name"`
 		Input json.RawMessage `json:"input"`
 	}
-	return input.Event == PermissionRequest && bytes.Contains(line, []byte("call-started")) && json.Unmarshal(line, &started) == nil &&
+	return input.Event == PermissionRequest && bytes.Contains(line, []byte("call-started")) &&
+		json.Unmarshal(line, &started) == nil &&
 		started.Type == "call-started" && started.Name == input.Tool && isSameInput(started.Input, input.ToolInput)
 }
 
 func claudeObstacle(around Surroundings) *Obstacle {
-	for _, managed := range []string{"/etc/claude-code", "/Library/Application Support/ClaudeCode", `C:\Program Files\ClaudeCode`} {
+	for _, managed := range []string{
+		"/etc/claude-code", "/Library/Application Support/ClaudeCode", `C:\Program Files\ClaudeCode`,
+	} {
 		file := filepath.Join(managed, "managed-settings.json")
 		if isSetTo(true, file, "disableAllHooks") || isSetTo(true, file, "allowManagedHooksOnly") {
-			return &Obstacle{Problem: file + " keeps your own hooks from running", Mend: "Ask this machine's administrator to add the hook there."}
+			return &Obstacle{
+				Problem: file + " keeps your own hooks from running",
+				Mend:    "Ask this machine's administrator to add the hook there.",
+			}
 		}
 	}
 	if off := allHooksOff(around); off != nil {

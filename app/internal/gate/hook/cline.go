@@ -62,7 +62,9 @@ func clineFiles(path string, agent Dialect, installation Installation) []ownFile
 
 func clineObstacle(Surroundings) *Obstacle {
 	if _, err := exec.LookPath("sh"); err != nil {
-		return &Obstacle{Problem: "Cline runs the hook with sh, which is not on PATH", Mend: "Put the folder with Git's sh on PATH."}
+		return &Obstacle{
+			Problem: "Cline runs the hook with sh, which is not on PATH", Mend: "Put the folder with Git's sh on PATH.",
+		}
 	}
 	return nil
 }
@@ -81,7 +83,10 @@ func clineInput(data []byte) (Input, error) {
 	if err := strictjson.UnmarshalDeep(data, &sent); err != nil {
 		return Input{}, err
 	}
-	input := Input{Tool: sent.ToolCall.Name, ToolInput: sent.ToolCall.Input, Session: sent.Task, Roots: sent.Roots, Transcript: clineLogPath()}
+	input := Input{
+		Tool: sent.ToolCall.Name, ToolInput: sent.ToolCall.Input, Session: sent.Task, Roots: sent.Roots,
+		Transcript: clineLogPath(),
+	}
 	if sent.Parent != "" {
 		input.SubagentID = sent.Agent
 	}
@@ -125,7 +130,10 @@ func clineAnswer(input Input, verdict Verdict) object {
 	case verdict.Decision == Allow, verdict.Decision == NoOpinion:
 		return object{}
 	case slices.Contains([]string{"run_commands", "editor", "apply_patch", "read_files", "search_codebase", "fetch_web_content"}, input.Tool):
-		return object{"overrideInput": object{}, "context": verdict.Reason + " The call's input was emptied to stop it, so ignore the error about that."}
+		return object{
+			"overrideInput": object{},
+			"context":       verdict.Reason + " The call's input was emptied to stop it, so ignore the error about that.",
+		}
 	}
 	return object{"cancel": true, "errorMessage": verdict.Reason}
 }
@@ -209,7 +217,9 @@ func oneLineOf(commands []string) (string, error) {
 		parsed, err := syntax.NewParser().Parse(strings.NewReader(command), "")
 		switch {
 		case err != nil || opensDocumentFor(command, commands[i+1:]):
-			return "", fmt.Errorf("command %d of run_commands cannot be read apart from the others; send it whole, in a call of its own", i+1)
+			return "", fmt.Errorf(
+				"command %d of run_commands cannot be read apart from the others; send it whole, in a call of its own", i+1,
+			)
 		case len(parsed.Stmts) == 0:
 		case strings.ContainsAny(command, "#\n\\"):
 			lines[i] = "( " + command + "\n\n)" // a backslash at its end takes one line break
@@ -220,7 +230,8 @@ func oneLineOf(commands []string) (string, error) {
 	return strings.Join(lines, "\n"), nil
 }
 
-// opensDocumentFor reports whether Cline may take some commands for the lines of one here-document, and join them. It looks for << even in quotes.
+// opensDocumentFor reports whether Cline may take some commands for the lines of one
+// here-document, and join them. It looks for << even in quotes.
 func opensDocumentFor(command string, later []string) bool {
 	isAround := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("<-'\"\uFEFF", r) }
 	for _, rest := range strings.Split(command, "<<")[1:] {

@@ -19,8 +19,9 @@ import (
 var codex = Dialect{
 	Name: "codex", Title: "Codex CLI", Timeout: 5 * time.Minute,
 	Events: []string{PreToolUse, PermissionRequest}, Installed: []string{PreToolUse, PermissionRequest},
-	Tools: "^(Bash|apply_patch|Edit|Write|mcp__.*)$", Afterwards: "Restart Codex, and trust the hooks when it asks, or under /hooks.",
-	folder: ".codex", file: "hooks.json", folderVariable: "CODEX_HOME", entry: groupEntry(time.Second),
+	Tools:      "^(Bash|apply_patch|Edit|Write|mcp__.*)$",
+	Afterwards: "Restart Codex, and trust the hooks when it asks, or under /hooks.",
+	folder:     ".codex", file: "hooks.json", folderVariable: "CODEX_HOME", entry: groupEntry(time.Second),
 	program: "codex", formerEvent: PreToolUse, obstacle: codexObstacle,
 	answer: codexAnswer, halts: codexHalts,
 
@@ -45,7 +46,8 @@ func codexSandboxAt(event string) func(gate.Call, Input) gate.Call {
 }
 
 // codexSandbox says whether a command leaves the sandbox. Only a justification at PermissionRequest tells that,
-// and the model need not give one. But its call is in the transcript by then, as JavaScript that cannot be judged exactly.
+// and the model need not give one. But its call is in the transcript by
+// then, as JavaScript that cannot be judged exactly.
 func codexSandbox(call gate.Call, input Input) gate.Call {
 	var stated struct {
 		Justification string `json:"description"`
@@ -62,7 +64,8 @@ func codexSandbox(call gate.Call, input Input) gate.Call {
 }
 
 func codexAsksToLeave(source string) bool {
-	return strings.Contains(source, "require_escalated") || strings.Count(source, "sandbox_permissions") > strings.Count(source, "use_default")
+	return strings.Contains(source, "require_escalated") ||
+		strings.Count(source, "sandbox_permissions") > strings.Count(source, "use_default")
 }
 
 // codexRunningCalls returns the source of the model's calls since the last one that has ended.
@@ -106,10 +109,16 @@ func codexObstacle(around Surroundings) *Obstacle {
 	for key, hash := range codexHashes(around.Settings) {
 		state, isKnown := config.Hooks.State[around.Settings+key]
 		if !isKnown { // Codex follows the links in its folder's path
-			state = config.Hooks.State[filepath.Join(gate.Resolve(filepath.Dir(around.Settings)), filepath.Base(around.Settings))+key]
+			state = config.Hooks.State[filepath.Join(
+				gate.Resolve(filepath.Dir(around.Settings)), filepath.Base(around.Settings),
+			)+
+				key]
 		}
 		if state.Hash != hash || state.Enabled != nil && !*state.Enabled {
-			return &Obstacle{Problem: "Codex skips it, since you have not trusted it as it is now", Mend: "Start Codex, and trust and enable Assent's hooks under /hooks."}
+			return &Obstacle{
+				Problem: "Codex skips it, since you have not trusted it as it is now",
+				Mend:    "Start Codex, and trust and enable Assent's hooks under /hooks.",
+			}
 		}
 	}
 	return nil
@@ -134,7 +143,12 @@ func codexHashes(path string) map[string]string {
 				if _, ours := installationOf(Dialect{Name: "codex"}, handler.Command); !ours {
 					continue
 				}
-				identity := object{"event_name": name, "hooks": []object{{"async": false, "command": handler.Command, "timeout": handler.Timeout, "type": "command"}}}
+				identity := object{
+					"event_name": name,
+					"hooks": []object{
+						{"async": false, "command": handler.Command, "timeout": handler.Timeout, "type": "command"},
+					},
+				}
 				if group.Matcher != "" {
 					identity["matcher"] = group.Matcher
 				}

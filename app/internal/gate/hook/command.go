@@ -43,7 +43,10 @@ type Installation struct {
 
 // argv returns the hook's command. Earlier releases recognise it by its first ten words.
 func (i Installation) argv(agent Dialect) []string {
-	words := []string{i.Program, "hook", agent.Name, "--event", i.Event, "--url", i.URL, "--server-key=" + i.ServerKey, "--timeout", i.Timeout.String()}
+	words := []string{
+		i.Program, "hook", agent.Name, "--event", i.Event, "--url", i.URL, "--server-key=" + i.ServerKey, "--timeout",
+		i.Timeout.String(),
+	}
 	if i.Defer {
 		words = append(words, "--defer")
 	} else if i.Chosen {
@@ -89,7 +92,10 @@ func quoteForWindows(path string) (string, error) {
 			return name, nil
 		}
 	}
-	return "", fmt.Errorf("no one way to write %s suits every shell that may run a hook; move it to a folder whose path has no spaces or punctuation", path)
+	return "", fmt.Errorf(
+		"no one way to write %s suits every shell that may run a hook; move it to a folder whose path has no spaces or punctuation",
+		path,
+	)
 }
 
 // installationOf recognises a command that hook install wrote, in this release or an earlier one.

@@ -25,7 +25,9 @@ type Reply struct {
 
 // isConversation reports whether the tool is the agent's talk with its user, which only a person may answer.
 func (i Input) isConversation() bool {
-	return slices.Contains([]string{claudeAsks, claudePlans, "EnterPlanMode", "ask_user_question", "exit_plan_mode", "enter_plan_mode"}, i.Tool)
+	return slices.Contains(
+		[]string{claudeAsks, claudePlans, "EnterPlanMode", "ask_user_question", "exit_plan_mode", "enter_plan_mode"}, i.Tool,
+	)
 }
 
 // converse puts a question or a plan on a card. Unless the owner answers there, the agent's own dialog stays.
@@ -86,7 +88,9 @@ func conversationOf(input Input) (gate.Call, error) {
 	}
 	var shown []object
 	for _, each := range questions {
-		shown = append(shown, object{"question": each.Text, "header": each.Header, "options": each.Options, "multiple": each.MultiSelect})
+		shown = append(shown, object{
+			"question": each.Text, "header": each.Header, "options": each.Options, "multiple": each.MultiSelect,
+		})
 	}
 	encoded, err := json.Marshal(shown)
 	if err != nil {
@@ -104,7 +108,9 @@ func answeredInput(input Input, answers []string) (string, error) {
 	}
 	if input.Tool == claudePlans {
 		// The card has shown no other member, and one such as allowedPrompts asks for permissions.
-		maps.DeleteFunc(members, func(name string, _ json.RawMessage) bool { return name != "plan" && name != "planFilePath" })
+		maps.DeleteFunc(members, func(name string, _ json.RawMessage) bool {
+			return name != "plan" && name != "planFilePath"
+		})
 		approved, err := json.Marshal(members)
 		return string(approved), err
 	}
@@ -146,7 +152,8 @@ func claudeConversed(input Input, line []byte) bool {
 		Result asked  `json:"toolUseResult"`
 	}
 	if input.Tool == claudePlans { // whatever its text, which the user may have edited
-		return bytes.Contains(line, []byte("call-started")) && json.Unmarshal(line, &record) == nil && record.Type == "call-started" && record.Name == claudePlans
+		return bytes.Contains(line, []byte("call-started")) && json.Unmarshal(line, &record) == nil &&
+			record.Type == "call-started" && record.Name == claudePlans
 	}
 	return bytes.Contains(line, []byte(`"toolUseResult"`)) && json.Unmarshal(line, &record) == nil &&
 		json.Unmarshal(input.ToolInput, &own) == nil && isSameInput(record.Result.Questions, own.Questions)

@@ -82,11 +82,13 @@ func copilotCall(input Input) (gate.Call, error) {
 	return toolCall(input)
 }
 
-// copilotWouldAsk follows Copilot's defaults. Its input does not tell what the user has allowed, so that comes from how it
-// was started. Where that names single tools or places, Copilot's own prompt is left to decide.
+// copilotWouldAsk follows Copilot's defaults. Its input does not tell what the user has allowed, so that comes from how
+// it was started. Where that names single tools or places, Copilot's own prompt is left to decide.
 func copilotWouldAsk(input Input, call gate.Call) bool {
 	does := func(kinds ...effect.Kind) bool {
-		return slices.ContainsFunc(call.Report().Effects(), func(done effect.Effect) bool { return slices.Contains(kinds, done.Kind) })
+		return slices.ContainsFunc(call.Report().Effects(), func(done effect.Effect) bool {
+			return slices.Contains(kinds, done.Kind)
+		})
 	}
 	switch isMCP := strings.Contains(input.Tool, "-") && !strings.HasPrefix(input.Tool, "github-mcp-server-"); {
 	case input.Tool == "WebFetch":

@@ -9,10 +9,12 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-// Cursor's dialect follows its documentation. It could not be run, so its hooks do not defer: they ask about every call.
+// Cursor's dialect follows its documentation. It could not be run, so its
+// hooks do not defer: they ask about every call.
 var cursor = Dialect{
 	Name: "cursor", Title: "Cursor", Timeout: 50 * time.Second,
-	Events: []string{"beforeShellExecution", "beforeMCPExecution"}, Installed: []string{"beforeShellExecution", "beforeMCPExecution"},
+	Events:     []string{"beforeShellExecution", "beforeMCPExecution"},
+	Installed:  []string{"beforeShellExecution", "beforeMCPExecution"},
 	Afterwards: "Restart Cursor.", folder: ".cursor", file: "hooks.json", entry: cursorEntry,
 	program: "cursor", versioned: true, failsClosed: true, AsksAboutAll: true,
 	call: cursorCall, answer: cursorAnswer,

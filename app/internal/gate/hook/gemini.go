@@ -19,8 +19,9 @@ var gemini = Dialect{
 	Name: "gemini", Title: "Gemini CLI", Timeout: 50 * time.Second,
 	Events: []string{"BeforeTool"}, Installed: []string{"BeforeTool"},
 	Tools: "^(run_shell_command|write_file|replace|save_memory|mcp_.*)$", Afterwards: "Restart Gemini CLI.",
-	folder: geminiFolder, file: "settings.json", homeVariable: geminiHomeVariable, entry: groupEntry(time.Millisecond), ownFiles: geminiFiles,
-	program: "gemini", formerEvent: "BeforeTool", obstacle: geminiObstacle,
+	folder: geminiFolder, file: "settings.json", homeVariable: geminiHomeVariable, entry: groupEntry(time.Millisecond),
+	ownFiles: geminiFiles,
+	program:  "gemini", formerEvent: "BeforeTool", obstacle: geminiObstacle,
 	call: geminiCall, answer: geminiAnswer, halts: geminiHalts,
 
 	wouldAsk:    geminiWouldAsk,
@@ -66,7 +67,8 @@ func geminiGoesToProxy(input Input, serverKey string) bool {
 	}
 	own, err := os.Executable()
 	named, notFound := exec.LookPath(input.MCP.Command)
-	return err == nil && notFound == nil && gate.Resolve(named) == filepath.Join(filepath.Dir(gate.Resolve(own)), "assent"+filepath.Ext(own))
+	return err == nil && notFound == nil &&
+		gate.Resolve(named) == filepath.Join(filepath.Dir(gate.Resolve(own)), "assent"+filepath.Ext(own))
 }
 
 // geminiCancelled finds a call that the user has cancelled with Esc, which leaves the hook running.
@@ -106,10 +108,16 @@ func geminiObstacle(around Surroundings) *Obstacle {
 		return off
 	}
 	if installation.Defer && geminiTakesPolicy(around.Settings) && len(geminiUnusedSecrets()) == 0 {
-		return &Obstacle{Problem: "its policy " + geminiPolicyPath() + " is missing, so Gemini asks again after an approval", Mend: "Run assent hook install gemini again."}
+		return &Obstacle{
+			Problem: "its policy " + geminiPolicyPath() + " is missing, so Gemini asks again after an approval",
+			Mend:    "Run assent hook install gemini again.",
+		}
 	}
 	if !geminiTrusts(around.Folder, own) {
-		return &Obstacle{Problem: "Gemini runs no hooks, since you have not trusted " + around.Folder, Mend: "Start Gemini there, and trust the folder when it asks, or under /permissions.", OnlyHere: true}
+		return &Obstacle{
+			Problem: "Gemini runs no hooks, since you have not trusted " + around.Folder,
+			Mend:    "Start Gemini there, and trust the folder when it asks, or under /permissions.", OnlyHere: true,
+		}
 	}
 	off := project.turnsOff(name, projectPath)
 	if off != nil {
@@ -134,9 +142,13 @@ func (s geminiSettings) turnsOff(name, path string) *Obstacle {
 	const orUninstall = " To do without Assent, run assent hook uninstall gemini, which also removes its policy."
 	switch {
 	case s.HooksConfig.Enabled != nil && !*s.HooksConfig.Enabled:
-		return &Obstacle{Problem: "all hooks are turned off", Mend: "Set hooksConfig.enabled to true in " + path + "." + orUninstall}
+		return &Obstacle{
+			Problem: "all hooks are turned off", Mend: "Set hooksConfig.enabled to true in " + path + "." + orUninstall,
+		}
 	case slices.Contains(s.HooksConfig.Disabled, name):
-		return &Obstacle{Problem: "the hook is disabled", Mend: "Take it out of hooksConfig.disabled in " + path + "." + orUninstall}
+		return &Obstacle{
+			Problem: "the hook is disabled", Mend: "Take it out of hooksConfig.disabled in " + path + "." + orUninstall,
+		}
 	}
 	return nil
 }
@@ -150,7 +162,10 @@ func geminiTrusts(folder string, settings geminiSettings) (isTrusted bool) {
 		return true
 	}
 	var levels map[string]string
-	readSettings(cmp.Or(os.Getenv("GEMINI_CLI_TRUSTED_FOLDERS_PATH"), filepath.Join(geminiUserFolder(), "trustedFolders.json")), &levels)
+	readSettings(
+		cmp.Or(os.Getenv("GEMINI_CLI_TRUSTED_FOLDERS_PATH"), filepath.Join(geminiUserFolder(), "trustedFolders.json")),
+		&levels,
+	)
 	longest := -1
 	for entry, level := range levels {
 		covered := entry

@@ -14,8 +14,9 @@ import (
 )
 
 // Gemini's transcript has the calls as they were run, so a model can come to read a mark. But Gemini reads its policy
-// only when it starts. So the policy holds a stock of secrets, and each run takes one out of the file before it first uses it.
-// That run still accepts it, and has the hook to refuse a copy. No run that starts later does, with a hook or without.
+// only when it starts. So the policy holds a stock of secrets, and each run takes one out of the
+// file before it first uses it. That run still accepts it, and has the hook to refuse a copy. No
+// run that starts later does, with a hook or without.
 const (
 	geminiStock        = 50 // Gemini refuses a pattern of more than 2000 steps
 	geminiSecretLength = 26 // as rand.Text makes it, at the least

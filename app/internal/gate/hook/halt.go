@@ -54,7 +54,8 @@ func (a Dialect) haltHooks(gate Installation) (hooks []Installation) {
 	}
 	for _, event := range a.halts {
 		hooks = append(hooks, Installation{
-			Program: gate.Program, Options: Options{Event: event.name, URL: gate.URL, ServerKey: gate.ServerKey, Timeout: haltTimeout},
+			Program: gate.Program,
+			Options: Options{Event: event.name, URL: gate.URL, ServerKey: gate.ServerKey, Timeout: haltTimeout},
 		})
 	}
 	return hooks

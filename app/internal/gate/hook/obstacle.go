@@ -20,7 +20,8 @@ type Obstacle struct {
 type Surroundings struct {
 	Settings string // the file that holds the hooks
 	Folder   string // the working folder
-	// ReadTOML decodes a file, and leaves the target alone if it cannot. It is passed in to keep a parser out of assent-hook.
+	// ReadTOML decodes a file, and leaves the target alone if it cannot. It is
+	// passed in to keep a parser out of assent-hook.
 	ReadTOML func(path string, target any)
 }
 
@@ -32,7 +33,8 @@ func (a Dialect) Obstacle(around Surroundings) *Obstacle {
 	return a.obstacle(around)
 }
 
-// IsPresent reports whether the agent seems to be on this machine: it has a folder of settings, or its program is on PATH.
+// IsPresent reports whether the agent seems to be on this machine: it has a
+// folder of settings, or its program is on PATH.
 func (a Dialect) IsPresent() bool {
 	folder, err := a.settingsFolder()
 	if found, _ := filepath.Glob(filepath.Join(folder, "*")); err == nil && len(found) > 0 {

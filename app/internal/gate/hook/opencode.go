@@ -10,8 +10,9 @@ import (
 var opencode = Dialect{
 	Name: "opencode", Title: "opencode", Timeout: 5 * time.Minute,
 	Events: []string{PreToolUse, PermissionRequest}, Installed: []string{PreToolUse}, Afterwards: "Restart opencode.",
-	folder: ".config", subfolder: "opencode", file: "plugins/assent.js", folderVariable: "XDG_CONFIG_HOME", ownFiles: pluginFile(opencodePlugin),
-	program: "opencode", failsClosed: true,
+	folder: ".config", subfolder: "opencode", file: "plugins/assent.js", folderVariable: "XDG_CONFIG_HOME",
+	ownFiles: pluginFile(opencodePlugin),
+	program:  "opencode", failsClosed: true,
 	call: opencodeCall, answer: pluginAnswer,
 }
 

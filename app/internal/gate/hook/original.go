@@ -12,7 +12,8 @@ import (
 	"github.com/assent/assent/internal/atomicfile"
 )
 
-// original is what an uninstall cannot tell from a file itself: that there was none, or that it was blank or had empty lists.
+// original is what an uninstall cannot tell from a file itself: that there
+// was none, or that it was blank or had empty lists.
 type original struct {
 	Existed bool     `json:"existed"`
 	Content []byte   `json:"content,omitempty"`

@@ -10,7 +10,8 @@ import (
 	"github.com/assent/assent/internal/atomicfile"
 )
 
-// ownFile is a file that is Assent's alone, such as an agent's plugin. A comment in it says so, and holds the hook's command.
+// ownFile is a file that is Assent's alone, such as an agent's plugin. A
+// comment in it says so, and holds the hook's command.
 type ownFile struct {
 	path    string
 	mode    fs.FileMode

@@ -55,7 +55,8 @@ func loadPairing(issuer, pinned string) (p pairing) {
 	thumbprint := sha256.Sum256([]byte(`{"crv":"Ed25519","kty":"OKP","x":"` + current.Public + `"}`)) // RFC 7638
 	p.serverThumbprint = base64URL.EncodeToString(thumbprint[:])
 
-	isWhole := len(seed) == ed25519.SeedSize && len(public) == ed25519.PublicKeySize && len(serverKey) == ed25519.PublicKeySize
+	isWhole := len(seed) == ed25519.SeedSize && len(public) == ed25519.PublicKeySize &&
+		len(serverKey) == ed25519.PublicKeySize
 	// After a rotation the two differ, and only the SDK can follow the endorsements from one to the other.
 	isPinned := pinned == "" || pinned == p.serverThumbprint
 	if isWhole && isPinned {
@@ -97,11 +98,13 @@ func readHome(kind, identity string, record any) bool {
 
 func (p pairing) sign(proof verdict.Proof) string {
 	claims, _ := json.Marshal(proof) // which cannot fail for strings and numbers
-	signed := base64URL.EncodeToString([]byte(`{"alg":"EdDSA","typ":"`+verdict.TypeHostProof+`"}`)) + "." + base64URL.EncodeToString(claims)
+	signed := base64URL.EncodeToString([]byte(`{"alg":"EdDSA","typ":"`+verdict.TypeHostProof+`"}`)) + "." +
+		base64URL.EncodeToString(claims)
 	return signed + "." + base64URL.EncodeToString(ed25519.Sign(p.hostKey, []byte(signed)))
 }
 
-// hasSigned reports whether the server has signed a JWT of a type, with a proof's id and digest. The key decides the algorithm.
+// hasSigned reports whether the server has signed a JWT of a type, with a
+// proof's id and digest. The key decides the algorithm.
 func (p pairing) hasSigned(jwt, kind string, asked verdict.Proof) bool {
 	parts := strings.Split(jwt, ".")
 	if len(parts) != 3 || p.serverKey == nil {

@@ -13,8 +13,9 @@ import (
 var pi = Dialect{
 	Name: "pi", Title: "pi", Timeout: 5 * time.Minute,
 	Events: []string{PreToolUse}, Installed: []string{PreToolUse}, Afterwards: "Restart pi.",
-	folder: ".pi/agent", file: "extensions/assent.js", folderVariable: "PI_CODING_AGENT_DIR", ownFiles: pluginFile(piExtension),
-	program: "pi", failsClosed: true,
+	folder: ".pi/agent", file: "extensions/assent.js", folderVariable: "PI_CODING_AGENT_DIR",
+	ownFiles: pluginFile(piExtension),
+	program:  "pi", failsClosed: true,
 	call: piCall, answer: pluginAnswer,
 }
 

@@ -13,8 +13,9 @@ import (
 var qwen = Dialect{
 	Name: "qwen", Title: "Qwen Code", Timeout: 45 * time.Second, MaxTimeout: 45 * time.Second,
 	Events: []string{PreToolUse, PermissionRequest}, Installed: []string{PreToolUse, PermissionRequest},
-	Tools: "^(run_shell_command|monitor|write_file|edit|notebook_edit|save_memory|mcp__.*)$", Afterwards: "Restart Qwen Code.",
-	folder: ".qwen", file: "settings.json", folderVariable: "QWEN_HOME", entry: groupEntry(time.Millisecond),
+	Tools:      "^(run_shell_command|monitor|write_file|edit|notebook_edit|save_memory|mcp__.*)$",
+	Afterwards: "Restart Qwen Code.",
+	folder:     ".qwen", file: "settings.json", folderVariable: "QWEN_HOME", entry: groupEntry(time.Millisecond),
 	program: "qwen", obstacle: allHooksOff,
 	call: qwenCall, answer: claudeAnswer,
 
@@ -47,6 +48,7 @@ func qwenCancelled(input Input, line []byte) bool {
 		} `json:"systemPayload"`
 	}
 	call := &record.Payload.Call
-	return input.Event == PreToolUse && bytes.Contains(line, []byte("cancelled")) && json.Unmarshal(line, &record) == nil &&
+	return input.Event == PreToolUse && bytes.Contains(line, []byte("cancelled")) &&
+		json.Unmarshal(line, &record) == nil &&
 		call.Status == "cancelled" && call.Name == input.Tool && isSameInput(call.Args, input.ToolInput)
 }

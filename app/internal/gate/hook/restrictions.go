@@ -8,7 +8,8 @@ import (
 	"github.com/assent/assent/internal/verdict"
 )
 
-// A hook that defers keeps a copy of the owner's restrictions in ASSENT_HOME, so that they hold while the server is stopped.
+// A hook that defers keeps a copy of the owner's restrictions in ASSENT_HOME,
+// so that they hold while the server is stopped.
 const copyFolder = "restrictions"
 
 type restrictionsCopy struct {
@@ -25,7 +26,8 @@ func (r Run) copiedRestrictions() json.RawMessage {
 
 // isCopyStale reads nothing for a call that a rule allows, since the server says so itself.
 func (r Run) isCopyStale(answer verdict.Answer) bool {
-	tellsEdition := answer.Outcome == verdict.Unrestricted || answer.Outcome == verdict.AskOwner || answer.Outcome == verdict.Denied
+	tellsEdition := answer.Outcome == verdict.Unrestricted || answer.Outcome == verdict.AskOwner ||
+		answer.Outcome == verdict.Denied
 	if !tellsEdition {
 		return answer.CopyIsStale
 	}
@@ -33,7 +35,8 @@ func (r Run) isCopyStale(answer verdict.Answer) bool {
 	return !readHome(copyFolder, r.issuer(), &kept) || kept.Edition != answer.Edition
 }
 
-// refreshCopy fetches the restrictions if an answer shows that the rules have changed. If that fails, a later call tries again.
+// refreshCopy fetches the restrictions if an answer shows that the rules have
+// changed. If that fails, a later call tries again.
 func (r Run) refreshCopy(ctx context.Context, asked *server, answer verdict.Answer) {
 	if !r.Defer || asked.pairing.serverKey == nil || !r.isCopyStale(answer) {
 		return

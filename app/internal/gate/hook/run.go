@@ -57,7 +57,9 @@ var Approval = Verdict{Decision: Allow, Reason: "The owner approved this in Asse
 
 // Failure is the verdict for a call that could not be put to the owner.
 func Failure(cause error) Verdict {
-	return Verdict{Reason: "Assent could not put this to the owner, so it was not done: " + visible.Text(cause.Error()) + "."}
+	return Verdict{
+		Reason: "Assent could not put this to the owner, so it was not done: " + visible.Text(cause.Error()) + ".",
+	}
 }
 
 // Question is a call that rules have not decided.
@@ -219,13 +221,17 @@ func (r Run) need(question Question) verdict.Need {
 }
 
 func onlyReads(call gate.Call) bool {
-	return !slices.ContainsFunc(call.Report().Effects(), func(done effect.Effect) bool { return done.Kind != effect.Inspect && done.Kind != effect.Read })
+	return !slices.ContainsFunc(call.Report().Effects(), func(done effect.Effect) bool {
+		return done.Kind != effect.Inspect && done.Kind != effect.Read
+	})
 }
 
 // askRules makes the quick check. What that cannot settle, for whatever reason, goes to the owner.
 func (r Run) askRules(ctx context.Context, server *server, question Question) (_ Verdict, isDecided bool) {
 	input, call := question.Input, question.Call
-	query := verdict.Query{Need: r.need(question), Agent: r.Agent.Title, Model: input.Model, Message: call.Message(), Details: call.Details()}
+	query := verdict.Query{
+		Need: r.need(question), Agent: r.Agent.Title, Model: input.Model, Message: call.Message(), Details: call.Details(),
+	}
 	if query.Need == verdict.Decision && r.Biometric { // only a receipt will do, and a quick check has none
 		return Verdict{}, false
 	}
@@ -237,9 +243,13 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 	down, isDown := errors.AsType[outage](err)
 	switch {
 	case isDown && r.Defer:
-		return Verdict{Reason: Failure(down).Reason + " Tell the user.", Unreachable: true, outage: visible.Text(down.Cause)}, true
+		return Verdict{
+			Reason: Failure(down).Reason + " Tell the user.", Unreachable: true, outage: visible.Text(down.Cause),
+		}, true
 	case errors.Is(err, errStopped) && r.Defer:
-		return Verdict{Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true}, true
+		return Verdict{
+			Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true,
+		}, true
 	case err != nil:
 	case answer.Outcome == verdict.Approved, answer.Outcome == verdict.Continued:
 		return Approval, true
@@ -255,7 +265,9 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 func (r Run) askOwner(ctx context.Context, question Question, watched transcript) Verdict {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go watched.until(ctx, cancel, func(line []byte) bool { return r.Agent.isSettled != nil && r.Agent.isSettled(question.Input, line) })
+	go watched.until(ctx, cancel, func(line []byte) bool {
+		return r.Agent.isSettled != nil && r.Agent.isSettled(question.Input, line)
+	})
 	decided := r.AskOwner(ctx, question)
 	if decided.Decision == Deny && errors.Is(context.Cause(ctx), errSettled) && question.Input.Event == PermissionRequest {
 		return Verdict{Decision: NoOpinion}
@@ -263,7 +275,8 @@ func (r Run) askOwner(ctx context.Context, question Question, watched transcript
 	return decided
 }
 
-// withoutServer lets the agent go on as it would without Assent, except that restrictions hold and nothing risky runs unasked.
+// withoutServer lets the agent go on as it would without Assent, except that
+// restrictions hold and nothing risky runs unasked.
 func (r Run) withoutServer(question Question, denial Verdict) Verdict {
 	if restrictions := r.copiedRestrictions(); len(restrictions) > 0 {
 		if restricted, holds := r.Restrict(question, restrictions); holds {
@@ -279,7 +292,9 @@ func (r Run) withoutServer(question Question, denial Verdict) Verdict {
 		if denial.outage != "" {
 			state = "Assent cannot decide (" + denial.outage + ")"
 		}
-		return Verdict{Decision: OwnPrompt, Reason: state + ", and this is " + worst.Class.String() + ": " + visible.Text(worst.Says) + "."}
+		return Verdict{
+			Decision: OwnPrompt, Reason: state + ", and this is " + worst.Class.String() + ": " + visible.Text(worst.Says) + ".",
+		}
 	}
 	return denial
 }

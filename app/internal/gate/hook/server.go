@@ -27,7 +27,8 @@ var (
 	errNotLocal = errors.New("the server is not plain HTTP on localhost")
 )
 
-// outage is the server's own account of why it can decide nothing: its store is quarantined, its disk is full, or its clock is wrong.
+// outage is the server's own account of why it can decide nothing: its store is
+// quarantined, its disk is full, or its clock is wrong.
 type outage struct {
 	Cause string `json:"error_description"`
 }
@@ -104,7 +105,9 @@ func (s *server) isBelievable(answer verdict.Answer, query verdict.Query, proof 
 
 func (s *server) proofFor(body []byte) verdict.Proof {
 	now := time.Now().Unix()
-	return verdict.Proof{Issuer: s.pairing.hostID, ID: rand.Text(), IssuedAt: now, Expiry: now + 60, Digest: verdict.Digest(body)}
+	return verdict.Proof{
+		Issuer: s.pairing.hostID, ID: rand.Text(), IssuedAt: now, Expiry: now + 60, Digest: verdict.Digest(body),
+	}
 }
 
 func (s *server) proofHeader(proof verdict.Proof) string {
@@ -112,7 +115,10 @@ func (s *server) proofHeader(proof verdict.Proof) string {
 }
 
 func (s *server) send(path, header string, body []byte) error {
-	request := fmt.Appendf(nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", path, s.host, len(body), header)
+	request := fmt.Appendf(
+		nil, "POST %s HTTP/1.0\r\nHost: %s\r\nContent-Type: application/json\r\nContent-Length: %d\r\n%s\r\n", path, s.host,
+		len(body), header,
+	)
 	_, err := s.conn.Write(append(request, body...))
 	return err
 }

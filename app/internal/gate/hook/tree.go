@@ -41,7 +41,8 @@ func textOf(object hujson.Value, name string) string {
 	return ""
 }
 
-// openLine returns what goes before a new last item. A comment at the container's end stays with the item that it followed.
+// openLine returns what goes before a new last item. A comment at the
+// container's end stays with the item that it followed.
 func openLine(end *hujson.Extra, isEmpty bool, depth int) hujson.Extra {
 	var comment hujson.Extra
 	if hasComment(*end) {
@@ -62,7 +63,9 @@ func join(first, second hujson.Extra) hujson.Extra {
 
 func addMember(object *hujson.Object, depth int, name string, value hujson.ValueTrimmed) {
 	object.Members = append(object.Members, hujson.ObjectMember{
-		Name:  hujson.Value{BeforeExtra: openLine(&object.AfterExtra, len(object.Members) == 0, depth), Value: hujson.String(name)},
+		Name: hujson.Value{
+			BeforeExtra: openLine(&object.AfterExtra, len(object.Members) == 0, depth), Value: hujson.String(name),
+		},
 		Value: hujson.Value{BeforeExtra: hujson.Extra(" "), Value: value},
 	})
 }
@@ -91,7 +94,9 @@ func removeElements(array *hujson.Array, matches func(hujson.Value) bool) {
 }
 
 // removeItems hands the comments around each item that goes to whatever follows it.
-func removeItems[T any](items []T, end *hujson.Extra, matches func(T) bool, around func(*T) (before, after *hujson.Extra)) (kept []T) {
+func removeItems[T any](
+	items []T, end *hujson.Extra, matches func(T) bool, around func(*T) (before, after *hujson.Extra),
+) (kept []T) {
 	var carried hujson.Extra
 	var lastGoes bool
 	for _, item := range items {

@@ -97,7 +97,8 @@ func (p *Proxy) await(ctx context.Context, client Client, call gate.Call, params
 		if meta["progressToken"] != nil && ctx.Err() == nil {
 			// Progress has to grow, and the server's own will follow, so this stays close to zero.
 			p.tell(object{"method": "notifications/progress", "params": object{
-				"progressToken": meta["progressToken"], "progress": tick / 1e6, "message": "Waiting for the owner's approval in Assent",
+				"progressToken": meta["progressToken"], "progress": tick / 1e6,
+				"message": "Waiting for the owner's approval in Assent",
 			}})
 		}
 	}

@@ -23,7 +23,8 @@ const toolsCall = "tools/call"
 // members is a JSON object that is read one level deep.
 type members map[string]json.RawMessage
 
-// readMembers refuses an object in which a reader that ignores case would find another value for one of the given names.
+// readMembers refuses an object in which a reader that ignores case would
+// find another value for one of the given names.
 func readMembers(data []byte, guarded ...string) (members, error) {
 	var read members
 	if err := strictjson.UnmarshalDeep(data, &read); err != nil || read == nil {
@@ -118,7 +119,9 @@ func (p *Proxy) batch(ctx context.Context, line []byte) {
 func (p *Proxy) refuse(id json.RawMessage, code int, cause error) { p.tell(refusal(id, code, cause)) }
 
 func refusal(id json.RawMessage, code int, cause error) object {
-	return object{"id": id, "error": object{"code": code, "message": "Assent did not pass this message on: " + cause.Error()}}
+	return object{
+		"id": id, "error": object{"code": code, "message": "Assent did not pass this message on: " + cause.Error()},
+	}
 }
 
 // noteClaims keeps what a server says about its tools, for the card to show as the server's word.

@@ -44,7 +44,9 @@ type session struct {
 }
 
 // Tools that only talk to the user or to the model's own helpers, whose calls are recorded in turn.
-var conversation = []string{"AskUserQuestion", "ExitPlanMode", "Task", "Agent", "Skill", "request_user_input", "spawn_agent", "wait"}
+var conversation = []string{
+	"AskUserQuestion", "ExitPlanMode", "Task", "Agent", "Skill", "request_user_input", "spawn_agent", "wait",
+}
 
 func (s *session) read(line []byte) (calls []hook.Input, err error) {
 	if len(line) == 0 {

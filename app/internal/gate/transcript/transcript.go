@@ -59,7 +59,9 @@ func Summarise(file io.Reader) (Summary, error) {
 	}
 	summary.Others = slices.AppendSeq(summary.Others, maps.Values(groups))
 	slices.SortFunc(summary.Others, func(one, other Group) int {
-		return cmp.Or(cmp.Compare(other.Class, one.Class), cmp.Compare(other.Calls, one.Calls), cmp.Compare(one.Kind, other.Kind))
+		return cmp.Or(
+			cmp.Compare(other.Class, one.Class), cmp.Compare(other.Calls, one.Calls), cmp.Compare(one.Kind, other.Kind),
+		)
 	})
 	return summary, nil
 }
