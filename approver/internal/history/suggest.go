@@ -70,7 +70,8 @@ func (h *Handlers) suggest(tx *store.Tx, entries []audit.Entry, since time.Time)
 		if candidate.Saved >= fewestSaved && (best == nil || candidate.Saved > best.Saved) {
 			best = &candidate
 		}
-		if tried++; tried == finalists {
+		tried++
+		if tried == finalists {
 			break
 		}
 	}

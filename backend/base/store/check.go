@@ -71,7 +71,8 @@ func (s *surveyor) visit(tree string, stored entry) {
 	default:
 		s.loseUpTo(stored.address)
 	}
-	if s.previous = stored; isAuthentic && hasRecord && s.copyTo != nil {
+	s.previous = stored
+	if isAuthentic && hasRecord && s.copyTo != nil {
 		s.copyTo.add(bucketAt(stored.address), opened)
 	}
 }
@@ -105,7 +106,8 @@ func (db *DB) survey(copyTo *builder) (*findings, error) {
 		if err != nil {
 			return err
 		}
-		if s.tx = (&Tx{db: db, bolt: tx}); copyTo != nil {
+		s.tx = &Tx{db: db, bolt: tx}
+		if copyTo != nil {
 			copyTo.sequences = sequences
 		}
 		if db.file.walk(latest, s.visit).isBroken {

@@ -34,7 +34,8 @@ func (db *DB) Sweep(now time.Time) error {
 	resume := map[string][]byte{}
 	for _, bucket := range buckets {
 		pass := sweepPass{place: placeOf(bucket), now: now}
-		if pass.from, pass.to = boundsOf(bucket); db.sweeper.resume[bucket] != nil {
+		pass.from, pass.to = boundsOf(bucket)
+		if db.sweeper.resume[bucket] != nil {
 			pass.from = db.sweeper.resume[bucket]
 		}
 		if err := pass.run(db); err != nil {

@@ -172,7 +172,9 @@ func (o *installOptions) keepEarlier(command *cobra.Command, dialect hook.Dialec
 	if !given("timeout") {
 		o.Timeout = earlier[0].Timeout
 	}
-	if !given("event") && !given("tools") && len(earlier) == 1 && !earlier[0].Defer && !dialect.IsOutdated(earlier) {
+	choosesScope := given("event") || given("tools")
+	hadOwnScope := len(earlier) == 1 && !earlier[0].Defer && !dialect.IsOutdated(earlier) // which the user chose then
+	if hadOwnScope && !choosesScope {
 		o.event, o.tools = earlier[0].Event, earlier[0].Tools
 	}
 	return nil

@@ -49,9 +49,11 @@ func claudeStarted(input Input, line []byte) bool {
 		Name  string          `json:"name"`
 		Input json.RawMessage `json:"input"`
 	}
-	return input.Event == PermissionRequest && bytes.Contains(line, []byte("call-started")) &&
-		json.Unmarshal(line, &started) == nil &&
-		started.Type == "call-started" && started.Name == input.Tool && isSameInput(started.Input, input.ToolInput)
+	mayBeStart := input.Event == PermissionRequest && bytes.Contains(line, []byte("call-started"))
+	if !mayBeStart || json.Unmarshal(line, &started) != nil {
+		return false
+	}
+	return started.Type == "call-started" && started.Name == input.Tool && isSameInput(started.Input, input.ToolInput)
 }
 
 func claudeObstacle(around Surroundings) *Obstacle {

@@ -104,7 +104,11 @@ func installationOf(agent Dialect, command string) (found Installation, ours boo
 		command = strings.TrimSuffix(command, guard)
 	}
 	words, err := shell.Fields(command, func(string) string { return "" })
-	if err != nil || len(words) < 10 || words[1] != "hook" || words[2] != agent.Name || words[3] != "--event" || words[5] != "--url" {
+	if err != nil || len(words) < 10 {
+		return found, false
+	}
+	isAsInstalled := slices.Equal(words[1:4], []string{"hook", agent.Name, "--event"}) && words[5] == "--url"
+	if !isAsInstalled {
 		return found, false
 	}
 	found.Program, found.Event, found.URL = words[0], words[4], words[6]

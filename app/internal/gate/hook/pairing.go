@@ -118,7 +118,12 @@ func (p pairing) hasSigned(jwt, kind string, asked verdict.Proof) bool {
 		Type string `json:"typ"`
 	}
 	var approved verdict.Proof
-	return ed25519.Verify(p.serverKey, []byte(parts[0]+"."+parts[1]), decoded[2]) &&
-		json.Unmarshal(decoded[0], &header) == nil && header.Type == kind &&
-		json.Unmarshal(decoded[1], &approved) == nil && approved.ID == asked.ID && approved.Digest == asked.Digest
+	isFromPinnedServer := ed25519.Verify(p.serverKey, []byte(parts[0]+"."+parts[1]), decoded[2])
+	if !isFromPinnedServer || json.Unmarshal(decoded[0], &header) != nil || json.Unmarshal(decoded[1], &approved) != nil {
+		return false
+	}
+	isOfKind := header.Type == kind           // the same key signs other things
+	isForThisCheck := approved.ID == asked.ID // and not a replay of an earlier one
+	isForThisCall := approved.Digest == asked.Digest
+	return isOfKind && isForThisCheck && isForThisCall
 }

@@ -48,7 +48,9 @@ func qwenCancelled(input Input, line []byte) bool {
 		} `json:"systemPayload"`
 	}
 	call := &record.Payload.Call
-	return input.Event == PreToolUse && bytes.Contains(line, []byte("cancelled")) &&
-		json.Unmarshal(line, &record) == nil &&
-		call.Status == "cancelled" && call.Name == input.Tool && isSameInput(call.Args, input.ToolInput)
+	mayBeCancellation := input.Event == PreToolUse && bytes.Contains(line, []byte("cancelled"))
+	if !mayBeCancellation || json.Unmarshal(line, &record) != nil {
+		return false
+	}
+	return call.Status == "cancelled" && call.Name == input.Tool && isSameInput(call.Args, input.ToolInput)
 }
