@@ -163,8 +163,8 @@ test("a card leads with its action, and only one that differs warns", async ({ m
     hook(machine, "claude-code", "Bash", { command, description, timeout: 5000 }, { session_id: "5f2c" });
   const lint = bash("npm run lint", "Check the style");
   await expect(shown).toHaveText(/^npm run lintprojectClaude CodeUnverified agent/);
-  await expect(shown.locator(".fine-print")).toContainText(/^Run a command.*Run npm in project/);
-  await expect(shown).not.toContainText(/cwd|about\b(?! this)|input|5f2c|this command\?|computer's owner/i);
+  await expect(shown.locator(".fine-print")).toContainText(/^Run a command.*session 5f2c.*Run npm in project/);
+  await expect(shown).not.toContainText(/cwd|about\b(?! this)|input|this command\?|computer's owner/i);
   await expect(shown.locator(".warning, .danger, .risky, .dangerous")).toHaveCount(0);
   await review(page, "gate-routine");
   await shown.getByText("More about this request").click();

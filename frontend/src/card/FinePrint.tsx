@@ -4,6 +4,10 @@ import type { DisplayDocument } from "../lib/types";
 import { Untrusted } from "../ui/Untrusted";
 import { Facts } from "./Facts";
 import { Fields } from "./Shown";
+import { member, textOf } from "./value";
+
+/** How much of a coding agent's session id tells two in one project apart. */
+const sessionDigits = 8;
 
 function More({ shown }: { shown: DisplayDocument }): JSX.Element {
   const { agent, client } = shown;
@@ -48,6 +52,7 @@ interface Props {
 export function FinePrint({ shown, message }: Props): JSX.Element {
   const { agent, client, capabilities } = shown;
   const [open, setOpen] = useState(false);
+  const session = shown.effects && textOf(member(member(shown.details?.[0], "about"), "session"));
   return (
     <div class="fine-print">
       <p>
@@ -58,6 +63,7 @@ export function FinePrint({ shown, message }: Props): JSX.Element {
             <Untrusted text={client.name} />
           </>
         )}
+        {session && <Untrusted text={` · session ${session.slice(0, sessionDigits)}`} />}
         {shown.test_user && ` · as the test user ${shown.test_user}`}
         {message && (
           <>
