@@ -103,8 +103,11 @@ func run(o options, out *reporter) error {
 
 // closeBriefly lets open connections be told of the end, but does not keep the process alive for them.
 func closeBriefly(server *tsnet.Server) {
-	closed := make(chan error, 1)
-	go func() { closed <- server.Close() }()
+	closed := make(chan struct{})
+	go func() {
+		defer close(closed)
+		_ = server.Close() // the process ends either way
+	}()
 	select {
 	case <-closed:
 	case <-time.After(closeGrace):

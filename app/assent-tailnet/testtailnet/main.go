@@ -20,12 +20,11 @@ import (
 )
 
 func main() {
-	if err := run(); err != nil {
-		fmt.Fprintln(os.Stderr, "testtailnet:", err)
-		os.Exit(1)
-	}
+	fmt.Fprintln(os.Stderr, "testtailnet:", run())
+	os.Exit(1)
 }
 
+// run serves until the process is killed, so it returns only a failure.
 func run() error {
 	if len(os.Args) != 2 {
 		return errors.New("name a folder for the phone's state")
