@@ -131,7 +131,7 @@ test("click-only mode approves by click, and ends with the first passkey", async
 
   // Another client's request waits, since the owner may yet create one.
   const client = await register(machine.issuer, { client_name: "Shop", backchannel_token_delivery_mode: "poll" });
-  const asked = await askByCIBA(client, { binding_message: "Buy the widget?", authorization_details: purchase });
+  const asked = await askByCIBA(client, { binding_message: "Buy the widget?", authorization_details: `[${purchase}]` });
   await expect(card(page, "Buy the widget?")).toContainText("Only a passkey can approve this request");
   await expect(button(page, approve)).toBeDisabled();
 
