@@ -7,6 +7,7 @@ import (
 	"net/http"
 
 	"github.com/assent/assent/approver/internal/call"
+	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/owner/halt"
 )
@@ -40,6 +41,5 @@ func (h *Handlers) SetWanted(tx *store.Tx, _ *call.Call, body struct {
 // Clear empties the list.
 func (h *Handlers) Clear(w http.ResponseWriter, _ *call.Call) error {
 	h.Board.Clear()
-	w.WriteHeader(http.StatusNoContent)
-	return nil
+	return httpapi.NoContent(w, nil)
 }
