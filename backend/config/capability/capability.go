@@ -89,6 +89,8 @@ var builtIn = []Capability{
 	{Name: wire.RegoPolicy, Description: "Act within a policy", Strength: Session},
 	answerQuestions,
 	reviewPlan,
+	secretAPICall,
+	secretSSHSignature,
 }
 
 // StartsBelowBiometric reports whether a capability is a built-in one that needs no passkey until the owner says so.
@@ -160,6 +162,10 @@ func (r *Registry) compile(capability Capability) (err error) {
 }
 
 func (c Capability) over(base Capability) Capability {
+	// An owner may have defined this name before it was built in. The card and the rules rely on Assent's definition.
+	if UsesSecret(base.Name) {
+		c = Capability{Name: c.Name, Strength: c.Strength}
+	}
 	if c.Description == "" {
 		c.Description = base.Description
 	}

@@ -104,7 +104,7 @@ func (r *Registry) OfScope(scope string) string {
 func (r *Registry) SupportedScopes() []string {
 	scopes := slices.Concat(slices.Sorted(maps.Keys(meanings)), wire.BootstrapScopes(), []string{wire.ScopeIntrospect})
 	for _, capability := range r.all {
-		needsDetail := capability.Name == wire.RegoPolicy || IsConversation(capability.Name)
+		needsDetail := capability.Name == wire.RegoPolicy || IsConversation(capability.Name) || UsesSecret(capability.Name)
 		if !needsDetail {
 			scopes = append(scopes, capability.Name)
 		}

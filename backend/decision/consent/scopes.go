@@ -88,7 +88,7 @@ func checkGrantable(current *settings.Settings, resource *display.Resource, name
 		return httpapi.Refuse(
 			wire.InvalidScope, "%s cannot be asked of the owner; bootstrap scopes come from a token exchange", name,
 		)
-	case capability.IsConversation(name):
+	case capability.IsConversation(name), capability.UsesSecret(name):
 		return httpapi.Refuse(wire.InvalidScope, "%s is no scope; send it in authorization_details", name)
 	case current.Capabilities.Meaning(name) == "" && !isResourceScope(current, resource, name):
 		return httpapi.Refuse(wire.InvalidScope, "the scope %s is defined neither by this server nor by the resource", name)
