@@ -6,6 +6,7 @@ import (
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/backend/owner/halt"
+	"github.com/assent/assent/backend/owner/vault"
 	"github.com/assent/assent/backend/protocol/authorize"
 	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/device"
@@ -15,6 +16,7 @@ import (
 	"github.com/assent/assent/backend/protocol/pact"
 	"github.com/assent/assent/backend/protocol/polling"
 	"github.com/assent/assent/backend/protocol/tokenendpoint"
+	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/sdk/receipt"
 	"github.com/assent/assent/sdk/wire"
@@ -51,6 +53,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
+	secrets := &vault.Endpoints{Tokens: s.tokens}
 	halts := &halt.Endpoint{DB: s.DB, Agents: s.Agents, Consent: s.Consent, Board: s.Halts}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,
@@ -91,6 +94,8 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + verdict.HaltPath: halts.Serve,
 
 		"POST " + wire.BackupPath: backups.Serve,
+
+		"POST " + secretuse.ListingPath: secrets.ServeListing,
 	}
 }
 

@@ -2,6 +2,7 @@ package agent
 
 import (
 	"context"
+	"time"
 
 	"github.com/assent/assent/sdk/internal/remote"
 )
@@ -42,4 +43,13 @@ func (a *Agent) discover(ctx context.Context) (remote.Directory, error) {
 		err = ErrScripted
 	}
 	return found, err
+}
+
+// Query decodes into answer what the server tells a paired program at one of its paths.
+// It pairs first, if it has to. The server must show that it has the pinned keys.
+func (a *Agent) Query(ctx context.Context, path string, answer any) error {
+	need := pairingNeed{started: time.Now(), mayPrompt: true, mustRenew: true}
+	return expiredIfDone(ctx, a.withPairing(ctx, need, func(p *lockedPairing) error {
+		return classify(p.client.postAsBootstrap(ctx, a.server.Issuer+path, p.stored.BootstrapToken, struct{}{}, answer))
+	}))
 }

@@ -15,6 +15,7 @@ var subjects = map[string]string{
 	"hook": "agents' sessions", "sessions": "agents' sessions",
 	"passkeys": "passkeys", "rules": "rules", "backups": "the list of backups that were sent",
 	"owner": "devices", "push": "devices",
+	"secrets": "secrets",
 	"audit":   "the history",
 	"ledger":  "what was spent against limits",
 	"spent":   "the list of used proofs",

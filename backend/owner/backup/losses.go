@@ -27,6 +27,7 @@ var costOfLosing = map[string]cost{
 	"authorize_visits": expendable, "pushed_requests": expendable, "grant_interactions": expendable,
 	"grants": expendable, "access_tokens": expendable, "refresh_tokens": expendable, "operations": expendable, "policies": expendable,
 	"sessions": expendable, "sessions_live": expendable, "hook_sessions": expendable,
+	"secrets":        expendable,
 	"owner_sessions": expendable, "push_subscriptions": expendable,
 	"spent_proofs": expendable, "spent_proofs_log": expendable, // the logout voids what such a proof was for
 }

@@ -1,0 +1,2 @@
+// Package vault adds, lists and removes the owner's secrets.
+package vault
