@@ -1,0 +1,5 @@
+package lend
+
+import "golang.org/x/sys/unix"
+
+const getTerminalMode = unix.TCGETS

@@ -1,0 +1,82 @@
+// Package broker uses the owner's secrets on an agent's behalf, one approved use at a time. The key never leaves it,
+// except for the API that it belongs to.
+//
+// It is a resource server. Each endpoint begins with spend, which takes the token of an approved use, and yields
+// the detail that was approved with the secret that it names. The endpoint then does that and nothing else.
+package broker
+
+import (
+	"errors"
+	"net/http"
+	"slices"
+
+	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/secrets"
+	"github.com/assent/assent/backend/tokens/token"
+	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/sdk/wire"
+)
+
+var spentGrants = store.NewOrdered[struct{}]("secret_uses") // by the grant's id
+
+// spend uses up the request's token, which must be for one detail of the given type. It returns that detail, and the
+// secret that it names. The approval is spent on disk before it returns, so not even a crash gives a second use.
+func spend[Detail any](tokens *token.Issuer, r *http.Request, detailType string) (Detail, secrets.Secret, error) {
+	var (
+		detail   Detail
+		approved strictjson.Node
+		secret   secrets.Secret
+	)
+	presented, err := tokens.Present(r, wire.ScopeOpenID)
+	if err != nil {
+		return detail, secret, err
+	}
+	if err := presented.Use(func(tx *store.Tx, active token.Active) (err error) {
+		if approved, err = approvedDetail(tx, active, detailType); err != nil {
+			return err
+		}
+		if secret, err = namedSecret(tx, tokens, active.Grant, approved); err != nil {
+			return err
+		}
+		return spentGrants.Put(tx, active.Grant.ID(), struct{}{}, active.Grant.KeepUntil)
+	}); err != nil {
+		return detail, secrets.Secret{}, err
+	}
+	return detail, secret, strictjson.UnmarshalKnown(approved.JSON(), &detail)
+}
+
+func approvedDetail(tx *store.Tx, active token.Active, detailType string) (strictjson.Node, error) {
+	shown := active.Grant.Document
+	isForThisUse := len(shown.Details) == 1 && capability.TypeOf(shown.Details[0]) == detailType
+	isForNothingElse := slices.Equal(shown.ScopeNames(), []string{wire.ScopeOpenID}) // so no later token comes of it
+	isExchanged := active.ParentID != ""                                             // it may be in other hands
+	isBoundToKey := active.Key != ""                                                 // or whoever saw it could use it
+	switch {
+	case !isForThisUse, !isForNothingElse:
+		return strictjson.Node{}, httpapi.Forbidden("this is not the token of one approved %s", detailType)
+	case isExchanged, !isBoundToKey:
+		return strictjson.Node{}, httpapi.Forbidden("only the asker's own token, bound to its key, can use a secret")
+	case spentGrants.Has(tx, active.Grant.ID()):
+		return strictjson.Node{}, httpapi.Conflict("already_used", "an approval gives one use, and this one has; ask again")
+	}
+	return shown.Details[0], nil
+}
+
+func namedSecret(tx *store.Tx, tokens *token.Issuer, grant token.Grant, detail strictjson.Node) (secrets.Secret, error) {
+	name, _ := detail.Member("secret")
+	secret, isStored, secretErr := secrets.Find(tx, name.Text)
+	request, isKnown, requestErr := tokens.Consent.Get(tx, grant.ID())
+	if err := errors.Join(secretErr, requestErr); err != nil {
+		return secrets.Secret{}, err
+	}
+	wasThereWhenAsked := isKnown && !secret.AddedAt.After(request.CreatedAt) // or the approval was for another key
+	switch {
+	case !isStored:
+		return secrets.Secret{}, httpapi.Forbidden("there is no secret named %s", name.Text)
+	case !wasThereWhenAsked:
+		return secrets.Secret{}, httpapi.Forbidden("the secret %s was replaced after this was asked; ask again", name.Text)
+	}
+	return secret, nil
+}
