@@ -8,6 +8,7 @@ import (
 	"github.com/assent/assent/backend/owner/halt"
 	"github.com/assent/assent/backend/owner/vault"
 	"github.com/assent/assent/backend/protocol/authorize"
+	"github.com/assent/assent/backend/protocol/broker"
 	"github.com/assent/assent/backend/protocol/ciba"
 	"github.com/assent/assent/backend/protocol/device"
 	"github.com/assent/assent/backend/protocol/discovery"
@@ -89,6 +90,9 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + endpoint.SessionRegistration: agents.ServeSessionRegistration,
 		"POST " + endpoint.SessionRevocation:   agents.ServeSessionRevocation,
 		"POST " + endpoint.AgentIntrospection:  introspection.ServePACT,
+
+		"POST " + secretuse.LendingPath: broker.NewLendings(s.tokens).Serve,
+		"POST " + secretuse.APICallPath: broker.NewAPIs(s.tokens).ServeCall,
 
 		"POST " + verdict.Path:     s.quick.Serve,
 		"POST " + verdict.HaltPath: halts.Serve,

@@ -30,7 +30,7 @@ type Content struct {
 	Body       string   `json:"body,omitempty"`
 	BodySHA256 string   `json:"body_sha256,omitempty"` // of the bytes as they are sent, in hexadecimal
 	BodyBytes  int64    `json:"body_bytes,omitempty"`
-	Git        *GitPush `json:"git,omitempty"` // absent if the call is no push, or its commands cannot be read
+	Git        *GitPush `json:"git,omitempty"` // absent unless the call is a push
 }
 
 // GitPush is what a request to git-receive-pack would change.

@@ -124,11 +124,11 @@ func (l Listing) Find(name string) (Description, error) {
 
 // Querier reads from the server as a paired client. The SDK's Agent is one.
 type Querier interface {
-	Query(ctx context.Context, path string, answer any) error
+	Query(ctx context.Context, path string, question, answer any) error
 }
 
 // FetchListing gets the listing from the server.
 func FetchListing(ctx context.Context, server Querier) (listing Listing, err error) {
-	err = server.Query(ctx, ListingPath, &listing)
+	err = server.Query(ctx, ListingPath, struct{}{}, &listing)
 	return listing, err
 }

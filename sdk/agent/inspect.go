@@ -45,11 +45,11 @@ func (a *Agent) discover(ctx context.Context) (remote.Directory, error) {
 	return found, err
 }
 
-// Query decodes into answer what the server tells a paired program at one of its paths.
+// Query posts a question, as JSON, to one of the paths that the server has for paired programs, and decodes the answer.
 // It pairs first, if it has to. The server must show that it has the pinned keys.
-func (a *Agent) Query(ctx context.Context, path string, answer any) error {
+func (a *Agent) Query(ctx context.Context, path string, question, answer any) error {
 	need := pairingNeed{started: time.Now(), mayPrompt: true, mustRenew: true}
 	return expiredIfDone(ctx, a.withPairing(ctx, need, func(p *lockedPairing) error {
-		return classify(p.client.postAsBootstrap(ctx, a.server.Issuer+path, p.stored.BootstrapToken, struct{}{}, answer))
+		return classify(p.client.postAsBootstrap(ctx, a.server.Issuer+path, p.stored.BootstrapToken, question, answer))
 	}))
 }

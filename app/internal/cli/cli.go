@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/app/internal/cli/backups"
 	"github.com/assent/assent/app/internal/cli/gates"
 	"github.com/assent/assent/app/internal/cli/result"
+	"github.com/assent/assent/app/internal/cli/secrets"
 	"github.com/assent/assent/app/internal/cli/servers"
 	"github.com/assent/assent/app/internal/cli/upkeep"
 
@@ -60,6 +61,7 @@ func Root() *cobra.Command {
 		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(),
 		servers.Dev(), versionCommand(),
 	)
+	root.AddCommand(secrets.With())
 	return root
 }
 

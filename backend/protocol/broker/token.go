@@ -19,7 +19,7 @@ import (
 	"github.com/assent/assent/sdk/wire"
 )
 
-var spentGrants = store.NewOrdered[struct{}]("secret_uses") // by the grant's id
+var spentGrants = store.NewOrdered[struct{}]("spent_approvals") // by the grant's id
 
 // spend uses up the request's token, which must be for one detail of the given type. It returns that detail, and the
 // secret that it names. The approval is spent on disk before it returns, so not even a crash gives a second use.

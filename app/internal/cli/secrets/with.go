@@ -3,7 +3,6 @@ package secrets
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os/exec"
 	"slices"
 	"strings"
@@ -73,7 +72,7 @@ func runWith(command *cobra.Command, options asking.Options, names, argv []strin
 	}
 	ctx, cancel := context.WithTimeout(command.Context(), options.Timeout)
 	defer cancel()
-	lent, err := findSecrets(ctx, asker, names)
+	lent, err := borrow(ctx, asker, names)
 	if err != nil {
 		return err
 	}
@@ -119,38 +118,4 @@ func newAsker(command *cobra.Command, options asking.Options, isRunning *atomic.
 		}
 	}
 	return agent.New(config)
-}
-
-func findSecrets(ctx context.Context, asker *agent.Agent, names []string) ([]secretuse.Description, error) {
-	for _, name := range names { // before the owner is troubled with a pairing
-		if _, err := secretuse.ParseName(name); err != nil {
-			return nil, err
-		}
-	}
-	listing, err := secretuse.FetchListing(ctx, asker)
-	if err != nil {
-		return nil, asking.Explain(err)
-	}
-	var found []secretuse.Description
-	for _, name := range names {
-		secret, err := listing.Find(name)
-		if err != nil {
-			return nil, &result.Failure{Cause: fmt.Errorf("there is no secret named %s", name), Hint: knownNames(listing)}
-		}
-		if !slices.ContainsFunc(found, func(each secretuse.Description) bool { return each.Name == secret.Name }) {
-			found = append(found, secret)
-		}
-	}
-	return found, nil
-}
-
-func knownNames(listing secretuse.Listing) string {
-	if len(listing.Secrets) == 0 {
-		return "Assent holds no secrets. Add one with assent secret add."
-	}
-	var names []string
-	for _, secret := range listing.Secrets {
-		names = append(names, secret.Name)
-	}
-	return "Assent holds: " + strings.Join(names, ", ") + "."
 }

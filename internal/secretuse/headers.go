@@ -1,0 +1,105 @@
+package secretuse
+
+import (
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// transportHeaders say who calls, and in which form the answer is wanted. They do not change what a call does, so
+// they are no part of an APICall. They are posted to APICallPath as they are.
+var transportHeaders = []string{
+	"accept", "accept-encoding", "accept-language", "cache-control", "if-modified-since", "if-none-match", "if-range",
+	"pragma", "range", "time-zone", "user-agent",
+}
+
+// reservedHeaders belong to one connection, or carry a credential in place of the key.
+var reservedHeaders = []string{
+	"authorization", "connection", "content-length", "expect", "host", "http2-settings", "keep-alive",
+	"proxy-authorization", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade",
+}
+
+// reroutingHeaders make some servers take a request for one to another host or path.
+var reroutingHeaders = []string{
+	"forwarded", "x-forwarded-host", "x-forwarded-prefix", "x-forwarded-uri", "x-host", "x-original-host",
+	"x-original-uri", "x-original-url", "x-rewrite-url",
+}
+
+// IsTransportHeader reports whether a header goes upstream without being part of the APICall.
+func IsTransportHeader(name string) bool {
+	name = strings.ToLower(name)
+	return slices.Contains(transportHeaders, name) || strings.HasPrefix(name, "x-stainless-") // an SDK's own version
+}
+
+// IsCallHeader reports whether a header belongs in an APICall's Headers. One that is of neither kind is never sent.
+func IsCallHeader(name string) bool {
+	name = strings.ReplaceAll(strings.ToLower(name), "_", "-") // as CGI reads it
+	return !IsTransportHeader(name) && !slices.Contains(reservedHeaders, name) && !slices.Contains(reroutingHeaders, name)
+}
+
+// CheckMethod refuses a method with which no key is sent.
+func CheckMethod(method string) error {
+	switch {
+	case method == "", strings.Trim(method, "ABCDEFGHIJKLMNOPQRSTUVWXYZ-_") != "":
+		return errors.New("the method must be a word in upper case")
+	case method == http.MethodTrace, method == "TRACK": // whose answer is the request
+		return fmt.Errorf("%s would give the key back", method)
+	case method == http.MethodConnect:
+		return errors.New("CONNECT would take the key elsewhere")
+	}
+	return nil
+}
+
+// CanonicalQuery escapes the bytes that a request line cannot have, and changes nothing else.
+func CanonicalQuery(raw string) string {
+	var canonical strings.Builder
+	for _, char := range []byte(raw) {
+		if char <= ' ' || char >= 0x7f || char == '#' {
+			fmt.Fprintf(&canonical, "%%%02X", char)
+		} else {
+			canonical.WriteByte(char)
+		}
+	}
+	return canonical.String()
+}
+
+// The broker answers with status 200, and with the API's status and headers under these names. So
+// neither passes for the other's, and no API sets a cookie or a policy for Assent's origin.
+const (
+	statusHeader = "Api-Status"
+	headerPrefix = "Api-Header-"
+)
+
+// WrapAnswer turns an API's answer into the broker's.
+func WrapAnswer(answer *http.Response) {
+	wrapped := http.Header{
+		statusHeader: {strconv.Itoa(answer.StatusCode)}, "Content-Type": {"application/octet-stream"},
+		"Cache-Control": {"no-store"},
+	}
+	for name, values := range answer.Header {
+		wrapped[headerPrefix+name] = values
+	}
+	if answer.ContentLength >= 0 && len(answer.Trailer) == 0 {
+		wrapped.Set("Content-Length", strconv.FormatInt(answer.ContentLength, 10))
+	}
+	answer.StatusCode, answer.Header = http.StatusOK, wrapped
+}
+
+// UnwrapAnswer undoes WrapAnswer.
+func UnwrapAnswer(answer *http.Response) error {
+	status, err := strconv.Atoi(answer.Header.Get(statusHeader))
+	if err != nil || status < http.StatusOK || status > 999 {
+		return errors.New("the broker's answer has no status")
+	}
+	own := http.Header{}
+	for name, values := range answer.Header {
+		if name, isOwn := strings.CutPrefix(name, headerPrefix); isOwn {
+			own[name] = values
+		}
+	}
+	answer.StatusCode, answer.Header = status, own
+	return nil
+}
