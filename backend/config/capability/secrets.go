@@ -58,6 +58,7 @@ var (
 			"host_key": {"type": "string"},
 			"forwarded": {"type": "boolean"},
 			"namespace": {"type": "string"},
+			"message": {"type": "string"},
 			"data_sha256": {"type": "string"},` + askerProperties + `
 		}
 	}`)}
