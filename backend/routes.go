@@ -94,6 +94,8 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + secretuse.LendingPath: broker.NewLendings(s.tokens).Serve,
 		"POST " + secretuse.APICallPath: broker.NewAPIs(s.tokens).ServeCall,
 
+		"POST " + secretuse.SSHSignaturePath: broker.NewSignatures(s.tokens).Serve,
+
 		"POST " + verdict.Path:     s.quick.Serve,
 		"POST " + verdict.HaltPath: halts.Serve,
 

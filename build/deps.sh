@@ -75,6 +75,7 @@ need_test() {
 	need desktop-file-utils "desktop-file-validate" has desktop-file-validate
 	need curl "curl" has curl
 	need git "git" has git
+	need openssh-client "OpenSSH 8.9 or later: ssh, ssh-add and ssh-keygen" has ssh-add
 	need lintian "Debian's lintian" has lintian
 }
 

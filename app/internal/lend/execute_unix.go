@@ -51,14 +51,16 @@ func isForCommand(received os.Signal) bool {
 	return true
 }
 
+// await also reaps the orphans that the SSH agent has this process adopt.
 func await(child *os.Process) (int, error) {
 	for {
 		var status unix.WaitStatus
-		_, err := unix.Wait4(child.Pid, &status, unix.WUNTRACED, nil)
+		pid, err := unix.Wait4(-1, &status, unix.WUNTRACED, nil)
 		switch {
 		case errors.Is(err, unix.EINTR):
 		case err != nil:
 			return 0, err
+		case pid != child.Pid:
 		case status.Signaled():
 			return 128 + int(status.Signal()), nil
 		case status.Exited():
