@@ -5,8 +5,8 @@ import (
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/owner/backup"
+	"github.com/assent/assent/backend/owner/custody"
 	"github.com/assent/assent/backend/owner/halt"
-	"github.com/assent/assent/backend/owner/vault"
 	"github.com/assent/assent/backend/protocol/authorize"
 	"github.com/assent/assent/backend/protocol/broker"
 	"github.com/assent/assent/backend/protocol/ciba"
@@ -54,7 +54,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
-	secrets := &vault.Endpoints{Tokens: s.tokens}
+	secrets := &custody.Endpoints{Tokens: s.tokens}
 	halts := &halt.Endpoint{DB: s.DB, Agents: s.Agents, Consent: s.Consent, Board: s.Halts}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,

@@ -1,4 +1,4 @@
-package vault
+package custody
 
 import (
 	"net/http"

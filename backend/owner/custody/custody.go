@@ -1,0 +1,2 @@
+// Package custody adds, lists and removes the owner's secrets.
+package custody

@@ -1,2 +1,0 @@
-// Package vault adds, lists and removes the owner's secrets.
-package vault
