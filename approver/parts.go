@@ -17,6 +17,7 @@ import (
 	"github.com/assent/assent/approver/internal/profiles"
 	"github.com/assent/assent/approver/internal/push"
 	"github.com/assent/assent/approver/internal/rules"
+	"github.com/assent/assent/approver/internal/secrets"
 	"github.com/assent/assent/approver/internal/settings"
 	"github.com/assent/assent/approver/internal/signin"
 	"github.com/assent/assent/approver/internal/status"
@@ -41,6 +42,7 @@ type parts struct {
 	halts    *halts.Handlers
 	connect  *connect.Handlers
 	history  *history.Handlers
+	secrets  *secrets.Handlers
 	settings *settings.Handlers
 	profiles *profiles.Handlers
 	status   *status.Handlers
@@ -93,6 +95,7 @@ func (a *Approver) assemble(config Config) {
 	a.history = &history.Handlers{
 		Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Logger: config.Logger, Consent: s.Consent, Desktop: config.Desktop,
 	}
+	a.secrets = &secrets.Handlers{DB: s.DB, Custody: s.Secrets}
 	a.settings = &settings.Handlers{DB: s.DB, Clock: s.Clock, Settings: s.Settings, Control: s.Control}
 	a.profiles = &profiles.Handlers{DB: s.DB, Clock: s.Clock, Log: s.Log, Profile: s.Profile}
 	a.status = &status.Handlers{

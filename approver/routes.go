@@ -26,6 +26,7 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"GET /recover":       page,
 		"GET /rules":         page,
 		"GET /rules/{id...}": page,
+		"GET /secrets":       page,
 		"GET /settings":      page,
 		"GET /pair":          page,
 		"GET /assets/{file}": a.pages.Asset,
@@ -80,6 +81,11 @@ func (a *Approver) routes(from call.Surface, party *passkey.Party) httpapi.Route
 		"POST /owner/tokens":              signedIn(a.agents.ProposeToken),
 		"POST /owner/tokens/{id}/collect": signedIn(a.agents.CollectToken),
 		"POST /owner/tokens/revoke":       signedIn(call.Revoke(db, a.server.Control.RevokeOperation)),
+
+		"GET /owner/secrets":          signedIn(a.secrets.List),
+		"POST /owner/secrets":         signedIn(a.secrets.Add),
+		"POST /owner/secrets/preview": signedIn(a.secrets.Preview),
+		"POST /owner/secrets/remove":  signedIn(a.secrets.Remove),
 
 		"GET /owner/activity":         signedIn(a.history.Search),
 		"GET /owner/activity/summary": signedIn(a.history.Summary),

@@ -6,8 +6,8 @@
 //
 // The packages lie in seven folders. Imports run only down this list:
 //
-//   - owner: what the owner does to the server, such as revoking, pausing, changing settings and backing up,
-//     and the board of agents that have halted.
+//   - owner: what the owner does to the server, such as revoking, pausing, changing settings, keeping secrets
+//     and backing up, and the board of agents that have halted.
 //   - protocol: the endpoints. Each reads one wire format, and turns it into calls on the folders below.
 //   - tokens: minting, checking and revoking tokens, and releasing the owner's profile.
 //   - decision: the one path from a request to its decision (consent), and the owner's rules in force (routing).
@@ -41,6 +41,7 @@ import (
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/decision/routing"
 	"github.com/assent/assent/backend/owner/control"
+	"github.com/assent/assent/backend/owner/custody"
 	"github.com/assent/assent/backend/owner/halt"
 	"github.com/assent/assent/backend/protocol/actortoken"
 	"github.com/assent/assent/backend/protocol/proposal"
@@ -76,6 +77,7 @@ type Server struct {
 	Profile  *profile.Service
 	Control  *control.Service
 	Halts    *halt.Board
+	Secrets  *custody.Service
 	// Sightings says where coding agents have been at work.
 	Sightings *agent.Sightings
 
@@ -144,6 +146,7 @@ func (s *Server) assemble(script consent.Script) {
 		Log: s.Log, Settings: s.Settings, Clients: s.Clients, Agents: s.Agents, Rules: s.Rules,
 		Consent: s.Consent, Profile: s.Profile, Tokens: s.tokens, Outbox: s.outbox,
 	}
+	s.Secrets = &custody.Service{Issuer: s.Issuer, DB: s.DB, Clock: s.Clock, Log: s.Log, Consent: s.Consent}
 	// These two are the only calls that go up: what they set off reaches every layer, so only control can do it.
 	s.Agents.OnSessionEnd = s.Control.OnSessionEnd
 	s.Consent.CarryOut = s.Control.CarryOut

@@ -54,7 +54,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		Keys: s.keys, Settings: s.Settings,
 	}
 	backups := &backup.Endpoint{Tokens: s.tokens, Logger: s.logger}
-	secrets := &custody.Endpoints{Tokens: s.tokens}
+	secrets := &custody.Endpoints{Secrets: s.Secrets, Tokens: s.tokens}
 	halts := &halt.Endpoint{DB: s.DB, Agents: s.Agents, Consent: s.Consent, Board: s.Halts}
 	return httpapi.Routes{
 		"GET " + wire.OpenIDConfigurationPath:      documents.ServeMetadata,
@@ -102,6 +102,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 		"POST " + wire.BackupPath: backups.Serve,
 
 		"POST " + secretuse.ListingPath: secrets.ServeListing,
+		"POST " + secretuse.ChangePath:  secrets.ServeChange,
 	}
 }
 

@@ -22,7 +22,18 @@ func FlipBit(folder string, bit int) {
 
 // DamageBucket flips a bit in the sealed content of each of a bucket's records, whether or not the server runs.
 func (s *Server) DamageBucket(bucket string) {
-	content, copied := s.StoreBytes(), filepath.Join(s.T.TempDir(), store.FileName) // since a server has the lock of the store itself
+	content := s.StoreBytes()
+	for _, end := range s.SealedEnds(content, bucket) {
+		for from := 0; bytes.Contains(content[from:], end); { // free pages have earlier copies
+			from += bytes.Index(content[from:], end) + 1
+			FlipBit(s.Folder(), 8*from)
+		}
+	}
+}
+
+// SealedEnds returns the last bytes of each of a bucket's records, by which they can be found in a store's content.
+func (s *Server) SealedEnds(content []byte, bucket string) (ends [][]byte) {
+	copied := filepath.Join(s.T.TempDir(), store.FileName) // since a server has the lock of the store itself
 	Check(os.WriteFile(copied, content, 0o600))
 	file, prefix := Must(bolt.Open(copied, 0, &bolt.Options{ReadOnly: true})), []byte(bucket+"\x00")
 	defer func() { Check(file.Close()) }()
@@ -33,12 +44,9 @@ func (s *Server) DamageBucket(bucket string) {
 			return errors.New("the store has no record in " + bucket)
 		}
 		for ; bytes.HasPrefix(address, prefix); address, value = cursor.Next() {
-			end := value[len(value)-16:]
-			for from := 0; bytes.Contains(content[from:], end); { // free pages have earlier copies
-				from += bytes.Index(content[from:], end) + 1
-				FlipBit(s.Folder(), 8*from)
-			}
+			ends = append(ends, bytes.Clone(value[len(value)-16:]))
 		}
 		return nil
 	}))
+	return ends
 }

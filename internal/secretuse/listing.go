@@ -63,6 +63,18 @@ func (r Reach) Covers(origin, path string) bool {
 	return origin == r.Origin && (path == r.BasePath || strings.HasPrefix(path, r.BasePath+"/"))
 }
 
+// Summary says in a few words what the key is for.
+func (d Description) Summary() string {
+	if d.Kind == SSH {
+		return "the SSH key " + d.Fingerprint
+	}
+	var urls []string
+	for _, reach := range d.Reaches {
+		urls = append(urls, reach.URL())
+	}
+	return "for " + strings.Join(urls, ", ")
+}
+
 // ReachOf returns the narrowest reach that covers a canonical origin and path, and whether any does.
 func (d Description) ReachOf(origin, path string) (narrowest Reach, found bool) {
 	for _, reach := range d.Reaches {

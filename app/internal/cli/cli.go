@@ -59,7 +59,7 @@ func Root() *cobra.Command {
 	root.AddCommand(
 		gates.Ask(), gates.Run(), gates.Hook(), gates.Explain(), gates.MCP(), upkeep.Config(), upkeep.Doctor(),
 		upkeep.Receipt(), upkeep.Unpair(), backups.Backup(), backups.Restore(), backups.Repair(), servers.Serve(),
-		servers.Dev(), versionCommand(),
+		servers.Dev(), secrets.Secret(), versionCommand(),
 	)
 	root.AddCommand(secrets.With())
 	return root

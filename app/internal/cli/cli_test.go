@@ -48,6 +48,9 @@ var commands = map[string]func(*testscript.TestScript, bool, []string){
 		}
 		s.Control("POST", "/dev/requests/"+prompt.Text("id")+"/"+args[0], "").Want(204)
 	},
+	"approve-all": func(ts *testscript.TestScript, _ bool, _ []string) {
+		serverOf(ts).Control("POST", "/dev/script", `[{"outcome": "approve"}]`).Want(204)
+	},
 	// prompts N waits until that many are pending.
 	"prompts": func(ts *testscript.TestScript, _ bool, args []string) {
 		s := serverOf(ts)

@@ -13,7 +13,6 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
-	"github.com/assent/assent/sdk/wire"
 )
 
 // Outcome is what happens to a prompt.
@@ -92,7 +91,7 @@ func (s Step) check() error {
 
 // checkCapabilities refuses a step that could never match.
 func checkCapabilities(script []Step, known *capability.Registry) error {
-	names := append(known.Names(), wire.ChangeSettings, wire.BackUp)
+	names := append(known.Names(), capability.ActionsOnServer()...)
 	for i, step := range script {
 		if named := step.Match.Capability; named != "" && !slices.Contains(names, named) {
 			return fmt.Errorf("[%d].match.capability: %.40q is not one of %s", i, named, strings.Join(names, ", "))

@@ -81,6 +81,7 @@ func needsCard(shown display.Document) bool {
 		len(shown.Details) > 1,       // several details would run together
 		len(shown.Actors) > 0,        // the sentence does not say who else would act,
 		len(shown.Changes) > 0,       // nor how the settings would change,
+		shown.Secret != nil,          // nor which secret would change,
 		len(shown.Abilities) > 0,     // nor what the client would become able to do,
 		len(shown.Defaults) > 0,      // nor what its agents could then do without asking,
 		shown.Operation != nil,       // nor which operation would be allowed,

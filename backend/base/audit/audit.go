@@ -59,6 +59,10 @@ const (
 	BackedUp         Kind = "store.backed_up"
 	Restored         Kind = "store.restored"
 
+	SecretAdded    Kind = "secret.added"
+	SecretReplaced Kind = "secret.replaced"
+	SecretRemoved  Kind = "secret.removed"
+
 	AgentConnected    Kind = "agent.connected"
 	AgentDisconnected Kind = "agent.disconnected"
 )

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -34,7 +35,12 @@ var meanings = map[string]string{
 }
 
 func reservedName(name string) bool {
-	return meanings[name] != "" || name == wire.ChangeSettings || name == wire.BackUp
+	return meanings[name] != "" || slices.Contains(ActionsOnServer(), name)
+}
+
+// ActionsOnServer returns the types of the details that act on Assent itself. They are in no registry.
+func ActionsOnServer() []string {
+	return []string{wire.ChangeSettings, wire.BackUp, secretuse.AddType, secretuse.RemoveType}
 }
 
 // IsIdentityScope reports whether a scope releases personal data.

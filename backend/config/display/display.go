@@ -29,6 +29,7 @@ type Document struct {
 	Project        string              `json:"project,omitempty"` // that a command or a tool is used in
 	Effects        []Effect            `json:"effects,omitempty"` // of a command or a tool, with what matters most first
 	Changes        []Change            `json:"changes,omitempty"` // to the settings
+	Secret         *SecretChange       `json:"secret,omitempty"`
 	Operation      *Operation          `json:"operation,omitempty"`
 	Answers        []wire.Answer       `json:"answers,omitempty"` // to the questions in Details, once the owner has given them
 	Scopes         []Scope             `json:"scopes,omitempty"`
@@ -168,7 +169,7 @@ func (d Document) IsOneOff() bool {
 	switch {
 	case d.Agent != nil: // a session signs for one action
 		return true
-	case d.Operation != nil:
+	case d.Operation != nil, d.Secret != nil:
 		return true
 	case len(d.Details)+len(d.Changes) > 0: // which spell out the action
 		return true

@@ -9,6 +9,12 @@ import (
 	"github.com/assent/assent/internal/secretuse"
 )
 
+const (
+	authorization = "Authorization"
+	bearerScheme  = "Bearer"
+	basicScheme   = "Basic"
+)
+
 // Key is an API's key, or an SSH private key in PEM without a passphrase. The text is
 // behind a function, where neither fmt, a logger nor an encoder can reach it.
 type Key struct{ reveal func() string }
@@ -32,10 +38,10 @@ func (s Secret) Credential(reach secretuse.Reach, path string) (header, value st
 	key := s.Key.Reveal()
 	switch {
 	case reach.GitUser != "" && isGitPath(path):
-		return "Authorization", basic(reach.GitUser + ":" + key)
+		return authorization, basic(reach.GitUser + ":" + key)
 	case reach.Scheme == "":
 		return reach.Header, key
-	case reach.Scheme != "Basic":
+	case reach.Scheme != basicScheme:
 		return reach.Header, reach.Scheme + " " + key
 	case reach.User != "":
 		return reach.Header, basic(reach.User + ":" + key)
@@ -45,7 +51,9 @@ func (s Secret) Credential(reach secretuse.Reach, path string) (header, value st
 	return reach.Header, basic(key + ":")
 }
 
-func basic(pair string) string { return "Basic " + base64.StdEncoding.EncodeToString([]byte(pair)) }
+func basic(pair string) string {
+	return basicScheme + " " + base64.StdEncoding.EncodeToString([]byte(pair))
+}
 
 // isGitPath reports whether a path is one of git's smart HTTP protocol, or of Git LFS.
 func isGitPath(path string) bool {

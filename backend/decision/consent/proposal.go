@@ -11,18 +11,25 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/config/settings"
+	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
 
 // proposeToServer makes the draft one that acts on Assent itself, if the details ask for that. Those
-// are no capabilities of the registry, so neither a rule nor a setting can make them take less than a passkey.
+// are no capabilities of the registry, so neither a rule nor a setting can make them take less.
 func (d *Draft) proposeToServer(current *settings.Settings, details string) (proposes bool, _ error) {
 	if proposal := onlyDetail[wire.SettingsProposal](details, wire.ChangeSettings); proposal.Type == wire.ChangeSettings {
 		return true, d.proposeSettings(current, proposal.Document)
 	}
 	if proposal := onlyDetail[wire.BackupProposal](details, wire.BackUp); proposal.Type == wire.BackUp {
 		return true, d.proposeBackup(proposal.Recipient, details)
+	}
+	if addition := onlyDetail[secretuse.Addition](details, secretuse.AddType); addition.Type == secretuse.AddType {
+		return true, d.proposeSecret(addition)
+	}
+	if removal := onlyDetail[secretuse.Removal](details, secretuse.RemoveType); removal.Type == secretuse.RemoveType {
+		return true, d.proposeRemoval(removal)
 	}
 	return false, nil
 }
@@ -40,8 +47,8 @@ func onlyDetail[T any](details, name string) (none T) {
 	return all[0]
 }
 
-// standAlone makes an action on Assent itself all that the draft asks for.
-func (d *Draft) standAlone(action display.Capability) error {
+// standAlone makes an action on Assent itself all that the draft asks for, with at least the given strength.
+func (d *Draft) standAlone(action display.Capability, least capability.Strength) error {
 	shown := &d.document
 	isMore := func(scope string) bool { return scope != wire.ScopeOpenID }
 	isStranger := !d.client.IsKnown()                              // it must not raise such a card at all
@@ -53,12 +60,13 @@ func (d *Draft) standAlone(action display.Capability) error {
 			"%s must come from a paired client, with no resource, no actor and no scope but openid", action.Name,
 		)
 	}
-	shown.Capabilities, shown.Strength = []display.Capability{action}, capability.Biometric
+	shown.Capabilities, shown.Strength = []display.Capability{action}, capability.Max(shown.Strength, least)
 	return nil
 }
 
 func (d *Draft) proposeSettings(current *settings.Settings, file string) error {
-	if err := d.standAlone(display.Capability{Name: wire.ChangeSettings, Description: "Change Assent's settings"}); err != nil {
+	action := display.Capability{Name: wire.ChangeSettings, Description: "Change Assent's settings"}
+	if err := d.standAlone(action, capability.Biometric); err != nil {
 		return err
 	}
 	revision, changes, err := current.Propose([]byte(file))
@@ -74,7 +82,8 @@ func (d *Draft) proposeSettings(current *settings.Settings, file string) error {
 
 // proposeBackup puts the recipient in the document, so that the passkey signs it.
 func (d *Draft) proposeBackup(recipient, details string) error {
-	if err := d.standAlone(display.Capability{Name: wire.BackUp, Description: "Back up Assent, with all its keys"}); err != nil {
+	action := display.Capability{Name: wire.BackUp, Description: "Back up Assent, with all its keys"}
+	if err := d.standAlone(action, capability.Biometric); err != nil {
 		return err
 	}
 	if _, err := ParseRecipient(recipient); err != nil {

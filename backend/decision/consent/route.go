@@ -36,6 +36,9 @@ func (s *Service) Route(tx *store.Tx, draft Draft, signer *agent.Caller) (_ Rout
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
 		return Routed{}, err
 	}
+	if err := s.completeSecretChange(tx, &request.Document); err != nil {
+		return Routed{}, err
+	}
 	question := s.question(request)
 	ruling, err := s.Rules.Route(tx, question)
 	return Routed{request: request, question: question, ruling: ruling, standing: draft.standing}, err
@@ -190,6 +193,8 @@ func (s *Service) isOutdated(tx *store.Tx, request Request) bool {
 	case ruling.ConfirmTwice && !shown.ConfirmTwice: // the card asks for too few confirmations
 		return true
 	case request.Settings != nil && request.Settings.Number != current.Revision+1: // it lists changes to settings that are gone
+		return true
+	case s.NeedsPasskeyNow(tx, shown) && !shown.NeedsPasskey(): // the owner has enrolled one since
 		return true
 	case s.lostAttestation(tx, request): // the card calls the agent attested
 		return true

@@ -11,6 +11,7 @@ import (
 	"github.com/assent/assent/backend/base/endpoint"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/keys"
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/protocol/authorize"
@@ -64,7 +65,7 @@ func (d *Documents) ServeMetadata(w http.ResponseWriter, _ *http.Request) error 
 		Claims:                    claims,
 		SubjectTypes:              []string{client.PairwiseSubject, client.PublicSubject},
 		ACRValues:                 []string{wire.ACRNone, wire.ACRSession, wire.ACRBiometric},
-		AuthorizationDetailsTypes: append(current.Capabilities.Names(), wire.ChangeSettings, wire.BackUp),
+		AuthorizationDetailsTypes: append(current.Capabilities.Names(), capability.ActionsOnServer()...),
 		TokenAuthMethods:          methods,
 		TokenAuthAlgorithms:       jose.Algorithms(),
 		RevocationAuthMethods:     methods,

@@ -38,6 +38,12 @@ func (o *Options) Bind(command *cobra.Command, timeout time.Duration) {
 	flags := command.Flags()
 	flags.BoolVar(&o.Biometric, "biometric", false, "accept only a passkey's approval")
 	flags.StringVar(&o.OwnerKeys, "owner-keys", "", "with --biometric, accept only the passkeys in this `FILE`")
+	o.BindServer(command, timeout)
+}
+
+// BindServer adds only the flags that say which server to ask, and how long to wait.
+func (o *Options) BindServer(command *cobra.Command, timeout time.Duration) {
+	flags := command.Flags()
 	flags.DurationVar(&o.Timeout, "timeout", timeout, "how long to wait; a request lives 10m at most")
 	flags.StringVar(&o.URL, "url", "", "the server, whatever ASSENT_URL says")
 	flags.StringVar(

@@ -1,12 +1,9 @@
 package backups
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
-	"net/http"
 
 	"github.com/assent/assent/app/internal/cli/asking"
 	"github.com/assent/assent/app/internal/cli/result"
@@ -55,7 +52,7 @@ func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Rec
 	if err != nil {
 		return err
 	}
-	content, err := download(command.Context(), approval)
+	content, err := asking.Redeem(command.Context(), approval, wire.BackupPath, nil)
 	if err != nil {
 		return result.Failed(err)
 	}
@@ -69,27 +66,4 @@ func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Rec
 		return result.Failed(fmt.Errorf("the backup did not arrive whole: %w", err))
 	}
 	return nil
-}
-
-func download(ctx context.Context, approval *agent.Approval) (io.ReadCloser, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, approval.Claims.Issuer+wire.BackupPath, nil)
-	if err == nil {
-		err = approval.Authorize(request)
-	}
-	if err != nil {
-		return nil, err
-	}
-	response, err := new(http.Transport).RoundTrip(request) // and so no proxy and no redirect
-	if err != nil {
-		return nil, err
-	}
-	if response.StatusCode == http.StatusOK {
-		return response.Body, nil
-	}
-	defer response.Body.Close()
-	refusal := new(wire.Error)
-	if json.NewDecoder(io.LimitReader(response.Body, 1<<16)).Decode(refusal) != nil {
-		return nil, errors.New("the server answered " + response.Status)
-	}
-	return nil, refusal
 }

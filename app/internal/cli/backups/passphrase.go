@@ -57,24 +57,8 @@ func (p passphrase) read(command *cobra.Command, prompts ...string) (text string
 }
 
 func (p passphrase) ask(command *cobra.Command, prompt string) (string, error) {
-	terminal := int(os.Stdin.Fd())
-	before, err := term.GetState(terminal)
-	if err != nil {
+	if !term.IsTerminal(int(os.Stdin.Fd())) {
 		return "", fmt.Errorf("there is no terminal to ask for a passphrase; give --passphrase-file or %s", p.alternative)
 	}
-	fmt.Fprint(command.ErrOrStderr(), prompt)
-	defer fmt.Fprintln(command.ErrOrStderr())
-	var typed []byte
-	read := make(chan error, 1)
-	go func() {
-		var err error
-		typed, err = term.ReadPassword(terminal)
-		read <- err
-	}()
-	select {
-	case err := <-read:
-		return string(typed), result.Failed(err)
-	case <-command.Context().Done():
-		return "", result.Failed(errors.Join(errors.New("interrupted"), term.Restore(terminal, before)))
-	}
+	return asking.ReadHidden(command, os.Stdin, prompt, asking.OneLine)
 }
