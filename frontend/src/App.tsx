@@ -21,6 +21,7 @@ import { Settings } from "./screens/Settings";
 import { SignIn } from "./screens/SignIn";
 import { Waiting } from "./screens/Waiting";
 import { ConfirmPasskey } from "./screens/Welcome";
+import { Secrets } from "./secrets/Secrets";
 import { PassphraseDialog } from "./ui/PassphraseDialog";
 import { storeFault } from "./ui/StoreBanner";
 
@@ -29,6 +30,7 @@ const retryMs = 1000;
 const pages: Record<string, () => JSX.Element> = {
   "/rules": Rules,
   "/agents": Agents,
+  "/secrets": Secrets,
   "/activity": Activity,
   "/settings": Settings,
 };

@@ -119,6 +119,7 @@ export function Frame({ status, offline = false, fault, waiting = 0, children }:
               <Link to="/">Inbox{waiting > 0 && <span class="count">{waiting}</span>}</Link>
               <Link to="/rules">Rules</Link>
               <Link to="/agents">Agents</Link>
+              <Link to="/secrets">Secrets</Link>
               <Link to="/activity">Activity</Link>
               <Link to="/settings">Settings</Link>
             </nav>

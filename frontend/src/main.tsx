@@ -16,6 +16,7 @@ import "./styles/dashboard.css";
 import "./styles/history.css";
 import "./styles/phone.css";
 import "./styles/connect.css";
+import "./styles/secrets.css";
 
 function start(): void {
   const fragment = takeFragment();

@@ -1,6 +1,7 @@
 import type { JSX } from "preact";
 import { useId, useState } from "preact/hooks";
 import type { Answer, CardData } from "../lib/types";
+import { SecretChangeDetails } from "../secrets/Change";
 import { Downloads } from "../ui/Download";
 import { Icon } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
@@ -49,7 +50,7 @@ export function Card({ card: given, onDecided }: Props): JSX.Element {
   const message = title.isMessage || shown.operation ? undefined : shown.binding_message;
   const conversation = card.abridged ? undefined : conversationOf(shown);
   const [answers, setAnswers] = useState<Answer[]>([]);
-  const isCall = Boolean(shown.effects || conversation);
+  const isCall = Boolean(shown.effects || conversation || shown.secret);
   return (
     <article class={`card ${shown.effects?.[0]?.class ?? ""}`} aria-labelledby={titleId} tabIndex={-1}>
       <header>
@@ -83,6 +84,7 @@ export function Card({ card: given, onDecided }: Props): JSX.Element {
         />
       )}
       <Changes shown={shown} />
+      {shown.secret && <SecretChangeDetails change={shown.secret} isPending={state === "pending"} />}
       {shown.reason && (
         <p class="reason">
           <Untrusted text={shown.reason} />

@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { DisplayDocument, Value } from "../lib/types";
+import { headlineOfChange } from "../secrets/Change";
 import { commandLead } from "./Command";
 import { conversationOf, titleOfConversation } from "./conversation";
 import { fileLead, patchLead } from "./FileChange";
@@ -60,6 +61,7 @@ export function titleOf(shown: DisplayDocument): Title {
   const { capabilities, abilities, redirect, actors, operation, binding_message: message } = shown;
   const [detail, ...others] = detailsOf(shown);
   const saying = (words: string): Title => ({ headline: { words } });
+  if (shown.secret) return { headline: headlineOfChange(shown.secret) };
   const conversation = conversationOf(shown);
   if (conversation)
     return { ...saying(titleOfConversation(conversation)), brief: message ? { quote: message } : undefined };

@@ -1,5 +1,7 @@
 // The shapes of the owner's API. Their source is the Go code in approver/ and backend/config/display.
 
+import type { SecretChange } from "../secrets/types";
+
 export type Strength = "none" | "session" | "biometric";
 export type Method = "click" | "passkey" | "rule" | "delegation" | "scripted";
 export type State = "pending" | "approved" | "redeemed" | "denied" | "expired" | "withdrawn" | "cancelled";
@@ -116,6 +118,7 @@ export interface DisplayDocument {
   binding_message?: string;
   capabilities: [Capability, ...Capability[]];
   details?: Value[];
+  secret?: SecretChange;
   project?: string;
   effects?: CallEffect[];
   confirm_twice?: boolean;
