@@ -9,6 +9,9 @@ import (
 // hostOf returns the host of an address, in lower case, with its port if it is this machine.
 // It is unknown if any part up to the path cannot be told.
 func hostOf(address word) word {
+	if address.isLentURL() { // whose variable names one API as well as a host would
+		return word{text: address.lent}
+	}
 	text := address.text
 	if before, _, isSCP := strings.Cut(text, ":"); isSCP && strings.Contains(before, "@") && !strings.Contains(text, "://") {
 		text = before

@@ -152,6 +152,17 @@ var agentPrograms = []program{
 				name: "run|mcp", does: Service, says: "Asks you through Assent about a command", target: "assent",
 				operands: "command",
 			},
+			{name: "with", operands: "text command"}, // each use of a secret asks for itself
+			{
+				name: "secret",
+				sub: []program{
+					{name: "list", does: Inspect, says: "Lists the names of your secrets, without their keys"},
+					{
+						name: "*", does: Configure, says: "Asks to change your secrets: {name} {args}", anyFlag: true,
+						operands: "text...",
+					},
+				},
+			},
 			{
 				name: "backup", does: Secret, says: "Copies Assent's records and keys", anyFlag: true,
 				flags:    "--data= --recipient= --passphrase-file=read",
@@ -175,6 +186,14 @@ var agentPrograms = []program{
 			{"assent config apply a.json", "configure"}, {"assent unpair", "configure"},
 			{"assent restore --force a", "configure"}, {"assent receipt unpin", "configure"},
 			{"assent dev --decide approve", "configure"},
+			{"assent secret list --json", "routine"}, {"assent secret remove github", "configure"},
+			{"assent secret add a --api https://example.com < .env", "configure secret"},
+			{"assent with github -- go test ./...", "routine"}, {"assent with a,b --timeout 1m -- rm -r src", "delete"},
+			{"assent with --biometric github -- curl -XDELETE https://api.github.com/a", "delete"},
+			{"assent with github -- git push --force", "force-push"},
+			{`assent with a -- sh -c 'curl -H "Authorization: Bearer $ASSENT_A_KEY" "$ASSENT_A_URL/b"'`, "fetch"},
+			{`curl -d b ${ASSENT_A_URL}/b`, "publish"}, {"read ASSENT_A_URL; curl $ASSENT_A_URL", "fetch unclear option"},
+			{"curl $ASSENT_A_URL$B", "fetch unclear"},
 		},
 	},
 	{

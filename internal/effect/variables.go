@@ -58,7 +58,12 @@ func (e expander) modified(value word, change *syntax.Expansion, unknown word) w
 const secretVariables = `*TOKEN *TOKEN_* *SECRET* *PASSWORD* *PASSWD* *_PASS *_PWD *API_KEY* *APIKEY* *_KEY
 	*PRIVATE_KEY* *CREDENTIALS* *_PAT *_DSN`
 
-func isSecretVariable(name string) bool { return matchesAny(secretVariables, strings.ToUpper(name)) }
+// assent with gives a program a local URL for an API, and a stand-in key that works only there.
+const lentURLVariables, standInVariables = "ASSENT_*_URL", "ASSENT_*_KEY"
+
+func isSecretVariable(name string) bool {
+	return matchesAny(secretVariables, strings.ToUpper(name)) && !matchesAny(standInVariables, name)
+}
 
 func (e expander) variable(name string) word {
 	if value, isSet := e.in.variables[name]; isSet {
@@ -76,6 +81,8 @@ func (e expander) variable(name string) word {
 		return word{text: e.places.Project}
 	case slices.Contains([]string{"?", "$", "#", "RANDOM", "SECONDS", "LINENO", "UID", "PIPESTATUS"}, name):
 		return someNumber
+	case matchesAny(lentURLVariables, name):
+		return word{text: "$" + name, unknown: true, lent: "$" + name}
 	}
 	value := word{text: "$" + name, unknown: true}
 	if isSecretVariable(name) {

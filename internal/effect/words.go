@@ -18,13 +18,21 @@ type word struct {
 	pattern    bool   // it stands for the files that it matches
 	downloaded bool   // it holds text from the network, or names a pipe that does
 	secret     string // the environment variable with a secret that went into it
+	lent       string // the variable that it starts with, if assent with puts a secret's local URL in that
 }
 
 // someNumber stands for a number whose value makes no difference.
 var someNumber = word{text: "0", opaque: true}
 
 // mayBeFlag reports whether the word starts with a part that cannot be told.
-func (w word) mayBeFlag() bool { return w.unknown && strings.IndexAny(w.text, "$`") == 0 }
+func (w word) mayBeFlag() bool {
+	return w.unknown && strings.IndexAny(w.text, "$`") == 0 && !w.isLentURL()
+}
+
+// isLentURL reports whether the word is an address at a secret's local URL.
+func (w word) isLentURL() bool {
+	return w.lent != "" && (w.text == w.lent || strings.HasPrefix(w.text, w.lent+"/"))
+}
 
 // isCertain reports whether the text is just what the program gets.
 func (w word) isCertain() bool { return !w.unknown && !w.opaque && !w.pattern }
@@ -35,9 +43,12 @@ func (w word) withText(text string) word {
 }
 
 func (w word) plus(next word) word {
+	if w.text == "" {
+		w.lent = next.lent
+	}
 	return word{
 		text: w.text + next.text, unknown: w.unknown || next.unknown, opaque: w.opaque || next.opaque,
-		pattern:    w.pattern || next.pattern,
+		pattern: w.pattern || next.pattern, lent: w.lent,
 		downloaded: w.downloaded || next.downloaded, secret: cmp.Or(w.secret, next.secret),
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/backend/decision/routing"
@@ -95,7 +96,8 @@ func (h *Handlers) sortPrompts(
 		isDenied := entry.Kind == audit.RequestDenied
 		isApproved := entry.Kind == audit.RequestApproved && !entry.Time.Before(since) &&
 			!refused[[2]string{entry.Project, entry.Action}]
-		if !rule.IsForGates(entry.Capability) || !isDenied && !isApproved {
+		isJudged := rule.IsForGates(entry.Capability) || capability.UsesSecret(entry.Capability)
+		if !isJudged || !isDenied && !isApproved {
 			continue
 		}
 		request, ruling, found, err := h.reroute(tx, entry.RequestID)
@@ -133,7 +135,10 @@ func (h *Handlers) reroute(
 }
 
 func isHarmless(p prompt, entry audit.Entry) bool {
-	needsCare := func(action rule.Action) bool { return action.Gated == nil || action.Class() >= effect.Risky }
+	needsCare := func(action rule.Action) bool {
+		isJudged := action.Gated != nil || action.Brokered != nil
+		return !isJudged || action.Class() >= effect.Risky
+	}
 	movesMoney := entry.Amount != ""
 	return !movesMoney && !p.request.Document.HasWarning() && !slices.ContainsFunc(p.uncovered, needsCare)
 }

@@ -1,13 +1,13 @@
 package notify
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/config/rule"
@@ -42,6 +42,9 @@ func AlertOf(tx *store.Tx, request consent.Request) (Alert, error) {
 		shown.Details = nil
 	}
 	sentence := sentenceOf(masked(shown))
+	if use, isUse := useOf(shown); isUse {
+		sentence = askerOf(shown) + ": " + mask.Text(brokered.Summary(use))
+	}
 	hidesSecret := strings.Contains(sentence, mask.Mark) // and nobody may approve what they have not seen
 	alert := Alert{
 		RequestID: request.ID(),
@@ -79,6 +82,7 @@ func needsCard(shown display.Document) bool {
 		shown.HasWarning(),           // the owner has to see the warning
 		len(shown.Capabilities) != 1, // the title names one capability
 		len(shown.Details) > 1,       // several details would run together
+		hasUnsaidUse(shown),          // the sentence does not give a use's body or headers, or what is signed
 		len(shown.Actors) > 0,        // the sentence does not say who else would act,
 		len(shown.Changes) > 0,       // nor how the settings would change,
 		shown.Secret != nil,          // nor which secret would change,
@@ -122,12 +126,32 @@ func hasOddMemberName(details capability.Details) bool {
 	return false
 }
 
+// useOf returns a request's one detail, if that is the use of a secret.
+func useOf(shown display.Document) (_ strictjson.Node, isUse bool) {
+	if len(shown.Details) != 1 || !capability.UsesSecret(capability.TypeOf(shown.Details[0])) {
+		return strictjson.Node{}, false
+	}
+	return shown.Details[0], true
+}
+
+func hasUnsaidUse(shown display.Document) bool {
+	use, isUse := useOf(shown)
+	query, _ := use.Member("query")
+	mimicsSentence := strings.Contains(query.Text, " ")
+	unsaid := use.Without("type", "secret", "method", "origin", "path", "query", "program", "project", "about")
+	return isUse && (len(unsaid.Children) > 0 || mimicsSentence)
+}
+
+func askerOf(shown display.Document) string {
+	if shown.Agent != nil && shown.Agent.Attester == "" {
+		return "Unverified agent “" + shown.Who() + "” asks"
+	}
+	return "“" + shown.Who() + "” asks"
+}
+
 func sentenceOf(shown display.Document) string {
 	var text strings.Builder
-	if shown.Agent != nil && shown.Agent.Attester == "" {
-		text.WriteString("Unverified agent ")
-	}
-	fmt.Fprintf(&text, "“%s” asks", shown.Who())
+	text.WriteString(askerOf(shown))
 	for _, detail := range shown.Details { // before the message, which could otherwise pass for them
 		members := shownMembers(detail)
 		separator := " for "

@@ -4,30 +4,45 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/internal/effect"
+	"github.com/assent/assent/internal/strictjson"
 )
 
-// Effect is one thing that a command or a tool does. Says holds an agent's text.
+// Effect is one thing that a command, a tool or a use of a secret does. Says holds an agent's text.
 type Effect struct {
 	Class string `json:"class"`
 	Kind  string `json:"kind,omitempty"`
 	Says  string `json:"says"`
 }
 
-// AddEffects adds what one call does. Past a number that a card can show, the rest are counted.
+// AddEffects adds what one command or tool call does.
 func (d *Document) AddEffects(report effect.Report) {
-	const most = 40
 	d.Project = report.Project
-	sentences := report.Sentences()
-	for _, sentence := range sentences[:min(len(sentences), most)] {
-		d.Effects = append(d.Effects, Effect{
-			Class: sentence.Class.String(), Kind: string(sentence.Kind), Says: sentence.Says,
-		})
+	var effects []Effect
+	for _, sentence := range report.Sentences() {
+		effects = append(effects, Effect{Class: sentence.Class.String(), Kind: string(sentence.Kind), Says: sentence.Says})
 	}
-	if more := len(sentences) - most; more > 0 {
-		d.Effects = append(d.Effects, Effect{
-			Class: sentences[most].Class.String(), Says: fmt.Sprintf("Has %d more effects", more),
-		})
+	d.add(effects)
+}
+
+// AddUse adds what one use of a secret does.
+func (d *Document) AddUse(detail strictjson.Node, report brokered.Report) {
+	project, _ := detail.Member("project")
+	d.Project = project.Text
+	var effects []Effect
+	for _, done := range report.Effects {
+		effects = append(effects, Effect{Class: done.Kind.Class().String(), Kind: string(done.Kind), Says: done.Says})
+	}
+	d.add(effects)
+}
+
+// add takes effects with the gravest first. Past a number that a card can show, the rest are counted.
+func (d *Document) add(effects []Effect) {
+	const most = 40
+	d.Effects = append(d.Effects, effects[:min(len(effects), most)]...)
+	if more := len(effects) - most; more > 0 {
+		d.Effects = append(d.Effects, Effect{Class: effects[most].Class, Says: fmt.Sprintf("Has %d more effects", more)})
 	}
 }
 

@@ -3,6 +3,7 @@ package rule
 import (
 	"slices"
 
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/internal/strictjson"
@@ -18,7 +19,8 @@ type Action struct {
 	// OtherScopes ask for no capability, and so ride along with every action.
 	OtherScopes []string
 	Resource    display.Resource
-	Gated       *Gated // nil unless it is an effect of a command or a tool
+	Gated       *Gated           // nil unless it is an effect of a command or a tool
+	Brokered    *brokered.Report // nil unless it is a use of a secret
 
 	unjudged []string // members that exact terms need not name
 }

@@ -22,7 +22,7 @@ const (
 // ChoiceKind says how wide a choice is.
 type ChoiceKind string
 
-// The kinds, from the narrowest. All but the first are for commands and tools.
+// The kinds, from the narrowest. All but the first are for commands, tools and uses of a secret.
 const (
 	ExactChoice   ChoiceKind = "exact"
 	SimilarChoice ChoiceKind = "similar"
@@ -59,9 +59,12 @@ func Drafts(actions []Action, isTrusted bool, now time.Time) []Choice {
 	if calls := Calls(actions); len(calls) == 1 && !slices.ContainsFunc(actions, func(action Action) bool { return action.Gated == nil }) {
 		return draftsForCall(actions, isTrusted, now)
 	}
+	if len(actions) == 1 && actions[0].Brokered != nil {
+		return draftsForUse(actions[0], now)
+	}
 	choice := Choice{Kind: ExactChoice, Label: exactLabel}
 	for _, action := range actions {
-		if action.Class() == effect.Dangerous {
+		if action.Class() == effect.Dangerous || action.Brokered != nil { // the broker takes a use only by itself
 			return nil
 		}
 		terms := exactly(action, now)

@@ -36,6 +36,9 @@ type Gated struct {
 
 // byEffect returns an action for each effect of a command or a tool call, and any other action as it is.
 func (a Action) byEffect() (actions []Action) {
+	if capability.UsesSecret(a.Capability) {
+		return []Action{a.usingSecret()}
+	}
 	if !IsForGates(a.Capability) {
 		return []Action{a}
 	}
@@ -143,12 +146,15 @@ func Calls(actions []Action) (calls []*Call) {
 	return calls
 }
 
-// Class returns the class of an effect. Any other action counts as routine.
+// Class returns the class of an effect, or of a use of a secret. Any other action counts as routine.
 func (a Action) Class() effect.Class {
-	if a.Gated == nil {
-		return effect.Routine
+	switch {
+	case a.Gated != nil:
+		return a.Gated.Effect.Class()
+	case a.Brokered != nil:
+		return a.Brokered.Kind().Class()
 	}
-	return a.Gated.Effect.Class()
+	return effect.Routine
 }
 
 // UseOf returns a key that is the same for the actions that count as one use of some

@@ -4,6 +4,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/internal/mask"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -13,7 +14,8 @@ func (t Terms) Masked() Terms {
 	t.Constraints = slices.Clone(t.Constraints)
 	for i, c := range t.Constraints {
 		operand, err := c.operand()
-		if err != nil {
+		isName := c.Field == fieldSecret && capability.UsesSecret(t.Capability)
+		if err != nil || isName {
 			continue
 		}
 		masked := operand

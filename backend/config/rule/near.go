@@ -13,6 +13,9 @@ func (t Terms) NearMiss(action Action) string {
 	if action.Gated != nil {
 		return t.missPlace(action)
 	}
+	if action.Brokered != nil {
+		return t.nearMissUse(action)
+	}
 	failing := slices.DeleteFunc(slices.Clone(t.Constraints), func(c Constraint) bool {
 		return c.Test(action.Detail) == Holds
 	})

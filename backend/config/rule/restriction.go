@@ -17,6 +17,8 @@ type FollowLinks func(path string) string
 // Restricts tests an action against terms that deny or need a passkey.
 func (t Terms) Restricts(action Action, follow FollowLinks) Verdict {
 	switch {
+	case action.Brokered != nil:
+		return t.restrictsUse(action)
 	case action.Gated == nil:
 		return t.restrictsDetail(action)
 	case !action.Gated.isFirst:

@@ -159,6 +159,8 @@ func (t Terms) Miss(action Action) string {
 	switch {
 	case action.Gated != nil && IsForGates(t.Capability):
 		return t.missEffect(action.Gated)
+	case action.Brokered != nil:
+		return t.missUse(action)
 	case t.namesEffects() && t.Capability == action.Capability:
 		return "is about effects, and this is neither a command nor a tool"
 	}

@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -32,8 +33,9 @@ var fieldNames = map[string]string{
 	fieldProject: "the project", fieldRuns: "the program", fieldEffect: "the effect", "amount.value": "the amount", "amount.currency": "the currency",
 }
 
-func fieldInWords(field string) Wording {
-	if name, isKnown := fieldNames[field]; isKnown {
+// fieldInWords takes a field's name from own before it looks among fieldNames.
+func fieldInWords(field string, own map[string]string) Wording {
+	if name := cmp.Or(own[field], fieldNames[field]); name != "" {
 		return words(name)
 	}
 	if member, isInput := strings.CutPrefix(field, "input."); isInput {
@@ -42,10 +44,10 @@ func fieldInWords(field string) Wording {
 	return literal(field)
 }
 
-func (c Constraint) String() string { return c.wording(valueInWords).String() }
+func (c Constraint) String() string { return c.wording(nil, valueInWords).String() }
 
-func (c Constraint) wording(say func(strictjson.Node) Wording) Wording {
-	phrase := fieldInWords(c.Field)
+func (c Constraint) wording(names map[string]string, say func(strictjson.Node) Wording) Wording {
+	phrase := fieldInWords(c.Field, names)
 	operand, err := c.operand()
 	sayOne := func(value strictjson.Node) Wording {
 		if value.Kind == strictjson.Array && (c.Field == "argv" || c.Field == "server" || c.Field == "paths" || c.Operator == StartsWith) {
@@ -91,20 +93,25 @@ func (t Terms) Title(does Effect, registry *capability.Registry, project string)
 // writer puts terms into words. Each phrase takes the constraints that it has
 // said, and those that are left become conditions.
 type writer struct {
-	left      Terms
-	isBrief   bool
-	project   string
-	place     string
-	namesFile bool
+	left       Terms
+	isBrief    bool
+	project    string
+	place      string
+	namesFile  bool
+	fieldNames map[string]string // where the capability has its own
 }
 
 func (w *writer) rule(does Effect, registry *capability.Registry) Wording {
-	isCall := IsForGates(w.left.Capability)
-	phrase, isNoun := words(w.left.Capability), true
-	if isCall {
+	phrase, isNoun, isCall := words(w.left.Capability), true, true
+	switch known, found := registry.Find(w.left.Capability); {
+	case IsForGates(w.left.Capability):
 		phrase, isNoun = w.call(does)
-	} else if known, found := registry.Find(w.left.Capability); found {
-		phrase = words("“" + known.Description + "”")
+	case capability.UsesSecret(w.left.Capability):
+		phrase, isNoun = w.use(does), false
+	case found:
+		phrase, isCall = words("“"+known.Description+"”"), false
+	default:
+		isCall = false
 	}
 	switch {
 	case isNoun:
@@ -137,12 +144,12 @@ var (
 
 func (w *writer) conditions() (conditions []Wording) {
 	for _, constraint := range w.left.Constraints {
-		conditions = append(conditions, constraint.wording(func(value strictjson.Node) Wording {
+		conditions = append(conditions, constraint.wording(w.fieldNames, func(value strictjson.Node) Wording {
 			return w.cut(valueInWords(value))
 		}))
 	}
 	for _, field := range w.left.Free {
-		conditions = append(conditions, fieldInWords(field).then(" is anything"))
+		conditions = append(conditions, fieldInWords(field, w.fieldNames).then(" is anything"))
 	}
 	if len(w.left.Scopes) > 0 {
 		conditions = append(conditions, words("the scopes are among ").then("", literal(strings.Join(w.left.Scopes, " "))))
@@ -181,6 +188,17 @@ func (w *writer) takeText(field, operator string) (string, bool) {
 		return c.Field == field && c.Operator == operator && value.Kind == strictjson.String && value.Text != ""
 	})
 	return value.Text, found
+}
+
+// takeTexts takes a field's eq or in, and returns the texts that it names.
+func (w *writer) takeTexts(field string) (texts []string) {
+	w.takeIf(func(c Constraint, _ strictjson.Node) bool {
+		if c.Field == field {
+			texts = c.texts()
+		}
+		return len(texts) > 0
+	})
+	return texts
 }
 
 func (w *writer) takeFree(field string) (found bool) {

@@ -42,7 +42,7 @@ func (w *writer) call(does Effect) (phrase Wording, isNoun bool) {
 	place, said := w.takePlace()
 	w.place = place
 	isAboutTool := w.left.Capability == capability.ToolCall && !w.left.has("argv") && !w.left.has("command")
-	switch names := w.takeEffects(); {
+	switch names := w.takeTexts(fieldEffect); {
 	case len(names) > 0:
 		phrase, isNoun = w.effects(names)
 	case isAboutTool:
@@ -161,16 +161,6 @@ func toolInWords(name string) Wording {
 		return literal(tool)
 	}
 	return literal(tool).then(" of ", literal(server))
-}
-
-func (w *writer) takeEffects() (names []string) {
-	w.takeIf(func(c Constraint, _ strictjson.Node) bool {
-		if c.Field == fieldEffect {
-			names = c.texts()
-		}
-		return len(names) > 0
-	})
-	return names
 }
 
 func (w *writer) effects(names []string) (phrase Wording, isNoun bool) {

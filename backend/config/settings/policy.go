@@ -29,9 +29,11 @@ type Policy struct {
 type DefaultPolicy struct {
 	// ID depends on what the policy is about and not on its bounds or limits, so
 	// that changing one of those neither empties its meter nor undoes its revocation.
-	ID      string
-	Terms   rule.Terms
-	builtIn bool
+	ID    string
+	Terms rule.Terms
+	// ForBroker means that it is about the use of a secret, and not about the owner's own capability of that name.
+	ForBroker bool
+	builtIn   bool
 }
 
 // The floor of PACT section 4.4. Naming one of these in the settings replaces it.
@@ -49,6 +51,10 @@ func (s *Settings) checkPolicies() error {
 	}
 	for i, policy := range written {
 		checked, err := policy.check(s.Capabilities)
+		checked.ForBroker = capability.UsesSecret(policy.Capability) && !s.describes(policy.Capability)
+		if err == nil && checked.ForBroker {
+			err = checked.Terms.CheckForSecrets(rule.Allow)
+		}
 		if err != nil {
 			return fmt.Errorf("default_policies[%d].%w", i, err)
 		}
@@ -65,6 +71,13 @@ func (s *Settings) checkPolicies() error {
 		s.DefaultPolicies = append(s.DefaultPolicies, checked)
 	}
 	return nil
+}
+
+// describes reports whether the owner has described a capability, as they had to before its name was built in.
+func (s *Settings) describes(name string) bool {
+	return slices.ContainsFunc(s.Document.Capabilities, func(own capability.Capability) bool {
+		return own.Name == name && own.Description != ""
+	})
 }
 
 func (p Policy) check(registry *capability.Registry) (_ DefaultPolicy, err error) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/internal/effect"
@@ -20,6 +21,9 @@ type loggedCall struct{ action, tool, server string }
 var fileMembers = []string{"path", "paths", "file_path", "filePath", "notebook_path", "absolute_path", "dir_path"}
 
 func callOf(detail strictjson.Node, project string) loggedCall {
+	if capability.UsesSecret(capability.TypeOf(detail)) {
+		return loggedCall{action: brokered.Summary(detail)}
+	}
 	name := textOf(detail, "tool")
 	if name == "" {
 		return loggedCall{action: actionWithoutTool(detail, project)}

@@ -129,6 +129,11 @@ func (s *Service) describeRuling(
 	for _, call := range rule.Calls(question.Actions) {
 		shown.AddEffects(call.Report)
 	}
+	for i := range question.Actions {
+		if use := &question.Actions[i]; use.Brokered != nil {
+			shown.AddUse(use.Detail, *use.Brokered)
+		}
+	}
 	if !ruling.Learnable {
 		return nil
 	}

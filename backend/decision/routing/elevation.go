@@ -8,6 +8,7 @@ import (
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/rule"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -28,6 +29,8 @@ func (rt *Router) Seed(
 			Holder: session, Effect: rule.Allow, Terms: terms, Status: Pending, Source: SessionElevation, SessionEnd: sessionEnd,
 		}
 		switch index := slices.IndexFunc(statuses, func(s wire.GrantStatus) bool { return s.Capability == terms.Capability }); {
+		case index < 0 && capability.UsesSecret(terms.Capability): // only a rule that the owner writes allows one
+			continue
 		case index < 0:
 			statuses = append(statuses, wire.GrantStatus{Capability: terms.Capability, Status: string(Pending)})
 		case index < inheritedCount:

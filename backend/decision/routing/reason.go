@@ -27,6 +27,8 @@ func (s snapshot) whyUncovered(action rule.Action) string {
 		return "Your rule for this " + visible.Excerpt(nearMiss, maxMiss) + "."
 	case action.Gated != nil:
 		return whyAsks(action.Gated)
+	case action.Class() >= effect.Risky: // a use of a secret
+		return "This is risky, so it asks unless a rule names just that."
 	}
 	return noRule
 }

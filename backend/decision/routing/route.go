@@ -215,7 +215,7 @@ func (s snapshot) restrict(question Question) Ruling {
 				}
 			case verdict == rule.Holds:
 				ruling = Ruling{Strength: capability.Biometric, Reason: "One of your rules needs a passkey for this."}
-			case action.Gated == nil:
+			case action.Gated == nil && action.Brokered == nil:
 				ruling = Ruling{Strength: capability.Biometric, Reason: unreadable}
 			case ruling.Strength != capability.Biometric:
 				ruling = s.withCare(unreadable)
@@ -234,7 +234,11 @@ func followLinks(folder string) string {
 	return folder
 }
 
-func (r Rule) allows() bool { return r.Effect == rule.Allow && r.Status == Active }
+func (r Rule) allows() bool {
+	return r.Effect == rule.Allow && r.Status == Active && !r.predatesBroker()
+}
+
+func (r Rule) predatesBroker() bool { return !r.ForBroker && capability.UsesSecret(r.Terms.Capability) }
 
 func (r Rule) allowsAt(now time.Time) bool { return r.allows() && !r.Terms.HasExpired(now) }
 

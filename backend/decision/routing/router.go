@@ -9,6 +9,7 @@
 package routing
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -93,6 +94,9 @@ type Rule struct {
 	CreatedAt time.Time   `json:"created_at,omitzero"`
 	// SessionEnd is when its session ends at the latest, if it has one.
 	SessionEnd time.Time `json:"session_end,omitzero"`
+	// ForBroker is set on a rule that the owner wrote for the use of a secret. No other allows one: neither an
+	// elevation, nor a rule from a time when the capability's name was free for the owner to define.
+	ForBroker bool `json:"for_broker,omitempty"`
 }
 
 var (
@@ -124,10 +128,10 @@ func (rt *Router) Sentence(r Rule) string {
 	return r.Terms.Sentence(r.Effect, rt.Settings.Get().Capabilities)
 }
 
-// IsDormant reports whether a rule allows a capability that always asks, and so does nothing.
+// IsDormant reports whether a rule allows what asks in spite of it, and so does nothing.
 func (rt *Router) IsDormant(r Rule) bool {
 	known, _ := rt.Settings.Get().Capabilities.Find(r.Terms.Capability)
-	return r.Effect == rule.Allow && known.Strength != capability.None
+	return r.Effect == rule.Allow && (known.Strength != capability.None || r.predatesBroker())
 }
 
 // Defaults returns a client's default rules that the owner has not revoked.
@@ -140,6 +144,7 @@ func (rt *Router) Defaults(tx *store.Tx, clientID string) []Rule {
 		if id := prefix + each.ID; !revokedDefaults.Has(tx, id) {
 			defaults = append(defaults, Rule{
 				ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: DefaultRule,
+				ForBroker: each.ForBroker,
 			})
 		}
 	}
@@ -196,7 +201,7 @@ func (rt *Router) Stands(tx *store.Tx, clientID string, ids []string) bool {
 
 // Check says, as a refusal, why the owner cannot save a rule.
 func (rt *Router) Check(effect rule.Effect, terms rule.Terms) error {
-	if err := terms.Check(rt.Settings.Get().Capabilities); err != nil {
+	if err := cmp.Or(terms.Check(rt.Settings.Get().Capabilities), terms.CheckForSecrets(effect)); err != nil {
 		return httpapi.Invalid("%v", err)
 	}
 	hasMore := terms.Exact || terms.Resource != "" || len(terms.Scopes)+len(terms.Free) > 0 || terms.HasLimits()
@@ -220,7 +225,10 @@ func (rt *Router) Add(tx *store.Tx, holder Holder, effect rule.Effect, terms rul
 	if (effect == rule.Allow) != (holder.HostID != "") {
 		return httpapi.Invalid("a rule that allows is for one host; any other is for a client or for everyone")
 	}
-	added, err := rt.insert(tx, Rule{Holder: holder, Effect: effect, Terms: terms, Status: Active, Source: UserGrant})
+	added, err := rt.insert(tx, Rule{
+		Holder: holder, Effect: effect, Terms: terms, Status: Active, Source: UserGrant,
+		ForBroker: capability.UsesSecret(terms.Capability),
+	})
 	if err != nil {
 		return err
 	}
