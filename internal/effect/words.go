@@ -18,7 +18,7 @@ type word struct {
 	pattern    bool   // it stands for the files that it matches
 	downloaded bool   // it holds text from the network, or names a pipe that does
 	secret     string // the environment variable with a secret that went into it
-	lent       string // the variable that it starts with, if assent with puts a secret's local URL in that
+	lent       string // the variable with a secret's local URL, from assent with, that went into it
 }
 
 // someNumber stands for a number whose value makes no difference.
@@ -43,12 +43,9 @@ func (w word) withText(text string) word {
 }
 
 func (w word) plus(next word) word {
-	if w.text == "" {
-		w.lent = next.lent
-	}
 	return word{
 		text: w.text + next.text, unknown: w.unknown || next.unknown, opaque: w.opaque || next.opaque,
-		pattern: w.pattern || next.pattern, lent: w.lent,
+		pattern: w.pattern || next.pattern, lent: cmp.Or(w.lent, next.lent),
 		downloaded: w.downloaded || next.downloaded, secret: cmp.Or(w.secret, next.secret),
 	}
 }
