@@ -76,6 +76,8 @@ need_test() {
 	need curl "curl" has curl
 	need git "git" has git
 	need openssh-client "OpenSSH 8.9 or later: ssh, ssh-add and ssh-keygen" has ssh-add
+	need gh "GitHub's gh" has gh
+	need python3-requests "the Python package requests" python3 -c "import requests"
 	need lintian "Debian's lintian" has lintian
 }
 

@@ -24,6 +24,7 @@ func TestMain(m *testing.M) {
 	folder := kit.Must(os.MkdirTemp("", "brokertest"))
 	assent = filepath.Join(folder, "assent")
 	kit.Check(os.Symlink(kit.Must(os.Executable()), assent))
+	trustTestAPIs(folder)
 	code := m.Run()
 	if err := os.RemoveAll(folder); err != nil {
 		fmt.Fprintln(os.Stderr, err)

@@ -7,6 +7,9 @@ const APICallType = "secret_api_call"
 // server takes the rest of the call from the approved detail, so the caller has no way to name another.
 const APICallPath = "/secrets/call"
 
+// BadGateway is the error of APICallPath for an approved call that got no answer, or none that can be passed on.
+const BadGateway = "bad_gateway"
+
 // MaxShownBody is the size of the largest body that an APICall carries as text.
 const MaxShownBody = 1 << 20
 

@@ -82,7 +82,9 @@ func WrapAnswer(answer *http.Response) {
 	for name, values := range answer.Header {
 		wrapped[headerPrefix+name] = values
 	}
-	if answer.ContentLength >= 0 && len(answer.Trailer) == 0 {
+	if len(answer.Trailer) > 0 { // which HTTP/1.1 has only after a body of no stated length
+		wrapped.Del(headerPrefix + "Content-Length")
+	} else if answer.ContentLength >= 0 {
 		wrapped.Set("Content-Length", strconv.FormatInt(answer.ContentLength, 10))
 	}
 	answer.StatusCode, answer.Header = http.StatusOK, wrapped

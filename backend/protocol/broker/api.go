@@ -45,6 +45,7 @@ func (a *APIs) ServeCall(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	_ = connection.EnableFullDuplex() // an API may answer before it has read all
+	defer r.Body.Close()              // and net/http cannot be left to finish such a body
 	return a.relay(w, outgoing, echo.Of(secret.Key.Reveal()))
 }
 

@@ -58,7 +58,7 @@ func refuseUpstream(address *url.URL, err error) error {
 }
 
 func badGateway(format string, args ...any) error {
-	return httpapi.Refuse("bad_gateway", format, args...).WithStatus(http.StatusBadGateway)
+	return httpapi.Refuse(secretuse.BadGateway, format, args...).WithStatus(http.StatusBadGateway)
 }
 
 // quietenTransport keeps one message of net/http out of the process's log. When a server

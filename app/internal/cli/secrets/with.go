@@ -13,6 +13,7 @@ import (
 	"github.com/assent/assent/app/internal/cli/asking"
 	"github.com/assent/assent/app/internal/cli/result"
 	"github.com/assent/assent/app/internal/lend"
+	"github.com/assent/assent/app/internal/lend/apiproxy"
 	"github.com/assent/assent/app/internal/lend/sshagent"
 	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/sdk/agent"
@@ -21,7 +22,7 @@ import (
 // lender offers a run the use of secrets of one kind, until stop is called.
 type lender func(run *lend.Run, lent []secretuse.Description) (stop func(), err error)
 
-var lenders = map[secretuse.Kind]lender{secretuse.SSH: sshagent.Lend}
+var lenders = map[secretuse.Kind]lender{secretuse.API: apiproxy.Lend, secretuse.SSH: sshagent.Lend}
 
 // With returns the command assent with.
 func With() *cobra.Command {

@@ -1,0 +1,182 @@
+package broker_test
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+
+	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/internal/secretuse"
+)
+
+const shopKey = "made-up-key-of-the-shop"
+
+// shop is an agent that posts straight to the broker, and an API that counts the whole requests that have its key.
+type shop struct {
+	*kit.Agent
+	origin string
+	calls  *atomic.Int32
+}
+
+func newShop(t *testing.T) shop {
+	s := shop{Agent: kit.Dev(t, "").NewAgent(), calls: new(atomic.Int32)}
+	api := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if _, err := io.Copy(io.Discard, r.Body); err == nil && r.Header.Get("Authorization") == "Bearer "+shopKey {
+			s.calls.Add(1)
+		}
+		fmt.Fprint(w, r.Method, " ", r.RequestURI, " ", r.Header.Get("Account"))
+	}))
+	t.Cleanup(api.Close)
+	s.origin = api.URL
+	s.AddAPISecret("shop", api.URL+"/v1", shopKey)
+	return s
+}
+
+func (s shop) call(changes kit.Object) kit.Object {
+	detail := kit.Object{"type": secretuse.APICallType, "secret": "shop", "method": "POST", "origin": s.origin, "path": "/v1/tea"}
+	return kit.Object{"authorization_details": []kit.Object{detail.With(changes)}}
+}
+
+func (s shop) post(token, body string, headers ...kit.Header) kit.Response {
+	headers = append(headers, s.Present(token, http.MethodPost, secretuse.APICallPath))
+	return s.Do(http.MethodPost, secretuse.APICallPath, body, headers...)
+}
+
+func (s shop) in(t *testing.T) shop { return shop{s.In(t), s.origin, s.calls} }
+
+func (s shop) wantCalls(want int32) {
+	s.T.Helper()
+	if got := s.calls.Load(); got != want {
+		s.T.Errorf("the API got %d calls, want %d", got, want)
+	}
+}
+
+func digested(body string) kit.Object {
+	return kit.Object{"body_sha256": fmt.Sprintf("%x", sha256.Sum256([]byte(body))), "body_bytes": len(body)}
+}
+
+func TestAnApprovalGivesOneCall(t *testing.T) {
+	s := newShop(t)
+	token := s.Token(s.call(kit.Object{"query": "cups=2"}))
+	var racing sync.WaitGroup
+	for range 8 {
+		racing.Go(func() {
+			answer := s.post(token, "", kit.Header{"Account": "another", "X-HTTP-Method-Override": "DELETE"})
+			if answer.Status != http.StatusConflict && string(answer.Body) != "POST /v1/tea?cups=2 " {
+				t.Errorf("got %d %s", answer.Status, answer.Body)
+			}
+		})
+	}
+	racing.Wait()
+	s.Restart()
+	s.post(token, "").Refused(409, "already_used", "one use")
+	s.wantCalls(1)
+}
+
+func TestNoOtherTokenGivesACall(t *testing.T) {
+	s := newShop(t)
+	token := s.Token(s.call(nil))
+	s.Do(http.MethodPost, secretuse.APICallPath, "").Want(401)
+	s.Do(http.MethodPost, secretuse.APICallPath, "", kit.Header{"Authorization": "Bearer " + token}).Want(401)
+	shop{Agent: &kit.Agent{Client: s.WithKey(kit.NewKey())}}.post(token, "").Refused(401, "invalid_token", "another key")
+	s.post(s.Narrow(token, kit.Object{"audience": s.URL}).OK().Text("access_token"), "").Refused(403, "access_denied", "own token")
+	s.post(s.Token(kit.Purchase()), "").Refused(403, "access_denied", "not the token of one")
+	one := s.call(nil).List("authorization_details")[0]
+	s.post(s.Token(kit.Object{"authorization_details": []kit.Object{one, one}}), "").Refused(403, "access_denied", "not the token of one")
+	s.post(s.Token(s.call(kit.Object{"secret": "other"})), "").Want(403)
+
+	s.AddAPISecret("shop", s.origin+"/v1", shopKey)
+	s.post(token, "").Refused(403, "access_denied", "was replaced")
+	token = s.Token(s.call(nil))
+	s.Advance(601)
+	s.post(token, "").Refused(401, "invalid_token", "expired")
+	s.wantCalls(0)
+}
+
+func TestAnApprovedCallIsStillHeldToTheSecretsReach(t *testing.T) {
+	s := newShop(t)
+	other := newShop(t)
+	for name, changes := range map[string]kit.Object{
+		"another port": {"origin": other.origin}, "a longer name": {"path": "/v1evil"}, "dots": {"path": "/v1/../admin"},
+		"encoded dots": {"path": "/v1/%2E%2E/admin"}, "an encoded letter": {"path": "/v1/%61dmin"},
+		"a fragment": {"query": "a#b"}, "TRACE": {"method": "TRACE"}, "CONNECT": {"method": "CONNECT"},
+		"a host":                 {"headers": kit.Object{"host": "other.localhost"}},
+		"a coding":               {"headers": kit.Object{"accept-encoding": "br"}},
+		"an upgrade":             {"headers": kit.Object{"upgrade": "websocket"}},
+		"a name in upper case":   {"headers": kit.Object{"X-HTTP-Method-Override": "DELETE"}},
+		"a line within a header": {"headers": kit.Object{"account": "1\r\nHost: other.localhost"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := s.in(t)
+			asked := s.Request(s.call(changes))
+			if asked.Status == http.StatusBadRequest { // so it did not even get a card
+				return
+			}
+			id := asked.OK().Text("auth_req_id")
+			s.Approve(id)
+			s.post(s.Poll(id).OK().Text("access_token"), "").Refused(403, "access_denied", "")
+		})
+	}
+	s.wantCalls(0)
+	other.wantCalls(0)
+}
+
+func TestOnlyTheApprovedBodyIsSent(t *testing.T) {
+	s := newShop(t)
+	large, zeros, object := strings.Repeat("a", 3<<20), strings.Repeat("0", 40), strings.Repeat("1", 40)
+	deletion := fmt.Sprintf("%04x", 4+82+len("refs/heads/main")) + object + " " + zeros + " refs/heads/main0000"
+	pushing := func(updates ...kit.Object) kit.Object {
+		return digested(deletion).With(kit.Object{"path": "/v1/git-receive-pack", "body": deletion, "git": kit.Object{"updates": updates}})
+	}
+	for name, test := range map[string]struct {
+		approved kit.Object
+		sent     string
+	}{
+		"where there was none":     {nil, "tea"},
+		"none":                     {digested("tea").With(kit.Object{"body": "tea"}), ""},
+		"another":                  {digested("tea").With(kit.Object{"body": "tea"}), "gin"},
+		"another than was shown":   {digested("gin").With(kit.Object{"body": "tea"}), "gin"},
+		"a text that was not":      {digested("gin"), "gin"},
+		"other bytes":              {digested("\xff1"), "\xff2"},
+		"a large one with its end": {digested(large), large[1:] + "b"},
+		"a shorter large one":      {digested(large), large[1:]},
+		"a push of other refs":     {pushing(kit.Object{"ref": "refs/heads/topic", "old": zeros, "new": object}), deletion},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := s.in(t)
+			s.post(s.Token(s.call(test.approved)), test.sent).Refused(403, "access_denied", "not the one that was approved")
+		})
+	}
+	s.wantCalls(0)
+	s.post(s.Token(s.call(digested(large))), large).Want(200)
+	s.post(s.Token(s.call(pushing(kit.Object{"ref": "refs/heads/main", "old": object, "new": zeros}))), deletion).Want(200)
+	s.wantCalls(2)
+}
+
+func TestOnlyAPairedClientMayGuessAKeyAndOnlySlowly(t *testing.T) {
+	s := newShop(t)
+	ask := func(suspects ...string) kit.Response {
+		return s.Call(secretuse.LendingPath, kit.Object{"names": []string{"shop"}, "suspects": suspects})
+	}
+	key := secretuse.Digest(shopKey)
+	s.PostJSON(secretuse.LendingPath, kit.Object{"names": []string{"shop"}, "suspects": []string{key}}).Want(401)
+	ask(secretuse.Digest(shopKey[1:]), key).OK().Has(t, kit.Object{"keys": []string{key}, "secrets.0.name": "shop"})
+	guesses := func(round int) (digests []string) {
+		for i := range secretuse.MaxSuspects {
+			digests = append(digests, secretuse.Digest(fmt.Sprint(round, " ", i)))
+		}
+		return digests
+	}
+	for range 5 { // as one environment does, run after run
+		ask(guesses(0)...).OK().Has(t, kit.Object{"keys": nil})
+	}
+	ask(guesses(1)...)
+	ask(guesses(2)...)
+	ask(guesses(3)...).Refused(429, "slow_down", "too many")
+}
