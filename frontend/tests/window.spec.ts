@@ -138,7 +138,7 @@ test("the window shows the dashboard, and saves an export through a dialog", asy
   const desktop = await Desktop.start(machine);
   await desktop.launchFirst();
   await desktop.primary("wide");
-  for (const key of ["Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to Activity
+  for (const key of [...Array(5).fill("Tab"), "Return"]) desktop.press(key); // to Activity
   await expect.poll(() => desktop.find("wide")).toBeUndefined();
   keepScreenshot("window-activity-light", desktop.screenshot());
 
@@ -158,7 +158,7 @@ test("the window's switch turns off a start at login", async ({ machine }) => {
   expect(existsSync(entry)).toBe(true);
   await desktop.launchFirst();
   const welcome = await desktop.primary("wide");
-  for (const key of ["Tab", "Tab", "Tab", "Tab", "Tab", "Return"]) desktop.press(key); // to Settings
+  for (const key of [...Array(6).fill("Tab"), "Return"]) desktop.press(key); // to Settings
   await expect.poll(() => desktop.find("wide")?.y).not.toBe(welcome.y);
   keepScreenshot("window-settings-light", desktop.screenshot());
   for (const key of ["Tab", "Tab", "space"]) desktop.press(key); // past Quit, to the switch

@@ -66,7 +66,7 @@ func (r Reach) Covers(origin, path string) bool {
 // Summary says in a few words what the key is for.
 func (d Description) Summary() string {
 	if d.Kind == SSH {
-		return "the SSH key " + d.Fingerprint
+		return "for SSH"
 	}
 	var urls []string
 	for _, reach := range d.Reaches {

@@ -90,8 +90,8 @@ export function BackupCaution({ shown }: Props): JSX.Element | null {
   return (
     <Notice tone="warning">
       <p>
-        Whoever has this recipient's secret key can read your history, and sign tokens as Assent. Approve only if you
-        just ran <code>assent backup</code>, and it shows the same recipient.
+        Whoever has this recipient's secret key can read your history and your secrets, and sign tokens as Assent.
+        Approve only if you just ran <code>assent backup</code>, and it shows the same recipient.
       </p>
     </Notice>
   );

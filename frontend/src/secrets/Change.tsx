@@ -21,7 +21,7 @@ function Use({ title, secret, before }: { title: string; secret: Secret; before?
 
 function Earlier({ secret }: { secret: Secret }): JSX.Element {
   const added = secret.added_at && formatDay(secret.added_at);
-  const title = secret.reaches ? `Erased: the key of ${added}, for` : `Erased: the SSH key of ${added}`;
+  const title = secret.reaches ? `It erases the key added ${added}, for` : `It erases the SSH key added ${added}`;
   return <Use title={title} secret={secret} />;
 }
 
@@ -30,22 +30,6 @@ export function SecretChangeDetails({ change, isPending }: { change: SecretChang
   const { before, after } = change;
   return (
     <>
-      <div class="table secret-change">
-        {after && (
-          <Use
-            title={after.reaches ? "The key is sent only to" : "The SSH key that Assent signs with"}
-            secret={after}
-            before={before && (before.reaches ?? [])}
-          />
-        )}
-        {after?.reaches && (
-          <section>
-            <h3>Programs get stand-ins in</h3>
-            <p class="variables">{variablesOf(after).join(", ")}</p>
-          </section>
-        )}
-        {before && <Earlier secret={before} />}
-      </div>
       {isPending && after && (
         <Notice tone={before ? "warning" : "info"}>
           <p>
@@ -56,6 +40,22 @@ export function SecretChangeDetails({ change, isPending }: { change: SecretChang
           </p>
         </Notice>
       )}
+      <div class="table secret-change">
+        {after && (
+          <Use
+            title={after.reaches ? "The key is sent only to" : "The SSH key that Assent signs with"}
+            secret={after}
+            before={before && (before.reaches ?? [])}
+          />
+        )}
+        {after?.reaches && (
+          <section>
+            <h3>Variables that programs get</h3>
+            <p class="secret-variables">{variablesOf(after).join(", ")}</p>
+          </section>
+        )}
+        {before && <Earlier secret={before} />}
+      </div>
       {isPending && !after && (
         <p class="muted">Programs that use it stop working. The key stays valid at its service until you revoke it.</p>
       )}

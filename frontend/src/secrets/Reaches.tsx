@@ -5,8 +5,8 @@ export const urlOf = ({ origin, base_path = "" }: Reach): string => origin + bas
 
 function formOf({ header, scheme, user, git_user }: Reach): string {
   const inHeader = header === "Authorization" ? "" : `, in ${header}`;
-  const forGit = git_user ? `; for git, as the password of ${git_user}` : "";
-  if (scheme === "Basic") return `${user ? `as the password of ${user}` : "as a user's name"}${inHeader}${forGit}`;
+  const forGit = git_user ? `; for git, as the password of “${git_user}”` : "";
+  if (scheme === "Basic") return `${user ? `as the password of “${user}”` : "as a user's name"}${inHeader}${forGit}`;
   if (scheme === "Bearer" && !inHeader) return `as a bearer token${forGit}`;
   return `in the header ${header}${scheme ? `, after “${scheme}”` : ""}${forGit}`;
 }
@@ -28,7 +28,7 @@ export function Reaches({ of: reaches, before }: Props): JSX.Element {
   const isNew = (reach: Reach): boolean =>
     before !== undefined && !before.some((earlier) => `${urlOf(reach)}/`.startsWith(`${urlOf(earlier)}/`));
   return (
-    <ul class="reaches">
+    <ul class="secret-reaches">
       {reaches.map((reach) => (
         <li key={urlOf(reach)}>
           <code>{urlOf(reach)}</code>

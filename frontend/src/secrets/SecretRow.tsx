@@ -15,7 +15,7 @@ export function SecretRow({ secret }: { secret: Secret }): JSX.Element {
   const action = useAction();
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
-  const note = `${kind === "ssh" ? "SSH key" : "API key"} · added ${added_at && formatDay(added_at)}`;
+  const note = `${kind === "ssh" ? "SSH" : "API"} · added ${added_at && formatDay(added_at)}`;
   return (
     <div class="secret">
       <Row icon={kind === "ssh" ? "host" : "key"} title={name} note={note}>
@@ -31,7 +31,7 @@ export function SecretRow({ secret }: { secret: Secret }): JSX.Element {
           {public_key ? (
             <Copyable text={`${public_key} ${name}`} label={`the public key of ${name}`} />
           ) : (
-            <p class="variables">{variablesOf(secret).join(", ")}</p>
+            <p class="secret-variables">{variablesOf(secret).join(", ")}</p>
           )}
         </details>
       </div>

@@ -21,7 +21,7 @@ export function Secrets(): JSX.Element {
     surface === "window" && mode === "passkey" ? (
       <OpenInBrowser path="/secrets" label="Add in the browser" primary={isEmpty} />
     ) : (
-      <button type="button" class={isEmpty ? "primary" : "small"} disabled={adding} onClick={() => setAdding(true)}>
+      <button type="button" class={isEmpty ? "primary" : "small"} onClick={() => setAdding(true)}>
         Add a secret
       </button>
     );
@@ -42,13 +42,14 @@ export function Secrets(): JSX.Element {
     );
   return (
     <>
-      <div class="page-head secrets-head">
-        <p class="muted">
-          Start an agent, or any program, with a secret. It never sees the key, and asks for each use.
-        </p>
-        {add}
-      </div>
-      {adding && <NewSecret {...data} onDone={() => setAdding(false)} />}
+      {adding ? (
+        <NewSecret {...data} onDone={() => setAdding(false)} />
+      ) : (
+        <div class="page-head secrets-head">
+          <p class="muted">Keys that programs can use, and never see.</p>
+          {add}
+        </div>
+      )}
       {!isEmpty && (
         <ul class="rows" aria-label="Secrets">
           {data.secrets.map((secret) => (

@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"strings"
 	"text/tabwriter"
 	"time"
 
@@ -71,7 +72,8 @@ func list(command *cobra.Command, options asking.Options, asJSON bool) error {
 	table := tabwriter.NewWriter(command.OutOrStdout(), 0, 0, 2, ' ', 0)
 	for _, each := range listing.Secrets {
 		added := each.AddedAt.Local().Format(time.DateOnly)
-		fmt.Fprintf(table, "%s\tadded %s\t%s\n", visible.Text(each.Name), added, visible.Text(each.Summary()))
+		use := strings.TrimSpace(each.Summary() + " " + each.Fingerprint)
+		fmt.Fprintf(table, "%s\tadded %s\t%s\n", visible.Text(each.Name), added, visible.Text(use))
 	}
 	return result.Failed(table.Flush())
 }

@@ -76,6 +76,9 @@ func (o *addOptions) add(command *cobra.Command, name string) error {
 	if err != nil {
 		return err
 	}
+	if o.isSSH { // which the owner can compare with the card
+		fmt.Fprintln(command.ErrOrStderr(), "The key's fingerprint is", added.Fingerprint)
+	}
 	delivery := secretuse.NewDelivery(added.Key.Reveal())
 	addition := secretuse.Addition{Type: secretuse.AddType, Plan: o.plan, Commitment: delivery.Commitment()}
 	message := visible.Excerpt("Add the secret "+added.Name+", "+added.Summary(), 200) + "?"
