@@ -102,7 +102,7 @@ test("a card says where a key would go, and what would change", async ({ machine
   const adding = addByCommand(machine, key, "shop", "--api", narrow, "--env", "SHOP_KEY");
   await approve(adding, "Add the secret shop", [narrow, "as a bearer token", "SHOP_KEY"], "card-secret-add");
   const widening = addByCommand(machine, key, "shop", "--api", wide, "--basic", "me");
-  await approve(widening, "Replace the secret shop", [`${wide}New`, "Erased", narrow], "card-secret-replace");
+  await approve(widening, "Replace the secret shop", [`${wide}New`, "It erases", narrow], "card-secret-replace");
   const ssh = addByCommand(machine, keygen(machine, "")[0], "deploy", "--ssh");
   await approve(ssh, "Add the secret deploy", ["SHA256:"], "card-secret-ssh");
   const removing = machine.assent("secret", "remove", "shop");

@@ -15,7 +15,7 @@ export function SecretRow({ secret }: { secret: Secret }): JSX.Element {
   const action = useAction();
   const dialog = useRef<HTMLDialogElement>(null);
   const titleId = useId();
-  const note = `${kind === "ssh" ? "SSH" : "API"} · added ${added_at && formatDay(added_at)}`;
+  const note = `Added ${added_at && formatDay(added_at)}`;
   return (
     <div class="secret">
       <Row icon={kind === "ssh" ? "host" : "key"} title={name} note={note}>
