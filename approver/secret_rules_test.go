@@ -113,7 +113,6 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 			asks: []object{
 				apiCall("POST /repos/ab/issues"), apiCall("POST /repos/a%2Fb"), apiCall("POST /repos/a/../b"),
 				apiCall("POST /repos/a/%2E%2E/b"), apiCall("POST /repos/a/..%2Fb"), apiCall("POST /repos/a/files.delete"),
-				apiCall("POST /repos/a/b").With(object{"headers": object{"x-original-url": "/admin"}}),
 			},
 		},
 		"reading": {
@@ -255,7 +254,6 @@ func TestARestrictionOnASecretHoldsInEverySpelling(t *testing.T) {
 				apiCall("POST /v1%252Fadmin"), apiCall("POST /v1/%61dmin"), apiCall("POST /v1;a/admin.json"),
 				apiCall("POST /v1%5Cadmin%3Fa"), overridden("GET /v1/admin", "post"), overridden("POST /v1/admin", "GET"),
 			},
-			unsure: []object{apiCall("POST /a").With(object{"headers": object{"x-rewrite-url": "/v1/admin"}})},
 			passes: []object{apiCall("GET /v1/admin"), apiCall("POST /v1/administer"), apiCall("POST /v1/admin/a")},
 		},
 		"a folder, for any key": {

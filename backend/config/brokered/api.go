@@ -16,22 +16,13 @@ var (
 	// With these, a request asks a server or its framework to take it for one of another method.
 	methodHeaders    = []string{"x-http-method-override", "x-http-method", "x-method-override"}
 	methodParameters = append([]string{"_method", "$httpmethod"}, methodHeaders...)
-	// With these, it asks to be taken for one to another path.
-	pathHeaders = []string{"x-original-url", "x-original-uri", "x-rewrite-url"}
 )
 
 func (r *Report) judgeCall(c call) {
 	r.Methods = c.methods()
 	if canonical, err := secretuse.CanonicalPath(c.path); err != nil || canonical != c.path {
-		r.HidesPath = true
 		r.add(Unclear, "Has a path that servers read in different ways")
 		return
-	}
-	for _, name := range pathHeaders {
-		if len(c.header(name)) > 0 {
-			r.HidesPath = true
-			r.add(Unclear, "Asks the server to use another path, with the header "+name)
-		}
 	}
 	for _, method := range r.Methods[1:] {
 		r.add(kindOfMethod(method), "Asks the server to treat it as "+short(method))

@@ -55,8 +55,6 @@ type Report struct {
 	Effects []Effect // never empty; the gravest is first
 	// Methods are an API call's own, and then each that it asks the server to use instead.
 	Methods []string
-	// HidesPath means that the server may take an API call for one to another path.
-	HidesPath bool
 	// Repository is the path of the git repository that a call fetches from or pushes to.
 	Repository string
 	IsForPush  bool     // the call is a push, or git's preparation for one

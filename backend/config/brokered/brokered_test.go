@@ -110,7 +110,6 @@ func TestWhatACallDoes(t *testing.T) {
 		},
 		brokered.Unclear: {
 			"a path that is not canonical": call("GET /a/%2e%2e/b"),
-			"another path in a header":     withHeader("GET /a", "x-original-url", "/admin"),
 			"a push that was not read":     call("POST /a/b.git/git-receive-pack").With(object{"body_sha256": "ab"}),
 			"GraphQL that does not parse":  graphQL("{a"),
 			"GraphQL that is too deep":     graphQL(strings.Repeat("{a", 60_000) + strings.Repeat("}", 60_000)),

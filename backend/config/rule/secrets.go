@@ -177,7 +177,7 @@ func (c Constraint) restrictsUse(action Action) Verdict {
 	case isList:
 		return max(unread, c.restrictsAny(values))
 	case c.isOnPath() && c.Operator != NotIn:
-		return max(verdictOf(c.mayNamePath(action)), min(Doubtful, verdictOf(report.HidesPath)))
+		return verdictOf(c.mayNamePath(action))
 	case c.Field == fieldForwarded:
 		return c.testMember(action)
 	case c.Field == fieldPurpose: // unknown data may serve any

@@ -3,6 +3,7 @@ import type { DisplayDocument } from "../lib/types";
 import { Icon } from "../ui/Icon";
 import { Untrusted } from "../ui/Untrusted";
 import { lastName, placeOf, relativeTo } from "./place";
+import { UsedSecrets } from "./SecretUse";
 import { member, textOf } from "./value";
 
 type Props = { shown: DisplayDocument };
@@ -56,6 +57,7 @@ export function Asker({ shown }: Props): JSX.Element {
   const subagent = placeOf(shown) && textOf(member(member(shown.details?.[0], "about"), "subagent"));
   return (
     <p class="asker">
+      <UsedSecrets shown={shown} />
       <Place shown={shown} />
       <span>
         <Icon name="app" />

@@ -8,7 +8,7 @@ const headingLength = 160;
 const headingLines = 3;
 
 /** Writes a word as a POSIX shell would need it, so that where each argument ends is plain. */
-function quote(word: string): string {
+export function quote(word: string): string {
   return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 }
 

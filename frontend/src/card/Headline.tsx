@@ -8,9 +8,11 @@ export interface Headline {
   code?: string;
   /** A sentence or a name that the asker wrote. */
   quote?: string;
+  /** How the line goes on, if it names a second thing. */
+  rest?: Headline;
 }
 
-export function HeadlineText({ headline: { words, code, quote } }: { headline: Headline }): JSX.Element {
+export function HeadlineText({ headline: { words, code, quote, rest } }: { headline: Headline }): JSX.Element {
   return (
     <>
       {words}
@@ -25,6 +27,8 @@ export function HeadlineText({ headline: { words, code, quote } }: { headline: H
           <Untrusted text={quote} />
         </q>
       )}
+      {rest && " "}
+      {rest && <HeadlineText headline={rest} />}
     </>
   );
 }

@@ -1,11 +1,14 @@
 import type { JSX } from "preact";
 import type { DisplayDocument, Value } from "../lib/types";
 import { headlineOfChange } from "../secrets/Change";
+import { apiCall, sshSignature } from "../secrets/use";
+import { apiCallLead } from "./ApiCall";
 import { commandLead } from "./Command";
 import { conversationOf, titleOfConversation } from "./conversation";
 import { fileLead, patchLead } from "./FileChange";
 import type { Headline } from "./Headline";
 import { rootOf } from "./place";
+import { signatureLead } from "./Signature";
 import { toolLead } from "./tool";
 import { member, money, textOf } from "./value";
 
@@ -37,6 +40,8 @@ export function leadOf(detail: Value, shown: DisplayDocument): Lead {
   const call = isCall(detail) && callLead(detail, rootOf(shown));
   if (call) return call;
   const type = member(detail, "type")?.text;
+  if (type === apiCall) return apiCallLead(detail);
+  if (type === sshSignature) return signatureLead(detail);
   const { description } = shown.capabilities.find(({ name }) => name === type) ?? shown.capabilities[0];
   const [amount, merchant] = [member(detail, "amount"), member(detail, "merchant")];
   const [total, payee] = [amount && money(amount), textOf(merchant)];

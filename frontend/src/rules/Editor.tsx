@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import { useServerClock } from "../lib/time";
+import { usesSecret } from "../secrets/use";
 import { Choice, Field } from "../ui/Field";
 import { Icon } from "../ui/Icon";
 import { anything, type Condition, type Form, newCondition } from "./form";
@@ -113,12 +114,14 @@ export function Editor({ form, withLimits, onChange }: Props): JSX.Element {
               value={form.count}
               onChange={(count) => change({ count })}
             />
-            <Field
-              label="Amount a day"
-              placeholder="No limit"
-              value={form.amount}
-              onChange={(amount) => change({ amount })}
-            />
+            {!usesSecret(form.base.capability) && (
+              <Field
+                label="Amount a day"
+                placeholder="No limit"
+                value={form.amount}
+                onChange={(amount) => change({ amount })}
+              />
+            )}
             <Field
               label="Seconds apart"
               placeholder="0"

@@ -5,12 +5,16 @@ import { post } from "../lib/api";
 import { useLive } from "../lib/live";
 import { useWideningNeedsBrowser } from "../lib/status";
 import type { Client, Effect, SettingsData } from "../lib/types";
+import type { Secret } from "../secrets/types";
+import { apiCall, usesSecret } from "../secrets/use";
 import { OpenInBrowser } from "../ui/Elsewhere";
 import { Choice } from "../ui/Field";
 import { Notice } from "../ui/Notice";
 import { Editor } from "./Editor";
 import { formOf, termsOf } from "./form";
+import { SecretFields } from "./SecretFields";
 import { SaveChoice, Sentences, usePreview } from "./Sentences";
+import { anyUse, constraintsOf, targetsOf } from "./secretUse";
 
 const effects: [Effect, string][] = [
   ["deny", "Always deny"],
@@ -38,7 +42,17 @@ export function NewRule({ onDone }: { onDone(): void }): JSX.Element {
   const allows = effect === "allow";
   const holders = holdersFor(effect, clients);
   const holder = (holders.find(([id]) => id === chosenHolder) ?? holders[0])?.[0];
+  const { capability } = form.base;
+  const secrets = useLive<{ secrets: Secret[] | null }>(usesSecret(capability) ? "/owner/secrets" : undefined).data;
+  const [use, setUse] = useState(anyUse);
+  const isApi = capability === apiCall;
+  const targets = targetsOf(secrets?.secrets?.filter(({ kind }) => (kind === "api") === isApi) ?? []);
+  // A rule that allows is for one key.
+  const target = targets.find(({ label }) => label === use.target) ?? (allows ? targets[0] : undefined);
+  const keys = targets.map(({ label }): [string, string] => [label, label]);
   const terms = termsOf(allows ? form : { ...form, count: "", amount: "", cooldown: "" });
+  if (usesSecret(capability)) terms.constraints = [...constraintsOf(use, target), ...(terms.constraints ?? [])];
+  const lacksKey = usesSecret(capability) && allows && !target;
   const preview = usePreview([{ effect, terms }]);
   const alwaysAsks = capabilities.some(
     ({ name, approval_strength }) => name === terms.capability && approval_strength !== "none",
@@ -54,7 +68,10 @@ export function NewRule({ onDone }: { onDone(): void }): JSX.Element {
           label="To this capability"
           value={terms.capability}
           options={capabilities.map(({ name, description }) => [name, description])}
-          onChange={(capability) => setForm({ ...form, base: { capability } })}
+          onChange={(capability) => {
+            setForm({ ...form, base: { capability }, amount: usesSecret(capability) ? "" : form.amount });
+            setUse(anyUse);
+          }}
         />
         <Choice label="For" value={holder ?? ""} options={holders} onChange={setHolder} />
       </div>
@@ -62,8 +79,20 @@ export function NewRule({ onDone }: { onDone(): void }): JSX.Element {
         <OpenInBrowser path="/rules" label="Write this rule in your browser" />
       ) : (
         <>
+          {usesSecret(capability) && !lacksKey && (
+            <SecretFields
+              isApi={isApi}
+              keys={allows ? keys : [["", "Any key"], ...keys]}
+              use={{ ...use, target: target?.label ?? "" }}
+              onChange={setUse}
+            />
+          )}
           <Editor form={form} withLimits={allows} onChange={setForm} />
-          <Sentences preview={preview} />
+          {lacksKey ? (
+            secrets && <Notice tone="warning">You have no such key yet. Add one on the Secrets page first.</Notice>
+          ) : (
+            <Sentences preview={preview} />
+          )}
           {allows && alwaysAsks && (
             <Notice tone="warning">This capability always asks, so the rule would do nothing.</Notice>
           )}

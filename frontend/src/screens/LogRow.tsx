@@ -3,6 +3,7 @@ import { type Outcome, outcomeOf } from "../card/outcome";
 import { formatTime } from "../lib/time";
 import type { LogEntry, State } from "../lib/types";
 import { projectName, rulePath } from "../rules/names";
+import { usesSecret } from "../secrets/use";
 import { Chain } from "../ui/Chain";
 import { Icon, type IconName } from "../ui/Icon";
 import { Link } from "../ui/Link";
@@ -69,9 +70,9 @@ function describe({ kind, method, decided_by }: LogEntry): Outcome {
   return { label, icon, tone };
 }
 
-/** Returns the asker's message, unless it is a gate's, which only repeats the action. */
-function messageOf({ action, text, project }: LogEntry): string | undefined {
-  if (!action || !text) return undefined;
+/** Returns the asker's message, unless it is a gate's or the broker's, which only repeats the action. */
+function messageOf({ action, text, project, capability }: LogEntry): string | undefined {
+  if (!action || !text || usesSecret(capability)) return undefined;
   const isFromEarlierGate = /^(Run this command|Use the tool \S+|Change \S+)\?$/.test(text);
   const isFromGate = /^(Run|Use|Change) /.test(text) && text.endsWith(` in ${projectName(project ?? "")}`);
   return isFromEarlierGate || isFromGate ? undefined : text;

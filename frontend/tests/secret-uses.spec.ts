@@ -1,0 +1,123 @@
+import { createHash } from "node:crypto";
+import { button, card, expect, go, press, test } from "./support/fixtures";
+import { review } from "./support/screens";
+
+test.describe.configure({ timeout: 240_000 });
+
+const asker = { project: "/src/shop", program: { argv: ["claude", "--resume"] } };
+
+function call(line, type, body) {
+  const [method, path, query] = line.split(/[ ?]/);
+  const detail = { type: "secret_api_call", secret: "github", method, origin: "https://api.github.com", path, query };
+  if (!type) return { ...detail, ...asker };
+  const digest = createHash("sha256")
+    .update(body ?? "")
+    .digest("hex");
+  const content = { body, body_sha256: digest, body_bytes: body?.length ?? 3_200_000 };
+  return { ...detail, ...asker, ...content, headers: { "content-type": type, "x-github-api-version": "2022-11-28" } };
+}
+
+const signature = {
+  type: "secret_ssh_signature",
+  secret: "deploy",
+  fingerprint: "SHA256:4QxNGBKbOK0Sdj0pDQSWzE6rBHUtsyHy0mc1Hq1DhLk",
+  data_sha256: "ab",
+  project: "/src/shop",
+};
+const login = {
+  ...signature,
+  purpose: "login",
+  user: "git",
+  host: "github.com",
+  host_key: "SHA256:uM2AkGmV3e0VbXbUu1Yp9mPpVh0TzQ7s8cJ4nLw5RfE",
+  program: { argv: ["ssh", "git@github.com", "git-receive-pack 'acme/shop.git'"], parents: ["git", "bash", "claude"] },
+};
+const commit = "tree 9a1f\nparent 77c0\nauthor Sam <sam@example.com> 1 +0000\n\nFix the basket's total\n";
+const updates = [
+  { ref: "refs/heads/main", old: "77c0aa1234", new: "9a1fbb5678" },
+  { ref: "refs/heads/old", old: "77c0aa1234", new: "0000000000" },
+];
+const json = "application/json";
+const messages = Array.from({ length: 200 }, (_, index) => ({ role: "user", content: `Line ${index}` }));
+
+const cards = {
+  read: [
+    call("GET /search/issues?q=is%3Aopen+label%3Abug&per_page=5"),
+    "GET https://api.github.com/search/issues?q=is%3Aopen+label%3Abug&per_page=5",
+    ["Reads from api.github.com", "is:open label:bug", "your key github", "shop", "claude --resume"],
+  ],
+  json: [
+    call(
+      "POST /repos/acme/shop/issues",
+      json,
+      '{"title":"<b>Basket</b>\\u202e","labels":["bug"],"id":12345678901234567890,"title":"Second","body":"a\\nb"}',
+    ),
+    "POST https://api.github.com/repos/acme/shop/issues",
+    ["<b>Basket</b>U+202E", "Second", "12345678901234567890", "x-github-api-version: 2022-11-28"],
+  ],
+  form: [
+    call("POST /v1/charges", "application/x-www-form-urlencoded", "amount=2000&metadata%5Border%5D=Blue+shirt"),
+    "POST https://api.github.com/v1/charges",
+    ["metadata[order]Blue shirt"],
+  ],
+  long: [
+    call("POST /v1/messages", json, JSON.stringify({ messages })),
+    "POST https://api.github.com/v1/messages",
+    ['"content": "Line 1"', "Show the other"],
+  ],
+  binary: [
+    call("PUT /assets/a.zip", "application/zip"),
+    "PUT https://api.github.com/assets/a.zip",
+    ["3.2 MB, not shown"],
+  ],
+  delete: [
+    call("DELETE /repos/acme/shop"),
+    "DELETE https://api.github.com/repos/acme/shop",
+    ["Risky Deletes /repos/acme/shop at api.github.com"],
+  ],
+  push: [
+    { ...call("POST /acme/shop.git/git-receive-pack", "application/x-git-receive-pack-request"), git: { updates } },
+    "POST https://api.github.com/acme/shop.git/git-receive-pack",
+    ["Risky Deletes the branch old", "Moves the branch main from 77c0aa1 to 9a1fbb5", "3.2 MB of git's data"],
+  ],
+  login: [
+    login,
+    "Log in as git at github.com",
+    ["your key deploy", login.host_key, "ssh git@github.com", "git ← bash"],
+  ],
+  forwarded: [
+    { ...login, host: undefined, host_key: undefined, forwarded: true },
+    "Log in as git at an unknown host",
+    ["Risky Comes from another machine"],
+  ],
+  commit: [
+    { ...signature, purpose: "git_commit", namespace: "git", message: commit, program: { argv: ["ssh-keygen"] } },
+    "Sign a git commit",
+    ["Fix the basket's total", "author Sam", "ssh-keygen"],
+  ],
+};
+
+const ask = (machine, detail) => machine.assent("ask", "Use a key", "--details", JSON.stringify(detail));
+
+test("a card says what a key would be used for", async ({ machine, page, owner: _ }) => {
+  for (const [name, [detail, heading, texts]] of Object.entries(cards)) {
+    await test.step(name, async () => {
+      const asking = ask(machine, detail);
+      const shown = page.getByRole("article");
+      await expect(shown.getByRole("heading", { level: 2 })).toHaveText(heading);
+      for (const text of texts) await expect(shown).toContainText(text);
+      await review(page, `secret-use-${name}`);
+      await button(shown, "Deny").click();
+      expect(await asking.exit).toBe(1);
+    });
+  }
+  ask(machine, cards.delete[0]);
+  ask(machine, login);
+  const waiting = page.getByRole("region", { name: "Waiting requests" });
+  await expect(waiting).toContainText("Risky:DELETE api.github.com/repos/acme/shop");
+  await expect(waiting).toContainText("Log in as git at github.com");
+  await review(page, "secret-use-queue");
+  await go(page, "Activity");
+  await expect(page.getByRole("link", { name: "Sign a git commit with the key deploy" })).toBeVisible();
+  await review(page, "secret-use-activity");
+});
