@@ -1,4 +1,6 @@
 import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { createServer } from "node:http";
 import { button, card, expect, go, press, test } from "./support/fixtures";
 import { review } from "./support/screens";
 
@@ -43,7 +45,7 @@ const messages = Array.from({ length: 200 }, (_, index) => ({ role: "user", cont
 const cards = {
   read: [
     call("GET /search/issues?q=is%3Aopen+label%3Abug&per_page=5"),
-    "GET https://api.github.com/search/issues?q=is%3Aopen+label%3Abug&per_page=5",
+    "GET https://api.github.com/search/issues?…",
     ["Reads from api.github.com", "is:open label:bug", "your key github", "shop", "claude --resume"],
   ],
   json: [
@@ -120,4 +122,80 @@ test("a card says what a key would be used for", async ({ machine, page, owner: 
   await go(page, "Activity");
   await expect(page.getByRole("link", { name: "Sign a git commit with the key deploy" })).toBeVisible();
   await review(page, "secret-use-activity");
+});
+
+/** Starts an API that notes what reaches it, and stores a key for it on the Secrets page. */
+async function addApi(page) {
+  const received = [];
+  const server = createServer((request, response) => {
+    received.push(`${request.method} ${request.url} ${request.headers.authorization}`);
+    response.end("done");
+  });
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
+  const origin = `http://127.0.0.1:${server.address().port}`;
+  await go(page, "Secrets");
+  await button(page, "Add a secret").click();
+  FORM
+  await go(page, "Inbox");
+  return { origin, received };
+}
+
+test("curl under assent with is ruled by method and path", async ({ machine, page, owner: _ }) => {
+  const { origin, received } = await addApi(page);
+  const curl = (method, path, ...flags) => {
+    const line = `curl -s -w ' %{http_code}' -X ${method} -H "Authorization: Bearer $ASSENT_SHOP_KEY" "$ASSENT_SHOP_URL${path}" "$@"`;
+    return machine.assent("with", "shop", "--", "sh", "-c", line, "sh", ...flags);
+  };
+  const statusOf = async (run) => {
+    await run.exit;
+    return run.stdout.slice(-3);
+  };
+
+  const first = curl("GET", "/orders/1");
+  await expect(card(page, `GET ${origin}/orders/1`)).toContainText("your key shop");
+  await button(page, "Allow next time…").click();
+  await page.getByLabel("All reading from this API").check();
+  await expect(page.locator(".sentence")).toContainText(`Read from ${origin} with the key shop without asking; until`);
+  await review(page, "secret-use-allow");
+  await press(button(page, "Save and approve"));
+  expect(await statusOf(first)).toBe("200");
+  expect(await statusOf(curl("GET", "/customers?page=2"))).toBe("200");
+
+  const posting = curl("POST", "/orders", "--json", '{"item": "Blue shirt"}');
+  await expect(card(page, `POST ${origin}/orders`)).toContainText("itemBlue shirt");
+  await review(page, "secret-use-curl");
+  await button(page, "Deny").click();
+  expect(await statusOf(posting)).toBe("403");
+
+  await go(page, "Rules");
+  const write = async (effect, method, path, sentence) => {
+    await button(page, "Write a rule").click();
+    await page.getByLabel("What happens").selectOption(effect);
+    await page.getByLabel("To this capability").selectOption("Call an API with your key");
+    await page.getByRole("combobox", { name: "Method" }).selectOption(method);
+    await page.getByRole("textbox", { name: "Path" }).fill(path);
+    await expect(page.locator(".sentence")).toHaveText(sentence);
+    await review(page, "secret-use-rule");
+    await press(button(page, "Save the rule"));
+  };
+  await write(
+    "Allow without asking",
+    "POST",
+    "orders/",
+    `Send POST to anything under ${origin}/orders with the key shop without asking.`,
+  );
+  await write("Always deny", "Any", "/admin", "Never send any request to anything under /admin with any key.");
+  await expect(page.getByRole("link", { name: /^Never send any request/ })).toBeVisible();
+  await review(page, "secret-use-rules");
+  expect(await statusOf(curl("POST", "/orders/1/notes", "-d", "a=b"))).toBe("200");
+  expect(await statusOf(curl("GET", "/%41dmin/users"))).toBe("403");
+
+  const deleting = curl("POST", "/orders/1", "-d", "_method=DELETE");
+  await go(page, "Inbox");
+  await expect(card(page, "Risky Asks the server to treat it as DELETE")).toBeVisible();
+  await button(page, "Deny").click();
+  expect(await statusOf(deleting)).toBe("403");
+  expect(received).toEqual(
+    ["GET /orders/1", "GET /customers?page=2", "POST /orders/1/notes"].map((line) => `${line} Bearer planted-key-7Qx2mV9p`),
+  );
 });

@@ -29,7 +29,7 @@ function Pairs({ encoded }: { encoded: string }): JSX.Element {
     return { name: decoded(name), kind: "string", text: decoded(value.join("=")) };
   });
   return (
-    <div class="table">
+    <div class="table sent">
       <Fields of={{ kind: "object", children }} verbatim />
     </div>
   );
@@ -53,7 +53,7 @@ function Body({ detail }: { detail: Value }): JSX.Element {
   }
   if (json.length > tableTokens || depthOf(json) > tableDepth) return <Text text={indented(json)} block />;
   return (
-    <div class="table">
+    <div class="table sent">
       <Shown value={treeOf(json)} verbatim />
     </div>
   );
@@ -112,10 +112,11 @@ export function apiCallLead(detail: Value): Lead {
   );
   const address = `${origin}${path}`;
   const url = query ? `${address}?${query}` : address;
-  const heading = [url, address].find(({ length }) => length <= headingLength) ?? `${address.slice(0, headingLength)}…`;
-  const isQueryPlain = heading === url && !/[%+&]/.test(query ?? "");
+  const isWhole = url.length <= headingLength && !query?.includes("%");
+  const heading = isWhole ? url : `${(query ? `${address}?` : address).slice(0, headingLength)}…`;
+  const isQueryPlain = isWhole && !/[+&]/.test(query ?? "");
   return {
-    headline: { words: method, code: heading },
+    headline: { words: method, code: heading, isAddress: true },
     brief: { words: method, code: heading.replace(/^https:\/\//, "") },
     body: (
       <ApiCall

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import { Fragment, type JSX } from "preact";
 import { Untrusted } from "../ui/Untrusted";
 
 /** An action in a line. Only `words` is Assent's own text, and the rest is set so that it cannot pass for that. */
@@ -6,21 +6,34 @@ export interface Headline {
   words?: string;
   /** A command, a path, an address or a tool's name. */
   code?: string;
+  /** The code is an address, which breaks best after a slash. */
+  isAddress?: boolean;
   /** A sentence or a name that the asker wrote. */
   quote?: string;
   /** How the line goes on, if it names a second thing. */
   rest?: Headline;
 }
 
-export function HeadlineText({ headline: { words, code, quote, rest } }: { headline: Headline }): JSX.Element {
+function Address({ url }: { url: string }): JSX.Element {
+  return (
+    <span dir="ltr">
+      {url.match(/[^/]*\/+|[^/]+/g)?.map((part, index) => (
+        <Fragment key={index}>
+          <Untrusted text={part} />
+          <wbr />
+        </Fragment>
+      ))}
+    </span>
+  );
+}
+
+export function HeadlineText({ headline: { words, code, isAddress, quote, rest } }: { headline: Headline }): JSX.Element {
   return (
     <>
       {words}
       {words && (code || quote) && " "}
       {code && (
-        <code>
-          <Untrusted text={code} />
-        </code>
+        <code>{isAddress ? <Address url={code} /> : <Untrusted text={code} />}</code>
       )}
       {quote && (
         <q>

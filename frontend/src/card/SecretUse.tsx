@@ -14,10 +14,15 @@ function textsOf(list: Value | undefined): string[] {
   return list?.children?.map(({ text }) => text ?? "") ?? [];
 }
 
+/** git gives ssh a word with apostrophes in it, which is hard to read between more of them. */
+function quotePlainly(word: string): string {
+  return word.includes("'") && !/["$`\\!]/.test(word) ? `"${word}"` : quote(word);
+}
+
 /** What a use of a secret says about the program that wants it. */
 export function askerFacts(detail: Value): Record<string, string> {
   const program = member(detail, "program");
-  const command = textsOf(member(program, "argv")).map(quote).join(" ");
+  const command = textsOf(member(program, "argv")).map(quotePlainly).join(" ");
   return {
     Program: command.length > commandLength ? `${command.slice(0, commandLength)}…` : command,
     "Started by": textsOf(member(program, "parents")).join(" ← "),
