@@ -19,7 +19,11 @@ func refuseBody() error { return httpapi.Forbidden("the body is not the one that
 // attachBody gives a request its body, if that is the approved one. A body
 // that can be shown is checked before anything is sent, and a larger one on its way.
 func attachBody(outgoing *http.Request, call secretuse.APICall, body io.Reader) error {
+	body = withoutHiddenOverride(call, body)
 	start, err := secretuse.ReadStart(body)
+	if refusal, isRefused := errors.AsType[*httpapi.Refusal](err); isRefused {
+		return refusal
+	}
 	if err != nil {
 		return httpapi.Invalid("the body did not arrive whole")
 	}
