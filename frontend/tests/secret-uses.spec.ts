@@ -1,6 +1,8 @@
 import { createHash } from "node:crypto";
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { join } from "node:path";
 import { button, card, expect, go, press, test } from "./support/fixtures";
 import { review } from "./support/screens";
 
@@ -124,18 +126,27 @@ test("a card says what a key would be used for", async ({ machine, page, owner: 
   await review(page, "secret-use-activity");
 });
 
+const key = "planted-key-7Qx2mV9p";
+
 /** Starts an API that notes what reaches it, and stores a key for it on the Secrets page. */
 async function addApi(page) {
   const received = [];
   const server = createServer((request, response) => {
-    received.push(`${request.method} ${request.url} ${request.headers.authorization}`);
-    response.end("done");
+    request.resume().on("end", () => {
+      received.push(`${request.method} ${request.url} ${request.headers.authorization}`);
+      response.end("done");
+    });
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
   await go(page, "Secrets");
   await button(page, "Add a secret").click();
-  FORM
+  const form = page.getByRole("form", { name: "New secret" });
+  await form.getByRole("combobox").selectOption({ label: "Another API" });
+  for (const [label, text] of Object.entries({ Name: "shop", "The API's URL": origin, Key: key }))
+    await form.getByLabel(label, { exact: true }).fill(text);
+  await button(form, "Add with passkey").click();
+  await expect(button(page, "Remove shop…")).toBeVisible();
   await go(page, "Inbox");
   return { origin, received };
 }
@@ -189,6 +200,11 @@ test("curl under assent with is ruled by method and path", async ({ machine, pag
   await review(page, "secret-use-rules");
   expect(await statusOf(curl("POST", "/orders/1/notes", "-d", "a=b"))).toBe("200");
   expect(await statusOf(curl("GET", "/%41dmin/users"))).toBe("403");
+  const hiding = join(machine.folder, "body");
+  for (const filler of [Buffer.from([0xff]), Buffer.alloc(2 << 20, "a")]) {
+    writeFileSync(hiding, Buffer.concat([filler, Buffer.from("&_method=DELETE")]));
+    expect(await statusOf(curl("POST", "/orders/1", "--data-binary", `@${hiding}`))).toBe("403");
+  }
 
   const deleting = curl("POST", "/orders/1", "-d", "_method=DELETE");
   await go(page, "Inbox");
@@ -196,6 +212,6 @@ test("curl under assent with is ruled by method and path", async ({ machine, pag
   await button(page, "Deny").click();
   expect(await statusOf(deleting)).toBe("403");
   expect(received).toEqual(
-    ["GET /orders/1", "GET /customers?page=2", "POST /orders/1/notes"].map((line) => `${line} Bearer planted-key-7Qx2mV9p`),
+    ["GET /orders/1", "GET /customers?page=2", "POST /orders/1/notes"].map((line) => `${line} Bearer ${key}`),
   );
 });

@@ -65,7 +65,9 @@ func TestWhatACallDoes(t *testing.T) {
 			"a batch of them":             call("POST /graphql", asJSON+"; charset=UTF-8", `[{"query":"{a}"},{"query":"{b}"}]`),
 			"git's list of branches":      call("GET /a/b.git/info/refs?service=git-receive-pack"),
 			"a fetch":                     call("POST /a/b.git/git-upload-pack", fetchType, "0014command=ls-refs\n0000"),
-			"git's probe":                 call("POST /a/b.git/git-receive-pack", "application/x-git-receive-pack-request", "0000"),
+			"git's probe": call(
+				"POST /a/b.git/git-receive-pack", "application/x-git-receive-pack-request", "0000",
+			),
 		},
 		brokered.Change: {
 			"POST": call("POST /a", asJSON, `{"text": "_method=DELETE"}`), "PUT": call("PUT /contents/delete.go"),
@@ -150,8 +152,10 @@ func TestAUseInOneLine(t *testing.T) {
 		detail object
 		kind   brokered.Kind
 	}{
-		"GET https://api.example/a?b=c with the key github":              {call("GET /a?b=c"), brokered.Read},
-		"POST as DELETE https://api.example/a with the key github":       {call("POST /a", asForm, "_method=DELETE"), brokered.Delete},
+		"GET https://api.example/a?b=c with the key github": {call("GET /a?b=c"), brokered.Read},
+		"POST as DELETE https://api.example/a with the key github": {
+			call("POST /a", asForm, "_method=DELETE"), brokered.Delete,
+		},
 		"POST https://api.example/graphql (addStar) with the key github": {graphQL("mutation{addStar}"), brokered.Change},
 		"POST https://api.example/a/b.git/git-receive-pack (deletes the branch old) with the key github": {
 			push(deleted), brokered.Delete,

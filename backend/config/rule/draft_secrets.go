@@ -117,7 +117,9 @@ func (d useDrafter) forRepository() []Choice {
 	choices := []Choice{d.choice(FolderChoice, "Pushing to this repository", pushing, repository)}
 	if len(report.Refs) > 0 {
 		label := "Pushing to " + visible.Excerpt(strings.ReplaceAll(strings.Join(report.Refs, ", "), "refs/heads/", ""), 60)
-		choices = slices.Insert(choices, 0, d.choice(SimilarChoice, label, pushing, repository, anyOf(fieldRef, report.Refs...)))
+		choices = slices.Insert(choices, 0, d.choice(
+			SimilarChoice, label, pushing, repository, anyOf(fieldRef, report.Refs...),
+		))
 	}
 	for i := range choices {
 		choices[i].Caution = "Deleting a branch or a tag still asks. A force-push passes, since it looks like any other push."

@@ -28,7 +28,8 @@ const (
 	fieldMutation    = "mutation"
 )
 
-// usingSecret returns the action with what it does. Exact terms need not name who asks, nor what the body's digest fixes.
+// usingSecret returns the action with what it does. Exact terms need not
+// name who asks, nor what the body's digest fixes.
 func (a Action) usingSecret() Action {
 	a.Brokered = new(brokered.Judge(a.Detail))
 	a.unjudged = []string{"program", fieldProject, "about", "body", "body_bytes", "git", "message"}

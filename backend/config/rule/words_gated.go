@@ -16,6 +16,9 @@ func (t Terms) Place() string {
 	if place, _ := w.takePlace(); place != "" {
 		return place
 	}
+	if capability.UsesSecret(t.Capability) { // whose path is an API's
+		return ""
+	}
 	folder, _ := w.takeText("path", Under)
 	return folder
 }

@@ -104,7 +104,7 @@ func (w *writer) sending(methods []string) Wording {
 	_, onlyReads := w.takeIf(func(c Constraint, _ strictjson.Node) bool {
 		return c.Field == fieldEffect && slices.Equal(c.texts(), []string{string(brokered.Read)})
 	})
-	if onlyReads && slices.Contains(methods, http.MethodPost) {
+	if onlyReads && !slices.Equal(methods, []string{http.MethodGet}) {
 		phrase = phrase.then(", only to read,")
 	}
 	return phrase.then(" to")

@@ -27,14 +27,16 @@ function Address({ url }: { url: string }): JSX.Element {
   );
 }
 
-export function HeadlineText({ headline: { words, code, isAddress, quote, rest } }: { headline: Headline }): JSX.Element {
+export function HeadlineText({
+  headline: { words, code, isAddress, quote, rest },
+}: {
+  headline: Headline;
+}): JSX.Element {
   return (
     <>
       {words}
       {words && (code || quote) && " "}
-      {code && (
-        <code>{isAddress ? <Address url={code} /> : <Untrusted text={code} />}</code>
-      )}
+      {code && <code>{isAddress ? <Address url={code} /> : <Untrusted text={code} />}</code>}
       {quote && (
         <q>
           <Untrusted text={quote} />
