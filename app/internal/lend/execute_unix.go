@@ -46,7 +46,7 @@ func isForCommand(received os.Signal) bool {
 	case unix.SIGPIPE: // of this process's own writes
 		return false
 	case unix.SIGINT, unix.SIGQUIT, unix.SIGTSTP: // which a terminal sends to the whole group, and twice means more
-		return !isInForeground()
+		return !slices.ContainsFunc([]*os.File{os.Stdin, os.Stdout, os.Stderr}, isForegroundOf)
 	}
 	return true
 }
@@ -77,6 +77,10 @@ func isInForeground() bool {
 		return false
 	}
 	defer terminal.Close()
+	return isForegroundOf(terminal)
+}
+
+func isForegroundOf(terminal *os.File) bool {
 	group, err := unix.IoctlGetInt(int(terminal.Fd()), unix.TIOCGPGRP)
 	return err == nil && group == syscall.Getpgrp()
 }
