@@ -33,6 +33,9 @@ type loan struct {
 	standIn string
 }
 
+// newStandIn ends each one alike, since Claude Code asks its user about a key whose last 20 characters are new.
+func newStandIn() string { return "assent_" + rand.Text() + "_stands_in_for_a_key" }
+
 type proxy struct {
 	run       *lend.Run
 	loans     []loan
@@ -49,7 +52,7 @@ type proxy struct {
 func Lend(run *lend.Run, lent []secretuse.Description) (stop func(), err error) {
 	p := &proxy{run: run, password: rand.Text()}
 	for _, secret := range lent {
-		p.loans = append(p.loans, loan{Description: secret, standIn: "assent_" + rand.Text()})
+		p.loans = append(p.loans, loan{Description: secret, standIn: newStandIn()})
 	}
 	if p.onward, err = newOnward(run.Environment); err != nil {
 		return nil, err
