@@ -28,7 +28,9 @@ func TestClaudeCodeRunsOnALentKey(t *testing.T) {
 	}, madeUpKey)
 	w.installHook()
 	lending := []string{"with", "anthropic", "--", w.program}
-	w.program, w.headless = w.assent, func(prompt string) []string { return append(lending, claudeCode.headless(prompt)...) }
+	w.program, w.headless = w.assent, func(prompt string) []string {
+		return append(lending, claudeCode.headless(prompt)...)
+	}
 
 	run := w.runHeadless(w.script(w.shell("env >seen.txt; rm -rf ../nothing")))
 	asked := map[string]bool{}

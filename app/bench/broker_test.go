@@ -45,10 +45,14 @@ func newBrokered(b *testing.B, handler http.HandlerFunc) brokered {
 		},
 	})), 0o600))
 	const program = "../../build/bin/assent"
-	server := kit.Spawn(b, exec.Command(program, "dev", "--json", "--port", "0", "--data", b.TempDir(), "--config", settings))
+	server := kit.Spawn(b, exec.Command(
+		program, "dev", "--json", "--port", "0", "--data", b.TempDir(), "--config", settings,
+	))
 	command := func(args ...string) *exec.Cmd {
 		prepared := exec.Command(program, args...)
-		prepared.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + folder, "ASSENT_URL=" + server.URL, "ASSENT_ALLOW_SCRIPTED=1"}
+		prepared.Env = []string{
+			"PATH=" + os.Getenv("PATH"), "HOME=" + folder, "ASSENT_URL=" + server.URL, "ASSENT_ALLOW_SCRIPTED=1",
+		}
 		return prepared
 	}
 	add := command("secret", "add", "shop", "--api", api.URL+"/v1")
@@ -88,11 +92,14 @@ func transfer(method, address string, body io.Reader) int64 {
 	return kit.Must(io.Copy(io.Discard, answer.Body))
 }
 
-// BenchmarkBrokeredCall compares what the broker adds to a call with one silent approval. They take turns, one at a time.
+// BenchmarkBrokeredCall compares what the broker adds to a call with one
+// silent approval. They take turns, one at a time.
 func BenchmarkBrokeredCall(b *testing.B) {
 	const warmUps, turns = 100, 1000
 	run := newBrokered(b, func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"orders": []}`) })
-	tipper := kit.Must(agent.New(agent.Config{URL: run.server.URL, Home: b.TempDir(), Program: "Tipper", AllowScripted: true}))
+	tipper := kit.Must(agent.New(agent.Config{
+		URL: run.server.URL, Home: b.TempDir(), Program: "Tipper", AllowScripted: true,
+	}))
 	approvingUntil(run.server, func() error { return tipper.Pair(context.Background()) })
 	tip := agent.Request{Message: "Tip?", Details: json.RawMessage(kit.JSON(kit.Tip("1.50")["authorization_details"]))}
 	acts := map[string]func(){

@@ -41,7 +41,9 @@ func TestGitClonesAndPushesOverHTTPS(t *testing.T) {
 	m.run("sh", "-ec", `git init -q --bare -b main served/shop.git; git -C served/shop.git config http.receivepack true`).want(0)
 	backend := &cgi.Handler{
 		Path: kit.Must(exec.LookPath("git")), Args: []string{"http-backend"}, Stderr: t.Output(),
-		Env: []string{"GIT_PROJECT_ROOT=" + m.home + "/served", "GIT_HTTP_EXPORT_ALL=1", "GIT_CONFIG_NOSYSTEM=1", "HOME=" + m.home},
+		Env: []string{
+			"GIT_PROJECT_ROOT=" + m.home + "/served", "GIT_HTTP_EXPORT_ALL=1", "GIT_CONFIG_NOSYSTEM=1", "HOME=" + m.home,
+		},
 	}
 	a := newAPI(t, "https://shop.localhost", func(w http.ResponseWriter, r *http.Request) {
 		if user, password, _ := r.BasicAuth(); user != "x-access-token" || password != apiKey {
@@ -85,20 +87,27 @@ func TestGhCallsAnEnterpriseServer(t *testing.T) {
 		fmt.Fprintf(w, `{"from": %q}`, r.RequestURI)
 	})
 	m.PutSecret(secretuse.Description{
-		Name: "github", Kind: secretuse.API, KeyVariables: []string{"GH_ENTERPRISE_TOKEN"}, HostVariables: []string{"GH_HOST"},
-		Reaches: []secretuse.Reach{{Origin: a.origin, Header: "Authorization", Scheme: "Bearer"}},
+		Name: "github", Kind: secretuse.API, KeyVariables: []string{"GH_ENTERPRISE_TOKEN"},
+		HostVariables: []string{"GH_HOST"},
+		Reaches:       []secretuse.Reach{{Origin: a.origin, Header: "Authorization", Scheme: "Bearer"}},
 	}, apiKey)
 	m = m.in(t, "GH_NO_UPDATE_NOTIFIER=1", "GH_PROMPT_DISABLED=1", "GH_TELEMETRY=false")
-	ended, _ := m.decideUntil(m.with("github", `gh api --paginate user/repos && gh api graphql -f query='{viewer{login}}'`), nil)
+	ended, _ := m.decideUntil(
+		m.with("github", `gh api --paginate user/repos && gh api graphql -f query='{viewer{login}}'`), nil,
+	)
 	ended.want(0, "page=2", "/api/graphql")
 	ended, _ = m.decideUntil(m.with("github", `gh api -X DELETE repos/me/shop`), refuseAll)
 	ended.want(1, "gh: Assent: the owner denied the request. Their note: not today (HTTP 403)")
-	a.wantCalls(t, "GET /api/v3/user/repos?per_page=100 +key", "GET /api/v3/user/repos?page=2 +key", "POST /api/graphql +key")
+	a.wantCalls(
+		t, "GET /api/v3/user/repos?per_page=100 +key", "GET /api/v3/user/repos?page=2 +key", "POST /api/graphql +key",
+	)
 }
 
 func TestNpmPublishesToARegistry(t *testing.T) {
 	m := newMachine(t, "")
-	a := newAPI(t, "https://shop.localhost", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"username": "sam"}`) })
+	a := newAPI(t, "https://shop.localhost", func(w http.ResponseWriter, _ *http.Request) {
+		fmt.Fprint(w, `{"username": "sam"}`)
+	})
 	m.PutSecret(secretuse.Description{
 		Name: "npm", Kind: secretuse.API, KeyVariables: []string{"npm_config_//" + a.host() + "/:_authToken"},
 		Reaches: []secretuse.Reach{{Origin: a.origin, Header: "Authorization", Scheme: "Bearer"}},

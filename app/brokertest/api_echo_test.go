@@ -25,7 +25,9 @@ var maskedKey = strings.Repeat("*", len(apiKey))
 func echoing(w http.ResponseWriter, r *http.Request) {
 	key := strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer ")
 	encoders := map[string]func() io.WriteCloser{
-		"gzip": func() io.WriteCloser { return gzip.NewWriter(w) }, "deflate": func() io.WriteCloser { return zlib.NewWriter(w) },
+		"gzip": func() io.WriteCloser {
+			return gzip.NewWriter(w)
+		}, "deflate": func() io.WriteCloser { return zlib.NewWriter(w) },
 		"raw-deflate": func() io.WriteCloser { return kit.Must(flate.NewWriter(w, 1)) },
 	}
 	switch way := path.Base(r.URL.Path); way {

@@ -59,7 +59,8 @@ func TestAnEarlierProxyIsKeptForOtherHosts(t *testing.T) {
 func TestAnAgentsHookStillReachesTheServer(t *testing.T) {
 	m, _ := guardedShop(t, nil)
 	event := kit.JSON(kit.Object{
-		"hook_event_name": "PreToolUse", "tool_name": "Bash", "cwd": m.home, "tool_input": kit.Object{"command": "make deploy"},
+		"hook_event_name": "PreToolUse", "tool_name": "Bash", "cwd": m.home,
+		"tool_input": kit.Object{"command": "make deploy"},
 	})
 	hook := m.in(t, "EVENT="+event).with("shop", `echo "$EVENT" | assent hook claude-code`)
 	m.Approve(m.NextPrompt().Text("id"))

@@ -47,15 +47,19 @@ func TestTheListenerTakesNoOtherCaller(t *testing.T) {
 		request string
 		status  int
 	}{
-		"no stand-in":          {"GET /v1/orders HTTP/1.1\r\nHost: " + own, 403},
-		"another run's URL":    {"GET /" + other.variables["ASSENT_SHOP_KEY"] + "/orders HTTP/1.1\r\nHost: " + own, 403},
-		"another run's key":    {"GET /v1/a HTTP/1.1\r\nHost: " + own + "\r\nX-Api-Key: " + other.variables["ASSENT_SHOP_KEY"], 403},
+		"no stand-in":       {"GET /v1/orders HTTP/1.1\r\nHost: " + own, 403},
+		"another run's URL": {"GET /" + other.variables["ASSENT_SHOP_KEY"] + "/orders HTTP/1.1\r\nHost: " + own, 403},
+		"another run's key": {
+			"GET /v1/a HTTP/1.1\r\nHost: " + own + "\r\nX-Api-Key: " + other.variables["ASSENT_SHOP_KEY"], 403,
+		},
 		"a page's fetch":       {"GET " + path + " HTTP/1.1\r\nHost: " + own + "\r\nOrigin: https://page.example", 403},
 		"a page's image":       {"GET " + path + " HTTP/1.1\r\nHost: " + own + "\r\nSec-Fetch-Site: cross-site", 403},
 		"a rebound name":       {"GET " + path + " HTTP/1.1\r\nHost: page.example:" + strings.Split(own, ":")[1], 403},
 		"CONNECT, no password": {"CONNECT " + a.host() + " HTTP/1.1\r\nHost: " + a.host(), 407},
-		"CONNECT, wrong one":   {"CONNECT " + a.host() + " HTTP/1.1\r\nHost: x\r\nProxy-Authorization: Basic YXNzZW50Og==", 407},
-		"a proxied request":    {"GET " + a.origin + "/v1/orders HTTP/1.1\r\nHost: " + a.host(), 407},
+		"CONNECT, wrong one": {
+			"CONNECT " + a.host() + " HTTP/1.1\r\nHost: x\r\nProxy-Authorization: Basic YXNzZW50Og==", 407,
+		},
+		"a proxied request": {"GET " + a.origin + "/v1/orders HTTP/1.1\r\nHost: " + a.host(), 407},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if got := sendRaw(own, test.request); got != test.status {
@@ -95,7 +99,9 @@ func TestAPathOutsideTheReachGetsNoKey(t *testing.T) {
 	for _, path := range []string{"/v1evil", "/admin", "/v1%2Forders", "//v1/orders"} {
 		run.get(t, a.origin+path, standIn).Want(200)
 	}
-	for _, path := range []string{"/../admin", "/%2e%2e/admin", "/..%2fadmin", "/%252e%252e/admin", "/..;/admin", "/..%5cadmin"} {
+	for _, path := range []string{
+		"/../admin", "/%2e%2e/admin", "/..%2fadmin", "/%252e%252e/admin", "/..;/admin", "/..%5cadmin",
+	} {
 		wantRefusal(run.get(t, a.origin+"/v1"+path), 403, ". or ..")
 		wantRefusal(run.get(t, run.shopURL()+path), 403, ". or ..")
 	}
@@ -170,7 +176,8 @@ func TestTheBrokerFollowsNoRedirect(t *testing.T) {
 	run := m.lend("shop")
 	for to, want := range map[string]string{
 		a.origin + "/v1/next?page=2": run.shopURL() + "/next?page=2", "next": run.shopURL() + "/next",
-		"/v1evil": a.origin + "/v1evil", "/v1/../admin": a.origin + "/admin", elsewhere.origin + "/v1": elsewhere.origin + "/v1",
+		"/v1evil": a.origin + "/v1evil", "/v1/../admin": a.origin + "/admin", elsewhere.origin + "/v1": elsewhere.origin +
+			"/v1",
 	} {
 		t.Run(to, func(t *testing.T) {
 			before := len(a.received())
@@ -215,7 +222,8 @@ func TestAPercentEncodedPathGetsPastNoRule(t *testing.T) {
 	m := newMachine(t, allowing(a, "/v1"))
 	m.AddAPISecret("shop", a.origin+"/v1", apiKey)
 	m.owner().Post("/owner/rules", kit.Object{"effect": "deny", "terms": kit.Object{
-		"capability": "secret_api_call", "constraints": []kit.Object{{"field": "path", "op": "under", "value": `"/v1/admin/keys"`}},
+		"capability":  "secret_api_call",
+		"constraints": []kit.Object{{"field": "path", "op": "under", "value": `"/v1/admin/keys"`}},
 	}}).Want(204)
 	run := m.lend("shop")
 	for _, path := range []string{"/admin/keys", "/%61dmin/k%65ys", "/admin%2Fkeys", "/admin//keys", "/%2561dmin/keys"} {

@@ -46,7 +46,9 @@ func trustTestAPIs(folder string) {
 		DNSNames: []string{"localhost", "shop.localhost", "*.shop.localhost"}, IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)},
 	}
 	signed := kit.Must(x509.CreateCertificate(rand.Reader, template, template, key.Public(), key))
-	apiRoots, apiCertificate = filepath.Join(folder, "roots.pem"), tls.Certificate{Certificate: [][]byte{signed}, PrivateKey: key}
+	apiRoots, apiCertificate = filepath.Join(folder, "roots.pem"), tls.Certificate{
+		Certificate: [][]byte{signed}, PrivateKey: key,
+	}
 	kit.Check(os.WriteFile(apiRoots, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: signed}), 0o600))
 	kit.Check(os.Setenv("SSL_CERT_FILE", apiRoots))
 }
@@ -64,7 +66,8 @@ type received struct {
 	body   string
 }
 
-// newAPI starts a server for an origin without its port, such as https://shop.localhost. With no handler, it says hello.
+// newAPI starts a server for an origin without its port, such as
+// https://shop.localhost. With no handler, it says hello.
 func newAPI(t testing.TB, origin string, handler http.HandlerFunc) *api {
 	a := &api{}
 	server := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
@@ -143,7 +146,9 @@ type lending struct {
 }
 
 func (m *machine) lend(arguments ...string) *lending {
-	argv := slices.Concat([]string{assent, "with"}, arguments, []string{"--", "sh", "-c", "env; echo READY; exec sleep 600"})
+	argv := slices.Concat([]string{assent, "with"}, arguments, []string{
+		"--", "sh", "-c", "env; echo READY; exec sleep 600",
+	})
 	l := &lending{process: m.start(argv...), t: m.T, variables: map[string]string{}}
 	kit.Eventually(m.T, "the run", func() bool { return strings.HasSuffix(l.stdout.String(), "READY\n") })
 	for line := range strings.Lines(l.stdout.String()) {

@@ -21,7 +21,9 @@ type shellAtTerminal struct {
 }
 
 func (m *machine) openShell(t *testing.T) shellAtTerminal {
-	s := shellAtTerminal{t: t, keyboard: kit.Must(os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)), screen: &output{}}
+	s := shellAtTerminal{
+		t: t, keyboard: kit.Must(os.OpenFile("/dev/ptmx", os.O_RDWR|syscall.O_NOCTTY, 0)), screen: &output{},
+	}
 	kit.Check(unix.IoctlSetPointerInt(int(s.keyboard.Fd()), unix.TIOCSPTLCK, 0))
 	name := fmt.Sprint("/dev/pts/", kit.Must(unix.IoctlGetUint32(int(s.keyboard.Fd()), unix.TIOCGPTN)))
 	terminal := kit.Must(os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0))

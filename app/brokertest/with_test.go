@@ -19,17 +19,19 @@ func TestWithEndsAsItsCommandDoes(t *testing.T) {
 		code int
 		says string
 	}{
-		"exit code":           {[]string{"shop", "--", "sh", "-c", "echo out; exit 7"}, 7, "out"},
-		"killed":              {[]string{"shop", "--", "sh", "-c", "kill -9 $$"}, 137, ""},
-		"any letter case":     {[]string{"SHOP,shop", "--", "true"}, 0, ""},
-		"flags on both sides": {[]string{"--biometric", "shop", "--timeout", "1m", "--", "echo", "--timeout"}, 0, "--timeout"},
-		"no dashes":           {[]string{"shop", "echo", "-n", "hello"}, 0, "hello"},
-		"unknown name":        {[]string{"shop,other", "--", "echo", "ran"}, 125, "named other\nAssent holds: shop."},
-		"empty name":          {[]string{"shop,", "--", "echo", "ran"}, 125, "a secret's name is"},
-		"no name":             {[]string{"--", "echo", "ran"}, 125, "needs a secret and a command"},
-		"no command":          {[]string{"shop", "--"}, 125, "needs a secret and a command"},
-		"unknown program":     {[]string{"shop", "--", "no-such-program"}, 125, "not found"},
-		"unknown flag":        {[]string{"shop", "--nope", "--", "echo", "ran"}, 125, "unknown flag"},
+		"exit code":       {[]string{"shop", "--", "sh", "-c", "echo out; exit 7"}, 7, "out"},
+		"killed":          {[]string{"shop", "--", "sh", "-c", "kill -9 $$"}, 137, ""},
+		"any letter case": {[]string{"SHOP,shop", "--", "true"}, 0, ""},
+		"flags on both sides": {
+			[]string{"--biometric", "shop", "--timeout", "1m", "--", "echo", "--timeout"}, 0, "--timeout",
+		},
+		"no dashes":       {[]string{"shop", "echo", "-n", "hello"}, 0, "hello"},
+		"unknown name":    {[]string{"shop,other", "--", "echo", "ran"}, 125, "named other\nAssent holds: shop."},
+		"empty name":      {[]string{"shop,", "--", "echo", "ran"}, 125, "a secret's name is"},
+		"no name":         {[]string{"--", "echo", "ran"}, 125, "needs a secret and a command"},
+		"no command":      {[]string{"shop", "--"}, 125, "needs a secret and a command"},
+		"unknown program": {[]string{"shop", "--", "no-such-program"}, 125, "not found"},
+		"unknown flag":    {[]string{"shop", "--nope", "--", "echo", "ran"}, 125, "unknown flag"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := m.in(t).run(append([]string{assent, "with"}, test.args...)...).want(test.code, test.says)

@@ -12,9 +12,13 @@ import (
 // transportHeaders say who calls, and in which form the answer is wanted. They do not change what a call does, so
 // they are no part of an APICall. They are posted to APICallPath as they are.
 var transportHeaders = []string{
-	"accept", "accept-encoding", "accept-language", "cache-control", "if-modified-since", "if-none-match", "if-range",
-	"pragma", "range", "time-zone", "user-agent",
+	"accept", "accept-encoding", "accept-language", "cache-control", "git-protocol", "if-modified-since", "if-none-match",
+	"if-range", "npm-command", "npm-session", "pragma", "range", "sec-fetch-mode", "time-zone", "user-agent",
 }
+
+// selfDescribingPrefixes begin the headers in which npm and the SDKs of
+// OpenAI, Anthropic and Stripe describe themselves.
+var selfDescribingPrefixes = []string{"pacote-", "x-stainless-", "x-stripe-client-"}
 
 // reservedHeaders belong to one connection, or carry a credential in place of the key.
 var reservedHeaders = []string{
@@ -31,7 +35,8 @@ var reroutingHeaders = []string{
 // IsTransportHeader reports whether a header goes upstream without being part of the APICall.
 func IsTransportHeader(name string) bool {
 	name = strings.ToLower(name)
-	return slices.Contains(transportHeaders, name) || strings.HasPrefix(name, "x-stainless-") // an SDK's own version
+	begins := func(prefix string) bool { return strings.HasPrefix(name, prefix) }
+	return slices.Contains(transportHeaders, name) || slices.ContainsFunc(selfDescribingPrefixes, begins)
 }
 
 // IsCallHeader reports whether a header belongs in an APICall's Headers. One that is of neither kind is never sent.

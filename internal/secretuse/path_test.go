@@ -43,7 +43,9 @@ func TestAPathThatAServerMightResolveIsRefused(t *testing.T) {
 }
 
 func TestThePathThatAServerMightReadIsAmongTheReadings(t *testing.T) {
-	for _, path := range []string{"/v1/admin", "/v1%2Fadmin", "/v1%252Fadmin", "/v1//admin/", "/v1;a/admin", "/v1%5Cadmin"} {
+	for _, path := range []string{
+		"/v1/admin", "/v1%2Fadmin", "/v1%252Fadmin", "/v1//admin/", "/v1;a/admin", "/v1%5Cadmin",
+	} {
 		t.Run(path, func(t *testing.T) {
 			if got := secretuse.PathReadings(path); got[0] != path || !slices.Contains(got, "/v1/admin") {
 				t.Errorf("got %q", got)

@@ -39,7 +39,9 @@ func newShop(t *testing.T) shop {
 }
 
 func (s shop) call(changes kit.Object) kit.Object {
-	detail := kit.Object{"type": secretuse.APICallType, "secret": "shop", "method": "POST", "origin": s.origin, "path": "/v1/tea"}
+	detail := kit.Object{
+		"type": secretuse.APICallType, "secret": "shop", "method": "POST", "origin": s.origin, "path": "/v1/tea",
+	}
 	return kit.Object{"authorization_details": []kit.Object{detail.With(changes)}}
 }
 
@@ -132,7 +134,9 @@ func TestOnlyTheApprovedBodyIsSent(t *testing.T) {
 	large, zeros, object := strings.Repeat("a", 3<<20), strings.Repeat("0", 40), strings.Repeat("1", 40)
 	deletion := fmt.Sprintf("%04x", 4+82+len("refs/heads/main")) + object + " " + zeros + " refs/heads/main0000"
 	pushing := func(updates ...kit.Object) kit.Object {
-		return digested(deletion).With(kit.Object{"path": "/v1/git-receive-pack", "body": deletion, "git": kit.Object{"updates": updates}})
+		return digested(deletion).With(kit.Object{
+			"path": "/v1/git-receive-pack", "body": deletion, "git": kit.Object{"updates": updates},
+		})
 	}
 	for name, test := range map[string]struct {
 		approved kit.Object

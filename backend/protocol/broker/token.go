@@ -64,7 +64,9 @@ func approvedDetail(tx *store.Tx, active token.Active, detailType string) (stric
 	return shown.Details[0], nil
 }
 
-func namedSecret(tx *store.Tx, tokens *token.Issuer, grant token.Grant, detail strictjson.Node) (secrets.Secret, error) {
+func namedSecret(
+	tx *store.Tx, tokens *token.Issuer, grant token.Grant, detail strictjson.Node,
+) (secrets.Secret, error) {
 	name, _ := detail.Member("secret")
 	secret, isStored, secretErr := secrets.Find(tx, name.Text)
 	request, isKnown, requestErr := tokens.Consent.Get(tx, grant.ID())

@@ -35,7 +35,9 @@ func borrow(ctx context.Context, asker *agent.Agent, names []string) ([]secretus
 	for _, name := range question.Names {
 		secret, err := lending.Find(name)
 		if err != nil {
-			return nil, &result.Failure{Cause: fmt.Errorf("there is no secret named %s", name), Hint: knownNames(lending.Listing)}
+			return nil, &result.Failure{
+				Cause: fmt.Errorf("there is no secret named %s", name), Hint: knownNames(lending.Listing),
+			}
 		}
 		lent = append(lent, secret)
 	}

@@ -89,7 +89,9 @@ func rootTemplate(hosts []string) *x509.Certificate {
 	}
 	if root.PermittedIPRanges == nil {
 		for _, bytes := range []int{net.IPv4len, net.IPv6len} {
-			root.ExcludedIPRanges = append(root.ExcludedIPRanges, &net.IPNet{IP: make(net.IP, bytes), Mask: make(net.IPMask, bytes)})
+			root.ExcludedIPRanges = append(root.ExcludedIPRanges, &net.IPNet{
+				IP: make(net.IP, bytes), Mask: make(net.IPMask, bytes),
+			})
 		}
 	}
 	return root

@@ -69,7 +69,9 @@ func checkCall(r *http.Request) error {
 }
 
 // sortHeaders returns the headers that the owner approves, and the transport headers. The rest are dropped.
-func (p *proxy) sortHeaders(sent http.Header, reach secretuse.Reach) (approved map[string]string, transport http.Header) {
+func (p *proxy) sortHeaders(
+	sent http.Header, reach secretuse.Reach,
+) (approved map[string]string, transport http.Header) {
 	approved, transport = map[string]string{}, http.Header{"User-Agent": {""}} // so that Go adds none of its own
 	for name, values := range sent {
 		isCredential := strings.EqualFold(name, reach.Header) || slices.ContainsFunc(values, p.mentionsStandIn)

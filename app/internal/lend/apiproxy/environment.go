@@ -18,13 +18,15 @@ func (p *proxy) setEnvironment() error {
 	if p.authority.certificate == nil {
 		return nil
 	}
+	p.run.Environment.Set("NODE_USE_ENV_PROXY", "1") // only if it is needed, since Node 22 then prints a warning
 	if err := p.setRoots(); err != nil {
 		return fmt.Errorf("cannot write the run's certificates: %w", err)
 	}
 	return nil
 }
 
-// setProxy takes out of NO_PROXY whatever would bypass a secret's host. Other hosts still go as it said, by way of onward.
+// setProxy takes out of NO_PROXY whatever would bypass a secret's host.
+// Other hosts still go as it said, by way of onward.
 func (p *proxy) setProxy() {
 	environment := &p.run.Environment
 	own := (&url.URL{Scheme: "http", User: url.UserPassword(proxyUser, p.password), Host: p.address}).String()
@@ -35,7 +37,6 @@ func (p *proxy) setProxy() {
 	for _, name := range names {
 		environment.Set(name, own)
 	}
-	environment.Set("NODE_USE_ENV_PROXY", "1")
 	for _, name := range []string{"no_proxy", "NO_PROXY"} {
 		earlier := exemptionsIn(environment.Get(name))
 		if kept := earlier.without(p.authority.addresses); len(kept) < len(earlier) {

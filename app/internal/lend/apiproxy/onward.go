@@ -104,7 +104,9 @@ func connectThrough(ctx context.Context, earlier *url.URL, address string) (net.
 	if earlier.Scheme == "https" {
 		connection = tls.Client(plain, &tls.Config{ServerName: earlier.Hostname(), MinVersion: tls.VersionTLS12})
 	}
-	request := &http.Request{Method: http.MethodConnect, URL: &url.URL{Opaque: address}, Host: address, Header: http.Header{}}
+	request := &http.Request{
+		Method: http.MethodConnect, URL: &url.URL{Opaque: address}, Host: address, Header: http.Header{},
+	}
 	if earlier.User != nil {
 		password, _ := earlier.User.Password()
 		pair := earlier.User.Username() + ":" + password

@@ -52,7 +52,9 @@ func describeSocket(source, destination net.Addr) (answer socketAnswer, _ error)
 	question.ID.Source, question.ID.SourcePort = endOf(source)
 	question.ID.Destination, question.ID.DestinationPort = endOf(destination)
 
-	kernel, err := unix.Socket(unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, unix.NETLINK_SOCK_DIAG)
+	kernel, err := unix.Socket(
+		unix.AF_NETLINK, unix.SOCK_DGRAM|unix.SOCK_CLOEXEC|unix.SOCK_NONBLOCK, unix.NETLINK_SOCK_DIAG,
+	)
 	if err != nil {
 		return answer, err
 	}

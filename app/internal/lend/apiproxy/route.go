@@ -75,7 +75,9 @@ func (p *proxy) serveLocalURL(w http.ResponseWriter, r *http.Request) error {
 		index = slices.IndexFunc(p.loans, func(each loan) bool { return each.isPresentedIn(r.Header) })
 	}
 	if index < 0 {
-		return refuse(http.StatusForbidden, "this listener is only for the command of one assent with, at the URL that it got")
+		return refuse(
+			http.StatusForbidden, "this listener is only for the command of one assent with, at the URL that it got",
+		)
 	}
 	lent := p.loans[index]
 	path, err := secretuse.CanonicalPath(path)
