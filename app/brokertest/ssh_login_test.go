@@ -70,6 +70,7 @@ func TestSSHLogsInOnceTheOwnerApproves(t *testing.T) {
 				"purpose": "login", "user": "git", "host": m.host.address, "host_key": m.host.fingerprint, "forwarded": nil,
 				"program.argv": strings.Fields(logIn),
 			})
+			m.NextPrompt().Has(t, kit.Object{"binding_message": "Log in as git at " + m.host.address + " with the key deploy"})
 			m.wantLogins(0)
 			m.Approve(card)
 			p.wait().want(0, "inside")

@@ -68,7 +68,8 @@ func readBinding(contents []byte) (bound binding, err error) {
 	return bound, hostKey.Verify(bound.SessionID, &signature)
 }
 
-// hostKeyOf returns the fingerprint of the host that a login is for, or nothing if neither the login nor the route tells.
+// hostKeyOf returns the fingerprint of the host that a login is for, or
+// nothing if neither the login nor the route tells.
 func (r route) hostKeyOf(login login) (string, error) {
 	if r.destination == nil {
 		return login.hostKey, nil

@@ -102,13 +102,21 @@ func TestARequestToSignThatContradictsItselfIsRefused(t *testing.T) {
 		"a binding that its host did not sign": {bound(plainLogin, unsigned), "binding is not valid"},
 		"a binding cut short":                  {bound(plainLogin, forLogin[:20]), "binding is not valid"},
 		"another session's binding":            {bound(plainLogin, sshtest.Binding(host, "other", false)), "another session"},
-		"another host's binding":               {bound(hostboundLogin, sshtest.Binding(jumpHost, "session", false)), "another host"},
-		"a binding after that of a login":      {bound(plainLogin, forLogin, forForwarding), "bound again"},
-		"too many bindings":                    {bound(plainLogin, slices.Repeat([][]byte{forForwarding}, 17)...), "more than 16"},
-		"another message":                      {request{Data: sshtest.SSHSIG("git", "one"), Message: "two"}, "message is not"},
-		"a message with a login":               {request{Data: plainLogin, Message: "tree 1"}, "message is not"},
-		"too much":                             {request{Data: make([]byte, secretuse.MaxSignedBytes+1)}, "more than"},
-		"an algorithm of another key":          {request{Data: plainLogin, Algorithm: ssh.KeyAlgoRSASHA256}, "only an RSA key"},
+		"another host's binding": {
+			bound(hostboundLogin, sshtest.Binding(jumpHost, "session", false)), "another host",
+		},
+		"a binding after that of a login": {bound(plainLogin, forLogin, forForwarding), "bound again"},
+		"too many bindings": {
+			bound(plainLogin, slices.Repeat([][]byte{forForwarding}, 17)...), "more than 16",
+		},
+		"another message": {
+			request{Data: sshtest.SSHSIG("git", "one"), Message: "two"}, "message is not",
+		},
+		"a message with a login": {request{Data: plainLogin, Message: "tree 1"}, "message is not"},
+		"too much":               {request{Data: make([]byte, secretuse.MaxSignedBytes+1)}, "more than"},
+		"an algorithm of another key": {
+			request{Data: plainLogin, Algorithm: ssh.KeyAlgoRSASHA256}, "only an RSA key",
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if got, err := test.request.Read(userKey); err == nil || !strings.Contains(err.Error(), test.want) {

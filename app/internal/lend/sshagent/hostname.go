@@ -46,7 +46,8 @@ func (p peer) hostName(fingerprint string) string {
 	return ""
 }
 
-// namesOf returns the names, hashes and patterns that a known_hosts file lists with a key. It skips what it cannot read.
+// namesOf returns the names, hashes and patterns that a known_hosts file
+// lists with a key. It skips what it cannot read.
 func namesOf(fingerprint, knownHosts string) (entries []string) {
 	for line := range strings.Lines(knownHosts) {
 		marker, hosts, key, _, _, err := ssh.ParseKnownHosts([]byte(line))

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/agent"
@@ -27,11 +28,25 @@ func (c *connection) sign(key key, request secretuse.SignRequest) (*ssh.Signatur
 		Host: c.peer.hostName(signing.HostKey), Asker: c.run.Asker,
 	}
 	detail.Program = c.peer.program()
-	approval, err := c.run.Ask(c.ctx, "Sign with the SSH key "+key.secret+"?", detail)
+	message, err := summarize(detail)
+	if err != nil {
+		return nil, err
+	}
+	approval, err := c.run.Ask(c.ctx, message, detail)
 	if err != nil {
 		return nil, err
 	}
 	return c.redeem(approval, request)
+}
+
+// summarize puts a detail in the words that the log and notifications have for it.
+func summarize(detail secretuse.SSHSignature) (string, error) {
+	encoded, err := strictjson.Marshal(detail)
+	if err != nil {
+		return "", err
+	}
+	parsed, err := strictjson.Parse(encoded)
+	return brokered.Summary(parsed), err
 }
 
 func (c *connection) redeem(approval *agent.Approval, request secretuse.SignRequest) (*ssh.Signature, error) {
