@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [agents, wine]
+  build-tags: [account, agents, wine]
 
 linters:
   default: standard

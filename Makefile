@@ -34,7 +34,7 @@ ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -
 .PHONY: run cli desktop test test-go test-ui bench fuzz crash lint api-baseline format clean need-build need-desktop need-test
 .PHONY: test-agents test-more-agents need-agents
 .PHONY: test-phone need-offline
-.PHONY: test-windows need-wine
+.PHONY: test-windows test-account need-wine
 .PHONY: install uninstall deb dist need-deb
 
 run: cli $(if $(HAS_DISPLAY),desktop)
@@ -72,6 +72,9 @@ test-more-agents: cli need-agents app/agenttest/more/node_modules/.package-lock.
 test-windows: $(UI) need-wine
 	CGO_ENABLED=0 GOOS=windows GOARCH=amd64 $(GO_BUILD) -o build/bin/ ./app/assent
 	go test -tags wine -count 1 ./app/winetest $(ARGS)
+
+test-account: $(UI) need-test
+	go test -tags account -count 1 -exec "$$([ "$$(id -u)" = 0 ] || echo sudo)" -run UnderAnotherAccount ./app/brokertest
 
 bench: cli need-test
 	go test -p 1 -run '^$$' -bench . ./backend/... ./internal/... ./app/internal/gate/mcpproxy
