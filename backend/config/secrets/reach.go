@@ -56,12 +56,13 @@ func originOf(address *url.URL) (string, error) {
 
 func portOf(address *url.URL) string { return cmp.Or(address.Port(), defaultPorts[address.Scheme]) }
 
+// basePathOf refuses what servers read in different ways, since the reach would be unclear.
 func basePathOf(address *url.URL) (string, error) {
 	path, err := secretuse.CanonicalPath(cmp.Or(address.EscapedPath(), "/"))
 	switch {
 	case err != nil:
 		return "", fmt.Errorf("cannot be used: %w", err)
-	case strings.Contains(path, "//"), strings.Contains(path, ";"), strings.Contains(path, "%5C"): // servers differ on these
+	case strings.Contains(path, "//"), strings.Contains(path, ";"), strings.Contains(path, "%5C"):
 		return "", errors.New("must have no double slash, semicolon or backslash in its path")
 	}
 	return strings.TrimSuffix(path, "/"), nil

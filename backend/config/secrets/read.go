@@ -141,7 +141,8 @@ func New(described secretuse.Description, input string) (Secret, error) {
 	}
 	shown, err := strictjson.Marshal(described)
 	const shortestKey = 12 // anything shorter may be there by chance
-	if text := key.Reveal(); len(text) >= shortestKey && strings.Contains(strings.ToLower(string(shown)), strings.ToLower(text)) {
+	isShown := strings.Contains(strings.ToLower(string(shown)), strings.ToLower(key.Reveal()))
+	if isShown && len(key.Reveal()) >= shortestKey {
 		return Secret{}, errors.New("the key is also in the secret's name, URL or header, which cards and programs see")
 	}
 	return Secret{Description: described, Key: key}, err

@@ -39,13 +39,13 @@ func approved(owner *kit.Browser, agent *kit.Agent, request object) (token strin
 	return agent.Poll(id).OK().Text("access_token")
 }
 
-// wantKey checks what is stored under a name. An empty key stands for no secret.
-func wantKey(s *kit.Server, name, want string) {
+// wantKey checks what is stored under the name demo. An empty key stands for no secret.
+func wantKey(s *kit.Server, want string) {
 	s.T.Helper()
 	kit.Check(s.Backend.DB.View(func(tx *store.Tx) error {
-		found, _, err := secrets.Find(tx, name)
+		found, _, err := secrets.Find(tx, "demo")
 		if found.Key.Reveal() != want {
-			s.T.Errorf("%s has the key %q, want %q", name, found.Key.Reveal(), want)
+			s.T.Errorf("the key is %q, want %q", found.Key.Reveal(), want)
 		}
 		return err
 	}))
@@ -68,10 +68,10 @@ func TestAPasskeyAddsTheOneKeyThatWasAskedFor(t *testing.T) {
 	deliver(&kit.Agent{Client: agent.WithKey(kit.NewKey())}, token, delivery).Refused(401, "invalid_token", "another key")
 	exchanged := agent.Narrow(token, object{"audience": owner.URL}).OK().Text("access_token")
 	deliver(agent, exchanged, delivery).Refused(403, "access_denied", "not the token of a change")
-	wantKey(owner.Server, "demo", "")
+	wantKey(owner.Server, "")
 
 	deliver(agent, token, delivery).Want(204)
-	wantKey(owner.Server, "demo", delivery.Key)
+	wantKey(owner.Server, delivery.Key)
 	owner.Get("/owner/activity").OK().Has(t, object{"entries.0.kind": "secret.added", "entries.0.text": "demo, for " + api})
 
 	removeOnPage(owner, "demo")
@@ -181,7 +181,7 @@ func TestAChangeHoldsOnlyForTheSecretOnItsCard(t *testing.T) {
 	deliver(agent, agent.Poll(removal).OK().Text("access_token"), object{}).Refused(409, "secret_changed", "meanwhile")
 	owner.Post("/owner/secrets/remove", object{"name": "demo", "id": first.ID}).Refused(409, "secret_changed", "meanwhile")
 	owner.Post("/owner/secrets/remove", object{"name": "none"}).Want(400)
-	wantKey(owner.Server, "demo", "second")
+	wantKey(owner.Server, "second")
 }
 
 func TestAKeyThatGoesIsErasedFromTheFile(t *testing.T) {
@@ -214,5 +214,5 @@ func TestASecretOutlastsTheHistory(t *testing.T) {
 	owner.Confirm("/owner/secrets", object{"name": "demo", "api": api, "key": "key\n"}).Want(204)
 	owner.Confirm("/owner/history/clear", nil).Want(204)
 	kit.Check(owner.Backend.DB.Sweep(owner.Backend.Clock.Wall().AddDate(50, 0, 0)))
-	wantKey(owner.Server, "demo", "key")
+	wantKey(owner.Server, "key")
 }

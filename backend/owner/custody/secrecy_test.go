@@ -66,7 +66,7 @@ func TestNothingGivesAKeyBack(t *testing.T) {
 	}
 	outputs["log"], outputs["store"] = s.Logged(), string(s.StoreBytes())
 
-	wantKey(s, "demo", delivery.Key)
+	wantKey(s, delivery.Key)
 	const linesOfPublicKey = 3
 	private := append(traces(delivery.Key), delivery.Salt, strings.Split(sshKey, "\n")[linesOfPublicKey+1])
 	for name, output := range outputs {

@@ -107,13 +107,17 @@ The exit codes are those of assent ask.`,
 
 // change asks the owner, and delivers only once it has their approval. The pinned keys have
 // signed that, for this very request, so the key goes to no other program that has taken the port.
-func change(command *cobra.Command, options asking.Options, message string, detail any, delivery secretuse.Delivery) error {
+func change(
+	command *cobra.Command, options asking.Options, message string, detail any, delivery secretuse.Delivery,
+) error {
 	details, detailsErr := json.Marshal([]any{detail})
 	body, bodyErr := json.Marshal(delivery)
 	if err := errors.Join(detailsErr, bodyErr); err != nil {
 		return result.Failed(err)
 	}
-	approval, err := options.AskOnce(command, agent.Request{Message: message, Details: details, Biometric: options.Biometric})
+	approval, err := options.AskOnce(command, agent.Request{
+		Message: message, Details: details, Biometric: options.Biometric,
+	})
 	if err != nil {
 		return err
 	}

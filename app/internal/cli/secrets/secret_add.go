@@ -49,10 +49,13 @@ The exit codes are those of assent ask.`,
 	flags.StringVar(&plan.API, "api", "", "send the key to this `URL` and below")
 	flags.BoolVar(&o.isSSH, "ssh", false, "the key is an SSH private key")
 	flags.StringVar(
-		&plan.Preset, "preset", "", "take hosts, header and variables from a `SERVICE`: "+strings.Join(secrets.PresetNames(), ", "),
+		&plan.Preset, "preset", "",
+		"take hosts, header and variables from a `SERVICE`: "+strings.Join(secrets.PresetNames(), ", "),
 	)
 	flags.StringVar(&plan.Header, "header", "", "send the key in the header with this `NAME`, such as x-api-key")
-	flags.StringVar(&plan.Scheme, "scheme", "", "put this `WORD` before the key, such as token; with Basic, the key is the user")
+	flags.StringVar(
+		&plan.Scheme, "scheme", "", "put this `WORD` before the key, such as token; with Basic, the key is the user",
+	)
 	flags.StringVar(&plan.User, "basic", "", "send the key as this `USER`'s password, in Basic authentication")
 	flags.StringVar(&plan.GitUser, "git-user", "", "like --basic `USER`, but only for git's own requests")
 	flags.StringSliceVar(&plan.KeyVariables, "env", nil, "under assent with, put the stand-in key in this `VARIABLE` too")
