@@ -83,6 +83,7 @@ func TestWhatACallDoes(t *testing.T) {
 			"a thing that is named so":     call("POST /keys/graphql", asJSON, `{"query":"{a}"}`),
 			"a path that only ends as git": call("POST /issues/git-upload-pack", asJSON, `{"title":"a"}`),
 			"git's type on another body":   call("POST /issues/git-upload-pack", fetchType, `{"title":"a"}`),
+			"a name that starts so":        call("POST /books/graphql-basics"),
 			"undeleting":                   call("POST /a:undelete"),
 		},
 		brokered.Push: {"a push": push(moved, created)},

@@ -32,7 +32,8 @@ type graphQL struct {
 
 // judgeGraphQL reports whether a call is judged by its GraphQL, and if so adds its effects.
 func (r *Report) judgeGraphQL(c call) bool {
-	isEndpoint := strings.HasPrefix(strings.ToLower(path.Base(c.plainPath())), "graphql")
+	lastName, _, _ := strings.Cut(path.Base(c.plainPath()), ".")
+	isEndpoint := strings.EqualFold(lastName, "graphql")
 	isPost := c.method == http.MethodPost
 	read := readGraphQL(c, isEndpoint)
 	for _, name := range read.deletions {

@@ -17,7 +17,7 @@ export interface Headline {
 function Address({ url }: { url: string }): JSX.Element {
   return (
     <span dir="ltr">
-      {url.match(/[^/]*\/+|[^/]+/g)?.map((part, index) => (
+      {url.match(/(?:^\w+:\/\/)?[^/]*\/+|[^/]+/g)?.map((part, index) => (
         <Fragment key={index}>
           <Untrusted text={part} />
           <wbr />

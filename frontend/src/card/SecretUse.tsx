@@ -41,7 +41,7 @@ export function SmallPrint({ facts }: { facts: Record<string, string | undefined
 /** Names, for a card's byline, each secret that the request would use. */
 export function UsedSecrets({ shown }: { shown: DisplayDocument }): JSX.Element | null {
   const uses = shown.details?.filter((detail) => usesSecret(textOf(member(detail, "type")))) ?? [];
-  if (uses.length === 0) return null;
+  if (uses.length === 0 || !shown.effects) return null;
   return (
     <span>
       <Icon name="key" />

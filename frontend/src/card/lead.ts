@@ -40,8 +40,9 @@ export function leadOf(detail: Value, shown: DisplayDocument): Lead {
   const call = isCall(detail) && callLead(detail, rootOf(shown));
   if (call) return call;
   const type = member(detail, "type")?.text;
-  if (type === apiCall) return apiCallLead(detail);
-  if (type === sshSignature) return signatureLead(detail);
+  // Without effects, it is of a capability that the owner defined before these names were built in.
+  if (type === apiCall && shown.effects) return apiCallLead(detail);
+  if (type === sshSignature && shown.effects) return signatureLead(detail);
   const { description } = shown.capabilities.find(({ name }) => name === type) ?? shown.capabilities[0];
   const [amount, merchant] = [member(detail, "amount"), member(detail, "merchant")];
   const [total, payee] = [amount && money(amount), textOf(merchant)];

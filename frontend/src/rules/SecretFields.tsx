@@ -17,8 +17,8 @@ const signatures: [string, string][] = [
 ];
 
 const pathTests: [Use["pathTest"], string][] = [
-  ["under", "That path and all below it"],
-  ["eq", "Only that path"],
+  ["under", "It and all below"],
+  ["eq", "Only this path"],
 ];
 
 interface Props {
