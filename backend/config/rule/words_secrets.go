@@ -23,7 +23,8 @@ var fieldNamesOfUse = map[string]string{
 }
 
 var effectVerbs = map[brokered.Kind]string{
-	brokered.Read: "read from", brokered.Change: "change things at", brokered.Push: "push to", brokered.Delete: "delete from",
+	brokered.Read: "read from", brokered.Change: "change things at", brokered.Push: "push to",
+	brokered.Delete: "delete from",
 }
 
 // use says what terms about the use of a secret cover. It starts with a verb.
@@ -62,7 +63,8 @@ func (w *writer) apiCall(does Effect) Wording {
 	}
 	var particulars []Wording
 	if digest, found := w.takeText("body_sha256", Equal); found {
-		particulars = append(particulars, words("the one body whose digest starts ").then("", literal(fmt.Sprintf("%.8s", digest))))
+		start := literal(fmt.Sprintf("%.8s", digest))
+		particulars = append(particulars, words("the one body whose digest starts ").then("", start))
 	}
 	if headers, found := w.take("headers", Equal); found && !w.isBrief {
 		for _, header := range headers.Children {

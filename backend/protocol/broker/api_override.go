@@ -64,7 +64,7 @@ func (s *overrideSearch) Read(into []byte) (int, error) {
 	count, err := s.source.Read(into)
 	s.recent = append(s.recent, into[:count]...)
 	if s.hasOverride() {
-		return 0, httpapi.Forbidden("the body has the field _method, and is too large or not text, so no rule or card saw that")
+		return 0, httpapi.Forbidden("the body has the field _method where no rule or card could see it")
 	}
 	s.recent = append(s.recent[:0], s.recent[max(0, len(s.recent)-overrideSpan):]...)
 	return count, err
