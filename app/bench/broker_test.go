@@ -84,7 +84,8 @@ func approvingUntil(server *kit.Process, act func() error) {
 }
 
 func transfer(method, address string, body io.Reader) int64 {
-	answer := kit.Must(http.DefaultClient.Do(kit.Must(http.NewRequest(method, address, body))))
+	answer, err := http.DefaultClient.Do(kit.Must(http.NewRequest(method, address, body)))
+	kit.Check(err)
 	defer answer.Body.Close()
 	if answer.StatusCode != http.StatusOK {
 		panic(fmt.Sprintf("got %s", kit.Must(io.ReadAll(answer.Body))))

@@ -90,19 +90,18 @@ func TestAnSDKThatSetsOnlyTheHostShowsItsStandIn(t *testing.T) {
 
 func TestACallThatIsNotApprovedSaysWhy(t *testing.T) {
 	for name, test := range map[string]struct {
-		timeout       string
 		before, after func(m *machine)
 		says          string
 	}{
-		"denied": {"1m", nil, func(m *machine) { m.Deny(m.NextPrompt().Text("id")) }, `denied`},
-		"denied with a note": {"1m", nil, func(m *machine) { m.DenyWithNote(m.NextPrompt().Text("id"), "use staging") },
+		"denied": {nil, func(m *machine) { m.Deny(m.NextPrompt().Text("id")) }, `denied`},
+		"denied with a note": {nil, func(m *machine) { m.DenyWithNote(m.NextPrompt().Text("id"), "use staging") },
 			"Their note: use staging"},
-		"not answered": {"1m", nil, func(m *machine) { m.NextPrompt(); m.Advance(61) }, "did not answer in time"},
-		"paused":       {"1m", func(m *machine) { m.owner().Post("/owner/pause", nil).Want(204) }, nil, "paused"},
+		"not answered": {nil, func(m *machine) { m.NextPrompt(); m.Advance(61) }, "did not answer in time"},
+		"paused":       {func(m *machine) { m.owner().Post("/owner/pause", nil).Want(204) }, nil, "paused"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			m, a := guardedShop(t, nil)
-			run := m.lend("--timeout", test.timeout, "shop")
+			run := m.lend("--timeout", "1m", "shop")
 			if test.before != nil {
 				test.before(m)
 			}
@@ -200,7 +199,8 @@ func TestAStreamIsPassedOnAsItComesAndEndsWithItsReader(t *testing.T) {
 	for name, base := range map[string]string{"local URL": run.shopURL(), "proxy": a.origin + "/v1"} {
 		t.Run(name, func(t *testing.T) {
 			ctx, hangUp := context.WithCancel(t.Context())
-			answer := kit.Must(run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", base+"/events", nil))))
+			answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", base+"/events", nil)))
+			kit.Check(err)
 			defer answer.Body.Close()
 			events := bufio.NewReader(answer.Body)
 			for _, event := range []string{"data: one\n", "data: two\n"} {

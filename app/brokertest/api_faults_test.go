@@ -32,7 +32,7 @@ func allowing(a *api, path string) string {
 // sendRaw returns the status of the answer to a request that no client would make.
 func sendRaw(address, request string) int {
 	connection := kit.Must(net.Dial("tcp", address))
-	defer connection.Close()
+	defer func() { kit.Check(connection.Close()) }()
 	kit.Must(io.WriteString(connection, request+"\r\n\r\n"))
 	var status int
 	kit.Must(fmt.Fscanf(bufio.NewReader(connection), "HTTP/1.1 %d", &status))
@@ -77,7 +77,8 @@ func TestASiblingHostIsNotGivenTheKey(t *testing.T) {
 	run := m.in(t, "SSL_CERT_FILE="+apiRoots).lend("shop")
 	beneath := strings.Replace(a.origin, "shop.", "eu.shop.", 1)
 	for _, origin := range []string{beneath, otherPort.origin} {
-		answer := kit.Must(run.client.Get(origin + "/v1/orders"))
+		answer, err := run.client.Get(origin + "/v1/orders")
+		kit.Check(err)
 		kit.Check(answer.Body.Close())
 		if !slices.Equal(answer.TLS.PeerCertificates[0].Raw, apiCertificate.Certificate[0]) {
 			t.Errorf("the connection to %s was opened", origin)
@@ -153,7 +154,8 @@ func TestARevokedRuleEndsWithinAnOpenConnection(t *testing.T) {
 	})
 	status := make(chan int)
 	go func() {
-		answer := kit.Must(run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", a.origin+"/v1/revoked", nil))))
+		answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", a.origin+"/v1/revoked", nil)))
+		kit.Check(err)
 		kit.Check(answer.Body.Close())
 		status <- answer.StatusCode
 	}()

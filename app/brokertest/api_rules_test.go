@@ -79,6 +79,6 @@ func TestTheRuleForReadingLetsGhQueryButNotMutate(t *testing.T) {
 	ended.want(0, `{"name":"shop"}`)
 
 	mutating := m.with("github", `gh api graphql -f query='mutation{deleteRef(input:{refId:1}){clientMutationId}}'`)
-	m.denyRisky("Deletes something at "+a.host()+" with the mutation deleteRef")
+	m.denyRisky("Deletes something at " + a.host() + " with the mutation deleteRef")
 	mutating.wait().want(1, "HTTP 403")
 }

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"log"
+	"maps"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -188,12 +189,11 @@ func (l *lending) do(t testing.TB, method, address, body string, headers ...kit.
 		}
 	}
 	request.Host = request.Header.Get("Host")
-	answer := kit.Must(l.client.Do(request))
+	answer, err := l.client.Do(request)
+	kit.Check(err)
 	defer answer.Body.Close()
 	read := kit.Must(io.ReadAll(answer.Body))
-	for name, values := range answer.Trailer {
-		answer.Header[name] = values
-	}
+	maps.Copy(answer.Header, answer.Trailer)
 	return kit.Response{T: t, Status: answer.StatusCode, Header: answer.Header, Body: read}
 }
 

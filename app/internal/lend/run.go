@@ -129,12 +129,14 @@ func (r *Run) Post(
 }
 
 // Close removes the run's folder, and ends its session and so any token that is left.
-func (r *Run) Close() error {
+func (r *Run) Close() {
 	ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
 	defer cancel()
 	r.toServer.CloseIdleConnections()
 	_ = r.config.Agent.Close(ctx) // if this fails, the session ends when it has been idle
-	return os.RemoveAll(r.Folder)
+	if err := os.RemoveAll(r.Folder); err != nil {
+		Notify("cannot remove the run's folder: %v", err)
+	}
 }
 
 // Reason says why Ask or Post has failed, in words for the command and its user. The owner's note is part of it.

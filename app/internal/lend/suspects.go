@@ -17,7 +17,7 @@ func (e Environment) Suspects() []string {
 		}
 	}
 	slices.Sort(parts)
-	suspects := append(wholes, slices.Compact(parts)...)
+	suspects := slices.Concat(wholes, slices.Compact(parts))
 	return suspects[:min(len(suspects), secretuse.MaxSuspects)]
 }
 

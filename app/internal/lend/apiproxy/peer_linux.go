@@ -58,7 +58,7 @@ func describeSocket(source, destination net.Addr) (answer socketAnswer, _ error)
 	if err != nil {
 		return answer, err
 	}
-	defer unix.Close(kernel)
+	defer func() { _ = unix.Close(kernel) }()
 	message, err := binary.Append(nil, binary.NativeEndian, question)
 	if err != nil {
 		return answer, err

@@ -11,7 +11,7 @@ func TestTheKernelTellsWhoseAConnectionIs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer listener.Close()
+	t.Cleanup(func() { _ = listener.Close() })
 	client, err := net.Dial("tcp", listener.Addr().String())
 	if err != nil {
 		t.Fatal(err)
@@ -20,7 +20,7 @@ func TestTheKernelTellsWhoseAConnectionIs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer accepted.Close()
+	t.Cleanup(func() { _ = accepted.Close() })
 	peer, err := describeSocket(accepted.RemoteAddr(), accepted.LocalAddr())
 	if err != nil || int(peer.UID) != os.Geteuid() || peer.Inode == 0 {
 		t.Errorf("got %+v and %v", peer, err)

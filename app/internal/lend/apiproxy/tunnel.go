@@ -25,12 +25,10 @@ func (p *proxy) serveConnect(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return refuse(http.StatusBadGateway, "cannot reach %s: %v", r.Host, err)
 	}
-	defer server.Close()
 	client, err := establish(w)
 	if err != nil {
-		return nil // the client has left
+		return server.Close() // the client has left
 	}
-	defer client.Close()
 	splice(r.Context(), client, server)
 	return nil
 }
@@ -49,9 +47,10 @@ func establish(w http.ResponseWriter) (net.Conn, error) {
 	return resume(client, early), nil
 }
 
-// splice copies both ways, until both have ended or ctx does.
+// splice copies both ways, until both have ended or ctx does, and closes the connections.
 func splice(ctx context.Context, client, server net.Conn) {
 	closeBoth := func() { _, _ = client.Close(), server.Close() }
+	defer closeBoth()
 	defer context.AfterFunc(ctx, closeBoth)()
 	pour := func(to, from net.Conn) {
 		if _, err := io.Copy(to, from); err != nil || closeWrite(to) != nil {
