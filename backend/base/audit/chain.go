@@ -16,7 +16,7 @@ type Link struct {
 	KeepUntil time.Time `json:"keep_until"`
 }
 
-var head = store.NewSingle[Link]("audit_head")
+var head = store.NewSingle[Link]("audit_head").Shared()
 
 // repairedUpTo is the id of the head at the last repair that dropped entries.
 var repairedUpTo = store.NewSingle[string]("audit_repaired_up_to")
@@ -29,7 +29,7 @@ func ExcuseGaps(tx *store.Tx) error {
 }
 
 // hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
-func (e Entry) hash() (string, error) { return strictjson.Digest(e) }
+func (e Entry) hash() (string, error) { return strictjson.Digest(&e) }
 
 // chain links an entry to the one before it, and makes it the head. It returns when the entry may
 // be swept: never before an older one, so that any gap in the chain is a deletion.

@@ -2,6 +2,7 @@ package audit
 
 import (
 	"errors"
+	"maps"
 	"time"
 
 	"github.com/assent/assent/backend/base/store"
@@ -23,7 +24,7 @@ type Tally struct {
 	ByRule     map[string]int `json:"by_rule,omitempty"` // the silent ones, by the id of each rule that had a part
 }
 
-var tallies = store.NewOrdered[Tally]("audit_tallies")
+var tallies = store.NewOrdered[Tally]("audit_tallies").Shared()
 
 func tallyKey(at time.Time) string { return at.UTC().Format(time.RFC3339) }
 
@@ -57,9 +58,9 @@ func count(tx *store.Tx, entry Entry, keepUntil time.Time) error {
 }
 
 func (t *Tally) countRules(rules []Rule) {
-	if t.ByRule == nil {
-		t.ByRule = map[string]int{}
-	}
+	shared := t.ByRule
+	t.ByRule = make(map[string]int, len(shared))
+	maps.Copy(t.ByRule, shared)
 	for _, named := range rules {
 		if t.ByRule[named.ID] > 0 || len(t.ByRule) < maxTalliedRules {
 			t.ByRule[named.ID]++

@@ -13,11 +13,8 @@ import (
 	"github.com/assent/assent/internal/secret"
 )
 
-var (
-	spent = store.NewSet("spent_proofs_log")
-	// Format 1 kept them here. A sweep empties it.
-	spentBefore = store.NewBucket[struct{}]("spent_proofs")
-)
+// Format 1 kept them in a bucket, which a sweep empties.
+var spent = store.NewSet("spent_proofs_log").Including(store.NewBucket[struct{}]("spent_proofs"))
 
 // Mark identifies one proof.
 type Mark struct {
@@ -39,7 +36,7 @@ func (m Mark) unspentKey(tx *store.Tx) (string, error) {
 		return "", cmp.Or(err, m.Refusal)
 	}
 	key := m.key()
-	if isSpent, err := spent.Has(tx, key); err != nil || isSpent || spentBefore.Has(tx, key) {
+	if isSpent, err := spent.Has(tx, key); err != nil || isSpent {
 		return "", cmp.Or(err, m.Refusal)
 	}
 	return key, nil

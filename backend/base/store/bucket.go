@@ -11,6 +11,7 @@ import (
 
 	fastjson "github.com/go-json-experiment/json"
 	jsonv1 "github.com/go-json-experiment/json/v1"
+	bolterrors "go.etcd.io/bbolt/errors"
 
 	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
@@ -40,7 +41,7 @@ func NewOrdered[T any](name string) Bucket[T] { return Bucket[T]{place: declare(
 func NewQueue[T any](name string) Bucket[T] { return Bucket[T]{place: declare(name, queue)} }
 
 // Shared returns the bucket with its decoded records remembered, for a few that every request reads.
-// Its readers share what a record points to, so none may change that.
+// Its readers, and whoever has put it, share what a record points to, so none may change that.
 func (b Bucket[T]) Shared() Bucket[T] {
 	b.decoded = &memo.Table[T]{Size: 128}
 	return b
@@ -48,7 +49,11 @@ func (b Bucket[T]) Shared() Bucket[T] {
 
 // Get returns the record at key, and whether there is one.
 func (b Bucket[T]) Get(tx *Tx, key string) (record T, found bool, err error) {
-	stored, found, err := tx.find(b.place.address(tx.db.key, key))
+	if changed := tx.changesTo(b.place)[key]; changed != nil {
+		record, err = b.readChange(changed)
+		return record, err == nil, err
+	}
+	stored, found, err := tx.entryAt(b.place, key)
 	if !found {
 		return record, false, err
 	}
@@ -59,11 +64,27 @@ func (b Bucket[T]) Get(tx *Tx, key string) (record T, found bool, err error) {
 // First returns the record that comes first in a range of an ordered bucket, and whether there is one.
 func (b Bucket[T]) First(tx *Tx, span Range) (record T, found bool, err error) {
 	from, to := b.place.bounds(tx.db.key, span)
-	for stored := range tx.scan(from, to, span.Descending) {
+	var stored entry
+	tx.scanTree(from, to, span.Descending, func(first entry) bool {
+		stored = first
+		return false
+	})
+	switch changed := tx.firstChange(b.place, from, to, span.Descending); {
+	case tx.damage != nil, changed == nil && stored.address == nil:
+		return record, false, tx.damage
+	case changed == nil, stored.address != nil && isMetBefore(stored.address, changed.address, span.Descending):
 		record, err = b.read(tx, stored)
-		return record, err == nil, err
+	default:
+		record, err = b.readChange(changed)
 	}
-	return record, false, tx.damage
+	return record, err == nil, err
+}
+
+func (b Bucket[T]) readChange(changed *change) (T, error) {
+	if record, isShared := changed.shared.(*T); isShared {
+		return *record, nil
+	}
+	return b.decode(changed.record.content)
 }
 
 func (b Bucket[T]) read(tx *Tx, stored entry) (T, error) {
@@ -82,22 +103,39 @@ func (b Bucket[T]) read(tx *Tx, stored entry) (T, error) {
 
 // Has reports whether there is a record at key. If damage hides the answer, the transaction fails.
 func (b Bucket[T]) Has(tx *Tx, key string) bool {
-	_, found, _ := tx.find(b.place.address(tx.db.key, key))
+	if tx.changesTo(b.place)[key] != nil {
+		return true
+	}
+	_, found, _ := tx.entryAt(b.place, key)
 	return found
 }
 
 // Put stores a record, to be kept at least until keepUntil. Retention is not
 // validity: a record stays readable until a sweep comes by.
 func (b Bucket[T]) Put(tx *Tx, key string, value T, keepUntil time.Time) error {
-	encoded, err := b.encode(value)
+	encoded, err := strictjson.Marshal(&value)
 	if err != nil {
-		return err
+		return fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
 	}
-	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded})
+	var shared any
+	if b.decoded != nil {
+		shared = &value
+	}
+	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded}, shared)
 }
 
 // Delete removes the record at key, if there is one.
 func (b Bucket[T]) Delete(tx *Tx, key string) error {
+	if tx.held == nil {
+		return bolterrors.ErrTxNotWritable
+	}
+	if !b.Has(tx, key) {
+		return tx.damage
+	}
+	if err := tx.storeChanges(b.place.bucket); err != nil {
+		return err
+	}
+	delete(tx.held.checked, recordName{b.place.bucket, key})
 	return tx.remove(b.place.address(tx.db.key, key))
 }
 
@@ -168,14 +206,6 @@ func (b Bucket[T]) Records(tx *Tx, span Range) ([]T, error) {
 		records[i] = entry.Record
 	}
 	return records, err
-}
-
-func (b Bucket[T]) encode(record T) ([]byte, error) {
-	content, err := strictjson.Marshal(record)
-	if err != nil {
-		return nil, fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
-	}
-	return content, nil
 }
 
 // asWritten reads what encoding/json wrote, without that package's extra pass over the text to validate it.

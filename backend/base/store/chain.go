@@ -100,7 +100,7 @@ func (tx *Tx) isOnFreePage(stored entry) bool {
 	if tx.memory == nil {
 		return false
 	}
-	mapped := tx.db.file.bolt.Info()
+	mapped := tx.held.mapped
 	offset := uintptr(unsafe.Pointer(unsafe.SliceData(stored.address))) - mapped.Data //nolint:gosec // only compared
 	if uint64(offset) >= uint64(tx.bolt.Size()) {                                     //nolint:gosec // a size is not negative
 		return false // this batch has written it
@@ -129,15 +129,23 @@ func (tx *Tx) find(address []byte) (_ entry, found bool, _ error) {
 	return stored, err == nil && bytes.Equal(stored.address, address), err
 }
 
-// scan yields the entries from one address up to another. Damage ends it early, so look at tx.damage
-// afterwards. Whoever takes the entries may open them, and must not otherwise use the transaction.
+// scan yields the entries from one address up to another. In a write, both have to be in one bucket.
+// Damage ends it early, so look at tx.damage afterwards. Whoever takes the entries may open them,
+// and must not otherwise use the transaction.
 func (tx *Tx) scan(from, to []byte, descending bool) iter.Seq[entry] {
 	return func(yield func(entry) bool) {
-		if descending {
-			tx.scanDown(from, to, yield)
-		} else {
-			tx.scanUp(from, to, yield)
+		if tx.storeChanges(bucketAt(from)) == nil {
+			tx.scanTree(from, to, descending, yield)
 		}
+	}
+}
+
+// scanTree is scan without the batch's changes.
+func (tx *Tx) scanTree(from, to []byte, descending bool, yield func(entry) bool) {
+	if descending {
+		tx.scanDown(from, to, yield)
+	} else {
+		tx.scanUp(from, to, yield)
 	}
 }
 
@@ -172,30 +180,45 @@ func (tx *Tx) relink(stored entry, next []byte) error {
 	return tx.replace(tx.cursor.Bucket(), stored.address, stored.value, changed.linked(tx.db.key, next))
 }
 
-// put stores a record, unless the same is there.
-func (tx *Tx) put(in place, added record) error {
-	address := in.address(tx.db.key, added.key)
-	near, next, err := tx.locate(address)
+// storeRun stores the first of some sorted changes, unless the same is there, and all that
+// follow it before the next entry. Each is linked once. It returns how many it has dealt with.
+func (tx *Tx) storeRun(sorted []*change) (count int, _ error) {
+	first := sorted[0]
+	near, next, err := tx.locate(first.address)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	var old []byte
 	switch {
-	case !bytes.Equal(near.address, address):
-		err = tx.relink(near, address)
-	case tx.holds(near, added):
-		return nil
+	case !bytes.Equal(near.address, first.address):
+		err = tx.relink(near, first.address)
+	case tx.holds(near, first.record):
+		return 1, nil
 	default:
 		old, err = near.value, tx.removeBody(near)
 	}
 	if err != nil {
-		return err
+		return 0, err
 	}
-	made, err := tx.setBodyApart(added.sealed(tx.db.key, address))
+	for isLast := false; !isLast; count, old = count+1, nil {
+		successor := next
+		isLast = count+1 == len(sorted) || bytes.Compare(sorted[count+1].address, next) >= 0
+		if !isLast {
+			successor = sorted[count+1].address
+		}
+		if err := tx.storeChange(sorted[count], old, successor); err != nil {
+			return 0, err
+		}
+	}
+	return count, nil
+}
+
+func (tx *Tx) storeChange(added *change, old, next []byte) error {
+	made, err := tx.setBodyApart(added.record.sealed(tx.db.key, added.address))
 	if err != nil {
 		return err
 	}
-	return tx.replace(tx.cursor.Bucket(), address, old, made.linked(tx.db.key, next))
+	return tx.replace(tx.cursor.Bucket(), added.address, old, made.linked(tx.db.key, next))
 }
 
 func (tx *Tx) holds(stored entry, wanted record) bool {
@@ -206,6 +229,7 @@ func (tx *Tx) holds(stored entry, wanted record) bool {
 	return err == nil && bytes.Equal(opened.content, wanted.content)
 }
 
+// remove deletes an entry. Its bucket's changes have to be stored.
 func (tx *Tx) remove(address []byte) error {
 	doomed, next, err := tx.locate(address)
 	if err != nil || !bytes.Equal(doomed.address, address) {

@@ -116,7 +116,7 @@ func (b *builder) flush() error {
 	}
 	b.err = b.db.Update(func(tx *Tx) error {
 		for _, each := range waiting {
-			if err := tx.put(each.place, each.record); err != nil {
+			if err := tx.put(each.place, each.record, nil); err != nil {
 				return err
 			}
 		}

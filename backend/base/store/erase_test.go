@@ -82,7 +82,7 @@ func TestErasingFreePagesLeavesOnlyLiveRecords(t *testing.T) {
 	var traces [][]byte
 	for key, text := range map[string]string{"small": "gone", "large": strings.Repeat("gone ", 50000)} {
 		check(t, db.Update(func(tx *Tx) error {
-			err := texts.Put(tx, key, text, Forever)
+			err := errors.Join(texts.Put(tx, key, text, Forever), tx.storeAllChanges())
 			stored, _, _ := tx.find(texts.place.address(db.key, key))
 			for _, part := range append(tx.pieces(stored), stored) {
 				traces = append(traces, bytes.Clone(part.value[len(part.value)-16:]))

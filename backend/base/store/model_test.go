@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"maps"
 	"slices"
 	"strings"
@@ -94,5 +95,89 @@ func TestASmallWriteDoesNotRewriteALargeNeighbour(t *testing.T) {
 	}
 	if changed > pieceSize {
 		t.Errorf("%d bytes have changed", changed)
+	}
+}
+
+// step is one call that a write makes.
+type step struct{ call, key, text string }
+
+// follow makes the call, and fails unless it finds what the model has.
+func (s step) follow(tx *Tx, bucket Bucket[string], model map[string]string) (err error) {
+	want, isThere := model[s.key]
+	switch s.call {
+	case "put":
+		model[s.key] = s.text
+		return bucket.Put(tx, s.key, s.text, Forever)
+	case "delete":
+		delete(model, s.key)
+		return bucket.Delete(tx, s.key)
+	case "get":
+		if got, found, err := bucket.Get(tx, s.key); got != want || found != isThere || bucket.Has(tx, s.key) != isThere {
+			return fmt.Errorf("%s has %.20q, %v, %w", s.key, got, found, err)
+		}
+	case "first", "last":
+		span := Range{Prefix: s.key[:2], After: s.key, Descending: s.call == "last", Limit: 1}
+		got, found, err := bucket.First(tx, span)
+		want := selectFrom(model, span)
+		if bucket.place.isOrdered() && (found != (len(want) == 1) || found && got != want[0].Record) {
+			return fmt.Errorf("%+v begins with %.20q, %v, %w", span, got, found, err)
+		}
+	case "list":
+		span := Range{Prefix: s.key[:2]}
+		if got, err := bucket.List(tx, span); !slices.Equal(got, selectFrom(model, span)) {
+			return fmt.Errorf("%s lists %.20v, %w", span.Prefix, got, err)
+		}
+	}
+	return nil
+}
+
+func TestWritesInOneBatchSeeEachOtherAndNoneThatFailed(t *testing.T) {
+	db, refusal := openIn(t, t.TempDir()), errors.New("refused")
+	db.file.bolt.NoSync = true
+	steps := rapid.SliceOfN(rapid.Custom(func(t *rapid.T) step {
+		return step{
+			rapid.SampledFrom([]string{"put", "put", "get", "get", "delete", "first", "last", "list"}).Draw(t, "call"),
+			rapid.StringMatching(`[ab]/[a-d]`).Draw(t, "key"),
+			rapid.SampledFrom([]string{"one", "two", strings.Repeat("x", 2*pieceSize)}).Draw(t, "text"),
+		}
+	}), 0, 8)
+	for name, bucket := range map[string]Bucket[string]{"hidden": texts.Shared(), "ordered": NewOrdered[string]("texts_in_order")} {
+		model := map[string]string{}
+		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+			var writes []func(*Tx) error
+			var wanted []error
+			for _, calls := range rapid.SliceOfN(steps, 1, 5).Draw(t, "writes") {
+				outcome := rapid.SampledFrom([]error{nil, nil, refusal}).Draw(t, "outcome")
+				writes, wanted = append(writes, func(tx *Tx) error {
+					changed := maps.Clone(model)
+					for _, next := range calls {
+						if err := next.follow(tx, bucket, changed); err != nil {
+							return err
+						}
+					}
+					if outcome == nil {
+						model = changed
+					}
+					return outcome
+				}), append(wanted, outcome)
+			}
+			if got := together(db, writes...); !slices.Equal(got, wanted) {
+				t.Fatalf("got %v, want %v", got, wanted)
+			}
+			if err := errors.Join(db.Check(), db.View(func(tx *Tx) error {
+				return errors.Join(step{"list", "a/", ""}.follow(tx, bucket, model), step{"list", "b/", ""}.follow(tx, bucket, model))
+			})); err != nil {
+				t.Fatal(err)
+			}
+		}))
+	}
+}
+
+func TestAKeyThatIsTooLongFailsOnlyItsOwnWrite(t *testing.T) {
+	outcomes := together(openIn(t, t.TempDir()), put("a", 1, Forever), func(tx *Tx) error {
+		return serial.Put(tx, strings.Repeat("k", 1<<16), 1, Forever)
+	})
+	if outcomes[0] != nil || outcomes[1] == nil {
+		t.Errorf("got %v", outcomes)
 	}
 }

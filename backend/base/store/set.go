@@ -8,10 +8,20 @@ import (
 
 // Set holds texts that arrive in no order. In a Bucket each would cost a page of its own at the commit;
 // here they are appended to the file, and found in memory. Use it only within Update.
-type Set struct{ log Bucket[struct{}] }
+type Set struct {
+	log    Bucket[struct{}]
+	former *Bucket[struct{}]
+}
 
 // NewSet names a set. The name is part of the store's format.
-func NewSet(name string) Set { return Set{NewOrdered[struct{}](name)} }
+func NewSet(name string) Set { return Set{log: NewOrdered[struct{}](name)} }
+
+// Including returns the set with the keys of a bucket to which nothing is added any more.
+// They count until the next start after a sweep has deleted them.
+func (s Set) Including(former Bucket[struct{}]) Set {
+	s.former = &former
+	return s
+}
 
 // A record's content is a member, which is the start of its text's SHA-256.
 type member [16]byte
@@ -65,6 +75,15 @@ func (s Set) index(tx *Tx) (index, error) {
 			loaded.add(found, 1)
 		}
 	}
+	if s.former != nil {
+		entries, err := s.former.List(tx, Range{})
+		if err != nil {
+			return nil, err
+		}
+		for _, kept := range entries {
+			loaded.add(memberOf(kept.Key), 1)
+		}
+	}
 	tx.memory.indexes[s.log.place.bucket] = loaded // which damage would drop with its batch
 	return loaded, tx.damage
 }
@@ -87,5 +106,5 @@ func (s Set) Add(tx *Tx, text string, keepUntil time.Time) error {
 	}
 	added := memberOf(text)
 	tx.count(members, added, 1)
-	return tx.put(s.log.place, record{key, deadlineOf(keepUntil), added[:]})
+	return tx.put(s.log.place, record{key, deadlineOf(keepUntil), added[:]}, nil)
 }

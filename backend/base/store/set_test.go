@@ -46,3 +46,16 @@ func TestASetAgreesWithItsFile(t *testing.T) {
 		t.Error("a snapshot read the writer's index")
 	}
 }
+
+func TestASetIncludesTheKeysOfAFormerBucket(t *testing.T) {
+	db, former := openIn(t, t.TempDir()), NewBucket[struct{}]("former_set")
+	check(t, db.Update(func(tx *Tx) error { return former.Put(tx, "old", struct{}{}, Forever) }))
+	check(t, db.Update(func(tx *Tx) error {
+		for text, want := range map[string]bool{"old": true, "other": false} {
+			if has, err := NewSet("set").Including(former).Has(tx, text); has != want || err != nil {
+				t.Errorf("%s: got %v, %v", text, has, err)
+			}
+		}
+		return nil
+	}))
+}

@@ -7,7 +7,7 @@ import (
 )
 
 // SweptAt is the time of the last sweep that deleted anything.
-var SweptAt = NewSingle[time.Time]("swept_at")
+var SweptAt = NewSingle[time.Time]("swept_at").Shared()
 
 const (
 	// sweepBatch keeps one sweep transaction short, so that requests get their turn.
@@ -102,6 +102,10 @@ func (p *sweepPass) findDue(tx *Tx) (due [][]byte, _ error) {
 }
 
 func (p *sweepPass) delete(tx *Tx, due [][]byte) error {
+	if err := tx.storeChanges(p.place.bucket); err != nil {
+		return err
+	}
+	clear(tx.held.checked) // which knows records by their keys
 	for _, address := range due {
 		stored, found, err := tx.find(address)
 		if err != nil {

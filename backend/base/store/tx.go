@@ -9,12 +9,12 @@ import (
 
 // Tx is a transaction. It must not be used after its callback returns.
 type Tx struct {
-	db      *DB
-	bolt    *bolt.Tx
-	memory  *memory               // nil in a snapshot
-	singles map[string]heldSingle // the batch's; nil in a snapshot
-	cursor  *bolt.Cursor          // over the records, made at its first use
-	damage  error                 // which fails the transaction, whatever its callback makes of it
+	db     *DB
+	bolt   *bolt.Tx
+	memory *memory      // nil in a snapshot
+	held   *held        // the batch's; nil in a snapshot
+	cursor *bolt.Cursor // over the records, made at its first use
+	damage error        // which fails the transaction, whatever its callback makes of it
 
 	undos      []func() error // since a transaction shares bbolt's with others
 	onCommit   []func()
@@ -60,6 +60,7 @@ func (tx *Tx) replace(tree *bolt.Bucket, key, old, value []byte) error {
 	if err := set(tree, key, value); err != nil {
 		return err
 	}
+	tx.held.hasWritten = true
 	tx.undos = append(tx.undos, func() error { return set(tree, key, old) })
 	return nil
 }
@@ -96,6 +97,7 @@ func (tx *Tx) undo() error {
 			return err
 		}
 	}
+	clear(tx.held.checked) // since some were checked after a change
 	tx.undos, tx.installs, tx.meanwhile = nil, nil, nil
 	return nil
 }

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	bolt "go.etcd.io/bbolt"
+
+	"github.com/assent/assent/internal/stack"
 )
 
 // maxBatch bounds how many others a write can have to wait for.
@@ -83,6 +85,7 @@ func (w *writer) run(tx *Tx, write func(*Tx) error) error {
 
 // work runs batches until no write waits. Staying on one goroutine saves growing a new stack for each.
 func (w *writer) work(next *job) {
+	stack.Reserve()
 	defer func() {
 		if next != nil { // a write has ended this goroutine, as runtime.Goexit does
 			go func() { w.work(w.successor()) }()
@@ -119,8 +122,12 @@ func (w *writer) runBatch(first *job) {
 }
 
 func (w *writer) commit(b *batch) error {
-	if err := b.last().tx.storeSingles(); err != nil {
+	tx := b.last().tx
+	if err := tx.storeAllChanges(); err != nil {
 		return err
+	}
+	if !tx.held.hasWritten && !w.memory.isHeaderStale { // each record was put as it is
+		return nil
 	}
 	if w.memory.isHeaderStale {
 		if err := writeHeader(b.bolt, w.db.header(), w.db.key, w.memory.sequences); err != nil {
@@ -148,11 +155,11 @@ func (w *writer) fill(b *batch) (err error) {
 		}
 		w.memory = &memory{sequences: sequences, indexes: map[string]index{}}
 	}
-	singles := map[string]heldSingle{}
+	held := newHeld(w.db.file.bolt.Info())
 	for {
 		current := b.last()
 		tx := current.tx
-		tx.bolt, tx.memory, tx.singles = b.bolt, w.memory, singles
+		tx.bolt, tx.memory, tx.held = b.bolt, w.memory, held
 		current.err = current.write(tx)
 		if tx.damage != nil {
 			return tx.damage
