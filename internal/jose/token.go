@@ -11,6 +11,7 @@ import (
 	"github.com/lestrrat-go/jwx/v2/jwa"
 	"github.com/lestrrat-go/jwx/v2/jws"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/strictjson"
 )
 
@@ -22,7 +23,7 @@ type Header struct {
 	Algorithm string     `json:"alg"`
 	Type      string     `json:"typ,omitempty"`
 	KeyID     string     `json:"kid,omitempty"`
-	Key       *PublicKey `json:"jwk,omitempty"`
+	Key       *PublicKey `json:"jwk,omitempty"` // which parsed tokens share, so none may change it
 	Critical  []string   `json:"crit,omitempty"`
 }
 
@@ -46,14 +47,14 @@ func Parse(compact string, claims any) (*Token, error) {
 		return nil, errors.New("not a signed JWT in compact form")
 	}
 	var decoded [3][]byte
+	var err error
 	for i, part := range parts {
-		var err error
 		if decoded[i], err = segment.DecodeString(part); err != nil {
 			return nil, errors.New("not a JWT: a part is not base64url")
 		}
 	}
 	token := &Token{Payload: decoded[1], signingInput: compact[:len(parts[0])+1+len(parts[1])], signature: decoded[2]}
-	if err := strictjson.Unmarshal(decoded[0], &token.Header); err != nil {
+	if token.Header, err = parseHeader(decoded[0]); err != nil {
 		return nil, fmt.Errorf("JWT header: %w", err)
 	}
 	if token.Header.Critical != nil {
@@ -63,6 +64,20 @@ func Parse(compact string, claims any) (*Token, error) {
 		return nil, fmt.Errorf("JWT claims: %w", err)
 	}
 	return token, nil
+}
+
+// A signer sends the same header with each of its proofs.
+var parsedHeaders = memo.Table[Header]{Size: 512}
+
+func parseHeader(encoded []byte) (Header, error) {
+	parse := func() (header Header, _ error) {
+		err := strictjson.Unmarshal(encoded, &header)
+		return header, err
+	}
+	if len(encoded) > maxRememberedJWK {
+		return parse()
+	}
+	return parsedHeaders.Get(string(encoded), parse)
 }
 
 // Verify succeeds if this key signed the token with an algorithm of its own type.
@@ -99,12 +114,14 @@ func (k PrivateKey) Sign(header Header, claims any) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	signingInput := segment.EncodeToString(headerJSON) + "." + segment.EncodeToString(claimsJSON)
-	signature, err := signer.Sign([]byte(signingInput), k.raw)
+	const room = 2 + 64*4/3 + 2 // for the dots and a signature on a curve
+	compact := make([]byte, 0, segment.EncodedLen(len(headerJSON))+segment.EncodedLen(len(claimsJSON))+room)
+	compact = segment.AppendEncode(append(segment.AppendEncode(compact, headerJSON), '.'), claimsJSON)
+	signature, err := signer.Sign(compact, k.raw)
 	if err != nil {
 		return "", err
 	}
-	return signingInput + "." + segment.EncodeToString(signature), nil
+	return string(segment.AppendEncode(append(compact, '.'), signature)), nil
 }
 
 // libraryName maps Ed25519, which jwx v2 does not know, to the name that it does.

@@ -50,9 +50,12 @@ func Code(groups int) string {
 
 // Hash returns the SHA-256 of text in unpadded base64url. It is fit to store a
 // random secret, but not a password.
-func Hash(text string) string {
-	sum := sha256.Sum256([]byte(text))
-	return base64.RawURLEncoding.EncodeToString(sum[:])
+func Hash(text string) string { return HashBytes([]byte(text)) }
+
+// HashBytes is Hash for bytes.
+func HashBytes(content []byte) string {
+	sum := sha256.Sum256(content)
+	return string(base64.RawURLEncoding.AppendEncode(make([]byte, 0, 43), sum[:]))
 }
 
 // Equal compares two secrets in constant time. An empty secret equals nothing.

@@ -2,24 +2,25 @@ package strictjson
 
 import (
 	"reflect"
-	"regexp"
 	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/assent/assent/internal/memo"
 )
 
 // What people paste or type where JSON has no place for it. Other readers would
 // refuse it too, or each guess differently, so it is named and not forgiven.
 var habits = []struct {
-	start  *regexp.Regexp
+	start  memo.Pattern
 	advice string
 }{
-	{regexp.MustCompile(`^,\s*[\]}]`), "remove the comma after the last item"},
-	{regexp.MustCompile(`^(//|/\*|#)`), "JSON has no comments"},
-	{regexp.MustCompile("^```"), "remove the code fence"},
-	{regexp.MustCompile(`^['‘’“”„]`), "use straight double quotes"},
-	{regexp.MustCompile(`^\p{Zs}`), "use plain spaces"},
+	{memo.MustCompile(`^,\s*[\]}]`), "remove the comma after the last item"},
+	{memo.MustCompile(`^(//|/\*|#)`), "JSON has no comments"},
+	{memo.MustCompile("^```"), "remove the code fence"},
+	{memo.MustCompile(`^['‘’“”„]`), "use straight double quotes"},
+	{memo.MustCompile(`^\p{Zs}`), "use plain spaces"},
 }
 
 // advice returns how to mend a fault of syntax, if it is a common one.
@@ -28,7 +29,7 @@ func advice(data []byte, err *jsontext.SyntacticError) string {
 		return "; save the text as UTF-8"
 	}
 	for _, habit := range habits {
-		if habit.start.Match(data[min(err.ByteOffset, int64(len(data))):]) {
+		if habit.start().Match(data[min(err.ByteOffset, int64(len(data))):]) {
 			return "; " + habit.advice
 		}
 	}

@@ -115,5 +115,5 @@ func Digest(value any) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return secret.Hash(string(canonical)), nil
+	return secret.HashBytes(canonical), nil
 }

@@ -9,8 +9,12 @@ import (
 	"runtime/debug"
 )
 
+// ballast makes a small heap count as a larger one, and a large one hardly so. It is never touched, and takes no memory.
+var ballast []byte //nolint:unused // it only has to stay reachable
+
 func init() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(300)
+		ballast = make([]byte, 8<<20)
 	}
 }

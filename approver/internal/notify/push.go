@@ -56,7 +56,11 @@ func (n *Notifier) Run(ctx context.Context) {
 	defer p.running.Wait()
 	p.running.Go(func() { n.tellOfHalts(ctx) })
 	changed := event.NewSignal()
-	defer n.Consent.Changed.Listen(func(consent.Request) { changed.Raise() })()
+	defer n.Consent.Changed.Listen(func(request consent.Request) {
+		if request.ChangesInbox() {
+			changed.Raise()
+		}
+	})()
 	defer n.timingChanged.Listen(func(struct{}) { changed.Raise() })()
 	for {
 		next, err := store.Read(n.DB, p.catchUp)

@@ -16,8 +16,8 @@ import (
 // A hook is a new process for each call, so it has no memory to keep a session's key in. Its quick
 // checks are signed with the host's key, and the server keeps a session for each agent on that host.
 var (
-	hostLogins   = store.NewBucket[string]("host_logins")   // by host id: the grant that last registered a session under it
-	hookSessions = store.NewBucket[string]("hook_sessions") // by host id and agent: the session's id
+	hostLogins   = store.NewBucket[string]("host_logins").Shared()   // by host id: the grant that last registered a session under it
+	hookSessions = store.NewBucket[string]("hook_sessions").Shared() // by host id and agent: the session's id
 )
 
 // LoginOf returns the grant under which a host last registered a session, or "".

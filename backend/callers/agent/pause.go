@@ -8,7 +8,7 @@ import (
 	"github.com/assent/assent/backend/base/store"
 )
 
-var paused = store.NewSingle[bool]("paused")
+var paused = store.NewSingle[bool]("paused").Shared()
 
 // IsPaused reports whether the owner has paused every agent.
 func IsPaused(tx *store.Tx) (bool, error) {

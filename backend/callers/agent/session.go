@@ -84,8 +84,14 @@ func (s Session) save(tx *store.Tx) error {
 	))
 }
 
-// renew is save for an active session that has just been used.
+// renew is save for an active session that has just been used. A burst of uses counts as its first,
+// which leaves the session's page unwritten, and ends the session less than a second early.
 func (s *Session) renew(tx *store.Tx, now time.Time) error {
+	sinceLastUse := now.Sub(s.LastSeenAt)
+	isInBurst := sinceLastUse >= 0 && sinceLastUse < min(time.Second, s.IdleTTL/1000)
+	if isInBurst && !s.OneShot { // a one-shot session has to be stored as spent
+		return nil
+	}
 	indexedUntil := s.keptUntil()
 	s.LastSeenAt = now
 	if !s.keptUntil().Equal(indexedUntil) {

@@ -16,8 +16,8 @@ type Epoch struct {
 }
 
 var (
-	logouts = store.NewSingle[int]("logouts")
-	epochs  = store.NewBucket[Epoch]("client_epochs")
+	logouts = store.NewSingle[int]("logouts").Shared()
+	epochs  = store.NewBucket[Epoch]("client_epochs").Shared()
 )
 
 // EpochOf returns a client's present epoch.

@@ -122,7 +122,7 @@ const (
 )
 
 // Digest returns the SHA-256 of the document's RFC 8785 form, in base64url.
-func (d Document) Digest() (string, error) { return strictjson.Digest(d) }
+func (d Document) Digest() (string, error) { return strictjson.Digest(&d) }
 
 // Who returns the name that the asker goes by.
 func (d Document) Who() string {

@@ -121,6 +121,12 @@ func (r Request) Holder() routing.Holder {
 	return routing.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
 }
 
+// ChangesInbox reports whether the request may have entered or left the inbox by coming to its present state.
+func (r Request) ChangesInbox() bool {
+	isSilent := r.Decision != nil && r.Decision.Method == Rule // and so never was in it
+	return !isSilent && r.State != Redeemed                    // which follows Approved
+}
+
 func (r Request) hasReceipt() bool { return r.Decision != nil && r.Decision.Proof != nil }
 
 // Receipt returns the proof of an approval by passkey, or the refusal that there is none.

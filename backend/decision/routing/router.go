@@ -13,6 +13,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/assent/assent/backend/base/audit"
@@ -120,7 +121,8 @@ type Router struct {
 	// IsClickOnly reports whether the owner has no passkey to approve with. Nil means that they have one.
 	IsClickOnly func(*store.Tx) bool
 
-	held memo.Table[[]*prepared] // by edition and holder
+	held     memo.Table[[]*prepared] // by edition and holder
+	defaults atomic.Pointer[defaultRules]
 }
 
 // Sentence says what a rule does.
@@ -138,17 +140,7 @@ func (rt *Router) IsDormant(r Rule) bool {
 // They belong to the client and not to a host, so that a new host key gets
 // neither fresh limits nor a revoked rule back.
 func (rt *Router) Defaults(tx *store.Tx, clientID string) []Rule {
-	holder, configured := Holder{ClientID: clientID}, rt.Settings.Get().DefaultPolicies
-	prefix, defaults := holder.prefix()+defaultMark, make([]Rule, 0, len(configured))
-	for _, each := range configured {
-		if id := prefix + each.ID; !revokedDefaults.Has(tx, id) {
-			defaults = append(defaults, Rule{
-				ID: id, Holder: holder, Effect: rule.Allow, Terms: each.Terms, Status: Active, Source: DefaultRule,
-				ForBroker: each.ForBroker,
-			})
-		}
-	}
-	return defaults
+	return rulesOf(rt.preparedDefaults(tx, clientID))
 }
 
 const defaultMark = "default_"
@@ -157,11 +149,7 @@ const defaultMark = "default_"
 // tried: the narrowest holder's first, the newest first, and defaults last.
 func (rt *Router) For(tx *store.Tx, asker Holder) ([]Rule, error) {
 	ready, err := rt.preparedFor(tx, asker)
-	applicable := make([]Rule, len(ready))
-	for i, r := range ready {
-		applicable[i] = r.Rule
-	}
-	return applicable, err
+	return rulesOf(ready), err
 }
 
 // Stored returns every rule but the defaults.
@@ -178,9 +166,9 @@ func (rt *Router) Use(tx *store.Tx, r Rule) (rule.Use, error) { return useOf(tx,
 // Find returns a rule of the given client, or of everyone, or the refusal that there is none.
 func (rt *Router) Find(tx *store.Tx, id, clientID string) (Rule, error) {
 	if strings.Contains(id, "."+defaultMark) {
-		for _, each := range rt.Defaults(tx, clientID) {
+		for _, each := range rt.preparedDefaults(tx, clientID) {
 			if each.ID == id {
-				return each, nil
+				return each.Rule, nil
 			}
 		}
 	}
