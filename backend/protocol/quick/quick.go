@@ -22,6 +22,7 @@ import (
 	"github.com/assent/assent/internal/effect"
 	"github.com/assent/assent/internal/endorsement"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/stack"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/sdk/wire"
@@ -56,6 +57,7 @@ func (c check) call() strictjson.Node { return c.draft.Document().Details[0] }
 
 // Serve answers one query.
 func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
+	stack.Reserve()
 	body, err := httpapi.ReadBody(r, "application/json", httpapi.MaxRequestBytes)
 	if err != nil {
 		return err
@@ -66,41 +68,15 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	}
 	e.noteSighting(c)
 	answer, err := e.answer(c)
-	if err == nil {
-		answer, err = e.complete(c, answer)
-	}
 	if err != nil {
 		return err
 	}
 	return httpapi.OK(w, answer)
 }
 
-// complete signs an answer that a hook acts on, and adds what the hook needs to keep its copy fresh.
-func (e *Endpoint) complete(c check, answer verdict.Answer) (_ verdict.Answer, err error) {
-	sign := func(kind, digest string) (string, error) {
-		return e.Keys.Sign(jose.EdDSA, kind, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: digest})
-	}
-	switch answer.Outcome {
-	case verdict.Approved:
-		answer.CopyIsStale = e.hasStaleCopy(c.asker.HostID)
-		answer.Proof, err = sign(verdict.TypeApproval, c.proof.Digest)
-	case verdict.Continued:
-		answer.Proof, err = sign(verdict.TypeContinuation, c.proof.Digest)
-	case verdict.Copied:
-		e.copied.Store(c.asker.HostID, answer.Edition)
-		answer.Proof, err = sign(verdict.TypeCopy, verdict.Digest(answer.Restrictions))
-	case verdict.Denied, verdict.Unrestricted, verdict.AskOwner:
-		e.Recent.forget(c.asker.HostID, c.call())
-		answer.Edition, err = store.Read(e.DB, routing.Edition)
-	}
-	return answer, err
-}
-
-// hasStaleCopy spares a hook the reading of its copy at each call that a rule allows. In doubt, it is true.
-func (e *Endpoint) hasStaleCopy(hostID string) bool {
-	current, err := store.Read(e.DB, routing.Edition)
-	copied, _ := e.copied.Load(hostID)
-	return err != nil || copied != current
+// sign returns the proof of an answer that a hook acts on.
+func (e *Endpoint) sign(c check, kind, digest string) (string, error) {
+	return e.Keys.Sign(jose.EdDSA, kind, verdict.Proof{Issuer: e.Issuer, ID: c.proof.ID, Digest: digest})
 }
 
 func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
@@ -182,16 +158,29 @@ func (e *Endpoint) answer(c check) (verdict.Answer, error) {
 		return store.Read(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.copyRestrictions(tx, c) })
 	}
 	if c.proof != nil && c.Need != verdict.Restrictions {
-		switch answer, err := store.Write(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.decide(tx, c) }); {
+		switch answer, err := e.decideAndSign(c); {
 		case errors.Is(err, consent.ErrNeedsOwner), errors.Is(err, errNoSession):
 		default:
 			return answer, err
 		}
 	}
-	if c.Need == verdict.Decision {
-		return verdict.Answer{Outcome: verdict.AskOwner}, nil
-	}
-	return store.Read(e.DB, func(tx *store.Tx) (verdict.Answer, error) { return e.screen(tx, c) })
+	return store.Read(e.DB, func(tx *store.Tx) (answer verdict.Answer, err error) {
+		answer.Outcome = verdict.AskOwner
+		if c.Need != verdict.Decision {
+			answer, err = e.screen(tx, c)
+		}
+		if err != nil {
+			return answer, err
+		}
+		return e.withoutApproval(tx, c, answer)
+	})
+}
+
+// withoutApproval completes an answer that lets no call start. The edition tells the hook whether its copy is fresh.
+func (e *Endpoint) withoutApproval(tx *store.Tx, c check, answer verdict.Answer) (_ verdict.Answer, err error) {
+	e.Recent.forget(c.asker.HostID, c.call())
+	answer.Edition, err = routing.Edition(tx)
+	return answer, err
 }
 
 // screen says whether a restriction applies. A paired hook is sent on to ask, so that a denial is recorded.
@@ -223,8 +212,35 @@ func (e *Endpoint) copyRestrictions(tx *store.Tx, c check) (answer verdict.Answe
 		return answer, err
 	}
 	answer.Outcome = verdict.Copied
-	answer.Edition, err = routing.Edition(tx)
+	if answer.Edition, err = routing.Edition(tx); err != nil {
+		return answer, err
+	}
+	e.copied.Store(c.asker.HostID, answer.Edition)
+	answer.Proof, err = e.sign(c, verdict.TypeCopy, verdict.Digest(answer.Restrictions))
 	return answer, err
+}
+
+// proofTypes has the outcomes that let a call go on.
+var proofTypes = map[verdict.Outcome]string{
+	verdict.Approved: verdict.TypeApproval, verdict.Continued: verdict.TypeContinuation,
+}
+
+// decideAndSign signs while it waits for the commit, and hands the proof out only after that.
+func (e *Endpoint) decideAndSign(c check) (verdict.Answer, error) {
+	var proof string
+	var signErr error
+	answer, err := store.Write(e.DB, func(tx *store.Tx) (verdict.Answer, error) {
+		answer, err := e.decide(tx, c)
+		if kind, goesOn := proofTypes[answer.Outcome]; goesOn {
+			tx.Meanwhile(func() { proof, signErr = e.sign(c, kind, c.proof.Digest) })
+		}
+		return answer, err
+	})
+	if err := cmp.Or(err, signErr); err != nil {
+		return verdict.Answer{}, err
+	}
+	answer.Proof = proof
+	return answer, nil
 }
 
 var errNoSession = errors.New("the host has no login that still stands")
@@ -248,9 +264,12 @@ func (e *Endpoint) decide(tx *store.Tx, c check) (verdict.Answer, error) {
 	case err != nil:
 		return verdict.Answer{}, err
 	case request.State != consent.Approved:
-		return verdict.Answer{Outcome: verdict.Denied, Reason: e.Consent.WhyNot(request)}, nil
+		return e.withoutApproval(tx, c, verdict.Answer{Outcome: verdict.Denied, Reason: e.Consent.WhyNot(request)})
 	}
-	return verdict.Answer{Outcome: verdict.Approved}, e.Consent.Redeem(tx, request)
+	current, err := routing.Edition(tx)
+	copied, _ := e.copied.Load(c.asker.HostID) // so that the hook need not read its copy at each call
+	approval := verdict.Answer{Outcome: verdict.Approved, CopyIsStale: copied != current}
+	return approval, errors.Join(err, e.Consent.Redeem(tx, request))
 }
 
 // caller spends the proof. It asks of the host's login what the registration of a session would.
