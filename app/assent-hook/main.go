@@ -22,7 +22,6 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	_ "github.com/assent/assent/app/assent-hook/early"
 	"github.com/assent/assent/app/internal/gate/hook"
 )
 

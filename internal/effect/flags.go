@@ -60,7 +60,7 @@ type parser struct {
 func parseCommand(entry *program, name string, words []word) *parser {
 	p := &parser{dashes: -1, words: words}
 	p.enter(entry, name)
-	for len(p.entry.sub) > 0 {
+	for len(p.entry.subcommands()) > 0 {
 		if !p.findSubcommand() {
 			break
 		}
@@ -117,10 +117,11 @@ func (p *parser) subcommand(w word) *program {
 	if !w.isCertain() || isFlag(w) {
 		return nil
 	}
-	if sub := findAmong(p.entry.sub, w.text); sub != nil {
+	known := p.entry.subcommands()
+	if sub := findAmong(known, w.text); sub != nil {
 		return sub
 	}
-	if last := &p.entry.sub[len(p.entry.sub)-1]; last.name == "*" {
+	if last := &known[len(known)-1]; last.name == "*" {
 		return last
 	}
 	return nil

@@ -50,6 +50,8 @@ type program struct {
 
 	when []variant // the first that applies replaces does, says, target and operands
 	sub  []program // the first with the name counts; if no subcommand is given, the entry itself applies
+	// builtSub stands for sub if that takes work to make, which a hook for another program should not wait for.
+	builtSub func() []program
 
 	// judge adds effects that a table cannot express. It runs after the rest of the entry.
 	judge func(*call)
@@ -94,6 +96,13 @@ const (
 	aName                  // one short word that is neither a flag nor a path, such as a date or a commit
 	aDownload
 )
+
+func (p *program) subcommands() []program {
+	if p.builtSub != nil {
+		return p.builtSub()
+	}
+	return p.sub
+}
 
 // commands returns the spellings of each command that shares the entry.
 func (p *program) commands() iter.Seq[string] {

@@ -1,6 +1,8 @@
 package effect
 
-import "slices"
+import (
+	"sync"
+)
 
 var gitPrograms = []program{
 	gitWithGlobalFlags(program{
@@ -11,7 +13,9 @@ var gitPrograms = []program{
 			--no-lazy-fetch --no-optional-locks --no-advice --literal-pathspecs --glob-pathspecs --noglob-pathspecs
 			--icase-pathspecs --html-path --man-path --info-path --list-cmds?`,
 		anyFlag: true, operands: "args", judge: gitAlias,
-		sub: slices.Concat(gitReading, gitWorking, gitBranching, gitHistory, gitRemotes, gitSettings, []program{gitLFS}),
+		builtSub: sync.OnceValue(func() []program {
+			return gitEachWithGlobalFlags(gitReading, gitWorking, gitBranching, gitHistory, gitRemotes, gitSettings, []program{gitLFS})
+		}),
 		examples: []example{
 			{"git --version", "routine"}, {"git push -h", "routine"}, {"git --no-pager -C src log", "routine"},
 			{"git -C ../other status", "read-elsewhere"}, {"git -C ../other commit -m a", "work-elsewhere"},

@@ -86,11 +86,16 @@ func gitWithGlobalFlags(entry program) program {
 			own(c)
 		}
 	}
-	entry.sub = slices.Clone(entry.sub)
-	for i := range entry.sub {
-		entry.sub[i] = gitWithGlobalFlags(entry.sub[i])
-	}
+	entry.sub = gitEachWithGlobalFlags(entry.sub)
 	return entry
+}
+
+func gitEachWithGlobalFlags(tables ...[]program) []program {
+	entries := slices.Concat(tables...)
+	for i := range entries {
+		entries[i] = gitWithGlobalFlags(entries[i])
+	}
+	return entries
 }
 
 func gitIsGlobal(flag givenFlag) bool { return flag.role == "dir" || flag.role == "text" }

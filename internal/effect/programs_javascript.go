@@ -4,6 +4,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 )
 
 const nodeFlags = `-v|--version -h|--help -e|--eval=inline -p|-pe|--print=inline -r|--require=code --import=code
@@ -86,8 +87,12 @@ const npmBinaries = `node tsc tsgo tsx ts-node vite vitest jest mocha ava playwr
 	vercel netlify firebase cdk sst serverless`
 
 // npmCommands returns the subcommands that npm and its like share, after a manager's own.
-func npmCommands(manager string, own ...program) []program {
-	shared := []program{
+func npmCommands(manager string, own ...program) func() []program {
+	return sync.OnceValue(func() []program { return slices.Concat(own, npmSharedCommands(manager)) })
+}
+
+func npmSharedCommands(manager string) []program {
+	return []program{
 		toolAdds("install|i|add|a|in|ins|inst|isntall", manager, npmInstallFlags),
 		{name: "ci|clean-install,dedupe|ddp,prune,rebuild|rb", does: Dependencies, target: manager, flags: npmInstallFlags},
 		{
@@ -145,7 +150,7 @@ func npmCommands(manager string, own ...program) []program {
 			operands: "text",
 		},
 	}
-	return slices.Concat(own, shared)
+
 }
 
 const npxFlags = "-y|--yes --no --no-install -q|--quiet -p|--package=package -c|--call=shell --bun"
@@ -155,7 +160,7 @@ var javaScriptManagers = []program{
 		name: "npm", leading: "-v|--version",
 		flags: npmSharedFlags + ` -s -q|--quiet -f -C|--prefix=dir -w|--workspace=path -ws|--ws|--workspaces
 			--include-workspace-root`,
-		sub: npmCommands("npm",
+		builtSub: npmCommands("npm",
 			program{name: "run|run-script|rum|urn", anyFlag: true, operands: "text path...", judge: toolFirstTask},
 			program{name: "test|t|tst", does: Build, anyFlag: true},
 			program{name: "start", does: Service}, program{name: "stop,restart", does: Stop},
@@ -193,7 +198,7 @@ var javaScriptManagers = []program{
 		flags: npmSharedFlags + ` -s -C|--dir|--prefix=dir -F|--filter|--filter-prod= -r|--recursive -w|--workspace-root
 			--parallel --stream --sequential --aggregate-output --reporter= --workspace-concurrency= --workspace
 			--config.*=setting`,
-		sub: npmCommands("pnpm",
+		builtSub: npmCommands("pnpm",
 			program{name: "run|run-script", operands: "text args", judge: toolFirstTask},
 			program{name: "t|tst", does: Build, operands: "args", anyFlag: true},
 			program{name: "exec", operands: "command"},
@@ -211,7 +216,7 @@ var javaScriptManagers = []program{
 		name: "yarn|yarnpkg", leading: "-v|--version " + npmInstallFlags, flags: npmSharedFlags + " -s --cwd=dir -W",
 		operands: "text args",
 		when:     []variant{{given: "bare", does: Dependencies, target: "yarn"}}, judge: toolCommandOrTask(npmBinaries),
-		sub: npmCommands("yarn",
+		builtSub: npmCommands("yarn",
 			program{name: "run", flags: "-T|--top-level -B", operands: "text args", judge: toolCommandOrTask(npmBinaries)},
 			program{name: "exec", operands: "text args", judge: yarnExec},
 			program{name: "dlx", flags: "-p|--package=package -q", operands: "text args", judge: toolFetched},
@@ -238,7 +243,7 @@ var javaScriptManagers = []program{
 		name: "bun", leading: "-v|--version -e|--eval=inline -p|--print=inline", operands: "text args", judge: bunRun,
 		flags: npmSharedFlags + ` --cwd=dir -F|--filter= -b|--bun --watch --hot --smol --env-file=list -r|--preload=code
 			--workspaces`,
-		sub: npmCommands("bun",
+		builtSub: npmCommands("bun",
 			program{name: "run", operands: "text args", judge: bunRun},
 			program{name: "x", flags: npxFlags, operands: "text args", judge: npxRun},
 			program{

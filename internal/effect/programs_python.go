@@ -3,6 +3,7 @@ package effect
 import (
 	"slices"
 	"strings"
+	"sync"
 )
 
 // Programs that python -m starts under the same name.
@@ -169,29 +170,33 @@ var pythonManagers = []program{
 
 // pythonProjectManager returns the entry of poetry or one of its like. A subcommand that one of them lacks only fails.
 func pythonProjectManager(name string, run func(*call)) program {
-	const groups = "-G|--group= -E|--extras= --with= --without= --only= --all-extras --all-groups -d|-D|--dev --sync --deploy --locked --frozen --dry-run"
 	return program{
 		name: name, flags: "-q|--quiet -v|--verbose -n --no-* -C|--directory=dir -V|--version",
-		sub: []program{
-			{name: "run", flags: "-e|--environment=", operands: "text args", judge: run}, toolAdds("add,install", name, groups),
-			{name: "sync,lock,update,remove|uninstall", does: Dependencies, target: name, flags: groups, operands: "text..."},
-			{name: "show,list,graph,check,info,export", does: Read, anyFlag: true, flags: "-o|--output=write"},
-			{name: "build,test,fmt", does: Build, anyFlag: true, flags: "-o|--output|--dest=modtree -k=", operands: "code..."},
-			{name: "version", does: Edit, flags: "-s|--short"}, toolPublishes("publish,upload", "--dry-run", ""),
-			{
-				name: "config", does: Configure, anyFlag: true, flags: "--list",
-				when: []variant{{given: "--list|bare|word=show", does: Secret, says: "Prints settings that may hold a password"}},
-			},
-			{
-				name: "env",
-				sub:  []program{{name: "info,list,show,find", does: Inspect, anyFlag: true}, {name: "remove,prune", does: Delete}},
-			},
-			{name: "clean", does: Delete},
-		},
+		builtSub: sync.OnceValue(func() []program { return pythonProjectCommands(name, run) }),
 		examples: []example{
 			{name + " run pytest -q", "routine"}, {name + " install", "dependencies"}, {name + " publish", "release"},
 			{name + " config a b", "configure"}, {name + " env remove a", "delete"},
 		},
+	}
+}
+
+func pythonProjectCommands(name string, run func(*call)) []program {
+	const groups = "-G|--group= -E|--extras= --with= --without= --only= --all-extras --all-groups -d|-D|--dev --sync --deploy --locked --frozen --dry-run"
+	return []program{
+		{name: "run", flags: "-e|--environment=", operands: "text args", judge: run}, toolAdds("add,install", name, groups),
+		{name: "sync,lock,update,remove|uninstall", does: Dependencies, target: name, flags: groups, operands: "text..."},
+		{name: "show,list,graph,check,info,export", does: Read, anyFlag: true, flags: "-o|--output=write"},
+		{name: "build,test,fmt", does: Build, anyFlag: true, flags: "-o|--output|--dest=modtree -k=", operands: "code..."},
+		{name: "version", does: Edit, flags: "-s|--short"}, toolPublishes("publish,upload", "--dry-run", ""),
+		{
+			name: "config", does: Configure, anyFlag: true, flags: "--list",
+			when: []variant{{given: "--list|bare|word=show", does: Secret, says: "Prints settings that may hold a password"}},
+		},
+		{
+			name: "env",
+			sub:  []program{{name: "info,list,show,find", does: Inspect, anyFlag: true}, {name: "remove,prune", does: Delete}},
+		},
+		{name: "clean", does: Delete},
 	}
 }
 

@@ -16,7 +16,7 @@ func eachEntry(visit func(name string, entry *program, flags []flagSpec)) {
 			entry := &entries[i]
 			flags := slices.Concat(parseFlagSpecs(entry.flags), parseFlagSpecs(entry.leading), inherited)
 			visit(prefix+entry.name, entry, flags)
-			walk(prefix+entry.name+" ", entry.sub, flags)
+			walk(prefix+entry.name+" ", entry.subcommands(), flags)
 		}
 	}
 	for table := range knownPrograms.tables() {
@@ -60,7 +60,7 @@ func TestEachProgramHasOneEntryWithExamples(t *testing.T) {
 }
 
 func hasExamples(entry *program) bool {
-	return len(entry.examples) > 0 || slices.ContainsFunc(entry.sub, func(sub program) bool { return hasExamples(&sub) })
+	return len(entry.examples) > 0 || slices.ContainsFunc(entry.subcommands(), func(sub program) bool { return hasExamples(&sub) })
 }
 
 func isRole(r role) bool {

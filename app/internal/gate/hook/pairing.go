@@ -1,7 +1,6 @@
 package hook
 
 import (
-	"crypto/ed25519"
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/hex"
@@ -11,6 +10,10 @@ import (
 	"slices"
 	"strings"
 
+	// Its tables are compiled in. The standard library takes two milliseconds to build its own, in each process.
+	"github.com/cloudflare/circl/sign/ed25519"
+
+	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/verdict"
 )
 
@@ -25,34 +28,20 @@ type pairing struct {
 	serverThumbprint string
 }
 
-type jwk struct {
-	Curve   string `json:"crv"`
-	Public  string `json:"x"`
-	Private string `json:"d"`
-}
-
 var base64URL = base64.RawURLEncoding
 
 // loadPairing returns as much as there is. What is missing or damaged is left for the SDK to mend or report.
 func loadPairing(issuer, pinned string) (p pairing) {
-	var paired struct {
-		ClientID   string `json:"client_id"`
-		Subject    string `json:"subject"`
-		ServerKeys []jwk  `json:"server_keys"`
-	}
-	var host struct {
-		ID  string `json:"host_id"`
-		Key jwk    `json:"key"`
-	}
-	if !readHome("pairings", issuer+":"+ClientName, &paired) || !readHome("hosts", issuer+":"+paired.ClientID+":"+paired.Subject, &host) {
+	paired := readHomeTree("pairings", issuer+":"+ClientName)
+	host := readHomeTree("hosts", issuer+":"+textAt(paired, "client_id")+":"+textAt(paired, "subject"))
+	if p.hostID = textAt(host, "host_id"); p.hostID == "" {
 		return p
 	}
-	p.hostID = host.ID
-	seed, _ := base64URL.DecodeString(host.Key.Private)
-	public, _ := base64URL.DecodeString(host.Key.Public)
-	current := currentKey(paired.ServerKeys)
-	serverKey, _ := base64URL.DecodeString(current.Public)
-	thumbprint := sha256.Sum256([]byte(`{"crv":"Ed25519","kty":"OKP","x":"` + current.Public + `"}`)) // RFC 7638
+	seed, _ := base64URL.DecodeString(textAt(host, "key", "d"))
+	public, _ := base64URL.DecodeString(textAt(host, "key", "x"))
+	current := currentKey(paired)
+	serverKey, _ := base64URL.DecodeString(current)
+	thumbprint := sha256.Sum256([]byte(`{"crv":"Ed25519","kty":"OKP","x":"` + current + `"}`)) // RFC 7638
 	p.serverThumbprint = base64URL.EncodeToString(thumbprint[:])
 
 	isWhole := len(seed) == ed25519.SeedSize && len(public) == ed25519.PublicKeySize &&
@@ -68,13 +57,20 @@ func loadPairing(issuer, pinned string) (p pairing) {
 // PairedHost returns the id of the host that hooks have registered with a server, or "".
 func PairedHost(issuer string) string { return loadPairing(issuer, "").hostID }
 
-func currentKey(keys []jwk) jwk {
-	for _, key := range keys {
-		if key.Curve == "Ed25519" {
-			return key
+// currentKey returns the x of the server's newest Ed25519 key.
+func currentKey(paired strictjson.Node) string {
+	keys, _ := paired.Member("server_keys")
+	for _, key := range keys.Children {
+		if textAt(key, "crv") == "Ed25519" {
+			return textAt(key, "x")
 		}
 	}
-	return jwk{}
+	return ""
+}
+
+func textAt(tree strictjson.Node, path ...string) string {
+	found, _ := tree.At(path...)
+	return found.Text
 }
 
 // homeFile names a file in ASSENT_HOME as sdk/agent does. It returns "" if there is no such folder.
@@ -94,6 +90,14 @@ func homeFile(kind, identity string) string {
 func readHome(kind, identity string, record any) bool {
 	data, err := os.ReadFile(homeFile(kind, identity))
 	return err == nil && json.Unmarshal(data, record) == nil
+}
+
+// readHomeTree returns an empty tree for a file that is missing or damaged. A tree takes no reflection, whose
+// first use on a type costs a hook more than the parsing does.
+func readHomeTree(kind, identity string) strictjson.Node {
+	data, _ := os.ReadFile(homeFile(kind, identity))
+	tree, _ := strictjson.Parse(data)
+	return tree
 }
 
 func (p pairing) sign(proof verdict.Proof) string {

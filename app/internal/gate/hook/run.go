@@ -11,6 +11,7 @@ import (
 
 	"github.com/assent/assent/app/internal/gate"
 	"github.com/assent/assent/internal/effect"
+	"github.com/assent/assent/internal/stack"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/internal/verdict"
 	"github.com/assent/assent/internal/visible"
@@ -98,6 +99,7 @@ func (r Run) Main(ctx context.Context) (exitCode int) {
 				verdicts <- Failure(fmt.Errorf("the hook failed: %v", crash))
 			}
 		}()
+		stack.Reserve()
 		verdicts <- r.decide(ctx, inputs)
 	}()
 	var input Input
