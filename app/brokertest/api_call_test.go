@@ -199,7 +199,7 @@ func TestAStreamIsPassedOnAsItComesAndEndsWithItsReader(t *testing.T) {
 	for name, base := range map[string]string{"local URL": run.shopURL(), "proxy": a.origin + "/v1"} {
 		t.Run(name, func(t *testing.T) {
 			ctx, hangUp := context.WithCancel(t.Context())
-			answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", base+"/events", nil)))
+			answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, http.MethodGet, base+"/events", nil)))
 			kit.Check(err)
 			defer answer.Body.Close()
 			events := bufio.NewReader(answer.Body)

@@ -154,7 +154,7 @@ func TestARevokedRuleEndsWithinAnOpenConnection(t *testing.T) {
 	})
 	status := make(chan int)
 	go func() {
-		answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, "GET", a.origin+"/v1/revoked", nil)))
+		answer, err := run.client.Do(kit.Must(http.NewRequestWithContext(ctx, http.MethodGet, a.origin+"/v1/revoked", nil)))
 		kit.Check(err)
 		kit.Check(answer.Body.Close())
 		status <- answer.StatusCode
