@@ -90,3 +90,16 @@ func TestTheSystemsErrorsAreExplained(t *testing.T) {
 	}
 	wantFault(t, unwritable(&fs.PathError{Err: syscall.ENOSPC}), "disk is full")
 }
+
+func TestDamageThatOnlyTheCommitMeetsQuarantines(t *testing.T) {
+	db := openIn(t, t.TempDir())
+	check(t, db.Update(put("a", 1, Forever)))
+	check(t, db.Update(func(tx *Tx) error {
+		stored, _, err := tx.entryAt(numbers.place, "a")
+		flipped := bytes.Clone(stored.value)
+		flipped[len(flipped)-1] ^= 1
+		return errors.Join(err, tx.replace(tx.cursor.Bucket(), stored.address, stored.value, flipped))
+	}))
+	wantFault(t, db.Update(put("a", 2, Forever)), "damaged")
+	wantFault(t, db.Quarantined(), "damaged")
+}

@@ -124,7 +124,7 @@ func (tx *Tx) storeChanges(bucket string) error {
 	slices.SortFunc(sorted, func(a, b *change) int { return bytes.Compare(a.address, b.address) })
 	for len(sorted) > 0 {
 		count, err := tx.storeRun(sorted)
-		if err != nil {
+		if err != nil || tx.damage != nil { // which the record that was to be replaced may have shown
 			return tx.fail(err)
 		}
 		sorted = sorted[count:]
