@@ -17,13 +17,12 @@ import (
 	"github.com/assent/assent/internal/visible"
 )
 
-// MaxInputBytes bounds one call's input. A larger one is refused, never cut.
+// MaxInputBytes bounds one call's input. A larger one is refused, never cut. It leaves room in the
+// server's 8 MiB of details for the input to be escaped once more, and for the text that a write would replace.
 const MaxInputBytes = 2 << 20
 
 // ErrTooLarge is that refusal.
-var ErrTooLarge = fmt.Errorf(
-	"the input is larger than %d MiB, which is the most that the owner can be shown; split it", MaxInputBytes>>20,
-)
+var ErrTooLarge = fmt.Errorf("the input is larger than %d MiB, which is the most for one call; split it", MaxInputBytes>>20)
 
 // The capabilities that gates ask for.
 const runCommand, toolCall = "run_command", "tool_call"

@@ -55,6 +55,9 @@ func (a Dialect) Read(data []byte) (input Input, err error) {
 	if err != nil {
 		return input, fmt.Errorf("the hook's input is wrong: %w", err)
 	}
+	if len(input.Command) > gate.MaxInputBytes {
+		return input, gate.ErrTooLarge
+	}
 	if input.Cwd == "" && len(input.Roots) > 0 {
 		input.Cwd = input.Roots[0]
 	}
