@@ -78,7 +78,19 @@ func edit(path string, change func(*settingsFile) error) (changed bool, err erro
 	if isSameButForLayout(before[len(file.mark):], file.tree.Pack()) {
 		return false, nil
 	}
+	if err := requireWritable(path); err != nil {
+		return false, err
+	}
 	return true, atomicfile.Rewrite(path, file.pack(), 0o600)
+}
+
+// requireWritable refuses a file that its keeper has made read-only, which a rename would replace all the same.
+func requireWritable(path string) error {
+	const ownerMayWrite = 0o200
+	if info, err := os.Stat(path); err == nil && info.Mode()&ownerMayWrite == 0 {
+		return fmt.Errorf("%s was left as it is: it is read-only; make it writable, and try again", path)
+	}
+	return nil
 }
 
 func isSameButForLayout(one, other []byte) bool {

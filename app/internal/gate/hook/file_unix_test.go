@@ -5,9 +5,11 @@ package hook_test
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/assent/assent/app/internal/gate/hook"
 	kit "github.com/assent/assent/app/testkit"
@@ -51,6 +53,43 @@ func TestInstallLeavesADanglingLink(t *testing.T) {
 			}
 			kit.Must(os.Readlink(filepath.Join(folder, test.link)))
 		})
+	}
+}
+
+func TestAReadOnlyFileIsNamedAndLeftAsItIs(t *testing.T) {
+	other := slices.Clone(installation)
+	other[0].Timeout += time.Minute
+	for _, name := range []string{"claude-code", "pi"} { // one has entries in settings, and one a file of its own
+		t.Run(name, func(t *testing.T) {
+			settings(t, "") // for its ASSENT_HOME
+			agent, path := kit.Must(hook.Find(name)), filepath.Join(t.TempDir(), "file")
+			kit.Must(agent.Install(path, installation))
+			kit.Check(os.Chmod(path, 0o444))
+			before := kit.Must(os.ReadFile(path))
+			if changed, err := agent.Install(path, installation); changed || err != nil {
+				t.Errorf("installing the same gives %v, %v", changed, err)
+			}
+			changed, installErr := agent.Install(path, other)
+			removed, uninstallErr := agent.Uninstall(path)
+			for _, err := range []error{installErr, uninstallErr} {
+				if err == nil || !strings.Contains(err.Error(), "was left as it is: it is read-only") {
+					t.Errorf("got %v", err)
+				}
+			}
+			if changed || removed || !slices.Equal(kit.Must(os.ReadFile(path)), before) {
+				t.Error("it was changed")
+			}
+		})
+	}
+}
+
+func TestAFirstInstallInAReadOnlyFileWritesNothing(t *testing.T) {
+	link, read := settings(t, "")
+	kit.Check(os.Chmod(link, 0o444))
+	_, err := kit.Must(hook.Find("claude-code")).Install(link, installation)
+	notes := kit.Must(os.ReadDir(os.Getenv("ASSENT_HOME")))
+	if err == nil || !strings.Contains(err.Error(), "read-only") || read() != "" || len(notes) > 0 {
+		t.Errorf("%v: %q, and ASSENT_HOME has %v", err, read(), notes)
 	}
 }
 

@@ -22,10 +22,14 @@ func (a Dialect) Install(path string, installations []Installation) (changed boo
 		return false, err
 	}
 	command, err := installations[0].command(a)
+	files := a.filesOf(path, installations[0])
+	for _, file := range files { // first, so that a refusal leaves no half of an installation
+		err = cmp.Or(err, file.requireWritable(command))
+	}
 	if err == nil && a.entry != nil {
 		changed, err = a.addEntries(path, slices.Concat(installations, a.haltHooks(installations[0])))
 	}
-	for _, file := range a.filesOf(path, installations[0]) {
+	for _, file := range files {
 		if err != nil {
 			break
 		}
@@ -52,6 +56,9 @@ func (a Dialect) addEntries(path string, installations []Installation) (changed 
 		isFirst := len(a.remove(file.root)) == 0
 		if err := a.add(file.root, installations); err != nil || !isFirst {
 			return err
+		}
+		if requireWritable(path) != nil { // edit refuses it, so there will be nothing to undo
+			return nil
 		}
 		undone := &settingsFile{mark: file.mark, crlf: file.crlf, tree: file.tree.Clone()}
 		a.remove(undone.tree.Value.(*hujson.Object))
@@ -88,6 +95,11 @@ func (a Dialect) add(root *hujson.Object, installations []Installation) error {
 func (a Dialect) Uninstall(path string) (changed bool, err error) {
 	if path, err = filepath.Abs(path); err != nil {
 		return false, err
+	}
+	if installed, _ := a.Installations(path); len(installed) > 0 { // edit reports a file that cannot be read
+		if err := requireWritable(path); err != nil {
+			return false, err
+		}
 	}
 	for _, file := range slices.Backward(a.filesOf(path, Installation{})) {
 		isRemoved, err := file.remove()

@@ -33,6 +33,27 @@ func commandIn(path string) (command string, exists bool, err error) {
 	return command, true, err
 }
 
+func (f ownFile) content(command string) string {
+	content := f.comment + ownMark + command + "\n" + f.body
+	if f.shebang != "" {
+		return f.shebang + "\n" + content
+	}
+	return content
+}
+
+func (f ownFile) isCurrent(command string) bool {
+	present, _ := os.ReadFile(f.path)
+	return string(present) == f.content(command)
+}
+
+// requireWritable lets a read-only file pass if it needs no change.
+func (f ownFile) requireWritable(command string) error {
+	if f.isCurrent(command) {
+		return nil
+	}
+	return requireWritable(f.path)
+}
+
 func (f ownFile) write(command string) (changed bool, err error) {
 	earlier, exists, err := commandIn(f.path)
 	switch {
@@ -43,17 +64,13 @@ func (f ownFile) write(command string) (changed bool, err error) {
 	case strings.ContainsAny(command, "\n\r\u2028\u2029"):
 		return false, errors.New("the path of assent has a line break in it")
 	}
-	content := f.comment + ownMark + command + "\n" + f.body
-	if f.shebang != "" {
-		content = f.shebang + "\n" + content
-	}
-	if present, _ := os.ReadFile(f.path); string(present) == content {
+	if f.isCurrent(command) {
 		return false, nil
 	}
 	if !exists {
 		err = noteOriginal(f.path, nil, nil)
 	}
-	return true, errors.Join(err, atomicfile.Rewrite(f.path, []byte(content), f.mode))
+	return true, errors.Join(err, atomicfile.Rewrite(f.path, []byte(f.content(command)), f.mode))
 }
 
 func (f ownFile) remove() (changed bool, err error) {
