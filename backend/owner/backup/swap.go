@@ -3,6 +3,7 @@ package backup
 import (
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -106,7 +107,7 @@ func requireStopped(folder string) error {
 	return nil
 }
 
-// keepAside gives files a second name in a new folder, which a server can be started on.
+// keepAside puts files in a new folder too, which a server can be started on.
 func keepAside(folder string, names []string) (aside string, err error) {
 	if aside, err = os.MkdirTemp(folder, asidePrefix+time.Now().Format("20060102-150405")+"-"); err != nil {
 		return "", err
@@ -116,11 +117,29 @@ func keepAside(folder string, names []string) (aside string, err error) {
 		if target, err := filepath.EvalSymlinks(path); err == nil { // a second symbolic link would keep nothing
 			path = target
 		}
-		if err := os.Link(path, filepath.Join(aside, name)); err != nil {
+		if err := linkOrCopy(path, filepath.Join(aside, name)); err != nil {
 			return aside, fmt.Errorf("%w; move the old store away yourself", err)
 		}
 	}
 	return aside, atomicfile.SyncFolder(aside)
+}
+
+// linkOrCopy prefers a hard link, which needs no space. Some file systems have none, and none reaches another disk.
+func linkOrCopy(from, to string) error {
+	if os.Link(from, to) == nil {
+		return nil
+	}
+	source, err := os.Open(from)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	copied, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(copied, source)
+	return errors.Join(err, copied.Sync(), copied.Close())
 }
 
 func remove(folder string, keyFiles []string) {
