@@ -39,6 +39,8 @@ type Handlers struct {
 	}
 	// Candidates returns the new passkeys that a call may confirm.
 	Candidates func(*call.Call, owner.Account) []enrol.Candidate
+
+	checks pacer
 }
 
 // status is what the UI needs to choose a screen.

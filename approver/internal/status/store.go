@@ -11,7 +11,7 @@ import (
 // CheckStore reads the whole store. Damage is answered as it is for any call, with 503 and what to do.
 // The answer has a body only if the data folder holds earlier stores that are not sealed.
 func (h *Handlers) CheckStore(w http.ResponseWriter, _ *call.Call) error {
-	if err := h.DB.Check(); err != nil {
+	if err := h.checks.run(h.DB.Check); err != nil {
 		return err
 	}
 	if names := backup.Unsealed(h.DB.Folder()); len(names) > 0 {
