@@ -114,7 +114,7 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s.assemble(config.Script)
-	return s, errors.Join(s.restoreClock(), s.recallTime())
+	return s, errors.Join(s.restoreClock(), s.recallTime(), s.DB.View(s.Agents.RecallPause))
 }
 
 func (s *Server) assemble(script consent.Script) {

@@ -144,6 +144,22 @@ func TestAQuickCheckIsBoundToItsHostsKey(t *testing.T) {
 	h.check(kit.Object{"details": kit.Purchase()["authorization_details"]}).Refused(400, "invalid_authorization_details", "")
 }
 
+func TestOnlyASignedQuickCheckCountsAsActivity(t *testing.T) {
+	h := newQuickHost(t)
+	query := kit.JSON(h.query.With(kit.Object{"need": "restrictions"}))
+	for _, proof := range []string{"", h.proof(kit.NewKey(), query, nil)} {
+		h.send(query, proof).OK().Has(t, kit.Object{"outcome": "unrestricted"})
+	}
+	h.send(kit.JSON(h.query), "").OK()
+	if seen := h.Backend.Sightings.All(); len(seen) > 0 {
+		t.Errorf("without a proof, it has seen %v", seen)
+	}
+	h.send(query, h.proof(h.HostKey, query, nil)).OK()
+	if seen := h.Backend.Sightings.All(); len(seen) != 1 || seen[0].Name != "Test agent" {
+		t.Errorf("with a proof, it has seen %v", seen)
+	}
+}
+
 func TestAQuickCheckEndsWithWhatTheOwnerTakesBack(t *testing.T) {
 	for name, takeBack := range map[string]func(quickHost, *kit.Browser){
 		"the host": func(h quickHost, owner *kit.Browser) {

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"compress/gzip"
 	"encoding/json"
+	"errors"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/base/store"
@@ -63,6 +65,70 @@ func TestAHookTakesAQuarantinedServerForAStoppedOne(t *testing.T) {
 				t.Errorf("%+v", got)
 			}
 		})
+	}
+}
+
+// setClockBack makes an outage in which the store can be read, as it can with a full disk.
+func (w workplace) setClockBack() { w.Backend.Clock.Witness(time.Now().Add(time.Hour)) }
+
+func TestAPauseHoldsThroughAnOutage(t *testing.T) {
+	t.Parallel()
+	quarantine := func(w workplace) {
+		w.DamageBucket("audit")
+		w.Get("/owner/store/check").Want(503)
+	}
+	for name, outage := range map[string]func(workplace){
+		"none":          func(workplace) {},
+		"a wrong clock": workplace.setClockBack,
+		"a quarantine":  quarantine,
+		"a quarantine after a restart": func(w workplace) {
+			w.Restart()
+			quarantine(w)
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := newWorkplace(t)
+			w.fate(bash("ls")) // which pairs
+			w.owner.Post("/owner/pause", nil).Want(204)
+			outage(w)
+			for _, call := range []use{read("README.md"), bash("git status"), bash("rm README.md")} {
+				if got := w.event("claude-code", "PreToolUse", call, nil)(); said(got) != "deny" || !strings.Contains(got.stdout, "paused") {
+					t.Errorf("%v: %+v", call, got)
+				}
+			}
+		})
+	}
+	t.Run("unless it had ended", func(t *testing.T) {
+		w := newWorkplace(t)
+		w.owner.Post("/owner/pause", nil).Want(204)
+		w.owner.Post("/owner/resume", nil).Want(204)
+		quarantine(w)
+		wantSaid(t, "nothing", w.event("claude-code", "PreToolUse", read("README.md"), nil))
+	})
+}
+
+func TestARestrictionThatNoHookHasCopiedHoldsThroughAnOutage(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	w.fate(bash("ls")) // which pairs
+	// A file in its folder's place keeps the hook from saving a copy, as a full disk does.
+	copies := filepath.Join(w.folder, "home", "restrictions")
+	kit.Check(errors.Join(os.RemoveAll(copies), os.WriteFile(copies, nil, 0o600)))
+	w.rule("deny", "tool_call", "path", "under", "~/vault")
+	w.rule("deny", "run_command", "argv", "starts_with", []string{"git", "log"})
+	w.rule("deny", "run_command", "argv", "starts_with", []string{"git", "push"})
+	w.setClockBack()
+	for name, test := range map[string]struct {
+		call use
+		said string
+	}{
+		"a read":            {read("~/vault/a"), "deny"},
+		"a routine command": {bash("git log"), "deny"},
+		"a risky command":   {bash("git push --force"), "deny"},
+		"another read":      {read("README.md"), "nothing"},
+		"another command":   {bash("git status"), "nothing"},
+	} {
+		t.Run(name, func(t *testing.T) { wantSaid(t, test.said, w.event("claude-code", "PreToolUse", test.call, nil)) })
 	}
 }
 

@@ -224,3 +224,12 @@ func TestABiometricHookTakesNoEarlierApproval(t *testing.T) {
 	w.Deny(id)
 	wantSaid(t, "deny", finish)
 }
+
+func TestAnAgentThatOnlyReadsIsSeenAtWork(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	wantSaid(t, "nothing", w.event("claude-code", "PreToolUse", read("README.md"), nil))
+	if seen := w.Backend.Sightings.All(); len(seen) != 1 || len(seen[0].Projects) != 1 {
+		t.Errorf("it has seen %v", seen)
+	}
+}

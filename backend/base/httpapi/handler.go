@@ -37,6 +37,12 @@ type outage interface {
 	Outage() string
 }
 
+// IsOutage reports whether an error is a fault of the server's store or clock, which is answered with 503.
+func IsOutage(err error) bool {
+	_, isOutage := errors.AsType[outage](err)
+	return isOutage
+}
+
 func answering(log *slog.Logger, handler Handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		err := handler(w, r)

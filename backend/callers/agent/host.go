@@ -11,6 +11,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/assent/assent/backend/base/audit"
@@ -52,6 +53,8 @@ type Directory struct {
 	Settings *settings.Current
 	// OnSessionEnd runs in the transaction that ends a session.
 	OnSessionEnd func(*store.Tx, Session) error
+
+	wasPaused atomic.Bool
 }
 
 func newID(prefix string) string { return prefix + strings.ToLower(rand.Text()) }

@@ -38,7 +38,7 @@ type Endpoint struct {
 	Consent *consent.Service
 	Tokens  *token.Issuer
 	Recent  *Recent
-	// Sightings hears of every query, since most leave no other trace.
+	// Sightings hears of every query that its host has signed, since most leave no other trace.
 	Sightings *agent.Sightings
 
 	copied sync.Map // by host: the edition that it has last copied from this process
@@ -62,16 +62,23 @@ func (e *Endpoint) Serve(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	c, err := e.read(body, r.Header.Get(verdict.ProofHeader))
+	answer, err := e.readAndAnswer(body, r.Header.Get(verdict.ProofHeader))
+	switch {
+	case err == nil:
+		return httpapi.OK(w, answer)
+	case e.Agents.WasPaused(): // a hook takes an outage for a stopped server, and would let routine calls pass
+		return httpapi.OK(w, verdict.Answer{Outcome: verdict.Denied, Reason: agent.PauseReason})
+	}
+	return err
+}
+
+func (e *Endpoint) readAndAnswer(body []byte, proof string) (verdict.Answer, error) {
+	c, err := e.read(body, proof)
 	if err != nil {
-		return err
+		return verdict.Answer{}, err
 	}
 	e.noteSighting(c)
-	answer, err := e.answer(c)
-	if err != nil {
-		return err
-	}
-	return httpapi.OK(w, answer)
+	return e.answer(c)
 }
 
 // sign returns the proof of an answer that a hook acts on.
@@ -114,7 +121,7 @@ func (e *Endpoint) read(body []byte, proof string) (c check, err error) {
 }
 
 func (e *Endpoint) noteSighting(c check) {
-	if c.asker.HostID == "" {
+	if c.proof == nil { // anyone can name a host
 		return
 	}
 	var project strictjson.Node
@@ -144,6 +151,9 @@ func (e *Endpoint) identify(tx *store.Tx, c *check, proof, digest string) (clien
 		return asker, err
 	}
 	c.proof, err = e.Agents.VerifyHostProof(host, proof, digest)
+	if c.Need == verdict.Restrictions { // whose proof only vouches for a sighting, and is not worth a card
+		return asker, nil
+	}
 	return asker, err
 }
 
@@ -160,6 +170,8 @@ func (e *Endpoint) answer(c check) (verdict.Answer, error) {
 	if c.proof != nil && c.Need != verdict.Restrictions {
 		switch answer, err := e.decideAndSign(c); {
 		case errors.Is(err, consent.ErrNeedsOwner), errors.Is(err, errNoSession):
+		case httpapi.IsOutage(err) && e.isRestricted(c): // which the hook's own copy may not know
+			return verdict.Answer{Outcome: verdict.Denied, Reason: "a restriction covers it, and the owner cannot be asked"}, nil
 		default:
 			return answer, err
 		}
@@ -174,6 +186,14 @@ func (e *Endpoint) answer(c check) (verdict.Answer, error) {
 		}
 		return e.withoutApproval(tx, c, answer)
 	})
+}
+
+// isRestricted only reads, so it works with a full disk or a wrong clock. It is false if the store cannot tell.
+func (e *Endpoint) isRestricted(c check) bool {
+	ruling, _ := store.Read(e.DB, func(tx *store.Tx) (routing.Ruling, error) {
+		return e.Consent.Restrictions(tx, c.draft, c.asker)
+	})
+	return ruling.Restricted
 }
 
 // withoutApproval completes an answer that lets no call start. The edition tells the hook whether its copy is fresh.

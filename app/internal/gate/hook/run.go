@@ -51,6 +51,8 @@ type Verdict struct {
 
 	answered string // the tool's input as JSON, with the reply in it
 	outage   string // why a server that is running counts as unreachable
+	// isRestricted marks a call that is not decided yet, and that the server has found a restriction for.
+	isRestricted bool
 }
 
 // Approval is the verdict for a call that may go ahead.
@@ -170,13 +172,14 @@ func (r Run) decide(ctx context.Context, inputs chan<- Input) Verdict {
 	}
 	question := Question{Input: input, Raw: raw, Call: r.described(call, input)}
 	decided, isDecided := r.askRules(ctx, server, question)
+	isRestricted := decided.isRestricted
 	if !isDecided {
 		if r.Defer && r.Agent.amendForOwner != nil {
 			question.Call = r.Agent.amendForOwner(question.Call, input).Surveyed()
 		}
 		decided = r.askOwner(ctx, question, watched)
 	}
-	if decided.Unreachable && r.Defer {
+	if decided.Unreachable && r.Defer && !isRestricted {
 		return r.withoutServer(question, decided)
 	}
 	return decided
@@ -259,6 +262,8 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 		return Verdict{Reason: gate.Denial(answer.Reason)}, true
 	case answer.Outcome == verdict.Unrestricted && query.Need != verdict.Decision:
 		return Verdict{Decision: NoOpinion}, r.Agent.wouldAsk == nil || !r.Agent.wouldAsk(input, call)
+	case answer.Outcome == verdict.AskOwner && query.Need != verdict.Decision:
+		return Verdict{isRestricted: true}, false
 	}
 	return Verdict{}, false
 }

@@ -77,7 +77,7 @@ func (s *server) check(ctx context.Context, query verdict.Query) (answer verdict
 		return answer, err
 	}
 	proof, header := s.proofFor(body), ""
-	if s.pairing.serverKey != nil && query.Need != verdict.Restrictions {
+	if s.pairing.serverKey != nil {
 		header = s.proofHeader(proof)
 	}
 	if err := s.post(header, body, &answer); err != nil {
