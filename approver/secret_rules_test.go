@@ -117,7 +117,9 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 		},
 		"reading": {
 			from: apiCall("GET /user"), kind: "tool", title: "Read from https://api.example with the key github",
-			passes: []object{apiCall("HEAD /a?b"), graphQLCall("{ a }"), apiCall("GET /a.git/info/refs?service=git-upload-pack")},
+			passes: []object{
+				apiCall("HEAD /a?b"), graphQLCall("{ a }"), apiCall("GET /a.git/info/refs?service=git-upload-pack"),
+			},
 			asks: []object{
 				issue, apiCall("DELETE /user"), overridden("GET /user", "DELETE"), overridden("POST /user", "GET"),
 				graphQLCall("mutation { a }"), gitPush("/a.git", "main", "22"), sshLogin,
@@ -145,7 +147,9 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 			from: gitPush("/a.git", "topic", "22"), kind: "similar",
 			title:  "Read from and push to the repository https://api.example/a.git with the key github when each ref is refs/heads/topic",
 			passes: []object{gitPush("/a.git", "topic", "33"), apiCall("GET /a.git/info/refs?service=git-receive-pack")},
-			asks:   []object{gitPush("/a.git", "main", "33"), gitPush("/a.git", "topic", "00"), gitPush("/b.git", "topic", "33")},
+			asks: []object{
+				gitPush("/a.git", "main", "33"), gitPush("/a.git", "topic", "00"), gitPush("/b.git", "topic", "33"),
+			},
 		},
 		"one repository": {
 			from: apiCall("GET /a.git/info/refs?service=git-receive-pack"), kind: "folder", title: "Read from and push to",
@@ -269,6 +273,12 @@ func TestARestrictionOnASecretHoldsInEverySpelling(t *testing.T) {
 			unsure:   []object{graphQLCall("{")},
 			passes:   []object{graphQLCall("{ a }")},
 		},
+		"a mutation": {
+			terms:    forAPI("mutation", "eq", "merge"),
+			sentence: "Never send any request to https://api.example with the key github when a mutation is merge.",
+			denied:   []object{graphQLCall("mutation { merge }"), graphQLCall("mutation { merge }").With(object{"path": "/v2"})},
+			passes:   []object{graphQLCall("mutation { addStar }")},
+		},
 		"a branch": {
 			terms:    forAPI("repository", "eq", "/a.git", "ref", "eq", "refs/heads/main"),
 			sentence: "Never send any request to the repository https://api.example/a.git with the key github when a ref is refs/heads/main.",
@@ -277,10 +287,15 @@ func TestARestrictionOnASecretHoldsInEverySpelling(t *testing.T) {
 			passes:   []object{gitPush("/a.git", "topic", "22"), gitPush("/b.git", "main", "22")},
 		},
 		"a host": {
-			terms:    object{"capability": "secret_ssh_signature", "constraints": conditions("purpose", "eq", "login", "host_key", "eq", hostKey)},
+			terms: object{
+				"capability":  "secret_ssh_signature",
+				"constraints": conditions("purpose", "eq", "login", "host_key", "eq", hostKey),
+			},
 			sentence: "Never log in at the host " + hostKey + " with any key.",
 			denied:   []object{sshLogin},
-			unsure:   []object{signature.With(object{"purpose": "login", "user": "git"}), signature.With(object{"purpose": "unknown"})},
+			unsure: []object{
+				signature.With(object{"purpose": "login", "user": "git"}), signature.With(object{"purpose": "unknown"}),
+			},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -306,7 +321,9 @@ func TestARuleForASecretThatCouldMisleadIsRefused(t *testing.T) {
 		return object{"capability": "secret_ssh_signature", "constraints": conditions(triples...)}
 	}
 	for cause, terms := range map[string]object{
-		"the secret and its origin":      {"capability": "secret_api_call", "constraints": conditions("secret", "eq", "github")},
+		"the secret and its origin": {
+			"capability": "secret_api_call", "constraints": conditions("secret", "eq", "github"),
+		},
 		"the secret and its fingerprint": forKey("secret", "eq", "deploy"),
 		"must name the host_key":         forKey("secret", "eq", "deploy", "fingerprint", "eq", ownKey, "host", "eq", "a"),
 		"url: is not one of":             forAPI("url", "eq", "/a"),
@@ -372,8 +389,10 @@ func TestAUseOfASecretIsToldWithoutOtherSecrets(t *testing.T) {
 		action     string
 		hasButtons bool
 	}{
-		"a read":     {apiCall("GET /a?b=c"), "GET https://api.example/a?b=c with the key github", true},
-		"a token":    {apiCall("GET /a?token=hunter2"), "GET https://api.example/a?token=••• with the key github", false},
+		"a read": {apiCall("GET /a?b=c"), "GET https://api.example/a?b=c with the key github", true},
+		"a token": {
+			apiCall("GET /a?token=hunter2"), "GET https://api.example/a?token=••• with the key github", false,
+		},
 		"a body":     {apiCall("PUT /a", `{"password":"hunter2"}`), "PUT https://api.example/a with the key github", false},
 		"a deletion": {apiCall("DELETE /a"), "DELETE https://api.example/a with the key github", false},
 		"a login":    {sshLogin, "Log in as git at example.com with the key deploy", false},

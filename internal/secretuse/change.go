@@ -3,9 +3,10 @@ package secretuse
 import "github.com/assent/assent/internal/secret"
 
 // The types of the details that ask to change the owner's secrets. Each must be its request's only one.
+// They name Assent, since stored settings may have a capability of the owner's own, such as add_secret.
 const (
-	AddType    = "add_secret"
-	RemoveType = "remove_secret"
+	AddType    = "add_secret_to_assent"
+	RemoveType = "remove_secret_from_assent"
 )
 
 // ChangePath is where the token of an approved Addition or Removal is posted, once, with a [Delivery].

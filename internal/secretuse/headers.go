@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 )
 
 // transportHeaders say who calls, and in which form the answer is wanted. They do not change what a call does, so
@@ -26,10 +27,21 @@ var reservedHeaders = []string{
 	"proxy-authorization", "proxy-connection", "te", "trailer", "transfer-encoding", "upgrade",
 }
 
-// reroutingHeaders make some servers take a request for one to another host or path.
+// reroutingHeaders make some servers take a request for one to another host or path. So do those with forwardedPrefix.
 var reroutingHeaders = []string{
-	"forwarded", "x-forwarded-host", "x-forwarded-prefix", "x-forwarded-uri", "x-host", "x-original-host",
-	"x-original-uri", "x-original-url", "x-rewrite-url",
+	"forwarded", "x-host", "x-original-host", "x-original-uri", "x-original-url", "x-rewrite-url",
+}
+
+const forwardedPrefix = "x-forwarded-"
+
+// PlainHeaderName returns a header's name as CGI reads it: with no letter case, and with all punctuation alike.
+func PlainHeaderName(name string) string {
+	return strings.Map(func(char rune) rune {
+		if unicode.IsLetter(char) || unicode.IsDigit(char) {
+			return unicode.ToLower(char)
+		}
+		return '-'
+	}, name)
 }
 
 // IsTransportHeader reports whether a header goes upstream without being part of the APICall.
@@ -41,8 +53,11 @@ func IsTransportHeader(name string) bool {
 
 // IsCallHeader reports whether a header belongs in an APICall's Headers. One that is of neither kind is never sent.
 func IsCallHeader(name string) bool {
-	name = strings.ReplaceAll(strings.ToLower(name), "_", "-") // as CGI reads it
-	return !IsTransportHeader(name) && !slices.Contains(reservedHeaders, name) && !slices.Contains(reroutingHeaders, name)
+	plain := PlainHeaderName(name)
+	reroutes := slices.Contains(reroutingHeaders, plain) || strings.HasPrefix(plain, forwardedPrefix)
+	// With content_type, some servers would read the body in one way and the rest in another.
+	blursBody := strings.HasPrefix(plain, "content-") && !strings.EqualFold(name, plain)
+	return !IsTransportHeader(plain) && !slices.Contains(reservedHeaders, plain) && !reroutes && !blursBody
 }
 
 // CheckMethod refuses a method with which no key is sent.

@@ -46,7 +46,7 @@ func CanonicalPath(escaped string) (string, error) {
 func checkReadings(path string) error {
 	decoded := decodeFully(path)
 	switch {
-	case decodeOnce(decoded) != decoded:
+	case Unescape(decoded) != decoded:
 		return errors.New("the path is encoded too many times")
 	case !utf8.ValidString(decoded): // some servers read an overlong sequence as a dot or a slash
 		return errors.New("the path is not UTF-8")
@@ -68,7 +68,7 @@ func PathReadings(path string) []string {
 			segments = append(segments, name)
 		}
 	}
-	return slices.Compact([]string{path, decodeOnce(path), decoded, "/" + strings.Join(segments, "/")})
+	return slices.Compact([]string{path, Unescape(path), decoded, "/" + strings.Join(segments, "/")})
 }
 
 func isSeparator(r rune) bool { return r == '/' || r == '\\' }
@@ -99,7 +99,8 @@ func escapeAt(text string, i int) (char byte, isEscape bool) {
 	return byte(value), true
 }
 
-func decodeOnce(text string) string {
+// Unescape decodes a text's escapes once, and keeps a % that begins none.
+func Unescape(text string) string {
 	decoded := make([]byte, 0, len(text))
 	for i := 0; i < len(text); i++ {
 		char, isEscape := escapeAt(text, i)
@@ -114,7 +115,7 @@ func decodeOnce(text string) string {
 // decodeFully also folds look-alikes, such as the full-width dot, as some servers do.
 func decodeFully(text string) string {
 	for range maxDecodings {
-		text = norm.NFKC.String(decodeOnce(text))
+		text = norm.NFKC.String(Unescape(text))
 	}
 	return text
 }

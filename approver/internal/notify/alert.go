@@ -138,7 +138,7 @@ func hasUnsaidUse(shown display.Document) bool {
 	use, isUse := useOf(shown)
 	query, _ := use.Member("query")
 	mimicsSentence := strings.Contains(query.Text, " ")
-	unsaid := use.Without("type", "secret", "method", "origin", "path", "query", "program", "project", "about")
+	unsaid := use.Without("type", "secret", "method", "origin", "path", "query", "program", "project")
 	return isUse && (len(unsaid.Children) > 0 || mimicsSentence)
 }
 

@@ -4,19 +4,12 @@ import (
 	"net/http"
 	"path"
 	"slices"
-	"strings"
-	"unicode"
 
 	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 )
 
-var (
-	readingMethods = []string{http.MethodGet, http.MethodHead, http.MethodOptions}
-	// With these, a request asks a server or its framework to take it for one of another method.
-	methodHeaders    = []string{"x-http-method-override", "x-http-method", "x-method-override"}
-	methodParameters = append([]string{"_method", "$httpmethod"}, methodHeaders...)
-)
+var readingMethods = []string{http.MethodGet, http.MethodHead, http.MethodOptions}
 
 func (r *Report) judgeCall(c call) {
 	r.Methods = c.methods()
@@ -27,34 +20,12 @@ func (r *Report) judgeCall(c call) {
 	for _, method := range r.Methods[1:] {
 		r.add(kindOfMethod(method), "Asks the server to treat it as "+short(method))
 	}
+	if c.mayHideOverride() {
+		r.add(Unclear, "Has a compressed body that Assent cannot read, and may ask for another method in it")
+	}
 	if !r.judgeGit(c) && !r.judgeGraphQL(c) {
 		r.judgeMethod(c)
 	}
-}
-
-// methods returns the call's own method, and then each other one that it names as an override.
-func (c call) methods() []string {
-	var overrides []string
-	for _, name := range methodHeaders {
-		overrides = append(overrides, c.header(name)...)
-	}
-	asPHPReadsIt := strings.NewReplacer(".", "_", " ", "_")
-	for _, given := range c.parameters {
-		name, _, _ := strings.Cut(strings.ToLower(given.name), "[")
-		if slices.Contains(methodParameters, asPHPReadsIt.Replace(name)) {
-			overrides = append(overrides, given.value)
-		}
-	}
-	const most = 8 // which is more than a client has a use for, and few enough to show
-	isNoLetter := func(r rune) bool { return !unicode.IsLetter(r) }
-	methods := []string{c.method}
-	for _, method := range strings.FieldsFunc(strings.ToUpper(strings.Join(overrides, " ")), isNoLetter) {
-		hasRoom := len(methods) < most || method == http.MethodDelete
-		if hasRoom && !slices.Contains(methods, method) {
-			methods = append(methods, method)
-		}
-	}
-	return methods
 }
 
 func kindOfMethod(method string) Kind {

@@ -60,6 +60,8 @@ type Report struct {
 	IsForPush  bool     // the call is a push, or git's preparation for one
 	Refs       []string // that it pushes
 	Mutations  []string // the names of its GraphQL mutations
+	// PossibleMutations also has those that it sends to a path which may be no GraphQL endpoint.
+	PossibleMutations []string
 }
 
 // Judge returns what a detail does that has passed its capability's schema.

@@ -36,6 +36,7 @@ func (r *Report) judgeGraphQL(c call) bool {
 	isEndpoint := strings.EqualFold(lastName, "graphql")
 	isPost := c.method == http.MethodPost
 	read := readGraphQL(c, isEndpoint)
+	r.PossibleMutations = read.mutations
 	for _, name := range read.deletions {
 		r.add(Delete, "Deletes something at "+c.host()+" with the mutation "+short(name))
 	}

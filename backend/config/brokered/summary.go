@@ -20,8 +20,8 @@ func Summary(detail strictjson.Node) string {
 		Origin: textAt(detail, "origin"), Path: textAt(detail, "path"), Query: textAt(detail, "query"),
 	}
 	var particulars []string
-	for _, done := range report.Effects {
-		if len(report.Refs) > 0 {
+	if len(report.Refs) > 0 {
+		for _, done := range report.Effects {
 			particulars = append(particulars, strings.ToLower(done.Says[:1])+done.Says[1:])
 		}
 	}

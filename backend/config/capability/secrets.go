@@ -1,11 +1,15 @@
 package capability
 
-import "encoding/json"
+import (
+	"encoding/json"
+
+	"github.com/assent/assent/internal/secretuse"
+)
 
 // Names of the built-in capabilities with which a program uses a secret that Assent holds.
 const (
-	SecretAPICall      = "secret_api_call"
-	SecretSSHSignature = "secret_ssh_signature"
+	SecretAPICall      = secretuse.APICallType
+	SecretSSHSignature = secretuse.SSHSignatureType
 )
 
 // UsesSecret reports whether a capability is the use of a secret that Assent holds.
@@ -16,12 +20,9 @@ const askerProperties = `
 	"program": {"type": "object", "additionalProperties": false, "properties": {
 		"argv": {"type": "array", "items": {"type": "string"}},
 		"pid": {"type": "integer"},
-		"parents": {"type": "array"}
+		"parents": {"type": "array", "items": {"type": "string"}}
 	}},
-	"project": {"type": "string"},
-	"about": {"type": "object", "additionalProperties": false, "properties": {
-		"session": {"type": "string"}, "subagent": {"type": "string"}
-	}}`
+	"project": {"type": "string"}`
 
 // The schemas are closed, so that an asker cannot send a field that the server derives for rules.
 var (

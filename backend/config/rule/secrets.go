@@ -32,7 +32,7 @@ const (
 // name who asks, nor what the body's digest fixes.
 func (a Action) usingSecret() Action {
 	a.Brokered = new(brokered.Judge(a.Detail))
-	a.unjudged = []string{"program", fieldProject, "about", "body", "body_bytes", "git", "message"}
+	a.unjudged = []string{"program", fieldProject, "body", "body_bytes", "git", "message"}
 	if a.Capability == capability.SecretSSHSignature {
 		return a
 	}
@@ -175,6 +175,8 @@ func (c Constraint) restrictsUse(action Action) Verdict {
 			values = append(slices.Clip(values), http.MethodGet)
 		}
 		return c.restrictsAny(values)
+	case c.Field == fieldMutation:
+		return max(unread, c.restrictsAny(report.PossibleMutations))
 	case isList:
 		return max(unread, c.restrictsAny(values))
 	case c.isOnPath() && c.Operator != NotIn:

@@ -93,8 +93,7 @@ func (s *Service) NeedsPasskeyNow(tx *store.Tx, shown display.Document) bool {
 // CancelAboutSecret cancels each prompt to use or change a secret. Call it when that is replaced or removed.
 func (s *Service) CancelAboutSecret(tx *store.Tx, name string) error {
 	usesIt := func(detail strictjson.Node) bool {
-		kind := capability.TypeOf(detail)
-		return (kind == secretuse.APICallType || kind == secretuse.SSHSignatureType) && textOf(detail, "secret") == name
+		return capability.UsesSecret(capability.TypeOf(detail)) && textOf(detail, "secret") == name
 	}
 	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
 		request, _, err := find(tx, candidate.RequestID)

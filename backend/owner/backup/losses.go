@@ -30,7 +30,6 @@ var costOfLosing = map[string]cost{
 	"secrets":        expendable,
 	"owner_sessions": expendable, "push_subscriptions": expendable,
 	"spent_proofs": expendable, "spent_proofs_log": expendable, // the logout voids what such a proof was for
-	"spent_approvals": expendable, // and the token that such a use has spent
 }
 
 // These go whole with any loss from their key. An index must not point to

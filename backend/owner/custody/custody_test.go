@@ -72,7 +72,9 @@ func TestAPasskeyAddsTheOneKeyThatWasAskedFor(t *testing.T) {
 
 	deliver(agent, token, delivery).Want(204)
 	wantKey(owner.Server, delivery.Key)
-	owner.Get("/owner/activity").OK().Has(t, object{"entries.0.kind": "secret.added", "entries.0.text": "demo, for " + api})
+	owner.Get("/owner/activity").OK().Has(t, object{
+		"entries.0.kind": "secret.added", "entries.0.text": "demo, for " + api,
+	})
 
 	removeOnPage(owner, "demo")
 	owner.Restart()
@@ -116,6 +118,15 @@ func TestNothingElseChangesASecret(t *testing.T) {
 	deliver(agent, agent.Poll(plain).OK().Text("access_token"), delivery).Refused(403, "access_denied", "not the token of a change")
 	deliver(agent, agent.Bootstrap, delivery).Want(403)
 	owner.PostJSON(secretuse.ChangePath, delivery).Want(401)
+}
+
+func TestTheOwnersOwnCapabilityMayStillBeNamedAddSecret(t *testing.T) {
+	const own = `{"capabilities": [{"name": "add_secret", "description": "Add a secret to CI", "approval_strength": "session"}]}`
+	owner := kit.Real(t).Owner()
+	agent := owner.Pair()
+	owner.Apply(agent, own)
+	id := agent.Ask(object{"authorization_details": []object{{"type": "add_secret", "name": "demo"}}})
+	owner.Card(id).Has(t, object{"document.capabilities.0.description": "Add a secret to CI", "document.secret": nil})
 }
 
 func TestOnlyAPairedClientGetsTheListing(t *testing.T) {
@@ -163,11 +174,14 @@ func TestAChangeHoldsOnlyForTheSecretOnItsCard(t *testing.T) {
 
 	overFirst, removal := approved(owner, agent, adding(nil)), agent.Ask(removing("demo"))
 	owner.Click(removal).Want(204)
-	call := object{"type": secretuse.APICallType, "secret": "demo", "method": "GET", "origin": "https://old.example", "path": "/"}
+	call := object{
+		"type": secretuse.APICallType, "secret": "demo", "method": "GET", "origin": "https://old.example", "path": "/",
+	}
 	waiting := []string{agent.Ask(adding(nil)), agent.Ask(object{"authorization_details": []object{call}})}
 	unrelated := agent.Ask(adding(object{"name": "other"}))
 	owner.Card(waiting[0]).Has(t, object{
-		"document.capabilities.0.description": "Replace a secret", "document.secret.before.reaches.0.origin": "https://old.example",
+		"document.capabilities.0.description":     "Replace a secret",
+		"document.secret.before.reaches.0.origin": "https://old.example",
 	})
 
 	onPage := object{"name": "demo", "api": api, "key": "second"}

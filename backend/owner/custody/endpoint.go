@@ -5,7 +5,6 @@ import (
 
 	"github.com/assent/assent/backend/base/audit"
 	"github.com/assent/assent/backend/base/httpapi"
-	"github.com/assent/assent/backend/base/replay"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/config/secrets"
 	"github.com/assent/assent/backend/decision/consent"
@@ -62,17 +61,16 @@ func (e *Endpoints) spend(tx *store.Tx, active token.Active) error {
 	grant := active.Grant
 	isChange := grant.Document.Secret != nil
 	isExchanged := active.ParentID != "" // it may be in other hands than those that asked
-	wasOnlyClicked := grant.Method == consent.Click
+	hadPasskey := grant.Method == consent.Passkey || grant.Method == consent.Scripted
 	switch {
 	case !isChange, isExchanged:
 		return httpapi.Forbidden("this is not the token of a change to a secret that the owner approved")
-	case wasOnlyClicked && e.Secrets.Consent.NeedsPasskeyNow(tx, grant.Document):
+	case !hadPasskey && e.Secrets.Consent.NeedsPasskeyNow(tx, grant.Document):
 		return httpapi.Forbidden("the owner has enrolled a passkey since, and this needs it; ask again")
 	}
-	return replay.Spend(tx, replay.Mark{
-		Kind: "secret_change", ID: grant.ID(), StaleAt: e.Tokens.Clock.ToWall(grant.KeepUntil),
-		Refusal: httpapi.Conflict("already_used", "an approval makes one change, and this one has; ask again"),
-	})
+	return e.Tokens.SpendGrant(
+		tx, grant, httpapi.Conflict("already_used", "an approval makes one change, and this one has; ask again"),
+	)
 }
 
 func (e *Endpoints) carryOut(tx *store.Tx, grant token.Grant, delivery secretuse.Delivery) error {

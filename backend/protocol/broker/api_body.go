@@ -16,16 +16,12 @@ import (
 
 func refuseBody() error { return httpapi.Forbidden("the body is not the one that was approved") }
 
-// attachBody gives a request its body, if that is the approved one. A body
-// that can be shown is checked before anything is sent, and a larger one on its way.
-func attachBody(outgoing *http.Request, call secretuse.APICall, body io.Reader) error {
-	body = withoutHiddenOverride(call, body)
-	start, err := secretuse.ReadStart(body)
-	if refusal, isRefused := errors.AsType[*httpapi.Refusal](err); isRefused {
-		return refusal
-	}
-	if err != nil {
-		return httpapi.Invalid("the body did not arrive whole")
+// attachBody gives a request its body, if that is the approved one. A body that can
+// be shown is all in start, and is checked before anything is sent. A larger one is checked on its way.
+func attachBody(outgoing *http.Request, call secretuse.APICall, start []byte, rest io.Reader) error {
+	search := newOverrideSearch(call)
+	if _, err := search.Write(start); err != nil {
+		return err
 	}
 	text, push, err := call.Preview(start)
 	if err != nil {
@@ -40,7 +36,8 @@ func attachBody(outgoing *http.Request, call secretuse.APICall, body io.Reader) 
 	case len(start) == 0:
 	case len(start) > secretuse.MaxShownBody:
 		outgoing.Body = io.NopCloser(&checkedBody{
-			source: io.MultiReader(bytes.NewReader(start), body), left: call.BodyBytes, sum: sha256.New(), want: call.BodySHA256,
+			source: io.MultiReader(bytes.NewReader(start), io.TeeReader(rest, search)),
+			left:   call.BodyBytes, sum: sha256.New(), want: call.BodySHA256,
 		})
 	case digestOf(start) != call.BodySHA256:
 		return refuseBody()

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/assent/assent/backend/base/httpapi"
+	"github.com/assent/assent/backend/config/brokered"
 	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 )
@@ -16,10 +18,10 @@ import (
 // the detail shows. These patterns find it in one that is binary, or too large for that.
 var (
 	overrideInForm = memo.MustCompile(
-		`(?i)(([^a-z0-9]|%20)(_|%5f)|[&;](\.|%2e))` + spellings("method", "%%%x") + `(=|\[|%5b)`,
+		`(?i)(([^a-z0-9]|%20|%5b)(_|%5f)|[&;](\.|%2e))` + spellings("method", "%%%x") + `([=\[\]]|%5b|%5d|%00)`,
 	)
 	overrideInJSON      = memo.MustCompile(`(?i)[{,\s]"` + spellings("_method", `\\u00%x`) + `"[\s:]`)
-	overrideInMultipart = memo.MustCompile(`(?i);\s*name=["']?[_.]method\b`)
+	overrideInMultipart = memo.MustCompile(brokered.OverridePart)
 )
 
 // spellings matches a word in which any letter may be escaped.
@@ -36,38 +38,37 @@ var overrideMarks = [][]byte{[]byte("method"), []byte("%6"), []byte("%7"), []byt
 
 const overrideSpan = 64
 
-// withoutHiddenOverride returns a body that fails, before its end, if it has an override that the rules did not see.
-func withoutHiddenOverride(call secretuse.APICall, body io.Reader) io.Reader {
-	search := &overrideSearch{source: body, recent: []byte("&")}
-	switch contentType := strings.ToLower(call.Headers["content-type"]); {
-	case call.Method != http.MethodPost, call.Body != "":
-		return body
-	case strings.Contains(contentType, "multipart/"):
-		search.pattern = overrideInMultipart
-	case strings.Contains(contentType, "json"):
-		search.pattern = overrideInJSON
-	case contentType == "", strings.Contains(contentType, "application/x-www-form-urlencoded"):
-		search.pattern = overrideInForm
-	default:
-		return body
+// overrideSearch is a writer that fails once it has been given an override that the rules did not see.
+type overrideSearch struct {
+	patterns []memo.Pattern
+	recent   []byte // the end of what has been written, since a field may lie across two writes
+}
+
+func newOverrideSearch(call secretuse.APICall) io.Writer {
+	mayBe := brokered.FormatsOf(call.Headers["content-type"])
+	if call.Method != http.MethodPost || call.Body != "" || mayBe == (brokered.Formats{}) {
+		return io.Discard
+	}
+	search := &overrideSearch{recent: []byte("&")}
+	if mayBe.Form {
+		search.patterns = append(search.patterns, overrideInForm)
+	}
+	if mayBe.Multipart {
+		search.patterns = append(search.patterns, overrideInMultipart)
+	}
+	if mayBe.JSON {
+		search.patterns = append(search.patterns, overrideInJSON)
 	}
 	return search
 }
 
-type overrideSearch struct {
-	source  io.Reader
-	pattern memo.Pattern
-	recent  []byte // the end of what has been read, since a field may lie across two reads
-}
-
-func (s *overrideSearch) Read(into []byte) (int, error) {
-	count, err := s.source.Read(into)
-	s.recent = append(s.recent, into[:count]...)
+func (s *overrideSearch) Write(part []byte) (int, error) {
+	s.recent = append(s.recent, part...)
 	if s.hasOverride() {
 		return 0, httpapi.Forbidden("the body has the field _method where no rule or card could see it")
 	}
 	s.recent = append(s.recent[:0], s.recent[max(0, len(s.recent)-overrideSpan):]...)
-	return count, err
+	return len(part), nil
 }
 
 func (s *overrideSearch) hasOverride() bool {
@@ -78,7 +79,8 @@ func (s *overrideSearch) hasOverride() bool {
 				break
 			}
 			at := from + offset
-			if s.pattern().Match(s.recent[max(0, at-overrideSpan):min(len(s.recent), at+overrideSpan)]) {
+			around := s.recent[max(0, at-overrideSpan):min(len(s.recent), at+overrideSpan)]
+			if slices.ContainsFunc(s.patterns, func(pattern memo.Pattern) bool { return pattern().Match(around) }) {
 				return true
 			}
 			from = at + len(mark)

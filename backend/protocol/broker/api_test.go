@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/internal/secretuse"
@@ -108,11 +109,14 @@ func TestAnApprovedCallIsStillHeldToTheSecretsReach(t *testing.T) {
 		"another port": {"origin": other.origin}, "a longer name": {"path": "/v1evil"}, "dots": {"path": "/v1/../admin"},
 		"encoded dots": {"path": "/v1/%2E%2E/admin"}, "an encoded letter": {"path": "/v1/%61dmin"},
 		"a fragment": {"query": "a#b"}, "TRACE": {"method": "TRACE"}, "CONNECT": {"method": "CONNECT"},
-		"a host":                 {"headers": kit.Object{"host": "other.localhost"}},
-		"a coding":               {"headers": kit.Object{"accept-encoding": "br"}},
-		"an upgrade":             {"headers": kit.Object{"upgrade": "websocket"}},
-		"a name in upper case":   {"headers": kit.Object{"X-HTTP-Method-Override": "DELETE"}},
-		"a line within a header": {"headers": kit.Object{"account": "1\r\nHost: other.localhost"}},
+		"a host":                     {"headers": kit.Object{"host": "other.localhost"}},
+		"a coding":                   {"headers": kit.Object{"accept-encoding": "br"}},
+		"a prefix":                   {"headers": kit.Object{"x-forwarded-path": "/admin"}},
+		"a URL as PHP reads it":      {"headers": kit.Object{"x.original.url": "/admin"}},
+		"a type that only CGI reads": {"headers": kit.Object{"content_type": "application/json"}},
+		"an upgrade":                 {"headers": kit.Object{"upgrade": "websocket"}},
+		"a name in upper case":       {"headers": kit.Object{"X-HTTP-Method-Override": "DELETE"}},
+		"a line within a header":     {"headers": kit.Object{"account": "1\r\nHost: other.localhost"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := s.in(t)
@@ -161,6 +165,84 @@ func TestOnlyTheApprovedBodyIsSent(t *testing.T) {
 	s.post(s.Token(s.call(digested(large))), large).Want(200)
 	s.post(s.Token(s.call(pushing(kit.Object{"ref": "refs/heads/main", "old": object, "new": zeros}))), deletion).Want(200)
 	s.wantCalls(2)
+}
+
+func TestOnlyACallThatReadsHasARange(t *testing.T) {
+	s := newShop(t)
+	part := kit.Header{"Range": "bytes=0-9"}
+	s.post(s.Token(s.call(kit.Object{"method": "PUT"})), "", part).Refused(403, "access_denied", "Range")
+	s.wantCalls(0)
+	s.post(s.Token(s.call(kit.Object{"method": "GET"})), "", part).Want(200)
+}
+
+func TestAnOverrideAtTheEndOfALargeBodyStopsIt(t *testing.T) {
+	s := newShop(t)
+	body := "a=" + strings.Repeat("a", 2<<20) + "&_method=DELETE"
+	s.post(s.Token(s.call(digested(body))), body).Refused(403, "access_denied", "_method")
+	s.wantCalls(0)
+}
+
+func TestADetailThatCannotBeCarriedOutIsRefused(t *testing.T) {
+	s := newShop(t)
+	s.Request(s.call(kit.Object{"program": kit.Object{"parents": []int{1}}})).Want(400)
+	s.post(s.Token(s.call(kit.Object{"body_bytes": 1e30})), "").Refused(400, "invalid_request", "detail is wrong")
+}
+
+func TestACallThatChangesSomethingIsNotRepeatedWhenItsConnectionBreaks(t *testing.T) {
+	retriable := kit.Object{"headers": kit.Object{"idempotency-key": "1"}}
+	for name, test := range map[string]struct {
+		changes kit.Object
+		body    string
+		status  int
+		calls   int32
+	}{
+		"with an idempotency key": {retriable, "", 502, 1},
+		"with a body too":         {retriable.With(digested("tea")).With(kit.Object{"body": "tea"}), "tea", 502, 1},
+		"a GET that deletes":      {kit.Object{"method": "GET", "query": "_method=DELETE"}, "", 502, 1},
+		"but one that reads is":   {kit.Object{"method": "GET"}, "", 200, 2},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := shop{Agent: kit.Dev(t, "").NewAgent(), calls: new(atomic.Int32)}
+			api := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+				if r.URL.Path == "/v1/tea" && s.calls.Add(1) == 1 {
+					panic(http.ErrAbortHandler)
+				}
+			}))
+			defer api.Close()
+			s.origin = api.URL
+			s.AddAPISecret("shop", api.URL, shopKey)
+			s.post(s.Token(s.call(kit.Object{"path": "/"})), "").Want(200) // since only a used connection is retried
+			s.post(s.Token(s.call(test.changes)), test.body).Want(test.status)
+			s.wantCalls(test.calls)
+		})
+	}
+}
+
+func TestAWithheldBodyDoesNotKeepACallBeyondARevocation(t *testing.T) {
+	s := newShop(t)
+	token := s.Token(s.call(digested("tea").With(kit.Object{"body": "tea"})))
+	body, sender := io.Pipe()
+	request := kit.Must(http.NewRequest(http.MethodPost, s.URL+secretuse.APICallPath, body))
+	for name, value := range s.Present(token, http.MethodPost, secretuse.APICallPath) {
+		request.Header.Set(name, value)
+	}
+	request.Header.Set("Expect", "100-continue") // so that the first write returns once the server is reading
+	status := make(chan int, 1)
+	go func() {
+		defer close(status)
+		if answer, err := (&http.Transport{ExpectContinueTimeout: time.Minute}).RoundTrip(request); err == nil {
+			status <- answer.StatusCode
+			_ = answer.Body.Close()
+		}
+	}()
+	kit.Must(io.WriteString(sender, "te"))
+	s.Post(kit.RevokePath, kit.Object{"token": token}).Want(200)
+	kit.Must(io.WriteString(sender, "a"))
+	kit.Check(sender.Close())
+	if got := <-status; got != http.StatusUnauthorized {
+		t.Errorf("got the status %d", got)
+	}
+	s.wantCalls(0)
 }
 
 func TestOnlyAPairedClientMayGuessAKeyAndOnlySlowly(t *testing.T) {

@@ -9,9 +9,11 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/assent/assent/backend/base/httpapi"
@@ -43,9 +45,34 @@ func proxyOfEnvironment(request *http.Request) (*url.URL, error) {
 	return http.ProxyFromEnvironment(request)
 }
 
+// withoutRetries returns a request that is sent at most once. net/http would repeat one with an
+// Idempotency-Key if its connection breaks, and any after some errors of HTTP/2, though the API may have acted on it.
+func withoutRetries(request *http.Request) *http.Request {
+	ctx, cancel := context.WithCancelCause(request.Context())
+	var wasSent atomic.Bool
+	return request.WithContext(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		WroteHeaders: func() { wasSent.Store(true) },
+		GotConn: func(next httptrace.GotConnInfo) {
+			if !wasSent.Load() {
+				return
+			}
+			cancel(badGateway("%s broke off before it answered, and may have carried out the call", request.URL.Host))
+			if !isHTTP2(next.Conn) { // over HTTP/1.1, a cancelled request may still be written
+				_ = next.Conn.Close()
+			}
+		},
+	}))
+}
+
+func isHTTP2(connection net.Conn) bool {
+	secured, isTLS := connection.(*tls.Conn)
+	return isTLS && secured.ConnectionState().NegotiatedProtocol == "h2"
+}
+
 // refuseUpstream explains a failed call. It quotes only errors that cannot hold what the API sent, and so the key.
-func refuseUpstream(address *url.URL, err error) error {
-	if refusal, isOwn := errors.AsType[*httpapi.Refusal](err); isOwn {
+func refuseUpstream(request *http.Request, err error) error {
+	address := request.URL
+	if refusal, isOwn := errors.AsType[*httpapi.Refusal](errors.Join(context.Cause(request.Context()), err)); isOwn {
 		return refusal
 	}
 	if untrusted, isTLS := errors.AsType[*tls.CertificateVerificationError](err); isTLS {

@@ -24,22 +24,22 @@ func NewSignatures(tokens *token.Issuer) *Signatures { return &Signatures{tokens
 // Serve signs the bytes that its token was approved for. It reads
 // them for itself, and refuses unless the approved detail says the same.
 func (s *Signatures) Serve(w http.ResponseWriter, r *http.Request) error {
-	approved, secret, err := spend[secretuse.SSHSignature](s.tokens, r, secretuse.SSHSignatureType)
-	if err != nil {
-		return err
-	}
-	if secret.Kind != secretuse.SSH {
-		return httpapi.Forbidden("the secret %s is not an SSH key", secret.Name)
-	}
 	body, err := httpapi.ReadBody(r, httpapi.JSONType, maxSignRequestBytes)
 	if err != nil {
 		return err
+	}
+	approved, err := spend[secretuse.SSHSignature](s.tokens, r, secretuse.SSHSignatureType)
+	if err != nil {
+		return err
+	}
+	if approved.secret.Kind != secretuse.SSH {
+		return httpapi.Forbidden("the secret %s is not an SSH key", approved.secret.Name)
 	}
 	var request secretuse.SignRequest
 	if err := strictjson.UnmarshalKnown(body, &request); err != nil {
 		return httpapi.Invalid("the body is wrong: %v", err)
 	}
-	signer, err := secret.Signer()
+	signer, err := approved.secret.Signer()
 	if err != nil {
 		return err
 	}
@@ -47,7 +47,7 @@ func (s *Signatures) Serve(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return httpapi.Forbidden("%v", err)
 	}
-	if err := checkAsApproved(actual, approved); err != nil {
+	if err := checkAsApproved(actual, approved.detail); err != nil {
 		return err
 	}
 	signature, err := sign(signer, request)

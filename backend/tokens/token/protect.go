@@ -94,6 +94,13 @@ func (p *Presented) Use(act func(*store.Tx, Active) error) error {
 	})
 }
 
+// SpendGrant uses up an approval that is good for one use, or returns the refusal if it has had that.
+func (i *Issuer) SpendGrant(tx *store.Tx, grant Grant, refusal error) error {
+	return replay.Spend(tx, replay.Mark{
+		Kind: "grant", ID: grant.ID(), StaleAt: i.Clock.ToWall(grant.KeepUntil), Refusal: refusal,
+	})
+}
+
 // UseEvenIfPaused is Use for what gives nobody access.
 func (p *Presented) UseEvenIfPaused(act func(*store.Tx, Active) error) error {
 	return p.issuer.DB.Update(func(tx *store.Tx) error {

@@ -23,12 +23,17 @@ type Key struct {
 	opens [1 << 16 / 8]byte
 }
 
-// Of returns the finder of a key. Of a key that is a user and a password, it also finds the password alone.
-func Of(key string) *Key {
+// Of returns the finder of a key that is sent in a header with the value credential. It also finds what serves as well
+// as the key: the password of a key that is a user and a password, and what the header has after its scheme.
+func Of(key, credential string) *Key {
 	k := &Key{}
 	k.addForms(key)
-	if _, password, _ := strings.Cut(key, ":"); len(password) >= shortestEncoded {
-		k.addForms(password)
+	_, password, _ := strings.Cut(key, ":")
+	_, afterScheme, _ := strings.Cut(credential, " ")
+	for _, part := range []string{password, afterScheme} {
+		if len(part) >= shortestEncoded && part != key {
+			k.addForms(part)
+		}
 	}
 	return k
 }

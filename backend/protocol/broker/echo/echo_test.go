@@ -39,7 +39,7 @@ func echoes() map[string]string {
 }
 
 func TestAnEchoIsMaskedWhereverAStreamIsSplit(t *testing.T) {
-	finder := echo.Of(key)
+	finder := echo.Of(key, "")
 	for name, spelt := range echoes() {
 		t.Run(name, func(t *testing.T) {
 			text := "sk-Zq before " + spelt + " after sk-Zq"
@@ -63,9 +63,18 @@ func TestAnEchoIsMaskedWhereverAStreamIsSplit(t *testing.T) {
 	}
 }
 
-func TestThePasswordOfAPairIsMaskedAlone(t *testing.T) {
-	if got := echo.Of("sam:a-long-password").Mask("sam sent a-long-password"); got != "sam sent ***************" {
-		t.Error(got)
+func TestWhatServesAsWellAsTheKeyIsMaskedToo(t *testing.T) {
+	for name, test := range map[string]struct{ key, credential, echoed string }{
+		"the password of a pair":   {"sam:a-long-password", "", "a-long-password"},
+		"a key without its scheme": {"Bearer a-long-token", "Bearer a-long-token", "a-long-token"},
+		"a short password, sent":   {"secret", "Basic c2FtOnNlY3JldA==", "c2FtOnNlY3JldA=="},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := echo.Of(test.key, test.credential).Mask("sam sent " + test.echoed)
+			if got != "sam sent "+strings.Repeat("*", len(test.echoed)) {
+				t.Error(got)
+			}
+		})
 	}
 }
 
@@ -75,7 +84,7 @@ func TestAStreamIsHeldBackOnlyAtTheStartOfAnEcho(t *testing.T) {
 	} {
 		t.Run(sent, func(t *testing.T) {
 			broken := errors.New("it has waited for more")
-			masked := echo.Of(key).MaskStream(io.MultiReader(strings.NewReader(sent), iotest.ErrReader(broken)))
+			masked := echo.Of(key, "").MaskStream(io.MultiReader(strings.NewReader(sent), iotest.ErrReader(broken)))
 			first := make([]byte, 100)
 			count, err := masked.Read(first)
 			if string(first[:count]) != want || err != nil {
@@ -96,13 +105,13 @@ func noise(size int) []byte {
 
 func TestAStreamWithNoEchoIsUnchanged(t *testing.T) {
 	data := append(noise(200_000), strings.Repeat(`sk-Zq7%2\\u00&#`, 1000)...)
-	if err := iotest.TestReader(echo.Of(key).MaskStream(iotest.HalfReader(bytes.NewReader(data))), data); err != nil {
+	if err := iotest.TestReader(echo.Of(key, "").MaskStream(iotest.HalfReader(bytes.NewReader(data))), data); err != nil {
 		t.Error(err)
 	}
 }
 
 func BenchmarkMaskStream(b *testing.B) {
-	data, finder := noise(16<<20), echo.Of(key)
+	data, finder := noise(16<<20), echo.Of(key, "")
 	b.SetBytes(int64(len(data)))
 	for b.Loop() {
 		if _, err := io.Copy(io.Discard, finder.MaskStream(bytes.NewReader(data))); err != nil {
