@@ -26,6 +26,9 @@ const (
 	longestMessage = 200
 	closeTimeout   = 3 * time.Second
 	idleToServer   = 32 // connections, so that parallel calls need not dial anew
+	// mostAsking is below the 32 cards that a client may have waiting by default. So a
+	// program's parallel calls are not refused, and they leave room for other agents' cards.
+	mostAsking = 24
 )
 
 // Config says what to run, and how to ask.
@@ -47,6 +50,7 @@ type Run struct {
 
 	config   Config
 	toServer *http.Transport
+	asking   chan struct{} // has an entry for each use that is being asked for
 }
 
 // New prepares a run. Call Close when its lenders have stopped.
@@ -60,7 +64,7 @@ func New(config Config) (*Run, error) {
 		return nil, fmt.Errorf("cannot make a folder for the run: %w", err)
 	}
 	return &Run{
-		Environment: os.Environ(), Folder: folder, config: config,
+		Environment: os.Environ(), Folder: folder, config: config, asking: make(chan struct{}, mostAsking),
 		Asker: secretuse.Asker{
 			Program: &secretuse.Program{Argv: shownArgv(config.Argv)},
 			Project: strings.ToValidUTF8(gate.ProjectOf(workingFolder), "\uFFFD"),
@@ -85,6 +89,7 @@ func shownArgv(argv []string) []string {
 }
 
 // Ask puts one use of a secret to the owner's rules, and then to the owner. If ctx ends first, the card is withdrawn.
+// While many cards wait, a use first waits its turn.
 func (r *Run) Ask(ctx context.Context, message string, detail any) (*agent.Approval, error) {
 	details, err := strictjson.Marshal([]any{detail})
 	if err != nil {
@@ -92,6 +97,14 @@ func (r *Run) Ask(ctx context.Context, message string, detail any) (*agent.Appro
 	}
 	ctx, cancel := context.WithTimeout(ctx, r.config.Timeout)
 	defer cancel()
+	select {
+	case r.asking <- struct{}{}:
+		defer func() { <-r.asking }()
+	case <-time.After(r.config.Timeout / 10 * 9): // any later, its card would appear only to vanish
+		return nil, agent.ErrExpired
+	case <-ctx.Done():
+		return nil, agent.ErrExpired
+	}
 	return r.config.Agent.Ask(ctx, agent.Request{
 		Message: visible.Excerpt(visible.Text(message), longestMessage), Details: details, Biometric: r.config.Biometric,
 	})
