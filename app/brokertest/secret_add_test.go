@@ -46,14 +46,23 @@ func TestAnAddedKeyReachesItsAPIInTheFormThatWasAskedFor(t *testing.T) {
 	basic := "Authorization: Basic " + base64.StdEncoding.EncodeToString([]byte("me:"+addedKey))
 	const plainly = `curl -fsS "$ASSENT_DEMO_URL/x" -H "Authorization: Bearer $ASSENT_DEMO_KEY"`
 	for name, test := range map[string]struct{ flags, header, script string }{
-		"by default":    {"", bearer, plainly},
-		"header":        {"--header x-key", "X-Key: " + addedKey, `curl -fsS "$ASSENT_DEMO_URL/x" -H "x-key: $ASSENT_DEMO_KEY"`},
+		"by default": {"", bearer, plainly},
+		"header": {
+			"--header x-key", "X-Key: " + addedKey, `curl -fsS "$ASSENT_DEMO_URL/x" -H "x-key: $ASSENT_DEMO_KEY"`,
+		},
 		"scheme":        {"--scheme token", "Authorization: token " + addedKey, plainly},
 		"basic":         {"--basic me", basic, `curl -fsS "$ASSENT_DEMO_URL/x" -u "me:$ASSENT_DEMO_KEY"`},
 		"own variables": {"--env KEY --url-env BASE", bearer, `curl -fsS "$BASE/x" -H "Authorization: Bearer $KEY"`},
-		"openai":        {"--preset openai", bearer, `curl -fsS "$OPENAI_BASE_URL/x" -H "Authorization: Bearer $OPENAI_API_KEY"`},
+		"openai": {
+			"--preset openai", bearer, `curl -fsS "$OPENAI_BASE_URL/x" -H "Authorization: Bearer $OPENAI_API_KEY"`,
+		},
+		"stripe": {
+			"--preset stripe", bearer,
+			`case $STRIPE_API_KEY in sk_*_*) curl -fsS "$ASSENT_DEMO_URL/x" -u "$STRIPE_API_KEY:"; esac`,
+		},
 		"anthropic": {
-			"--preset anthropic", "X-Api-Key: " + addedKey, `curl -fsS "$ANTHROPIC_BASE_URL/x" -H "x-api-key: $ANTHROPIC_API_KEY"`,
+			"--preset anthropic", "X-Api-Key: " + addedKey,
+			`curl -fsS "$ANTHROPIC_BASE_URL/x" -H "x-api-key: $ANTHROPIC_API_KEY"`,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -62,6 +71,13 @@ func TestAnAddedKeyReachesItsAPIInTheFormThatWasAskedFor(t *testing.T) {
 			m.with("demo", test.script).wait().want(0, "welcome to /v1/x")
 		})
 	}
+}
+
+func TestANameAloneDoesNotApplyItsPresetToAnotherURL(t *testing.T) {
+	m := newApprovingMachine(t)
+	api := expectingHeader(t, "Authorization: Bearer "+addedKey)
+	m.addByCommand(addedKey, "anthropic", "--api", api).want(0, "add --preset anthropic")
+	m.with("anthropic", `[ -z "$ANTHROPIC_API_KEY" ] && curl -fsS "$ASSENT_ANTHROPIC_URL/x"`).wait().want(0, "welcome")
 }
 
 func TestAReachMayEndInAnEncodedSlash(t *testing.T) {
@@ -99,7 +115,9 @@ func TestAProgramThatHasTakenThePortGetsNoKey(t *testing.T) {
 	m := newApprovingMachine(t)
 	m.run(assent, "secret", "list").want(0)
 	public := map[string][]byte{}
-	for _, path := range []string{wire.OpenIDConfigurationPath, wire.OAuthServerPath, wire.AgentConfigurationPath, kit.JWKSPath} {
+	for _, path := range []string{
+		wire.OpenIDConfigurationPath, wire.OAuthServerPath, wire.AgentConfigurationPath, kit.JWKSPath,
+	} {
 		public[path] = m.Get(path).Want(http.StatusOK).Body
 	}
 	m.Stop()

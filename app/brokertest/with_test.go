@@ -4,6 +4,7 @@ package brokertest_test
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
@@ -25,13 +26,16 @@ func TestWithEndsAsItsCommandDoes(t *testing.T) {
 		"flags on both sides": {
 			[]string{"--biometric", "shop", "--timeout", "1m", "--", "echo", "--timeout"}, 0, "--timeout",
 		},
-		"no dashes":       {[]string{"shop", "echo", "-n", "hello"}, 0, "hello"},
-		"unknown name":    {[]string{"shop,other", "--", "echo", "ran"}, 125, "named other\nAssent holds: shop."},
-		"empty name":      {[]string{"shop,", "--", "echo", "ran"}, 125, "a secret's name is"},
-		"no name":         {[]string{"--", "echo", "ran"}, 125, "needs a secret and a command"},
-		"no command":      {[]string{"shop", "--"}, 125, "needs a secret and a command"},
-		"unknown program": {[]string{"shop", "--", "no-such-program"}, 125, "not found"},
-		"unknown flag":    {[]string{"shop", "--nope", "--", "echo", "ran"}, 125, "unknown flag"},
+		"no dashes":            {[]string{"shop", "echo", "-n", "hello"}, 0, "hello"},
+		"unknown name":         {[]string{"shop,other", "--", "echo", "ran"}, 125, "named other\nAssent holds: shop."},
+		"empty name":           {[]string{"shop,", "--", "echo", "ran"}, 125, "a secret's name is"},
+		"names with spaces":    {[]string{"shop", "other", "--", "echo", "ran"}, 125, "join the names with commas"},
+		"the command's dashes": {[]string{"shop", "echo", "a", "--", "b"}, 0, "a -- b"},
+		"help after the names": {[]string{"shop", "--help"}, 0, "Usage:"},
+		"no name":              {[]string{"--", "echo", "ran"}, 125, "needs a secret and a command"},
+		"no command":           {[]string{"shop", "--"}, 125, "needs a secret and a command"},
+		"unknown program":      {[]string{"shop", "--", "no-such-program"}, 125, "not found"},
+		"unknown flag":         {[]string{"shop", "--nope", "--", "echo", "ran"}, 125, "unknown flag"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			got := m.in(t).run(append([]string{assent, "with"}, test.args...)...).want(test.code, test.says)
@@ -65,4 +69,24 @@ func TestWithDoesNotRunItsCommandWithoutAServer(t *testing.T) {
 	m := newApprovingMachine(t)
 	m.Stop()
 	m.with("shop", "exit 0").wait().want(125, "no Assent server answers")
+}
+
+func TestACardNamesTheProgramOfItsRun(t *testing.T) {
+	m, _ := guardedShop(t, nil)
+	for name, test := range map[string]struct{ file, shown string }{
+		"plain":        {"claude", "claude (assent with)"},
+		"odd and long": {"a\n\u202e" + strings.Repeat("b", 200), " (assent with)"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			m, program := m.in(t), filepath.Join(m.home, test.file)
+			kit.Check(os.Symlink("/bin/sh", program))
+			p := m.start(assent, "with", "shop", "--", program, "-c", "curl -sS $ASSENT_SHOP_URL/x")
+			id := m.NextPrompt().Text("id")
+			if shown := m.owner().Card(id).Text("document.agent.name"); !strings.HasSuffix(shown, test.shown) {
+				t.Errorf("the card names %q", shown)
+			}
+			m.Approve(id)
+			p.wait().want(0, "hello")
+		})
+	}
 }

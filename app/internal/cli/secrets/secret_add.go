@@ -29,7 +29,8 @@ func addCommand() *cobra.Command {
 The key is read from standard input, or from a prompt that does not show it. It is never an argument.
 
 An API's key is sent only to the URL given and to paths below it, as Authorization: Bearer unless
-a flag says otherwise. A NAME that is a preset needs no flag. A NAME that is in use is replaced.
+a flag says otherwise. A NAME that is a preset needs no flag. With --api, a preset applies only
+if --preset names it. A NAME that is in use is replaced.
 
 The exit codes are those of assent ask.`,
 		Example: `  assent secret add github
@@ -108,11 +109,18 @@ func (o *addOptions) completePlan(command *cobra.Command, name string) (err erro
 			return fmt.Errorf("--%s is empty", flag)
 		}
 	}
-	if o.plan.API == "" && o.plan.Preset == "" {
-		if !slices.Contains(secrets.PresetNames(), o.plan.Name) {
-			return errors.New("say what the key is for, with --api URL, --preset SERVICE or --ssh")
-		}
+	switch isNamedAsPreset := slices.Contains(secrets.PresetNames(), o.plan.Name); {
+	case o.plan.Preset != "":
+	case o.plan.API == "" && isNamedAsPreset:
 		o.plan.Preset = o.plan.Name
+	case o.plan.API == "":
+		return errors.New("say what the key is for, with --api URL, --preset SERVICE or --ssh")
+	case isNamedAsPreset: // which could reach further than the URL, so it is not assumed
+		fmt.Fprintf(
+			command.ErrOrStderr(),
+			"assent: --api alone sets none of %s's own headers and variables; for those, add --preset %[1]s\n",
+			o.plan.Name,
+		)
 	}
 	_, err = secrets.Describe(o.plan)
 	return err

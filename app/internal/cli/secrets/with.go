@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -16,6 +17,7 @@ import (
 	"github.com/assent/assent/app/internal/lend/apiproxy"
 	"github.com/assent/assent/app/internal/lend/sshagent"
 	"github.com/assent/assent/internal/secretuse"
+	"github.com/assent/assent/internal/visible"
 	"github.com/assent/assent/sdk/agent"
 )
 
@@ -40,6 +42,9 @@ it gets SSH_AUTH_SOCK. The exit code is the command's, or 125 if it was not run.
   assent with openai -- sh -c 'curl "$ASSENT_OPENAI_URL/models"'`,
 		RunE: func(command *cobra.Command, args []string) error {
 			names, argv, err := splitNames(command, args)
+			if wantsHelp, _ := command.Flags().GetBool("help"); wantsHelp { // after the names, where cobra does not look
+				return command.Help()
+			}
 			if err == nil {
 				err = runWith(command, options, names, argv)
 			}
@@ -56,8 +61,14 @@ func splitNames(command *cobra.Command, args []string) (names, argv []string, er
 		names, err = strings.Split(args[0], ","), command.Flags().Parse(args[1:])
 		argv = command.Flags().Args()
 	}
-	if err == nil && len(argv) == 0 {
+	switch {
+	case err != nil:
+	case len(argv) == 0:
 		err = errors.New("with needs a secret and a command, as in: assent with github -- gh pr list")
+	case command.ArgsLenAtDash() < 0 && slices.Contains(argv, "--"):
+		if _, notFound := exec.LookPath(argv[0]); notFound != nil { // so it was meant as another name
+			err = errors.New("join the names with commas and no spaces, as in: assent with github,npm -- ./release.sh")
+		}
 	}
 	return names, argv, err
 }
@@ -68,7 +79,7 @@ func runWith(command *cobra.Command, options asking.Options, names, argv []strin
 		return err
 	}
 	var isRunning atomic.Bool
-	asker, err := newAsker(command, options, &isRunning)
+	asker, err := newAsker(command, options, argv[0], &isRunning)
 	if err != nil {
 		return err
 	}
@@ -105,12 +116,18 @@ func runWith(command *cobra.Command, options asking.Options, names, argv []strin
 	return result.Exit(code)
 }
 
-// newAsker returns an agent that says less about its waits once the command shares the terminal.
-func newAsker(command *cobra.Command, options asking.Options, isRunning *atomic.Bool) (*agent.Agent, error) {
+// newAsker returns an agent that is named after the program, so that the owner can tell
+// runs apart. It says less about its waits once the program shares the terminal.
+func newAsker(
+	command *cobra.Command, options asking.Options, program string, isRunning *atomic.Bool,
+) (*agent.Agent, error) {
+	const longestName = 24
 	config, err := options.Config(command)
 	if err != nil {
 		return nil, err
 	}
+	shortName := visible.Excerpt(visible.Text(filepath.Base(program)), longestName)
+	config.Display.Name = shortName + " (" + config.Display.Name + ")"
 	explainWait := config.OnWait
 	config.OnWait = func(wait agent.Wait) {
 		if isRunning.Load() && !wait.Pairing {

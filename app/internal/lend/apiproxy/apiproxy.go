@@ -34,7 +34,13 @@ type loan struct {
 }
 
 // newStandIn ends each one alike, since Claude Code asks its user about a key whose last 20 characters are new.
-func newStandIn() string { return "assent_" + rand.Text() + "_stands_in_for_a_key" }
+func newStandIn(preset string) string {
+	standIn := "assent_" + rand.Text() + "_stands_in_for_a_key"
+	if preset == "stripe" { // whose CLI refuses a key that begins otherwise
+		return "sk_" + standIn
+	}
+	return standIn
+}
 
 type proxy struct {
 	run       *lend.Run
@@ -52,7 +58,7 @@ type proxy struct {
 func Lend(run *lend.Run, lent []secretuse.Description) (stop func(), err error) {
 	p := &proxy{run: run, password: rand.Text()}
 	for _, secret := range lent {
-		p.loans = append(p.loans, loan{Description: secret, standIn: newStandIn()})
+		p.loans = append(p.loans, loan{Description: secret, standIn: newStandIn(secret.Preset)})
 	}
 	if p.onward, err = newOnward(run.Environment); err != nil {
 		return nil, err
