@@ -40,6 +40,9 @@ func kindOfMethod(method string) Kind {
 
 func (r *Report) judgeMethod(c call) {
 	kind := kindOfMethod(c.method)
+	if kind == Read && len(r.PossibleMutations) > 0 { // some servers run a mutation that comes by GET
+		kind = Change
+	}
 	// Many APIs delete with a POST, such as to /chat.delete or /files:batchDelete.
 	if c.method == http.MethodPost && deletingName.MatchString(path.Base(c.plainPath())) {
 		r.add(Delete, "Deletes something at "+c.host()+", to judge by its path")

@@ -28,6 +28,8 @@ type graphQL struct {
 	isPartial bool     // something in the call could run what is not among its documents
 	mutations []string // by their fields' names, never by an alias
 	deletions []string
+	// mentionsMutation means that a document has the word, whether or not it could be read.
+	mentionsMutation bool
 }
 
 // judgeGraphQL reports whether a call is judged by its GraphQL, and if so adds its effects.
@@ -40,12 +42,15 @@ func (r *Report) judgeGraphQL(c call) bool {
 	for _, name := range read.deletions {
 		r.add(Delete, "Deletes something at "+c.host()+" with the mutation "+short(name))
 	}
+	isUnread := read.isPartial || read.documents == 0
 	switch {
-	case !isEndpoint, !isPost && len(read.mutations) == 0:
+	case !isEndpoint:
 		return false
-	case read.isPartial || read.documents == 0:
+	case isUnread && (isPost || read.mentionsMutation):
 		r.add(Unclear, "Sends GraphQL that Assent cannot read, and may delete something")
 		return true
+	case !isPost && len(read.mutations) == 0:
+		return false
 	case len(read.mutations) == 0 && usualEndpoint.MatchString(c.path):
 		r.add(Read, "Reads from "+c.host()+" with a GraphQL query")
 		return true
@@ -67,7 +72,10 @@ func readGraphQL(c call, isEndpoint bool) (read graphQL) {
 		case name == "variables", name == "operationname":
 		case name != "query": // such as the id of a document that the server has stored
 			read.isPartial = true
-		case isEndpoint || strings.Contains(given.value, string(ast.Mutation)):
+		case strings.Contains(given.value, string(ast.Mutation)):
+			read.mentionsMutation = true
+			read.addDocument(given.value)
+		case isEndpoint:
 			read.addDocument(given.value)
 		}
 	}

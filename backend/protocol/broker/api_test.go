@@ -102,6 +102,40 @@ func TestNoOtherTokenGivesACall(t *testing.T) {
 	s.wantCalls(0)
 }
 
+func TestOnlyATokenThatIsBoundAndForNothingElseGivesACall(t *testing.T) {
+	s := newShop(t)
+	s.post(s.Token(s.call(nil).With(kit.Object{"scope": "openid proof:age"})), "").Refused(403, "access_denied", "not the token of one")
+	unbound := s.Register(nil).WithKey(nil)
+	id := unbound.Ask(s.call(nil))
+	s.Approve(id)
+	bearer := kit.Header{"Authorization": "Bearer " + unbound.Poll(id).OK().Text("access_token")}
+	s.Do(http.MethodPost, secretuse.APICallPath, "", bearer).Refused(403, "access_denied", "bound to its key")
+	s.wantCalls(0)
+}
+
+func TestWhatTheOwnerDoesAfterAnApprovalStopsItsCall(t *testing.T) {
+	restriction := kit.Object{"effect": "deny", "terms": kit.Object{"capability": secretuse.APICallType}}
+	for name, test := range map[string]struct {
+		path  string
+		body  kit.Object
+		cause string
+	}{
+		"a pause":       {"/owner/pause", nil, "paused"},
+		"a logout":      {"/owner/log-out", nil, "logged out"},
+		"a restriction": {"/owner/rules", restriction, "now denies"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newShop(t)
+			token := s.Token(s.call(nil))
+			s.Dashboard().Post(test.path, test.body).Want(204)
+			if refusal := s.post(token, ""); !strings.Contains(string(refusal.Body), test.cause) {
+				t.Errorf("got %d %s", refusal.Status, refusal.Body)
+			}
+			s.wantCalls(0)
+		})
+	}
+}
+
 func TestAnApprovedCallIsStillHeldToTheSecretsReach(t *testing.T) {
 	s := newShop(t)
 	other := newShop(t)
