@@ -233,3 +233,20 @@ func TestAnAgentThatOnlyReadsIsSeenAtWork(t *testing.T) {
 		t.Errorf("it has seen %v", seen)
 	}
 }
+
+func TestAWildcardIsFollowedInAFolderThatLooksLikeOne(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	for _, name := range []string{"plain", "[id]", "[lang]/[team]/[...slug]", "why?", "a[b", `a\b`} {
+		t.Run(name, func(t *testing.T) {
+			w := w
+			w.project = filepath.Join(w.project, name)
+			kit.Check(os.MkdirAll(w.project, 0o700))
+			kit.Check(os.Symlink(w.folder+"/.ssh/id_ed25519", w.project+"/notes.txt"))
+			wantSaid(t, "nothing", w.event("claude-code", "PreToolUse", bash("cat *.md"), nil))
+			finish := w.event("claude-code", "PreToolUse", bash("cat *.txt"), nil)
+			w.Deny(w.NextPrompt().Text("id"))
+			wantSaid(t, "deny", finish)
+		})
+	}
+}

@@ -94,19 +94,36 @@ func (*Disk) Type(file string) string {
 	return effect.File
 }
 
-// Glob implements [effect.Disk]. It looks no further than a few levels, so that a hook stays quick.
-func (*Disk) Glob(pattern string) (files []string) {
-	const mostLevels, mostFiles = 2, 2000
+const wildcards = "*?["
+
+// Glob implements [effect.Disk]. The start of a pattern may be the call's own folder, whose name only
+// looks like one, as app/[id] does. So a folder that exists is also taken as it is written.
+func (*Disk) Glob(pattern string) []string {
 	pattern = strings.ReplaceAll(pattern, "/**/", "/")
-	parts := strings.Split(pattern, "/")
-	if len(slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return !strings.ContainsAny(part, "*?[") })) > mostLevels {
+	files := globBelow("", pattern)
+	for folder := path.Dir(pattern); strings.ContainsAny(folder, wildcards+`\`); folder = path.Dir(folder) {
+		if _, err := os.Stat(folder); err == nil {
+			return append(files, globBelow(folder, strings.TrimPrefix(pattern, folder))...)
+		}
+	}
+	return files
+}
+
+// globBelow looks no further than a few levels, so that a hook stays quick.
+func globBelow(folder, pattern string) (files []string) {
+	const mostLevels, mostFiles = 2, 2000
+	parts := strings.Split(folder+pattern, "/")
+	isFixed := func(part string) bool { return !strings.ContainsAny(part, wildcards) }
+	if len(slices.DeleteFunc(strings.Split(pattern, "/"), isFixed)) > mostLevels {
 		return nil
 	}
-	found, _ := filepath.Glob(pattern) // a pattern that is wrong matches nothing
+	literal := strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]", `\`, `\\`).Replace(folder)
+	found, _ := filepath.Glob(literal + pattern) // a pattern that is wrong matches nothing
+	// A shell's wildcard passes over a name that starts with a dot.
+	isShown := func(part, name string) bool { return strings.HasPrefix(part, ".") || !strings.HasPrefix(name, ".") }
 	for _, file := range found[:min(len(found), mostFiles)] {
 		file = filepath.ToSlash(file)
-		// A shell's wildcard passes over a name that starts with a dot.
-		if slices.EqualFunc(parts, strings.Split(file, "/"), func(part, name string) bool { return strings.HasPrefix(part, ".") || !strings.HasPrefix(name, ".") }) {
+		if slices.EqualFunc(parts, strings.Split(file, "/"), isShown) {
 			files = append(files, file)
 		}
 	}
