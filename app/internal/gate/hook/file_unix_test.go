@@ -125,3 +125,18 @@ func TestInstallKeepsTheOwner(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAgentIsFoundByItsFolder(t *testing.T) {
+	home := filepath.Join(t.TempDir(), "sam [work]")
+	t.Setenv("HOME", home)
+	t.Setenv("PATH", "")
+	t.Setenv("CLAUDE_CONFIG_DIR", "")
+	agent := kit.Must(hook.Find("claude-code"))
+	if agent.IsPresent() {
+		t.Error("it is found with no folder")
+	}
+	kit.Check(os.MkdirAll(filepath.Join(home, ".claude"), 0o700))
+	if !agent.IsPresent() {
+		t.Error("it is not found with an empty folder")
+	}
+}

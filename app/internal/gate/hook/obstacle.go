@@ -2,8 +2,8 @@ package hook
 
 import (
 	"encoding/json"
+	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 
 	"github.com/tailscale/hujson"
@@ -37,7 +37,7 @@ func (a Dialect) Obstacle(around Surroundings) *Obstacle {
 // folder of settings, or its program is on PATH.
 func (a Dialect) IsPresent() bool {
 	folder, err := a.settingsFolder()
-	if found, _ := filepath.Glob(filepath.Join(folder, "*")); err == nil && len(found) > 0 {
+	if _, missing := os.Stat(folder); err == nil && missing == nil {
 		return true
 	}
 	_, err = exec.LookPath(a.program)
