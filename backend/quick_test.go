@@ -116,6 +116,19 @@ func TestOnlyAPairedHostGetsACopyOfTheRestrictions(t *testing.T) {
 	h.check(copying.With(kit.Object{"host_id": "host_unknown"})).Refused(400, "invalid_request", "proof of a paired host")
 }
 
+// The hook then denies the call if it cannot raise a card, whatever its copy has.
+func TestAQuickCheckSaysThatARestrictionNeedsTheOwner(t *testing.T) {
+	h := newQuickHost(t)
+	other := kit.Object{"details": []kit.Object{{"type": "run_command", "command": "go vet", "cwd": "/p"}}}
+	h.check(other).OK().Has(t, kit.Object{"outcome": "ask_owner", "is_restricted": nil})
+	h.Dashboard().Post("/owner/rules", kit.Object{"effect": "passkey", "terms": kit.Object{"capability": "run_command"}}).Want(204)
+	for _, need := range []string{"restrictions", "opinion", "decision"} {
+		t.Run(need, func(t *testing.T) {
+			h.check(other.With(kit.Object{"need": need})).OK().Has(t, kit.Object{"outcome": "ask_owner", "is_restricted": true})
+		})
+	}
+}
+
 func TestAnApprovalSaysWhenTheCopyIsStale(t *testing.T) {
 	h := newQuickHost(t)
 	h.check(nil).OK().Has(t, kit.Object{"outcome": "approved", "copy_is_stale": true})

@@ -132,6 +132,18 @@ func TestARestrictionThatNoHookHasCopiedHoldsThroughAnOutage(t *testing.T) {
 	}
 }
 
+// A --biometric hook makes no quick check for a risky call, so it meets the outage later, as any hook meets a full disk.
+func TestAnOutageOnTheWayToACardLeavesTheCallToTheAgentsPrompt(t *testing.T) {
+	t.Parallel()
+	w := newWorkplace(t)
+	w.setClockBack()
+	input := object{"hook_event_name": "PreToolUse", "cwd": w.project, "tool_name": "Bash", "tool_input": bash("rm README.md").input}
+	got := w.start(kit.JSON(input), "assent", "hook", "claude-code", "--defer", "--biometric")()
+	if said(got) != "ask" || !strings.Contains(got.stdout, "clock has gone back") {
+		t.Errorf("%+v", got)
+	}
+}
+
 func TestDoctorNamesAnOldStoreWithPlainText(t *testing.T) {
 	m := newMachine(t, "")
 	var early struct{ Store []byte }

@@ -176,11 +176,8 @@ func (e *Endpoint) answer(c check) (verdict.Answer, error) {
 			return answer, err
 		}
 	}
-	return store.Read(e.DB, func(tx *store.Tx) (answer verdict.Answer, err error) {
-		answer.Outcome = verdict.AskOwner
-		if c.Need != verdict.Decision {
-			answer, err = e.screen(tx, c)
-		}
+	return store.Read(e.DB, func(tx *store.Tx) (verdict.Answer, error) {
+		answer, err := e.screen(tx, c)
 		if err != nil {
 			return answer, err
 		}
@@ -213,8 +210,8 @@ func (e *Endpoint) screen(tx *store.Tx, c check) (verdict.Answer, error) {
 		return verdict.Answer{}, err
 	case ruling.Denied && c.asker.HostID == "":
 		return verdict.Answer{Outcome: verdict.Denied, Reason: consent.DeniedByRule}, nil
-	case ruling.Restricted:
-		return verdict.Answer{Outcome: verdict.AskOwner}, nil
+	case ruling.Restricted, c.Need == verdict.Decision:
+		return verdict.Answer{Outcome: verdict.AskOwner, IsRestricted: ruling.Restricted}, nil
 	}
 	return verdict.Answer{Outcome: verdict.Unrestricted}, nil
 }

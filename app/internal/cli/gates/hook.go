@@ -15,6 +15,7 @@ import (
 	"github.com/assent/assent/app/internal/gate/hook"
 	"github.com/assent/assent/backend/config/client"
 	"github.com/assent/assent/sdk/agent"
+	"github.com/assent/assent/sdk/wire"
 )
 
 // Hook returns the command assent hook.
@@ -88,14 +89,23 @@ func (o *hookOptions) answer(command *cobra.Command, args []string) error {
 		if err == nil {
 			approval, err = asker.Ask(ctx, ask.Request(question.Call, o.Biometric))
 		}
-		decided := hook.Approval
-		if err != nil {
-			decided = hook.Verdict{
-				Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable) && ctx.Err() == nil,
-			}
-		}
+		decided := verdictOf(ctx, err)
 		decided.Reply = ask.Reply(approval, err)
 		return decided
 	}
 	return result.Exit(run.Main(command.Context()))
+}
+
+// verdictOf says what the outcome of asking the owner means for a hook.
+func verdictOf(ctx context.Context, err error) hook.Verdict {
+	refusal, isRefusal := errors.AsType[*wire.Error](err)
+	switch {
+	case err == nil:
+		return hook.Approval
+	case ctx.Err() != nil: // it has timed out or was cancelled, whatever else went wrong
+		return hook.Verdict{Reason: ask.Advice(err)}
+	case isRefusal && refusal.Code == "temporarily_unavailable": // a quick check that writes nothing misses a full disk
+		return hook.Outage(refusal.Description)
+	}
+	return hook.Verdict{Reason: ask.Advice(err), Unreachable: errors.Is(err, agent.ErrUnreachable)}
 }

@@ -65,6 +65,13 @@ func Failure(cause error) Verdict {
 	}
 }
 
+// Outage is the verdict for a call that a running server cannot decide, for a cause that it has stated.
+func Outage(cause string) Verdict {
+	return Verdict{
+		Reason: Failure(errors.New(cause)).Reason + " Tell the user.", Unreachable: true, outage: visible.Text(cause),
+	}
+}
+
 // Question is a call that rules have not decided.
 type Question struct {
 	Input Input
@@ -248,9 +255,7 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 	down, isDown := errors.AsType[outage](err)
 	switch {
 	case isDown && r.Defer:
-		return Verdict{
-			Reason: Failure(down).Reason + " Tell the user.", Unreachable: true, outage: visible.Text(down.Cause),
-		}, true
+		return Outage(down.Cause), true
 	case errors.Is(err, errStopped) && r.Defer:
 		return Verdict{
 			Reason: "This was not done: " + err.Error() + ". Ask the user to start Assent, and then retry.", Unreachable: true,
@@ -262,7 +267,7 @@ func (r Run) askRules(ctx context.Context, server *server, question Question) (_
 		return Verdict{Reason: gate.Denial(answer.Reason)}, true
 	case answer.Outcome == verdict.Unrestricted && query.Need != verdict.Decision:
 		return Verdict{Decision: NoOpinion}, r.Agent.wouldAsk == nil || !r.Agent.wouldAsk(input, call)
-	case answer.Outcome == verdict.AskOwner && query.Need != verdict.Decision:
+	case answer.IsRestricted:
 		return Verdict{isRestricted: true}, false
 	}
 	return Verdict{}, false
