@@ -85,7 +85,8 @@ type Answer struct {
 	Outcome Outcome `json:"outcome"`
 	Reason  string  `json:"reason,omitempty"`   // for a denial
 	Proof   string  `json:"approval,omitempty"` // a JWT that the server's key has signed
-	// IsRestricted comes with AskOwner if a restriction applies. Nothing but the owner's answer may then let the call pass.
+	// IsRestricted comes with AskOwner if a restriction applies. Nothing but
+	// the owner's answer may then let the call pass.
 	IsRestricted bool `json:"is_restricted,omitempty"`
 	// Edition changes whenever a rule does, and tells nothing else. An approval or a continuation has none.
 	Edition      string          `json:"edition,omitempty"`

@@ -22,7 +22,9 @@ import (
 const MaxInputBytes = 2 << 20
 
 // ErrTooLarge is that refusal.
-var ErrTooLarge = fmt.Errorf("the input is larger than %d MiB, which is the most for one call; split it", MaxInputBytes>>20)
+var ErrTooLarge = fmt.Errorf(
+	"the input is larger than %d MiB, which is the most for one call; split it", MaxInputBytes>>20,
+)
 
 // The capabilities that gates ask for.
 const runCommand, toolCall = "run_command", "tool_call"

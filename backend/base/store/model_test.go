@@ -131,6 +131,15 @@ func (s step) follow(tx *Tx, bucket Bucket[string], model map[string]string) (er
 	return nil
 }
 
+func followAll(tx *Tx, steps []step, bucket Bucket[string], model map[string]string) error {
+	for _, next := range steps {
+		if err := next.follow(tx, bucket, model); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func TestWritesInOneBatchSeeEachOtherAndNoneThatFailed(t *testing.T) {
 	db, refusal := openIn(t, t.TempDir()), errors.New("refused")
 	db.file.bolt.NoSync = true
@@ -150,10 +159,8 @@ func TestWritesInOneBatchSeeEachOtherAndNoneThatFailed(t *testing.T) {
 				outcome := rapid.SampledFrom([]error{nil, nil, refusal}).Draw(t, "outcome")
 				writes, wanted = append(writes, func(tx *Tx) error {
 					changed := maps.Clone(model)
-					for _, next := range calls {
-						if err := next.follow(tx, bucket, changed); err != nil {
-							return err
-						}
+					if err := followAll(tx, calls, bucket, changed); err != nil {
+						return err
 					}
 					if outcome == nil {
 						model = changed

@@ -86,11 +86,16 @@ func edit(path string, change func(*settingsFile) error) (changed bool, err erro
 
 // requireWritable refuses a file that its keeper has made read-only, which a rename would replace all the same.
 func requireWritable(path string) error {
-	const ownerMayWrite = 0o200
-	if info, err := os.Stat(path); err == nil && info.Mode()&ownerMayWrite == 0 {
+	if isReadOnly(path) {
 		return fmt.Errorf("%s was left as it is: it is read-only; make it writable, and try again", path)
 	}
 	return nil
+}
+
+func isReadOnly(path string) bool {
+	const ownerMayWrite = 0o200
+	info, err := os.Stat(path)
+	return err == nil && info.Mode()&ownerMayWrite == 0
 }
 
 func isSameButForLayout(one, other []byte) bool {

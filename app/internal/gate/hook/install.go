@@ -57,7 +57,7 @@ func (a Dialect) addEntries(path string, installations []Installation) (changed 
 		if err := a.add(file.root, installations); err != nil || !isFirst {
 			return err
 		}
-		if requireWritable(path) != nil { // edit refuses it, so there will be nothing to undo
+		if isReadOnly(path) { // edit refuses it, so there will be nothing to undo
 			return nil
 		}
 		undone := &settingsFile{mark: file.mark, crlf: file.crlf, tree: file.tree.Clone()}
