@@ -3,6 +3,7 @@ package capability
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/assent/assent/internal/strictjson"
@@ -68,11 +69,18 @@ func (r *Registry) checkDetail(detail strictjson.Node) error {
 	}
 	if _, found := r.Find(name); !found {
 		return fmt.Errorf(
-			"the type %q is not a capability; there are %s", visible.Excerpt(name, 40), strings.Join(r.Names(), ", "),
+			"the type %q is not a capability; there are %s", visible.Excerpt(name, 40), r.namesInBrief(),
 		)
 	}
 	if err := strictjson.CheckSpellings(detail); err != nil {
 		return err
 	}
 	return r.inputs[name].check(detail)
+}
+
+// namesInBrief leaves out the capabilities that only Assent's own commands ask for, to keep a refusal short.
+func (r *Registry) namesInBrief() string {
+	return strings.Join(slices.DeleteFunc(r.Names(), func(name string) bool {
+		return IsConversation(name) || UsesSecret(name)
+	}), ", ")
 }
