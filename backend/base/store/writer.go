@@ -110,6 +110,9 @@ func (w *writer) runBatch(first *job) {
 	w.db.file.writing.Lock()
 	defer w.end(b)
 	b.failure = surviveDamage(func() error { return w.fill(b) })
+	if b.failure == nil {
+		b.handOutWork()
+	}
 	if b.failure == nil && b.written {
 		b.failure = surviveDamage(func() error { return w.commit(b) })
 	}
@@ -136,6 +139,15 @@ func (w *writer) commit(b *batch) error {
 		w.memory.isHeaderStale = false
 	}
 	return w.db.file.commit(b.bolt)
+}
+
+// handOutWork comes when the batch is full. Until then the other cores bring in its writes, and during the commit they would stand idle.
+func (b *batch) handOutWork() {
+	for _, member := range b.jobs {
+		if member.tx.meanwhile != nil {
+			member.progress <- member.tx.meanwhile
+		}
+	}
 }
 
 func (b *batch) last() *job { return b.jobs[len(b.jobs)-1] }
@@ -169,9 +181,7 @@ func (w *writer) fill(b *batch) (err error) {
 				return err
 			}
 		}
-		if tx.meanwhile != nil {
-			current.progress <- tx.meanwhile
-		}
+
 		b.written = b.written || len(tx.undos) > 0
 		if !b.written || tx.installs != nil || len(b.jobs) == maxBatch {
 			return nil

@@ -33,6 +33,9 @@ type Documents struct {
 // Resolve returns the client with the given id, or the refusal that says why there is none.
 func (d *Documents) Resolve(ctx context.Context, id string) (Client, error) {
 	directory := d.Directory
+	if configured, isConfigured := directory.Settings.ConfiguredClient(id); isConfigured { // which takes no transaction
+		return configured, nil
+	}
 	var known Client
 	var found bool
 	if err := directory.DB.View(func(tx *store.Tx) (err error) {

@@ -144,12 +144,9 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 	if err != nil {
 		return Request{}, err
 	}
-	if err := prompts.Delete(tx, request.QueueKey); err != nil {
-		return Request{}, err
-	}
-	wasPrompted := request.QueueKey != ""
+	queueKey := request.QueueKey                                  // empty if it is decided as it arrives
 	isUnanswered := request.Decision == nil && state != Cancelled // a cancellation is not the client's doing
-	if wasPrompted && isUnanswered {
+	if queueKey != "" && isUnanswered {
 		s.countUnanswered(tx, request)
 	}
 	request.State, request.QueueKey = state, ""
@@ -157,7 +154,10 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 	if request.promisesMore() {
 		err = errors.Join(err, s.CarryOut(tx, request))
 	}
-	return request, errors.Join(err, s.sendOwedPing(tx, request))
+	if queueKey != "" {
+		err = errors.Join(err, prompts.Delete(tx, queueKey), s.sendOwedPing(tx, request))
+	}
+	return request, err
 }
 
 // promisesMore reports whether a request is approved for something that no token gives.
