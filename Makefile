@@ -86,7 +86,7 @@ fuzz: $(UI)
 	build/fuzz.sh $(ARGS)
 
 crash: $(UI)
-	go test -count 1 -timeout 30m -v ./app/crashtest -kills 200
+	go test -count 1 -timeout 2h -v ./app/crashtest -kills 2000 $(ARGS)
 
 lint: $(MODULES) $(GOLANGCI) $(APIDIFF)
 	$(GOLANGCI) run

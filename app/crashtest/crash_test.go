@@ -3,6 +3,7 @@ package crashtest_test
 
 import (
 	"flag"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -22,6 +23,8 @@ var (
 const (
 	workers     = 16
 	mostAnswers = 250 // before a kill
+	// No server here lives until its first sweep, so each start has more spent proofs to read.
+	killsPerStore = 200
 )
 
 func TestMain(m *testing.M) {
@@ -32,9 +35,18 @@ func TestMain(m *testing.M) {
 }
 
 func TestKillsLoseNothing(t *testing.T) {
-	random := rand.New(rand.NewPCG(*seed, 0))
+	for done := 0; done < *kills; done += killsPerStore {
+		count := min(killsPerStore, *kills-done)
+		t.Run(fmt.Sprintf("kills %d to %d", done+1, done+count), func(t *testing.T) {
+			t.Parallel()
+			killRepeatedly(t, count, rand.New(rand.NewPCG(*seed, uint64(done))))
+		})
+	}
+}
+
+func killRepeatedly(t *testing.T, count int, random *rand.Rand) {
 	w := newWorld(t)
-	for kill := 1; kill <= *kills && !t.Failed(); kill++ {
+	for kill := 1; kill <= count && !t.Failed(); kill++ {
 		w.recruit(random)
 		first := len(w.stories)
 		w.loadAndKill(random)
