@@ -41,3 +41,36 @@ func TestABurstOfCallsWaitsItsTurnAndLeavesRoomForOtherAgents(t *testing.T) {
 		t.Errorf("some calls failed: %s", done.stderr)
 	}
 }
+
+func TestOneRuleAnswersTheWaitingCallsThatItCoversAndNoOthers(t *testing.T) {
+	m, a := guardedShop(t, nil)
+	burst := m.startBurst()
+	m.with("shop", `curl -X DELETE "$ASSENT_SHOP_URL/packages/1"`)
+	m.with("shop", `curl -d x "$ASSENT_SHOP_URL/packages/1"`)
+	m.start(assent, "with", "--biometric", "shop", "--", "sh", "-c", `curl "$ASSENT_SHOP_URL/packages/1"`)
+	const uncovered = 3
+	kit.Eventually(t, "all cards", func() bool { return len(m.Pending()) == cardsAtOnce+uncovered })
+
+	m.allowCardAs(m.Pending()[0].Text("id"), "All reading from this API")
+	burst.wait().want(0)
+	if left, made := len(m.Pending()), len(a.received()); left != uncovered || made != burstCalls {
+		t.Errorf("%d cards are left, and %d calls were made", left, made)
+	}
+}
+
+func TestARulesLimitHoldsForTheWaitingCalls(t *testing.T) {
+	const limit = 5
+	m, a := guardedShop(t, nil)
+	m.startBurst()
+	owner, id := m.owner(), m.Pending()[0].Text("id")
+	path := "/owner/requests/" + id + "/rules"
+	choices := owner.List(path)
+	limited := choices[len(choices)-1].List("rules")[0].With(kit.Object{"daily_limit_count": limit})
+	owner.Post(path, kit.Object{"digest": owner.Card(id)["digest"], "rules": []kit.Object{limited}}).Want(204)
+	kit.Eventually(t, "the next cards", func() bool {
+		return len(m.Pending()) == cardsAtOnce && len(a.received()) >= limit
+	})
+	if made := len(a.received()); made != limit {
+		t.Errorf("%d calls were made", made)
+	}
+}

@@ -17,8 +17,12 @@ import (
 // allowAs approves the next card with the choice that has a label.
 func (m *machine) allowAs(label string) {
 	m.T.Helper()
-	owner, id := m.owner(), m.NextPrompt().Text("id")
-	path := "/owner/requests/" + id + "/rules"
+	m.allowCardAs(m.NextPrompt().Text("id"), label)
+}
+
+func (m *machine) allowCardAs(id, label string) {
+	m.T.Helper()
+	owner, path := m.owner(), "/owner/requests/"+id+"/rules"
 	choices := owner.List(path)
 	index := slices.IndexFunc(choices, func(choice kit.Object) bool { return choice["label"] == label })
 	if index < 0 {

@@ -47,7 +47,10 @@ func (h *Handlers) AllowNextTime(tx *store.Tx, c *call.Call, body struct {
 	}
 	// The passkey signed the rules and not the display document, so the approval itself is a click.
 	decision := consent.Decision{Method: consent.Click, Digest: body.Digest, OnPhone: c.From == call.Phone}
-	return h.Consent.Approve(tx, request.ID(), decision)
+	if err := h.Consent.Approve(tx, request.ID(), decision); err != nil {
+		return err
+	}
+	return h.Consent.ApproveCoveredUses(tx, host)
 }
 
 // learnable returns an undecided request that a rule could let pass.
