@@ -149,7 +149,7 @@ func (s *Service) settle(tx *store.Tx, request Request, state State) (Request, e
 	if queueKey != "" && isUnanswered {
 		s.countUnanswered(tx, request)
 	}
-	request.State, request.QueueKey = state, ""
+	request.State, request.QueueKey, request.leftInbox = state, "", queueKey != ""
 	err = errors.Join(s.save(tx, request), s.Log.Append(tx, request.entry(outcomes[state])))
 	if request.promisesMore() {
 		err = errors.Join(err, s.CarryOut(tx, request))

@@ -62,6 +62,7 @@ type Request struct {
 
 	coverage  *routing.Coverage // only in the transaction in which rules approve it, so that they are read once
 	deciders  []audit.Rule      // likewise, for the log
+	leftInbox bool              // only in the transaction that settles a prompt
 	State     State             `json:"state"`
 	Decision  *Decision         `json:"decision,omitempty"`
 	CreatedAt time.Time         `json:"created_at"`
@@ -121,11 +122,8 @@ func (r Request) Holder() routing.Holder {
 	return routing.Holder{ClientID: r.Document.Client.ID, HostID: r.Agent.HostID, SessionID: r.Agent.SessionID}
 }
 
-// ChangesInbox reports whether the request may have entered or left the inbox by coming to its present state.
-func (r Request) ChangesInbox() bool {
-	isSilent := r.Decision != nil && r.Decision.Method == Rule // and so never was in it
-	return !isSilent && r.State != Redeemed                    // which follows Approved
-}
+// ChangesInbox reports whether a request that Changed announces has entered or left the inbox.
+func (r Request) ChangesInbox() bool { return r.State == Pending || r.leftInbox }
 
 func (r Request) hasReceipt() bool { return r.Decision != nil && r.Decision.Proof != nil }
 
