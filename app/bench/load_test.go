@@ -12,6 +12,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -151,6 +152,7 @@ func (w workload) run(count, parallel int) round {
 	for i := range flows {
 		flows[i] = w.next(i % clients)
 	}
+	runtime.GC() // or collecting what the signing has left would take a core from the server
 	var taken atomic.Int64
 	var running sync.WaitGroup
 	cpu, began := cpuOf(w.Process), time.Now()

@@ -4,7 +4,6 @@
 package audit
 
 import (
-	"errors"
 	"time"
 
 	"github.com/assent/assent/backend/base/clock"
@@ -92,31 +91,32 @@ func (e Entry) routine() bool {
 }
 
 // Entry is one line of the log. It never holds a token, a key or profile data.
+//
+// Its members are in the order of their JSON names, as are those of Link and Rule. That halves the work of hashing one.
 type Entry struct {
-	ID         string    `json:"id"`
-	Time       time.Time `json:"time"`
-	Kind       Kind      `json:"kind"`
-	ClientID   string    `json:"client_id,omitempty"`
-	RequestID  string    `json:"request_id,omitempty"`
-	SessionID  string    `json:"session_id,omitempty"`
-	Who        string    `json:"who,omitempty"`  // the agent's or client's name for itself
-	Text       string    `json:"text,omitempty"` // a binding message, or the name of what changed
-	Capability string    `json:"capability,omitempty"`
-	Method     string    `json:"method,omitempty"`
-	Amount     string    `json:"amount,omitempty"`
-	Chain      []string  `json:"chain,omitempty"` // the names of actors, the one that acts last
-	Note       string    `json:"note,omitempty"`  // the owner's, with a denial
-	Previous   Link      `json:"previous,omitzero"`
-
-	Action   string `json:"action,omitempty"`   // the command, or the tool with its file, URL or arguments
-	Keywords string `json:"keywords,omitempty"` // the words of what was cut from a long action, for searches
-	Tool     string `json:"tool,omitempty"`     // as the agent calls it
-	Server   string `json:"server,omitempty"`   // the tool's MCP server
-	Project  string `json:"project,omitempty"`  // its folder
-	Rules    []Rule `json:"rules,omitempty"`    // that decided, or that changed
-	OnPhone  bool   `json:"on_phone,omitempty"` // the owner answered there
+	Action     string   `json:"action,omitempty"` // the command, or the tool with its file, URL or arguments
+	Amount     string   `json:"amount,omitempty"`
+	Capability string   `json:"capability,omitempty"`
+	Chain      []string `json:"chain,omitempty"` // the names of actors, the one that acts last
+	ClientID   string   `json:"client_id,omitempty"`
 	// DecidedBy says in words who or what ended a request. It is not stored: Search derives it.
-	DecidedBy string `json:"decided_by,omitempty"`
+	DecidedBy string    `json:"decided_by,omitempty"`
+	ID        string    `json:"id"`
+	Keywords  string    `json:"keywords,omitempty"` // the words of what was cut from a long action, for searches
+	Kind      Kind      `json:"kind"`
+	Method    string    `json:"method,omitempty"`
+	Note      string    `json:"note,omitempty"`     // the owner's, with a denial
+	OnPhone   bool      `json:"on_phone,omitempty"` // the owner answered there
+	Previous  Link      `json:"previous,omitzero"`
+	Project   string    `json:"project,omitempty"` // its folder
+	RequestID string    `json:"request_id,omitempty"`
+	Rules     []Rule    `json:"rules,omitempty"`  // that decided, or that changed
+	Server    string    `json:"server,omitempty"` // the tool's MCP server
+	SessionID string    `json:"session_id,omitempty"`
+	Text      string    `json:"text,omitempty"` // a binding message, or the name of what changed
+	Time      time.Time `json:"time"`
+	Tool      string    `json:"tool,omitempty"` // as the agent calls it
+	Who       string    `json:"who,omitempty"`  // the agent's or client's name for itself
 }
 
 var (
@@ -140,7 +140,7 @@ func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
 		return err
 	}
 	entry.Time = l.Clock.Now()
-	keepUntil, err := chain(tx, &entry, entry.Time.Add(l.Retention()))
+	keepUntil, err := appendToChain(tx, &entry, entry.Time.Add(l.Retention()))
 	if err != nil {
 		return err
 	}
@@ -150,5 +150,5 @@ func (l *Log) Append(tx *store.Tx, entry Entry) (err error) {
 		}
 	}
 	tx.OnCommit(func() { l.Appended.Publish(entry) })
-	return errors.Join(entries.Put(tx, entry.ID, entry, keepUntil), count(tx, entry, keepUntil))
+	return count(tx, entry, keepUntil)
 }

@@ -6,13 +6,14 @@ import (
 	"time"
 
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/internal/secret"
 	"github.com/assent/assent/internal/strictjson"
 )
 
 // Link names an entry, and says until when it is kept, so that a sweep can be told from a deletion.
 type Link struct {
-	ID        string    `json:"id"`
 	Hash      string    `json:"hash"`
+	ID        string    `json:"id"`
 	KeepUntil time.Time `json:"keep_until"`
 }
 
@@ -31,17 +32,23 @@ func ExcuseGaps(tx *store.Tx) error {
 // hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
 func (e Entry) hash() (string, error) { return strictjson.Digest(&e) }
 
-// chain links an entry to the one before it, and makes it the head. It returns when the entry may
+// appendToChain links an entry to the one before it, and stores it as the head. It returns when the entry may
 // be swept: never before an older one, so that any gap in the chain is a deletion.
-func chain(tx *store.Tx, entry *Entry, keepUntil time.Time) (_ time.Time, err error) {
+func appendToChain(tx *store.Tx, entry *Entry, keepUntil time.Time) (_ time.Time, err error) {
 	if entry.Previous, _, err = head.Get(tx); err != nil {
 		return keepUntil, err
 	}
 	if entry.Previous.KeepUntil.After(keepUntil) {
 		keepUntil = entry.Previous.KeepUntil
 	}
-	hash, err := entry.hash()
-	return keepUntil, errors.Join(err, head.Put(tx, Link{ID: entry.ID, Hash: hash, KeepUntil: keepUntil}))
+	canonical, err := strictjson.Canonical(entry) // which is what hash covers
+	if err != nil {
+		return keepUntil, err
+	}
+	return keepUntil, errors.Join(
+		entries.PutJSON(tx, entry.ID, canonical, keepUntil),
+		head.Put(tx, Link{ID: entry.ID, Hash: secret.HashBytes(canonical), KeepUntil: keepUntil}),
+	)
 }
 
 // Verdict is the result of walking the chain.

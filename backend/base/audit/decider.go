@@ -5,8 +5,8 @@ import "github.com/assent/assent/sdk/wire"
 // Rule names a rule as it was then, since it may be revoked before its entries are swept.
 type Rule struct {
 	ID      string `json:"id"`
-	Title   string `json:"title"`
 	Routine bool   `json:"routine,omitempty"` // it is the rule for a project's routine work
+	Title   string `json:"title"`
 }
 
 func (e Entry) isSilent() bool {

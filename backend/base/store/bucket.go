@@ -124,6 +124,11 @@ func (b Bucket[T]) Put(tx *Tx, key string, value T, keepUntil time.Time) error {
 	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded}, shared)
 }
 
+// PutJSON is Put for a caller that has the record's JSON already, and leaves that unchanged.
+func (b Bucket[T]) PutJSON(tx *Tx, key string, encoded []byte, keepUntil time.Time) error {
+	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded}, nil)
+}
+
 // Delete removes the record at key, if there is one.
 func (b Bucket[T]) Delete(tx *Tx, key string) error {
 	if tx.held == nil {
