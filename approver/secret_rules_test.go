@@ -7,6 +7,7 @@ import (
 
 	kit "github.com/assent/assent/app/testkit"
 	"github.com/assent/assent/backend/base/store"
+	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/sdk/wire"
 )
 
@@ -21,6 +22,21 @@ var (
 )
 
 func fingerprintOf(letter string) string { return "SHA256:" + strings.Repeat(letter, 43) }
+
+// ownerWithSecrets returns an owner who has the secrets that these tests ask to use.
+func ownerWithSecrets(t *testing.T) *kit.Browser {
+	owner := kit.Real(t).Owner()
+	reaches := []secretuse.Reach{{Origin: apiOrigin}, {Origin: apiOrigin + ":8443"}}
+	for _, name := range []string{"github", "other"} {
+		owner.PutSecret(secretuse.Description{Name: name, Kind: secretuse.API, Reaches: reaches}, "unused")
+	}
+	putDeployKey(owner, ownKey)
+	return owner
+}
+
+func putDeployKey(owner *kit.Browser, fingerprint string) {
+	owner.PutSecret(secretuse.Description{Name: "deploy", Kind: secretuse.SSH, Fingerprint: fingerprint}, "unused")
+}
 
 // apiCall takes a request line, and perhaps a JSON body.
 func apiCall(line string, body ...string) object {
@@ -161,7 +177,7 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 			passes: []object{sshLogin.With(object{"data_sha256": "cd"})},
 			asks: []object{
 				sshLogin.With(object{"user": "root"}), sshLogin.With(object{"host_key": otherKey}), gitCommit,
-				sshLogin.With(object{"forwarded": true}), sshLogin.With(object{"fingerprint": otherKey}),
+				sshLogin.With(object{"forwarded": true}),
 			},
 		},
 		"commits": {
@@ -171,7 +187,7 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			owner := kit.Real(t).Owner()
+			owner := ownerWithSecrets(t)
 			agent := owner.Pair()
 			id := agent.Ask(asking(test.from))
 			path := "/owner/requests/" + id + "/rules"
@@ -188,8 +204,19 @@ func TestEachChoiceForASecretCoversWhatItSays(t *testing.T) {
 	}
 }
 
+func TestARuleForAnSSHKeyDoesNotCoverItsReplacement(t *testing.T) {
+	owner := ownerWithSecrets(t)
+	agent := owner.Pair()
+	id := agent.Ask(asking(sshLogin))
+	path := "/owner/requests/" + id + "/rules"
+	owner.Confirm(path, object{"digest": owner.Card(id)["digest"], "rules": owner.List(path)[0]["rules"]}).Want(204)
+	wantStates(owner, agent, "approved", sshLogin)
+	putDeployKey(owner, otherKey)
+	wantStates(owner, agent, "pending", sshLogin.With(object{"fingerprint": otherKey}))
+}
+
 func TestTheChoicesForASecretComeNarrowestFirst(t *testing.T) {
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	for name, test := range map[string]struct {
 		use         object
@@ -226,7 +253,7 @@ func TestTheChoicesForASecretComeNarrowestFirst(t *testing.T) {
 }
 
 func TestOnlyARuleThatSaysSoCoversADeletion(t *testing.T) {
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	allow := func(terms object) {
 		owner.Confirm("/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": terms}).Want(204)
@@ -299,7 +326,7 @@ func TestARestrictionOnASecretHoldsInEverySpelling(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			owner := kit.Real(t).Owner()
+			owner := ownerWithSecrets(t)
 			agent := owner.Pair()
 			owner.Confirm("/owner/rules", object{"effect": "allow", "host_id": agent.HostID, "terms": forAPI()}).Want(204)
 			draft := object{"effect": "deny", "terms": test.terms}
@@ -315,7 +342,7 @@ func TestARestrictionOnASecretHoldsInEverySpelling(t *testing.T) {
 }
 
 func TestARuleForASecretThatCouldMisleadIsRefused(t *testing.T) {
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	forKey := func(triples ...any) object {
 		return object{"capability": "secret_ssh_signature", "constraints": conditions(triples...)}
@@ -342,7 +369,7 @@ func TestARuleForASecretThatCouldMisleadIsRefused(t *testing.T) {
 }
 
 func TestAnAskerCannotSendADerivedField(t *testing.T) {
-	agent := kit.Real(t).Owner().Pair()
+	agent := ownerWithSecrets(t).Pair()
 	for _, field := range []string{"effect", "repository", "ref", "mutation", "Method"} {
 		agent.Request(asking(apiCall("POST /a").With(object{field: "read"}))).Refused(400, "invalid_authorization_details", "")
 	}
@@ -350,7 +377,7 @@ func TestAnAskerCannotSendADerivedField(t *testing.T) {
 }
 
 func TestNoOtherRuleAllowsTheUseOfASecret(t *testing.T) {
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	trust := conditions("effect", "eq", "routine", "project", "eq", "/src/shop")
 	for _, terms := range []object{{"capability": "run_command", "constraints": trust}, {"capability": "tool_call"}} {
@@ -366,7 +393,7 @@ func TestADefaultRuleAllowsASecretUnlessItWasForTheOwnersOwnCapability(t *testin
 		{"secret": {"eq": "github"}, "origin": {"eq": "https://api.example"}, "effect": {"eq": "read"}}}`
 	const own = `"capabilities": [{"name": "secret_api_call", "description": "Mine", "approval_strength": "none",
 		"input_schema": {"type": "object"}}]`
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	agent.Request(kit.Proposal(`{"default_policies": [{"capability": "secret_api_call"}]}`)).
 		Refused(400, "invalid_authorization_details", "must name the secret and its origin")
@@ -381,8 +408,7 @@ func TestADefaultRuleAllowsASecretUnlessItWasForTheOwnersOwnCapability(t *testin
 }
 
 func TestAUseOfASecretIsToldWithoutOtherSecrets(t *testing.T) {
-	s := kit.Real(t)
-	owner := s.Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	for name, test := range map[string]struct {
 		use        object
@@ -399,7 +425,7 @@ func TestAUseOfASecretIsToldWithoutOtherSecrets(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			owner, id := browserIn(t, owner), agent.In(t).Ask(asking(test.use))
-			alert := kit.Must(store.Read(s.Backend.DB, s.Approver.Alerts))[0]
+			alert := kit.Must(store.Read(owner.Backend.DB, owner.Approver.Alerts))[0]
 			if !strings.HasSuffix(alert.Body, "asks: "+test.action) || (alert.Digest != "") != test.hasButtons {
 				t.Errorf("the alert is %+v", alert)
 			}
@@ -416,7 +442,7 @@ func TestAUseOfASecretIsToldWithoutOtherSecrets(t *testing.T) {
 }
 
 func TestTheSummarySuggestsARuleForASecret(t *testing.T) {
-	owner := kit.Real(t).Owner()
+	owner := ownerWithSecrets(t)
 	agent := owner.Pair()
 	for _, line := range []string{"GET /a/1", "GET /b/1", "GET /c", "DELETE /d", "DELETE /d", "DELETE /d", "DELETE /d"} {
 		owner.Click(agent.Ask(asking(apiCall(line)))).Want(204)

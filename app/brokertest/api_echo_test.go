@@ -95,6 +95,33 @@ func TestAnEchoedKeyIsMasked(t *testing.T) {
 	}
 }
 
+func TestAShortKeyLeavesHeadersAndRedirectsWorking(t *testing.T) {
+	m, a := newApprovingMachine(t), newAPI(t, "http://127.0.0.1", func(w http.ResponseWriter, r *http.Request) {
+		credential := r.Header.Get("Authorization")
+		if r.URL.Path == "/start" {
+			http.Redirect(w, r, "/v1/tokens/abcd?from="+url.PathEscape(credential), http.StatusFound)
+			return
+		}
+		if r.URL.Path != "/v1/tokens/abcd" {
+			w.WriteHeader(http.StatusNotFound)
+		}
+		w.Header().Set("Content-Type", "text/plain")
+		w.Header().Set("Content-Encoding", "gzip")
+		w.Header().Set("X-Token", "<"+strings.TrimPrefix(credential, "Bearer ")+">")
+		encoder := gzip.NewWriter(w)
+		fmt.Fprint(encoder, "DUMMY")
+		kit.Check(encoder.Close())
+	})
+	for _, key := range []string{"k", "t", "on", "g", "2", "abc"} {
+		t.Run(key, func(t *testing.T) {
+			m, stars := m.in(t), strings.Repeat("*", len(key))
+			m.AddAPISecret("shop", a.origin, key)
+			m.with("shop", `curl -fisSL "$ASSENT_SHOP_URL/start"`).wait().
+				want(0, "%20"+stars+"\r\n", "Content-Type: text/plain", "X-Token: <"+stars+">", "DUMMY")
+		})
+	}
+}
+
 func TestAKeyCannotBeReadInRanges(t *testing.T) {
 	m, _ := shop(t, echoing)
 	run, masked := m.lend("shop"), fileWith(maskedKey)

@@ -262,3 +262,11 @@ func TestTheAuthorityIsTheRunsOwnAndIsLimitedToTheSecretsHosts(t *testing.T) {
 		})
 	}
 }
+
+func TestASecretThatIsRemovedDuringARunIsRefusedAtOnce(t *testing.T) {
+	m, a := guardedShop(t, nil)
+	stored := m.AddAPISecret("shop", a.origin, apiKey)
+	run := m.lend("shop")
+	m.owner().Post("/owner/secrets/remove", kit.Object{"name": "shop", "id": stored.ID}).Want(http.StatusNoContent)
+	wantRefusal(run.get(t, run.shopURL()+"/orders"), http.StatusForbidden, "there is no secret named shop")
+}

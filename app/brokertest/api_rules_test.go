@@ -86,3 +86,20 @@ func TestTheRuleForReadingLetsGhQueryButNotMutate(t *testing.T) {
 	m.denyRisky("Deletes something at " + a.host() + " with the mutation deleteRef")
 	mutating.wait().want(1, "HTTP 403")
 }
+
+func TestTheRuleForReadingLetsNpmAudit(t *testing.T) {
+	m := newMachine(t, "")
+	a := newAPI(t, "https://shop.localhost", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, "{}") })
+	m.AddAPISecret("npm", a.origin, apiKey)
+	m = m.in(t, "npm_config_registry="+a.origin, "npm_config_update_notifier=false", "npm_config_fetch_retries=0")
+	auditing := m.with("npm", `set -e; curl -fsS "$ASSENT_NPM_URL/tea"
+		echo '{"dependencies": {"tea": "1.0.0"}}' >package.json
+		echo '{"lockfileVersion": 3, "packages": {"node_modules/tea": {"version": "1.0.0"}}}' >package-lock.json
+		npm audit`)
+	m.allowAs("All reading from this API")
+	ended, _ := m.decideUntil(auditing, refuseAll)
+	ended.want(0, "found 0 vulnerabilities")
+	if got := a.received(); got[len(got)-1].line != "POST /-/npm/v1/security/advisories/bulk" {
+		t.Errorf("the registry got %v", got)
+	}
+}

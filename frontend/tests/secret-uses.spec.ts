@@ -1,6 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { button, card, expect, go, press, test } from "./support/fixtures";
@@ -24,7 +25,6 @@ function call(line, type, body) {
 const signature = {
   type: "secret_ssh_signature",
   secret: "deploy",
-  fingerprint: "SHA256:4QxNGBKbOK0Sdj0pDQSWzE6rBHUtsyHy0mc1Hq1DhLk",
   data_sha256: "ab",
   project: "/src/shop",
 };
@@ -101,12 +101,39 @@ const cards = {
   ],
 };
 
-const ask = (machine, detail) => machine.assent("ask", "Use a key", "--details", JSON.stringify(detail));
+const key = "planted-key-7Qx2mV9p";
+
+/** Stores a secret on the Secrets page, once fill has filled in the form. */
+async function addSecret(page, service, name, fill) {
+  await go(page, "Secrets");
+  await button(page, "Add a secret").click();
+  const form = page.getByRole("form", { name: "New secret" });
+  await form.getByRole("combobox").selectOption({ label: service });
+  await form.getByLabel("Name", { exact: true }).fill(name);
+  await fill(form);
+  await button(form, "Add with passkey").click();
+  await expect(button(page, `Remove ${name}…`)).toBeVisible();
+  await go(page, "Inbox");
+}
+
+/** Stores a new SSH key as deploy, and returns its fingerprint. */
+async function addDeployKey(machine, page) {
+  const file = join(machine.folder, "id");
+  execFileSync("ssh-keygen", ["-q", "-t", "ed25519", "-N", "", "-f", file]);
+  await addSecret(page, "SSH", "deploy", (form) => form.locator("textarea").fill(readFileSync(file, "utf8")));
+  return execFileSync("ssh-keygen", ["-l", "-f", file], { encoding: "utf8" }).split(" ")[1];
+}
 
 test("a card says what a key would be used for", async ({ machine, page, owner: _ }) => {
+  await addSecret(page, "GitHub", "github", (form) => form.getByLabel("Key", { exact: true }).fill(key));
+  const fingerprint = await addDeployKey(machine, page);
+  const ask = (detail) => {
+    const whole = detail.type === signature.type ? { ...detail, fingerprint } : detail;
+    return machine.assent("ask", "Use a key", "--details", JSON.stringify(whole));
+  };
   for (const [name, [detail, heading, texts]] of Object.entries(cards)) {
     await test.step(name, async () => {
-      const asking = ask(machine, detail);
+      const asking = ask(detail);
       const shown = page.getByRole("article");
       await expect(shown.getByRole("heading", { level: 2 })).toHaveText(heading);
       for (const text of texts) await expect(shown).toContainText(text);
@@ -115,8 +142,8 @@ test("a card says what a key would be used for", async ({ machine, page, owner: 
       expect(await asking.exit).toBe(1);
     });
   }
-  ask(machine, cards.delete[0]);
-  ask(machine, login);
+  ask(cards.delete[0]);
+  ask(login);
   const waiting = page.getByRole("region", { name: "Waiting requests" });
   await expect(waiting).toContainText("Risky:DELETE api.github.com/repos/acme/shop");
   await expect(waiting).toContainText("Log in as git at github.com");
@@ -125,8 +152,6 @@ test("a card says what a key would be used for", async ({ machine, page, owner: 
   await expect(page.getByRole("link", { name: "Sign a git commit with the key deploy" })).toBeVisible();
   await review(page, "secret-use-activity");
 });
-
-const key = "planted-key-7Qx2mV9p";
 
 /** Starts an API that notes what reaches it, and stores a key for it on the Secrets page. */
 async function addApi(page) {
@@ -139,15 +164,10 @@ async function addApi(page) {
   });
   await once(server.listen(0, "127.0.0.1").unref(), "listening");
   const origin = `http://127.0.0.1:${server.address().port}`;
-  await go(page, "Secrets");
-  await button(page, "Add a secret").click();
-  const form = page.getByRole("form", { name: "New secret" });
-  await form.getByRole("combobox").selectOption({ label: "Another API" });
-  for (const [label, text] of Object.entries({ Name: "shop", "The API's URL": origin, Key: key }))
-    await form.getByLabel(label, { exact: true }).fill(text);
-  await button(form, "Add with passkey").click();
-  await expect(button(page, "Remove shop…")).toBeVisible();
-  await go(page, "Inbox");
+  await addSecret(page, "Another API", "shop", async (form) => {
+    await form.getByLabel("The API's URL", { exact: true }).fill(origin);
+    await form.getByLabel("Key", { exact: true }).fill(key);
+  });
   return { origin, received };
 }
 

@@ -40,6 +40,9 @@ func kindOfMethod(method string) Kind {
 
 func (r *Report) judgeMethod(c call) {
 	kind := kindOfMethod(c.method)
+	if c.isNPMAudit() {
+		kind = Read
+	}
 	if kind == Read && len(r.PossibleMutations) > 0 { // some servers run a mutation that comes by GET
 		kind = Change
 	}

@@ -52,7 +52,11 @@ var (
 )
 
 func TestWhatACallDoes(t *testing.T) {
-	const fetchType = "application/x-git-upload-pack-request"
+	const (
+		fetchType = "application/x-git-upload-pack-request"
+		audit     = "/-/npm/v1/security/advisories/bulk"
+		packages  = `{"tea": ["1.0.0"]}`
+	)
 	for want, calls := range map[brokered.Kind]map[string]object{
 		brokered.Read: {
 			"GET": call("GET /a?b=c"), "HEAD": call("HEAD /a"), "OPTIONS": call("OPTIONS /a"),
@@ -66,6 +70,10 @@ func TestWhatACallDoes(t *testing.T) {
 			"a batch of them":             call("POST /graphql", asJSON+"; charset=UTF-8", `[{"query":"{a}"},{"query":"{b}"}]`),
 			"git's list of branches":      call("GET /a/b.git/info/refs?service=git-receive-pack"),
 			"a fetch":                     call("POST /a/b.git/git-upload-pack", fetchType, "0014command=ls-refs\n0000"),
+			"npm's audit":                 call("POST "+audit, asJSON, packages),
+			"npm's older audit": call(
+				"POST /-/npm/v1/security/audits/quick", asJSON, `{"name": "a", "version": "1.0.0", "dependencies": {}}`,
+			),
 			"git's probe": call(
 				"POST /a/b.git/git-receive-pack", "application/x-git-receive-pack-request", "0000",
 			),
@@ -86,6 +94,11 @@ func TestWhatACallDoes(t *testing.T) {
 			"a path that only ends as git": call("POST /issues/git-upload-pack", asJSON, `{"title":"a"}`),
 			"git's type on another body":   call("POST /issues/git-upload-pack", fetchType, `{"title":"a"}`),
 			"a name that starts so":        call("POST /books/graphql-basics"),
+			"an audit by PUT":              call("PUT "+audit, asJSON, packages),
+			"a path that ends as an audit": call("POST /files"+audit, asJSON, packages),
+			"an audit with a query":        call("POST "+audit+"?action=send", asJSON, packages),
+			"an audit as a form":           call("POST "+audit, asForm, packages),
+			"an order to the audit's path": call("POST "+audit, asJSON, `{"method": "send", "params": []}`),
 			"undeleting":                   call("POST /a:undelete"),
 		},
 		brokered.Push: {"a push": push(moved, created)},

@@ -136,6 +136,9 @@ func New(described secretuse.Description, input string) (Secret, error) {
 		return Secret{Description: described, Key: key}, err
 	}
 	key, err := ReadAPIKey([]byte(input))
+	if err == nil {
+		key, err = withoutScheme(key, described.Reaches[0])
+	}
 	if err != nil {
 		return Secret{}, err
 	}
@@ -146,4 +149,23 @@ func New(described secretuse.Description, input string) (Secret, error) {
 		return Secret{}, errors.New("the key is also in the secret's name, URL or header, which cards and programs see")
 	}
 	return Secret{Description: described, Key: key}, err
+}
+
+// withoutScheme takes off the header's name and the scheme, if they were pasted with a key. The reach adds them again.
+func withoutScheme(key Key, reach secretuse.Reach) (Key, error) {
+	text := key.Reveal()
+	for {
+		word, rest, _ := strings.Cut(text, " ")
+		isHeader := strings.EqualFold(word, reach.Header+":")
+		isScheme := reach.Scheme != "" && strings.EqualFold(word, reach.Scheme)
+		switch {
+		case !isHeader && !isScheme:
+			return NewKey(text), nil
+		case rest == "":
+			return Key{}, errors.New("that is only the start of a header, and the key is missing")
+		case isScheme && reach.Scheme == basicScheme: // what follows is encoded, and would be encoded again
+			return Key{}, errors.New("the key begins with Basic; give it as it is before base64, without that word")
+		}
+		text = strings.TrimSpace(rest)
+	}
 }

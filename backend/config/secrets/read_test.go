@@ -47,6 +47,37 @@ func TestAnAPIKeyIsRefused(t *testing.T) {
 	wantError(t, err, "also in the secret's name, URL or header")
 }
 
+func TestAKeyThatIsPastedWithItsSchemeIsSentWithItOnce(t *testing.T) {
+	for input, test := range map[string]struct {
+		plan        plan
+		want, cause string
+	}{
+		"Bearer k-1":                {plan: plan{API: api}, want: "Bearer k-1"},
+		"bearer  Bearer k-1":        {plan: plan{Preset: "github"}, want: "Bearer k-1"},
+		"Authorization: Bearer k-1": {plan: plan{API: api}, want: "Bearer k-1"},
+		"Token k-1":                 {plan: plan{API: api, Scheme: "token"}, want: "token k-1"},
+		"X-Api-Key: k-1":            {plan: plan{Preset: "anthropic"}, want: "k-1"},
+		"Bearer-k-1":                {plan: plan{API: api}, want: "Bearer Bearer-k-1"},
+		"Bearer bare":               {plan: plan{API: api, Header: "Authorization"}, want: "Bearer bare"},
+		"Bearer ":                   {plan: plan{API: api}, cause: "the key is missing"},
+		"Basic YTpi":                {plan: plan{API: api, Scheme: "basic"}, cause: "begins with Basic"},
+	} {
+		t.Run(input, func(t *testing.T) {
+			secret, err := secrets.New(describe(t, test.plan), input)
+			if test.cause != "" {
+				wantError(t, err, test.cause)
+				return
+			}
+			if err != nil {
+				t.Fatal(err)
+			}
+			if _, got := secret.Credential(secret.Reaches[0], "/"); got != test.want {
+				t.Errorf("got %q", got)
+			}
+		})
+	}
+}
+
 // keygen returns a key that OpenSSH has made, and its public key without a comment.
 func keygen(t *testing.T, passphrase, flags string) (private []byte, public string) {
 	t.Helper()

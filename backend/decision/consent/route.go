@@ -32,6 +32,9 @@ func (s *Service) Route(tx *store.Tx, draft Draft, signer *agent.Caller) (_ Rout
 	if signer != nil && draft.provenance != nil { // PACT keeps what evidence holds out of its tokens
 		return Routed{}, httpapi.Invalid("a proposal names its agent itself, and takes no %s", wire.AgentAssertionHeader)
 	}
+	if err := draft.checkSecretUses(tx); err != nil {
+		return Routed{}, err
+	}
 	request := draft.request(signer, s.Clock.Now())
 	if request.Epoch, err = client.EpochOf(tx, draft.client.ID); err != nil {
 		return Routed{}, err

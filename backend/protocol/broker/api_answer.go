@@ -9,6 +9,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/assent/assent/backend/protocol/broker/echo"
@@ -61,13 +62,28 @@ func maskAnswer(answer *http.Response, key *echo.Key, wanted *byteRange) error {
 	return err
 }
 
+var (
+	framingHeaders = []string{"Accept-Ranges", "Content-Encoding", "Content-Length", "Content-Range", "Content-Type"}
+	linkHeaders    = []string{"Content-Location", "Link", "Location"}
+)
+
+// maskHeader spares names and framing from a short key, which is there by chance. Stars would break the answer.
 func maskHeader(header http.Header, key *echo.Key) {
 	for name, values := range maps.Clone(header) {
-		for i, value := range values {
-			values[i] = key.Mask(value)
+		if key.IsShort() && slices.Contains(framingHeaders, name) {
+			continue
 		}
-		delete(header, name)
-		header[key.Mask(name)] = values
+		mask := key.Mask
+		if slices.Contains(linkHeaders, name) {
+			mask = key.MaskLink
+		}
+		for i, value := range values {
+			values[i] = mask(value)
+		}
+		if !key.IsShort() {
+			delete(header, name)
+			header[key.Mask(name)] = values
+		}
 	}
 }
 

@@ -82,6 +82,30 @@ func TestAnApprovalGivesOneCall(t *testing.T) {
 	s.wantCalls(1)
 }
 
+func TestACallThatNoSecretCouldServeRaisesNoCard(t *testing.T) {
+	s := newShop(t)
+	s.AddSSHSecret("deploy", kit.NewSSHKey())
+	stranger := s.Register(nil)
+	for name, test := range map[string]struct {
+		changes kit.Object
+		cause   string
+	}{
+		"no such secret": {kit.Object{"secret": "gone"}, "no secret named gone"},
+		"an SSH key":     {kit.Object{"secret": "deploy"}, "does not go to"},
+		"another origin": {kit.Object{"origin": "https://other.localhost"}, "does not go to"},
+		"another path":   {kit.Object{"path": "/v2/tea"}, "does not go to"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s.In(t).Request(s.call(test.changes)).Refused(400, "invalid_authorization_details", test.cause)
+			stranger.In(t).Request(s.call(test.changes)).Refused(400, "invalid_authorization_details", "a paired client")
+		})
+	}
+	stranger.Request(s.call(nil)).Refused(400, "invalid_authorization_details", "a paired client")
+	if cards := s.Pending(); len(cards) > 0 {
+		t.Errorf("the owner was asked about %s", kit.JSON(cards))
+	}
+}
+
 func TestNoOtherTokenGivesACall(t *testing.T) {
 	s := newShop(t)
 	token := s.Token(s.call(nil))
@@ -92,7 +116,6 @@ func TestNoOtherTokenGivesACall(t *testing.T) {
 	s.post(s.Token(kit.Purchase()), "").Refused(403, "access_denied", "not the token of one")
 	one := s.call(nil).List("authorization_details")[0]
 	s.post(s.Token(kit.Object{"authorization_details": []kit.Object{one, one}}), "").Refused(403, "access_denied", "not the token of one")
-	s.post(s.Token(s.call(kit.Object{"secret": "other"})), "").Want(403)
 
 	s.AddAPISecret("shop", s.origin+"/v1", shopKey)
 	s.post(token, "").Refused(403, "access_denied", "was replaced")
@@ -106,6 +129,7 @@ func TestOnlyATokenThatIsBoundAndForNothingElseGivesACall(t *testing.T) {
 	s := newShop(t)
 	s.post(s.Token(s.call(nil).With(kit.Object{"scope": "openid proof:age"})), "").Refused(403, "access_denied", "not the token of one")
 	unbound := s.Register(nil).WithKey(nil)
+	unbound.Login(nil)
 	id := unbound.Ask(s.call(nil))
 	s.Approve(id)
 	bearer := kit.Header{"Authorization": "Bearer " + unbound.Poll(id).OK().Text("access_token")}
@@ -297,6 +321,6 @@ func TestOnlyAPairedClientMayGuessAKeyAndOnlySlowly(t *testing.T) {
 		ask(guesses(0)...).OK().Has(t, kit.Object{"keys": nil})
 	}
 	ask(guesses(1)...)
-	ask(guesses(2)...)
+	ask(guesses(2)[2:]...).OK() // which, with the first two, uses up the allowance
 	ask(guesses(3)...).Refused(429, "slow_down", "too many")
 }

@@ -66,8 +66,6 @@ func TestAnApprovalGivesOneSignature(t *testing.T) {
 func TestNothingIsSignedThatItsCardMisreports(t *testing.T) {
 	type detail = secretuse.SSHSignature
 	a := newSSHAsker(t, kit.NewSSHKey())
-	a.AddSSHSecret("other", kit.NewSSHKey())
-	a.AddAPISecret("shop", "https://shop.localhost", "a-key-that-is-not-used")
 	host, harmless := sshtest.NewSigner(), ssh.FingerprintSHA256(sshtest.NewSigner().PublicKey())
 	unbound := secretuse.SignRequest{Data: sshtest.Login("session", "root", a.public)}
 	login := secretuse.SignRequest{Data: unbound.Data, Bindings: [][]byte{
@@ -92,10 +90,6 @@ func TestNothingIsSignedThatItsCardMisreports(t *testing.T) {
 		"another namespace":      {commit, func(d *detail) { d.Namespace = "file" }, untrue},
 		"another message":        {commit, func(d *detail) { d.Message = "Mend a typo" }, untrue},
 		"other bytes":            {login, func(d *detail) { d.DataSHA256 = strings.Repeat("0", 64) }, "not the bytes"},
-		"another fingerprint":    {commit, func(d *detail) { d.Fingerprint = harmless }, "another key"},
-		"another secret":         {commit, func(d *detail) { d.Secret = "other" }, "another key"},
-		"an API's key":           {commit, func(d *detail) { d.Secret = "shop" }, "not an SSH key"},
-		"no such secret":         {commit, func(d *detail) { d.Secret = "gone" }, "no secret named"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			a := a.in(t)
@@ -103,6 +97,20 @@ func TestNothingIsSignedThatItsCardMisreports(t *testing.T) {
 			a.wantSigned(a.approved(shown), test.request, ssh.KeyAlgoED25519)
 			test.misreport(&shown)
 			a.sign(a.approved(shown), test.request).Refused(http.StatusForbidden, "access_denied", test.want)
+		})
+	}
+}
+
+func TestASignatureThatNoSecretCouldMakeRaisesNoCard(t *testing.T) {
+	a := newSSHAsker(t, kit.NewSSHKey())
+	a.AddSSHSecret("other", kit.NewSSHKey())
+	a.AddAPISecret("shop", "https://shop.localhost", "a-key-that-is-not-used")
+	shown := a.describe(secretuse.SignRequest{Data: sshtest.SSHSIG("git", "tree 1")})
+	for name, cause := range map[string]string{"other": "another key", "shop": "not an SSH key", "gone": "no secret named"} {
+		t.Run(name, func(t *testing.T) {
+			shown.Secret = name
+			a.In(t).Request(kit.Object{"authorization_details": []secretuse.SSHSignature{shown}}).
+				Refused(http.StatusBadRequest, "invalid_authorization_details", cause)
 		})
 	}
 }

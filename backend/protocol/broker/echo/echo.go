@@ -18,7 +18,8 @@ const shortestEncoded = 8
 
 // Key finds the echoes of one key.
 type Key struct {
-	forms []string // in lower case
+	forms   []string // in lower case
+	isShort bool
 	// opens has a bit for each pair of bytes with which an echo can begin, so that most places take one look.
 	opens [1 << 16 / 8]byte
 }
@@ -26,7 +27,7 @@ type Key struct {
 // Of returns the finder of a key that is sent in a header with the value credential. It also finds what serves as well
 // as the key: the password of a key that is a user and a password, and what the header has after its scheme.
 func Of(key, credential string) *Key {
-	k := &Key{}
+	k := &Key{isShort: len(key) < shortestEncoded}
 	k.addForms(key)
 	_, password, _ := strings.Cut(key, ":")
 	_, afterScheme, _ := strings.Cut(credential, " ")
