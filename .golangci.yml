@@ -1,7 +1,7 @@
 version: "2"
 
 run:
-  build-tags: [account, agents, wine]
+  build-tags: [account, agents, profile, wine]
 
 linters:
   default: standard

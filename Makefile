@@ -9,6 +9,8 @@ APIDIFF := build/tools/$(APIDIFF_VERSION)/apidiff
 CADDY := build/tools/caddy
 DESKTOP_TAGS := desktop,production,webkit2_41
 GO_BUILD := go build -trimpath -ldflags "-s -w"
+# It is not named default.pgo, or tests and linters would compile every package once more.
+GUIDED := -pgo build/server.pgo
 MODULES := frontend/node_modules/.package-lock.json
 AGENT_TESTS := go test -tags agents -count 1 -timeout 30m ./app/agenttest
 UI := frontend/dist/index.html
@@ -31,7 +33,7 @@ DESKTOP = $(if $(HAS_DISPLAY),yes,$(shell build/deps.sh --check desktop && echo 
 PARTS = cli $(if $(filter yes,$(DESKTOP)),desktop)
 ROOT_IN_USERS_CHECKOUT = $(and $(SUDO_USER),$(shell [ "$$(id -u)" = 0 ] && [ ! -O . ] && echo yes))
 
-.PHONY: run cli desktop test test-go test-ui bench fuzz crash lint api-baseline format clean need-build need-desktop need-test
+.PHONY: run cli desktop test test-go test-ui bench profile fuzz crash lint api-baseline format clean need-build need-desktop need-test
 .PHONY: test-agents test-more-agents need-agents
 .PHONY: test-phone need-offline
 .PHONY: test-windows test-account need-wine
@@ -42,12 +44,12 @@ run: cli $(if $(HAS_DISPLAY),desktop)
 	$(if $(HAS_DISPLAY),build/bin/assent-desktop,build/bin/assent serve) $(ARGS)
 
 cli: $(UI)
-	CGO_ENABLED=0 $(GO_BUILD) -o build/bin/ ./app/assent ./app/assent-hook
+	CGO_ENABLED=0 $(GO_BUILD) $(GUIDED) -o build/bin/ ./app/assent ./app/assent-hook
 	build/tailnet.sh $(GO_BUILD) -o "$(CURDIR)/build/bin/" .
 
 desktop: $(UI) need-desktop
 	$(if $(BUNDLE),rm -f build/bin/assent-desktop)
-	$(GO_BUILD) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
+	$(GO_BUILD) $(GUIDED) -tags $(DESKTOP_TAGS) -o build/bin/assent-desktop ./app/assent-desktop
 	$(BUNDLE)
 
 test: test-go test-ui test-phone test-agents
@@ -81,6 +83,10 @@ bench: cli need-test
 	go test -run '^$$' -bench . -benchtime 200x ./app/internal/cli
 	go test -run '^$$' -bench . -benchtime 1x -timeout 30m ./app/bench
 	cd frontend && npx playwright test --config tests/bench/playwright.config.ts
+
+# Renews the profile that guides the compiler. One that is out of date only helps less.
+profile: $(UI)
+	go test -trimpath -tags profile -run '^$$' -bench Profile -benchtime 1x ./app/bench
 
 fuzz: $(UI)
 	build/fuzz.sh $(ARGS)
