@@ -19,12 +19,12 @@ func BenchmarkFlows(b *testing.B) {
 	}
 	rates, costs := map[string][]float64{}, map[string][]float64{}
 	for _, load := range loads {
-		load.run(flowsPerRound, clients) // which warms up the peer's compiler
+		load.run(flowsPerRound) // which warms up the peer's compiler
 	}
 	for b.Loop() {
 		for range rounds {
 			for i, load := range loads {
-				got := load.run(flowsPerRound, clients)
+				got := load.run(flowsPerRound)
 				rates[names[i]], costs[names[i]] = append(rates[names[i]], got.perSecond), append(costs[names[i]], got.cpuMs)
 			}
 		}

@@ -146,8 +146,8 @@ func (c connection) run(next flow) {
 // round is what one stretch of load showed.
 type round struct{ perSecond, cpuMs float64 }
 
-// run sends a number of flows, from so many clients at a time.
-func (w workload) run(count, parallel int) round {
+// run sends a number of flows, from all the clients at once.
+func (w workload) run(count int) round {
 	flows := make([]flow, count)
 	for i := range flows {
 		flows[i] = w.next(i % clients)
@@ -156,7 +156,7 @@ func (w workload) run(count, parallel int) round {
 	var taken atomic.Int64
 	var running sync.WaitGroup
 	cpu, began := cpuOf(w.Process), time.Now()
-	for range parallel {
+	for range clients {
 		running.Go(func() {
 			c := dial(w.URL)
 			defer func() { kit.Check(c.Close()) }()

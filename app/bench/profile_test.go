@@ -53,8 +53,8 @@ func BenchmarkProfile(b *testing.B) {
 	command.Env = append(os.Environ(), profileTo+"=../../build/server.pgo")
 	server := kit.Spawn(b, command)
 	for b.Loop() {
-		plainFlows(server).run(30_000, clients)
-		silentFlows(server).run(15_000, clients)
+		plainFlows(server).run(30_000)
+		silentFlows(server).run(15_000)
 	}
 	kit.Check(command.Process.Signal(os.Interrupt))
 	kit.Check(command.Wait())

@@ -118,7 +118,7 @@ func TestWorkIsDoneMeanwhileUnlessItsWriteFails(t *testing.T) {
 			return put("a", 1, Forever)(tx)
 		},
 		func(tx *Tx) error {
-			
+
 			tx.Meanwhile(func() { t.Error("a failed write's work was done") })
 			return refusal
 		},
