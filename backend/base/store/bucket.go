@@ -64,6 +64,11 @@ func (b Bucket[T]) Get(tx *Tx, key string) (record T, found bool, err error) {
 // First returns the record that comes first in a range of an ordered bucket, and whether there is one.
 func (b Bucket[T]) First(tx *Tx, span Range) (record T, found bool, err error) {
 	from, to := b.place.bounds(tx.db.key, span)
+	if len(tx.changesTo(b.place)) > maxBatch { // or a long write would look through them all at each call
+		if err := tx.storeChanges(b.place.bucket); err != nil {
+			return record, false, err
+		}
+	}
 	var stored entry
 	tx.scanTree(from, to, span.Descending, func(first entry) bool {
 		stored = first

@@ -188,3 +188,16 @@ func TestAKeyThatIsTooLongFailsOnlyItsOwnWrite(t *testing.T) {
 		t.Errorf("got %v", outcomes)
 	}
 }
+
+func TestALongWriteThatReadsItsLastRecordHoldsFewChanges(t *testing.T) {
+	check(t, openIn(t, t.TempDir()).Update(func(tx *Tx) error {
+		for i := range 5 * maxBatch {
+			check(t, serial.Put(tx, fmt.Sprintf("%04d", i), i, Forever))
+			last, _, err := serial.First(tx, Range{Descending: true})
+			if held := len(tx.changesTo(serial.place)); last != i || held > maxBatch || err != nil {
+				return fmt.Errorf("after %d, the last is %d and %d are held: %w", i, last, held, err)
+			}
+		}
+		return nil
+	}))
+}
