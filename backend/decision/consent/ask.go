@@ -50,11 +50,18 @@ type Draft struct {
 	lifetime       time.Duration
 	settings       *settings.Revision
 	provenance     *Provenance
+	ticket         Ticket
 	standing, once bool
 }
 
 // Document returns as much of the display document as the Ask has settled.
 func (d Draft) Document() display.Document { return d.document }
+
+// WithTicket returns the draft of a request whose client polls.
+func (d Draft) WithTicket(ticket Ticket) Draft {
+	d.ticket = ticket
+	return d
+}
 
 // Prepare checks an Ask. It is the costly part, so call it outside the transaction.
 func (s *Service) Prepare(ask Ask) (_ Draft, err error) {
@@ -131,7 +138,7 @@ func strengthAskedFor(acrValues string) capability.Strength {
 // request completes the draft with what only the transaction knows.
 func (d Draft) request(signer *agent.Caller, now time.Time) Request {
 	request := Request{
-		Document: d.document, Settings: d.settings, Provenance: d.provenance, State: Pending, CreatedAt: now,
+		Document: d.document, Settings: d.settings, Provenance: d.provenance, Ticket: d.ticket, State: Pending, CreatedAt: now,
 	}
 	document := &request.Document
 	expiresAt := now.Add(d.lifetime)

@@ -59,6 +59,7 @@ type Request struct {
 	Settings   *settings.Revision `json:"settings,omitempty"` // what it proposes
 	Provenance *Provenance        `json:"mandate,omitempty"`  // set for an operation
 	Matches    []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
+	Ticket     Ticket             `json:"ticket,omitzero"`
 
 	coverage  *routing.Coverage // only in the transaction in which rules approve it, so that they are read once
 	deciders  []audit.Rule      // likewise, for the log
@@ -72,6 +73,13 @@ type Request struct {
 	// but neither approved nor redeemed: see Whole.
 	Abridged bool `json:"abridged,omitempty"`
 	placed   placement
+}
+
+// Ticket says how a request's client may poll for its token. It is zero if the client does not poll.
+type Ticket struct {
+	Parameter  string `json:"parameter,omitempty"` // under which a poll sends the request's handle, and so its protocol
+	Key        string `json:"key,omitempty"`       // the DPoP key that must redeem it
+	HandleHash string `json:"handle_hash,omitempty"`
 }
 
 // AgentRef holds the internal identifiers of the session that signed a request.

@@ -6,7 +6,6 @@
 package ciba
 
 import (
-	"errors"
 	"net/http"
 
 	"github.com/assent/assent/backend/base/clock"
@@ -92,6 +91,7 @@ func (e *Endpoints) build(call *caller.Call, parameters httpapi.Form) (built sub
 	if built.draft, err = e.Consent.Prepare(ask); err != nil {
 		return built, err
 	}
+	built.draft, _ = e.Polls.Track(call, built.draft) // its handle is its id
 	built.ping = pingOf(call.Client, parameters, built.draft.Document().RequestID)
 	built.assertion, err = e.verifyAssertion(call)
 	return built, err
@@ -117,8 +117,7 @@ func (e *Endpoints) routeAndDecide(tx *store.Tx, call *caller.Call, built submis
 	if built.ping != nil {
 		err = e.Consent.PingWhenSettled(tx, request, *built.ping)
 	}
-	_, trackErr := e.Polls.Track(tx, call, request)
-	return request, errors.Join(err, trackErr)
+	return request, err
 }
 
 // requireAnswerable refuses a request that the owner has no means to approve.

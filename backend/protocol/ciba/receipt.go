@@ -19,7 +19,7 @@ func (e *Endpoints) ServeReceipt(w http.ResponseWriter, r *http.Request) (err er
 	defer e.Callers.Finish(call, &err)
 
 	delivery, err := store.Write(e.DB, func(tx *store.Tx) (delivery receipt.Delivery, err error) {
-		request, _, _, err := e.Polls.FindAny(tx, call)
+		request, _, err := e.Polls.FindAny(tx, call)
 		if err != nil {
 			return delivery, err
 		}

@@ -20,7 +20,7 @@ func (e *Endpoints) ServeWithdrawal(w http.ResponseWriter, r *http.Request) (err
 		if err := call.Spend(tx); err != nil {
 			return err
 		}
-		request, _, err := e.Polls.Find(tx, call)
+		request, err := e.Polls.Find(tx, call)
 		if err != nil {
 			return err
 		}

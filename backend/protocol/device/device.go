@@ -45,17 +45,12 @@ func (e *Endpoint) ServeAuthorization(w http.ResponseWriter, call *caller.Call) 
 	if err != nil {
 		return err
 	}
-	var deviceCode string
+	draft, deviceCode := e.Polls.Track(call, draft)
 	request, err := store.Write(e.DB, func(tx *store.Tx) (consent.Request, error) {
 		if err := call.Spend(tx); err != nil {
 			return consent.Request{}, err
 		}
-		request, err := e.Consent.Submit(tx, draft, nil)
-		if err != nil {
-			return request, err
-		}
-		deviceCode, err = e.Polls.Track(tx, call, request)
-		return request, err
+		return e.Consent.Submit(tx, draft, nil)
 	})
 	if err != nil {
 		return err

@@ -1,12 +1,12 @@
 // Package polling is what CIBA and the device grant share: a client opens a
 // request, and then polls the token endpoint until the owner has answered.
 //
-// A protocol keeps one Requests. It calls Track in the transaction that submits a
+// A protocol keeps one Requests. It calls Track before it submits a
 // request, and ExpectPoll once that is committed. Redeem is then its grant type.
 package polling
 
 import (
-	"errors"
+	"cmp"
 	"math"
 	"strings"
 	"time"
@@ -29,19 +29,19 @@ const stateRetention = 24 * time.Hour
 
 // Protocol is what sets one protocol's requests apart from another's.
 type Protocol struct {
-	// Parameter is the name under which a poll sends the request's handle.
+	// Parameter is the name under which a poll sends the request's handle. A request's
+	// ticket has it too, so that none is redeemed without the checks of the protocol that made it.
 	Parameter string
 	// HasSecret means that a handle is the request's id, a dot and a secret. Otherwise it is the id alone.
 	HasSecret bool
-	// States is the protocol's own bucket, so that no request is redeemed without the checks of the protocol that made it.
+	// States is the protocol's own bucket. It has the requests that were polled while they were pending.
 	States store.Bucket[State]
 }
 
-// State is what polling keeps of a request, beyond what consent does.
+// State is what polling knows of a request.
 type State struct {
-	Key        string    `json:"key,omitempty"` // the DPoP key that must redeem it
-	HandleHash string    `json:"handle_hash,omitempty"`
-	LastPoll   time.Time `json:"last_poll,omitzero"`
+	consent.Ticket           // which, up to store format 2, a request did not have itself
+	LastPoll       time.Time `json:"last_poll,omitzero"`
 }
 
 // Requests answers the polls of one protocol.
@@ -55,23 +55,19 @@ type Requests struct {
 	attendance attendance
 }
 
-// Track lets a call's client poll for a new request, and returns the handle with which it does.
-func (p *Requests) Track(tx *store.Tx, call *caller.Call, request consent.Request) (handle string, _ error) {
-	handle, state := request.ID(), State{Key: call.Key}
+// Track lets a call's client poll for the request that a draft will become, and returns the handle with which it does.
+func (p *Requests) Track(call *caller.Call, draft consent.Draft) (_ consent.Draft, handle string) {
+	handle, ticket := draft.Document().RequestID, consent.Ticket{Parameter: p.Parameter, Key: call.Key}
 	if p.HasSecret {
 		handle += "." + secret.New()
-		state.HandleHash = secret.Hash(handle)
+		ticket.HandleHash = secret.Hash(handle)
 	}
-	return handle, p.save(tx, request, state)
+	return draft.WithTicket(ticket), handle
 }
 
 // ExpiresIn returns the seconds for which a new request's handle is good.
 func ExpiresIn(request consent.Request) int {
 	return int(math.Ceil(request.ExpiresAt().Sub(request.CreatedAt).Seconds()))
-}
-
-func (p *Requests) save(tx *store.Tx, request consent.Request, state State) error {
-	return p.States.Put(tx, request.ID(), state, request.ExpiresAt().Add(stateRetention))
 }
 
 // requestID returns the id of the request that a call names, unchecked.
@@ -89,30 +85,36 @@ func (p *Requests) refuseHandle() error {
 
 // FindAny returns the request that a call names, if it is the caller's own, and
 // whether this protocol made it. A large one is abridged.
-func (p *Requests) FindAny(tx *store.Tx, call *caller.Call) (_ consent.Request, _ State, isTracked bool, _ error) {
+func (p *Requests) FindAny(tx *store.Tx, call *caller.Call) (_ consent.Request, isTracked bool, _ error) {
 	handle, err := call.Form.Require(p.Parameter)
 	if err != nil {
-		return consent.Request{}, State{}, false, err
+		return consent.Request{}, false, err
 	}
-	id := p.requestID(call)
-	state, isTracked, stateErr := p.States.Get(tx, id)
-	request, found, err := p.Consent.Peek(tx, id)
-	if err := errors.Join(stateErr, err); err != nil {
-		return consent.Request{}, State{}, false, err
+	request, found, err := p.Consent.Peek(tx, p.requestID(call))
+	if err != nil || !found || request.Document.Client.ID != call.Client.ID {
+		return consent.Request{}, false, cmp.Or(err, p.refuseHandle())
 	}
-	isCallers := found && request.Document.Client.ID == call.Client.ID
-	knowsSecret := !p.HasSecret || secret.Equal(secret.Hash(handle), state.HandleHash)
-	if !isCallers || !knowsSecret {
-		return consent.Request{}, State{}, false, p.refuseHandle()
+	ticket, isTracked, err := p.ticketOf(tx, request)
+	if err != nil || p.HasSecret && !secret.Equal(secret.Hash(handle), ticket.HandleHash) {
+		return consent.Request{}, false, cmp.Or(err, p.refuseHandle())
 	}
-	return request, state, isTracked, call.RequireKey(state.Key, "the request")
+	return request, isTracked, call.RequireKey(ticket.Key, "the request")
+}
+
+// ticketOf returns a request's ticket, if this protocol gave it one.
+func (p *Requests) ticketOf(tx *store.Tx, request consent.Request) (_ consent.Ticket, found bool, _ error) {
+	if request.Ticket.Parameter == p.Parameter {
+		return request.Ticket, true, nil
+	}
+	state, found, err := p.States.Get(tx, request.ID())
+	return state.Ticket, found, err
 }
 
 // Find is FindAny for a request that this protocol must have made, since any other has checks of its own, such as PKCE.
-func (p *Requests) Find(tx *store.Tx, call *caller.Call) (consent.Request, State, error) {
-	request, state, isTracked, err := p.FindAny(tx, call)
+func (p *Requests) Find(tx *store.Tx, call *caller.Call) (consent.Request, error) {
+	request, isTracked, err := p.FindAny(tx, call)
 	if err == nil && !isTracked {
 		err = p.refuseHandle()
 	}
-	return request, state, err
+	return request, err
 }

@@ -43,12 +43,12 @@ func (p *Requests) poll(call *caller.Call) (pollAnswer, error) {
 		if err := call.Spend(tx); err != nil {
 			return pollAnswer{}, err
 		}
-		request, state, err := p.Find(tx, call)
+		request, err := p.Find(tx, call)
 		if err != nil {
 			return pollAnswer{}, err
 		}
 		if request.State == consent.Pending {
-			return p.notePoll(tx, request, state)
+			return p.notePoll(tx, request)
 		}
 		if err := p.requireApproved(request); err != nil {
 			return pollAnswer{}, err
@@ -61,11 +61,15 @@ func (p *Requests) poll(call *caller.Call) (pollAnswer, error) {
 	})
 }
 
-func (p *Requests) notePoll(tx *store.Tx, request consent.Request, state State) (pollAnswer, error) {
+func (p *Requests) notePoll(tx *store.Tx, request consent.Request) (pollAnswer, error) {
+	state, _, err := p.States.Get(tx, request.ID())
+	if err != nil {
+		return pollAnswer{}, err
+	}
 	now := p.Clock.Now()
 	tooSoon := now.Sub(state.LastPoll) < IntervalSec*time.Second-pollJitter
 	state.LastPoll = now
-	return pollAnswer{tooSoon: tooSoon}, p.save(tx, request, state)
+	return pollAnswer{tooSoon: tooSoon}, p.States.Put(tx, request.ID(), state, request.ExpiresAt().Add(stateRetention))
 }
 
 func (p *Requests) requireApproved(request consent.Request) error {
