@@ -159,6 +159,7 @@ func TestARepairWidensNothing(t *testing.T) {
 			s := kit.Real(t)
 			f := furnish(s.Owner())
 			digest := f.owner.Card(f.pending)["digest"]
+			f.agent.Poll(f.pending).Refused(400, "authorization_pending", "") // which leaves its time in ciba_tickets
 			s.DamageBucket(bucket)
 			s.Get("/owner/store/check").Refused(503, "temporarily_unavailable", "damaged, in "+words+";")
 			f.agent.Request(runCommand("git")).Refused(503, "temporarily_unavailable", "assent repair")

@@ -174,6 +174,8 @@ func TestAFurnishedStoreOpensWhole(t *testing.T) {
 			kept.wantRules(owner)
 			owner.Card(kept.Pending).Has(t, object{"state": "pending", "digest": kept.Views["/owner/requests/"+kept.Pending]["digest"]})
 			owner.Click(kept.Pending).Want(204)
+			keyless := &kit.Client{Server: s, ID: owner.Card(kept.Pending).Text("document.client.id")}
+			keyless.Poll(kept.Pending).Refused(400, "invalid_dpop_proof", "bound to a key")
 			s.Get("/owner/log/check").OK().Has(t, object{"problem": nil}) // so new entries follow the old
 		})
 	}

@@ -1,10 +1,12 @@
 package backend_test
 
 import (
+	"errors"
 	"testing"
 	"time"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
 )
 
@@ -66,6 +68,23 @@ func TestRequestIsBoundToTheKeyThatMadeIt(t *testing.T) {
 	id := client.Ask(nil)
 	s.Approve(id)
 	client.WithKey(nil).Poll(id).Refused(400, "invalid_dpop_proof", "required")
+	client.WithKey(kit.NewKey()).Poll(id).Refused(400, "invalid_grant", "another DPoP key")
+	client.Poll(id).Want(200)
+}
+
+func TestARequestWhoseTicketIsApartIsStillBoundToItsKey(t *testing.T) {
+	s := kit.Dev(t, "")
+	client := s.Register(nil).WithKey(kit.NewKey())
+	id := client.Ask(nil)
+	requests, tickets := store.NewQueue[object]("requests_latest"), store.NewQueue[object]("ciba_tickets")
+	kit.Check(s.Backend.DB.Update(func(tx *store.Tx) error { // as format 2 has it
+		request, _, err := requests.Get(tx, id)
+		ticket := object{"key": request.Text("ticket.key")}
+		delete(request, "ticket")
+		return errors.Join(err, requests.Put(tx, id, request, store.Forever), tickets.Put(tx, id, ticket, store.Forever))
+	}))
+	client.Poll(id).Refused(400, "authorization_pending", "")
+	s.Approve(id)
 	client.WithKey(kit.NewKey()).Poll(id).Refused(400, "invalid_grant", "another DPoP key")
 	client.Poll(id).Want(200)
 }
