@@ -30,11 +30,16 @@ func (t *Table[T]) Get(key string, compute func() (T, error)) (T, error) {
 	if err != nil {
 		return result, err
 	}
+	t.Put(key, result)
+	return result, nil
+}
+
+// Put remembers a result that the caller has already.
+func (t *Table[T]) Put(key string, result T) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	if t.results == nil || len(t.results) >= cmp.Or(t.Size, 128) {
 		t.results = map[string]T{}
 	}
 	t.results[key] = result
-	return result, nil
 }

@@ -24,6 +24,9 @@ const keyBytes = 32
 // so long that no count of writes wears out a key.
 const NonceSize = chacha20poly1305.NonceSizeX
 
+// Overhead is how much longer a box is than what it holds.
+const Overhead = NonceSize + chacha20poly1305.Overhead
+
 // Tag is HMAC-SHA-256, cut to 128 bits.
 type Tag [16]byte
 

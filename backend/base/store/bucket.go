@@ -23,7 +23,7 @@ var Forever time.Time
 // Bucket is a sorted collection of records of one type.
 type Bucket[T any] struct {
 	place   place
-	decoded *memo.Table[T] // nil unless Shared
+	decoded *memo.Table[*T] // by version; nil unless Shared
 }
 
 // NewBucket names a collection whose keys may be any text, since the file does not show them. In return,
@@ -40,10 +40,11 @@ func NewOrdered[T any](name string) Bucket[T] { return Bucket[T]{place: declare(
 // One is kept at least as long as any before it, so a sweep reads only those that it deletes.
 func NewQueue[T any](name string) Bucket[T] { return Bucket[T]{place: declare(name, queue)} }
 
-// Shared returns the bucket with its decoded records remembered, for a few that every request reads.
+// Shared returns the bucket with its small records remembered as they were put or read, for those that are soon read again.
 // Its readers, and whoever has put it, share what a record points to, so none may change that.
+// A record that is put must have nothing that its JSON leaves out.
 func (b Bucket[T]) Shared() Bucket[T] {
-	b.decoded = &memo.Table[T]{Size: 128}
+	b.decoded = &memo.Table[*T]{Size: 256}
 	return b
 }
 
@@ -86,24 +87,32 @@ func (b Bucket[T]) First(tx *Tx, span Range) (record T, found bool, err error) {
 }
 
 func (b Bucket[T]) readChange(changed *change) (T, error) {
-	if record, isShared := changed.shared.(*T); isShared {
-		return *record, nil
+	if shared, isShared := changed.shared.(*sharedRecord[T]); isShared {
+		return shared.value, nil
 	}
 	return b.decode(changed.record.content)
 }
 
-func (b Bucket[T]) read(tx *Tx, stored entry) (T, error) {
-	open := func() (none T, _ error) {
-		opened, err := tx.open(stored)
-		if err != nil {
-			return none, err
-		}
-		return b.decode(opened.content)
+func (b Bucket[T]) read(tx *Tx, stored entry) (none T, _ error) {
+	if b.decoded == nil || stored.hasBodyApart() {
+		return b.open(tx, stored)
 	}
-	if b.decoded == nil {
-		return open()
+	record, err := b.decoded.Get(tx.versionOf(stored), func() (*T, error) {
+		record, err := b.open(tx, stored)
+		return &record, err
+	})
+	if err != nil {
+		return none, err
 	}
-	return b.decoded.Get(string(stored.nonce()), open) // which is new at each write
+	return *record, nil
+}
+
+func (b Bucket[T]) open(tx *Tx, stored entry) (none T, _ error) {
+	opened, err := tx.open(stored)
+	if err != nil {
+		return none, err
+	}
+	return b.decode(opened.content)
 }
 
 // Has reports whether there is a record at key. If damage hides the answer, the transaction fails.
@@ -118,16 +127,27 @@ func (b Bucket[T]) Has(tx *Tx, key string) bool {
 // Put stores a record, to be kept at least until keepUntil. Retention is not
 // validity: a record stays readable until a sweep comes by.
 func (b Bucket[T]) Put(tx *Tx, key string, value T, keepUntil time.Time) error {
-	encoded, err := strictjson.Marshal(&value)
+	kept := &sharedRecord[T]{value, b.decoded}
+	encoded, err := strictjson.Marshal(&kept.value)
 	if err != nil {
 		return fmt.Errorf("encoding a record of %s: %w", b.place.bucket, err)
 	}
-	var shared any
-	if b.decoded != nil {
-		shared = &value
+	if b.decoded == nil {
+		return b.PutJSON(tx, key, encoded, keepUntil)
 	}
-	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded}, shared)
+	return tx.put(b.place, record{key, deadlineOf(keepUntil), encoded}, kept)
 }
+
+// sharedRecord is a record of a Shared bucket, before it was encoded.
+type sharedRecord[T any] struct {
+	value T
+	table *memo.Table[*T]
+}
+
+func (s *sharedRecord[T]) rememberAs(version string) { s.table.Put(version, &s.value) }
+
+// versionOf names an entry's content, since a nonce is new at each write. A store that is opened again remembers nothing.
+func (tx *Tx) versionOf(stored entry) string { return tx.db.opening + string(stored.nonce()) }
 
 // PutJSON is Put for a caller that has the record's JSON already, and leaves that unchanged.
 func (b Bucket[T]) PutJSON(tx *Tx, key string, encoded []byte, keepUntil time.Time) error {

@@ -218,11 +218,14 @@ func (tx *Tx) storeChange(added *change, old, next []byte) error {
 	if err != nil {
 		return err
 	}
+	if added.shared != nil && !made.hasBodyApart() {
+		added.shared.rememberAs(tx.versionOf(made))
+	}
 	return tx.replace(tx.cursor.Bucket(), added.address, old, made.linked(tx.db.key, next))
 }
 
 func (tx *Tx) holds(stored entry, wanted record) bool {
-	if stored.deadline() != wanted.deadline {
+	if stored.deadline() != wanted.deadline || !stored.hasBodyApart() && len(stored.value) != wanted.sealedSize() {
 		return false
 	}
 	opened, err := tx.open(stored)

@@ -25,8 +25,10 @@ type recordName struct{ bucket, key string }
 type change struct {
 	address []byte
 	record  record
-	shared  any // its content before it was encoded, if its bucket is Shared
+	shared  rememberable // nil unless its bucket is Shared
 }
+
+type rememberable interface{ rememberAs(version string) }
 
 func newHeld(mapped *bolt.Info) *held {
 	return &held{mapped: mapped, checked: map[recordName]entry{}, changes: map[string]map[string]*change{}}
@@ -77,7 +79,7 @@ func (tx *Tx) entryAt(in place, key string) (_ entry, found bool, _ error) {
 }
 
 // put adds a record to the batch's changes. Its content must stay as it is.
-func (tx *Tx) put(in place, added record, shared any) error {
+func (tx *Tx) put(in place, added record, shared rememberable) error {
 	if tx.held == nil {
 		return bolterrors.ErrTxNotWritable
 	}

@@ -10,7 +10,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/assent/assent/internal/property"
 )
+
+func seeded(holds func(*rapid.T)) func(*testing.T) {
+	return func(t *testing.T) { property.Check(t, 100, holds) }
+}
 
 func TestBucketsBehaveAsSortedMaps(t *testing.T) {
 	db, refusal := openIn(t, t.TempDir()), errors.New("refused")
@@ -18,7 +24,7 @@ func TestBucketsBehaveAsSortedMaps(t *testing.T) {
 	keys := rapid.StringMatching(`[ab]/[a-c]{0,2}`)
 	for name, bucket := range map[string]Bucket[string]{"hidden": texts, "ordered": NewOrdered[string]("texts_in_order")} {
 		model := map[string]string{}
-		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+		t.Run(name, seeded(func(t *rapid.T) {
 			changed := maps.Clone(model)
 			for _, key := range rapid.SliceOfN(keys, 0, 6).Draw(t, "keys") {
 				changed[key] = strings.Repeat("x", rapid.SampledFrom([]int{0, 0, 1, 900, maxInline, 3 * pieceSize}).Draw(t, "size"))
@@ -152,7 +158,7 @@ func TestWritesInOneBatchSeeEachOtherAndNoneThatFailed(t *testing.T) {
 	}), 0, 8)
 	for name, bucket := range map[string]Bucket[string]{"hidden": texts.Shared(), "ordered": NewOrdered[string]("texts_in_order")} {
 		model := map[string]string{}
-		t.Run(name, rapid.MakeCheck(func(t *rapid.T) {
+		t.Run(name, seeded(func(t *rapid.T) {
 			var writes []func(*Tx) error
 			var wanted []error
 			for _, calls := range rapid.SliceOfN(steps, 1, 5).Draw(t, "writes") {

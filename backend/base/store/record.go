@@ -57,10 +57,15 @@ func (e entry) hasBodyApart() bool { return len(e.value) == headSize }
 
 func (e entry) context() []byte { return slices.Concat(e.value[linkSize:boxStart], e.address) }
 
+// sealedSize is the length of a record's value, with its body in place.
+func (r record) sealedSize() int {
+	var keySize [binary.MaxVarintLen64]byte
+	return boxStart + seal.Overhead + binary.PutUvarint(keySize[:], uint64(len(r.key))) + len(r.key) + len(r.content)
+}
+
 // sealed returns the entry of a record, with no link yet.
 func (r record) sealed(key *seal.Key, address []byte) entry {
-	const overhead = headSize + binary.MaxVarintLen32 + 16 // the last for the cipher's tag
-	buffer := make([]byte, headSize, overhead+len(r.key)+len(r.content))
+	buffer := make([]byte, headSize, r.sealedSize())
 	binary.BigEndian.PutUint64(buffer[linkSize:], uint64(r.deadline))
 	buffer = append(append(binary.AppendUvarint(buffer, uint64(len(r.key))), r.key...), r.content...)
 	made := entry{address, buffer}

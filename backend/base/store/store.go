@@ -17,6 +17,7 @@ import (
 	"sync/atomic"
 
 	"github.com/assent/assent/backend/base/seal"
+	"github.com/assent/assent/internal/secret"
 )
 
 // FileName is the store's name within its folder.
@@ -27,6 +28,7 @@ type DB struct {
 	file    *file
 	kind    Kind
 	key     *seal.Key
+	opening string // tells this DB from any other of the process
 	writer  writer
 	sweeper sweeper
 
@@ -36,7 +38,7 @@ type DB struct {
 }
 
 func newDB(file *file, kind Kind, key *seal.Key) *DB {
-	db := &DB{file: file, kind: kind, key: key, quarantined: make(chan struct{})}
+	db := &DB{file: file, kind: kind, key: key, opening: string(secret.Bytes(8)), quarantined: make(chan struct{})}
 	db.writer.db = db
 	return db
 }

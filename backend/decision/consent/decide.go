@@ -66,7 +66,7 @@ func (s *Service) record(tx *store.Tx, request Request, verdict State, decision 
 	if request, err = request.Answered(decision.Answers); err != nil {
 		return Request{}, err
 	}
-	request.Decision.Digest = request.Digest
+	decision.Digest, decision.Answers = request.Digest, nil // they are in the document now
 	matches, err := s.charge(tx, request, decision.Method)
 	if err != nil {
 		return Request{}, err

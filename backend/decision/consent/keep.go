@@ -13,6 +13,8 @@ import (
 // A request holds whatever its agent sent, secrets included, so most are kept only for some days.
 var (
 	latest = store.NewQueue[Request]("requests_latest")
+	// remembered is latest, for an approval that its client is about to fetch.
+	remembered = latest.Shared()
 	// lasting has those that are kept as long as the log: approvals with a receipt, and what earlier releases stored.
 	lasting = store.NewQueue[Request]("requests")
 	// largeDocuments has the whole of each document that is abridged in its request's record. So
@@ -28,7 +30,7 @@ type placement struct {
 
 // find returns a request as it is stored, and so abridged if it is large.
 func find(tx *store.Tx, id string) (Request, bool, error) {
-	request, found, err := latest.Get(tx, id)
+	request, found, err := remembered.Get(tx, id)
 	if found || err != nil {
 		return request, found, err
 	}
@@ -67,8 +69,11 @@ func (s *Service) keep(tx *store.Tx, request Request) error {
 	}
 	id, placed := request.ID(), request.placed
 	bucket, retention := latest, s.Settings.Get().RequestRetention
-	if placed.isLasting || request.hasReceipt() {
+	switch {
+	case placed.isLasting || request.hasReceipt():
 		bucket, retention = lasting, s.Settings.Get().History
+	case request.State == Approved && request.Settings == nil: // settings have members that are not stored
+		bucket = remembered
 	}
 	if request.hasReceipt() && !placed.isLasting {
 		if err := latest.Delete(tx, id); err != nil {
@@ -77,6 +82,7 @@ func (s *Service) keep(tx *store.Tx, request Request) error {
 		placed.digestApart = "" // a large document needs the later deadline too
 	}
 	keepUntil, summary := request.ExpiresAt().Add(retention), request.Summary()
+	summary.transient = transient{}
 	if summary.Abridged && placed.digestApart != request.Digest {
 		if err := largeDocuments.Put(tx, id, request.Document, keepUntil); err != nil {
 			return err

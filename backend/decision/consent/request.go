@@ -61,18 +61,24 @@ type Request struct {
 	Matches    []routing.Match    `json:"matches,omitempty"`  // the rules that covered it when it was approved
 	Ticket     Ticket             `json:"ticket,omitzero"`
 
-	coverage  *routing.Coverage // only in the transaction in which rules approve it, so that they are read once
-	deciders  []audit.Rule      // likewise, for the log
-	leftInbox bool              // only in the transaction that settles a prompt
-	State     State             `json:"state"`
-	Decision  *Decision         `json:"decision,omitempty"`
-	CreatedAt time.Time         `json:"created_at"`
-	QueueKey  string            `json:"queue_key,omitempty"` // its place among the prompts
+	State     State     `json:"state"`
+	Decision  *Decision `json:"decision,omitempty"`
+	CreatedAt time.Time `json:"created_at"`
+	QueueKey  string    `json:"queue_key,omitempty"` // its place among the prompts
 
 	// Abridged means that Document is cut short. Such a request can be listed,
 	// but neither approved nor redeemed: see Whole.
 	Abridged bool `json:"abridged,omitempty"`
-	placed   placement
+
+	transient `json:"-"`
+}
+
+// transient is what a request knows only for the length of a transaction.
+type transient struct {
+	coverage  *routing.Coverage // set if rules approve it, so that they are read once
+	deciders  []audit.Rule      // likewise, for the log
+	leftInbox bool              // set if it was a prompt, and is settled
+	placed    placement
 }
 
 // Ticket says how a request's client may poll for its token. It is zero if the client does not poll.
