@@ -92,7 +92,7 @@ func (e Entry) routine() bool {
 
 // Entry is one line of the log. It never holds a token, a key or profile data.
 //
-// Its members are in the order of their JSON names, as are those of Link and Rule. That halves the work of hashing one.
+// Its members are in the order of their JSON names, as are those of Link and Rule. Hashing one relies on that.
 type Entry struct {
 	Action     string   `json:"action,omitempty"` // the command, or the tool with its file, URL or arguments
 	Amount     string   `json:"amount,omitempty"`

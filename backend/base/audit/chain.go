@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"time"
@@ -29,8 +31,15 @@ func ExcuseGaps(tx *store.Tx) error {
 	return errors.Join(err, repairedUpTo.Put(tx, last.ID))
 }
 
-// hash covers the entry's JSON, so a new member of Entry has to be one that is left out when it is empty.
-func (e Entry) hash() (string, error) { return strictjson.Digest(&e) }
+// canonical returns the entry's RFC 8785 form, which is what is stored and hashed. So a new
+// member of Entry has to be one that is left out when it is empty.
+func (e Entry) canonical() (encoded []byte, hash string, err error) {
+	// The members are in order, and none is a number. That leaves only escapes to be respelled.
+	if encoded, err = strictjson.Marshal(&e); bytes.ContainsRune(encoded, '\\') {
+		encoded, err = strictjson.Canonical(json.RawMessage(encoded))
+	}
+	return encoded, secret.HashBytes(encoded), err
+}
 
 // appendToChain links an entry to the one before it, and stores it as the head. It returns when the entry may
 // be swept: never before an older one, so that any gap in the chain is a deletion.
@@ -41,13 +50,13 @@ func appendToChain(tx *store.Tx, entry *Entry, keepUntil time.Time) (_ time.Time
 	if entry.Previous.KeepUntil.After(keepUntil) {
 		keepUntil = entry.Previous.KeepUntil
 	}
-	canonical, err := strictjson.Canonical(entry) // which is what hash covers
+	canonical, hash, err := entry.canonical()
 	if err != nil {
 		return keepUntil, err
 	}
 	return keepUntil, errors.Join(
 		entries.PutJSON(tx, entry.ID, canonical, keepUntil),
-		head.Put(tx, Link{ID: entry.ID, Hash: secret.HashBytes(canonical), KeepUntil: keepUntil}),
+		head.Put(tx, Link{ID: entry.ID, Hash: hash, KeepUntil: keepUntil}),
 	)
 }
 
@@ -114,7 +123,7 @@ func (w *walker) crossGap(id string) {
 func (w *walker) isMissed(link Link) bool { return link.ID != "" && w.now.Before(link.KeepUntil) }
 
 func (w *walker) step(tx *store.Tx, id string, entry Entry) (problem string) {
-	hash, err := entry.hash()
+	_, hash, err := entry.canonical()
 	if id < w.expected.ID && w.expected.ID <= w.repairedUpTo {
 		w.crossGap(id)
 		w.expected = Link{ID: id, Hash: hash}
