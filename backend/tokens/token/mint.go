@@ -101,9 +101,10 @@ func (i *Issuer) Start(tx *store.Tx, request consent.Request, chain actor.Chain,
 		Matches: request.Matches,
 		Epoch:   request.Epoch, AuthTime: i.Wall(request.Decision.At),
 	}
-	grant.Provenance = request.Provenance
-	if grant.Provenance != nil {
-		grant.Chain, grant.Origin = grant.Provenance.Chain, grant.Provenance.Origin
+	if request.Provenance != nil {
+		provenance := *request.Provenance
+		grant.Provenance, grant.Chain, grant.Origin = &provenance, provenance.Chain, provenance.Origin
+		provenance.Chain = nil // so that it is stored once
 	}
 	holder, err := i.checkStanding(tx, grant, false)
 	spec := i.wholeSpec(grant, holder, "")
