@@ -106,7 +106,7 @@ func (c claims) check(request Request, now time.Time) error {
 	switch issued := c.IssuedAt.Time(); {
 	case c.Method != request.Method:
 		return errors.New("htm must be " + request.Method)
-	case want == "" || normalize(c.URL) != want:
+	case want == "" || c.URL != request.URL && normalize(c.URL) != want:
 		return errors.New("htu must be " + request.URL)
 	case !now.Before(issued.Add(maxAge)):
 		return fmt.Errorf("iat is missing or more than %.0f seconds old", maxAge.Seconds())

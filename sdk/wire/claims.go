@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"slices"
+	"strconv"
 	"time"
 )
 
@@ -19,6 +20,10 @@ func (t Time) Time() time.Time { return time.Unix(int64(t), 0) }
 // UnmarshalJSON accepts the fractions that RFC 7519 allows, and drops them.
 func (t *Time) UnmarshalJSON(data []byte) error {
 	const year9999 = 253402300799
+	if whole, err := strconv.ParseUint(string(data), 10, 32); err == nil { // as nearly all are
+		*t = Time(whole)
+		return nil
+	}
 	var seconds float64
 	if err := json.Unmarshal(data, &seconds); err != nil || seconds < 0 || seconds > year9999 {
 		return errors.New("must be a number of seconds since 1970")

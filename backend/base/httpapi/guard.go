@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -60,16 +61,20 @@ func fromElsewhere(r *http.Request, origin string) bool {
 	return site != "" && site != "same-origin" && site != "none" && !followsLink
 }
 
+var hardening = http.Header{
+	"Content-Security-Policy":      {contentSecurityPolicy},
+	"X-Frame-Options":              {"DENY"},
+	"X-Content-Type-Options":       {"nosniff"},
+	"Referrer-Policy":              {"same-origin"},
+	"Cross-Origin-Opener-Policy":   {"same-origin"},
+	"Cross-Origin-Resource-Policy": {"same-origin"},
+}
+
 // Harden adds the headers that forbid framing, sniffing and foreign content.
+// Answers share their values, which a handler may replace but not edit in place.
 func Harden(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		header := w.Header()
-		header.Set("Content-Security-Policy", contentSecurityPolicy)
-		header.Set("X-Frame-Options", "DENY")
-		header.Set("X-Content-Type-Options", "nosniff")
-		header.Set("Referrer-Policy", "same-origin")
-		header.Set("Cross-Origin-Opener-Policy", "same-origin")
-		header.Set("Cross-Origin-Resource-Policy", "same-origin")
+		maps.Copy(w.Header(), hardening)
 		next.ServeHTTP(w, r)
 	})
 }

@@ -18,6 +18,7 @@ import (
 	"github.com/assent/assent/backend/base/clock"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/internal/jose"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secret"
 )
 
@@ -50,6 +51,7 @@ type Ring struct {
 	material atomic.Pointer[material]
 	firstRSA func() (jose.PrivateKey, error) // which takes too long to make at the start
 	unstored atomic.Pointer[jose.PrivateKey] // that key, once it has signed ahead of Complete
+	pairwise memo.Table[string]              // whose secret no rotation changes
 }
 
 // Load reads the keys, and makes them if the store has never had any; call Complete soon after.
@@ -143,7 +145,11 @@ func (r *Ring) OwnerID() string { return r.material.Load().OwnerID }
 
 // Pairwise returns what a sector calls id (PACT section 4.3).
 func (r *Ring) Pairwise(sector, id string) string {
-	mac := hmac.New(sha256.New, r.material.Load().Pairwise)
-	mac.Write([]byte(sector + "." + id))
-	return base64.RawURLEncoding.EncodeToString(mac.Sum(nil))
+	named := sector + "." + id
+	derived, _ := r.pairwise.Get(named, func() (string, error) {
+		mac := hmac.New(sha256.New, r.material.Load().Pairwise)
+		mac.Write([]byte(named))
+		return base64.RawURLEncoding.EncodeToString(mac.Sum(nil)), nil
+	})
+	return derived
 }

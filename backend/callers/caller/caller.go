@@ -17,6 +17,7 @@ import (
 	"github.com/assent/assent/backend/base/throttle"
 	"github.com/assent/assent/backend/callers/trust"
 	"github.com/assent/assent/backend/config/client"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/sdk/dpop"
 	"github.com/assent/assent/sdk/wire"
 )
@@ -36,8 +37,8 @@ type Call struct {
 	// Proofs are those that the call came with. Spend them in its transaction.
 	Proofs []replay.Mark
 
-	leaves  []func()
-	clients *client.Directory // nil once Spend has found that the client stands
+	leaves   []func()
+	standing func(*store.Tx) error // refuses a client that is no longer as it was; nil once Spend has asked
 }
 
 // Identifier turns requests into calls.
@@ -54,7 +55,9 @@ type Identifier struct {
 // Identify reads a form of at most limit bytes, authenticates its client, and
 // waits until that client has room for another call. Unless it fails, defer Finish.
 func (i *Identifier) Identify(r *http.Request, limit int64) (*Call, error) {
-	call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path, clients: i.Clients.Directory}
+	call := &Call{HTTP: r, URL: i.Issuer + r.URL.Path}
+	earlier := i.Trust.Settings.Get()
+	call.standing = func(tx *store.Tx) error { return i.requireUnchanged(tx, call.Client, earlier) }
 	admitted := false
 	defer func() {
 		if !admitted {
@@ -152,16 +155,27 @@ func (c *Call) RequireKey(bound, what string) error {
 // Spend uses up the call's proofs. The first time, it also refuses a client that
 // the owner has revoked or changed while the call waited its turn.
 func (c *Call) Spend(tx *store.Tx) error {
-	if c.clients != nil {
-		current, found, err := c.clients.Find(tx, c.Client.ID)
-		if err != nil {
+	if c.standing != nil {
+		if err := c.standing(tx); err != nil {
 			return err
 		}
-		wasChanged := c.Client.Configured && !reflect.DeepEqual(current, c.Client) // its secret or its scopes may be gone
-		if !found || wasChanged {
-			return httpapi.Refuse(wire.InvalidClient, "the owner has just revoked or changed this client").WithStatus(http.StatusUnauthorized)
-		}
-		c.clients = nil
+		c.standing = nil
 	}
 	return replay.Spend(tx, c.Proofs...)
+}
+
+// requireUnchanged refuses a client that has been revoked or changed since it was found, under the earlier settings or later.
+func (i *Identifier) requireUnchanged(tx *store.Tx, known client.Client, earlier *settings.Settings) error {
+	if known.Configured && earlier == i.Trust.Settings.Get() {
+		return nil
+	}
+	current, found, err := i.Clients.Directory.Find(tx, known.ID)
+	if err != nil {
+		return err
+	}
+	wasChanged := known.Configured && !reflect.DeepEqual(current, known) // its secret or its scopes may be gone
+	if !found || wasChanged {
+		return httpapi.Refuse(wire.InvalidClient, "the owner has just revoked or changed this client").WithStatus(http.StatusUnauthorized)
+	}
+	return nil
 }

@@ -71,8 +71,12 @@ func (i *Identifier) checkAttested(call *Call, method string) (string, error) {
 
 // attestedID returns the client that an attestation claims to be for, unverified.
 func attestedID(call *Call) string {
+	attestation := call.HTTP.Header.Get(trust.AttestationHeader)
+	if attestation == "" {
+		return ""
+	}
 	var claims wire.Claims
-	if _, err := jose.Parse(call.HTTP.Header.Get(trust.AttestationHeader), &claims); err != nil {
+	if _, err := jose.Parse(attestation, &claims); err != nil {
 		return ""
 	}
 	return claims.Subject

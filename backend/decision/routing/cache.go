@@ -51,12 +51,11 @@ func (rt *Router) storedFor(tx *store.Tx, asker Holder) (applicable []*prepared,
 			held, err := rules.Records(tx, store.Range{Prefix: holder.prefix(), Descending: true})
 			return prepare(held), err
 		}
-		var held []*prepared
-		if holder.SessionID != "" { // sessions come and go, and have few rules
-			held, err = read()
-		} else {
-			held, err = rt.held.Get(current+holder.prefix(), read)
+		table := &rt.held
+		if holder.SessionID != "" {
+			table = &rt.heldBySessions
 		}
+		held, err := table.Get(current+holder.prefix(), read)
 		if err != nil {
 			return nil, err
 		}

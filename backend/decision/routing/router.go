@@ -121,8 +121,9 @@ type Router struct {
 	// IsClickOnly reports whether the owner has no passkey to approve with. Nil means that they have one.
 	IsClickOnly func(*store.Tx) bool
 
-	held     memo.Table[[]*prepared] // by edition and holder
-	defaults atomic.Pointer[defaultRules]
+	// These go by edition and holder. Sessions come and go, and must not push out a host's many rules.
+	held, heldBySessions memo.Table[[]*prepared]
+	defaults             atomic.Pointer[defaultRules]
 }
 
 // Sentence says what a rule does.
