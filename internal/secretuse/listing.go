@@ -5,10 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/assent/assent/internal/memo"
 )
 
 // ListingPath is where a paired client gets the [Listing].
@@ -103,7 +104,7 @@ func (d Description) Environment(localURL, standIn string) []string {
 	return variables
 }
 
-var namePattern = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]{0,31}$`)
+var namePattern = memo.MustCompile(`^[A-Za-z][A-Za-z0-9_-]{0,31}$`)
 
 // ParseName returns a secret's name in lower case. Its error does not repeat the text, which may be a key.
 func ParseName(text string) (string, error) {

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
 
 	"golang.org/x/crypto/ssh"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 )
 
@@ -73,10 +73,10 @@ func union(first, second []string) (all []string) {
 }
 
 var (
-	headerPattern   = regexp.MustCompile(`^[A-Za-z][A-Za-z0-9_-]{0,63}$`)
-	schemePattern   = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9-]{0,19})?$`)
-	userPattern     = regexp.MustCompile(`^[!-9;-~]{0,128}$`) // printable, and without the colon that ends it
-	variablePattern = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}$`)
+	headerPattern   = memo.MustCompile(`^[A-Za-z][A-Za-z0-9_-]{0,63}$`)
+	schemePattern   = memo.MustCompile(`^([A-Za-z][A-Za-z0-9-]{0,19})?$`)
+	userPattern     = memo.MustCompile(`^[!-9;-~]{0,128}$`) // printable, and without the colon that ends it
+	variablePattern = memo.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,63}$`)
 )
 
 // These frame or route a request, so a key in one would be dropped or would break it.

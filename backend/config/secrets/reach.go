@@ -7,18 +7,18 @@ import (
 	"net"
 	"net/netip"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/assent/assent/backend/base/outbound"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 )
 
 var (
 	defaultPorts = map[string]string{"http": "80", "https": "443"}
 	// The last label begins with a letter, since resolvers take 127.1 or 0x7f.1 for an address.
-	hostPattern = regexp.MustCompile(`^([a-z0-9_][a-z0-9_-]{0,62}\.)*[a-z][a-z0-9_-]{0,62}$`)
+	hostPattern = memo.MustCompile(`^([a-z0-9_][a-z0-9_-]{0,62}\.)*[a-z][a-z0-9_-]{0,62}$`)
 )
 
 // parseAPI returns the origin and base path of an API's URL, each in the form that calls are compared in.

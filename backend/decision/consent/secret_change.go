@@ -2,7 +2,6 @@ package consent
 
 import (
 	"errors"
-	"regexp"
 	"slices"
 
 	"github.com/assent/assent/backend/base/httpapi"
@@ -10,12 +9,13 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/display"
 	"github.com/assent/assent/backend/config/secrets"
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/internal/strictjson"
 	"github.com/assent/assent/sdk/wire"
 )
 
-var commitmentPattern = regexp.MustCompile(`^[A-Za-z0-9_-]{43}$`)
+var commitmentPattern = memo.MustCompile(`^[A-Za-z0-9_-]{43}$`)
 
 func refuseChange(cause any) error {
 	return httpapi.Refuse(wire.InvalidAuthorizationDetails, "%v", cause)
@@ -93,7 +93,7 @@ func (s *Service) NeedsPasskeyNow(tx *store.Tx, shown display.Document) bool {
 // CancelAboutSecret cancels each prompt to use or change a secret. Call it when that is replaced or removed.
 func (s *Service) CancelAboutSecret(tx *store.Tx, name string) error {
 	usesIt := func(detail strictjson.Node) bool {
-		return capability.UsesSecret(capability.TypeOf(detail)) && textOf(detail, "secret") == name
+		return capability.UsesSecret(capability.TypeOf(detail)) && detail.TextAt("secret") == name
 	}
 	return s.settleAll(tx, Cancelled, func(candidate prompt) bool {
 		request, _, err := find(tx, candidate.RequestID)

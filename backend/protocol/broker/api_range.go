@@ -4,8 +4,9 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"regexp"
 	"strconv"
+
+	"github.com/assent/assent/internal/memo"
 )
 
 // byteRange is the part of an answer that a program wants (RFC 9110 section 14.1.2). A part could
@@ -18,12 +19,12 @@ type byteRange struct {
 
 const absent = -1
 
-var singleRange = regexp.MustCompile(`^bytes=(\d{0,18})-(\d{0,18})$`)
+var singleRange = memo.MustCompile(`^bytes=(\d{0,18})-(\d{0,18})$`)
 
 // widenRange adds the margins to a request's range, and returns what was wanted. It
 // removes any but a single range and returns nil, since a server is free to send the whole.
 func widenRange(header http.Header, margin int) *byteRange {
-	ends := singleRange.FindStringSubmatch(header.Get("Range"))
+	ends := singleRange().FindStringSubmatch(header.Get("Range"))
 	header.Del("Range")
 	if ends == nil {
 		return nil

@@ -6,9 +6,9 @@ import (
 	"net"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 
+	"github.com/assent/assent/internal/memo"
 	"github.com/assent/assent/internal/secretuse"
 	"github.com/assent/assent/internal/visible"
 )
@@ -77,7 +77,7 @@ func (p peer) program() *secretuse.Program {
 	return program
 }
 
-var subcommand = regexp.MustCompile(`^[a-z][a-z-]{0,31}$`)
+var subcommand = memo.MustCompile(`^[a-z][a-z-]{0,31}$`)
 
 // shortName is a program's name with its subcommand, as in "git push".
 func shortName(argv []string) string {
