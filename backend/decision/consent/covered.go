@@ -46,7 +46,6 @@ func (s *Service) approveIfCovered(tx *store.Tx, id string) error {
 	if request.Digest, err = shown.Digest(); err != nil {
 		return err
 	}
-	request.deciders, request.coverage = s.Rules.Deciders(ruling, shown.Project), &ruling.Coverage
-	_, err = s.record(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+	_, err = s.followRules(tx, request, ruling)
 	return err
 }

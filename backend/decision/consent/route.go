@@ -65,19 +65,26 @@ func (s *Service) Decide(tx *store.Tx, routed Routed) (_ Request, err error) {
 	if request.Digest, err = shown.Digest(); err != nil {
 		return Request{}, err
 	}
-	request.deciders = s.Rules.Deciders(ruling, shown.Project)
 	switch {
-	case ruling.Denied:
-		return s.record(tx, request, Denied, Decision{Method: Rule, Digest: request.Digest})
-	case ruling.Strength == capability.None:
-		request.coverage = &ruling.Coverage
-		return s.record(tx, request, Approved, Decision{Method: Rule, Digest: request.Digest})
+	case ruling.Denied, ruling.Strength == capability.None:
+		return s.followRules(tx, request, ruling)
 	case delegated:
 		return s.record(tx, request, Approved, Decision{Method: Delegation, Digest: request.Digest})
 	case s.Script != nil:
 		return s.followScript(tx, request)
 	}
 	return s.enqueue(tx, request)
+}
+
+// followRules records a ruling that leaves nothing for the owner to decide.
+func (s *Service) followRules(tx *store.Tx, request Request, ruling routing.Ruling) (Request, error) {
+	request.deciders = s.Rules.Deciders(ruling, request.Document.Project)
+	decision := Decision{Method: Rule, Digest: request.Digest}
+	if ruling.Denied {
+		return s.record(tx, request, Denied, decision)
+	}
+	request.coverage = &ruling.Coverage
+	return s.record(tx, request, Approved, decision)
 }
 
 func (s *Service) followScript(tx *store.Tx, request Request) (Request, error) {
