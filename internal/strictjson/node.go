@@ -144,6 +144,12 @@ func (n Node) At(path ...string) (_ Node, found bool) {
 	return n, true
 }
 
+// TextAt returns the Text of what At finds, which is empty if that is nothing.
+func (n Node) TextAt(path ...string) string {
+	found, _ := n.At(path...)
+	return found.Text
+}
+
 // Value returns the node as maps, slices and scalars, with numbers as json.Number.
 func (n Node) Value() any {
 	switch n.Kind {

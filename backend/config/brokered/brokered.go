@@ -88,10 +88,5 @@ func (r Report) Has(kind Kind) bool {
 
 func (r *Report) add(kind Kind, says string) { r.Effects = append(r.Effects, Effect{kind, says}) }
 
-func textAt(detail strictjson.Node, path ...string) string {
-	member, _ := detail.At(path...)
-	return member.Text
-}
-
 // short keeps a sentence's own words in sight, however long the asker's text in it.
 func short(text string) string { return visible.Excerpt(text, 120) }

@@ -19,8 +19,8 @@ type call struct {
 
 func callOf(detail strictjson.Node) call {
 	c := call{
-		detail: detail, method: textAt(detail, "method"), path: textAt(detail, "path"),
-		query: textAt(detail, "query"), body: textAt(detail, "body"),
+		detail: detail, method: detail.TextAt("method"), path: detail.TextAt("path"),
+		query: detail.TextAt("query"), body: detail.TextAt("body"),
 	}
 	c.parameters = pairsOf(c.query)
 	c.readBody()
@@ -28,7 +28,7 @@ func callOf(detail strictjson.Node) call {
 }
 
 func (c call) host() string {
-	_, host, _ := strings.Cut(textAt(c.detail, "origin"), "://")
+	_, host, _ := strings.Cut(c.detail.TextAt("origin"), "://")
 	return short(host)
 }
 
@@ -52,7 +52,7 @@ func (c call) header(name string) (values []string) {
 func (c call) formats() Formats { return FormatsOf(strings.Join(c.header("content-type"), ",")) }
 
 // hasUnshownBody reports whether the body is binary, or too large to be in the detail.
-func (c call) hasUnshownBody() bool { return c.body == "" && textAt(c.detail, "body_sha256") != "" }
+func (c call) hasUnshownBody() bool { return c.body == "" && c.detail.TextAt("body_sha256") != "" }
 
 // contentType is in lower case, and without the charset if that is UTF-8.
 func (c call) contentType() string {

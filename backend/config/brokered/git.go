@@ -69,7 +69,7 @@ func (c call) probes() bool {
 }
 
 func (r *Report) judgeUpdate(update strictjson.Node) {
-	ref, before, after := textAt(update, "ref"), textAt(update, "old"), textAt(update, "new")
+	ref, before, after := update.TextAt("ref"), update.TextAt("old"), update.TextAt("new")
 	r.Refs = append(r.Refs, ref)
 	isAbsent := func(id string) bool { return strings.Trim(id, "0") == "" }
 	abbreviated := func(id string) string { return fmt.Sprintf("%.7s", id) }

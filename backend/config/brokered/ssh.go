@@ -6,12 +6,12 @@ import (
 )
 
 func (r *Report) judgeSignature(detail strictjson.Node) {
-	if textAt(detail, "forwarded") == "true" {
+	if detail.TextAt("forwarded") == "true" {
 		r.add(Forwarded, "Comes from another machine, to which ssh has forwarded the key's use")
 	}
 	switch purposeOf(detail) {
 	case secretuse.Login:
-		if textAt(detail, "host_key") == "" {
+		if detail.TextAt("host_key") == "" {
 			r.add(Sign, "Logs in once, at a host that the program does not tell")
 		} else {
 			r.add(Sign, "Logs in once. Assent does not see what the session then does")
@@ -26,5 +26,5 @@ func (r *Report) judgeSignature(detail strictjson.Node) {
 }
 
 func purposeOf(detail strictjson.Node) secretuse.Purpose {
-	return secretuse.Purpose(textAt(detail, "purpose"))
+	return secretuse.Purpose(detail.TextAt("purpose"))
 }

@@ -11,13 +11,13 @@ import (
 // Summary names a use in one line, for the log and for notifications. It has nothing of a body but the names
 // of refs and mutations. It holds the asker's text, which is not masked.
 func Summary(detail strictjson.Node) string {
-	withKey := " with the key " + textAt(detail, "secret")
+	withKey := " with the key " + detail.TextAt("secret")
 	if capability.TypeOf(detail) == capability.SecretSSHSignature {
 		return signatureInWords(detail) + withKey
 	}
 	report := Judge(detail)
 	call := secretuse.APICall{
-		Origin: textAt(detail, "origin"), Path: textAt(detail, "path"), Query: textAt(detail, "query"),
+		Origin: detail.TextAt("origin"), Path: detail.TextAt("path"), Query: detail.TextAt("query"),
 	}
 	var particulars []string
 	if len(report.Refs) > 0 {
@@ -36,22 +36,22 @@ func Summary(detail strictjson.Node) string {
 func signatureInWords(detail strictjson.Node) (words string) {
 	switch purposeOf(detail) {
 	case secretuse.Login:
-		words = "Log in as " + short(textAt(detail, "user")) + " at " + hostInWords(detail)
+		words = "Log in as " + short(detail.TextAt("user")) + " at " + hostInWords(detail)
 	case secretuse.GitCommit:
 		words = "Sign a git commit"
 	case secretuse.OtherSignature:
-		words = "Sign data for " + short(textAt(detail, "namespace"))
+		words = "Sign data for " + short(detail.TextAt("namespace"))
 	default:
 		words = "Sign unknown data"
 	}
-	if textAt(detail, "forwarded") == "true" {
+	if detail.TextAt("forwarded") == "true" {
 		words += ", from another machine,"
 	}
 	return words
 }
 
 func hostInWords(detail strictjson.Node) string {
-	name, key := textAt(detail, "host"), textAt(detail, "host_key")
+	name, key := detail.TextAt("host"), detail.TextAt("host_key")
 	switch {
 	case key == "":
 		return "an unknown host"

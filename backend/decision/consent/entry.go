@@ -36,7 +36,7 @@ func (r Request) entry(kind audit.Kind) audit.Entry {
 func (r Request) withAction(entry audit.Entry) audit.Entry {
 	var actions []string
 	for _, detail := range r.Document.Details {
-		entry.Project = cmp.Or(entry.Project, r.Document.Project, textOf(detail, "cwd"))
+		entry.Project = cmp.Or(entry.Project, r.Document.Project, detail.TextAt("cwd"))
 		call := callOf(detail, entry.Project)
 		entry.Tool, entry.Server = cmp.Or(entry.Tool, call.tool), cmp.Or(entry.Server, call.server)
 		actions = append(actions, call.action)

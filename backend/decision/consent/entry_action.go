@@ -24,7 +24,7 @@ func callOf(detail strictjson.Node, project string) loggedCall {
 	if capability.UsesSecret(capability.TypeOf(detail)) {
 		return loggedCall{action: brokered.Summary(detail)}
 	}
-	name := textOf(detail, "tool")
+	name := detail.TextAt("tool")
 	if name == "" {
 		return loggedCall{action: actionWithoutTool(detail, project)}
 	}
@@ -36,7 +36,7 @@ func callOf(detail strictjson.Node, project string) loggedCall {
 	subject := filesOf(detail, project)
 	if server == "" && subject == "" {
 		subject = strings.TrimSpace(
-			cmp.Or(commandOf(input), textOf(input, "url"), textOf(input, "pattern")) + " " + filesOf(input, project),
+			cmp.Or(commandOf(input), input.TextAt("url"), input.TextAt("pattern")) + " " + filesOf(input, project),
 		)
 	}
 	if subject == "" && (server != "" || !effect.IsFileOrShellTool(name)) {
@@ -46,16 +46,11 @@ func callOf(detail strictjson.Node, project string) loggedCall {
 }
 
 func actionWithoutTool(detail strictjson.Node, project string) string {
-	action := cmp.Or(commandOf(detail), textOf(detail, "url"), filesOf(detail, project))
+	action := cmp.Or(commandOf(detail), detail.TextAt("url"), filesOf(detail, project))
 	if action == "" && rule.IsForGates(capability.TypeOf(detail)) {
 		return argumentsOf(detail.Without("type", "cwd", "about", effect.FactsMember), project)
 	}
 	return action
-}
-
-func textOf(object strictjson.Node, name string) string {
-	member, _ := object.Member(name)
-	return member.Text
 }
 
 func commandOf(object strictjson.Node) string {

@@ -28,7 +28,7 @@ func (d Draft) checkSecretUses(tx *store.Tx) error {
 }
 
 func checkSecretUse(tx *store.Tx, detail strictjson.Node) error {
-	name := textOf(detail, "secret")
+	name := detail.TextAt("secret")
 	stored, isStored, err := secrets.Find(tx, name)
 	switch {
 	case err != nil:
@@ -38,7 +38,7 @@ func checkSecretUse(tx *store.Tx, detail strictjson.Node) error {
 	case capability.TypeOf(detail) == capability.SecretSSHSignature:
 		return checkSignatureFits(stored.Description, detail)
 	}
-	origin, path := textOf(detail, "origin"), textOf(detail, "path")
+	origin, path := detail.TextAt("origin"), detail.TextAt("path")
 	if _, isInReach := stored.ReachOf(origin, path); !isInReach {
 		return refuseUse("the key of %s does not go to %s", name, origin+path)
 	}
@@ -49,7 +49,7 @@ func checkSignatureFits(stored secretuse.Description, detail strictjson.Node) er
 	switch {
 	case stored.Kind != secretuse.SSH:
 		return refuseUse("the secret %s is not an SSH key", stored.Name)
-	case stored.Fingerprint != textOf(detail, "fingerprint"):
+	case stored.Fingerprint != detail.TextAt("fingerprint"):
 		return refuseUse("the request is for another key than %s has", stored.Name)
 	}
 	return nil

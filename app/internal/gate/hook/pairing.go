@@ -33,12 +33,12 @@ var base64URL = base64.RawURLEncoding
 // loadPairing returns as much as there is. What is missing or damaged is left for the SDK to mend or report.
 func loadPairing(issuer, pinned string) (p pairing) {
 	paired := readHomeTree("pairings", issuer+":"+ClientName)
-	host := readHomeTree("hosts", issuer+":"+textAt(paired, "client_id")+":"+textAt(paired, "subject"))
-	if p.hostID = textAt(host, "host_id"); p.hostID == "" {
+	host := readHomeTree("hosts", issuer+":"+paired.TextAt("client_id")+":"+paired.TextAt("subject"))
+	if p.hostID = host.TextAt("host_id"); p.hostID == "" {
 		return p
 	}
-	seed, _ := base64URL.DecodeString(textAt(host, "key", "d"))
-	public, _ := base64URL.DecodeString(textAt(host, "key", "x"))
+	seed, _ := base64URL.DecodeString(host.TextAt("key", "d"))
+	public, _ := base64URL.DecodeString(host.TextAt("key", "x"))
 	current := currentKey(paired)
 	serverKey, _ := base64URL.DecodeString(current)
 	thumbprint := sha256.Sum256([]byte(`{"crv":"Ed25519","kty":"OKP","x":"` + current + `"}`)) // RFC 7638
@@ -61,16 +61,11 @@ func PairedHost(issuer string) string { return loadPairing(issuer, "").hostID }
 func currentKey(paired strictjson.Node) string {
 	keys, _ := paired.Member("server_keys")
 	for _, key := range keys.Children {
-		if textAt(key, "crv") == "Ed25519" {
-			return textAt(key, "x")
+		if key.TextAt("crv") == "Ed25519" {
+			return key.TextAt("x")
 		}
 	}
 	return ""
-}
-
-func textAt(tree strictjson.Node, path ...string) string {
-	found, _ := tree.At(path...)
-	return found.Text
 }
 
 // homeFile names a file in ASSENT_HOME as sdk/agent does. It returns "" if there is no such folder.
