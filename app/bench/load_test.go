@@ -40,9 +40,13 @@ var document = kit.JSON(kit.Object{
 
 // assent starts the built binary as a dev server on a store in folder.
 func assent(b *testing.B, folder string, flags ...string) *kit.Process {
+	return kit.Spawn(b, devCommand(b, "../../build/bin/assent", folder, flags...))
+}
+
+func devCommand(b *testing.B, program, folder string, flags ...string) *exec.Cmd {
 	file := filepath.Join(b.TempDir(), "settings.json")
 	kit.Check(os.WriteFile(file, []byte(document), 0o600))
-	return kit.Spawn(b, exec.Command("../../build/bin/assent", append([]string{"dev", "--json", "--port", "0", "--data", folder, "--config", file}, flags...)...))
+	return exec.Command(program, append([]string{"dev", "--json", "--port", "0", "--data", folder, "--config", file}, flags...)...)
 }
 
 // flow is a backchannel request, and the token request that follows it, up to its auth_req_id. Both are signed ahead of time.

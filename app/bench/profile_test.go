@@ -7,8 +7,6 @@ import (
 	"compress/gzip"
 	"io"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"runtime/pprof"
 	"testing"
 
@@ -44,12 +42,7 @@ func withoutOwnPath(profile io.Reader) []byte {
 
 // BenchmarkProfile renews the profile that guides the compiler. Run it with make profile.
 func BenchmarkProfile(b *testing.B) {
-	settings := filepath.Join(b.TempDir(), "settings.json")
-	kit.Check(os.WriteFile(settings, []byte(document), 0o600))
-	command := exec.Command(
-		kit.Must(os.Executable()), "dev", "--json", "--port", "0", "--data", b.TempDir(), "--config", settings,
-		"--decide", "approve",
-	)
+	command := devCommand(b, kit.Must(os.Executable()), b.TempDir(), "--decide", "approve")
 	command.Env = append(os.Environ(), profileTo+"=../../build/server.pgo")
 	server := kit.Spawn(b, command)
 	for b.Loop() {
