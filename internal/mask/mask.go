@@ -17,7 +17,7 @@ import (
 // Mark stands in place of a secret, whatever its length.
 const Mark = "•••"
 
-// Text returns text with each secret replaced by [Mark]. It reads the text once, and copies it only if it has a secret.
+// Text returns text with each secret replaced by [Mark]. It takes linear time, and copies the text only if it has a secret.
 func Text(text string) string {
 	s := scanner{text: text}
 	for s.at < len(text) {

@@ -84,6 +84,22 @@ func TestValue(t *testing.T) {
 	}
 }
 
+// Each starts a value that has no end, and proves to be no secret.
+var endless = map[string]string{
+	"brackets": `key={ token "a -u b://c `, "paths": "token=../", "commands": "token=$(", "headers": `'cookie: $( `,
+}
+
+func TestValuesWithoutEndHideNothingAfterThem(t *testing.T) {
+	for name, piece := range endless {
+		t.Run(name, func(t *testing.T) {
+			got := mask.Text(`"` + strings.Repeat(piece, 1<<20/len(piece)) + strings.Repeat(" ", 300) + `"; deploy --password hunter2 now`)
+			if !strings.HasSuffix(got, "deploy --password "+mask.Mark+" now") {
+				t.Errorf("it ends in %q", got[max(0, len(got)-60):])
+			}
+		})
+	}
+}
+
 func FuzzText(f *testing.F) {
 	for _, example := range examples {
 		f.Add(example)
@@ -103,7 +119,7 @@ func FuzzText(f *testing.F) {
 func BenchmarkText(b *testing.B) {
 	for name, text := range map[string]string{
 		"ordinary": `cd frontend && npm run lint -- --fix src/screens/Activity.tsx 2>&1 | tail -20`,
-		"1 MiB":    strings.Repeat(`key={ token "a -u b://c `, 1<<20/24),
+		"1 MiB":    strings.Repeat(endless["brackets"], 1<<20/len(endless["brackets"])),
 	} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()

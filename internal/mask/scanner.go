@@ -7,9 +7,10 @@ import (
 
 // scanner walks a text word by word. It parses no language, since one line may hold shell, JSON, SQL and a URL.
 type scanner struct {
-	text    string
-	at      int
-	secrets []span
+	text     string
+	at       int
+	secrets  []span
+	measured int // the length of all the values that were looked at
 
 	quote    byte   // that is open, if one is
 	previous string // word
@@ -203,7 +204,7 @@ func (s *scanner) readAssignment(start int, name string) (isRead bool) {
 	case isColon:
 		s.hideIf(s.valueAt(from, memberEnds), named)
 	case isEnclosed && s.takesOnePair(name):
-		s.hideIf(span{from, from + endOf(s.text[from:], string(before))}, named)
+		s.hideIf(s.upTo(from, string(before)), named)
 	case isEnclosed:
 		s.hideIf(s.enclosedValueAt(from, before), named)
 	default:
@@ -235,7 +236,7 @@ func (s *scanner) readHeader(from int, name string, named secrecy, isEnclosed bo
 	}
 	name = strings.ToLower(name)
 	if isEnclosed && (strings.HasSuffix(name, "authorization") || strings.HasSuffix(name, "cookie")) { // whose values have spaces
-		s.hideUnlessVariable(span{from, from + endOf(s.text[from:], "\n\\"+s.enclosingQuote(`"'`))})
+		s.hideUnlessVariable(s.upTo(from, "\n\\"+s.enclosingQuote(`"'`)))
 		return
 	}
 	s.hideValue(from, named)

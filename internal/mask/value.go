@@ -31,18 +31,41 @@ func (s *scanner) enclosingQuote(otherwise string) string {
 	return string(s.quote)
 }
 
+// inReach returns the text in which to look for the end of a value. A value that proves to be no secret is read
+// again word by word, so text with many that never end, as in key={ key={, would take quadratic time.
+// Once values have added up to several times the text, each is cut short.
+func (s *scanner) inReach(from int) string {
+	const rereadings, shortReach = 8, 256
+	if s.measured > rereadings*len(s.text) {
+		return s.ahead(from, shortReach)
+	}
+	return s.text[from:]
+}
+
+func (s *scanner) measure(value span) span {
+	s.measured += value.to - value.from
+	return value
+}
+
+// upTo returns the text from a place to the first of some bytes.
+func (s *scanner) upTo(from int, ends string) span {
+	return s.measure(span{from, from + endOf(s.inReach(from), ends)})
+}
+
 // valueAt returns the value that starts at a place, without its quotes.
-func (s *scanner) valueAt(from int, ends string) span {
-	rest := s.text[from:]
+func (s *scanner) valueAt(from int, ends string) span { return s.measure(s.findValue(from, ends)) }
+
+func (s *scanner) findValue(from int, ends string) span {
+	rest := s.inReach(from)
 	switch {
 	case strings.HasPrefix(rest, `\"`): // JSON within a string
 		length := strings.Index(rest[2:], `\"`)
 		if length < 0 {
-			return span{from + 2, len(s.text)}
+			return span{from + 2, from + len(rest)}
 		}
 		return span{from + 2, from + 2 + length}
 	case strings.HasPrefix(rest, `"`), strings.HasPrefix(rest, `'`):
-		if closesEnclosing := rest[0] == s.quote && endOf(rest[1:], ends) == 0; closesEnclosing {
+		if closesEnclosing := rest[0] == s.quote && endOf(s.ahead(from+1, 1), ends) == 0; closesEnclosing {
 			return span{from, from}
 		}
 		return span{from + 1, from + closingQuote(rest)}
