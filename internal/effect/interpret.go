@@ -233,9 +233,10 @@ func (c *call) namesBelow(folders []word, name string) (names []word) {
 	if len(folders) == 0 {
 		folders = []word{{text: "."}}
 	}
+	anyFolder := unknownAmong("", folders)
 	for _, folder := range folders {
 		if at := c.locate(folder, c.folder, false); at.vague {
-			names = append(names, unknownAmong(folder.text, folders))
+			names = append(names, anyFolder.withText(folder.text))
 		} else if at.pattern || c.typeOf(at.real) == File {
 			names = append(names, word{text: at.real, pattern: at.pattern})
 		} else {

@@ -138,6 +138,7 @@ func BenchmarkLine(b *testing.B) {
 		"words":         func(bytes int) string { return "echo " + strings.Repeat("word ", bytes/5) },
 		"flags":         func(bytes int) string { return "ls " + strings.Repeat("-l ", bytes/3) },
 		"quotes":        func(bytes int) string { return "echo " + strings.Repeat(`a"b"`, bytes/4) },
+		"folders":       func(bytes int) string { return "find " + strings.Repeat("a/b ", bytes/4) },
 		"here-document": func(bytes int) string { return "python3 - <<'E'\n" + strings.Repeat("print('a')\n", bytes/11) + "E" },
 		"commands": func(bytes int) string {
 			return strings.Repeat("git commit -m '"+strings.Repeat("a", 230)+"' && ", bytes/256) + "ls"
