@@ -69,6 +69,14 @@ func (k KeyStore) writeFile(key *Key) error {
 	return atomicfile.SyncFolder(k.Folder) // else a power cut could keep the store's commit and lose the file's name
 }
 
+// PutBack writes a key's file again, if the key lives in one and that has been deleted.
+func (k KeyStore) PutBack(key *Key) error {
+	if _, err := os.Lstat(k.path(key.label.ID)); key.label.Place == File && errors.Is(err, fs.ErrNotExist) {
+		return k.writeFile(key)
+	}
+	return nil
+}
+
 // RemoveFile removes a key's file, if it has one.
 func (k KeyStore) RemoveFile(key *Key) error {
 	if err := os.Remove(k.path(key.label.ID)); !errors.Is(err, fs.ErrNotExist) {

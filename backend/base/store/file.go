@@ -33,6 +33,7 @@ type file struct {
 
 	rescue    sync.Once
 	rescueErr error
+	rescueKey func() error // nil unless the store was opened for use
 }
 
 type access bool

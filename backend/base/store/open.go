@@ -52,6 +52,7 @@ func open(keys seal.KeyStore, kind Kind) (*DB, error) {
 	if err != nil {
 		return nil, errors.Join(err, opened.close())
 	}
+	opened.rescueKey = func() error { return keys.PutBack(key) }
 	db := newDB(opened, kind, key)
 	if err := db.start(keys); err != nil {
 		return nil, errors.Join(err, opened.close())

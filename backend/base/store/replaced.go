@@ -46,6 +46,9 @@ func (f *file) displaced() error {
 				return err
 			}, func(draft string) error { return os.Rename(draft, f.beside(RescuedName)) })
 		})
+		if f.rescueErr == nil && f.rescueKey != nil { // what took the store may have taken its key's file too
+			f.rescueErr = f.rescueKey()
+		}
 	})
 	if f.rescueErr != nil {
 		return f.replaced("and start it again, or bring back a backup with assent restore")

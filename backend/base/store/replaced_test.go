@@ -53,12 +53,19 @@ func TestNoWriteIsAcknowledgedOnceTheFileIsReplaced(t *testing.T) {
 }
 
 func TestADeletedStoreIsRescuedAndNotMadeAnew(t *testing.T) {
-	folder := t.TempDir()
-	db, path := openIn(t, folder), filepath.Join(folder, FileName)
-	check(t, errors.Join(db.Update(put("a", 1, Forever)), os.Remove(path), db.Close()))
-	wantOpenError(t, folder, Real, "rename "+RescuedName)
-	check(t, os.Rename(filepath.Join(folder, RescuedName), path))
-	wantRecords(t, openIn(t, folder), Range{}, 1)
+	for name, remove := range map[string]func(folder string) error{
+		"alone":               func(folder string) error { return os.Remove(filepath.Join(folder, FileName)) },
+		"with its key's file": func(folder string) error { return errors.Join(os.RemoveAll(folder), os.Mkdir(folder, 0o700)) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			folder := t.TempDir()
+			db := openIn(t, folder)
+			check(t, errors.Join(db.Update(put("a", 1, Forever)), remove(folder), db.Close()))
+			wantOpenError(t, folder, Real, "rename "+RescuedName)
+			check(t, os.Rename(filepath.Join(folder, RescuedName), filepath.Join(folder, FileName)))
+			wantRecords(t, openIn(t, folder), Range{}, 1)
+		})
+	}
 }
 
 func TestAStoreThatWasOnlyTouchedGoesOn(t *testing.T) {
