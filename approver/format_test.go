@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -15,6 +16,7 @@ import (
 	"filippo.io/age"
 
 	kit "github.com/assent/assent/app/testkit"
+	"github.com/assent/assent/backend/base/seal"
 	"github.com/assent/assent/backend/base/store"
 	"github.com/assent/assent/backend/owner/backup"
 	"github.com/assent/assent/internal/jose"
@@ -177,6 +179,33 @@ func TestAFurnishedStoreOpensWhole(t *testing.T) {
 			keyless := &kit.Client{Server: s, ID: owner.Card(kept.Pending).Text("document.client.id")}
 			keyless.Poll(kept.Pending).Refused(400, "invalid_dpop_proof", "bound to a key")
 			s.Get("/owner/log/check").OK().Has(t, object{"problem": nil}) // so new entries follow the old
+		})
+	}
+}
+
+func TestAnInspectionNamesWhatWouldStopAnUpgrade(t *testing.T) {
+	for name, test := range map[string]struct {
+		spoil func(*keptStore)
+		want  string
+	}{
+		"nothing":       {func(*keptStore) {}, store.ErrEarlyFormat.Error()},
+		"a missing key": {func(kept *keptStore) { kept.KeyFiles = nil }, "is missing, and Assent never replaces a key"},
+		"a lost page": {func(kept *keptStore) {
+			const pageSize = 4096
+			for page := range slices.Chunk(kept.Store, pageSize) {
+				if bytes.Contains(page, []byte(`"user_grant"`)) {
+					clear(page)
+				}
+			}
+		}, "damaged"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			kept := readKept(furnishedStores["format 2"])
+			test.spoil(&kept)
+			_, err := store.Inspect(seal.KeyStore{Folder: kept.writeTo(t.TempDir())})
+			if err == nil || !strings.Contains(err.Error(), test.want) {
+				t.Errorf("got %v, want %q", err, test.want)
+			}
 		})
 	}
 }

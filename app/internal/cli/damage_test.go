@@ -41,6 +41,18 @@ func TestDamageIsNamedByDoctorAndRepaired(t *testing.T) {
 	m.Get("/owner/status").OK().Has(t, kit.Object{"paused": true})
 }
 
+func TestDoctorNamesTheWayBackForADeletedStore(t *testing.T) {
+	m := newMachine(t, "")
+	kit.Check(os.Remove(filepath.Join(m.Folder(), store.FileName)))
+	m.Stop()
+	for _, command := range []string{"doctor", "repair"} {
+		got := m.start("", "assent", command, "--data", m.Folder())()
+		if !strings.Contains(got.stdout+got.stderr, store.RescuedName+" to "+store.FileName) {
+			t.Errorf("%s gives %+v", command, got)
+		}
+	}
+}
+
 func TestAHookTakesAQuarantinedServerForAStoppedOne(t *testing.T) {
 	t.Parallel()
 	w := newWorkplace(t)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"path/filepath"
 	"slices"
@@ -148,9 +149,12 @@ var ErrEarlyFormat = errors.New("it has an earlier format, and Assent upgrades i
 type Stopped struct{ db *DB }
 
 // Inspect opens the store in a key store's folder without changing it. Its
-// errors include those of KindIn, and ErrEarlyFormat.
+// errors include those of KindIn, and ErrEarlyFormat if nothing else is seen to be wrong.
 func Inspect(keys seal.KeyStore) (*Stopped, error) {
 	path := filepath.Join(keys.Folder, FileName)
+	if isMissing(path) && !isMissing(filepath.Join(keys.Folder, RescuedName)) {
+		return nil, explainOpening(path, errDeleted)
+	}
 	opened, err := openFile(path, readOnly)
 	if err != nil {
 		return nil, explainOpening(path, err)
@@ -160,7 +164,8 @@ func Inspect(keys seal.KeyStore) (*Stopped, error) {
 		err = found.admit(found.Kind)
 	}
 	if err == nil && found.Version < currentFormat {
-		err = ErrEarlyFormat
+		_, err = checkEarlyFormat(opened, found, keys)
+		err = cmp.Or(err, ErrEarlyFormat)
 	}
 	var key *seal.Key
 	if err == nil {

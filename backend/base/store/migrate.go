@@ -54,27 +54,32 @@ func labelOf(opened *file, found header) (seal.Label, error) {
 // closes it. If it fails, the old store is as it was.
 func migrate(old *file, found header, keys seal.KeyStore) error {
 	defer func() { _ = old.close() }() // nothing was written
-	if _, err := old.checkPages(true); err != nil {
-		return err
-	}
-	label, err := labelOf(old, found)
-	if err != nil {
-		return err
-	}
-	var key *seal.Key
-	if label.ID == "" {
+	key, err := checkEarlyFormat(old, found, keys)
+	needsKey := err == nil && key == nil
+	if needsKey {
 		key, err = keys.Create()
-	} else {
-		key, err = keys.Fetch(label)
 	}
 	if err != nil {
 		return err
 	}
 	err = rewrite(old, found.Kind, key, func(b *builder) error { return copyEarlyFormat(old, key, b) })
-	if err != nil && label.ID == "" {
+	if err != nil && needsKey {
 		keys.Discard(key)
 	}
 	return err
+}
+
+// checkEarlyFormat refuses a store of format 1 or 2 whose structure is damaged, or whose
+// data key cannot be read. It returns that key, or nil if the store has never had one.
+func checkEarlyFormat(old *file, found header, keys seal.KeyStore) (*seal.Key, error) {
+	if _, err := old.checkPages(true); err != nil {
+		return nil, err
+	}
+	label, err := labelOf(old, found)
+	if err != nil || label.ID == "" {
+		return nil, err
+	}
+	return keys.Fetch(label)
 }
 
 func copyEarlyFormat(old *file, key *seal.Key, to *builder) error {

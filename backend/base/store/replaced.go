@@ -62,9 +62,11 @@ func requireNotLost(folder string) error {
 		_ = os.Remove(filepath.Join(folder, replacedNote)) // a new store has forgotten nothing
 		return nil
 	}
-	return errors.New("it was deleted while Assent ran; rename " + RescuedName + " to " + FileName +
-		", or delete that too to start afresh")
+	return errDeleted
 }
+
+var errDeleted = errors.New("it was deleted while Assent ran; rename " + RescuedName + " to " + FileName +
+	", or delete that too to start afresh")
 
 var wasReplaced = NewSingle[bool]("was_replaced")
 
