@@ -12,7 +12,7 @@ var claudeCode = Dialect{
 	Events: []string{PreToolUse, PermissionRequest}, Installed: []string{PreToolUse, PermissionRequest},
 	Tools: "^(Bash|PowerShell|Edit|MultiEdit|Write|NotebookEdit|mcp__.*)$", Afterwards: "Restart Claude Code.",
 	folder: ".claude", file: "settings.json", folderVariable: "CLAUDE_CONFIG_DIR", entry: groupEntry(time.Second),
-	program: "claude", formerEvent: PermissionRequest, obstacle: claudeObstacle,
+	program: "claude", formerEvent: PermissionRequest, obstacle: claudeObstacle, unreadable: comments | lastComma,
 	answer: claudeAnswer, halts: claudeHalts,
 
 	order:     []string{PreToolUse, PermissionRequest},

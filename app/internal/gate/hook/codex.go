@@ -22,7 +22,7 @@ var codex = Dialect{
 	Tools:      "^(Bash|apply_patch|Edit|Write|mcp__.*)$",
 	Afterwards: "Restart Codex, and trust the hooks when it asks, or under /hooks.",
 	folder:     ".codex", file: "hooks.json", folderVariable: "CODEX_HOME", entry: groupEntry(time.Second),
-	program: "codex", formerEvent: PreToolUse, obstacle: codexObstacle,
+	program: "codex", formerEvent: PreToolUse, obstacle: codexObstacle, unreadable: anyLiberty,
 	answer: codexAnswer, halts: codexHalts,
 
 	order: []string{PreToolUse, PermissionRequest},

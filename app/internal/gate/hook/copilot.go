@@ -22,7 +22,7 @@ var copilot = Dialect{
 	Name: "copilot", Title: "GitHub Copilot CLI", Timeout: 20 * time.Second,
 	Events: []string{PreToolUse}, Installed: []string{PreToolUse}, Afterwards: "Restart GitHub Copilot CLI.",
 	folder: copilotFolder, file: "hooks/assent.json", folderVariable: copilotFolderVariable, entry: copilotEntry,
-	program: "copilot", versioned: true, dropsAnswerOnBlock: true,
+	program: "copilot", versioned: true, dropsAnswerOnBlock: true, unreadable: anyLiberty,
 	read: copilotInput, call: copilotCall, answer: claudeAnswer,
 
 	wouldAsk:  copilotWouldAsk,

@@ -64,6 +64,8 @@ type Dialect struct {
 	// Their paths must not depend on the installation.
 	ownFiles func(settingsPath string, agent Dialect, installation Installation) []ownFile
 	obstacle func(Surroundings) *Obstacle
+	// unreadable are the liberties with which it has been seen to ignore or refuse its settings file.
+	unreadable liberty
 
 	// halts are the events that tell when it has finished, is waiting, or goes on.
 	halts []haltEvent

@@ -8,11 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/tailscale/hujson"
 
 	"github.com/assent/assent/internal/atomicfile"
 	"github.com/assent/assent/internal/strictjson"
+	"github.com/assent/assent/internal/visible"
 )
 
 var (
@@ -44,11 +46,14 @@ func load(path string) (*settingsFile, error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		data = []byte("{}\n")
 	}
-	if file.tree, err = hujson.Parse(data); err == nil {
-		standard := file.tree.Clone()
-		standard.Standardize()
-		err = strictjson.UnmarshalDeep(standard.Pack(), &struct{}{})
+	if file.tree, err = hujson.Parse(data); err != nil {
+		const longestCause = 120 // it quotes a bad value whole
+		cause := visible.Excerpt(strings.TrimPrefix(err.Error(), "hujson: "), longestCause)
+		return nil, fmt.Errorf("%s was left as it is: it is not valid JSON: %s", path, cause)
 	}
+	standard := file.tree.Clone()
+	standard.Standardize()
+	err = strictjson.UnmarshalDeep(standard.Pack(), &struct{}{})
 	var isObject bool
 	if file.root, isObject = file.tree.Value.(*hujson.Object); err != nil || !isObject {
 		return nil, fmt.Errorf("%s was left as it is: %w", path, cmp.Or(err, errors.New("it is not a JSON object")))

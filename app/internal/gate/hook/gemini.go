@@ -21,7 +21,7 @@ var gemini = Dialect{
 	Tools: "^(run_shell_command|write_file|replace|save_memory|mcp_.*)$", Afterwards: "Restart Gemini CLI.",
 	folder: geminiFolder, file: "settings.json", homeVariable: geminiHomeVariable, entry: groupEntry(time.Millisecond),
 	ownFiles: geminiFiles,
-	program:  "gemini", formerEvent: "BeforeTool", obstacle: geminiObstacle,
+	program:  "gemini", formerEvent: "BeforeTool", obstacle: geminiObstacle, unreadable: leadingMark | lastComma,
 	call: geminiCall, answer: geminiAnswer, halts: geminiHalts,
 
 	wouldAsk:    geminiWouldAsk,

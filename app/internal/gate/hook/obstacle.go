@@ -27,6 +27,9 @@ type Surroundings struct {
 
 // Obstacle returns why the agent would not run its hooks, or nil.
 func (a Dialect) Obstacle(around Surroundings) *Obstacle {
+	if unread := a.cannotRead(around.Settings); unread != nil {
+		return unread
+	}
 	if a.obstacle == nil {
 		return nil
 	}

@@ -16,7 +16,7 @@ var qwen = Dialect{
 	Tools:      "^(run_shell_command|monitor|write_file|edit|notebook_edit|save_memory|mcp__.*)$",
 	Afterwards: "Restart Qwen Code.",
 	folder:     ".qwen", file: "settings.json", folderVariable: "QWEN_HOME", entry: groupEntry(time.Millisecond),
-	program: "qwen", obstacle: allHooksOff,
+	program: "qwen", obstacle: allHooksOff, unreadable: lastComma,
 	call: qwenCall, answer: claudeAnswer,
 
 	order:     []string{PermissionRequest, PreToolUse},
