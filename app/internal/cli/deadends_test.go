@@ -109,6 +109,32 @@ func TestARefusalIsShortAndShowsARightExample(t *testing.T) {
 	}
 }
 
+func TestInstallAndUninstallNameEachFileThatTheyCannotRead(t *testing.T) {
+	m := newMachine(t, "")
+	for _, variable := range []string{ // each would lead out of the test's own home
+		"CLAUDE_CONFIG_DIR", "CODEX_HOME", "GEMINI_CLI_HOME", "COPILOT_HOME", "QWEN_HOME", "XDG_CONFIG_HOME",
+		"PI_CODING_AGENT_DIR", "CLINE_DIR",
+	} {
+		t.Setenv(variable, "")
+	}
+	broken := map[string]string{".claude/settings.json": `{"hooks": `, ".codex/hooks.json": "\xff\xfe{\x00}\x00"}
+	for name, text := range broken {
+		path := filepath.Join(m.folder, name)
+		kit.Check(os.MkdirAll(filepath.Dir(path), 0o700))
+		kit.Check(os.WriteFile(path, []byte(text), 0o600))
+	}
+	for _, verb := range []string{"install", "uninstall"} {
+		t.Run(verb, func(t *testing.T) {
+			got := m.start("", "assent", "hook", verb)()
+			for name := range broken {
+				if got.code != 1 || !strings.Contains(got.stderr, name+" was left as it is") {
+					t.Errorf("%s: %+v", name, got)
+				}
+			}
+		})
+	}
+}
+
 func TestOwnerKeysWithoutBiometricSaysThatAClickWillDo(t *testing.T) {
 	got := newMachine(t, "").start("", "assent", "ask", "Go?", "--owner-keys", "missing.json")()
 	if !strings.Contains(got.stderr, "no effect without --biometric") {

@@ -59,9 +59,25 @@ func (o installOptions) forEach(
 		if err == nil {
 			err = do(own, dialect)
 		}
-		failures = append(failures, err)
+		if err != nil {
+			failures = append(failures, err)
+		}
 	}
-	return len(dialects), cmp.Or(failures...)
+	return len(dialects), together(failures)
+}
+
+// together names each cause once, so that no agent is left out in silence.
+func together(failures []error) error {
+	var causes []string
+	for _, failure := range failures {
+		if !slices.Contains(causes, failure.Error()) {
+			causes = append(causes, failure.Error())
+		}
+	}
+	if len(causes) > 1 {
+		return result.Failed(errors.New(strings.Join(causes, ". Also: ")))
+	}
+	return cmp.Or(failures...)
 }
 
 func installCommand() *cobra.Command {
@@ -238,7 +254,7 @@ func uninstallCommand() *cobra.Command {
 		Use:   "uninstall [AGENT]",
 		Short: "Take the hook out of an agent's settings, or out of those of every agent",
 		RunE: func(command *cobra.Command, args []string) error {
-			count, err := options.forEach(args, hasHook, func(o installOptions, dialect hook.Dialect) error {
+			count, err := options.forEach(args, mayHaveHook, func(o installOptions, dialect hook.Dialect) error {
 				return o.uninstall(command, dialect)
 			})
 			if count == 0 && err == nil {
@@ -251,10 +267,11 @@ func uninstallCommand() *cobra.Command {
 	return command
 }
 
-func hasHook(dialect hook.Dialect) bool {
+// mayHaveHook holds for a file that cannot be read, since the hook would be back once that is mended.
+func mayHaveHook(dialect hook.Dialect) bool {
 	path, _ := dialect.SettingsPath()
-	installations, _ := dialect.Installations(path) // a file that cannot be read has none
-	return len(installations) > 0
+	installations, err := dialect.Installations(path)
+	return len(installations) > 0 || err != nil && dialect.IsPresent()
 }
 
 func (o installOptions) uninstall(command *cobra.Command, dialect hook.Dialect) error {
