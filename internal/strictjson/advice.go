@@ -21,6 +21,7 @@ var habits = []struct {
 	{memo.MustCompile("^```"), "remove the code fence"},
 	{memo.MustCompile(`^['‘’“”„]`), "use straight double quotes"},
 	{memo.MustCompile(`^\p{Zs}`), "use plain spaces"},
+	{memo.MustCompile(`^\x00`), "save the text as UTF-8"}, // as of UTF-32
 }
 
 // advice returns how to mend a fault of syntax, if it is a common one.

@@ -13,7 +13,7 @@ func CheckSpellings(node Node) error {
 		if node.Kind == Object {
 			folded := strings.ToLower(strings.ToUpper(child.Name))
 			if other, taken := seen[folded]; taken {
-				return fmt.Errorf("the names %q and %q differ only by case", other, child.Name)
+				return fmt.Errorf("the names %.80q and %.80q differ only by case", other, child.Name)
 			}
 			seen[folded] = child.Name
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/assent/assent/backend/base/httpapi"
 	"github.com/assent/assent/backend/config/capability"
+	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/consent"
 	"github.com/assent/assent/internal/strictjson"
 )
@@ -62,11 +63,12 @@ func ParseDecide(text string) (Outcome, error) {
 
 // ParseScript reads a script, in any encoding that an editor saves.
 func ParseScript(data []byte) (script []Step, err error) {
-	if err := strictjson.UnmarshalKnown(strictjson.FromEditor(data), &script); err != nil {
+	written, err := settings.Decode(data, &script)
+	if err != nil {
 		return nil, err
 	}
 	for i, step := range script {
-		if err := step.check(); err != nil {
+		if err := cmp.Or(step.check(), checkBlanks(written.Children[i])); err != nil {
 			return nil, fmt.Errorf("[%d].%w", i, err)
 		}
 	}
@@ -76,7 +78,7 @@ func ParseScript(data []byte) (script []Step, err error) {
 func (s Step) check() error {
 	switch {
 	case !slices.Contains(outcomes, s.Outcome):
-		return fmt.Errorf("outcome: %q is not one of %v", s.Outcome, outcomes)
+		return fmt.Errorf("outcome: %.40q is not one of %v", s.Outcome, outcomes)
 	case s.DelaySec < 0 || s.DelaySec > consent.MaxLifetime.Seconds() || s.Outcome == Delay && s.DelaySec == 0:
 		return errors.New("delay_sec: must be above 0, and 600 at most")
 	case s.DelaySec > 0 && !slices.Contains([]Outcome{Delay, Approve, Deny}, s.Outcome):
@@ -85,6 +87,19 @@ func (s Step) check() error {
 		return errors.New("times: is a positive number, and goes with slow_down and server_error")
 	case s.Flaw != "" && (s.Outcome != BadIDToken || !slices.Contains(flaws, s.Flaw)):
 		return fmt.Errorf("flaw: is one of %v, and goes with bad_id_token", flaws)
+	case s.Match.Scope != "" && !capability.IsOneScope(s.Match.Scope):
+		return fmt.Errorf(`match.scope: %.40q could never match; give one scope, such as "email"`, s.Match.Scope)
+	}
+	return nil
+}
+
+// checkBlanks refuses a condition that an unset variable has left empty, since it would match every prompt.
+func checkBlanks(step strictjson.Node) error {
+	match, _ := step.Member("match")
+	for _, condition := range match.Children {
+		if condition.Kind == strictjson.String && condition.Text == "" {
+			return fmt.Errorf("match.%s: is empty; give a value, or leave it out to match any", condition.Name)
+		}
 	}
 	return nil
 }

@@ -136,7 +136,7 @@ func (r *Registry) add(capability Capability) error {
 	}
 	switch {
 	case !namePattern.MatchString(capability.Name):
-		return fmt.Errorf("name: %q must be snake_case, such as leave_tip", capability.Name)
+		return fmt.Errorf("name: %.80q must be snake_case, such as leave_tip", capability.Name)
 	case reservedName(capability.Name):
 		return fmt.Errorf("name: %q is reserved; choose another", capability.Name)
 	case capability.Description == "":
@@ -144,7 +144,7 @@ func (r *Registry) add(capability Capability) error {
 	case strings.ContainsFunc(capability.Description, unicode.IsControl):
 		return errors.New("description: must be one line of printable text, since it is a card's title")
 	case !capability.Strength.Valid():
-		return fmt.Errorf("approval_strength: %q must be none, session or biometric", capability.Strength)
+		return fmt.Errorf("approval_strength: %.80q must be none, session or biometric", capability.Strength)
 	case IsConversation(capability.Name) && capability.Strength == None:
 		return fmt.Errorf("approval_strength: must be session or biometric, since no rule can answer %s", capability.Name)
 	}

@@ -65,7 +65,7 @@ func ParseScopes(text string) ([]string, error) {
 			continue
 		}
 		if strings.ContainsFunc(scope, func(r rune) bool { return r < '!' || r > '~' || r == '"' || r == '\\' }) {
-			return nil, fmt.Errorf("the scope %q has a character that a scope cannot have", scope)
+			return nil, fmt.Errorf("the scope %.80q has a character that a scope cannot have", scope)
 		}
 		scopes = append(scopes, scope)
 		if len(scopes) > maxScopes || len(scope) > maxScopeLength {

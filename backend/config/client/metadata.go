@@ -101,7 +101,7 @@ func checkChoices(metadata wire.ClientMetadata) error {
 }
 
 func notOneOf(member, value string, allowed []string) error {
-	return fmt.Errorf("%s: %q is not one of %s", member, value, strings.Join(allowed, ", "))
+	return fmt.Errorf("%s: %.80q is not one of %s", member, value, strings.Join(allowed, ", "))
 }
 
 // CheckLabel accepts a short, single line of text that names something on a card.

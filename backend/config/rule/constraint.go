@@ -114,7 +114,7 @@ func (cs Constraints) Check() error {
 
 func (c Constraint) check() error {
 	if relations[c.Operator] == "" {
-		return fmt.Errorf("%w, not %q", ErrUnknownOperator, c.Operator)
+		return fmt.Errorf("%w, not %.80q", ErrUnknownOperator, c.Operator)
 	}
 	if slices.Contains(strings.Split(c.Field, "."), "") {
 		return errors.New("the field must be a dotted path, such as amount.value")
@@ -124,7 +124,7 @@ func (c Constraint) check() error {
 		return err
 	}
 	if _, isNumber := numberOf(operand); !isNumber && (c.Operator == Max || c.Operator == Min) {
-		return errors.New(c.Operator + " takes a number")
+		return errors.New(c.Operator + " takes a number, such as 29.99")
 	}
 	if (operand.Kind != strictjson.Array || len(operand.Children) == 0) && (c.Operator == In || c.Operator == NotIn) {
 		return errors.New(c.Operator + " takes an array that is not empty")

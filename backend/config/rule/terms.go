@@ -37,7 +37,7 @@ type Terms struct {
 // Check says why terms cannot be saved. An error starts with the member at fault.
 func (t Terms) Check(registry *capability.Registry) error {
 	if _, found := registry.Find(t.Capability); !found {
-		return fmt.Errorf("capability: %q is not one of %s", t.Capability, strings.Join(registry.Names(), ", "))
+		return fmt.Errorf("capability: %.80q is not one of %s", t.Capability, strings.Join(registry.Names(), ", "))
 	}
 	if err := t.Constraints.Check(); err != nil {
 		return fmt.Errorf("constraints: %w", err)
@@ -47,7 +47,7 @@ func (t Terms) Check(registry *capability.Registry) error {
 	}
 	for _, scope := range t.Scopes {
 		if !capability.IsOneScope(scope) {
-			return fmt.Errorf("scopes: %q must be one scope, in ASCII without spaces", scope)
+			return fmt.Errorf("scopes: %.80q must be one scope, in ASCII without spaces", scope)
 		}
 	}
 	if _, err := wire.ResourceKey(t.Resource); t.Resource != "" && err != nil {
@@ -79,7 +79,7 @@ func (t Terms) checkEffects() error {
 		for _, name := range constraint.texts() {
 			kind, _ := effect.SplitName(name)
 			if _, isClass := effect.ParseClass(name); !isClass && !kind.Exists() {
-				return fmt.Errorf("%q is neither a class nor a kind; assent explain shows those of a command", kind)
+				return fmt.Errorf("%.80q is neither a class nor a kind; assent explain shows those of a command", kind)
 			}
 		}
 	}

@@ -6,28 +6,54 @@ import (
 	"github.com/assent/assent/internal/strictjson"
 )
 
-// bounds are the members that allow more when they are left out. A blank one, as a template
+// bound is a member that allows more when it is left out. A blank one, as a template
 // with an unset variable leaves it, would decode like one that is missing, and so lift the bound unseen.
-var bounds = []struct{ list, member, advice string }{
-	{
-		"default_policies", "expires_at",
-		`give a time such as "2030-01-31T18:00:00Z", or leave it out for a rule that never ends`,
-	},
-	{"actors", "client_id", "name a client, or leave it out to let any client present this actor"},
+type bound struct {
+	key, member, advice string
+	// unless names the members that settle the matter in its place.
+	unless []string
 }
 
-func checkBlanks(data []byte) error {
-	document, err := strictjson.Parse(data)
-	if err != nil {
-		return err
-	}
-	for _, bound := range bounds {
-		list, _ := document.Member(bound.list)
-		for i, item := range list.Children {
-			if value, _ := item.Member(bound.member); value.Kind == strictjson.String && value.Text == "" {
-				return fmt.Errorf("%s[%d].%s: is empty; %s", bound.list, i, bound.member, bound.advice)
+var bounds = []bound{
+	{key: "owner", member: "user_code", advice: "give a code, or leave it out to ask for none"},
+	{
+		key: "default_policies", member: "expires_at",
+		advice: `give a time such as "2030-01-31T18:00:00Z", or leave it out for a rule that never ends`,
+	},
+	{
+		key: "clients", member: "client_secret", unless: []string{"token_endpoint_auth_method", "jwks"},
+		advice: "give a secret, or leave it out to let anyone use this client's id",
+	},
+	{key: "clients", member: "scope", advice: `give scopes such as "openid email", or leave it out to allow any`},
+	{key: "resources", member: "account", advice: "give your account id there, or leave it out"},
+	{
+		key: "trusted_issuers", member: "trust_domain",
+		advice: `give a domain such as "agents.example", or leave it out to let this issuer vouch for any actor`,
+	},
+	{key: "actors", member: "client_id", advice: "name a client, or leave it out to let any client present this actor"},
+}
+
+func checkBlanks(document strictjson.Node) error {
+	for _, each := range bounds {
+		value, _ := document.Member(each.key)
+		if each.isBlankIn(value) {
+			return fmt.Errorf("%s.%s: is empty; %s", each.key, each.member, each.advice)
+		}
+		for i, item := range value.Children {
+			if each.isBlankIn(item) {
+				return fmt.Errorf("%s[%d].%s: is empty; %s", each.key, i, each.member, each.advice)
 			}
 		}
 	}
 	return nil
+}
+
+func (b bound) isBlankIn(object strictjson.Node) bool {
+	for _, name := range b.unless {
+		if other, _ := object.Member(name); other.Text != "" && other.Kind == strictjson.String || len(other.Children) > 0 {
+			return false
+		}
+	}
+	value, _ := object.Member(b.member)
+	return value.Kind == strictjson.String && value.Text == ""
 }

@@ -42,7 +42,7 @@ func (s *Settings) checkOwner() error {
 		return fmt.Errorf("owner.name: %w", err)
 	}
 	if address, err := mail.ParseAddress(owner.Email); owner.Email != "" && (err != nil || address.Address != owner.Email) {
-		return fmt.Errorf("owner.email: %q must be a plain address, such as you@example.com", owner.Email)
+		return fmt.Errorf("owner.email: %.80q must be a plain address, such as you@example.com", owner.Email)
 	}
 	return nil
 }

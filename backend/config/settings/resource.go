@@ -98,7 +98,7 @@ func (s *Settings) indexResources() error {
 		}
 		for j, scope := range resource.Scopes {
 			if !capability.IsOneScope(scope) {
-				return fmt.Errorf("resources[%d].scopes[%d]: %q must be one scope, in ASCII without spaces", i, j, scope)
+				return fmt.Errorf("resources[%d].scopes[%d]: %.80q must be one scope, in ASCII without spaces", i, j, scope)
 			}
 			if capability.IsReservedScope(scope) {
 				return fmt.Errorf("resources[%d].scopes[%d]: agent:, proof: and identity. scopes are Assent's own", i, j)

@@ -6,7 +6,6 @@
 package settings
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -113,12 +112,24 @@ func Read(data []byte) (document Document, err error) {
 	if len(data) > MaxBytes {
 		return document, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
 	}
-	data = strictjson.FromEditor(data)
-	err = strictjson.UnmarshalKnown(data, &document)
-	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
-		return document, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+	written, err := Decode(data, &document)
+	if err != nil {
+		return document, err
 	}
-	return document, cmp.Or(err, checkBlanks(data))
+	if written.Kind == strictjson.Null { // which jq prints for a missing key, and which would reset every setting
+		return document, errors.New(`must be an object, such as {"limits": {"history_days": 30}}, and not null`)
+	}
+	return document, checkBlanks(written)
+}
+
+// Decode reads a file that a person wrote into target. An error has the line, and a hint for an unknown key.
+// The result is the file as it was written, in which a blank member differs from a missing one.
+func Decode(data []byte, target any) (strictjson.Node, error) {
+	data = strictjson.FromEditor(data)
+	if fault, ok := errors.AsType[*strictjson.Error](strictjson.UnmarshalKnown(data, target)); ok {
+		return strictjson.Node{}, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+	}
+	return strictjson.Parse(data)
 }
 
 func hint(fault *strictjson.Error) string {
