@@ -30,3 +30,11 @@ func TestARuleWithABlankEndIsRefused(t *testing.T) {
 	draft := object{"effect": "allow", "terms": object{"capability": "run_command", "expires_at": ""}}
 	kit.Real(t).ClickOnlyOwner().Post("/owner/rules", draft).Refused(400, "invalid_request", "expires_at: must be a time such as")
 }
+
+func TestARuleWithABlankLimitIsRefused(t *testing.T) {
+	owner := kit.Real(t).ClickOnlyOwner()
+	draft := object{"effect": "allow", "terms": object{"capability": "purchase", "daily_limit_amount": ""}}
+	for _, path := range []string{"/owner/rules", "/owner/rules/preview"} {
+		owner.Post(path, draft).Refused(400, "invalid_request", "daily_limit_amount: is empty")
+	}
+}

@@ -33,6 +33,9 @@ func (h *Handlers) AllowNextTime(tx *store.Tx, c *call.Call, body struct {
 	if err != nil {
 		return err
 	}
+	if err := refuseBlankLimit(c); err != nil {
+		return err
+	}
 	if err := c.RequireToWiden(tx); err != nil {
 		return err
 	}

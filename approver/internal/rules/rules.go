@@ -5,6 +5,7 @@
 package rules
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/assent/assent/approver/internal/call"
@@ -40,7 +41,7 @@ type ruleDraft struct {
 // Preview says in a sentence what saving a draft would do.
 func (h *Handlers) Preview(w http.ResponseWriter, c *call.Call) error {
 	var draft ruleDraft
-	if err := c.Decode(&draft); err != nil {
+	if err := cmp.Or(c.Decode(&draft), refuseBlankLimit(c)); err != nil {
 		return err
 	}
 	return call.Read(w, h.DB, func(tx *store.Tx) (_ map[string]string, err error) {
@@ -56,6 +57,9 @@ func (h *Handlers) Preview(w http.ResponseWriter, c *call.Call) error {
 
 // Save adds a rule, or grants an elevation.
 func (h *Handlers) Save(tx *store.Tx, c *call.Call, draft ruleDraft) error {
+	if err := refuseBlankLimit(c); err != nil {
+		return err
+	}
 	allows := draft.Effect == rule.Allow
 	grantsElevation := draft.Elevation != "" // which allows, whatever effect the draft names
 	if allows || grantsElevation {
