@@ -44,9 +44,12 @@ func (o *backupOptions) fetch(command *cobra.Command, file io.Writer, to age.Rec
 	if err != nil {
 		return result.Failed(err)
 	}
+	fmt.Fprintln(
+		command.ErrOrStderr(), "The server is running, so this needs a passkey. If you have none, stop Assent first.",
+	)
 	fmt.Fprintf(
 		command.ErrOrStderr(),
-		"The server is running, so this needs a passkey. Approve only a card with the recipient\n  %s\n", proposal.Recipient,
+		"Approve only a card with the recipient\n  %s\n", proposal.Recipient,
 	)
 	approval, err := o.AskOnce(command, agent.Request{Message: "Make a backup?", Details: details})
 	if err != nil {
