@@ -171,3 +171,21 @@ test("signing out leaves agents' requests waiting, and ending sessions does not"
   await button(page, "End every session").click();
   expect(await asking.exit).toBe(1);
 });
+
+test("the editor warns of a rule that would miss its calls, or leave them with no answer", async ({
+  machine,
+  page,
+}) => {
+  await setUpClickOnly(machine, page);
+  await go(page, "Rules");
+  await button(page, "Write a rule").click();
+  await page.getByLabel("What happens").selectOption("passkey");
+  await expect(page.getByText("you could approve nothing that this rule covers")).toBeVisible();
+  await button(page, "Add a condition").click();
+  await page.getByLabel("Field").fill("args");
+  await page.getByLabel("Value of args").fill("rm");
+  await expect(page.getByText("have no field “args”")).toBeVisible();
+  await review(page, "rule-warnings");
+  await page.getByLabel("Field").fill("input.url");
+  await expect(page.getByText("have no field")).toBeHidden();
+});

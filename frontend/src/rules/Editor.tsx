@@ -3,6 +3,8 @@ import { useServerClock } from "../lib/time";
 import { usesSecret } from "../secrets/use";
 import { Choice, Field } from "../ui/Field";
 import { Icon } from "../ui/Icon";
+import { Notice } from "../ui/Notice";
+import { commonFields, isForGates, strayField } from "./fields";
 import { anything, type Condition, type Form, newCondition } from "./form";
 
 const operators: [string, string][] = [
@@ -36,11 +38,12 @@ const lifetimes: [string, string][] = [
 interface ConditionProps {
   condition: Condition;
   exact?: boolean;
+  exampleField: string;
   /** Without a condition, it is removed. */
   onChange(condition?: Condition): void;
 }
 
-function ConditionRow({ condition, exact, onChange }: ConditionProps): JSX.Element {
+function ConditionRow({ condition, exact, exampleField, onChange }: ConditionProps): JSX.Element {
   const { field, op, typed } = condition;
   const name = field || "the new condition";
   return (
@@ -48,7 +51,7 @@ function ConditionRow({ condition, exact, onChange }: ConditionProps): JSX.Eleme
       <Field
         bare
         label="Field"
-        placeholder="amount.value"
+        placeholder={exampleField}
         value={field}
         onChange={(field) => onChange({ ...condition, field })}
       />
@@ -92,6 +95,7 @@ export function Editor({ form, withLimits, onChange }: Props): JSX.Element {
       lifetime,
       expiresAt: lifetime ? new Date(now() + Number(lifetime) * 3_600_000).toISOString() : undefined,
     });
+  const stray = strayField(form);
   return (
     <div class="editor">
       {form.conditions.map((condition) => (
@@ -99,9 +103,16 @@ export function Editor({ form, withLimits, onChange }: Props): JSX.Element {
           key={condition.key}
           condition={condition}
           exact={form.base.exact}
+          exampleField={isForGates(form.base.capability) ? "argv" : "amount.value"}
           onChange={(next) => replace(condition, next)}
         />
       ))}
+      {stray && (
+        <Notice tone="warning">
+          Calls from your coding agents have no field “{stray}”, so this rule may miss them. Their fields include{" "}
+          {commonFields.join(", ")}.
+        </Notice>
+      )}
       <button type="button" class="small" onClick={() => change({ conditions: [...form.conditions, newCondition()] })}>
         Add a condition
       </button>

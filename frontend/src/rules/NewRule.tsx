@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { useAction } from "../lib/action";
 import { post } from "../lib/api";
 import { useLive } from "../lib/live";
-import { useWideningNeedsBrowser } from "../lib/status";
+import { useStatus, useWideningNeedsBrowser } from "../lib/status";
 import type { Client, Effect, SettingsData } from "../lib/types";
 import type { Secret } from "../secrets/types";
 import { apiCall, usesSecret } from "../secrets/use";
@@ -33,6 +33,7 @@ function holdersFor(effect: Effect, clients: Client[]): [string, string][] {
 export function NewRule({ onDone }: { onDone(): void }): JSX.Element {
   const action = useAction();
   const inBrowser = useWideningNeedsBrowser();
+  const hasPasskey = useStatus().mode === "passkey";
   const capabilities = useLive<SettingsData>("/owner/settings").data?.capabilities ?? [];
   const clients = useLive<Client[]>("/owner/agents").data ?? [];
   const [effect, setEffect] = useState<Effect>("deny");
@@ -95,6 +96,9 @@ export function NewRule({ onDone }: { onDone(): void }): JSX.Element {
           )}
           {allows && alwaysAsks && (
             <Notice tone="warning">This capability always asks, so the rule would do nothing.</Notice>
+          )}
+          {effect === "passkey" && !hasPasskey && (
+            <Notice tone="warning">You have no passkey, so you could approve nothing that this rule covers.</Notice>
           )}
           {holder === undefined && (
             <Notice tone="warning">No agent has paired yet, so there is no host to allow.</Notice>
