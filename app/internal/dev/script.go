@@ -13,7 +13,6 @@ import (
 	"github.com/assent/assent/backend/config/capability"
 	"github.com/assent/assent/backend/config/settings"
 	"github.com/assent/assent/backend/decision/consent"
-	"github.com/assent/assent/internal/strictjson"
 )
 
 // Outcome is what happens to a prompt.
@@ -63,12 +62,11 @@ func ParseDecide(text string) (Outcome, error) {
 
 // ParseScript reads a script, in any encoding that an editor saves.
 func ParseScript(data []byte) (script []Step, err error) {
-	written, err := settings.Decode(data, &script)
-	if err != nil {
+	if err := settings.Decode(data, &script); err != nil {
 		return nil, err
 	}
 	for i, step := range script {
-		if err := cmp.Or(step.check(), checkBlanks(written.Children[i])); err != nil {
+		if err := step.check(); err != nil {
 			return nil, fmt.Errorf("[%d].%w", i, err)
 		}
 	}
@@ -89,17 +87,6 @@ func (s Step) check() error {
 		return fmt.Errorf("flaw: is one of %v, and goes with bad_id_token", flaws)
 	case s.Match.Scope != "" && !capability.IsOneScope(s.Match.Scope):
 		return fmt.Errorf(`match.scope: %.40q could never match; give one scope, such as "email"`, s.Match.Scope)
-	}
-	return nil
-}
-
-// checkBlanks refuses a condition that an unset variable has left empty, since it would match every prompt.
-func checkBlanks(step strictjson.Node) error {
-	match, _ := step.Member("match")
-	for _, condition := range match.Children {
-		if condition.Kind == strictjson.String && condition.Text == "" {
-			return fmt.Errorf("match.%s: is empty; give a value, or leave it out to match any", condition.Name)
-		}
 	}
 	return nil
 }

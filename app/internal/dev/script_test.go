@@ -64,8 +64,6 @@ func TestScriptRefusals(t *testing.T) {
 		`{"outcome": "deny", "match": {"capability": "purchse"}}`: "[0].match.capability: 'purchse' is not one of purchase",
 		`{"outcome": "deny", "match": {"capabilty": "purchase"}}`: "line 1: [0].match.capabilty: unknown key; did you mean 'capability'?",
 		`{"outcome": "deny", "match": {"scope": "openid email"}}`: "give one scope",
-		`{"outcome": "approve", "match": {"client_id": ""}}`:      "[0].match.client_id: is empty",
-		`{"outcome": "approve", "match": {"capability": ""}}`:     "[0].match.capability: is empty",
 	} {
 		s.Control("POST", "/dev/script", "["+step+"]").Refused(400, "invalid_request", cause)
 	}

@@ -1,10 +1,6 @@
 package settings
 
-import (
-	"fmt"
-
-	"github.com/assent/assent/internal/strictjson"
-)
+import "fmt"
 
 // bound is a member that allows more when it is left out. A blank one, as a template
 // with an unset variable leaves it, would decode like one that is missing, and so lift the bound unseen.
@@ -33,13 +29,13 @@ var bounds = []bound{
 	{key: "actors", member: "client_id", advice: "name a client, or leave it out to let any client present this actor"},
 }
 
-func checkBlanks(document strictjson.Node) error {
+func checkBlanks(document map[string]any) error {
 	for _, each := range bounds {
-		value, _ := document.Member(each.key)
-		if each.isBlankIn(value) {
+		if each.isBlankIn(document[each.key]) {
 			return fmt.Errorf("%s.%s: is empty; %s", each.key, each.member, each.advice)
 		}
-		for i, item := range value.Children {
+		items, _ := document[each.key].([]any)
+		for i, item := range items {
 			if each.isBlankIn(item) {
 				return fmt.Errorf("%s[%d].%s: is empty; %s", each.key, i, each.member, each.advice)
 			}
@@ -48,12 +44,12 @@ func checkBlanks(document strictjson.Node) error {
 	return nil
 }
 
-func (b bound) isBlankIn(object strictjson.Node) bool {
+func (b bound) isBlankIn(value any) bool {
+	object, _ := value.(map[string]any)
 	for _, name := range b.unless {
-		if other, _ := object.Member(name); other.Text != "" && other.Kind == strictjson.String || len(other.Children) > 0 {
+		if other := object[name]; other != nil && other != "" {
 			return false
 		}
 	}
-	value, _ := object.Member(b.member)
-	return value.Kind == strictjson.String && value.Text == ""
+	return object[b.member] == ""
 }

@@ -112,24 +112,26 @@ func Read(data []byte) (document Document, err error) {
 	if len(data) > MaxBytes {
 		return document, fmt.Errorf("is larger than %d MiB", MaxBytes>>20)
 	}
-	written, err := Decode(data, &document)
-	if err != nil {
+	if err := Decode(data, &document); err != nil {
 		return document, err
 	}
-	if written.Kind == strictjson.Null { // which jq prints for a missing key, and which would reset every setting
+	var written map[string]any // in which a blank member differs from a missing one
+	if err := Decode(data, &written); err != nil {
+		return document, err
+	}
+	if written == nil { // jq prints null for a missing key, and that would reset every setting
 		return document, errors.New(`must be an object, such as {"limits": {"history_days": 30}}, and not null`)
 	}
 	return document, checkBlanks(written)
 }
 
 // Decode reads a file that a person wrote into target. An error has the line, and a hint for an unknown key.
-// The result is the file as it was written, in which a blank member differs from a missing one.
-func Decode(data []byte, target any) (strictjson.Node, error) {
-	data = strictjson.FromEditor(data)
-	if fault, ok := errors.AsType[*strictjson.Error](strictjson.UnmarshalKnown(data, target)); ok {
-		return strictjson.Node{}, fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
+func Decode(data []byte, target any) error {
+	err := strictjson.UnmarshalKnown(strictjson.FromEditor(data), target)
+	if fault, ok := errors.AsType[*strictjson.Error](err); ok {
+		return fmt.Errorf("line %d: %w%s", fault.Line, fault, hint(fault))
 	}
-	return strictjson.Parse(data)
+	return err
 }
 
 func hint(fault *strictjson.Error) string {

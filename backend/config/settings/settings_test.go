@@ -114,3 +114,11 @@ func TestAPolicyThatEndedInTheYearOneIsNotPermanent(t *testing.T) {
 		t.Errorf("%+v, %v", checked, err)
 	}
 }
+
+func TestAFileMayHaveMoreValuesThanARequest(t *testing.T) {
+	uris := strings.Repeat(`"https://app.example/back",`, 12_000) + `"https://app.example/last"`
+	document, err := settings.Read([]byte(`{"clients": [{"client_id": "a", "redirect_uris": [` + uris + `]}]}`))
+	if err != nil || len(document.Clients) != 1 {
+		t.Errorf("got %d clients, %v", len(document.Clients), err)
+	}
+}
