@@ -79,7 +79,9 @@ func openFile(path string, mode access) (*file, error) {
 }
 
 func (f *file) close() error {
+	f.writing.Lock() // or a check that is under way could later take the file for replaced
 	f.isClosed.Store(true)
+	f.writing.Unlock()
 	f.beginning.Lock()
 	isWedged := f.isWedged
 	f.beginning.Unlock()
