@@ -107,5 +107,7 @@ func (s *Server) Routes(page httpapi.Handler, ownerKeys func(*store.Tx) (receipt
 }
 
 func (s *Server) polls(protocol polling.Protocol) *polling.Requests {
-	return &polling.Requests{Protocol: protocol, DB: s.DB, Clock: s.Clock, Consent: s.Consent, Tokens: s.tokens}
+	polls := &polling.Requests{Protocol: protocol, DB: s.DB, Clock: s.Clock, Consent: s.Consent, Tokens: s.tokens}
+	polls.ExpectReturns()
+	return polls
 }

@@ -86,6 +86,7 @@ type Ticket struct {
 	Parameter  string `json:"parameter,omitempty"` // under which a poll sends the request's handle, and so its protocol
 	Key        string `json:"key,omitempty"`       // the DPoP key that must redeem it
 	HandleHash string `json:"handle_hash,omitempty"`
+	Attended   bool   `json:"attended,omitempty"` // its client has promised to keep a poll open
 }
 
 // AgentRef holds the internal identifiers of the session that signed a request.

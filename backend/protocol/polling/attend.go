@@ -1,6 +1,7 @@
 package polling
 
 import (
+	"math"
 	"net/http"
 	"sync"
 	"time"
@@ -55,6 +56,25 @@ func (p *Requests) ExpectPoll(r *http.Request, id string) {
 	if r.Context().Err() != nil {
 		grace = graceAfterHangUp
 	}
+	p.withdrawUnlessPolled(id, grace)
+}
+
+// ExpectReturns gives the client of each attended request that an earlier run has left pending
+// the time to poll again. Call it before the first poll is served.
+func (p *Requests) ExpectReturns() {
+	// If this fails, no poll can be served either.
+	_ = p.DB.View(func(tx *store.Tx) error {
+		pending, _, err := p.Consent.Inbox(tx, math.MaxInt)
+		for _, request := range pending {
+			if request.Ticket.Attended && request.Ticket.Parameter == p.Parameter {
+				p.withdrawUnlessPolled(request.ID(), graceAfterAnswer)
+			}
+		}
+		return err
+	})
+}
+
+func (p *Requests) withdrawUnlessPolled(id string, grace time.Duration) {
 	p.attendance.expect(id, grace, func() {
 		// If this fails, as when the server has stopped, the prompt ends when it expires.
 		_ = p.DB.Update(func(tx *store.Tx) error {

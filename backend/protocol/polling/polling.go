@@ -58,6 +58,7 @@ type Requests struct {
 // Track lets a call's client poll for the request that a draft will become, and returns the handle with which it does.
 func (p *Requests) Track(call *caller.Call, draft consent.Draft) (_ consent.Draft, handle string) {
 	handle, ticket := draft.Document().RequestID, consent.Ticket{Parameter: p.Parameter, Key: call.Key}
+	ticket.Attended = Prefers(call.HTTP.Header, wire.PreferAttended)
 	if p.HasSecret {
 		handle += "." + secret.New()
 		ticket.HandleHash = secret.Hash(handle)
