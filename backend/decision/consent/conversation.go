@@ -27,8 +27,7 @@ func describeConversation(shown *display.Document, ask Ask) error {
 			wire.DetailQuestions, wire.DetailPlan,
 		)
 	}
-	project, _ := shown.Details[0].Member("project")
-	shown.Project = project.Text
+	shown.Project = shown.Details[0].TextAt("project")
 	return nil
 }
 

@@ -124,11 +124,11 @@ func (e *Endpoint) noteSighting(c check) {
 	if c.proof == nil { // anyone can name a host
 		return
 	}
-	var project strictjson.Node
+	var project string
 	if details := c.draft.Document().Details; len(details) > 0 { // the report of a halt has none
-		project, _ = details[0].At(effect.FactsMember, "project")
+		project = details[0].TextAt(effect.FactsMember, "project")
 	}
-	e.Sightings.Note(c.asker.HostID, c.Agent, project.Text, e.Agents.Clock.Now())
+	e.Sightings.Note(c.asker.HostID, c.Agent, project, e.Agents.Clock.Now())
 }
 
 func isOneGatedCall(draft consent.Draft) bool {
