@@ -152,7 +152,7 @@ type Stopped struct{ db *DB }
 // errors include those of KindIn, and ErrEarlyFormat if nothing else is seen to be wrong.
 func Inspect(keys seal.KeyStore) (*Stopped, error) {
 	path := filepath.Join(keys.Folder, FileName)
-	if isMissing(path) && !isMissing(filepath.Join(keys.Folder, RescuedName)) {
+	if isMissing(path) && hasRescuedCopy(keys.Folder) {
 		return nil, explainOpening(path, errDeleted)
 	}
 	opened, err := openFile(path, readOnly)

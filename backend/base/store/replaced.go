@@ -56,9 +56,11 @@ func (f *file) displaced() error {
 	return f.replaced("rename " + RescuedName + " there to " + FileName + ", and start it again")
 }
 
+func hasRescuedCopy(folder string) bool { return !isMissing(filepath.Join(folder, RescuedName)) }
+
 // requireNotLost keeps a new store, with new keys, from silently taking the place of one that was deleted.
 func requireNotLost(folder string) error {
-	if isMissing(filepath.Join(folder, RescuedName)) {
+	if !hasRescuedCopy(folder) {
 		_ = os.Remove(filepath.Join(folder, replacedNote)) // a new store has forgotten nothing
 		return nil
 	}
