@@ -51,7 +51,7 @@ type Ring struct {
 	material atomic.Pointer[material]
 	firstRSA func() (jose.PrivateKey, error) // which takes too long to make at the start
 	unstored atomic.Pointer[jose.PrivateKey] // that key, once it has signed ahead of Complete
-	pairwise memo.Table[string]              // whose secret no rotation changes
+	pairwise memo.Table[string]              // a rotation keeps the secret that these are derived from
 }
 
 // Load reads the keys, and makes them if the store has never had any; call Complete soon after.

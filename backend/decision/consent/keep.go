@@ -72,7 +72,7 @@ func (s *Service) keep(tx *store.Tx, request Request) error {
 	switch {
 	case placed.isLasting || request.hasReceipt():
 		bucket, retention = lasting, s.Settings.Get().History
-	case request.State == Approved && request.Settings == nil: // settings have members that are not stored
+	case request.State == Approved && request.Settings == nil: // settings hold raw JSON, which storing respells
 		bucket = remembered
 	}
 	if request.hasReceipt() && !placed.isLasting {

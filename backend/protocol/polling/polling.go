@@ -24,7 +24,7 @@ import (
 // IntervalSec is how often a client may poll.
 const IntervalSec = 1
 
-// A State outlives its request by this much, so that a late poll learns why it fails.
+// A State outlives its request by this much, so that a late poll learns why it fails even if the State has the only ticket.
 const stateRetention = 24 * time.Hour
 
 // Protocol is what sets one protocol's requests apart from another's.
